@@ -1,0 +1,3 @@
+from zlocus.cli.main import main
+
+raise SystemExit(main())

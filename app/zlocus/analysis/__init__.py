@@ -1,0 +1,1 @@
+"""What a sampled loop's poles and frequency response say about it."""

@@ -1,0 +1,134 @@
+"""The roots of 1 + L = 0, by Aberth iteration on the factored form. All roots are offsets from z = 1."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from zlocus.arrays import Complexes, Integers
+from zlocus.errors import InputError
+from zlocus.lti.factored import Factored, radial_excess
+from zlocus.lti.model import Model
+from zlocus.lti.roots import polynomial_of, roots_of
+
+_ITERATIONS = 400
+_PAIRS_AT_ONCE = 200_000
+_LONG_LAG = 12
+_EXACT_UP_TO_ORDER = 30
+_CLUSTER = 1e-3
+
+
+def closed_loop_poles(loop: Model) -> Complexes:
+    """All modes of the loop under negative feedback, the slowest to decay first."""
+    if loop.relative_degree == 0 and abs(loop.gain + 1) * 10**12 < 1:
+        raise InputError(
+            "The loop has no solution: plant and controller both pass their input straight through, "
+            "with gains that multiply to −1."
+        )
+    if loop.gain == 0:
+        return _slowest_first(loop.factored.all_poles)
+    moving, fixed = loop.factored.cancellation
+    poles = conjugate_symmetric(solve(moving, np.zeros(1, complex))[0])
+    if loop.factored.order <= _EXACT_UP_TO_ORDER and _has_cluster(poles):
+        # Floats split an n-fold root by the n-th root of their rounding error.
+        characteristic = polynomial_of(loop.all_poles) + polynomial_of(loop.zeros) * loop.gain
+        return _slowest_first(np.array([root.offset for root in roots_of(characteristic)]))
+    return _slowest_first(np.concatenate([poles, fixed]))
+
+
+def solve(loop: Factored, log_factors: Complexes, near: Complexes | None = None, tolerance: float = 1e-13) -> Complexes:
+    """One row of roots of 1 + factor·L for each factor, starting from the rows of `near` if given.
+
+    The loop must have no coinciding pole and zero.
+    """
+    if loop.order == 0:
+        return np.zeros((len(log_factors), 0), complex)
+    roots = _first_guess(loop, log_factors) if near is None else near.copy()
+    # The iteration keeps conjugate symmetry, so a symmetric start could never leave or reach the real axis.
+    roots += _stir(loop.order) * np.maximum(abs(roots), 1e-300) * (1e-9 if near is None else 1e-4)
+    rows, columns = (indices.ravel() for indices in np.indices(roots.shape))
+    batch = max(1, _PAIRS_AT_ONCE // loop.order)
+    for _ in range(_ITERATIONS):
+        unsettled = np.empty(len(rows), bool)
+        for start in range(0, len(rows), batch):
+            some = slice(start, start + batch)
+            step = _aberth_step(loop, log_factors, roots, rows[some], columns[some])
+            roots[rows[some], columns[some]] -= step
+            unsettled[some] = abs(step) > tolerance * abs(roots[rows[some], columns[some]])
+        rows, columns = rows[unsettled], columns[unsettled]
+        if not len(rows):
+            break
+    return roots
+
+
+def _aberth_step(
+    loop: Factored, log_factors: Complexes, roots: Complexes, rows: Integers, columns: Integers
+) -> Complexes:
+    points = roots[rows, columns]
+    with np.errstate(all="ignore"):
+        log_value = loop.log_at(points) + log_factors[rows]
+        value = np.exp(np.clip(log_value.real, -700, 700) + 1j * log_value.imag)
+        zero_slope = (1 / np.subtract.outer(points, loop.zeros)).sum(axis=1)
+        pole_slope = (1 / np.subtract.outer(points, loop.poles)).sum(axis=1)
+        if loop.lag:
+            pole_slope += loop.lag / (1 + points)
+        gaps = points[:, None] - roots[rows]
+        gaps[np.arange(len(rows)), columns] = np.inf
+        step = 1 / (pole_slope / (1 + value) + zero_slope * (value / (1 + value)) - (1 / gaps).sum(axis=1))
+    # A root that lands on an open-loop root, or whose residual is mere rounding, can get no better.
+    is_rounding = abs(1 + value) < 2e-16 * (loop.order + abs(loop.log_gain))
+    return np.where(np.isfinite(step) & ~is_rounding, step, 0)
+
+
+def _stir(count: int) -> Complexes:
+    return np.exp(1j * (0.7 + 2.399963 * np.arange(count)))
+
+
+def _first_guess(loop: Factored, log_factors: Complexes) -> Complexes:
+    if loop.lag <= _LONG_LAG:
+        return _companion_roots(loop, log_factors)
+    # Most roots of a long delay lie on a ring, where z^lag = −factor · (the rest of the loop).
+    rest = replace(loop, lag=0)
+    count = loop.order - max(len(loop.poles), len(loop.zeros))
+    angles = 2 * np.pi * (np.arange(count) + 0.3) / max(count, 1)
+    log_radii = (rest.log_at(np.expm1(1j * angles)).real + log_factors.real[:, None]) / loop.lag
+    others = loop.poles if len(loop.poles) >= len(loop.zeros) else loop.zeros
+    others = others + 0.05 * _stir(len(others)) * np.maximum(abs(others), 0.1 / loop.lag)
+    return np.hstack([np.expm1(log_radii + 1j * angles), np.tile(others, (len(log_factors), 1))])
+
+
+def _companion_roots(loop: Factored, log_factors: Complexes) -> Complexes:
+    """Eigenvalues of the expanded polynomial in δ: rough, but of the right sizes."""
+    sizes = abs(np.concatenate([loop.zeros, loop.all_poles]))
+    log_scale = float(np.log(sizes[sizes > 0]).mean()) if sizes.any() else 0.0
+    scale = math.exp(log_scale)
+    below = np.poly(loop.all_poles / scale).real
+    above = np.zeros_like(below)
+    above[loop.order - len(loop.zeros) :] = np.real(np.poly(loop.zeros / scale))
+    log_gains = log_factors + loop.log_gain - (loop.order - len(loop.zeros)) * log_scale
+    with np.errstate(all="ignore"):
+        polynomials = below + np.outer(np.exp(log_gains).real, above)
+        companions = np.tile(np.eye(loop.order, k=-1), (len(log_factors), 1, 1))
+        companions[:, 0] = np.clip(np.nan_to_num(-polynomials[:, 1:] / polynomials[:, :1]), -1e200, 1e200)
+    guesses = np.linalg.eigvals(companions).astype(complex) * scale
+    # Roots far smaller than the largest come out as zero, or on top of one another.
+    return np.where(guesses == 0, 1e-18 * scale * _stir(loop.order), guesses)
+
+
+def conjugate_symmetric(roots: Complexes) -> Complexes:
+    """The roots with rounding removed: each is real, or the exact conjugate of another."""
+    heights = roots.imag / np.maximum(abs(roots), 1e-300)
+    pairs = min(np.count_nonzero(heights > 1e-10), np.count_nonzero(heights < -1e-10))
+    by_slope = roots[np.argsort(-heights)]
+    above, real = by_slope[:pairs], by_slope[pairs : len(roots) - pairs].real
+    return np.concatenate([above, above.conj(), real])
+
+
+def _has_cluster(roots: Complexes) -> bool:
+    close = abs(np.subtract.outer(roots, roots)) <= _CLUSTER * abs(roots)
+    return np.count_nonzero(close) > len(roots)
+
+
+def _slowest_first(offsets: Complexes) -> Complexes:
+    offsets = offsets.astype(complex)
+    return offsets[np.lexsort((-offsets.imag, -radial_excess(offsets)))]

@@ -1,0 +1,101 @@
+"""The response on the unit circle. Frequencies here are angles θ = ω·h, from 0 to π."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from zlocus.arrays import Complexes, Reals
+from zlocus.lti.factored import Factored, inside_circle, log_z, outside_circle
+
+_POINTS_PER_DECADE = 12
+_DECADES_BELOW_FEATURES = 6
+_GAP = 1e-9
+_AROUND_ROOT = np.sinh(np.linspace(-4.0, 4.0, 25))
+_AROUND_ROOT_ON_CIRCLE = np.outer([-1, 1], np.geomspace(_GAP, 0.3, 40)).ravel()
+
+
+class CircleResponse:
+    """log L(e^jθ), whose real part is the log of the magnitude and whose imaginary part is a continuous phase."""
+
+    def __init__(self, loop: Factored) -> None:
+        self.loop = loop
+        outside = outside_circle(loop.roots)
+        # Seen from the circle, a root inside turns once per revolution and one outside not at all. Taking that turn
+        # out of each factor leaves an angle within ±90°, which never wraps.
+        self._inside = ~outside
+        self._from_outside = -np.conj(1 + loop.roots) / np.where(outside, abs(1 + loop.roots), 1.0)
+        self._turns = loop.signs[self._inside].sum() - loop.lag
+        real_roots_beyond_one = np.count_nonzero(outside & (loop.roots.imag == 0) & (loop.roots.real > 0))
+        self.is_inverting = bool((loop.gain < 0) != (real_roots_beyond_one % 2 == 1))
+        self.integrators = int(-loop.signs[loop.roots == 0].sum())
+
+    def log_value(self, angles: Reals) -> Complexes:
+        offsets = np.expm1(1j * angles)
+        factors = np.subtract.outer(offsets, self.loop.roots)
+        turned = factors * np.where(self._inside, np.conj(1 + offsets)[:, None], self._from_outside)
+        with np.errstate(all="ignore"):
+            magnitude = np.log(abs(factors)) @ self.loop.signs + self.loop.log_gain.real
+        phase = np.angle(turned) @ self.loop.signs + self._turns * angles - math.pi * self.is_inverting
+        return magnitude + 1j * phase
+
+    def log_slope(self, angles: Reals) -> Complexes:
+        """The derivative of `log_value`."""
+        offsets = np.expm1(1j * angles)
+        return 1j * (1 + offsets) * self.loop.log_slope(offsets)
+
+    def log_magnitude_at_end(self, angle: float) -> float:
+        """At θ = 0 or π, where the response is real, and may be zero or infinite."""
+        factors = (0.0 if angle == 0 else -2.0) - self.loop.roots
+        there = abs(factors) <= (0.0 if angle == 0 else 1e-14)
+        if excess := self.loop.signs[there].sum():
+            return -math.inf * excess
+        return float(np.log(abs(factors[~there])) @ self.loop.signs[~there]) + self.loop.log_gain.real
+
+    @cached_property
+    def jumps(self) -> Reals:
+        """Where a root on the circle makes the phase jump."""
+        roots = self.loop.roots
+        on_circle = ~inside_circle(roots) & ~outside_circle(roots) & (roots.imag > 0)
+        return log_z(roots[on_circle]).imag
+
+    @cached_property
+    def corners(self) -> Reals:
+        """Where the magnitude changes slope, for each root that bends it below Nyquist."""
+        sizes = abs(log_z(self.loop.roots))
+        return sizes[(sizes > 0) & (sizes < math.pi)]
+
+    @cached_property
+    def grid(self) -> "Samples":
+        """Angles so close that the magnitude and the phase have at most one turning point between neighbours."""
+        lowest = min(self.corners.min(initial=1.0), self._asymptote_crossover()) / 10**_DECADES_BELOW_FEATURES
+        parts = [
+            np.geomspace(lowest, math.pi, int(_POINTS_PER_DECADE * math.log10(math.pi / lowest))),
+            np.linspace(0, math.pi, 48 + 6 * self.loop.lag),
+            math.pi * (1 - np.geomspace(1e-7, 1e-2, 11)),
+        ]
+        for place in log_z(self.loop.roots[(self.loop.roots.imag >= 0) & (self.loop.roots != -1)]):
+            if abs(place.real) < 0.5 * place.imag:
+                parts.append(place.imag + abs(place.real) * _AROUND_ROOT)
+            if abs(place.real) < 0.01 * place.imag:
+                parts.append(place.imag * (1 + _AROUND_ROOT_ON_CIRCLE))
+        angles = np.unique(np.concatenate(parts))
+        usable = (angles > 0) & (angles < math.pi * (1 - _GAP))
+        for jump in self.jumps:
+            usable &= abs(angles - jump) > 0.5 * _GAP * jump
+        return Samples(angles[usable], self.log_value(angles[usable]))
+
+    def _asymptote_crossover(self) -> float:
+        """Where the low-frequency asymptote has magnitude 1, if that is below θ = 1."""
+        if not self.integrators:
+            return 1.0
+        away = self.loop.roots != 0
+        log_coefficient = np.log(abs(self.loop.roots[away])) @ self.loop.signs[away] + self.loop.log_gain.real
+        return math.exp(np.clip(log_coefficient / self.integrators, -200, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    angles: Reals
+    log_values: Complexes

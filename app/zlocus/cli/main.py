@@ -1,0 +1,34 @@
+"""The `zlocus` command: with no command name, the window."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from zlocus.errors import InputError
+
+_BAD_INPUT = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # The matrices are small: a pool of BLAS threads would only compete with the window. NumPy reads this as it loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from zlocus.cli.arguments import parse_arguments
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        options = parse_arguments(sys.argv[1:] if arguments is None else arguments)
+        options.run(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"zlocus: {f'{error.field}: ' if error.field else ''}{error}", file=sys.stderr)
+        return _BAD_INPUT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        print(f"zlocus: internal error, not caused by a mistake of yours: {error!r}", file=sys.stderr)
+        return 1
+    return 0

@@ -1,0 +1,56 @@
+"""The readable text that the commands print."""
+
+import textwrap
+
+from zlocus.export.wording import difference_equation, expansion_notes
+from zlocus.lti.formula import GLUE, model_formula, roots_summary
+from zlocus.lti.model import Model
+from zlocus.lti.quantities import rounded, rounded_point, with_prefix
+from zlocus.project.evaluation import Analysis
+from zlocus.project.summary import NO_VALUE, summarize
+from zlocus.simulation.run import Run
+
+_MOST_POLES_LISTED = 12
+
+
+def _table(rows: list[tuple[str, str]]) -> str:
+    width = max(len(label) for label, _ in rows)
+    return "\n".join(f"{label:{width}}  {text}".replace(GLUE, " ").rstrip() for label, text in rows)
+
+
+def model_report(model: Model, sample_time: float | None) -> str:
+    variable = model.variable or "s"
+    rows = [
+        (f"G({variable})", model_formula(model, digits=6).plain()),
+        ("Zeros", roots_summary(model.zeros, variable)),
+        ("Poles", roots_summary(model.all_poles, variable)),
+        ("DC gain", rounded(model.dc_gain(), 6)),
+    ]
+    if sample_time:
+        rows.append(("Sample time", with_prefix(sample_time, "s", 12)))
+    if variable == "z" and model.relative_degree >= 0:
+        rows.append(("In 1/z", model_formula(model, expanded=True, inverse=True, digits=None).plain()))
+    return _table(rows)
+
+
+def analysis_report(analysis: Analysis) -> str:
+    poles = [rounded_point(pole, pair=True) for pole in analysis.loop.poles.tolist() if pole.imag >= 0]
+    rows = [
+        ("Sample time", with_prefix(analysis.project.sample_time, "s", 12)),
+        ("Plant", model_formula(analysis.plant).plain()),
+        ("Controller", model_formula(analysis.law.feedback).plain()),
+        ("Closed-loop poles", ", ".join(poles[:_MOST_POLES_LISTED]) + ", …" * (len(poles) > _MOST_POLES_LISTED)),
+        ("", ""),
+    ]
+    for figure in summarize(analysis):
+        verdict = f" ({figure.wanted}: {'met' if figure.met else 'NOT met'})" if figure.wanted else ""
+        detail = f" {figure.detail}" if figure.detail and figure.value != NO_VALUE else ""
+        rows.append((figure.title, figure.value + detail + verdict))
+    equation = "\n".join([difference_equation(analysis.law).plain(), *expansion_notes(analysis.law)])
+    return "\n\n".join([_table(rows), equation, *(textwrap.fill(advice, 100) for advice in analysis.warnings)])
+
+
+def run_report(run: Run) -> str:
+    rows = zip(run.t, run.r, run.y, run.u, strict=True)
+    header = "".join(f"{name:>18}" for name in "tryu")
+    return "\n".join([header, *("".join(f"{value:18.10g}" for value in row) for row in rows)])

@@ -1,0 +1,1 @@
+"""The design methods. Each yields a ControlLaw."""

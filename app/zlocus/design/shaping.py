@@ -1,0 +1,62 @@
+"""Adding, moving and deleting a direct controller's roots, keeping it causal."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from flint import fmpq
+
+from zlocus.errors import InputError
+from zlocus.lti.model import Model
+from zlocus.lti.roots import ORIGIN, Root, paired, upper
+from zlocus.lti.writing import model_text
+
+
+class Handle(NamedTuple):
+    """A real root, or a pair by its upper member."""
+
+    is_pole: bool
+    root: Root
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A controller as the user handles it. Poles at the origin are added and removed as causality requires."""
+
+    gain: fmpq
+    handles: tuple[Handle, ...]
+
+    @staticmethod
+    def of(model: Model) -> "Shape":
+        zeros = [Handle(False, root) for root in upper(model.zeros)]
+        return Shape(model.gain, (*zeros, *(Handle(True, root) for root in upper(model.all_poles))))
+
+    def text(self) -> str:
+        zeros, poles = (paired(h.root for h in self.handles if h.is_pole == is_pole) for is_pole in (False, True))
+        return model_text(Model(self.gain, zeros, poles, "z"))
+
+    def added(self, handle: Handle) -> "Shape":
+        """A new pole takes the place of one at the origin that was there only to balance a zero."""
+        grown = replace(self, handles=(*self.handles, handle))
+        return grown._balanced(drop_spare=handle.is_pole and handle.root != ORIGIN and self._excess() == 0)
+
+    def moved(self, index: int, root: Root) -> "Shape":
+        moved = Handle(self.handles[index].is_pole, Root(root.re, abs(root.im)))
+        return replace(self, handles=(*self.handles[:index], moved, *self.handles[index + 1 :]))._balanced()
+
+    def deleted(self, index: int) -> "Shape":
+        handle = self.handles[index]
+        if handle == Handle(True, ORIGIN) and self._excess() <= 0:
+            raise InputError("Without this pole the controller would need future samples. Delete a zero first.")
+        shrunk = replace(self, handles=self.handles[:index] + self.handles[index + 1 :])
+        return shrunk._balanced(drop_spare=not handle.is_pole and self._excess() == 0)
+
+    def _excess(self) -> int:
+        """Poles less zeros."""
+        return sum(len(handle.root.with_conjugate) * (1 if handle.is_pole else -1) for handle in self.handles)
+
+    def _balanced(self, drop_spare: bool = False) -> "Shape":
+        filler, excess = Handle(True, ORIGIN), self._excess()
+        handles = [*self.handles, *[filler] * -excess]
+        for _ in range(min(excess, handles.count(filler)) if drop_spare else 0):
+            handles.remove(filler)
+        return replace(self, handles=tuple(handles))

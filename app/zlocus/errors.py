@@ -1,0 +1,37 @@
+"""The one exception that means "the user can mend this"."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause; `field` is the project key at fault, if known."""
+
+    def __init__(self, message: str, field: str = "") -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class UnknownNameError(InputError):
+    """An expression uses a parameter that has no value yet."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"The parameter {name} has no value.")
+        self.name = name
+
+
+@contextmanager
+def blaming(field: str) -> Iterator[None]:
+    """Attribute to `field` any InputError that does not name a field already."""
+    try:
+        yield
+    except InputError as error:
+        error.field = error.field or field
+        raise
+
+
+def suggestion(word: str, known: list[str]) -> str:
+    """A sentence that helps with a word that is not among the known ones."""
+    close = get_close_matches(word, known, n=1)
+    return f"Did you mean {close[0]}?" if close else f"The choices are {', '.join(known)}."

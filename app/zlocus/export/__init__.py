@@ -1,0 +1,1 @@
+"""A controller written out, one module per target."""

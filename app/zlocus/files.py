@@ -1,0 +1,28 @@
+"""Writing a file so that a failure leaves the old one whole."""
+
+import os
+import shutil
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+from zlocus.errors import InputError
+
+
+def write_atomically(path: Path, text: str) -> None:
+    target = path.resolve()
+    draft = target.parent / f".zlocus-{uuid.uuid4().hex}.tmp"
+    try:
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"{path.name} cannot be written: it is read-only.")
+        with draft.open("x", encoding="utf-8", errors="replace", newline="\n") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise InputError(f"{path.name} cannot be written: {error.strerror}.") from None

@@ -1,0 +1,13 @@
+"""Sizes past which input is refused at once. docs/conventions.md lists them."""
+
+MAX_ORDER = 60
+MAX_DELAY_SAMPLES = 5000
+MAX_LOCUS_BRANCHES = 700
+MAX_TEXT_LENGTH = 20_000
+MAX_NESTING = 50
+MAX_NUMBER_BITS = 40_000
+MAX_STEPS = 1_000_000
+MAX_FILE_BYTES = 2_000_000
+SAMPLE_TIME_RANGE = (1e-12, 1e9)
+ROOT_RANGE = (1e-40, 1e40)
+GAIN_RANGE = (1e-290, 1e290)

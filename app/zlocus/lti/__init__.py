@@ -1,0 +1,1 @@
+"""Transfer functions and state space: reading, holding and printing them."""

@@ -1,0 +1,44 @@
+"""Exact rationals, and the guarded door to extended precision."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+
+from flint import arb, ctx, fmpq
+
+ZERO = fmpq(0)
+ONE = fmpq(1)
+
+# Irrational numbers are kept to this many bits, so that whatever is derived from them still rounds to the right float.
+BITS = 160
+
+_PRECISION_LOCK = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Work in ball arithmetic at `bits`. FLINT's setting is global, so threads take turns."""
+    with _PRECISION_LOCK, ctx.workprec(bits):
+        yield
+
+
+def exact(number: float | str) -> fmpq:
+    """The decimal that was written: 0.1 is 1/10, not the float nearest to it."""
+    return fmpq(*Fraction(str(number)).as_integer_ratio())
+
+
+def midpoint(ball: arb) -> fmpq:
+    """The centre of a ball, or zero if the ball may hold zero."""
+    return ZERO if ball.contains(0) else ball.mid().fmpq()
+
+
+def log2(number: fmpq) -> float:
+    """log₂|number|, for nonzero numbers of any size."""
+    return math.log2(abs(int(number.p))) - math.log2(int(number.q))
+
+
+def is_within(number: fmpq, sizes: tuple[float, float]) -> bool:
+    """Whether the number is zero, or its magnitude lies in the range."""
+    return number == 0 or math.log2(sizes[0]) <= log2(number) <= math.log2(sizes[1])

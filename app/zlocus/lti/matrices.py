@@ -1,0 +1,40 @@
+"""Between A, B, C, D matrices and a Model, exactly."""
+
+from collections.abc import Sequence
+
+from flint import fmpq, fmpq_mat
+
+from zlocus.errors import InputError
+from zlocus.limits import MAX_ORDER
+from zlocus.lti.exact import ONE, ZERO
+from zlocus.lti.expression import checked
+from zlocus.lti.model import Model
+from zlocus.lti.roots import polynomial_of, roots_of
+
+Matrix = Sequence[Sequence[fmpq]]
+
+
+def model_of_matrices(a: Matrix, b: Matrix, c: Matrix, d: Matrix, variable: str) -> Model:
+    """C(xI − A)⁻¹B + D. Uncontrollable and unobservable modes stay, as a pole with a zero on it."""
+    order = len(a)
+    if not 1 <= order <= MAX_ORDER:
+        raise InputError(f"A has {order} rows; the limits are 1 and {MAX_ORDER}.")
+    shapes = {"A": (a, order, order), "B": (b, order, 1), "C": (c, 1, order), "D": (d, 1, 1)}
+    for name, (matrix, rows, columns) in shapes.items():
+        if len(matrix) != rows or any(len(row) != columns for row in matrix):
+            raise InputError(f"{name} must be {rows}×{columns}, for {order} states, one input and one output.")
+    dynamics, inputs, outputs = (fmpq_mat([list(row) for row in matrix]) for matrix in (a, b, c))
+    denominator = dynamics.charpoly()
+    numerator = (dynamics - inputs * outputs).charpoly() + denominator * (d[0][0] - 1)
+    gain, zeros, poles = numerator.leading_coefficient(), roots_of(numerator), roots_of(denominator)
+    return checked(Model(gain, zeros, poles, variable))
+
+
+def matrices_of_model(model: Model) -> tuple[Matrix, Matrix, Matrix, Matrix]:
+    """The controllable canonical form of a proper model that has poles, without its dead time or lag."""
+    denominator = polynomial_of(model.poles)
+    direct, remainder = divmod(polynomial_of(model.zeros) * model.gain, denominator)
+    order = denominator.degree()
+    shifts = [[ONE if column == row + 1 else ZERO for column in range(order)] for row in range(order - 1)]
+    a = [*shifts, [-denominator[power] for power in range(order)]]
+    return a, [[ZERO]] * (order - 1) + [[ONE]], [[remainder[power] for power in range(order)]], [[direct[0]]]

@@ -1,0 +1,113 @@
+"""The exact, factored transfer function that every other form is derived from."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq, fmpq_poly
+
+from zlocus.errors import InputError
+from zlocus.limits import GAIN_RANGE, ROOT_RANGE
+from zlocus.lti.exact import BITS, ZERO, is_within, log2
+from zlocus.lti.factored import Factored
+from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, polynomial_of, split_common
+
+
+@dataclass(frozen=True)
+class Model:
+    """gain · Π(x − zero) / Π(x − pole), where x is `variable`: "s", "z", or "" for a constant.
+
+    A model in s may have `dead_time` in seconds. A model in z keeps its poles at the origin as the count `lag`.
+    """
+
+    gain: fmpq
+    zeros: Roots = ()
+    poles: Roots = ()
+    variable: str = ""
+    dead_time: fmpq = ZERO
+    lag: int = 0
+
+    def __post_init__(self) -> None:
+        if not is_within(self.gain, GAIN_RANGE):
+            raise InputError(f"The gain is outside the limits, {GAIN_RANGE[0]:g} to {GAIN_RANGE[1]:g} in size.")
+        if any(part and log2(part) > math.log2(ROOT_RANGE[1]) for root in self.zeros + self.poles for part in root):
+            raise InputError(f"A pole or zero is past the limit of {ROOT_RANGE[1]:g} in size.")
+
+    @staticmethod
+    def in_z(gain: fmpq, zeros: Roots, poles: Roots, lag: int = 0) -> "Model":
+        """A discrete model, with its powers of z cancelled and counted."""
+        lag += poles.count(ORIGIN) - zeros.count(ORIGIN)
+        zeros, poles = (tuple(root for root in roots if root != ORIGIN) for roots in (zeros, poles))
+        return Model(gain, zeros + (ORIGIN,) * -lag, poles, "z", lag=max(lag, 0))
+
+    @property
+    def all_poles(self) -> Roots:
+        return self.poles + (ORIGIN,) * self.lag
+
+    @property
+    def relative_degree(self) -> int:
+        return len(self.poles) + self.lag - len(self.zeros)
+
+    def __mul__(self, other: "Model") -> "Model":
+        """The series connection. Nothing cancels, so every mode stays in sight."""
+        return Model(
+            self.gain * other.gain,
+            self.zeros + other.zeros,
+            self.poles + other.poles,
+            self.variable or other.variable,
+            self.dead_time + other.dead_time,
+            self.lag + other.lag,
+        )
+
+    def minimal(self) -> "Model":
+        """Without the factors common to numerator and denominator."""
+        zeros, poles, _ = split_common(self.zeros, self.poles)
+        return replace(self, zeros=zeros, poles=poles)
+
+    def low_frequency(self) -> tuple[fmpq, int]:
+        """(c, n) such that the model tends to c / sⁿ, or to c / (z − 1)ⁿ."""
+        rest = PLUS_ONE if self.variable == "z" else ORIGIN
+        coefficient = self.gain
+        for roots, power in ((self.zeros, 1), (self.poles, -1)):
+            coefficient *= polynomial_of(root for root in roots if root != rest)(rest.re) ** power
+        return coefficient, self.poles.count(rest) - self.zeros.count(rest)
+
+    def dc_gain(self) -> float:
+        coefficient, integrators = self.low_frequency()
+        if coefficient == 0 or integrators < 0:
+            return 0.0
+        if integrators > 0 or log2(coefficient) > 1023:
+            return math.inf if coefficient > 0 else -math.inf
+        return float(coefficient)
+
+    def polynomials(self) -> tuple[list[float], list[float]]:
+        """Numerator and monic denominator in falling powers, each coefficient rounded once."""
+        return _expand(self.gain, self.zeros), _expand(fmpq(1), self.poles) + [0.0] * self.lag
+
+    def difference_coefficients(self) -> tuple[list[float], list[float]]:
+        """b and a of a causal discrete model, in rising powers of 1/z, with a[0] = 1."""
+        numerator, denominator = self.polynomials()
+        return [0.0] * self.relative_degree + numerator, denominator
+
+    @cached_property
+    def factored(self) -> Factored:
+        """A discrete model in floats, for the work done on every frame."""
+        zeros, poles = (np.array([root.offset for root in roots], complex) for roots in (self.zeros, self.poles))
+        return Factored(float(self.gain), zeros, poles, self.lag)
+
+
+def _expand(gain: fmpq, roots: Roots) -> list[float]:
+    exact_sum = polynomial_of(roots)
+    # Irrational roots are rounded, so a coefficient that should cancel to zero leaves a trace far below its terms.
+    term_sizes = polynomial_of(Root(-abs(root.re) - abs(root.im)) for root in roots)
+    return [_coefficient(gain, exact_sum, term_sizes, power) for power in range(len(roots), -1, -1)]
+
+
+def _coefficient(gain: fmpq, exact_sum: fmpq_poly, term_sizes: fmpq_poly, power: int) -> float:
+    if abs(exact_sum[power]) * 2 ** (BITS - 30) <= term_sizes[power]:
+        return 0.0
+    try:
+        return float(gain * exact_sum[power])
+    except OverflowError:
+        raise InputError("Multiplied out, the coefficients are past the limit of floating point.") from None

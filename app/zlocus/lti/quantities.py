@@ -1,0 +1,80 @@
+"""Numbers as people read and type them."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from zlocus.errors import InputError
+from zlocus.lti.exact import exact
+from zlocus.lti.syntax import NUMBER
+
+MINUS = "−"
+
+SECONDS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60.0}
+HERTZ = {"Hz": 1.0, "hz": 1.0, "kHz": 1e3, "khz": 1e3, "MHz": 1e6, "mHz": 1e-3}
+RADIANS_PER_SECOND = {"rad/s": 1.0, **{unit: 2 * math.pi * size for unit, size in HERTZ.items()}}
+
+_QUANTITY = re.compile(rf"([-+]?{NUMBER})\s*(\S*)")
+_THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)")
+
+
+def read_quantity(text: str, units: Mapping[str, float]) -> tuple[float, str]:
+    """A number with an optional unit among `units`: its value in the base unit, and the unit as typed."""
+    text = text.strip().replace(MINUS, "-")
+    if _THOUSANDS_OR_DECIMAL.match(text):
+        raise InputError(f"The comma in {text} could mark thousands or decimals. Use a point, or leave it out.")
+    match = _QUANTITY.fullmatch(text.replace(",", "."))
+    if not match:
+        raise InputError(f"{text} is not a number." if text else "A number is needed here.")
+    number, unit = float(match[1]), match[2]
+    if unit and unit not in units:
+        raise InputError(f"{unit} is not a unit of this field." if units else f"{text} is not a number.")
+    if not abs(number) < 1e300:
+        raise InputError(f"{text} is too large.")
+    return float(exact(number) * exact(units.get(unit, 1.0))), unit
+
+
+def shortest(number: float) -> str:
+    """The fewest digits that read back as the same float."""
+    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", repr(number + 0.0).removesuffix(".0"))
+
+
+def rounded(number: float, digits: int = 4) -> str:
+    """For the eye: so many significant digits, with a true minus sign."""
+    if math.isinf(number):
+        return "∞" if number > 0 else f"{MINUS}∞"
+    value = float(f"{number:.{digits}g}")
+    text = shortest(value) if abs(value) < 1e6 else re.sub(r"e\+0*", "e", f"{value:.{digits}g}")
+    return text.replace("-", MINUS)
+
+
+def digits_near_one(offset: complex, digits: int = 4) -> int:
+    """Enough digits of z to show at least three of its distance from 1."""
+    return min(17, max(digits, 2 - math.floor(math.log10(abs(offset))))) if offset else digits
+
+
+def rounded_complex(number: complex, digits: int = 4, pair: bool = False) -> str:
+    """The real part gets `digits`, and the imaginary part up to four."""
+    real = rounded(number.real, digits)
+    if not number.imag:
+        return real
+    sign = "±" if pair else "+" if number.imag > 0 else MINUS
+    imaginary = f"{rounded(abs(number.imag), min(digits, 4))}j"
+    return f"{real} {sign} {imaginary}" if number.real else f"{sign}{imaginary}"
+
+
+def rounded_point(offset: complex, pair: bool = False) -> str:
+    """A point of the z-plane, given as its offset from 1, with the digits that tell it from ±1."""
+    real = 1 + offset.real
+    digits = digits_near_one(offset if real > 0 else offset + 2)
+    return rounded_complex(complex(real if abs(real) > 1e-15 else 0.0, offset.imag), digits, pair)
+
+
+def with_prefix(number: float, unit: str, digits: int = 3) -> str:
+    """`0.005, "s"` is `5 ms`, and `2000, "Hz"` is `2 kHz`."""
+    number = float(f"{number:.{digits}g}")
+    prefixes = {"s": ((1e-6, "n", 1e-9), (1e-3, "µ", 1e-6), (0.1, "m", 1e-3)), "Hz": ()}[unit]
+    prefix, size = next(((name, size) for below, name, size in prefixes if 0 < abs(number) < below), ("", 1.0))
+    if unit == "Hz" and number >= 1e3:
+        prefix, size = ("k", 1e3) if number < 1e6 else ("M", 1e6)
+    return f"{rounded(number / size, digits)} {prefix}{unit}"

@@ -1,0 +1,103 @@
+"""Roots as exact complex rationals: finding them, and multiplying them out."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from flint import acb, arb, fmpq, fmpq_poly
+
+from zlocus.lti.exact import BITS, ONE, ZERO, midpoint, precision
+
+
+class Root(NamedTuple):
+    """A complex rational. Lists of roots hold both members of each conjugate pair."""
+
+    re: fmpq
+    im: fmpq = ZERO
+
+    def __complex__(self) -> complex:
+        return complex(float(self.re), float(self.im))
+
+    @property
+    def offset(self) -> complex:
+        """root − 1, rounded after the subtraction so that roots near z = 1 keep their digits."""
+        return complex(float(self.re - 1), float(self.im))
+
+    @property
+    def ball(self) -> acb:
+        return acb(arb(self.re), arb(self.im))
+
+    @property
+    def with_conjugate(self) -> tuple["Root", ...]:
+        return (Root(self.re, abs(self.im)), Root(self.re, -abs(self.im))) if self.im else (self,)
+
+    def factor(self) -> fmpq_poly:
+        """The real monic polynomial of this root and its conjugate."""
+        return fmpq_poly([self.re**2 + self.im**2, -2 * self.re, ONE] if self.im else [-self.re, ONE])
+
+
+Roots = tuple[Root, ...]
+
+ORIGIN = Root(ZERO)
+PLUS_ONE = Root(ONE)
+MINUS_ONE = Root(-ONE)
+
+
+def upper(roots: Iterable[Root]) -> Roots:
+    """The real roots, and the upper member of each pair."""
+    return tuple(root for root in roots if root.im >= 0)
+
+
+def paired(roots: Iterable[Root]) -> Roots:
+    """The inverse of `upper`."""
+    return tuple(member for root in roots for member in root.with_conjugate)
+
+
+def counted(roots: Roots) -> list[tuple[Root, int]]:
+    """Each real root or pair once, with its multiplicity, in the order they are written: the origin first."""
+    away = [root for root in upper(roots) if root != ORIGIN]
+    return [(root, roots.count(root)) for root in dict.fromkeys([ORIGIN, *away]) if root in roots]
+
+
+def split_common(first: Roots, second: Roots) -> tuple[Roots, Roots, Roots]:
+    """The roots only in the first list, those only in the second, and those in both."""
+    only_first, only_second, common = [], list(second), []
+    for root in first:
+        if root in only_second:
+            only_second.remove(root)
+            common.append(root)
+        else:
+            only_first.append(root)
+    return tuple(only_first), tuple(only_second), tuple(common)
+
+
+def polynomial_of(roots: Iterable[Root]) -> fmpq_poly:
+    product = fmpq_poly([1])
+    for root in upper(roots):
+        product *= root.factor()
+    return product
+
+
+def roots_of(polynomial: fmpq_poly) -> Roots:
+    """All roots with their multiplicity: rational ones exactly, the others to BITS."""
+    found = [root for factor, power in polynomial.factor()[1] for root in irreducible_roots(factor) * power]
+    return paired(sorted(upper(found), key=lambda root: -root.re))
+
+
+def irreducible_roots(polynomial: fmpq_poly) -> Roots:
+    """The roots of a polynomial that has no rational factor to look for."""
+    if polynomial.degree() == 1:
+        return (Root(-polynomial[0] / polynomial[1]),)
+    if polynomial.degree() == 2:
+        centre = -polynomial[1] / polynomial[2] / 2
+        height_squared = polynomial[0] / polynomial[2] - centre**2
+        if height_squared > 0:
+            return Root(centre, _square_root(height_squared)).with_conjugate
+    with precision(BITS):
+        balls = [ball for ball, power in polynomial.complex_roots() for _ in range(power)]
+        found = [Root(midpoint(ball.real), midpoint(ball.imag)) for ball in balls]
+    return paired(sorted(upper(found), key=lambda root: -root.re))
+
+
+def _square_root(number: fmpq) -> fmpq:
+    """Exact for perfect squares."""
+    return fmpq((number.p * number.q * 4**BITS).isqrt(), number.q * 2**BITS)

@@ -1,0 +1,1 @@
+"""The immutable document, its file and its evaluation."""

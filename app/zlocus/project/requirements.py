@@ -1,0 +1,92 @@
+"""The requirements that a project may state, and whether a loop meets them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from zlocus.analysis.damping import damping_for_overshoot, decay_for_settling
+from zlocus.analysis.loop import LoopAnalysis
+from zlocus.analysis.margins import Margin
+from zlocus.errors import InputError
+from zlocus.project.document import Project
+from zlocus.simulation.figures import StepFigures
+
+SETTLING_BAND = "settling_band"
+DEFAULT_SETTLING_BAND = 2.0
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Requirement:
+    title: str
+    unit: str
+    is_maximum: bool
+    measure: Callable[[LoopAnalysis, StepFigures], float | None]
+    largest: float = float("inf")
+
+
+def _size(margin: Margin | None) -> float:
+    """How far a stable loop is from the edge, in either direction. With no crossing, there is no edge."""
+    return abs(margin.value) if margin else float("inf")
+
+
+def _error(loop: LoopAnalysis, _: StepFigures) -> float | None:
+    return None if loop.steady_state_error is None else abs(loop.steady_state_error)
+
+
+REQUIREMENTS = {
+    "overshoot": Requirement("Overshoot", "%", True, lambda _, step: step.overshoot),
+    "settling_time": Requirement("Settling time", "s", True, lambda _, step: step.settling_time),
+    "rise_time": Requirement("Rise time", "s", True, lambda _, step: step.rise_time),
+    "damping": Requirement("Damping", "", False, lambda loop, _: loop.least_damping, 1.0),
+    "phase_margin": Requirement("Phase margin", "°", False, lambda loop, _: _size(loop.margins.phase), 180.0),
+    "gain_margin": Requirement("Gain margin", "dB", False, lambda loop, _: _size(loop.margins.gain)),
+    "steady_state_error": Requirement("Steady error", "", True, _error),
+    "kv": Requirement("Kv", "1/s", False, lambda loop, _: loop.kv),
+    "peak_sensitivity": Requirement("Peak sensitivity", "", True, lambda loop, _: loop.peak_sensitivity),
+    "bandwidth": Requirement("Bandwidth", "rad/s", False, lambda loop, _: loop.bandwidth),
+    "control_peak": Requirement("Control peak", "", True, lambda _, step: step.control_peak),
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    name: str
+    limit: float
+    value: float | None
+    met: bool
+
+
+def check_limit(name: str, limit: float) -> None:
+    """Refuse a limit that means nothing."""
+    if name == SETTLING_BAND:
+        if not 0.01 <= limit <= 50:
+            raise InputError("The settling band must be from 0.01 to 50 percent.")
+    elif limit < 0 or (limit == 0 and name == "settling_time"):
+        raise InputError(f"The limit on {name} must be positive.")
+    elif limit > REQUIREMENTS[name].largest:
+        raise InputError(f"The limit on {name} can be {REQUIREMENTS[name].largest:g} at most.")
+
+
+def settling_band(project: Project) -> float:
+    return dict(project.requirements).get(SETTLING_BAND, DEFAULT_SETTLING_BAND)
+
+
+def judge(project: Project, loop: LoopAnalysis, step: StepFigures) -> tuple[Verdict, ...]:
+    """An unstable loop meets no requirement."""
+    verdicts = []
+    for name, limit in project.requirements:
+        if requirement := REQUIREMENTS.get(name):
+            value = requirement.measure(loop, step) if loop.stable else None
+            slack = None if value is None else limit - value if requirement.is_maximum else value - limit
+            verdicts.append(Verdict(name, limit, value, slack is not None and slack >= -_ROUNDING * limit))
+    return tuple(verdicts)
+
+
+def pole_region(project: Project) -> tuple[float, float] | None:
+    """The least ζ and the least ζ·ωn·h that the requirements ask of a dominant pair, if they ask any."""
+    limits = dict(project.requirements)
+    damping = max(limits.get("damping", 0.0), damping_for_overshoot(limits.get("overshoot", 100.0)))
+    samples = limits.get("settling_time", float("inf")) / project.sample_time
+    decay = decay_for_settling(samples, settling_band(project))
+    return (damping, decay) if damping or decay else None

@@ -1,0 +1,72 @@
+"""An analysis as a list of figures in words and units, for the window's strip and for the text report."""
+
+import math
+from dataclasses import dataclass
+
+from zlocus.analysis.margins import Margin
+from zlocus.lti.factored import outside_circle
+from zlocus.lti.quantities import rounded, with_prefix
+from zlocus.project.evaluation import Analysis
+from zlocus.project.requirements import REQUIREMENTS, settling_band
+
+NO_VALUE = "–"
+
+_ALWAYS_SHOWN = ("overshoot", "rise_time", "settling_time", "steady_state_error", "kv", "phase_margin", "gain_margin")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`wanted` is the requirement on it, such as `≤ 15 %`, and `met` is None without one."""
+
+    name: str
+    title: str
+    value: str
+    detail: str = ""
+    wanted: str = ""
+    met: bool | None = None
+
+
+def quantity_text(value: float | None, unit: str) -> str:
+    if value is None:
+        return NO_VALUE
+    if math.isinf(value):
+        return rounded(value)
+    if unit == "s":
+        return with_prefix(value, unit)
+    number = rounded(round(value, 2) if unit in ("%", "°", "dB") else value, 3)
+    return f"{number}°" if unit == "°" else f"{number} s⁻¹" if unit == "1/s" else f"{number} {unit}".strip()
+
+
+def summarize(analysis: Analysis) -> list[Figure]:
+    loop = analysis.loop
+    required = [verdict.name for verdict in analysis.requirements]
+    state = "Stable" if loop.stable else "Unstable" if outside_circle(loop.poles).any() else "Marginal"
+    delay = (math.inf if loop.margins.delay is None else loop.margins.delay) if loop.stable else None
+    ranges = [f"{rounded(low, 3)} to {rounded(high, 3)}" for low, high in loop.stable_gains]
+    return [
+        Figure("stable", "Closed loop", state, met=loop.stable),
+        *(_figure(name, analysis) for name in _ALWAYS_SHOWN),
+        Figure("delay_margin", "Delay margin", quantity_text(delay, "s")),
+        Figure("stable_gains", "Stable gain", f"× {', '.join(ranges)}" if ranges else "none", "as a factor on the gain"),
+        *(_figure(name, analysis) for name in required if name not in _ALWAYS_SHOWN),
+    ]
+
+
+def _figure(name: str, analysis: Analysis) -> Figure:
+    requirement, loop = REQUIREMENTS[name], analysis.loop
+    value = requirement.measure(loop, analysis.figures) if loop.stable else None
+    detail = {
+        "overshoot": "between samples too",
+        "rise_time": "from 10 to 90 %",
+        "settling_time": f"to within {rounded(settling_band(analysis.project))} %",
+        "steady_state_error": "after a unit step",
+    }.get(name, "")
+    margins: dict[str, Margin | None] = {"phase_margin": loop.margins.phase, "gain_margin": loop.margins.gain}
+    if margin := margins.get(name):
+        value, detail = margin.value, f"at {quantity_text(margin.frequency, 'rad/s')}"
+    text = quantity_text(value, requirement.unit)
+    verdict = next((verdict for verdict in analysis.requirements if verdict.name == name), None)
+    if verdict is None:
+        return Figure(name, requirement.title, text, detail)
+    wanted = f"{'≤' if requirement.is_maximum else '≥'} {quantity_text(verdict.limit, requirement.unit)}"
+    return Figure(name, requirement.title, text, detail, wanted, verdict.met)

@@ -1,0 +1,87 @@
+"""Writing a project file."""
+
+import re
+from collections.abc import MutableMapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from zlocus.errors import InputError
+from zlocus.files import write_atomically
+from zlocus.lti.quantities import shortest
+from zlocus.lti.syntax import NUMBER
+from zlocus.project.document import FORMAT, Matrices, Project
+from zlocus.project.reader import parse_project, read_text
+
+
+def write_project(project: Project, path: Path) -> None:
+    """Saving over a project file keeps its comments and layout."""
+    try:
+        earlier = read_text(path)
+        parse_project(earlier)
+    except InputError:
+        earlier = ""
+    write_atomically(path, project_text(project, earlier))
+
+
+def project_text(project: Project, earlier: str = "") -> str:
+    document = tomlkit.parse(earlier)
+    _update(document, _entries(project))
+    text = tomlkit.dumps(document)
+    # Some hand-made layouts, such as dotted keys, cannot be edited in place.
+    if earlier and not _reads_as(text, project_text(project)):
+        return project_text(project)
+    return text
+
+
+def _reads_as(text: str, wanted: str) -> bool:
+    try:
+        return tomlkit.parse(text).unwrap() == tomlkit.parse(wanted).unwrap()
+    except ValueError:
+        return False
+
+
+def _entries(project: Project) -> dict[str, Any]:
+    controller = {key: value for key, value in asdict(project.controller).items() if value is not None}
+    entries = {
+        "format": FORMAT,
+        "name": project.name,
+        "notes": project.notes,
+        "sample_time": project.sample_time,
+        "parameters": dict(project.parameters),
+        "plant": _plant_entries(project.plant) | ({"limits": list(project.limits)} if project.limits else {}),
+        "controller": {"kind": project.controller.kind, **controller},
+        "requirements": dict(project.requirements),
+    }
+    return {key: value for key, value in entries.items() if value}
+
+
+def _plant_entries(plant: str | Matrices) -> dict[str, Any]:
+    if isinstance(plant, str):
+        return {"tf": plant}
+    grids = zip("ABCD", (plant.a, plant.b, plant.c, plant.d), strict=True)
+    entries: dict[str, Any] = {name: [[_entry(text) for text in row] for row in grid] for name, grid in grids}
+    if plant.delay != "0":
+        entries["delay"] = _entry(plant.delay)
+    if plant.discrete:
+        entries["discrete"] = True
+    return entries
+
+
+def _entry(text: str) -> str | float:
+    """A bare number wherever that reads back as the same text."""
+    if not re.fullmatch(f"-?{NUMBER}", text) or shortest(float(text)) != text:
+        return text
+    return int(text) if text.lstrip("-").isdigit() else float(text)
+
+
+def _update(table: MutableMapping[str, Any], entries: dict[str, Any]) -> None:
+    for key in [key for key in table if key not in entries]:
+        del table[key]
+    for key, value in entries.items():
+        if isinstance(value, dict) and key in table:
+            _update(table[key], value)
+        elif key not in table or table[key] != value:
+            table[key] = value

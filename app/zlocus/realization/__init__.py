@@ -1,0 +1,1 @@
+"""A ControlLaw as the arithmetic of one sample."""

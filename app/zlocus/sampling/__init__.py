@@ -1,0 +1,1 @@
+"""Discrete equivalents of continuous models."""

@@ -1,0 +1,78 @@
+"""Discrete equivalents that move each root by a formula."""
+
+import math
+
+from flint import arb, fmpq
+
+from zlocus.errors import InputError
+from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
+from zlocus.lti.model import Model
+from zlocus.lti.roots import MINUS_ONE, Root, paired, upper
+from zlocus.sampling.timing import exponential_map, split_dead_time
+
+
+def forward(model: Model, period: fmpq) -> Model:
+    return _substitute(model, period, ZERO, period)
+
+
+def backward(model: Model, period: fmpq) -> Model:
+    return _substitute(model, period, period, ZERO)
+
+
+def tustin(model: Model, period: fmpq, prewarp: float | None = None) -> Model:
+    """The bilinear map. With `prewarp`, the response is exact at that frequency in rad/s."""
+    half = period / 2
+    if prewarp:
+        nyquist = math.pi / float(period)
+        if not 0 < prewarp < nyquist:
+            raise InputError(f"The prewarp frequency must lie between 0 and Nyquist, {nyquist:.6g} rad/s.")
+        with precision(BITS):
+            half = midpoint(arb(exact(prewarp) * half).tan()) / exact(prewarp)
+    return _substitute(model, period, half, half)
+
+
+def matched(model: Model, period: fmpq) -> Model:
+    return _match(model, period, model.relative_degree)
+
+
+def modified_matched(model: Model, period: fmpq) -> Model:
+    return _match(model, period, model.relative_degree - 1)
+
+
+def _substitute(model: Model, period: fmpq, new: fmpq, old: fmpq) -> Model:
+    """Put s = (z − 1)/(new·z + old): an integrator that weighs the new and the old sample so."""
+    gain = model.gain * (new or old) ** model.relative_degree
+    images: dict[int, list[Root]] = {1: [], -1: []}
+    for roots, power in ((model.zeros, 1), (model.poles, -1)):
+        for root in upper(roots):
+            # s − root = ((1 − new·root)·z − (1 + old·root)) / (new·z + old)
+            slope, constant = Root(1 - new * root.re, -new * root.im), Root(1 + old * root.re, old * root.im)
+            size = slope.re**2 + slope.im**2
+            if size == 0:
+                gain *= (-constant.re) ** power
+                continue
+            gain *= (size if root.im else slope.re) ** power
+            re, im = constant.re * slope.re + constant.im * slope.im, constant.im * slope.re - constant.re * slope.im
+            images[power].append(Root(re / size, im / size))
+    if new:
+        images[1 if model.relative_degree > 0 else -1] += [Root(-old / new)] * abs(model.relative_degree)
+    return Model.in_z(gain, paired(images[1]), paired(images[-1]), _whole_lag(model, period))
+
+
+def _match(model: Model, period: fmpq, zeros_at_nyquist: int) -> Model:
+    """Map roots by exp(s·h), and match the low-frequency asymptote, on which s is (z − 1)/h."""
+    zeros = exponential_map(model.zeros, period) + (MINUS_ONE,) * zeros_at_nyquist
+    poles, lag = exponential_map(model.poles, period), _whole_lag(model, period)
+    wanted, integrators = model.low_frequency()
+    unscaled, _ = Model.in_z(ONE, zeros, poles, lag).low_frequency()
+    return Model.in_z(wanted * period**integrators / unscaled, zeros, poles, lag)
+
+
+def _whole_lag(model: Model, period: fmpq) -> int:
+    lag, lead = split_dead_time(model.dead_time, period)
+    if lead:
+        raise InputError(
+            f"The dead time is {float(lag - lead):.6g} samples. Only the zoh method is exact for a fraction of a "
+            "sample; the others need a whole number."
+        )
+    return lag

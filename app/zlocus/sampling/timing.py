@@ -1,0 +1,71 @@
+"""What a sample time does to dead time and to roots."""
+
+import math
+
+from flint import arb, fmpq
+
+from zlocus.errors import InputError, blaming
+from zlocus.limits import MAX_DELAY_SAMPLES, ROOT_RANGE, SAMPLE_TIME_RANGE
+from zlocus.lti.exact import BITS, ZERO, exact, midpoint, precision
+from zlocus.lti.quantities import HERTZ, SECONDS, read_quantity
+from zlocus.lti.roots import ORIGIN, Root, Roots, upper
+
+# A rate of 3 Hz has no exact decimal period, yet one second is three of its samples.
+_WHOLE_SAMPLES_WITHIN = fmpq(1, 10**13)
+
+_LARGEST_EXPONENT = math.log(ROOT_RANGE[1])
+
+
+def exact_period(sample_time: float) -> fmpq:
+    shortest, longest = SAMPLE_TIME_RANGE
+    if not shortest <= sample_time <= longest:
+        raise InputError(f"The sample time must be positive, from {shortest:g} to {longest:g} seconds.", "sample_time")
+    return exact(sample_time)
+
+
+def read_sample_time(text: str, as_rate: bool = False) -> float:
+    """Seconds, from a period such as `5 ms` or a rate such as `2 kHz`. `as_rate` says which a bare number is."""
+    with blaming("sample_time"):
+        value, unit = read_quantity(text, SECONDS | HERTZ)
+    if value > 1e-300 and (unit in HERTZ or (as_rate and not unit)):
+        value = float(1 / exact(value))
+    exact_period(value)
+    return value
+
+
+def split_dead_time(dead_time: fmpq, period: fmpq) -> tuple[int, fmpq]:
+    """(lag, lead) such that the dead time is lag − lead periods, with lag whole and 0 ≤ lead < 1."""
+    samples = dead_time / period
+    if abs(samples - samples.round()) <= samples * _WHOLE_SAMPLES_WITHIN:
+        samples = fmpq(samples.round())
+    if samples > MAX_DELAY_SAMPLES:
+        raise InputError(
+            f"The dead time is {float(samples):.6g} samples, past the limit of {MAX_DELAY_SAMPLES}. "
+            "Use a longer sample time.",
+            "sample_time",
+        )
+    return int(samples.ceil()), samples.ceil() - samples
+
+
+def exponential_map(roots: Roots, period: fmpq) -> Roots:
+    """z = exp(s·h) for each root."""
+    mapped: list[Root] = []
+    for root in upper(roots):
+        exponent = float(root.re * period)
+        if exponent > _LARGEST_EXPONENT:
+            raise InputError(
+                f"The root at s = {float(root.re):.4g} grows past the limit of {ROOT_RANGE[1]:g} in one sample. "
+                "Use a shorter sample time.",
+                "sample_time",
+            )
+        image = ORIGIN if exponent < -_LARGEST_EXPONENT else _exponential(root, period)
+        # A pair at a multiple of the Nyquist frequency lands twice on the real axis.
+        mapped += image.with_conjugate if image.im else (image,) * len(root.with_conjugate)
+    return tuple(mapped)
+
+
+def _exponential(root: Root, period: fmpq) -> Root:
+    with precision(2 * BITS):
+        ball = (root.ball * arb(period)).exp()
+        is_real = abs(ball.imag) < abs(ball - 1) * 2.0 ** (10 - BITS)
+        return Root(midpoint(ball.real), ZERO if is_real else midpoint(ball.imag))

@@ -1,0 +1,72 @@
+"""Overshoot, rise time and settling time."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from zlocus.simulation.step import Signal, StepResponse
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class StepFigures:
+    """Overshoots in percent of `final`, times in seconds. None where the response does not define the figure."""
+
+    final: float | None = None
+    overshoot: float | None = None
+    overshoot_sampled: float | None = None
+    peak_time: float | None = None
+    rise_time: float | None = None
+    settling_time: float | None = None
+    control_peak: float | None = None
+
+
+def step_figures(step: StepResponse, final: float | None, band_percent: float, sample_time: float) -> StepFigures:
+    """`final` is None for an unstable loop."""
+    if final is None:
+        return StepFigures()
+    control_peak = float(abs(step.control.value).max())
+    band = band_percent / 100
+    if final == 0 or not abs(step.output.value[-1] / final - 1) < band / 2:
+        return StepFigures(final, control_peak=control_peak)
+    output = Signal(step.output.time, step.output.value / final)
+
+    def time_of(level: float, index: int) -> float:
+        """When the output passes `level` on its way to the point at `index`."""
+        if index == 0:
+            return 0.0
+        (earlier, later), (start, end) = output.time[index - 1 : index + 1], output.value[index - 1 : index + 1]
+        time = float(earlier + (later - earlier) * (level - start) / (end - start))
+        return time if step.has_output_between_samples else math.ceil(time / sample_time - _ROUNDING) * sample_time
+
+    def first_reaching(level: float) -> float:
+        return time_of(level, int(np.argmax(output.value >= level)))
+
+    last_outside = int(np.flatnonzero(abs(output.value - 1) > band).max(initial=-1))
+    overshoot = _overshoot(float(output.value.max()))
+    return StepFigures(
+        final=final,
+        overshoot=overshoot,
+        overshoot_sampled=_overshoot(float((step.samples.value / final).max())),
+        peak_time=float(output.time[output.value.argmax()]) if overshoot else None,
+        rise_time=first_reaching(0.9) - first_reaching(0.1),
+        settling_time=time_of(1 + math.copysign(band, output.value[last_outside] - 1), last_outside + 1),
+        control_peak=control_peak,
+    )
+
+
+def telling_duration(step: StepResponse, final: float | None, sample_time: float) -> float:
+    """How much of the response is worth plotting."""
+    output = step.output
+    if final is None:
+        return float(output.time[-1])
+    departure = abs(output.value - final)
+    active = np.flatnonzero(departure > 0.01 * (abs(final) or departure.max()))
+    settled = float(output.time[active[-1]]) if len(active) else 0.0
+    return min(max(1.6 * settled, 12 * sample_time), float(output.time[-1]))
+
+
+def _overshoot(peak: float) -> float:
+    return 100 * (peak - 1) if peak > 1 + _ROUNDING else 0.0

@@ -1,0 +1,94 @@
+"""The linear loop's response to a unit reference step, between the samples too."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from zlocus.arrays import Complexes, Reals
+from zlocus.lti.factored import Factored, inside_circle, log_z
+from zlocus.lti.state_space import cascade
+from zlocus.simulation.held_plant import HeldPlant
+from zlocus.simulation.propagation import Stretch, propagate
+
+_TIME_CONSTANTS = 16
+_RADIANS_PER_POINT = 0.04
+_SHORTEST_STRETCH = 63
+_LONGEST_STRETCH = 6000
+_MOST_POINTS_BETWEEN_SAMPLES = 400_000
+_CHORD_ERROR = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    time: Reals
+    value: Reals
+
+
+@dataclass(frozen=True, eq=False)
+class StepResponse:
+    """The true output, its samples and the control. Where the loop moves slowly, samples are skipped."""
+
+    output: Signal
+    samples: Signal
+    control: Signal
+    has_output_between_samples: bool
+
+
+def step_response(plant: HeldPlant, controller: Factored, poles: Complexes, sample_time: float) -> StepResponse:
+    """Until every mode has died out or, in an unstable loop, until the growth is plain. `poles` are the loop's."""
+    law = cascade(controller.gain, controller.zeros, controller.all_poles)
+    chain = law.then(plant.system)
+    numbers, rows = propagate(chain, plant.lag, _stretches(poles, plant.lag + chain.order))
+    with np.errstate(all="ignore"):
+        control = rows[:, : law.order] @ law.c + law.d * rows[:, -1]
+        held = np.column_stack([rows[:, law.order : -1], control])
+        measured = held @ np.append(plant.system.c, plant.system.d)
+        samples = Signal(
+            np.concatenate([np.arange(plant.lag), numbers + plant.lag]) * sample_time,
+            np.concatenate([np.zeros(plant.lag), measured]),
+        )
+        is_continuous = len(plant.fractions) > 0
+        output = _true_output(plant, numbers, held, sample_time) if is_continuous else samples
+    return StepResponse(output, samples, Signal(numbers * sample_time, control), is_continuous)
+
+
+def _stretches(poles: Complexes, order: int) -> list[Stretch]:
+    """The stride doubles whenever the modes too fast for the doubled stride have died out."""
+    places = log_z(poles[poles != -1])
+    speeds, decays = abs(places), -places.real
+    shortest = 2 * order + 24
+    lives = _TIME_CONSTANTS / np.maximum(decays, 1e-18) + shortest
+    horizon = lives.max(initial=shortest)
+    if not inside_circle(poles).all():
+        growth = max(-decays.min(), 1e-18)
+        lasting = speeds[(decays <= 1e-9 * speeds) & (speeds > 0)]
+        twenty_turns = 120 / lasting.min() if len(lasting) else 200.0
+        horizon = min(max(min(4 / growth, twenty_turns), shortest), max(200 / growth, 3))
+    stretches: list[Stretch] = []
+    reached, octave = 0.0, 0
+    while reached < horizon:
+        end = min(lives[speeds * 2.0 ** (octave + 1) > _RADIANS_PER_POINT].max(initial=shortest), horizon)
+        length = min(max(math.ceil((end - reached) / 2.0**octave), _SHORTEST_STRETCH if octave else 1), _LONGEST_STRETCH)
+        stretches.append(Stretch(octave, length))
+        reached += length * 2.0**octave
+        octave += 1
+    return stretches
+
+
+def _true_output(plant: HeldPlant, numbers: Reals, held: Reals, sample_time: float) -> Signal:
+    """Points between the samples for as long as a straight line from one to the next would be wrong."""
+    probes = np.searchsorted(plant.fractions, [0.0, 0.3, 0.55, 1.0])
+    values = held @ plant.readout[probes].T
+    along = plant.fractions[probes]
+    bend = abs(values - np.outer(values[:, 0], 1 - along) - np.outer(values[:, -1], along)).max(axis=1)
+    if plant.readout[0, -1]:
+        bend += abs(plant.readout[0, -1] * np.diff(held[:, -1], append=held[-1, -1])) * (np.diff(numbers, append=0) == 1)
+    bend /= _CHORD_ERROR * max(np.nanmax(abs(values)), 1e-300)
+    curved = min(1 + np.flatnonzero(bend > 1).max(initial=-1), _MOST_POINTS_BETWEEN_SAMPLES // len(plant.fractions))
+    # A chord's error falls with the square of its length.
+    every = max((n for n in (2, 4, 8) if plant.is_smooth and bend.max() < (32 / n) ** 2), default=1)
+    fractions, readout = plant.fractions[::every], plant.readout[::every]
+    time = np.concatenate([np.add.outer(numbers[:curved], fractions).ravel(), numbers[curved:]])
+    value = np.concatenate([(held[:curved] @ readout.T).ravel(), values[curved:, 0]])
+    return Signal(np.append([0.0, plant.dead_time], time * sample_time + plant.dead_time), np.append([0.0, 0.0], value))

@@ -1,0 +1,1 @@
+"""The sidebar's editors and the strip of figures."""

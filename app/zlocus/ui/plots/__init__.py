@@ -1,0 +1,1 @@
+"""The z-plane, Bode and step views."""

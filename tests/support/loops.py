@@ -1,0 +1,23 @@
+"""Short ways to make projects and analyses."""
+
+from zlocus.design.direct import Direct
+from zlocus.project.document import Project
+from zlocus.project.evaluation import analyze_without_locus
+
+
+def project_of(plant, sample_time, controller="1", **more):
+    return Project(sample_time, plant, Direct(controller) if isinstance(controller, str) else controller, **more)
+
+
+def analysis_of(plant, sample_time, controller="1", **more):
+    return analyze_without_locus(project_of(plant, sample_time, controller, **more))
+
+
+def assert_same_roots(found, wanted, tolerance=1e-12):
+    """In any order, each to `tolerance` of its own size."""
+    left = [complex(root) for root in found]
+    assert len(left) == len(wanted)
+    for root in map(complex, wanted):
+        nearest = min(left, key=lambda candidate: abs(candidate - root))
+        assert abs(nearest - root) <= tolerance * abs(root), (root, nearest)
+        left.remove(nearest)
