@@ -103,5 +103,5 @@ def test_step_response_between_samples(loop):
     for index in np.linspace(0, len(output.time) - 1, 6).astype(int):
         assert output.value[index] == pytest.approx(reference.output(mp.mpf(output.time[index])), abs=1e-8 * size)
     if analysis.stable:
-        at_settling = reference.output(mp.mpf(figures.settling_time)) / figures.final
-        assert abs(at_settling - 1) == pytest.approx(0.02, rel=2e-3)
+        before, after = (reference.output(mp.mpf(figures.settling_time * by)) for by in (1 - 1e-4, 1 + 1e-4))
+        assert abs(before / figures.final - 1) > 0.02 > abs(after / figures.final - 1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from zlocus.arrays import Complexes, Integers
 from zlocus.errors import InputError
-from zlocus.lti.factored import Factored, radial_excess
+from zlocus.lti.factored import COINCIDENT, Factored, radial_excess
 from zlocus.lti.model import Model
 from zlocus.lti.roots import polynomial_of, roots_of
 
@@ -29,7 +29,10 @@ def closed_loop_poles(loop: Model) -> Complexes:
         return _slowest_first(loop.factored.all_poles)
     moving, fixed = loop.factored.cancellation
     poles = conjugate_symmetric(solve(moving, np.zeros(1, complex))[0])
-    if loop.factored.order <= _EXACT_UP_TO_ORDER and _has_cluster(poles):
+    if len(poles) and abs(loop.dc_gain() + 1) < COINCIDENT:
+        # Offsets have relative accuracy, which cannot tell that this one is exactly zero.
+        poles[abs(poles).argmin()] = 0
+    elif loop.factored.order <= _EXACT_UP_TO_ORDER and _has_cluster(poles):
         # Floats split an n-fold root by the n-th root of their rounding error.
         characteristic = polynomial_of(loop.all_poles) + polynomial_of(loop.zeros) * loop.gain
         return _slowest_first(np.array([root.offset for root in roots_of(characteristic)]))

@@ -26,6 +26,24 @@ def frequency_at_nyquist(damping: float) -> float:
     return math.pi / math.sqrt(1 - damping**2)
 
 
+def corner_of(offset: complex) -> float:
+    """Where a root is drawn on the Bode plot, as an angle.
+
+    A real root is at its corner in the w-plane, which takes z from 1 through 0 to −1 to angles from 0 to π.
+    """
+    if offset.imag:
+        return min(float(damping_and_frequency(np.array([offset]))[1][0]), math.pi)
+    return 2 * math.atan2(abs(offset.real), abs(2 + offset.real))
+
+
+def with_corner(offset: complex, angle: float) -> complex:
+    """The root moved to another corner. A pair keeps its ζ, and a real root its side of the unit circle."""
+    if offset.imag:
+        return complex(point_at(damping_and_frequency(np.array([offset]))[0], angle)[0])
+    tangent = math.tan(angle / 2) * (-1 if abs(1 + offset) > 1 else 1)
+    return -2 * tangent / (1 + tangent)
+
+
 def damping_for_overshoot(percent: float) -> float:
     """The ζ of the second-order system that overshoots so."""
     if percent <= 0:

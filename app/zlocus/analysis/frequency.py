@@ -25,6 +25,8 @@ class CircleResponse:
         # Seen from the circle, a root inside turns once per revolution and one outside not at all. Taking that turn
         # out of each factor leaves an angle within ±90°, which never wraps.
         self._inside = ~outside
+        self._on_circle = self._inside & ~inside_circle(loop.roots)
+        self._places_on_circle = log_z(loop.roots[self._on_circle]).imag
         self._from_outside = -np.conj(1 + loop.roots) / np.where(outside, abs(1 + loop.roots), 1.0)
         self._turns = loop.signs[self._inside].sum() - loop.lag
         real_roots_beyond_one = np.count_nonzero(outside & (loop.roots.imag == 0) & (loop.roots.real > 0))
@@ -37,7 +39,12 @@ class CircleResponse:
         turned = factors * np.where(self._inside, np.conj(1 + offsets)[:, None], self._from_outside)
         with np.errstate(all="ignore"):
             magnitude = np.log(abs(factors)) @ self.loop.signs + self.loop.log_gain.real
-        phase = np.angle(turned) @ self.loop.signs + self._turns * angles - math.pi * self.is_inverting
+        turns = np.angle(turned)
+        if len(self._places_on_circle):
+            # Beside a root on the circle the factor is mostly rounding, but its angle is known exactly.
+            ahead = self._places_on_circle - angles[:, None]
+            turns[:, self._on_circle] = (ahead - math.pi * np.sign(ahead)) / 2
+        phase = turns @ self.loop.signs + self._turns * angles - math.pi * self.is_inverting
         return magnitude + 1j * phase
 
     def log_slope(self, angles: Reals) -> Complexes:
@@ -56,9 +63,7 @@ class CircleResponse:
     @cached_property
     def jumps(self) -> Reals:
         """Where a root on the circle makes the phase jump."""
-        roots = self.loop.roots
-        on_circle = ~inside_circle(roots) & ~outside_circle(roots) & (roots.imag > 0)
-        return log_z(roots[on_circle]).imag
+        return self._places_on_circle[(self._places_on_circle > 0) & (self._places_on_circle < math.pi)]
 
     @cached_property
     def corners(self) -> Reals:

@@ -102,7 +102,7 @@ def _finest_scale(loop: Factored, breakaways: Complexes) -> float:
 
 def _first_log_factors(loop: Factored, breakaways: Complexes, finest: float) -> Reals:
     """From where the branches have barely left the poles to where they are at the zeros or far away."""
-    places, powers = _distinct_roots(loop)
+    places, _ = _distinct_roots(loop)
     beside = places + 0.01 * np.maximum(abs(places), finest) * np.exp(0.9j)
     rings = np.outer([0.4, 0.7, 1.0, 1.4, 3.0], np.exp([0.5j, 1.5j, 2.8j])).ravel() - 1
     far = np.array([(3.0 if loop.lag > 20 else _FAR) * 1j])

@@ -35,7 +35,9 @@ class Margins:
     @property
     def delay(self) -> float | None:
         """The least added delay, in seconds, that turns a crossover onto −180°."""
-        delays = (math.radians(margin.value % 360) / margin.frequency for margin in self.phase_margins if margin.frequency)
+        delays = (
+            math.radians(margin.value % 360) / margin.frequency for margin in self.phase_margins if margin.frequency
+        )
         return min(delays, default=None)
 
 

@@ -62,4 +62,4 @@ def _sample(response: CircleResponse, closed_loop_poles: Complexes) -> tuple[Rea
 
 def _value(log_values: Complexes) -> Complexes:
     with np.errstate(all="ignore"):
-        return np.exp(np.clip(log_values.real, -300, 300) + 1j * log_values.imag)
+        return np.exp(np.clip(log_values.real, -150, 150) + 1j * log_values.imag)

@@ -35,16 +35,18 @@ def stable_gains(loop: Factored, real: Crossings, closed_loop_poles: Complexes) 
     return _joined_at_zero(sorted(intervals)) if inside_circle(moving.poles).all() else tuple(sorted(intervals))
 
 
-def _stable_sizes(loop: Factored, sign: int, sizes: Reals, leaving: Reals, unstable_at_one: int | None) -> list[Interval]:
+def _stable_sizes(
+    loop: Factored, sign: int, sizes: Reals, leaving: Reals, unstable_at_one: int | None
+) -> list[Interval]:
     order = np.argsort(sizes)
     sizes, left = sizes[order], np.cumsum(leaving[order])
     distinct = np.diff(sizes, append=math.inf) > 1e-11 * sizes
     bounds = np.concatenate([[0.0], sizes[distinct], [math.inf]])
     left = np.concatenate([[0], left[distinct]])
-    log_bounds = np.log(bounds[1:-1])
-    # Off-centre, so that no trial is a round number at which a branch passes through infinity.
-    trials = np.concatenate([log_bounds[:1] - 0.7, 0.53 * log_bounds[:-1] + 0.47 * log_bounds[1:], log_bounds[-1:] + 0.7])
-    trials = (trials if len(trials) else np.array([0.1])) + (1j * math.pi if sign < 0 else 0j)
+    log_bounds = np.concatenate([[-math.inf], np.log(bounds[1:-1]), [math.inf]])
+    # Each trial is near the present gain, but off round numbers, at which a branch may pass through infinity.
+    inset = np.minimum(0.47 * np.diff(log_bounds), 2.1)
+    trials = np.clip(0.1, log_bounds[:-1] + inset, log_bounds[1:] - inset) + (1j * math.pi if sign < 0 else 0j)
     stable: Flags
     if loop.order <= _TEST_EVERY_INTERVAL_UP_TO_ORDER:
         stable = inside_circle(solve(loop, trials)).all(axis=1)

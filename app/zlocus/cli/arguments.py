@@ -36,7 +36,9 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
 def _add_commands(parser: argparse.ArgumentParser) -> list[str]:
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND", prog="zlocus")
 
-    def add(name: str, run: Callable[[argparse.Namespace], None], summary: str, subject: str) -> argparse.ArgumentParser:
+    def add(
+        name: str, run: Callable[[argparse.Namespace], None], summary: str, subject: str
+    ) -> argparse.ArgumentParser:
         command = subparsers.add_parser(name, help=summary, description=summary)
         command.set_defaults(run=run)
         if subject == "text":

@@ -7,7 +7,7 @@ from zlocus.lti.formula import GLUE, model_formula, roots_summary
 from zlocus.lti.model import Model
 from zlocus.lti.quantities import rounded, rounded_point, with_prefix
 from zlocus.project.evaluation import Analysis
-from zlocus.project.summary import NO_VALUE, summarize
+from zlocus.project.summary import summarize
 from zlocus.simulation.run import Run
 
 _MOST_POLES_LISTED = 12
@@ -42,10 +42,7 @@ def analysis_report(analysis: Analysis) -> str:
         ("Closed-loop poles", ", ".join(poles[:_MOST_POLES_LISTED]) + ", …" * (len(poles) > _MOST_POLES_LISTED)),
         ("", ""),
     ]
-    for figure in summarize(analysis):
-        verdict = f" ({figure.wanted}: {'met' if figure.met else 'NOT met'})" if figure.wanted else ""
-        detail = f" {figure.detail}" if figure.detail and figure.value != NO_VALUE else ""
-        rows.append((figure.title, figure.value + detail + verdict))
+    rows += [(figure.title, figure.sentence) for figure in summarize(analysis)]
     equation = "\n".join([difference_equation(analysis.law).plain(), *expansion_notes(analysis.law)])
     return "\n\n".join([_table(rows), equation, *(textwrap.fill(advice, 100) for advice in analysis.warnings)])
 

@@ -22,7 +22,11 @@ class ControlLaw:
         if self.feedback.relative_degree < 0:
             raise InputError(
                 "The controller has more zeros than poles, so it would need future samples. "
-                + ("Add a pole, or use Tustin or backward." if self.continuous else "Add a pole, at z = 0 for instance.")
+                + (
+                    "Add a pole, or use Tustin or backward."
+                    if self.continuous
+                    else "Add a pole, at z = 0 for instance."
+                )
             )
         if len(self.feedback.poles) + self.feedback.lag > MAX_ORDER:
             raise InputError(f"The controller's order is past the limit of {MAX_ORDER}.")

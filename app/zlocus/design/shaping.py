@@ -40,8 +40,15 @@ class Shape:
         return grown._balanced(drop_spare=handle.is_pole and handle.root != ORIGIN and self._excess() == 0)
 
     def moved(self, index: int, root: Root) -> "Shape":
-        moved = Handle(self.handles[index].is_pole, Root(root.re, abs(root.im)))
-        return replace(self, handles=(*self.handles[:index], moved, *self.handles[index + 1 :]))._balanced()
+        """A pair that reaches the real axis becomes a double root, and a double root that leaves it a pair."""
+        old, before, after = self.handles[index], list(self.handles[:index]), list(self.handles[index + 1 :])
+        if root.im and self.is_double(index):
+            (after if old in after else before).remove(old)
+        moved = [Handle(old.is_pole, Root(root.re, abs(root.im)))] * (2 if old.root.im and not root.im else 1)
+        return replace(self, handles=(*before, *moved, *after))._balanced()
+
+    def is_double(self, index: int) -> bool:
+        return not self.handles[index].root.im and self.handles.count(self.handles[index]) > 1
 
     def deleted(self, index: int) -> "Shape":
         handle = self.handles[index]

@@ -63,7 +63,7 @@ def model_formula(model: Model, expanded: bool = False, inverse: bool = False, d
     step = -1 if inverse and variable == "z" else 1
     if expanded:
         if digits is not None and variable == "z":
-            digits = _digits_to_expand(model)
+            digits = digits_to_expand(model)
         above, below = (
             signed_sum(_terms(coefficients[: len(roots) + 1], variable, step), digits)
             for coefficients, roots in zip(model.polynomials(), (zeros, poles), strict=True)
@@ -86,7 +86,7 @@ def roots_summary(roots: Roots, variable: str) -> str:
     return ", ".join(texts) or "none"
 
 
-def _digits_to_expand(model: Model) -> int:
+def digits_to_expand(model: Model) -> int:
     """The coefficients cancel down to the product of the roots' offsets, so that many digits must show."""
     smallest = 1.0
     for roots in (model.zeros, model.poles):

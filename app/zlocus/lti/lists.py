@@ -84,7 +84,9 @@ def _root_factors(text: str, variable: str) -> list[str]:
     unmatched: list[Root] = []
     for entry in _entries(text):
         if not _COMPLEX.fullmatch(_squeezed(entry)):
-            factors.append(f"({variable}+{entry[1:]})" if re.fullmatch(f"-{NAME}", entry) else f"({variable}-({entry}))")
+            factors.append(
+                f"({variable}+{entry[1:]})" if re.fullmatch(f"-{NAME}", entry) else f"({variable}-({entry}))"
+            )
             continue
         root = read_root(entry)
         if root.im and "±" not in _squeezed(entry):

@@ -45,7 +45,7 @@ def _cancellations(plant: Model, controller: Model) -> Iterator[str]:
     for pole in _cancelled(plant.factored.poles, controller.factored.zeros):
         yield (
             f"A controller zero cancels the plant's unstable pole at z = {rounded_point(pole, True)}. "
-            "The mode is only hidden: any disturbance sets it off. Move the zero away, and let feedback pull the pole in."
+            "The mode is only hidden: any disturbance sets it off. Move the zero away and let feedback do the work."
         )
     for zero in _cancelled(plant.factored.zeros, controller.factored.poles):
         yield (
@@ -90,7 +90,7 @@ def _ringing(loop: LoopAnalysis, step: StepResponse) -> Iterator[str]:
         return
     control = step.control.value
     bends = np.diff(control, 2)
-    alternating = (bends[:-1] * bends[1:] < 0) & (abs(bends[1:]) > 0.01 * abs(control).max())
+    alternating = (np.diff(np.sign(bends)) != 0) & (abs(bends[1:]) > 0.01 * abs(control).max())
     if (alternating[:-1] & alternating[1:]).any():
         yield (
             f"Ringing: the closed-loop pole at z = {rounded_point(ringing[0], True)} makes u alternate from sample to "
@@ -108,8 +108,11 @@ def _slow_sampling(law: ControlLaw, loop: LoopAnalysis) -> Iterator[str]:
         cost = f", and the hold costs {math.degrees(crossover * law.sample_time / 2):.0f}° at crossover"
         yield (
             f"Sampling is slow: only {ratio:.1f} times the closed-loop bandwidth{cost if crossover else ''}. "
-            + (f"Emulation needs about {wanted}: sample faster, or design in z." if law.continuous
-               else f"Aim for {wanted} or more.")
+            + (
+                f"Emulation needs about {wanted}: sample faster, or design in z."
+                if law.continuous
+                else f"Aim for {wanted} or more."
+            )
         )
 
 

@@ -48,7 +48,9 @@ def sampled_plant(plant: str | Matrices, parameters: Numbers, sample_time: float
 def _without_harmless_factors(model: Model) -> Model:
     """A common factor cancels if its mode dies out. One that does not stays, since it makes every loop unstable."""
     zeros, poles, common = split_common(model.zeros, model.poles)
-    lasting = tuple(root for root in common if (root.re >= 0 if model.variable == "s" else root.re**2 + root.im**2 >= 1))
+    lasting = tuple(
+        root for root in common if (root.re >= 0 if model.variable == "s" else root.re**2 + root.im**2 >= 1)
+    )
     return replace(model, zeros=zeros + lasting, poles=poles + lasting)
 
 

@@ -23,6 +23,11 @@ class Requirement:
     is_maximum: bool
     measure: Callable[[LoopAnalysis, StepFigures], float | None]
     largest: float = float("inf")
+    usual: float | None = None
+
+    @property
+    def relation(self) -> str:
+        return "≤" if self.is_maximum else "≥"
 
 
 def _size(margin: Margin | None) -> float:
@@ -35,15 +40,17 @@ def _error(loop: LoopAnalysis, _: StepFigures) -> float | None:
 
 
 REQUIREMENTS = {
-    "overshoot": Requirement("Overshoot", "%", True, lambda _, step: step.overshoot),
+    "overshoot": Requirement("Overshoot", "%", True, lambda _, step: step.overshoot, usual=10.0),
     "settling_time": Requirement("Settling time", "s", True, lambda _, step: step.settling_time),
     "rise_time": Requirement("Rise time", "s", True, lambda _, step: step.rise_time),
-    "damping": Requirement("Damping", "", False, lambda loop, _: loop.least_damping, 1.0),
-    "phase_margin": Requirement("Phase margin", "°", False, lambda loop, _: _size(loop.margins.phase), 180.0),
-    "gain_margin": Requirement("Gain margin", "dB", False, lambda loop, _: _size(loop.margins.gain)),
-    "steady_state_error": Requirement("Steady error", "", True, _error),
+    "damping": Requirement("Damping", "", False, lambda loop, _: loop.least_damping, 1.0, usual=0.5),
+    "phase_margin": Requirement(
+        "Phase margin", "°", False, lambda loop, _: _size(loop.margins.phase), 180.0, usual=45.0
+    ),
+    "gain_margin": Requirement("Gain margin", "dB", False, lambda loop, _: _size(loop.margins.gain), usual=6.0),
+    "steady_state_error": Requirement("Steady error", "", True, _error, usual=0.01),
     "kv": Requirement("Kv", "1/s", False, lambda loop, _: loop.kv),
-    "peak_sensitivity": Requirement("Peak sensitivity", "", True, lambda loop, _: loop.peak_sensitivity),
+    "peak_sensitivity": Requirement("Peak sensitivity", "", True, lambda loop, _: loop.peak_sensitivity, usual=1.6),
     "bandwidth": Requirement("Bandwidth", "rad/s", False, lambda loop, _: loop.bandwidth),
     "control_peak": Requirement("Control peak", "", True, lambda _, step: step.control_peak),
 }
@@ -66,6 +73,15 @@ def check_limit(name: str, limit: float) -> None:
         raise InputError(f"The limit on {name} must be positive.")
     elif limit > REQUIREMENTS[name].largest:
         raise InputError(f"The limit on {name} can be {REQUIREMENTS[name].largest:g} at most.")
+
+
+def starting_limit(name: str, present: tuple[LoopAnalysis, StepFigures] | None) -> float:
+    """For a new requirement: the usual limit or, where that depends on the plant, about the present value."""
+    if name == SETTLING_BAND:
+        return DEFAULT_SETTLING_BAND
+    requirement = REQUIREMENTS[name]
+    value = requirement.measure(*present) if present else None
+    return requirement.usual or (float(f"{value:.2g}") if value and 0 < value < float("inf") else 1.0)
 
 
 def settling_band(project: Project) -> float:

@@ -25,6 +25,11 @@ class Figure:
     wanted: str = ""
     met: bool | None = None
 
+    @property
+    def sentence(self) -> str:
+        detail = f" {self.detail}" if self.detail and self.value != NO_VALUE else ""
+        return self.value + detail + (f" ({self.wanted}: {'met' if self.met else 'NOT met'})" if self.wanted else "")
+
 
 def quantity_text(value: float | None, unit: str) -> str:
     if value is None:
@@ -47,7 +52,7 @@ def summarize(analysis: Analysis) -> list[Figure]:
         Figure("stable", "Closed loop", state, met=loop.stable),
         *(_figure(name, analysis) for name in _ALWAYS_SHOWN),
         Figure("delay_margin", "Delay margin", quantity_text(delay, "s")),
-        Figure("stable_gains", "Stable gain", f"× {', '.join(ranges)}" if ranges else "none", "as a factor on the gain"),
+        Figure("stable_gains", "Stable gain", ", ".join(ranges) or "none", "times this gain" if ranges else ""),
         *(_figure(name, analysis) for name in required if name not in _ALWAYS_SHOWN),
     ]
 
@@ -56,10 +61,9 @@ def _figure(name: str, analysis: Analysis) -> Figure:
     requirement, loop = REQUIREMENTS[name], analysis.loop
     value = requirement.measure(loop, analysis.figures) if loop.stable else None
     detail = {
-        "overshoot": "between samples too",
-        "rise_time": "from 10 to 90 %",
-        "settling_time": f"to within {rounded(settling_band(analysis.project))} %",
-        "steady_state_error": "after a unit step",
+        "rise_time": "(10–90 %)",
+        "settling_time": f"within {rounded(settling_band(analysis.project))} %",
+        "steady_state_error": "of a unit step",
     }.get(name, "")
     margins: dict[str, Margin | None] = {"phase_margin": loop.margins.phase, "gain_margin": loop.margins.gain}
     if margin := margins.get(name):
@@ -68,5 +72,5 @@ def _figure(name: str, analysis: Analysis) -> Figure:
     verdict = next((verdict for verdict in analysis.requirements if verdict.name == name), None)
     if verdict is None:
         return Figure(name, requirement.title, text, detail)
-    wanted = f"{'≤' if requirement.is_maximum else '≥'} {quantity_text(verdict.limit, requirement.unit)}"
+    wanted = f"{requirement.relation} {quantity_text(verdict.limit, requirement.unit)}"
     return Figure(name, requirement.title, text, detail, wanted, verdict.met)

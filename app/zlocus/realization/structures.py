@@ -46,7 +46,9 @@ def _direct_form(law: ControlLaw) -> Program:
     errors, results = ([name] + [f"{name}{age}" for age in range(1, len(c))] for name, c in (("e", b), (result, a)))
     terms = [*zip(b, errors, strict=True), *((-c, name) for c, name in zip(a[1:], results[1:], strict=True))]
     shifts = [
-        _assign(names[age], [(1, names[age - 1])]) for names in (errors, results) for age in range(len(names) - 1, 0, -1)
+        _assign(names[age], [(1, names[age - 1])])
+        for names in (errors, results)
+        for age in range(len(names) - 1, 0, -1)
     ]
     return _program(law, "direct form I", errors[1:] + results[1:], [_assign(result, terms)], shifts)
 

@@ -89,5 +89,8 @@ def _factor(coefficients: list[arb], at_one: int) -> tuple[fmpq, Roots]:
     kept = coefficients[powers[0] : powers[-1] + 1]
     shifted = [midpoint(ball) for ball in arb_poly(kept)(arb_poly([1, 1])).coeffs()]
     at_one = max(at_one, next(power for power, value in enumerate(shifted) if value))
-    roots = tuple(Root(offset.re + 1, offset.im) for offset in irreducible_roots(fmpq_poly(shifted[at_one:])))
+    roots = tuple(
+        Root(offset.re + 1, offset.im) if abs(complex(offset)) > ROOT_RANGE[0] else PLUS_ONE
+        for offset in irreducible_roots(fmpq_poly(shifted[at_one:]))
+    )
     return shifted[-1], (ORIGIN,) * powers[0] + (PLUS_ONE,) * at_one + roots

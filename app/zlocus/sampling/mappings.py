@@ -7,7 +7,7 @@ from flint import arb, fmpq
 from zlocus.errors import InputError
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
 from zlocus.lti.model import Model
-from zlocus.lti.roots import MINUS_ONE, Root, paired, upper
+from zlocus.lti.roots import MINUS_ONE, Root, Roots, paired, upper
 from zlocus.sampling.timing import exponential_map, split_dead_time
 
 
@@ -31,6 +31,13 @@ def tustin(model: Model, period: fmpq, prewarp: float | None = None) -> Model:
     return _substitute(model, period, half, half)
 
 
+def inverse_tustin(model: Model, period: fmpq) -> Model:
+    """The model in s whose Tustin equivalent is this one."""
+    half = period / 2
+    gain, zeros, poles = _bilinear(model.gain, model.zeros, model.all_poles, (half, ONE), (-half, ONE))
+    return Model(gain, zeros, poles, "s")
+
+
 def matched(model: Model, period: fmpq) -> Model:
     return _match(model, period, model.relative_degree)
 
@@ -41,12 +48,21 @@ def modified_matched(model: Model, period: fmpq) -> Model:
 
 def _substitute(model: Model, period: fmpq, new: fmpq, old: fmpq) -> Model:
     """Put s = (z − 1)/(new·z + old): an integrator that weighs the new and the old sample so."""
-    gain = model.gain * (new or old) ** model.relative_degree
+    gain, zeros, poles = _bilinear(model.gain, model.zeros, model.poles, (ONE, -ONE), (new, old))
+    return Model.in_z(gain, zeros, poles, _whole_lag(model, period))
+
+
+def _bilinear(
+    gain: fmpq, zeros: Roots, poles: Roots, above: tuple[fmpq, fmpq], below: tuple[fmpq, fmpq]
+) -> tuple[fmpq, Roots, Roots]:
+    """Put x = (a·y + b)/(c·y + d), given as (a, b) and (c, d), in gain · Π(x − zero)/Π(x − pole)."""
+    (a, b), (c, d), excess = above, below, len(poles) - len(zeros)
+    gain *= (c or d) ** excess
     images: dict[int, list[Root]] = {1: [], -1: []}
-    for roots, power in ((model.zeros, 1), (model.poles, -1)):
+    for roots, power in ((zeros, 1), (poles, -1)):
         for root in upper(roots):
-            # s − root = ((1 − new·root)·z − (1 + old·root)) / (new·z + old)
-            slope, constant = Root(1 - new * root.re, -new * root.im), Root(1 + old * root.re, old * root.im)
+            # x − root = (slope·y − constant)/(c·y + d)
+            slope, constant = Root(a - c * root.re, -c * root.im), Root(d * root.re - b, d * root.im)
             size = slope.re**2 + slope.im**2
             if size == 0:
                 gain *= (-constant.re) ** power
@@ -54,9 +70,9 @@ def _substitute(model: Model, period: fmpq, new: fmpq, old: fmpq) -> Model:
             gain *= (size if root.im else slope.re) ** power
             re, im = constant.re * slope.re + constant.im * slope.im, constant.im * slope.re - constant.re * slope.im
             images[power].append(Root(re / size, im / size))
-    if new:
-        images[1 if model.relative_degree > 0 else -1] += [Root(-old / new)] * abs(model.relative_degree)
-    return Model.in_z(gain, paired(images[1]), paired(images[-1]), _whole_lag(model, period))
+    if c:
+        images[1 if excess > 0 else -1] += [Root(-d / c)] * abs(excess)
+    return gain, paired(images[1]), paired(images[-1])
 
 
 def _match(model: Model, period: fmpq, zeros_at_nyquist: int) -> Model:

@@ -6,7 +6,7 @@ from flint import arb, fmpq
 
 from zlocus.errors import InputError, blaming
 from zlocus.limits import MAX_DELAY_SAMPLES, ROOT_RANGE, SAMPLE_TIME_RANGE
-from zlocus.lti.exact import BITS, ZERO, exact, midpoint, precision
+from zlocus.lti.exact import BITS, exact, midpoint, precision
 from zlocus.lti.quantities import HERTZ, SECONDS, read_quantity
 from zlocus.lti.roots import ORIGIN, Root, Roots, upper
 
@@ -67,5 +67,8 @@ def exponential_map(roots: Roots, period: fmpq) -> Roots:
 def _exponential(root: Root, period: fmpq) -> Root:
     with precision(2 * BITS):
         ball = (root.ball * arb(period)).exp()
-        is_real = abs(ball.imag) < abs(ball - 1) * 2.0 ** (10 - BITS)
-        return Root(midpoint(ball.real), ZERO if is_real else midpoint(ball.imag))
+        # π is rounded, so a root at a multiple of the Nyquist frequency misses the real axis by a trace.
+        trace = abs(ball * root.ball * arb(period)) * 2.0 ** (10 - BITS)
+        if abs(ball.imag) < trace:
+            return Root(midpoint(ball.real) if root.re else fmpq(1 if ball.real > 0 else -1))
+        return Root(midpoint(ball.real), midpoint(ball.imag))

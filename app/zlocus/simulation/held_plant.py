@@ -40,7 +40,9 @@ def hold_plant(plant: Model, sample_time: float) -> HeldPlant:
         return HeldPlant(system, plant.lag - borrowed, 0.0, np.zeros(0), np.zeros((0, system.order + 1)), True)
     period = exact(sample_time)
     lag, lead = split_dead_time(plant.dead_time, period)
-    zeros, poles = (np.array([complex(r) for r in roots], complex) * sample_time for roots in (plant.zeros, plant.poles))
+    zeros, poles = (
+        np.array([complex(r) for r in roots], complex) * sample_time for roots in (plant.zeros, plant.poles)
+    )
     continuous = cascade(float(plant.gain * period**plant.relative_degree), zeros, poles)
     order = continuous.order
     generator = np.zeros((order + 1, order + 1))

@@ -32,7 +32,9 @@ def run_step(plant: HeldPlant, law: ControlLaw, steps: int) -> Run:
     through = 0.0 if plant.lag else system.d
     law_through = float(law.feedback.gain) if law.feedback.relative_degree == 0 else 0.0
     if 1 + through * law_through == 0 or (law.limits and 1 + through * law_through < 0):
-        raise InputError("The loop has no single solution: plant and controller both pass their input straight through.")
+        raise InputError(
+            "The loop has no single solution: plant and controller both pass their input straight through."
+        )
     low, high = law.limits or (-math.inf, math.inf)
     outputs, controls = [], []
     with np.errstate(all="ignore"):

@@ -61,7 +61,7 @@ def _stretches(poles: Complexes, order: int) -> list[Stretch]:
     lives = _TIME_CONSTANTS / np.maximum(decays, 1e-18) + shortest
     horizon = lives.max(initial=shortest)
     if not inside_circle(poles).all():
-        growth = max(-decays.min(), 1e-18)
+        growth = max(-decays.min(), 1e-10)
         lasting = speeds[(decays <= 1e-9 * speeds) & (speeds > 0)]
         twenty_turns = 120 / lasting.min() if len(lasting) else 200.0
         horizon = min(max(min(4 / growth, twenty_turns), shortest), max(200 / growth, 3))
@@ -69,7 +69,9 @@ def _stretches(poles: Complexes, order: int) -> list[Stretch]:
     reached, octave = 0.0, 0
     while reached < horizon:
         end = min(lives[speeds * 2.0 ** (octave + 1) > _RADIANS_PER_POINT].max(initial=shortest), horizon)
-        length = min(max(math.ceil((end - reached) / 2.0**octave), _SHORTEST_STRETCH if octave else 1), _LONGEST_STRETCH)
+        length = min(
+            max(math.ceil((end - reached) / 2.0**octave), _SHORTEST_STRETCH if octave else 1), _LONGEST_STRETCH
+        )
         stretches.append(Stretch(octave, length))
         reached += length * 2.0**octave
         octave += 1
@@ -83,7 +85,9 @@ def _true_output(plant: HeldPlant, numbers: Reals, held: Reals, sample_time: flo
     along = plant.fractions[probes]
     bend = abs(values - np.outer(values[:, 0], 1 - along) - np.outer(values[:, -1], along)).max(axis=1)
     if plant.readout[0, -1]:
-        bend += abs(plant.readout[0, -1] * np.diff(held[:, -1], append=held[-1, -1])) * (np.diff(numbers, append=0) == 1)
+        bend += abs(plant.readout[0, -1] * np.diff(held[:, -1], append=held[-1, -1])) * (
+            np.diff(numbers, append=0) == 1
+        )
     bend /= _CHORD_ERROR * max(np.nanmax(abs(values)), 1e-300)
     curved = min(1 + np.flatnonzero(bend > 1).max(initial=-1), _MOST_POINTS_BETWEEN_SAMPLES // len(plant.fractions))
     # A chord's error falls with the square of its length.

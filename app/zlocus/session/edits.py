@@ -1,0 +1,89 @@
+"""The edits that need more than replacing one key. Each takes a project and returns a new one."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+from flint import fmpq
+
+from zlocus.design.direct import Direct
+from zlocus.design.emulation import Emulation
+from zlocus.design.scaling import scaled_text
+from zlocus.design.shaping import Shape
+from zlocus.errors import InputError
+from zlocus.lti.exact import exact
+from zlocus.lti.matrices import matrices_of_model
+from zlocus.lti.model import Model
+from zlocus.lti.quantities import shortest
+from zlocus.lti.roots import Root
+from zlocus.lti.writing import dead_time_text, model_text
+from zlocus.project.document import Matrices, Numbers, Project
+from zlocus.project.evaluation import control_law
+from zlocus.sampling.mappings import inverse_tustin
+
+_LARGEST_LOG_FACTOR = 100
+
+
+def shape_of(project: Project) -> Shape | None:
+    """The controller's handles, if it is a direct one that can be read."""
+    return _shape(project.controller, project.parameters) if isinstance(project.controller, Direct) else None
+
+
+@lru_cache(maxsize=4)
+def _shape(controller: Direct, parameters: Numbers) -> Shape | None:
+    try:
+        return Shape.of(controller.model(dict(parameters)))
+    except InputError:
+        return None
+
+
+def with_shape(project: Project, shape: Shape) -> Project:
+    return replace(project, controller=Direct(shape.text()))
+
+
+def with_gain_scaled(project: Project, log_factor: float) -> Project:
+    factor = math.exp(min(max(log_factor, -_LARGEST_LOG_FACTOR), _LARGEST_LOG_FACTOR))
+    text = scaled_text(project.controller.tf, factor, dict(project.parameters))
+    return replace(project, controller=replace(project.controller, tf=text))
+
+
+def as_direct(project: Project) -> Project:
+    """The same controller in z."""
+    return replace(project, controller=Direct(model_text(control_law(project).feedback)))
+
+
+def as_emulation(project: Project) -> Project:
+    """The controller in s that Tustin's method turns into the present one, to six digits."""
+    model = inverse_tustin(control_law(project).feedback, exact(project.sample_time))
+
+    def short(number: fmpq) -> fmpq:
+        return exact(f"{float(number):.6g}")
+
+    zeros, poles = (tuple(Root(short(r.re), short(r.im)) for r in roots) for roots in (model.zeros, model.poles))
+    return replace(project, controller=Emulation(model_text(Model(short(model.gain), zeros, poles, "s"))))
+
+
+def matrices_for(model: Model, sample_time: float) -> Matrices:
+    """A state-space form of a plant that was given as a transfer function."""
+    if model.relative_degree < 0 or not model.all_poles:
+        return Matrices((("0",),), (("1",),), (("1",),))
+    kept = min(model.lag, max(len(model.zeros), 1) - len(model.poles)) if len(model.zeros) >= len(model.poles) else 0
+    grids = matrices_of_model(replace(model, poles=model.all_poles[: len(model.poles) + kept], lag=0))
+    a, b, c, d = (tuple(tuple(shortest(float(entry)) for entry in row) for row in grid) for grid in grids)
+    delay = dead_time_text(model) or shortest(float(exact(sample_time) * (model.lag - kept)))
+    return Matrices(a, b, c, d, delay, model.variable == "z")
+
+
+def resized(matrices: Matrices, order: int) -> Matrices:
+    """With states dropped from the end, or added there as zeros."""
+
+    def fit(grid: tuple[tuple[str, ...], ...], rows: int, columns: int) -> tuple[tuple[str, ...], ...]:
+        return tuple((*row, *["0"] * columns)[:columns] for row in (*grid, *[()] * rows)[:rows])
+
+    a, b, c, d = (
+        fit(matrices.a, order, order),
+        fit(matrices.b, order, 1),
+        fit(matrices.c, 1, order),
+        fit(matrices.d, 1, 1),
+    )
+    return replace(matrices, a=a, b=b, c=c, d=d)

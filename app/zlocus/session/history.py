@@ -1,0 +1,40 @@
+"""Undo and redo, as a list of whole projects."""
+
+from zlocus.project.document import Project
+
+
+class History:
+    def __init__(self, project: Project) -> None:
+        self._steps = [("", project)]
+        self._position = 0
+        self._open_step: object = None
+
+    @property
+    def project(self) -> Project:
+        return self._steps[self._position][1]
+
+    @property
+    def undo_label(self) -> str | None:
+        return self._steps[self._position][0] if self._position else None
+
+    @property
+    def redo_label(self) -> str | None:
+        return self._steps[self._position + 1][0] if self._position + 1 < len(self._steps) else None
+
+    def record(self, project: Project, label: str, source: object = None) -> None:
+        """Edits from one `source` make one step, until `close_step`."""
+        if source is not None and source is self._open_step:
+            self._position -= 1
+        del self._steps[self._position + 1 :]
+        self._open_step = None
+        if project != self.project:
+            self._steps.append((label, project))
+            self._position += 1
+            self._open_step = source
+
+    def close_step(self) -> None:
+        self._open_step = None
+
+    def move(self, steps: int) -> None:
+        self.close_step()
+        self._position = min(max(self._position + steps, 0), len(self._steps) - 1)

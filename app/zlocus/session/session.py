@@ -1,0 +1,144 @@
+"""The open project. Views send it edits, and draw what it announces."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from zlocus.errors import InputError
+from zlocus.project.document import Project
+from zlocus.project.evaluation import Analysis
+from zlocus.project.writer import write_project
+from zlocus.session.history import History
+from zlocus.session.worker import Evaluation, Worker
+
+# Half-typed text is usually wrong, so a mistake is announced only once the typing pauses.
+_MISTAKE_DELAY_MS = 350
+
+
+class Session(QObject):
+    """`analysis` is the last good one. It lags `project` while the worker runs, and while there is a `mistake`."""
+
+    opened = Signal()
+    edited = Signal()
+    saved = Signal()
+    evaluated = Signal()
+    mistake_changed = Signal()
+    gesture_ended = Signal()
+    notice = Signal(str)
+    _delivered = Signal(object)
+
+    def __init__(self, project: Project, path: Path | None = None) -> None:
+        super().__init__()
+        self.evaluation: Evaluation | None = None
+        self.analysis: Analysis | None = None
+        self.mistake: InputError | None = None
+        self.is_in_gesture = False
+        self._request = 0
+        self._refusal: InputError | None = None
+        self._mistake_timer = QTimer(self, singleShot=True, interval=_MISTAKE_DELAY_MS)
+        self._mistake_timer.timeout.connect(self._announce_mistake)
+        self._delivered.connect(self._receive, Qt.ConnectionType.QueuedConnection)
+        self._worker = Worker(self._delivered.emit)
+        self.open(project, path)
+
+    @property
+    def project(self) -> Project:
+        return self.history.project
+
+    @property
+    def is_modified(self) -> bool:
+        return self.project != self._saved_project
+
+    @property
+    def has_refusal(self) -> bool:
+        return self._refusal is not None
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether all that follows from the last edit has been announced."""
+        done = self.evaluation
+        return bool(done and done.request == self._request and done.is_final) and not self._mistake_timer.isActive()
+
+    def open(self, project: Project, path: Path | None) -> None:
+        self.history, self.path, self._saved_project = History(project), path, project
+        self.evaluation = self.analysis = None
+        self._first_request = self._request + 1
+        self.opened.emit()
+        self._changed()
+
+    def save(self, path: Path) -> None:
+        write_project(self.project, path)
+        self.history.close_step()
+        self.path, self._saved_project = path, self.project
+        self.saved.emit()
+
+    def edit(self, project: Project, label: str, source: object = None) -> None:
+        """Edits from the same `source` are one undo step, until `finish_edit`."""
+        if project != self.project:
+            self.history.record(project, label, source)
+        elif self._refusal is None:
+            return
+        self._changed()
+
+    def attempt(self, change: Callable[[Project], Project], label: str, source: object = None) -> None:
+        """An edit by a click or a drag, which has no field to be marked: if it cannot be made, a notice says why."""
+        try:
+            self.edit(change(self.project), label, source)
+        except InputError as refusal:
+            self.notice.emit(str(refusal))
+
+    def refuse(self, mistake: InputError) -> None:
+        """Report input that could not even become a project."""
+        self._refusal = mistake
+        self._mistake_timer.start()
+
+    def begin_gesture(self) -> None:
+        self.history.close_step()
+        self.is_in_gesture = True
+
+    def finish_edit(self) -> None:
+        self.history.close_step()
+        if self.is_in_gesture:
+            self.is_in_gesture = False
+            self.gesture_ended.emit()
+
+    def undo(self) -> None:
+        """Refused text is the latest thing the user did, so that goes first."""
+        self._step(0 if self._refusal else -1)
+
+    def redo(self) -> None:
+        self._step(1)
+
+    def close(self) -> None:
+        self._mistake_timer.stop()
+        self._worker.stop()
+
+    def _step(self, steps: int) -> None:
+        if not self.is_in_gesture:
+            self.history.move(steps)
+            self._changed()
+
+    def _changed(self) -> None:
+        self._refusal = None
+        self._request += 1
+        self._worker.submit(self._request, self.project)
+        self.edited.emit()
+
+    def _receive(self, evaluation: Evaluation) -> None:
+        # A result that a later edit has overtaken is still shown: in a long drag, every result is.
+        if evaluation.request < self._first_request:
+            return
+        self.evaluation, self.analysis = evaluation, evaluation.analysis or self.analysis
+        self.evaluated.emit()
+        if self._refusal or evaluation.mistake:
+            self._mistake_timer.start()
+        else:
+            self._mistake_timer.stop()
+            self._announce_mistake()
+
+    def _announce_mistake(self) -> None:
+        mistake = self._refusal or (self.evaluation.mistake if self.evaluation else None)
+        if mistake is not self.mistake:
+            self.mistake = mistake
+            self.mistake_changed.emit()

@@ -1,0 +1,88 @@
+"""Evaluating projects off the window's thread. The newest request wins."""
+
+import logging
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from zlocus.analysis.locus import AbandonedError
+from zlocus.design.law import ControlLaw
+from zlocus.errors import InputError
+from zlocus.lti.model import Model
+from zlocus.project.document import Project
+from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law, with_locus
+from zlocus.project.plant import plant_model, sampled_plant
+
+_QUICK_LOCUS_BRANCHES = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """As much as could be worked out: a mistake in the controller still leaves the plant to show."""
+
+    request: int
+    project: Project
+    plant: Model | None = None
+    sampled_plant: Model | None = None
+    law: ControlLaw | None = None
+    analysis: Analysis | None = None
+    mistake: InputError | None = None
+    is_final: bool = True
+
+
+class Worker:
+    """Calls `deliver` on its own thread: once per evaluation, or twice if the locus is slow and follows later."""
+
+    def __init__(self, deliver: Callable[[Evaluation], None]) -> None:
+        self._deliver = deliver
+        self._waiting: Evaluation | None = None
+        self._is_stopped = False
+        self._wake = threading.Condition()
+        self._thread = threading.Thread(target=self._serve, name="zlocus analysis", daemon=True)
+        self._thread.start()
+
+    def submit(self, request: int, project: Project) -> None:
+        with self._wake:
+            self._waiting = Evaluation(request, project)
+            self._wake.notify()
+
+    def stop(self) -> None:
+        with self._wake:
+            self._is_stopped = True
+            self._wake.notify()
+        self._thread.join()
+
+    def _is_idle(self) -> bool:
+        return self._waiting is None and not self._is_stopped
+
+    def _serve(self) -> None:
+        while True:
+            with self._wake:
+                self._wake.wait_for(lambda: not self._is_idle())
+                job, self._waiting = self._waiting, None
+            if self._is_stopped or job is None:
+                return
+            with suppress(AbandonedError):
+                self._deliver(self._evaluate(job))
+
+    def _evaluate(self, result: Evaluation) -> Evaluation:
+        project = result.project
+        plant_key = project.plant, project.parameters, project.sample_time
+        try:
+            result = replace(result, plant=plant_model(*plant_key))
+            result = replace(result, sampled_plant=sampled_plant(*plant_key).model)
+            result = replace(result, law=control_law(project))
+            analysis = analyze_without_locus(project)
+            if analysis.loop.gain.order <= _QUICK_LOCUS_BRANCHES:
+                return replace(result, analysis=with_locus(analysis))
+            self._deliver(replace(result, analysis=analysis, is_final=False))
+            return replace(result, analysis=with_locus(analysis, self._is_idle))
+        except AbandonedError:
+            raise
+        except InputError as mistake:
+            return replace(result, mistake=mistake)
+        except Exception as error:
+            logging.getLogger(__name__).exception("The analysis failed")
+            message = f"zlocus failed to analyze this design ({error!r}). It can still be edited and saved."
+            return replace(result, mistake=InputError(message))

@@ -1,0 +1,119 @@
+"""The live figures, as a row of tiles."""
+
+import math
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QHelpEvent, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from zlocus.project.summary import NO_VALUE, Figure, summarize
+from zlocus.session.session import Session
+from zlocus.ui.theme import LARGE, SMALL, Appearance, scaled_font
+
+_MARK_WIDTH = 15
+
+
+class FigureStrip(QWidget):
+    """Painted in one piece: thirty labels would lay themselves out again on every frame of a drag."""
+
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__()
+        self._session, self._appearance = session, appearance
+        self.figures: list[Figure] = []
+        self._tiles: list[QRectF] = []
+        self._small, self._large = scaled_font(0.88), scaled_font(1.12, bold=True)
+        self._line = QFontMetricsF(self._small).height()
+        self._tile_height = 2 * self._line + QFontMetricsF(self._large).height() + SMALL
+        self.setAccessibleName("Figures of the loop")
+        for signal in (session.evaluated, session.opened, session.mistake_changed, appearance.changed):
+            signal.connect(self._refresh)
+        self._arrange()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            for tile, figure in zip(self._tiles, self.figures, strict=True):
+                if tile.contains(QPointF(event.pos())):
+                    QToolTip.showText(event.globalPos(), figure.title + ": " + figure.sentence, self)
+            return True
+        return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setOpacity(0.35 if self._session.mistake else 1.0)
+            for tile, figure in zip(self._tiles, self.figures, strict=True):
+                self._paint_tile(painter, tile, figure)
+
+    def _refresh(self) -> None:
+        self.figures = summarize(self._session.analysis) if self._session.analysis else []
+        self.setAccessibleDescription("; ".join(f"{figure.title} {figure.sentence}" for figure in self.figures))
+        self._arrange()
+        self.update()
+
+    def _arrange(self) -> None:
+        """Widths follow the titles, not the values, so that the tiles hold still while the figures change."""
+        small, large = QFontMetricsF(self._small), QFontMetricsF(self._large)
+        samples = {"stable": "Unstable", "stable_gains": "−0.000 to 00.00", "bandwidth": "0.000 rad/s"}
+        widths = [
+            max(
+                small.horizontalAdvance(figure.title),
+                large.horizontalAdvance(samples.get(figure.name, "−00.0 dB")) + _MARK_WIDTH * (figure.name == "stable"),
+            )
+            + LARGE
+            for figure in self.figures
+        ]
+        rows = max(1, math.ceil(sum(widths) / max(self.width(), 200)))
+        per_row = max(1, math.ceil(len(widths) / rows))
+        self._tiles = []
+        for line, start in enumerate(range(0, len(widths), per_row)):
+            some, left = widths[start : start + per_row], 0.0
+            slack = (self.width() - sum(some)) / per_row
+            for width in some:
+                self._tiles.append(QRectF(left, line * (self._tile_height + SMALL), width + slack, self._tile_height))
+                left += width + slack
+        self.setFixedHeight(math.ceil(rows * (self._tile_height + SMALL) - SMALL))
+
+    def _paint_tile(self, painter: QPainter, tile: QRectF, figure: Figure) -> None:
+        theme = self._appearance.theme
+        verdict = {True: theme.good, False: theme.bad, None: theme.text}[figure.met]
+        is_state = figure.name == "stable"
+        note = figure.wanted or (figure.detail if figure.value != NO_VALUE else "")
+        lines = (
+            (figure.title, self._small, theme.muted, tile.top(), False),
+            (
+                figure.value,
+                self._large,
+                verdict if is_state or figure.met is False else theme.text,
+                tile.top() + self._line + 2,
+                is_state,
+            ),
+            (
+                note,
+                self._small,
+                verdict if figure.wanted else theme.muted,
+                tile.bottom() - self._line,
+                bool(figure.wanted),
+            ),
+        )
+        for text, font, colour, top, is_marked in lines:
+            metrics = QFontMetricsF(font)
+            box = QRectF(
+                tile.left() + _MARK_WIDTH * is_marked,
+                top,
+                tile.width() - SMALL - _MARK_WIDTH * is_marked,
+                metrics.height(),
+            )
+            painter.setFont(font)
+            painter.setPen(QPen(QColor(colour), 1.8, c=Qt.PenCapStyle.RoundCap))
+            painter.drawText(box, metrics.elidedText(text, Qt.TextElideMode.ElideRight, box.width()))
+            if is_marked:
+                _paint_mark(painter, QPointF(tile.left() + 1, box.center().y() - 5), bool(figure.met))
+
+
+def _paint_mark(painter: QPainter, corner: QPointF, is_met: bool) -> None:
+    strokes = [((0, 5), (3.5, 8.5), (9.5, 1.5))] if is_met else [((1, 1), (9, 9)), ((9, 1), (1, 9))]
+    for stroke in strokes:
+        painter.drawPolyline([corner + QPointF(x, y) for x, y in stroke])

@@ -1,0 +1,82 @@
+"""The plant: typed in one of four forms, and shown as it was read."""
+
+from zlocus.lti.formula import GLUE, model_formula, roots_summary
+from zlocus.lti.model import Model
+from zlocus.lti.quantities import rounded
+from zlocus.project.document import Matrices
+from zlocus.session.session import Session
+from zlocus.ui.panels.matrix_form import MatrixForm
+from zlocus.ui.panels.plant_forms import CoefficientForm, ExpressionForm, PlantForm, RootForm
+from zlocus.ui.panels.section import Section
+from zlocus.ui.theme import Appearance
+from zlocus.ui.widgets.controls import Choice, label, restyle
+from zlocus.ui.widgets.field import Field
+from zlocus.ui.widgets.formula_view import FormulaView
+
+_FORM_TITLES = {
+    "expression": "Expression",
+    "coefficients": "Coefficients",
+    "roots": "Zeros, poles",
+    "matrices": "State space",
+}
+
+
+class PlantSection(Section):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__(session, "plant", "Plant")
+        self._model: Model | None = None
+        self._matrix_form = MatrixForm(session, appearance)
+        forms = ExpressionForm(session), CoefficientForm(session), RootForm(session), self._matrix_form
+        self._forms: dict[str, PlantForm] = dict(zip(_FORM_TITLES, forms, strict=True))
+        self._choice = Choice("Form of the plant", _FORM_TITLES, self._choose_form, "quiet")
+        self._formula = FormulaView()
+        self._facts = label(role="muted", wraps=True)
+        self._facts.setAccessibleName("Poles, zeros and DC gain of the plant")
+        self.header.addWidget(self._choice)
+        for widget in (*forms, self.mistake_box, self._formula, self._facts):
+            self.body.addWidget(widget)
+        for field in self.findChildren(Field):
+            field.returnPressed.connect(self.define_missing_parameter)
+        session.opened.connect(self._choose_natural_form)
+        session.mistake_changed.connect(self._mark_grid)
+        self._choose_natural_form()
+
+    def culprits(self) -> list[Field]:
+        fields = self._forms[self._choice.key].findChildren(Field) if self._choice.key != "matrices" else []
+        return [field for field in fields if field.hasFocus()] or fields[:1]
+
+    def show_project(self) -> None:
+        project, evaluation = self.session.project, self.session.evaluation
+        is_current = evaluation and (evaluation.project.plant, evaluation.project.parameters) == (
+            project.plant,
+            project.parameters,
+        )
+        self._forms[self._choice.key].show_plant(project, evaluation.plant if evaluation and is_current else None)
+
+    def show_evaluation(self) -> None:
+        model = self.session.evaluation.plant if self.session.evaluation else None
+        if model is self._model and model is not None:
+            return
+        self._model = model
+        self.show_project()
+        self._formula.show_formula(f"G({model.variable})" if model else "", model and model_formula(model))
+        self._facts.setVisible(model is not None)
+        if model:
+            poles, zeros = (roots_summary(roots, model.variable) for roots in (model.all_poles, model.zeros))
+            gain = rounded(model.dc_gain())
+            self._facts.setText(f"Poles{GLUE}{poles}  ·  Zeros{GLUE}{zeros}  ·  DC{GLUE}gain{GLUE}{gain}")
+
+    def _choose_natural_form(self) -> None:
+        self._choose_form("matrices" if isinstance(self.session.project.plant, Matrices) else "expression")
+
+    def _choose_form(self, key: str) -> None:
+        self._choice.show_key(key)
+        self._forms[key].written = None
+        for name, form in self._forms.items():
+            form.setVisible(name == key)
+        self.show_project()
+
+    def _mark_grid(self) -> None:
+        restyle(
+            self._matrix_form.grid, "invalid", bool(self.session.mistake and self.session.mistake.field == self.key)
+        )

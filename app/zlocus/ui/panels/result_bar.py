@@ -1,0 +1,86 @@
+"""Below the plots: the figures, the difference equation and advice."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy
+
+from zlocus.export.wording import difference_equation
+from zlocus.lti.formula import digits_to_expand
+from zlocus.realization.structures import survives_expansion
+from zlocus.session.session import Session
+from zlocus.ui.panels.figure_strip import FigureStrip
+from zlocus.ui.theme import LARGE, MEDIUM, Appearance, math_font
+from zlocus.ui.widgets.controls import column, describe, icon_button, label, restyle, row
+from zlocus.ui.widgets.formula_view import rich_text
+
+_NOTICE_MS = 6000
+_MOST_EQUATION_CHARACTERS = 110
+
+
+class ResultBar(QFrame):
+    """Its height does not depend on the advice, so that the plots hold still when advice comes and goes."""
+
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__()
+        self._session = session
+        self._turn = 0
+        self._notice = ""
+        self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_MS)
+        self.setObjectName("card")
+        self.strip = FigureStrip(session, appearance)
+        self._equation = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
+        self._equation.setFont(math_font())
+        describe(self._equation, "Difference equation", "Rounded for reading. Export gives full precision.")
+        self.advice = label(wraps=True)
+        self.advice.setAccessibleName("Advice")
+        self._next = icon_button(appearance, "advice", "Next piece of advice", self._show_next, "caution")
+        self._next.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        rule = QFrame(objectName="section")
+        rule.setFixedHeight(1)
+        lower = row(self._equation, self._next, self.advice, spacing=MEDIUM)
+        for text, stretch in ((self._equation, 2), (self.advice, 3)):
+            text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            text.setFixedHeight(3 * self.fontMetrics().lineSpacing())
+            lower.setStretchFactor(text, stretch)
+        layout = column(self, 0, (LARGE, MEDIUM, LARGE, 2))
+        layout.addWidget(self.strip)
+        layout.addSpacing(MEDIUM)
+        layout.addWidget(rule)
+        layout.addSpacing(2)
+        layout.addLayout(lower)
+        for signal in (session.evaluated, session.opened, session.mistake_changed):
+            signal.connect(self._refresh)
+        session.notice.connect(self._show_notice)
+        self._notice_timer.timeout.connect(lambda: self._show_notice(""))
+
+    def _show_notice(self, text: str) -> None:
+        self._notice = text
+        if text:
+            self._notice_timer.start()
+        self._refresh()
+
+    def _show_next(self) -> None:
+        self._turn += 1
+        self._refresh()
+
+    def _refresh(self) -> None:
+        analysis, mistake = self._session.analysis, self._session.mistake
+        self._equation.setEnabled(mistake is None)
+        self._equation.setText(self._equation_text())
+        problem = self._notice or str(mistake or "")
+        warnings = analysis.warnings if analysis and not problem else ()
+        self._turn = self._turn if self._turn < len(warnings) else 0
+        self._next.setVisible(bool(warnings))
+        self._next.setText(f"{self._turn + 1}/{len(warnings)}" if len(warnings) > 1 else "")
+        self.advice.setText(warnings[self._turn] if warnings else problem)
+        restyle(self.advice, "role", "mistake" if problem else "")
+
+    def _equation_text(self) -> str:
+        if self._session.analysis is None:
+            return ""
+        law = self._session.analysis.law
+        if not survives_expansion(law.feedback):
+            return "Too sensitive for one difference equation: export it as C or Python."
+        text = difference_equation(law, digits_to_expand(law.feedback)).above
+        if len(text) > _MOST_EQUATION_CHARACTERS:
+            text = text[:_MOST_EQUATION_CHARACTERS].rpartition(" ")[0] + " …"
+        return rich_text(text)

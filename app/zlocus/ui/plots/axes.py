@@ -1,0 +1,73 @@
+"""Axes with few, round ticks."""
+
+import math
+from collections.abc import Callable
+
+import pyqtgraph as pg
+
+from zlocus.lti.quantities import rounded
+
+Ticks = list[tuple[float, str]]
+Ticker = Callable[[float, float, float], Ticks]
+
+
+def round_step(least: float, steps: tuple[float, ...] = (1, 2, 5)) -> float:
+    """The smallest of `steps`, times a power of ten, that is at least `least`."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return min(step * decade * scale for scale in (1, 10) for step in steps if step * decade * scale >= least)
+
+
+def multiples(low: float, high: float, step: float) -> list[float]:
+    return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def linear_ticks(gap: float, origin: float = 0.0) -> Ticker:
+    """At least `gap` pixels apart, and more when the labels are long. Values are labelled with `origin` added."""
+
+    def ticks(low: float, high: float, pixels: float) -> Ticks:
+        size = max(abs(low + origin), abs(high + origin))
+        digits = max(1, math.ceil(math.log10(size / (high - low))) + 2)
+        step = round_step((high - low) * (max(gap, 10 * digits + 16) if gap > 40 else gap) / pixels)
+        values = multiples(low + origin, high + origin, step)
+        return [(value - origin, rounded(value, digits + 1)) for value in values]
+
+    return ticks
+
+
+def degree_ticks(low: float, high: float, pixels: float) -> Ticks:
+    least = (high - low) * 22 / pixels
+    step = round_step(least) if least < 10 else next((s for s in (15, 30, 45, 90, 180) if s >= least), 0)
+    return [(value, rounded(value, 6)) for value in multiples(low, high, step or 360 * round_step(max(least / 360, 1)))]
+
+
+def decade_ticks(low: float, high: float, pixels: float) -> Ticks:
+    """For an axis of log₁₀ values. A tick with no label is a minor one."""
+    per_decade = pixels / (high - low)
+    if high - low < 0.8:
+        return [(math.log10(value), text) for value, text in linear_ticks(90)(10**low, 10**high, pixels)]
+    labelled = (1, 2, 5) if per_decade > 135 else (1,)
+    return [
+        (exponent + math.log10(digit), rounded(digit * 10.0**exponent) if digit in labelled else "")
+        for exponent in multiples(math.floor(low), high, math.ceil(44 / per_decade))
+        for digit in range(1, 10 if per_decade > 50 else 2)
+        if low <= exponent + math.log10(digit) <= high
+    ]
+
+
+class Axis(pg.AxisItem):  # type: ignore[misc]
+    """Labels only: the plots draw the grid themselves, under their curves."""
+
+    def __init__(self, side: str, ticker: Ticker, unit: str = "") -> None:
+        super().__init__(side, maxTickLength=0)
+        self.ticker, self._unit = ticker, unit
+
+    def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        self._texts = {value: text for value, text in self.ticker(low, high, max(pixels, 20)) if text}
+        # The unit goes on one label, the last that has room for it.
+        roomy = [value for value in self._texts if (high - value) / (high - low) * pixels > 10 + 5 * len(self._unit)]
+        if roomy and self._unit:
+            self._texts[max(roomy)] += f" {self._unit}"
+        return [(1.0, list(self._texts))]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [self._texts[value] for value in values]

@@ -1,0 +1,192 @@
+"""Drawing in data coordinates, with widths and sizes in pixels."""
+
+from collections.abc import Iterable, Sequence
+from enum import Enum
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
+
+from zlocus.arrays import Complexes
+from zlocus.ui.plots.frame import Frame, as_point
+from zlocus.ui.theme import SMALL, Theme, faded, scaled_font
+
+Colour = str | QColor
+
+# Where a label may sit around its anchor, as directions in pixels.
+RIGHT, LEFT, ABOVE, BELOW, CENTRE = 1 + 0j, -1 + 0j, -1j, 1j, 0j
+AROUND = (RIGHT + ABOVE, LEFT + ABOVE, RIGHT + BELOW, LEFT + BELOW)
+
+_FAR_PIXELS = 20_000
+
+
+class Glyph(Enum):
+    CROSS = "pole"
+    RING = "zero"
+    SQUARE = "closed-loop pole"
+    DOT = "dot"
+
+
+class Canvas:
+    def __init__(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
+        self.painter, self.frame, self.theme = painter, frame, theme
+        self._rect = frame.rect
+        self._taken: list[QRectF] = []
+        self._signals: list[Complexes] = []
+        painter.setClipRect(frame.rect)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(scaled_font(0.88))
+        self._metrics = QFontMetricsF(painter.font())
+
+    def curves(self, points: Complexes, colour: Colour, width: float = 1.0, dashed: bool = False) -> None:
+        """One curve, or one per column."""
+        pixels = self.frame.to_pixels(points)
+        if dashed:
+            pixels = _dashes(self.frame, pixels)
+        starts, ends = self.frame.clipped(pixels[:-1].ravel(), pixels[1:].ravel())
+        # Separate segments: Qt strokes one long wide path many times slower.
+        lines = pg.Qt.internals.PrimitiveArray(QLineF, 4)
+        lines.resize(len(starts))
+        lines.ndarray()[:] = np.column_stack([starts.real, starts.imag, ends.real, ends.imag])
+        self.painter.setPen(
+            QPen(QColor(colour), width, c=Qt.PenCapStyle.SquareCap if width > 1 else Qt.PenCapStyle.FlatCap)
+        )
+        if len(starts):
+            self.painter.drawLines(*lines.drawargs())
+
+    def signal(self, points: Complexes, colour: Colour, width: float = 2.0, dashed: bool = False) -> None:
+        """A curve whose x never falls. Labels keep off it."""
+        first, last = np.searchsorted(points.real, [self.frame.low.real, self.frame.high.real])
+        points = points[max(first - 1, 0) : last + 1]
+        if len(points) > 2:
+            points = _thinned(points, self.frame.pixel)
+        self.curves(points, colour, width, dashed)
+        self._signals.append(self.frame.to_pixels(points))
+
+    def rule(self, colour: Colour, x: float | None = None, y: float | None = None, dashed: bool = False) -> None:
+        """A crisp line across the whole view."""
+        pixel, rect = self.frame.to_pixels(complex(x or 0.0, y or 0.0)), self.frame.rect
+        pen = QPen(QColor(colour), 1)
+        if dashed:
+            pen.setDashPattern([4, 4])
+        self.painter.setPen(pen)
+        if x is not None and rect.left() <= pixel.real <= rect.right():
+            self.painter.drawLine(QLineF(int(pixel.real) + 0.5, rect.top(), int(pixel.real) + 0.5, rect.bottom()))
+        if y is not None and rect.top() <= pixel.imag <= rect.bottom():
+            self.painter.drawLine(QLineF(rect.left(), int(pixel.imag) + 0.5, rect.right(), int(pixel.imag) + 0.5))
+
+    def fill(self, outline: Complexes, colour: Colour) -> None:
+        pixels = self.frame.to_pixels(outline)
+        # Drawing far points in along their rays keeps the edges' directions where they are seen.
+        pixels /= np.maximum(abs(pixels) / _FAR_PIXELS, 1)
+        self.painter.fillPath(pg.arrayToQPath(pixels.real, pixels.imag), QColor(colour))
+
+    def shade(self, corner: complex, opposite: complex, colour: Colour) -> None:
+        corners = (as_point(self.frame.to_pixels(point)) for point in (corner, opposite))
+        self.painter.fillRect(QRectF(*corners).normalized().intersected(self.frame.rect), QColor(colour))
+
+    def glyphs(self, points: Complexes, glyph: Glyph, colour: Colour, radius: float, width: float = 2.0) -> None:
+        pixels = self.frame.to_pixels(points)
+        paint_glyphs(self.painter, pixels[self.frame.holds(pixels, radius)].tolist(), glyph, colour, radius, width)
+
+    def keep_clear(self, points: Complexes, radius: float) -> None:
+        """Keep labels off these points."""
+        pixels = self.frame.to_pixels(points)
+        for pixel in pixels[self.frame.holds(pixels)].tolist():
+            self._taken.append(QRectF(pixel.real - radius, pixel.imag - radius, 2 * radius, 2 * radius))
+
+    def label(
+        self,
+        text: str,
+        anchors: Iterable[complex],
+        colour: Colour,
+        sides: Sequence[complex] = AROUND,
+        gap: float = SMALL,
+        may_cover: bool = False,
+    ) -> bool:
+        """At the first anchor and side that is in view and free. Returns whether there was one.
+
+        With `may_cover`, a place on top of a signal will do when there is no other.
+        """
+        half = complex(self._metrics.horizontalAdvance(text) + SMALL, self._metrics.height()) / 2
+        offsets = [complex(side.real * (half.real + gap), side.imag * (half.imag + gap / 2)) for side in sides]
+        centres = (self.frame.to_pixels(anchor) + offset for anchor in anchors for offset in offsets)
+        covering = None
+        for centre in centres:
+            box = QRectF(as_point(centre - half), as_point(centre + half))
+            if not self._rect.contains(box) or any(box.intersects(other) for other in self._taken):
+                continue
+            if not any(_passes_through(signal, box) for signal in self._signals):
+                self._write(text, box, colour)
+                return True
+            covering = covering or box
+        if may_cover and covering:
+            self.painter.fillRect(covering, faded(self.theme.surface, 0.85))
+            self._write(text, covering, colour)
+        return may_cover and covering is not None
+
+    def caption(self, text: str, corners: Sequence[complex]) -> None:
+        """Name an axis in the first of these corners that is free."""
+        low, high = self.frame.low, self.frame.high
+        for corner in corners:
+            point = complex((high if corner.real > 0 else low).real, (low if corner.imag > 0 else high).imag)
+            if self.label(text, [point], self.theme.muted, [-corner], may_cover=corner == corners[-1]):
+                return
+
+    def _write(self, text: str, box: QRectF, colour: Colour) -> None:
+        self._taken.append(box)
+        self.painter.setPen(QColor(colour))
+        self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+
+def _passes_through(pixels: Complexes, box: QRectF) -> bool:
+    first, last = np.searchsorted(pixels.real, [box.left(), box.right()])
+    if last == 0 or first == len(pixels):
+        return False
+    heights = np.append(pixels.imag[first:last], np.interp([box.left(), box.right()], pixels.real, pixels.imag))
+    return bool(heights.min() < box.bottom() and heights.max() > box.top())
+
+
+def _thinned(points: Complexes, pixel: complex) -> Complexes:
+    """The first point in each pair of pixel columns, and the others only where the curve turns or jumps there."""
+    columns = np.floor(points.real / (2 * pixel.real))
+    is_first = np.diff(columns, prepend=-np.inf) > 0
+    starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    lowest, highest = (extreme.reduceat(points.imag, starts)[group] for extreme in (np.minimum, np.maximum))
+    is_last = np.append(is_first[1:], True)
+    is_steep = highest - lowest > 1.5 * abs(pixel.imag)
+    is_extreme = ((points.imag == lowest) | (points.imag == highest)) & (np.diff(points.imag, prepend=np.inf) != 0)
+    before_gap = np.diff(columns, append=np.inf) > 1
+    is_sparse = np.bincount(group)[group] <= 2
+    return points[is_first | before_gap | is_sparse | (is_steep & (is_extreme | is_last))]
+
+
+def paint_glyphs(
+    painter: QPainter, pixels: list[complex], glyph: Glyph, colour: Colour, radius: float, width: float
+) -> None:
+    is_solid = glyph in (Glyph.SQUARE, Glyph.DOT)
+    painter.setPen(Qt.PenStyle.NoPen if is_solid else QPen(QColor(colour), width, c=Qt.PenCapStyle.RoundCap))
+    painter.setBrush(QColor(colour) if is_solid else Qt.BrushStyle.NoBrush)
+    for pixel in pixels:
+        x, y, arm = pixel.real, pixel.imag, 0.85 * radius
+        if glyph is Glyph.CROSS:
+            painter.drawLines([QLineF(x - arm, y - arm, x + arm, y + arm), QLineF(x - arm, y + arm, x + arm, y - arm)])
+        elif glyph is Glyph.SQUARE:
+            painter.drawRect(QRectF(x - radius, y - radius, 2 * radius, 2 * radius))
+        else:
+            painter.drawEllipse(QPointF(x, y), radius, radius)
+
+
+def _dashes(frame: Frame, pixels: Complexes) -> Complexes:
+    """The part of a curve that is in view, as dashes with gaps of NaN between them."""
+    starts, ends = frame.clipped(pixels[:-1], pixels[1:])
+    if not len(starts):
+        return starts
+    lengths = abs(ends - starts)
+    reached = np.cumsum(lengths)
+    marks = np.add.outer(np.arange(0, min(reached[-1], _FAR_PIXELS), 10.0), [0.0, 4.5]).clip(max=reached[-1])
+    segment = np.searchsorted(reached, marks)
+    dashes = ends[segment] - (ends - starts)[segment] * (reached[segment] - marks) / lengths[segment]
+    dashes[abs(dashes[:, 1] - dashes[:, 0]) > 5] = np.nan
+    return dashes.T

@@ -1,0 +1,83 @@
+"""Between data and pixels. A point of either kind is a complex number, x + jy."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+
+from zlocus.arrays import Complexes, Flags
+
+Points = TypeVar("Points", complex, Complexes)
+
+
+def as_complex(point: QPointF) -> complex:
+    return complex(point.x(), point.y())
+
+
+def as_point(pixel: complex) -> QPointF:
+    return QPointF(pixel.real, pixel.imag)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The data from `low` to `high` fills the pixels from `bottom_left` to `top_right`."""
+
+    low: complex
+    high: complex
+    bottom_left: complex
+    top_right: complex
+
+    @property
+    def rect(self) -> QRectF:
+        return QRectF(as_point(self.bottom_left), as_point(self.top_right)).normalized()
+
+    @property
+    def pixel(self) -> complex:
+        """The data's change over one pixel to the right, and one down."""
+        data, pixels = self.high - self.low, self.top_right - self.bottom_left
+        return complex(data.real / (pixels.real or 1.0), data.imag / (pixels.imag or -1.0))
+
+    def to_pixels(self, points: Points) -> Points:
+        with np.errstate(all="ignore"):
+            shifted, pixel = points - self.low, self.pixel
+            return self.bottom_left + shifted.real / pixel.real + 1j * (shifted.imag / pixel.imag)
+
+    def to_data(self, pixel: complex) -> complex:
+        shifted = pixel - self.bottom_left
+        return self.low + complex(shifted.real * self.pixel.real, shifted.imag * self.pixel.imag)
+
+    def holds(self, pixels: Complexes, margin: float = 0.0) -> Flags:
+        inside_x = (pixels.real >= self.bottom_left.real - margin) & (pixels.real <= self.top_right.real + margin)
+        return (
+            inside_x & (pixels.imag >= self.top_right.imag - margin) & (pixels.imag <= self.bottom_left.imag + margin)
+        )
+
+    def clipped(self, starts: Complexes, ends: Complexes) -> tuple[Complexes, Complexes]:
+        """The parts of pixel segments that are in view. Qt takes very long over a line that runs far outside."""
+        with np.errstate(all="ignore"):
+            along, enter, leave = ends - starts, np.zeros(len(starts)), np.ones(len(starts))
+            for start, change, low, high in (
+                (starts.real, along.real, self.bottom_left.real, self.top_right.real),
+                (starts.imag, along.imag, self.top_right.imag, self.bottom_left.imag),
+            ):
+                first, second = (low - 4 - start) / change, (high + 4 - start) / change
+                enter, leave = (
+                    np.maximum(enter, np.minimum(first, second)),
+                    np.minimum(leave, np.maximum(first, second)),
+                )
+            seen = (enter < leave) & (along != 0) & np.isfinite(along)
+            return (starts + enter * along)[seen], (starts + leave * along)[seen]
+
+    def nearest_on(self, curves: Complexes, pixel: complex) -> tuple[complex, float]:
+        """The data point of the curves, one per column, that is nearest to a pixel, and its distance in pixels."""
+        pixels = self.to_pixels(curves)
+        starts, along = pixels[:-1].ravel(), np.diff(pixels, axis=0).ravel()
+        with np.errstate(all="ignore"):
+            shares = np.clip(np.nan_to_num(((pixel - starts) * along.conj()).real / abs(along) ** 2), 0, 1)
+            feet = starts + shares * along
+        feet = feet[np.isfinite(feet)]
+        if not len(feet):
+            return self.to_data(pixel), float("inf")
+        foot = complex(feet[abs(feet - pixel).argmin()])
+        return self.to_data(foot), abs(foot - pixel)

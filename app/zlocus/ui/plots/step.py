@@ -1,0 +1,137 @@
+"""The output and the control after a unit step of the reference."""
+
+import numpy as np
+
+from zlocus.arrays import Complexes, Reals
+from zlocus.project.evaluation import Analysis
+from zlocus.project.requirements import settling_band
+from zlocus.project.summary import quantity_text
+from zlocus.session.session import Session
+from zlocus.simulation.step import Signal
+from zlocus.ui.plots.axes import linear_ticks, multiples, round_step
+from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas, Glyph
+from zlocus.ui.plots.plot import Plot
+from zlocus.ui.theme import Appearance, faded
+
+_PIXELS_BETWEEN_DOTS = 5
+_LARGEST_SHOWN = 1e100
+
+
+def _points(signal: Signal) -> Complexes:
+    return signal.time + 1j * np.nan_to_num(signal.value).clip(-_LARGEST_SHOWN, _LARGEST_SHOWN)
+
+
+def _stairs(signal: Signal, sample_time: float) -> Complexes:
+    """Each value held for a sample. Where samples were skipped, a straight line joins them."""
+    points = _points(signal)
+    return np.column_stack([points, points + sample_time]).ravel()
+
+
+class _TimePlot(Plot):
+    def __init__(self, session: Session, appearance: Appearance, name: str) -> None:
+        super().__init__(session, appearance, name, (linear_ticks(56), linear_ticks(20)), "s")
+        self.box.setLimits(minXRange=1e-13)
+        self.box.setMouseEnabled(y=False)
+
+    def shown_values(self, analysis: Analysis, end: float) -> Reals:
+        raise NotImplementedError
+
+    def natural_view(self, analysis: Analysis) -> tuple[complex, complex]:
+        wanted = dict(analysis.project.requirements).get("settling_time", 0.0) if analysis.stable else 0.0
+        end = max(analysis.duration, min(1.25 * wanted, 3 * analysis.duration))
+        step = round_step(end / 12)
+        end = multiples(0.999 * end, end + step, step)[0] if analysis.stable else end
+        values = np.append(self.shown_values(analysis, end), 0.0)
+        low, high = values.min(), values.max()
+        margin = 0.1 * (high - low or 1.0)
+        return complex(-0.015 * end, low - margin), complex(1.015 * end, high + 1.6 * margin)
+
+
+def _until(signal: Signal, end: float) -> Reals:
+    return _points(signal).imag[signal.time <= end]
+
+
+class OutputPlot(_TimePlot):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__(session, appearance, "Step response of the output")
+
+    def shown_values(self, analysis: Analysis, end: float) -> Reals:
+        values = _until(analysis.step.output, end)
+        final, overshoot = analysis.figures.final, dict(analysis.project.requirements).get("overshoot", 0.0)
+        bound = [final * (1 + min(overshoot, 100) / 100)] if final else []
+        return np.concatenate([values, bound, [1.0] * bool(abs(values).max() > 0.2)])
+
+    def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
+        theme, frame, step = canvas.theme, canvas.frame, analysis.step
+        sample_time, figures = analysis.project.sample_time, analysis.figures
+        self._paint_bounds(canvas, analysis)
+        canvas.rule(theme.guide, y=0.0)
+        canvas.rule(theme.muted, y=1.0, dashed=True)
+        if analysis.continuous and analysis.continuous.step:
+            canvas.signal(_points(analysis.continuous.step), theme.continuous, 1.6, dashed=True)
+        has_dots = sample_time / frame.pixel.real >= _PIXELS_BETWEEN_DOTS
+        # The response is computed until it has died out, and stays there.
+        rest = (
+            [complex(max(frame.high.real, step.output.time[-1]), figures.final)]
+            if figures.settling_time is not None and figures.final
+            else []
+        )
+        is_faint = has_dots and not step.has_output_between_samples
+        canvas.signal(
+            np.append(_points(step.output), rest),
+            faded(theme.closed_loop, 0.35 if is_faint else 1),
+            1 if is_faint else 2,
+        )
+        if has_dots:
+            canvas.glyphs(
+                _points(step.samples), Glyph.DOT, theme.closed_loop, min(3.2, 1.2 + sample_time / frame.pixel.real / 6)
+            )
+        if figures.final and figures.overshoot and figures.peak_time is not None and figures.overshoot >= 0.05:
+            peak = complex(figures.peak_time, figures.final * (1 + figures.overshoot / 100))
+            canvas.label(quantity_text(figures.overshoot, "%"), [peak], theme.text, [ABOVE, RIGHT + ABOVE, RIGHT], 6)
+        if figures.final and figures.settling_time:
+            settled = complex(figures.settling_time, figures.final)
+            reach = 7j * frame.pixel.imag
+            canvas.curves(np.array([settled - reach, settled + reach]), theme.text, 1.3)
+            canvas.label(
+                f"settles at {quantity_text(figures.settling_time, 's')}",
+                [settled + reach],
+                theme.text,
+                [BELOW, RIGHT + BELOW, LEFT + BELOW],
+            )
+        canvas.caption("Output y", [RIGHT + BELOW, RIGHT + ABOVE, LEFT + ABOVE])
+
+    def _paint_bounds(self, canvas: Canvas, analysis: Analysis) -> None:
+        """Shade where the requirements forbid the output to be."""
+        final, frame, limits = analysis.figures.final, canvas.frame, dict(analysis.project.requirements)
+        if not final:
+            return
+        far, end = 1e3 * (abs(frame.low.imag) + abs(frame.high.imag)) / abs(final), max(frame.high.real, 0.0)
+        band, settled = settling_band(analysis.project) / 100, min(limits.get("settling_time", end), end)
+        zones = [(settled, end, 1 + band, far), (settled, end, 1 - band, -far)] if settled < end else []
+        if "overshoot" in limits:
+            zones.append((0.0, settled, 1 + limits["overshoot"] / 100, far))
+        if "rise_time" in limits and analysis.figures.rise_time is not None:
+            output = analysis.step.output
+            due = output.time[np.argmax(output.value / final >= 0.1)] + limits["rise_time"]
+            canvas.curves(due + 1j * final * np.array([0.1, 0.9]), faded(canvas.theme.bad, 0.7), dashed=True)
+        for start, stop, edge, beyond in zones:
+            canvas.shade(complex(start, final * edge), complex(stop, final * beyond), faded(canvas.theme.bad, 0.08))
+            canvas.curves(np.array([start, stop]) + 1j * final * edge, faded(canvas.theme.bad, 0.55))
+
+
+class ControlPlot(_TimePlot):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__(session, appearance, "Step response of the control")
+
+    def shown_values(self, analysis: Analysis, end: float) -> Reals:
+        return _until(analysis.step.control, end)
+
+    def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
+        theme, frame, project = canvas.theme, canvas.frame, analysis.project
+        canvas.rule(theme.guide, y=0.0)
+        peak = dict(project.requirements).get("control_peak")
+        for bound in (*(project.limits or ()), *(() if peak is None else (-peak, peak))):
+            canvas.rule(faded(theme.bad, 0.7), y=bound, dashed=True)
+        canvas.signal(_stairs(analysis.step.control, project.sample_time), theme.controller, 1.8)
+        canvas.caption("Control u", [RIGHT + ABOVE, RIGHT + BELOW])

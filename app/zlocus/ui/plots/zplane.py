@@ -1,0 +1,156 @@
+"""The picture in the z-plane. Its coordinates are offsets from z = 1; only the axis labels add the 1."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from zlocus.arrays import Complexes
+from zlocus.design.shaping import Shape
+from zlocus.project.document import Project
+from zlocus.project.evaluation import Analysis
+from zlocus.project.requirements import pole_region
+from zlocus.session.edits import shape_of
+from zlocus.session.session import Session
+from zlocus.ui.plots.axes import linear_ticks
+from zlocus.ui.plots.canvas import Canvas, Glyph
+from zlocus.ui.plots.damping_grid import paint_damping_grid
+from zlocus.ui.plots.plot import Plot
+from zlocus.ui.theme import Appearance, faded
+
+_CIRCLE_VIEW = 1.14
+_FARTHEST_FITTED = 3.0
+_CROWDED_NEAR_ONE = 0.12
+_MANY_POLES = 24
+
+
+class ZPlane(Plot):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__(session, appearance, "z-plane", (linear_ticks(60, origin=1.0), linear_ticks(40)))
+        self.box.setAspectLocked(True)
+        self.box.setLimits(xMin=-1e6, xMax=1e6, yMin=-1e6, yMax=1e6, minXRange=1e-11, minYRange=1e-11)
+        # The last analysis that had a locus: a long one arrives after the rest.
+        self.traced: Analysis | None = None
+        self._fitted_for: Hashable = None
+        session.evaluated.connect(self._keep_locus)
+        session.opened.connect(self._forget)
+        self.show_view(*_circle_view(np.zeros(0, complex)))
+
+    @property
+    def locus_curves(self) -> Complexes:
+        """One branch per column, broken where one passes through infinity."""
+        if not (self.traced and self.traced.locus):
+            return np.zeros((0, 0), complex)
+        offsets = self.traced.locus.offsets
+        turns_about = (offsets[:-1] * offsets[1:].conj()).real < -16
+        return np.where(np.vstack([turns_about, np.zeros_like(offsets[:1], bool)]), np.nan, offsets)
+
+    @property
+    def shape(self) -> Shape | None:
+        """The controller's handles, straight from the project, so that a dragged one never lags the pointer."""
+        return shape_of(self.session.project)
+
+    def show_circle(self) -> None:
+        self.follows_data = False
+        self.show_view(*_circle_view(np.zeros(0, complex)))
+
+    def show_near_one(self) -> None:
+        if self.session.analysis:
+            self.follows_data = False
+            self.show_view(*_view_near_one(min(_slow_reach(self.session.analysis), 0.3)))
+
+    def fit(self) -> None:
+        self._fitted_for = None
+        super().fit()
+
+    def hold_view(self) -> None:
+        """Take the view as fitted to the project as it is: an edit made in this plot must not move the plot."""
+        self._fitted_for = _view_key(self.session.project)
+
+    def natural_view(self, analysis: Analysis) -> tuple[complex, complex] | None:
+        key = _view_key(self.session.project)
+        if key == self._fitted_for or analysis.project != self.session.project:
+            return None
+        self._fitted_for = key
+        reach = _slow_reach(analysis)
+        if reach < _CROWDED_NEAR_ONE and analysis.stable:
+            return _view_near_one(reach)
+        return _circle_view(np.concatenate([analysis.loop.gain.poles, analysis.law.feedback.factored.zeros]))
+
+    def backdrop_key(self) -> Hashable:
+        return self.session.project.sample_time, pole_region(self.session.project)
+
+    def paint_backdrop(self, canvas: Canvas) -> None:
+        paint_damping_grid(canvas, self.session.project.sample_time, pole_region(self.session.project))
+
+    def redraw_for_edit(self) -> None:
+        self.redraw()
+
+    def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
+        theme, poles, plant = canvas.theme, analysis.loop.poles, analysis.plant.factored
+        is_crowded = len(poles) > _MANY_POLES
+        if self.traced:
+            is_current = np.array_equal(self.traced.loop.gain.roots, analysis.loop.gain.roots)
+            colour = faded(theme.loop, 0.25 if not is_current else 0.55 if is_crowded else 1.0)
+            canvas.curves(self.locus_curves, colour, 1.0 if is_crowded or not is_current else 1.8)
+        canvas.glyphs(plant.zeros, Glyph.RING, theme.plant, 5, 1.6)
+        canvas.glyphs(np.unique(plant.all_poles), Glyph.CROSS, theme.plant, 5.5, 1.6)
+        if not is_crowded:
+            canvas.glyphs(poles, Glyph.SQUARE, theme.surface, 5)
+        canvas.glyphs(poles, Glyph.SQUARE, theme.closed_loop, 2.5 if is_crowded else 4)
+        law = analysis.law.feedback.factored
+        zeros, own_poles = (law.zeros, law.all_poles) if self.shape is None else _offsets(self.shape)
+        canvas.glyphs(zeros, Glyph.RING, theme.controller, 7, 2.4)
+        canvas.glyphs(own_poles, Glyph.CROSS, theme.controller, 7, 2.4)
+        for roots, colour in (
+            (zeros, theme.controller),
+            (own_poles, theme.controller),
+            (plant.zeros, theme.plant),
+            (plant.all_poles, theme.plant),
+        ):
+            for place, count in zip(*np.unique(roots, return_counts=True), strict=True):
+                if count > 1:
+                    canvas.label(f"×{count}", [complex(place)], colour, gap=7)
+
+    def _keep_locus(self) -> None:
+        evaluation = self.session.evaluation
+        if evaluation and evaluation.analysis and evaluation.is_final:
+            self.traced = evaluation.analysis
+
+    def _forget(self) -> None:
+        self.traced = None
+
+
+def _view_key(project: Project) -> Hashable:
+    return project.plant, project.parameters, project.sample_time, project.controller
+
+
+def _offsets(shape: Shape) -> tuple[Complexes, Complexes]:
+    """Zeros and poles, with both members of each pair."""
+    zeros, poles = (
+        np.array(
+            [root.offset for h in shape.handles if h.is_pole == is_pole for root in h.root.with_conjugate], complex
+        )
+        for is_pole in (False, True)
+    )
+    return zeros, poles
+
+
+def _slow_reach(analysis: Analysis) -> float:
+    """How far from z = 1 the action is: a few times the crossover, and the roots up to a little beyond it."""
+    distances = abs(np.concatenate([analysis.loop.poles, analysis.law.feedback.factored.roots]))
+    margin = analysis.margins.phase
+    crossover = margin.frequency * analysis.project.sample_time if margin else 0.0
+    scale = crossover or distances[distances > 0].min(initial=1.0)
+    return float(distances[distances < 12 * scale].max(initial=1.5 * scale))
+
+
+def _view_near_one(reach: float) -> tuple[complex, complex]:
+    return complex(-1.35 * reach, -1.1 * reach), complex(0.35 * reach, 1.1 * reach)
+
+
+def _circle_view(roots: Complexes) -> tuple[complex, complex]:
+    """The unit circle, and any of the roots that lie a little outside it."""
+    near = roots[abs(1 + roots) < _FARTHEST_FITTED]
+    margin = _CIRCLE_VIEW - 1
+    height = abs(near.imag).max(initial=1.0) + margin
+    return complex(near.real.min(initial=-2.0) - margin, -height), complex(near.real.max(initial=0.0) + margin, height)

@@ -1,0 +1,91 @@
+"""The z-plane with its tools, legend and readout."""
+
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton
+
+from zlocus.design.direct import Direct
+from zlocus.project.requirements import pole_region
+from zlocus.session.session import Session
+from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.legend import AREA, LINE, Entry, Legend
+from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
+from zlocus.ui.plots.zplane_editor import ERASER, POINTER, Tool, ZPlaneEditor
+from zlocus.ui.theme import MEDIUM, SMALL, Appearance, scaled_font
+from zlocus.ui.widgets.controls import Card, icon_button, label, row
+
+_ENTRIES = [
+    Entry("Plant", "plant", (Glyph.CROSS, Glyph.RING)),
+    Entry("Controller", "controller", (Glyph.CROSS, Glyph.RING)),
+    Entry("Closed loop", "closed_loop", (Glyph.SQUARE,)),
+    Entry("Locus", "loop", (LINE,)),
+]
+
+
+class ZPlaneCard(Card):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__("z-plane")
+        self._session, self._appearance = session, appearance
+        self.plot = ZPlaneEditor(session, appearance)
+        self._group = QButtonGroup(self)
+        self._buttons: dict[Tool, QToolButton] = {}
+        self._add_tool(POINTER, "pointer", "Select and drag", "V")
+        for tool in ROOT_TOOLS:
+            self._add_tool(tool, tool.icon, tool.title, tool.key)
+        self._add_tool(ERASER, "erase", "Delete a pole or zero", "E")
+        self.header.addStretch()
+        self.header.addWidget(icon_button(appearance, "circle", "Show the unit circle", self.plot.show_circle))
+        self.header.addWidget(icon_button(appearance, "near-one", "Zoom in on z = 1", self.plot.show_near_one))
+        self.header.addWidget(icon_button(appearance, "fit", "Fit the z-plane", self.plot.fit))
+        self._legend = Legend(appearance)
+        self.readout = label(role="muted")
+        self.readout.setFont(scaled_font(0.92))
+        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.readout.setFixedHeight(self.fontMetrics().height() + SMALL)
+        self.body.addWidget(self.plot, 1)
+        for line in (self._legend, self.readout):
+            layout = row(line)
+            layout.setContentsMargins(MEDIUM, 0, 0, 0)
+            self.body.addLayout(layout)
+        self.plot.readout_changed.connect(self._show_readout)
+        self.plot.tool_used.connect(lambda: self._choose(POINTER))
+        session.edited.connect(self._show_project)
+        self._choose(POINTER)
+        self._show_project()
+
+    def _add_tool(self, tool: Tool, icon: str, title: str, key: str) -> None:
+        colour = "controller" if isinstance(tool, RootTool) else "text"
+        button = self._buttons[tool] = icon_button(self._appearance, icon, title, lambda: self._choose(tool), colour)
+        button.setToolTip(f"{title} ({key})")
+        button.setCheckable(True)
+        self._group.addButton(button)
+        self.header.addWidget(button)
+        QShortcut(QKeySequence(key), self, button.click)
+
+    def _choose(self, tool: Tool) -> None:
+        self.plot.tool = tool
+        self._buttons[tool].setChecked(True)
+        self._show_readout("")
+
+    def _show_project(self) -> None:
+        project = self._session.project
+        is_direct = isinstance(project.controller, Direct)
+        for tool, button in self._buttons.items():
+            button.setEnabled(is_direct or tool == POINTER)
+        if not is_direct:
+            self._choose(POINTER)
+        elif self.plot.pointer is None:
+            self._show_readout("")
+        self._legend.show_entries(_ENTRIES + [Entry("Allowed", "good", (AREA,))] * bool(pole_region(project)))
+
+    def _show_readout(self, text: str) -> None:
+        self.readout.setText(text or self._hint())
+
+    def _hint(self) -> str:
+        tool = self.plot.tool
+        if isinstance(tool, RootTool):
+            return f"{tool.title}: click the place. Shift turns snapping off."
+        if tool == ERASER:
+            return "Click a controller pole or zero to delete it."
+        if isinstance(self._session.project.controller, Direct):
+            return "Drag the controller's roots, or a closed-loop pole to set the gain."
+        return "Drag a closed-loop pole to set the gain. Roots move in a direct design."

@@ -1,0 +1,250 @@
+"""Editing the controller in the z-plane, by mouse and by keys."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent
+from PySide6.QtWidgets import QMenu
+
+from zlocus.analysis.damping import damping_and_frequency
+from zlocus.analysis.locus import log_factor_at
+from zlocus.design.shaping import Handle, Shape
+from zlocus.lti.exact import ZERO
+from zlocus.lti.quantities import rounded, rounded_point
+from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, upper
+from zlocus.project.evaluation import Analysis
+from zlocus.session.edits import with_gain_scaled, with_shape
+from zlocus.session.session import Session
+from zlocus.ui.plots.canvas import Canvas, Glyph
+from zlocus.ui.plots.drags import GainDrag, RootDrag, Selection, rounded_root
+from zlocus.ui.plots.frame import as_complex
+from zlocus.ui.plots.plot import GRAB_PIXELS, Drag
+from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
+from zlocus.ui.plots.zplane import ZPlane
+from zlocus.ui.theme import Appearance, faded
+
+POINTER, ERASER = "pointer", "eraser"
+Tool = RootTool | str
+
+_SNAP_PIXELS = 7
+_LIFT_PIXELS = 24
+_NUDGE_PIXELS = 2
+_GAIN_NUDGE = math.log(1.02)
+_ARROWS = {Qt.Key.Key_Right: 1 + 0j, Qt.Key.Key_Left: -1 + 0j, Qt.Key.Key_Up: 1j, Qt.Key.Key_Down: -1j}
+
+
+@dataclass(frozen=True)
+class _Target:
+    """What is under the pointer: the controller's handle at `index`, or else a closed-loop pole."""
+
+    offset: complex
+    index: int | None = None
+
+
+class ZPlaneEditor(ZPlane):
+    readout_changed = Signal(str)
+    tool_used = Signal()
+
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__(session, appearance)
+        self.tool: Tool = POINTER
+        self._selection: Selection | None = None
+        self._hovered: _Target | None = None
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        session.evaluated.connect(self._refresh_hover)
+        session.opened.connect(self._deselect)
+
+    def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
+        shape, target, tool = self.shape, self._target_at(pixel), self.tool
+        self._selection = None
+        if shape and isinstance(tool, RootTool):
+            self.tool_used.emit()
+            adding = RootDrag(self.session, pixel, "add a root", lambda *at: self._with_new_root(shape, tool, *at))
+            adding.apply(pixel, snaps)
+            return adding
+        if shape and target and target.index is not None:
+            index = target.index
+            if tool == ERASER:
+                self._delete(shape, index)
+                return None
+            self._selection = Selection.of(shape.handles[index])
+            grip = self.frame.to_pixels(target.offset) - pixel
+            return RootDrag(
+                self.session,
+                pixel,
+                "move a root",
+                lambda at, snaps: self._with_moved_root(shape, index, at + grip, snaps),
+            )
+        analysis, curves, frame = self.session.analysis, self.locus_curves, self.frame
+        if target and analysis and tool == POINTER and curves.size:
+            return GainDrag(
+                self.session,
+                pixel,
+                analysis,
+                lambda at: log_factor_at(analysis.loop.gain, frame.nearest_on(curves, at)[0]),
+            )
+        return None
+
+    def hover(self, pixel: complex | None) -> Qt.CursorShape:
+        if pixel is not None and not self.is_dragging and not self.frame.holds(np.array(pixel)):
+            pixel = None
+        target = None if pixel is None else self._target_at(pixel)
+        if target != self._hovered:
+            self._hovered = target
+            self.redraw()
+        self.readout_changed.emit("" if pixel is None else self._readout(pixel, target))
+        if self.is_dragging:
+            return Qt.CursorShape.ClosedHandCursor
+        if isinstance(self.tool, RootTool):
+            return Qt.CursorShape.CrossCursor
+        if target and self.tool == ERASER:
+            return Qt.CursorShape.ForbiddenCursor if target.index is None else Qt.CursorShape.PointingHandCursor
+        return Qt.CursorShape.OpenHandCursor if target else Qt.CursorShape.ArrowCursor
+
+    def redraw_for_edit(self) -> None:
+        if self.session.is_in_gesture and self.hasFocus():
+            self.hold_view()
+        self.redraw()
+
+    def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
+        theme, shape, index = canvas.theme, self.shape, self._selected_index()
+        if shape and index is not None and self.hasFocus():
+            members = np.array([root.offset for root in shape.handles[index].root.with_conjugate])
+            canvas.glyphs(members, Glyph.DOT, faded(theme.controller, 0.22), 13)
+        if self._hovered:
+            colour = theme.closed_loop if self._hovered.index is None else theme.controller
+            canvas.glyphs(np.array([self._hovered.offset]), Glyph.DOT, faded(colour, 0.2), 13)
+        super().paint_analysis(canvas, analysis)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        shape, index, key = self.shape, self._selected_index(), Qt.Key(event.key())
+        if self.is_dragging or self.session.mistake:
+            super().keyPressEvent(event)
+        elif key in _ARROWS:
+            self._nudge(_ARROWS[key] * (5 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1))
+        elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and shape and index is not None:
+            self._delete(shape, index)
+        elif key == Qt.Key.Key_Space and shape:
+            choices = list(dict.fromkeys(map(Selection.of, shape.handles)))
+            later = choices if index is None else choices[choices.index(Selection.of(shape.handles[index])) + 1 :]
+            self._selection = later[0] if later else None
+            self.session.finish_edit()
+            self.redraw()
+        elif key == Qt.Key.Key_Escape:
+            self._deselect()
+            self.tool_used.emit()
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        pixel, shape = as_complex(event.pos().toPointF()), self.shape
+        if shape is None or self.session.mistake or self.is_dragging:
+            return
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for tool in ROOT_TOOLS:
+            menu.addAction(
+                f"{tool.title} here",
+                lambda tool=tool: self._edit(self._with_new_root(shape, tool, pixel, True), "add a root"),
+            )
+        target = self._target_at(pixel)
+        if target and (index := target.index) is not None:
+            menu.addSeparator()
+            menu.addAction("Delete", lambda: self._delete(shape, index))
+        menu.popup(event.globalPos())
+
+    def _target_at(self, pixel: complex) -> _Target | None:
+        """Handles lie above closed-loop poles, and win unless the pole is clearly the nearer."""
+        shape, analysis, frame = self.shape, self.session.analysis, self.frame
+        candidates = [
+            (abs(frame.to_pixels(root.offset) - pixel), _Target(root.offset, index))
+            for index, handle in enumerate(shape.handles if shape else ())
+            for root in handle.root.with_conjugate
+        ]
+        if analysis and len(poles := analysis.loop.poles):
+            distances = abs(frame.to_pixels(poles) - pixel)
+            candidates.append((float(distances.min()) + 3, _Target(complex(poles[distances.argmin()]))))
+        distance, target = min(candidates, key=lambda candidate: candidate[0], default=(math.inf, None))
+        return target if distance <= GRAB_PIXELS + 2 else None
+
+    def _root_at(self, pixel: complex, may_be_pair: bool, snaps: bool) -> Root:
+        frame = self.frame
+        size, point = frame.pixel.real, frame.to_data(pixel)
+        height = abs(point.imag) if may_be_pair else 0.0
+        point = complex(point.real, 0.0 if snaps and height < _SNAP_PIXELS * size else height)
+        plant = self.session.analysis.plant if self.session.analysis else None
+        magnets = [PLUS_ONE, ORIGIN, *(upper(plant.poles + plant.zeros) if plant else ())]
+        magnet = min((m for m in magnets if may_be_pair or not m.im), key=lambda root: abs(root.offset - point))
+        return magnet if snaps and abs(magnet.offset - point) < _SNAP_PIXELS * size else rounded_root(point, size)
+
+    def _with_moved_root(self, shape: Shape, index: int, pixel: complex, snaps: bool) -> Shape:
+        handle = shape.handles[index]
+        is_lifted = shape.is_double(index) and abs(pixel.imag - self.frame.to_pixels(0j).imag) > _LIFT_PIXELS
+        root = self._root_at(pixel, bool(handle.root.im) or is_lifted, snaps)
+        self._selection = Selection(handle.is_pole, root.offset)
+        return shape.moved(index, root)
+
+    def _with_new_root(self, shape: Shape, tool: RootTool, pixel: complex, snaps: bool) -> Shape:
+        handle = Handle(tool.is_pole, self._root_at(pixel, tool.is_pair, snaps))
+        self._selection = Selection.of(handle)
+        shape = shape.added(handle)
+        return shape.added(handle) if tool.is_pair and not handle.root.im else shape
+
+    def _nudge(self, direction: complex) -> None:
+        """Move the selected root or, with none selected, change the gain."""
+        shape, index, size = self.shape, self._selected_index(), self.frame.pixel.real
+        if shape is None or index is None:
+            log_factor = _GAIN_NUDGE * (direction.real + direction.imag)
+            self.session.attempt(lambda project: with_gain_scaled(project, log_factor), "change the gain", self)
+            self.hold_view()
+            return
+        is_pole, old = shape.handles[index]
+        root = rounded_root(old.offset + _NUDGE_PIXELS * size * direction, size)
+        root = Root(root.re if direction.real else old.re, root.im if old.im or shape.is_double(index) else ZERO)
+        self._selection = Selection(is_pole, root.offset)
+        self._edit(shape.moved(index, root), "move a root", self)
+
+    def _edit(self, shape: Shape, label: str, source: object = None) -> None:
+        self.session.attempt(lambda project: with_shape(project, shape), label, source)
+        self.hold_view()
+
+    def _delete(self, shape: Shape, index: int) -> None:
+        self._selection = self._hovered = None
+        self.session.attempt(lambda project: with_shape(project, shape.deleted(index)), "delete a root")
+        self.hold_view()
+
+    def _selected_index(self) -> int | None:
+        return self._selection.index_in(self.shape) if self._selection and self.shape else None
+
+    def _deselect(self) -> None:
+        self._selection = None
+        self.redraw()
+
+    def _refresh_hover(self) -> None:
+        if self.pointer is not None:
+            self.hover(self.pointer)
+
+    def _readout(self, pixel: complex, target: _Target | None) -> str:
+        """z, ζ and ωn under the pointer, and the controller gain that gives |L| = 1 there."""
+        analysis = self.session.analysis
+        if self.is_dragging and self._selection:
+            target = _Target(self._selection.offset, 0)
+        point, distance = (target.offset, 0.0) if target else self.frame.nearest_on(self.locus_curves, pixel)
+        is_on_locus = distance <= _SNAP_PIXELS
+        if not is_on_locus:
+            point = rounded_root(self.frame.to_data(pixel), self.frame.pixel.real).offset
+            point = point.conjugate() if self.frame.to_data(pixel).imag < 0 else point
+        elif not target and abs(point.imag) < self.frame.pixel.real / 10:
+            point = complex(point.real)
+        damping, frequency = (float(values[0]) for values in damping_and_frequency(np.array([point])))
+        parts = [
+            f"z = {rounded_point(point)}",
+            f"ζ = {rounded(damping, 3)}",
+            f"ωn = {rounded(frequency / self.session.project.sample_time, 3)} rad/s",
+        ]
+        if analysis and analysis.loop.gain.gain and not (target and target.index is not None):
+            log_factor = 0.0 if target else min(log_factor_at(analysis.loop.gain, point), 700)
+            parts.append(f"gain {rounded(float(analysis.law.feedback.gain) * math.exp(log_factor))}")
+        return "    ".join(parts)

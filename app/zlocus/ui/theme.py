@@ -1,0 +1,123 @@
+"""Colours, spacing, fonts and icons."""
+
+import tomllib
+from dataclasses import asdict, dataclass
+from string import Template
+
+from PySide6.QtCore import QByteArray, QObject, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QFont, QFontDatabase, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
+
+from zlocus.data import RESOURCES
+
+SMALL, MEDIUM, LARGE = 4, 8, 12
+
+_ICON_PIXELS = (16, 18, 32, 36, 54)
+_MATH_FAMILIES = ["STIX Two Text", "Cambria", "Palatino", "P052", "Times New Roman", "Liberation Serif", "DejaVu Serif"]
+
+
+@dataclass(frozen=True)
+class Theme:
+    """The last five are the roles, each the same in every view."""
+
+    window: str
+    surface: str
+    field: str
+    border: str
+    grid: str
+    guide: str
+    text: str
+    muted: str
+    accent: str
+    on_accent: str
+    selection: str
+    good: str
+    bad: str
+    caution: str
+    plant: str
+    controller: str
+    loop: str
+    closed_loop: str
+    continuous: str
+
+
+class Appearance(QObject):
+    """The theme in force in one window."""
+
+    changed = Signal()
+
+    def __init__(self, window: QWidget, is_dark: bool) -> None:
+        super().__init__(window)
+        self._window = window
+        self.set_dark(is_dark)
+
+    def set_dark(self, is_dark: bool) -> None:
+        self.is_dark = is_dark
+        themes = RESOURCES / "themes"
+        self.theme = Theme(**tomllib.loads((themes / f"{'dark' if is_dark else 'light'}.toml").read_text("utf-8")))
+        QApplication.setPalette(_palette(self.theme))
+        style = Template((themes / "studio.qss").read_text("utf-8"))
+        self._window.setStyleSheet(style.substitute(asdict(self.theme), icons=(RESOURCES / "icons").as_posix()))
+        for kind in (QAction, QAbstractButton):
+            for owner in self._window.findChildren(kind):
+                if isinstance(owner, QAction | QAbstractButton) and (chosen := owner.property("themed_icon")):
+                    self.set_icon(owner, *chosen.split())
+        self.changed.emit()
+
+    def set_icon(self, owner: QAction | QAbstractButton, name: str, colour: str = "text") -> None:
+        """Give an icon that follows the theme. `colour` names a field of Theme."""
+        owner.setProperty("themed_icon", f"{name} {colour}")
+        icon = QIcon()
+        drawing = (RESOURCES / "icons" / f"{name}.svg").read_text("utf-8")
+        for mode, paint in ((QIcon.Mode.Normal, getattr(self.theme, colour)), (QIcon.Mode.Disabled, self.theme.guide)):
+            renderer = QSvgRenderer(QByteArray(drawing.replace("currentColor", paint).encode()))
+            for size in _ICON_PIXELS:
+                pixmap = QPixmap(size, size)
+                pixmap.fill(Qt.GlobalColor.transparent)
+                with QPainter(pixmap) as painter:
+                    renderer.render(painter)
+                icon.addPixmap(pixmap, mode)
+        owner.setIcon(icon)
+
+
+def faded(colour: str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result
+
+
+def scaled_font(scale: float, bold: bool = False) -> QFont:
+    font = QApplication.font()
+    font.setPointSizeF(font.pointSizeF() * scale)
+    font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
+    return font
+
+
+def math_font() -> QFont:
+    font = scaled_font(1.25)
+    font.setFamilies(_MATH_FAMILIES)
+    return font
+
+
+def code_font() -> QFont:
+    font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+    font.setPointSizeF(QApplication.font().pointSizeF())
+    return font
+
+
+def _palette(theme: Theme) -> QPalette:
+    palette, role = QPalette(QColor(theme.field), QColor(theme.window)), QPalette.ColorRole
+    for colour, roles in (
+        (theme.text, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
+        (theme.surface, (role.Base, role.ToolTipBase)),
+        (theme.field, (role.AlternateBase,)),
+        (theme.muted, (role.PlaceholderText,)),
+        (theme.accent, (role.Highlight, role.Link)),
+        (theme.on_accent, (role.HighlightedText,)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, faded(theme.muted, 0.6))
+    return palette

@@ -1,0 +1,118 @@
+"""Labels, buttons and choices in the studio's style, each with a name for screen readers."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
+
+from zlocus.ui.theme import MEDIUM, SMALL, Appearance
+
+
+def label(text: str = "", role: str = "", wraps: bool = False) -> QLabel:
+    """Always plain text, so that nothing a user typed is taken for markup."""
+    result = QLabel(text)
+    result.setTextFormat(Qt.TextFormat.PlainText)
+    result.setProperty("role", role)
+    result.setWordWrap(wraps)
+    return result
+
+
+def describe(widget: QWidget, name: str, tip: str = "") -> None:
+    widget.setAccessibleName(name)
+    widget.setToolTip(tip or name)
+
+
+def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Set a property that the style sheet selects on."""
+    if (widget.property(name) or None) != (value or None):
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def icon_button(
+    appearance: Appearance, icon: str, name: str, on_click: Callable[[], object] | None = None, colour: str = "muted"
+) -> QToolButton:
+    button = QToolButton()
+    button.setIconSize(QSize(18, 18))
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    appearance.set_icon(button, icon, colour)
+    describe(button, name)
+    if on_click:
+        button.clicked.connect(lambda: on_click())
+    return button
+
+
+def row(*items: QWidget | None, spacing: int = MEDIUM) -> QHBoxLayout:
+    """None is a gap that takes up the slack."""
+    layout = QHBoxLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            layout.addStretch()
+        else:
+            layout.addWidget(item)
+    return layout
+
+
+def column(owner: QWidget, spacing: int = SMALL, margins: tuple[int, int, int, int] = (0, 0, 0, 0)) -> QVBoxLayout:
+    layout = QVBoxLayout(owner)
+    layout.setContentsMargins(*margins)
+    layout.setSpacing(spacing)
+    return layout
+
+
+class Choice(QComboBox):
+    """Calls `on_choice` with a key of `titles` when the user picks one."""
+
+    def __init__(
+        self, name: str, titles: Mapping[str, str], on_choice: Callable[[str], object], role: str = ""
+    ) -> None:
+        super().__init__()
+        for key, title in titles.items():
+            self.addItem(title, key)
+        describe(self, name)
+        self.setProperty("role", role)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.currentIndexChanged.connect(self.updateGeometry)
+        self.activated.connect(lambda: on_choice(self.key))
+
+    @property
+    def key(self) -> str:
+        return self.currentData()
+
+    def show_key(self, key: str) -> None:
+        self.setCurrentIndex(self.findData(key))
+
+    def sizeHint(self) -> QSize:
+        """A quiet choice is only as wide as what it shows, so that its arrow stays beside the text."""
+        hint = super().sizeHint()
+        if self.property("role") == "quiet":
+            hint.setWidth(self.fontMetrics().horizontalAdvance(self.currentText()) + 34)
+        return hint
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(super().sizeHint().width())
+        super().showPopup()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling the sidebar must not change the design."""
+        event.ignore()
+
+
+class Card(QFrame):
+    """A titled surface. `header` takes more widgets beside the title, and `body` the content."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.body = column(self, 0, (SMALL, SMALL, MEDIUM, SMALL))
+        self.header = row(label(title, "title"), spacing=2)
+        self.header.setContentsMargins(MEDIUM, 0, 0, 2)
+        self.header.addSpacing(MEDIUM)
+        self.body.addLayout(self.header)
