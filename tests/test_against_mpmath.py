@@ -103,5 +103,9 @@ def test_step_response_between_samples(loop):
     for index in np.linspace(0, len(output.time) - 1, 6).astype(int):
         assert output.value[index] == pytest.approx(reference.output(mp.mpf(output.time[index])), abs=1e-8 * size)
     if analysis.stable:
-        before, after = (reference.output(mp.mpf(figures.settling_time * by)) for by in (1 - 1e-4, 1 + 1e-4))
-        assert abs(before / figures.final - 1) > 0.02 > abs(after / figures.final - 1)
+        # A loop that rings for thousands of cycles needs many looks to be caught outside the band.
+        def worst(start, end):
+            times = np.linspace(start, end, 25) * figures.settling_time
+            return max(abs(reference.output(mp.mpf(time)) / figures.final - 1) for time in times)
+
+        assert worst(0.999, 1.0005) > 0.02 > worst(1.001, 1.05)

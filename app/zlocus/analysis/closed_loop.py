@@ -7,7 +7,7 @@ import numpy as np
 
 from zlocus.arrays import Complexes, Integers
 from zlocus.errors import InputError
-from zlocus.lti.factored import COINCIDENT, Factored, radial_excess
+from zlocus.lti.factored import COINCIDENT, Factored, expand, radial_excess
 from zlocus.lti.model import Model
 from zlocus.lti.roots import polynomial_of, roots_of
 
@@ -105,9 +105,9 @@ def _companion_roots(loop: Factored, log_factors: Complexes) -> Complexes:
     sizes = abs(np.concatenate([loop.zeros, loop.all_poles]))
     log_scale = float(np.log(sizes[sizes > 0]).mean()) if sizes.any() else 0.0
     scale = math.exp(log_scale)
-    below = np.poly(loop.all_poles / scale).real
-    above = np.zeros_like(below)
-    above[loop.order - len(loop.zeros) :] = np.real(np.poly(loop.zeros / scale))
+    below = expand(loop.all_poles / scale).real
+    above = np.zeros(len(below))
+    above[loop.order - len(loop.zeros) :] = expand(loop.zeros / scale).real
     log_gains = log_factors + loop.log_gain - (loop.order - len(loop.zeros)) * log_scale
     with np.errstate(all="ignore"):
         polynomials = below + np.outer(np.exp(log_gains).real, above)
@@ -129,7 +129,7 @@ def conjugate_symmetric(roots: Complexes) -> Complexes:
 
 def _has_cluster(roots: Complexes) -> bool:
     close = abs(np.subtract.outer(roots, roots)) <= _CLUSTER * abs(roots)
-    return np.count_nonzero(close) > len(roots)
+    return int(close.sum()) > len(roots)
 
 
 def _slowest_first(offsets: Complexes) -> Complexes:

@@ -8,13 +8,17 @@ import numpy as np
 
 from zlocus.analysis.closed_loop import solve
 from zlocus.arrays import Complexes, Flags, Integers, Reals
-from zlocus.lti.factored import Factored
+from zlocus.lti.factored import Factored, expand
 
 _FAR = 30.0
 _LEVELS = 24
 _MOST_GAINS = 700
 _MOST_POINTS = 30_000
 _TOLERANCE = 1e-7
+_PAIRS_AT_ONCE = 100_000
+# Up to this order a row costs less than the overhead of a round, so each round adds many.
+_SMALL_ORDER = 8
+_MOST_PIECES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,25 +44,48 @@ def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True) ->
     breakaways = _breakaways(loop)
     finest = _finest_scale(loop, breakaways)
     log_factors = _first_log_factors(loop, breakaways, finest)
-    roots = solve(loop, log_factors + 0j, tolerance=_TOLERANCE)
+
+    def roots_at(log_factors: Reals, near: Complexes | None) -> Complexes:
+        """A few rows at a time, so that a long trace can be abandoned promptly."""
+        parts = []
+        for some in _batches(len(log_factors), loop.order):
+            if not is_wanted():
+                raise AbandonedError
+            parts.append(solve(loop, log_factors[some] + 0j, None if near is None else near[some], _TOLERANCE))
+        return np.vstack(parts)
+
+    is_small = loop.order <= _SMALL_ORDER
+    roots = roots_at(log_factors, None)
     successors = _successors(roots[:-1], roots[1:])
     for _ in range(_LEVELS):
         after = np.take_along_axis(roots[1:], successors, axis=1)
         coarseness = _coarseness(roots[:-1], after, finest) * (np.diff(log_factors) > 1e-9)
         room = min(_MOST_GAINS, _MOST_POINTS // loop.order) - len(log_factors)
-        split = np.sort(np.argsort(-coarseness)[: max(0, min(room, np.count_nonzero(coarseness > 1)))])
-        if not len(split):
+        gaps, shares = _subdivision(coarseness, room, _MOST_PIECES if is_small else 2)
+        if not len(gaps):
             break
-        if not is_wanted():
-            raise AbandonedError
-        middles = (log_factors[split] + log_factors[split + 1]) / 2
-        near = (roots[split] + after[split]) / 2 if loop.order > 8 else None
-        between = solve(loop, middles + 0j, near, _TOLERANCE)
-        successors[split] = _successors(roots[split], between)
-        successors = np.insert(successors, split + 1, _successors(between, roots[split + 1]), axis=0)
-        roots = np.insert(roots, split + 1, between, axis=0)
-        log_factors = np.insert(log_factors, split + 1, middles)
+        added = log_factors[gaps] + shares * np.diff(log_factors)[gaps]
+        between = roots_at(added, None if is_small else (roots[gaps] + after[gaps]) / 2)
+        is_new = np.insert(np.zeros(len(roots), bool), gaps + 1, True)
+        roots, log_factors = np.insert(roots, gaps + 1, between, axis=0), np.insert(log_factors, gaps + 1, added)
+        successors = np.insert(successors, gaps + 1, 0, axis=0)
+        changed = np.flatnonzero(is_new[:-1] | is_new[1:])
+        successors[changed] = _successors(roots[changed], roots[changed + 1])
     return _with_ends(loop, _in_branches(roots, successors), log_factors)
+
+
+def _subdivision(coarseness: Reals, room: int, most_pieces: int) -> tuple[Integers, Reals]:
+    """For each gain to add, the gap between rows that it goes in and how far along. The coarsest gaps come first."""
+    counts = np.where(coarseness > 1, np.minimum(np.ceil(1.5 * coarseness), most_pieces) - 1, 0).astype(int)
+    order = np.argsort(-coarseness)
+    counts[order[np.cumsum(counts[order]) > room]] = 0
+    gaps = np.repeat(np.arange(len(counts)), counts)
+    return gaps, (1 + np.arange(len(gaps)) - np.searchsorted(gaps, gaps)) / (counts[gaps] + 1)
+
+
+def _batches(rows: int, order: int) -> list[slice]:
+    size = max(1, _PAIRS_AT_ONCE // order**2)
+    return [slice(start, start + size) for start in range(0, rows, size)]
 
 
 def log_factor_at(loop: Factored, offset: complex) -> float:
@@ -79,7 +106,7 @@ def _breakaways(loop: Factored) -> Complexes:
     if len(places) < 2:
         return np.zeros(0, complex)
     scale = np.exp(np.log(abs(places[places != 0])).mean())
-    slope = sum(power * np.poly(np.delete(places, i) / scale) for i, power in enumerate(powers))
+    slope = sum(power * expand(np.delete(places, i) / scale) for i, power in enumerate(powers))
     points = np.roots(np.real(slope)).astype(complex) * scale
     with np.errstate(all="ignore"):
         for _ in range(2):
@@ -110,8 +137,8 @@ def _first_log_factors(loop: Factored, breakaways: Complexes, finest: float) -> 
     exact = np.append(-loop.log_at(breakaways).real, 0.0)
     spread = np.concatenate([probes[np.isfinite(probes)], exact])
     low, high = spread.min() - 0.5, spread.max() + 0.5
-    even = np.linspace(low, high, 40 if loop.order <= 8 else 6)
-    some_probes = np.quantile(spread, np.linspace(0.1, 0.9, 7))
+    even = np.linspace(low, high, 30 if loop.order <= _SMALL_ORDER else 6)
+    some_probes = np.sort(spread)[:: max(1, len(spread) // 7)]
     log_factors = np.unique(np.concatenate([even, some_probes, exact]))
     if loop.gain < 0 and len(loop.zeros) == loop.order:
         return log_factors[abs(log_factors + loop.log_gain.real) > 1e-6]
@@ -121,9 +148,7 @@ def _first_log_factors(loop: Factored, breakaways: Complexes, finest: float) -> 
 def _successors(before: Complexes, after: Complexes) -> Integers:
     """For each row, the root after that continues each root before."""
     successors = np.empty(before.shape, int)
-    rows_at_once = max(1, 500_000 // before.shape[1] ** 2)
-    for start in range(0, len(before), rows_at_once):
-        some = slice(start, start + rows_at_once)
+    for some in _batches(*before.shape):
         successors[some] = _match(abs(before[some, :, None] - after[some, None, :]))
     return successors
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from zlocus.analysis.closed_loop import solve
 from zlocus.analysis.crossings import Crossings
-from zlocus.arrays import Complexes, Flags, Reals
+from zlocus.arrays import Complexes, Reals
 from zlocus.lti.factored import Factored, inside_circle
 
 Interval = tuple[float, float]
@@ -29,7 +29,7 @@ def stable_gains(loop: Factored, real: Crossings, closed_loop_poles: Complexes) 
     intervals: list[Interval] = []
     for sign in (-1, 1):
         side = np.sign(factors) == sign
-        unstable_at_one = np.count_nonzero(~inside_circle(closed_loop_poles)) if sign > 0 else None
+        unstable_at_one = int((~inside_circle(closed_loop_poles)).sum()) if sign > 0 else None
         sizes = _stable_sizes(moving, sign, abs(factors[side]), leaving[side], unstable_at_one)
         intervals += [(low, high) if sign > 0 else (-high, 0.0 - low) for low, high in sizes]
     return _joined_at_zero(sorted(intervals)) if inside_circle(moving.poles).all() else tuple(sorted(intervals))
@@ -47,9 +47,8 @@ def _stable_sizes(
     # Each trial is near the present gain, but off round numbers, at which a branch may pass through infinity.
     inset = np.minimum(0.47 * np.diff(log_bounds), 2.1)
     trials = np.clip(0.1, log_bounds[:-1] + inset, log_bounds[1:] - inset) + (1j * math.pi if sign < 0 else 0j)
-    stable: Flags
     if loop.order <= _TEST_EVERY_INTERVAL_UP_TO_ORDER:
-        stable = inside_circle(solve(loop, trials)).all(axis=1)
+        stable = np.asarray(inside_circle(solve(loop, trials)).all(axis=1))
     elif unstable_at_one is not None and not np.isclose(sizes, 1, rtol=1e-9).any():
         stable = left - left[np.searchsorted(bounds, 1) - 1] + unstable_at_one == 0
     elif inside_circle(loop.poles).all():

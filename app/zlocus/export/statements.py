@@ -7,7 +7,7 @@ from zlocus.realization.program import Assign
 
 def sum_terms(step: Assign, spell: Callable[[str], str]) -> list[str]:
     """The terms with their signs, in the order in which the simulator adds them."""
-    terms = []
+    terms: list[str] = []
     for coefficient, name in step.terms:
         product = spell(name) if abs(coefficient) == 1 else f"{abs(coefficient)!r} * {spell(name)}"
         if terms:

@@ -42,13 +42,13 @@ class Factored:
         """The exponent of each of `roots`."""
         return np.repeat([1.0, -1.0], [len(self.zeros), len(self.poles)])
 
-    @property
+    @cached_property
     def log_gain(self) -> complex:
         return complex(math.log(abs(self.gain)) if self.gain else -math.inf, math.pi if self.gain < 0 else 0.0)
 
     def log_at(self, offsets: Complexes) -> Complexes:
         """The logarithm of the value, on any branch: long delays and fast sampling overflow the value itself."""
-        total = np.full(np.shape(offsets), self.log_gain)
+        total: Complexes = np.full(np.shape(offsets), self.log_gain)
         with np.errstate(all="ignore"):
             for start in range(0, max(len(self.zeros), len(self.poles)), _FACTORS_PER_PRODUCT):
                 some = slice(start, start + _FACTORS_PER_PRODUCT)
@@ -62,8 +62,10 @@ class Factored:
     def log_slope(self, offsets: Complexes) -> Complexes:
         """The derivative of `log_at`."""
         with np.errstate(all="ignore"):
-            slope = (1 / np.subtract.outer(offsets, self.roots)) @ self.signs
-            return slope - self.lag / (1 + offsets) if self.lag else slope
+            slope: Complexes = (1 / np.subtract.outer(offsets, self.roots)) @ self.signs
+            if self.lag:
+                slope -= self.lag / (1 + offsets)
+        return slope
 
     @cached_property
     def cancellation(self) -> tuple["Factored", Complexes]:
@@ -81,6 +83,14 @@ class Factored:
                 zeros.append(zero)
         rest = replace(self, zeros=np.array(zeros, complex), poles=np.array(poles, complex), lag=lag)
         return rest, np.array(cancelled, complex)
+
+
+def expand(roots: Complexes) -> Complexes:
+    """The coefficients of Π(x − root), in falling powers. Lighter than `np.poly`, for every frame."""
+    coefficients = np.eye(1, len(roots) + 1, dtype=complex)[0]
+    for root in roots.tolist():
+        coefficients[1:] -= root * coefficients[:-1]
+    return coefficients
 
 
 def radial_excess(offsets: Complexes) -> Reals:

@@ -11,6 +11,9 @@ from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, counted
 GLUE = "\u00a0"
 SEAM = "\u200b"
 
+_COMPLETED_SQUARE_WITHIN = 0.03
+_LONGEST_UNBROKEN = 36
+
 
 @dataclass(frozen=True)
 class Formula:
@@ -107,21 +110,22 @@ def _terms(coefficients: list[float], variable: str, step: int) -> list[tuple[fl
 
 
 def _factors(roots: Roots, variable: str, step: int, digits: int | None) -> str:
-    factors = []
-    for root, count in counted(roots):
-        base = variable
-        if root != ORIGIN:
-            coefficients = [float(coefficient) for coefficient in reversed(root.factor().coeffs())]
-            shown = _factor_digits(root, digits) if variable == "z" else digits
-            base = f"({signed_sum(_terms(coefficients, variable, step), shown)})"
-            base = base if root.im else base.replace(" ", GLUE)
-        factors.append(_power(base, count))
-    return SEAM.join(factors)
+    return SEAM.join(_power(_factor(root, variable, step, digits), count) for root, count in counted(roots))
 
 
-def _factor_digits(root: Root, digits: int | None) -> int | None:
-    nearness = min(abs(root.offset) ** len(root.with_conjugate), abs(root.offset + 2) or 1.0)
-    return digits and digits_near_one(nearness, digits)
+def _factor(root: Root, variable: str, step: int, digits: int | None) -> str:
+    if root == ORIGIN:
+        return variable
+    if digits and variable == "z":
+        if root.im and abs(root.offset) < _COMPLETED_SQUARE_WITHIN and step > 0:
+            # Multiplied out, such a pair hides in the last of a dozen digits.
+            linear = _factor(Root(root.re), variable, step, digits)
+            return f"({linear}^{{2}}{GLUE}+{GLUE}{number_text(float(root.im) ** 2, digits)})"
+        nearness = min(abs(root.offset) ** len(root.with_conjugate), abs(root.offset + 2) or 1.0)
+        digits = digits_near_one(nearness, digits)
+    coefficients = [float(coefficient) for coefficient in reversed(root.factor().coeffs())]
+    text = f"({signed_sum(_terms(coefficients, variable, step), digits)})"
+    return text.replace(" ", GLUE) if len(text) <= _LONGEST_UNBROKEN else text
 
 
 def _bare(product: str) -> str:

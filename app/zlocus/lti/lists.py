@@ -48,12 +48,16 @@ def read_root(text: str) -> Root:
 
 
 def _squeezed(text: str) -> str:
-    return re.sub(r"\s", "", text).replace(MINUS, "-").replace("+-", "±").replace("+/-", "±")
+    return re.sub(r"\s", "", _with_plain_signs(text))
+
+
+def _with_plain_signs(text: str) -> str:
+    return text.replace(MINUS, "-").replace("+-", "±").replace("+/-", "±")
 
 
 def _entries(text: str) -> list[str]:
     """As in MATLAB, `1 -2` is two entries and `1 - 2` is one."""
-    text = re.sub(r"\s*([-+]\s+|[±*/^]\s*)", lambda operator: operator[1].strip(), text.replace(MINUS, "-"))
+    text = re.sub(r"\s*([-+]\s+|[±*/^]\s*)", lambda operator: operator[1].strip(), _with_plain_signs(text))
     return [entry for entry in re.split(r"[,;\s]+", text.strip().strip("[]")) if entry]
 
 
@@ -83,13 +87,13 @@ def _root_factors(text: str, variable: str) -> list[str]:
     factors: list[str] = []
     unmatched: list[Root] = []
     for entry in _entries(text):
-        if not _COMPLEX.fullmatch(_squeezed(entry)):
+        if not _COMPLEX.fullmatch(entry):
             factors.append(
                 f"({variable}+{entry[1:]})" if re.fullmatch(f"-{NAME}", entry) else f"({variable}-({entry}))"
             )
             continue
         root = read_root(entry)
-        if root.im and "±" not in _squeezed(entry):
+        if root.im and "±" not in entry:
             if Root(root.re, -root.im) not in unmatched:
                 unmatched.append(root)
                 continue

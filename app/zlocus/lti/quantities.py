@@ -36,7 +36,8 @@ def read_quantity(text: str, units: Mapping[str, float]) -> tuple[float, str]:
 
 def shortest(number: float) -> str:
     """The fewest digits that read back as the same float."""
-    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", repr(number + 0.0).removesuffix(".0"))
+    digits, _, exponent = repr(float(number) + 0.0).partition("e")
+    return f"{digits}e{int(exponent)}" if exponent else digits.removesuffix(".0")
 
 
 def rounded(number: float, digits: int = 4) -> str:
@@ -63,10 +64,10 @@ def rounded_complex(number: complex, digits: int = 4, pair: bool = False) -> str
     return f"{real} {sign} {imaginary}" if number.real else f"{sign}{imaginary}"
 
 
-def rounded_point(offset: complex, pair: bool = False) -> str:
+def rounded_point(offset: complex, pair: bool = False, digits: int = 4) -> str:
     """A point of the z-plane, given as its offset from 1, with the digits that tell it from ±1."""
     real = 1 + offset.real
-    digits = digits_near_one(offset if real > 0 else offset + 2)
+    digits = digits_near_one(offset if real > 0 else offset + 2, digits)
     return rounded_complex(complex(real if abs(real) > 1e-15 else 0.0, offset.imag), digits, pair)
 
 

@@ -1,7 +1,7 @@
 """Roots as exact complex rationals: finding them, and multiplying them out."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from flint import acb, arb, fmpq, fmpq_poly
 
@@ -93,7 +93,8 @@ def irreducible_roots(polynomial: fmpq_poly) -> Roots:
         if height_squared > 0:
             return Root(centre, _square_root(height_squared)).with_conjugate
     with precision(BITS):
-        balls = [ball for ball, power in polynomial.complex_roots() for _ in range(power)]
+        counted_balls = cast(list[tuple[acb, int]], polynomial.complex_roots())
+        balls = [ball for ball, power in counted_balls for _ in range(power)]
         found = [Root(midpoint(ball.real), midpoint(ball.imag)) for ball in balls]
     return paired(sorted(upper(found), key=lambda root: -root.re))
 

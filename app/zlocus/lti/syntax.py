@@ -97,6 +97,8 @@ def _tokens(text: str, known: set[str]) -> list[_Token]:
 
 def _split_name(word: str, known: set[str]) -> list[str] | None:
     """The word as a run of known names, the longest first, or None if it is no such run."""
+    if word in known:
+        return [word]
     tails: dict[int, list[str]] = {len(word): []}
     longest_first = sorted(known, key=len, reverse=True)
     for start in range(len(word) - 1, -1, -1):

@@ -50,7 +50,7 @@ def read_text(path: Path) -> str:
 
 def parse_project(text: str) -> Project:
     try:
-        top = _Table(tomllib.loads(text), "")
+        top = _Table(tomllib.loads(text + "\n"), "")
     except (ValueError, RecursionError) as error:
         raise InputError(f"This is not valid TOML: {error}.") from None
     version = top.number("format")

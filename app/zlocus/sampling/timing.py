@@ -36,8 +36,9 @@ def read_sample_time(text: str, as_rate: bool = False) -> float:
 def split_dead_time(dead_time: fmpq, period: fmpq) -> tuple[int, fmpq]:
     """(lag, lead) such that the dead time is lag − lead periods, with lag whole and 0 ≤ lead < 1."""
     samples = dead_time / period
-    if abs(samples - samples.round()) <= samples * _WHOLE_SAMPLES_WITHIN:
-        samples = fmpq(samples.round())
+    nearest = fmpq((samples + fmpq(1, 2)).floor())
+    if abs(samples - nearest) <= samples * _WHOLE_SAMPLES_WITHIN:
+        samples = nearest
     if samples > MAX_DELAY_SAMPLES:
         raise InputError(
             f"The dead time is {float(samples):.6g} samples, past the limit of {MAX_DELAY_SAMPLES}. "

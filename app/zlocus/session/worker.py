@@ -15,6 +15,7 @@ from zlocus.project.evaluation import Analysis, analyze_without_locus, control_l
 from zlocus.project.plant import plant_model, sampled_plant
 
 _QUICK_LOCUS_BRANCHES = 16
+_PAUSE_BEFORE_SLOW_LOCUS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +57,14 @@ class Worker:
     def _is_idle(self) -> bool:
         return self._waiting is None and not self._is_stopped
 
+    def _wait_for_request(self, seconds: float | None) -> None:
+        with self._wake:
+            self._wake.wait_for(lambda: not self._is_idle(), seconds)
+
     def _serve(self) -> None:
         while True:
+            self._wait_for_request(None)
             with self._wake:
-                self._wake.wait_for(lambda: not self._is_idle())
                 job, self._waiting = self._waiting, None
             if self._is_stopped or job is None:
                 return
@@ -77,6 +82,7 @@ class Worker:
             if analysis.loop.gain.order <= _QUICK_LOCUS_BRANCHES:
                 return replace(result, analysis=with_locus(analysis))
             self._deliver(replace(result, analysis=analysis, is_final=False))
+            self._wait_for_request(_PAUSE_BEFORE_SLOW_LOCUS)
             return replace(result, analysis=with_locus(analysis, self._is_idle))
         except AbandonedError:
             raise

@@ -41,7 +41,7 @@ def hold_plant(plant: Model, sample_time: float) -> HeldPlant:
     period = exact(sample_time)
     lag, lead = split_dead_time(plant.dead_time, period)
     zeros, poles = (
-        np.array([complex(r) for r in roots], complex) * sample_time for roots in (plant.zeros, plant.poles)
+        np.array([complex(root) * sample_time for root in roots], complex) for roots in (plant.zeros, plant.poles)
     )
     continuous = cascade(float(plant.gain * period**plant.relative_degree), zeros, poles)
     order = continuous.order
@@ -69,7 +69,7 @@ def _growth_ladder(generator: Reals, rungs: int) -> list[Reals]:
     growth = small / _TAYLOR_TERMS
     for term in range(_TAYLOR_TERMS - 1, 0, -1):
         growth = (small + small @ growth) / term
-    ladder = [growth]
+    ladder: list[Reals] = [growth]
     for _ in range(halvings):
         ladder.append(doubled(ladder[-1]))
     return ladder[::-1]

@@ -54,7 +54,7 @@ def _by_powers(chain: StateSpace, lag: int, stretches: list[Stretch]) -> Reals:
         growth[order] = output + chain.d * error
         growth[line[1:], line[:-1]] = 1.0
         growth[line, line] -= 1.0
-    powers = [growth.T]
+    powers: list[Reals] = [growth.T]
     state, parts = np.eye(1, size, size - 1), []
     for octave, length in stretches:
         rows = state

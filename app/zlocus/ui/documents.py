@@ -1,5 +1,6 @@
 """New, Open, Save and the recent files, with the questions that they ask."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -78,7 +79,7 @@ class Documents:
     def fill_recent_menu(self, menu: QMenu) -> None:
         menu.clear()
         for path in self._recent():
-            menu.addAction(f"{path.name}  ({path.parent})".replace("&", "&&"), lambda path=path: self.open(path))
+            menu.addAction(f"{path.name}  ({path.parent})".replace("&", "&&"), partial(self.open, path))
         if menu.isEmpty():
             menu.addAction("No recent files").setEnabled(False)
 
@@ -86,7 +87,7 @@ class Documents:
         menu.clear()
         for path in sorted(EXAMPLES.glob(f"*{SUFFIX}"), key=lambda path: path.stem):
             example = read_project(path)
-            menu.addAction(example.name, lambda path=path: self.open(path, as_copy=True)).setToolTip(example.notes)
+            menu.addAction(example.name, partial(self.open, path, as_copy=True)).setToolTip(example.notes)
         menu.setToolTipsVisible(True)
 
     def _save_to(self, path: Path) -> bool:

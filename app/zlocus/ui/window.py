@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QGuiApplication, QIcon, QKeySequence
-from PySide6.QtWidgets import QFrame, QMainWindow, QMenu, QMenuBar, QPushButton, QSizePolicy, QToolButton
+from PySide6.QtWidgets import QFrame, QMainWindow, QMenu, QMenuBar, QPushButton, QSizePolicy
 
 from zlocus.data import RESOURCES
 from zlocus.session.session import Session
@@ -12,7 +12,7 @@ from zlocus.ui.dialogs.export import ExportDialog
 from zlocus.ui.dialogs.messages import tell
 from zlocus.ui.documents import Documents
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
-from zlocus.ui.widgets.controls import describe, label, row
+from zlocus.ui.widgets.controls import describe, icon_button, label, row
 from zlocus.ui.workspace import DesignWorkspace
 
 _Keys = QKeySequence.StandardKey
@@ -80,9 +80,8 @@ class MainWindow(QMainWindow):
         for action, icon in ((self._undo, "undo"), (self._redo, "redo"), (self._theme, "theme")):
             self.appearance.set_icon(action, icon)
             action.setIconVisibleInMenu(False)
-            buttons.append(QToolButton(iconSize=QSize(18, 18), focusPolicy=Qt.FocusPolicy.TabFocus))
+            buttons.append(icon_button(self.appearance, icon, action.iconText(), colour="text"))
             buttons[-1].setDefaultAction(action)
-            buttons[-1].setAccessibleName(action.iconText())
         self._export_button.setProperty("role", "primary")
         describe(self._export_button, "Export", "The difference equation, or code for it (Ctrl+E)")
         self._export_button.clicked.connect(self._request_export)
@@ -90,7 +89,8 @@ class MainWindow(QMainWindow):
         layout = row(menus, self._title, *buttons, self._export_button, spacing=SMALL)
         layout.setStretch(1, 1)
         layout.setContentsMargins(SMALL, SMALL, MEDIUM, SMALL + 1)
-        header = QFrame(objectName="header")
+        header = QFrame()
+        header.setObjectName("header")
         header.setLayout(layout)
         return header
 

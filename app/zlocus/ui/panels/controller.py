@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QMenu, QPushButton, QToolButton, QWidget
 
@@ -85,13 +86,13 @@ class ControllerSection(Section):
 
     def show_evaluation(self) -> None:
         law = self.session.evaluation.law if self.session.evaluation else None
-        self._discrete.show_formula("C(z)", law and model_formula(law.feedback))
+        self._discrete.show_formula("C(z)", model_formula(law.feedback) if law else None)
         self._continuous.show_formula("C(s)", model_formula(law.continuous) if law and law.continuous else None)
 
     def _add_button(self, appearance: Appearance) -> QToolButton:
         button, menu = icon_button(appearance, "add", "Add a pole or zero"), QMenu(self)
         for tool in ROOT_TOOLS:
-            menu.addAction(tool.title, lambda tool=tool: self._add_root(tool))
+            menu.addAction(tool.title, partial(self._add_root, tool))
         button.setMenu(menu)
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         return button

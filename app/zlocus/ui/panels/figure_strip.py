@@ -1,6 +1,7 @@
 """The live figures, as a row of tiles."""
 
 import math
+from itertools import accumulate
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QHelpEvent, QPainter, QPaintEvent, QPen, QResizeEvent
@@ -8,7 +9,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from zlocus.project.summary import NO_VALUE, Figure, summarize
 from zlocus.session.session import Session
-from zlocus.ui.theme import LARGE, SMALL, Appearance, scaled_font
+from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, scaled_font
 
 _MARK_WIDTH = 15
 
@@ -48,9 +49,11 @@ class FigureStrip(QWidget):
                 self._paint_tile(painter, tile, figure)
 
     def _refresh(self) -> None:
+        names = [figure.name for figure in self.figures]
         self.figures = summarize(self._session.analysis) if self._session.analysis else []
         self.setAccessibleDescription("; ".join(f"{figure.title} {figure.sentence}" for figure in self.figures))
-        self._arrange()
+        if names != [figure.name for figure in self.figures]:
+            self._arrange()
         self.update()
 
     def _arrange(self) -> None:
@@ -65,16 +68,16 @@ class FigureStrip(QWidget):
             + LARGE
             for figure in self.figures
         ]
-        rows = max(1, math.ceil(sum(widths) / max(self.width(), 200)))
-        per_row = max(1, math.ceil(len(widths) / rows))
-        self._tiles = []
-        for line, start in enumerate(range(0, len(widths), per_row)):
-            some, left = widths[start : start + per_row], 0.0
-            slack = (self.width() - sum(some)) / per_row
-            for width in some:
-                self._tiles.append(QRectF(left, line * (self._tile_height + SMALL), width + slack, self._tile_height))
-                left += width + slack
-        self.setFixedHeight(math.ceil(rows * (self._tile_height + SMALL) - SMALL))
+        rows = 1
+        while sum(columns := _column_widths(widths, rows)) > self.width() and len(columns) > 1:
+            rows += 1
+        slack = (self.width() - sum(columns)) / max(len(columns), 1)
+        lefts = list(accumulate((width + slack for width in columns), initial=0.0))
+        self._tiles = [
+            QRectF(lefts[place], line * (self._tile_height + MEDIUM), columns[place] + slack, self._tile_height)
+            for line, place in (divmod(index, len(columns)) for index in range(len(widths)))
+        ]
+        self.setFixedHeight(math.ceil(rows * (self._tile_height + MEDIUM) - MEDIUM))
 
     def _paint_tile(self, painter: QPainter, tile: QRectF, figure: Figure) -> None:
         theme = self._appearance.theme
@@ -111,6 +114,11 @@ class FigureStrip(QWidget):
             painter.drawText(box, metrics.elidedText(text, Qt.TextElideMode.ElideRight, box.width()))
             if is_marked:
                 _paint_mark(painter, QPointF(tile.left() + 1, box.center().y() - 5), bool(figure.met))
+
+
+def _column_widths(widths: list[float], rows: int) -> list[float]:
+    count = math.ceil(len(widths) / rows)
+    return [max(widths[place::count]) for place in range(count)]
 
 
 def _paint_mark(painter: QPainter, corner: QPointF, is_met: bool) -> None:

@@ -1,6 +1,7 @@
 """The sections that list named numbers: parameters and requirements."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
@@ -123,12 +124,12 @@ class RequirementSection(_NumberSection):
     def _fill_menu(self) -> None:
         self._menu.clear()
         for name in [*REQUIREMENTS, SETTLING_BAND]:
-            action = self._menu.addAction(_wording(name)[0], lambda name=name: self._add(name))
+            action = self._menu.addAction(_wording(name)[0], partial(self._add, name))
             action.setEnabled(name not in dict(self.numbers))
 
     def _add(self, name: str) -> None:
         analysis = self.session.analysis
-        limit = starting_limit(name, analysis and (analysis.loop, analysis.figures))
+        limit = starting_limit(name, (analysis.loop, analysis.figures) if analysis else None)
         self.session.edit(self.with_value(name, limit), "add a requirement")
         field = self._rows[name].findChildren(Field)[0]
         self._rows[name].show()

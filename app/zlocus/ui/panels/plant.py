@@ -59,12 +59,12 @@ class PlantSection(Section):
             return
         self._model = model
         self.show_project()
-        self._formula.show_formula(f"G({model.variable})" if model else "", model and model_formula(model))
+        self._formula.show_formula(f"G({model.variable})" if model else "", model_formula(model) if model else None)
         self._facts.setVisible(model is not None)
         if model:
             poles, zeros = (roots_summary(roots, model.variable) for roots in (model.all_poles, model.zeros))
             gain = rounded(model.dc_gain())
-            self._facts.setText(f"Poles{GLUE}{poles}  ·  Zeros{GLUE}{zeros}  ·  DC{GLUE}gain{GLUE}{gain}")
+            self._facts.setText(f"Poles:{GLUE}{poles}    Zeros:{GLUE}{zeros}    DC{GLUE}gain:{GLUE}{gain}")
 
     def _choose_natural_form(self) -> None:
         self._choose_form("matrices" if isinstance(self.session.project.plant, Matrices) else "expression")

@@ -34,7 +34,8 @@ class ResultBar(QFrame):
         self.advice.setAccessibleName("Advice")
         self._next = icon_button(appearance, "advice", "Next piece of advice", self._show_next, "caution")
         self._next.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        rule = QFrame(objectName="section")
+        rule = QFrame()
+        rule.setObjectName("section")
         rule.setFixedHeight(1)
         lower = row(self._equation, self._next, self.advice, spacing=MEDIUM)
         for text, stretch in ((self._equation, 2), (self.advice, 3)):

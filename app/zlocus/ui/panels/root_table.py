@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from zlocus.design.shaping import Shape
 from zlocus.lti.exact import exact
 from zlocus.lti.lists import read_root
-from zlocus.lti.quantities import read_quantity, shortest
+from zlocus.lti.quantities import read_quantity, rounded_point, shortest
 from zlocus.lti.writing import root_text
 from zlocus.project.document import Project
 from zlocus.session.edits import shape_of, with_shape
@@ -17,6 +17,7 @@ from zlocus.ui.widgets.controls import column, icon_button, label, row
 from zlocus.ui.widgets.field import Field
 
 _TITLE_WIDTH = 44
+_LONGEST_EXACT = 26
 
 
 class _Row(QWidget):
@@ -56,7 +57,8 @@ class RootTable(QWidget):
             line.setVisible(index < len(shape.handles))
         for line, handle in zip(self._rows, shape.handles, strict=False):
             line.title.setText(("Pole" if handle.is_pole else "Zero") + "s" * bool(handle.root.im))
-            line.field.show_text(root_text(handle.root, "z"))
+            text = root_text(handle.root, "z")
+            line.field.show_text(text if len(text) <= _LONGEST_EXACT else rounded_point(handle.root.offset, True, 7))
 
     def _add_row(self, index: int) -> None:
         tip = "A real value such as 0.9, or a pair such as 0.5±0.2j (type +- for ±)"

@@ -56,7 +56,7 @@ class SamplingSection(Section):
         if self._shown != (model, notation):
             self._shown = model, notation
             self._formula.show_formula(
-                "G(z)", model and model_formula(model, "expanded" in notation, "inverse" in notation)
+                "G(z)", model_formula(model, "expanded" in notation, "inverse" in notation) if model else None
             )
 
     def _typed(self, text: str) -> Project:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import pyqtgraph as pg
+from PySide6.QtGui import QPainter
 
 from zlocus.lti.quantities import rounded
 
@@ -68,6 +69,9 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         if roomy and self._unit:
             self._texts[max(roomy)] += f" {self._unit}"
         return [(1.0, list(self._texts))]
+
+    def drawPicture(self, painter: QPainter, line: object, ticks: object, labels: object) -> None:
+        super().drawPicture(painter, line, [], labels)
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [self._texts[value] for value in values]

@@ -155,7 +155,7 @@ class MagnitudePlot(_BodePlot):
     def value_range(self, analysis: Analysis, values: Reals) -> tuple[float, float]:
         at_margin = -analysis.margins.gain.value if analysis.margins.gain else 0.0
         high = max(min(values.max(), 120), at_margin, 5)
-        low = min(max(values.min(), min(high, values.max()) - 120), max(at_margin, -200), -5)
+        low = min(max(values.min(), min(high, values.max()) - 100), max(at_margin, -200), -5)
         return 10 * math.floor(low / 10) - 4, 10 * math.ceil(high / 10) + 4
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:

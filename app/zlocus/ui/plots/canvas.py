@@ -1,15 +1,17 @@
 """Drawing in data coordinates, with widths and sizes in pixels."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from enum import Enum
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QRegion
 
 from zlocus.arrays import Complexes
 from zlocus.ui.plots.frame import Frame, as_point
+from zlocus.ui.plots.polylines import dashes, passes_through, thinned
 from zlocus.ui.theme import SMALL, Theme, faded, scaled_font
 
 Colour = str | QColor
@@ -19,6 +21,7 @@ RIGHT, LEFT, ABOVE, BELOW, CENTRE = 1 + 0j, -1 + 0j, -1j, 1j, 0j
 AROUND = (RIGHT + ABOVE, LEFT + ABOVE, RIGHT + BELOW, LEFT + BELOW)
 
 _FAR_PIXELS = 20_000
+_PIXELS_PER_STROKE = 250
 
 
 class Glyph(Enum):
@@ -32,7 +35,7 @@ class Canvas:
     def __init__(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
         self.painter, self.frame, self.theme = painter, frame, theme
         self._rect = frame.rect
-        self._taken: list[QRectF] = []
+        self.taken: list[QRectF] = []
         self._signals: list[Complexes] = []
         painter.setClipRect(frame.rect)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -43,24 +46,40 @@ class Canvas:
         """One curve, or one per column."""
         pixels = self.frame.to_pixels(points)
         if dashed:
-            pixels = _dashes(self.frame, pixels)
-        starts, ends = self.frame.clipped(pixels[:-1].ravel(), pixels[1:].ravel())
-        # Separate segments: Qt strokes one long wide path many times slower.
-        lines = pg.Qt.internals.PrimitiveArray(QLineF, 4)
-        lines.resize(len(starts))
-        lines.ndarray()[:] = np.column_stack([starts.real, starts.imag, ends.real, ends.imag])
-        self.painter.setPen(
-            QPen(QColor(colour), width, c=Qt.PenCapStyle.SquareCap if width > 1 else Qt.PenCapStyle.FlatCap)
-        )
-        if len(starts):
-            self.painter.drawLines(*lines.drawargs())
+            pixels = dashes(self.frame, pixels)
+        starts, ends = pixels[:-1].T.ravel(), pixels[1:].T.ravel()
+        if not self.frame.holds(pixels).all():
+            starts, ends = self.frame.clipped(starts, ends)
+        if not len(starts):
+            return
+        pen = QPen(QColor(colour), width, c=Qt.PenCapStyle.SquareCap, j=Qt.PenJoinStyle.BevelJoin)
+        is_break = np.append(abs(starts[1:] - ends[:-1]) > 1e-6, True)
+        self.painter.setPen(pen)
+        self.painter.setBrush(Qt.BrushStyle.NoBrush)
+        # Qt's time to stroke a wide line grows faster than its length, so a long one is drawn in pieces.
+        is_break[1:] |= np.diff(np.cumsum(abs(ends - starts)) // _PIXELS_PER_STROKE) > 0
+        first = 0
+        for last in np.flatnonzero(is_break).tolist():
+            piece = np.append(starts[first], ends[first : last + 1])
+            self.painter.drawPolyline(pg.functions.arrayToQPolygonF(piece.real, piece.imag))
+            first = last + 1
+
+    @contextmanager
+    def avoiding(self, boxes: list[QRectF]) -> Iterator[None]:
+        """Leave gaps for labels in whatever is drawn meanwhile."""
+        region = QRegion(self._rect.toRect())
+        for box in boxes:
+            region -= QRegion(box.toRect().adjusted(0, 1, 0, -1))
+        self.painter.setClipRegion(region)
+        yield
+        self.painter.setClipRect(self._rect)
 
     def signal(self, points: Complexes, colour: Colour, width: float = 2.0, dashed: bool = False) -> None:
         """A curve whose x never falls. Labels keep off it."""
         first, last = np.searchsorted(points.real, [self.frame.low.real, self.frame.high.real])
         points = points[max(first - 1, 0) : last + 1]
-        if len(points) > 2:
-            points = _thinned(points, self.frame.pixel)
+        if len(points) > self._rect.width():
+            points = thinned(points, self.frame.pixel)
         self.curves(points, colour, width, dashed)
         self._signals.append(self.frame.to_pixels(points))
 
@@ -75,6 +94,8 @@ class Canvas:
             self.painter.drawLine(QLineF(int(pixel.real) + 0.5, rect.top(), int(pixel.real) + 0.5, rect.bottom()))
         if y is not None and rect.top() <= pixel.imag <= rect.bottom():
             self.painter.drawLine(QLineF(rect.left(), int(pixel.imag) + 0.5, rect.right(), int(pixel.imag) + 0.5))
+            if dashed:
+                self._signals.append(np.array([rect.left(), rect.right()]) + 1j * pixel.imag)
 
     def fill(self, outline: Complexes, colour: Colour) -> None:
         pixels = self.frame.to_pixels(outline)
@@ -87,6 +108,8 @@ class Canvas:
         self.painter.fillRect(QRectF(*corners).normalized().intersected(self.frame.rect), QColor(colour))
 
     def glyphs(self, points: Complexes, glyph: Glyph, colour: Colour, radius: float, width: float = 2.0) -> None:
+        if not len(points):
+            return
         pixels = self.frame.to_pixels(points)
         paint_glyphs(self.painter, pixels[self.frame.holds(pixels, radius)].tolist(), glyph, colour, radius, width)
 
@@ -94,7 +117,7 @@ class Canvas:
         """Keep labels off these points."""
         pixels = self.frame.to_pixels(points)
         for pixel in pixels[self.frame.holds(pixels)].tolist():
-            self._taken.append(QRectF(pixel.real - radius, pixel.imag - radius, 2 * radius, 2 * radius))
+            self.taken.append(QRectF(pixel.real - radius, pixel.imag - radius, 2 * radius, 2 * radius))
 
     def label(
         self,
@@ -115,9 +138,9 @@ class Canvas:
         covering = None
         for centre in centres:
             box = QRectF(as_point(centre - half), as_point(centre + half))
-            if not self._rect.contains(box) or any(box.intersects(other) for other in self._taken):
+            if not self._rect.contains(box) or any(box.intersects(other) for other in self.taken):
                 continue
-            if not any(_passes_through(signal, box) for signal in self._signals):
+            if not any(passes_through(signal, box) for signal in self._signals):
                 self._write(text, box, colour)
                 return True
             covering = covering or box
@@ -135,31 +158,9 @@ class Canvas:
                 return
 
     def _write(self, text: str, box: QRectF, colour: Colour) -> None:
-        self._taken.append(box)
+        self.taken.append(box)
         self.painter.setPen(QColor(colour))
         self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
-
-
-def _passes_through(pixels: Complexes, box: QRectF) -> bool:
-    first, last = np.searchsorted(pixels.real, [box.left(), box.right()])
-    if last == 0 or first == len(pixels):
-        return False
-    heights = np.append(pixels.imag[first:last], np.interp([box.left(), box.right()], pixels.real, pixels.imag))
-    return bool(heights.min() < box.bottom() and heights.max() > box.top())
-
-
-def _thinned(points: Complexes, pixel: complex) -> Complexes:
-    """The first point in each pair of pixel columns, and the others only where the curve turns or jumps there."""
-    columns = np.floor(points.real / (2 * pixel.real))
-    is_first = np.diff(columns, prepend=-np.inf) > 0
-    starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
-    lowest, highest = (extreme.reduceat(points.imag, starts)[group] for extreme in (np.minimum, np.maximum))
-    is_last = np.append(is_first[1:], True)
-    is_steep = highest - lowest > 1.5 * abs(pixel.imag)
-    is_extreme = ((points.imag == lowest) | (points.imag == highest)) & (np.diff(points.imag, prepend=np.inf) != 0)
-    before_gap = np.diff(columns, append=np.inf) > 1
-    is_sparse = np.bincount(group)[group] <= 2
-    return points[is_first | before_gap | is_sparse | (is_steep & (is_extreme | is_last))]
 
 
 def paint_glyphs(
@@ -176,17 +177,3 @@ def paint_glyphs(
             painter.drawRect(QRectF(x - radius, y - radius, 2 * radius, 2 * radius))
         else:
             painter.drawEllipse(QPointF(x, y), radius, radius)
-
-
-def _dashes(frame: Frame, pixels: Complexes) -> Complexes:
-    """The part of a curve that is in view, as dashes with gaps of NaN between them."""
-    starts, ends = frame.clipped(pixels[:-1], pixels[1:])
-    if not len(starts):
-        return starts
-    lengths = abs(ends - starts)
-    reached = np.cumsum(lengths)
-    marks = np.add.outer(np.arange(0, min(reached[-1], _FAR_PIXELS), 10.0), [0.0, 4.5]).clip(max=reached[-1])
-    segment = np.searchsorted(reached, marks)
-    dashes = ends[segment] - (ends - starts)[segment] * (reached[segment] - marks) / lengths[segment]
-    dashes[abs(dashes[:, 1] - dashes[:, 0]) > 5] = np.nan
-    return dashes.T

@@ -21,11 +21,9 @@ def paint_damping_grid(canvas: Canvas, sample_time: float, region: tuple[float, 
     theme = canvas.theme
     lowest, highest = _frequencies_in_view(canvas.frame)
     circle = np.expm1(1j * _spread(lowest, highest, math.pi))
-    if region:
-        outline = region_outline(*region)
+    outline = region_outline(*region) if region else None
+    if outline is not None:
         canvas.fill(outline, faded(theme.good, 0.11))
-        canvas.curves(outline, faded(theme.good, 0.6))
-    canvas.rule(theme.guide, x=-1.0, y=0.0)
     spirals = {
         damping: point_at(damping, _spread(lowest, highest, frequency_at_nyquist(damping))) for damping in _DAMPINGS
     }
@@ -33,20 +31,33 @@ def paint_damping_grid(canvas: Canvas, sample_time: float, region: tuple[float, 
     frequencies = [value for value in multiples(lowest / sample_time, highest / sample_time, step) if value]
     dampings = np.sin(np.linspace(0, math.pi / 2, _POINTS))
     arcs = {frequency: point_at(dampings, frequency * sample_time) for frequency in frequencies}
-    for curve in (*spirals.values(), *arcs.values()):
-        canvas.curves(_mirrored(curve), faded(theme.guide, 0.7))
+    _label_frequencies(canvas, arcs)
+    _label_dampings(canvas, spirals, 0.6 * lowest + 0.4 * highest)
+    with canvas.avoiding(canvas.taken):
+        canvas.rule(theme.guide, x=-1.0, y=0.0)
+        for curve in (*spirals.values(), *arcs.values()):
+            canvas.curves(_mirrored(curve), faded(theme.guide, 0.7))
+        if outline is not None:
+            canvas.curves(outline, faded(theme.good, 0.6))
     canvas.curves(_mirrored(circle), theme.muted, 1.3)
 
-    unit = " rad/s"
+
+def _label_frequencies(canvas: Canvas, arcs: dict[float, Complexes]) -> None:
+    """Just outside the unit circle, or else at the first part of the arc that is in view."""
+    theme, unit = canvas.theme, " rad/s"
     for frequency, arc in arcs.items():
         outward = np.conj(1 + arc[0])
         sides = [complex(np.round(1.3 * outward.real), np.round(1.3 * outward.imag)), *AROUND]
         if canvas.label(rounded(frequency, 6) + unit, _in_view(canvas.frame, arc)[::4], theme.muted, sides, 3):
             unit = ""
-    prefix = "ζ = "
+
+
+def _label_dampings(canvas: Canvas, spirals: dict[float, Complexes], frequency: float) -> None:
+    """In the lower half, as near as may be to one ωn·h."""
+    theme, prefix = canvas.theme, "ζ = "
     for damping, spiral in spirals.items():
         anchors = _in_view(canvas.frame, spiral[spiral.imag > 0].conj())
-        anchors.sort(key=lambda point: abs(abs(np.log(1 + point)) - (0.6 * lowest + 0.4 * highest)))
+        anchors.sort(key=lambda point: abs(abs(np.log(1 + point)) - frequency))
         if canvas.label(f"{prefix}{damping}", anchors[:12], theme.muted, [CENTRE]):
             prefix = ""
 

@@ -1,6 +1,7 @@
 """Between data and pixels. A point of either kind is a complex number, x + jy."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -32,16 +33,15 @@ class Frame:
     def rect(self) -> QRectF:
         return QRectF(as_point(self.bottom_left), as_point(self.top_right)).normalized()
 
-    @property
+    @cached_property
     def pixel(self) -> complex:
         """The data's change over one pixel to the right, and one down."""
         data, pixels = self.high - self.low, self.top_right - self.bottom_left
         return complex(data.real / (pixels.real or 1.0), data.imag / (pixels.imag or -1.0))
 
     def to_pixels(self, points: Points) -> Points:
-        with np.errstate(all="ignore"):
-            shifted, pixel = points - self.low, self.pixel
-            return self.bottom_left + shifted.real / pixel.real + 1j * (shifted.imag / pixel.imag)
+        shifted = points - self.low
+        return self.bottom_left + shifted.real / self.pixel.real + 1j * (shifted.imag / self.pixel.imag)
 
     def to_data(self, pixel: complex) -> complex:
         shifted = pixel - self.bottom_left

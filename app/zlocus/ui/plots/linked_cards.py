@@ -14,12 +14,12 @@ from zlocus.ui.widgets.controls import Card, icon_button
 class _StackedCard(Card):
     def __init__(self, title: str, upper: Plot, lower: Plot, shares: tuple[int, int]) -> None:
         super().__init__(title)
-        self.upper, self.lower, self.session = upper, lower, upper.session
+        self.plots, self.session = (upper, lower), upper.session
         self._legend = Legend(upper.appearance)
         stack(upper, lower)
         self.header.addWidget(self._legend)
         self.header.addWidget(icon_button(upper.appearance, "fit", f"Fit the {title.lower()}", self.fit))
-        for plot, share in zip((upper, lower), shares, strict=True):
+        for plot, share in zip(self.plots, shares, strict=True):
             self.body.addWidget(plot, share)
         self.session.evaluated.connect(self._show_legend)
 
@@ -27,8 +27,8 @@ class _StackedCard(Card):
         raise NotImplementedError
 
     def fit(self) -> None:
-        self.upper.fit()
-        self.lower.fit()
+        for plot in self.plots:
+            plot.fit()
 
     def _show_legend(self) -> None:
         self._legend.show_entries(self.entries())

@@ -36,6 +36,8 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self._drag: Drag | None = None
         self._before_drag = session.project
         self._backdrop: tuple[Hashable, QPixmap] = (None, QPixmap())
+        self.backdrop_labels: list[QRectF] = []
+        self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.box = pg.ViewBox(enableMenu=False, defaultPadding=0.0)
         self.box.disableAutoRange()
         self.box.setLimits(xMin=-1e60, xMax=1e60, yMin=-1e150, yMax=1e150)
@@ -124,7 +126,9 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
                 backdrop.setPen(QColor(theme.border))
                 backdrop.drawRect(frame.rect.toRect().adjusted(0, 0, -1, -1))
                 if min(frame.rect.width(), frame.rect.height()) > 10:
-                    self.paint_backdrop(Canvas(backdrop, frame, theme))
+                    canvas = Canvas(backdrop, frame, theme)
+                    self.paint_backdrop(canvas)
+                    self.backdrop_labels = canvas.taken
             self._backdrop = key, pixmap
         painter.drawPixmap(0, 0, self._backdrop[1])
 

@@ -128,7 +128,7 @@ class ControlPlot(_TimePlot):
         return _until(analysis.step.control, end)
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
-        theme, frame, project = canvas.theme, canvas.frame, analysis.project
+        theme, project = canvas.theme, analysis.project
         canvas.rule(theme.guide, y=0.0)
         peak = dict(project.requirements).get("control_peak")
         for bound in (*(project.limits or ()), *(() if peak is None else (-peak, peak))):

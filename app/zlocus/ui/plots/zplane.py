@@ -1,5 +1,6 @@
 """The picture in the z-plane. Its coordinates are offsets from z = 1; only the axis labels add the 1."""
 
+from collections import Counter
 from collections.abc import Hashable
 
 import numpy as np
@@ -87,11 +88,12 @@ class ZPlane(Plot):
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, poles, plant = canvas.theme, analysis.loop.poles, analysis.plant.factored
-        is_crowded = len(poles) > _MANY_POLES
+        is_crowded = np.count_nonzero(canvas.frame.holds(canvas.frame.to_pixels(poles))) > _MANY_POLES
         if self.traced:
             is_current = np.array_equal(self.traced.loop.gain.roots, analysis.loop.gain.roots)
-            colour = faded(theme.loop, 0.25 if not is_current else 0.55 if is_crowded else 1.0)
-            canvas.curves(self.locus_curves, colour, 1.0 if is_crowded or not is_current else 1.8)
+            tint = faded(theme.loop, 0.25 if not is_current else 0.55 if is_crowded else 1.0)
+            with canvas.avoiding(self.backdrop_labels):
+                canvas.curves(self.locus_curves, tint, 1.0 if is_crowded or not is_current else 1.8)
         canvas.glyphs(plant.zeros, Glyph.RING, theme.plant, 5, 1.6)
         canvas.glyphs(np.unique(plant.all_poles), Glyph.CROSS, theme.plant, 5.5, 1.6)
         if not is_crowded:
@@ -107,9 +109,9 @@ class ZPlane(Plot):
             (plant.zeros, theme.plant),
             (plant.all_poles, theme.plant),
         ):
-            for place, count in zip(*np.unique(roots, return_counts=True), strict=True):
+            for place, count in Counter(roots.tolist()).items():
                 if count > 1:
-                    canvas.label(f"×{count}", [complex(place)], colour, gap=7)
+                    canvas.label(f"×{count}", [place], colour, gap=7)
 
     def _keep_locus(self) -> None:
         evaluation = self.session.evaluation

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
@@ -145,10 +146,7 @@ class ZPlaneEditor(ZPlane):
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for tool in ROOT_TOOLS:
-            menu.addAction(
-                f"{tool.title} here",
-                lambda tool=tool: self._edit(self._with_new_root(shape, tool, pixel, True), "add a root"),
-            )
+            menu.addAction(f"{tool.title} here", partial(self._add, shape, tool, pixel))
         target = self._target_at(pixel)
         if target and (index := target.index) is not None:
             menu.addSeparator()
@@ -205,6 +203,9 @@ class ZPlaneEditor(ZPlane):
         root = Root(root.re if direction.real else old.re, root.im if old.im or shape.is_double(index) else ZERO)
         self._selection = Selection(is_pole, root.offset)
         self._edit(shape.moved(index, root), "move a root", self)
+
+    def _add(self, shape: Shape, tool: RootTool, pixel: complex) -> None:
+        self._edit(self._with_new_root(shape, tool, pixel, True), "add a root")
 
     def _edit(self, shape: Shape, label: str, source: object = None) -> None:
         self.session.attempt(lambda project: with_shape(project, shape), label, source)

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAbstractTextDocumentLayout, QPainter, QPaintEvent, QP
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from zlocus.lti.formula import GLUE, Formula
+from zlocus.lti.quantities import MINUS
 from zlocus.ui.theme import SMALL, math_font
 
 _THIN_SPACE = "\u202f"
@@ -18,7 +19,9 @@ def rich_text(part: str) -> str:
     """A part of a Formula as HTML, with its symbols in italics."""
     text = re.sub(r"(?<=[\d)])" + GLUE + r"(?=[(a-z])", _THIN_SPACE, html.escape(part))
     text = re.sub(r"(?<![A-Za-z])[A-Za-z](?![A-Za-z])", r"<i>\g<0></i>", text)
-    return re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", text)
+    text = re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", text)
+    # Word joiners: Qt would otherwise wrap after a thin space or a sign.
+    return re.sub(f"[{_THIN_SPACE}{MINUS}]", "\u2060\\g<0>\u2060", text).replace(" \u2060", " ")
 
 
 class FormulaView(QWidget):

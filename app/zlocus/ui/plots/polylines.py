@@ -1,0 +1,46 @@
+"""Geometry that makes long curves quick to draw."""
+
+import numpy as np
+from PySide6.QtCore import QRectF
+
+from zlocus.arrays import Complexes
+from zlocus.ui.plots.frame import Frame
+
+_LONGEST_DASHED = 20_000
+
+
+def passes_through(pixels: Complexes, box: QRectF) -> bool:
+    """For a curve whose x never falls."""
+    first, last = np.searchsorted(pixels.real, [box.left(), box.right()])
+    if last == 0 or first == len(pixels):
+        return False
+    heights = np.append(pixels.imag[first:last], np.interp([box.left(), box.right()], pixels.real, pixels.imag))
+    return bool(heights.min() < box.bottom() and heights.max() > box.top())
+
+
+def thinned(points: Complexes, pixel: complex) -> Complexes:
+    """The first point in each pair of pixel columns, and the others only where the curve turns or jumps there."""
+    columns = np.floor(points.real / (2 * pixel.real))
+    is_first = np.diff(columns, prepend=-np.inf) > 0
+    starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    lowest, highest = (extreme.reduceat(points.imag, starts)[group] for extreme in (np.minimum, np.maximum))
+    is_last = np.append(is_first[1:], True)
+    is_steep = highest - lowest > 1.5 * abs(pixel.imag)
+    is_extreme = ((points.imag == lowest) | (points.imag == highest)) & (np.diff(points.imag, prepend=np.inf) != 0)
+    before_gap = np.diff(columns, append=np.inf) > 1
+    is_sparse = np.bincount(group)[group] <= 2
+    return points[is_first | before_gap | is_sparse | (is_steep & (is_extreme | is_last))]
+
+
+def dashes(frame: Frame, pixels: Complexes) -> Complexes:
+    """The part of a curve that is in view, as dashes with gaps of NaN between them."""
+    starts, ends = frame.clipped(pixels[:-1], pixels[1:])
+    if not len(starts):
+        return starts
+    lengths = abs(ends - starts)
+    reached = np.cumsum(lengths)
+    marks = np.add.outer(np.arange(0, min(reached[-1], _LONGEST_DASHED), 10.0), [0.0, 4.5]).clip(max=reached[-1])
+    segment = np.searchsorted(reached, marks)
+    pieces = ends[segment] - (ends - starts)[segment] * (reached[segment] - marks) / lengths[segment]
+    pieces[abs(pieces[:, 1] - pieces[:, 0]) > 5] = np.nan
+    return pieces.T

@@ -1,0 +1,109 @@
+import json
+import math
+import os
+import subprocess
+import sys
+
+import pytest
+
+from zlocus.cli.main import main
+from zlocus.data import FIRST_EXAMPLE
+
+ANTENNA = str(FIRST_EXAMPLE)
+
+
+@pytest.fixture
+def data(capsys):
+    def run(*arguments):
+        assert main([*arguments, "--json"]) == 0
+        return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+
+    return run
+
+
+def test_model(data):
+    assert data("model", "-2exp(-1.5s)(s+1)/((5s+1)(s+1))") == {
+        "gain": -0.4,
+        "zeros": [],
+        "poles": [[-0.2, 0]],
+        "sample_time": None,
+        "variable": "s",
+        "delay": 1.5,
+    }
+
+
+def test_c2d(data):
+    model = data("c2d", "-exp(-0.2s)/s", "--ts", "10 Hz")
+    assert (model["b"], model["a"], model["sample_time"]) == ([0, 0, 0, -0.1], [1, -1, 0, 0], 0.1)
+    assert sorted(model["poles"]) == [[0, 0], [0, 0], [1, 0]]
+
+
+def test_analyze(data):
+    analysis = data("analyze", ANTENNA)
+    assert analysis["kv"] == pytest.approx(9 * 0.095 / 1.2)
+    assert analysis["controller"]["b"] == [9, -8.145]
+    assert analysis["requirements"]["overshoot"] == {"limit": 15, "value": analysis["step"]["overshoot"], "met": True}
+    assert analysis["stable_gains"][0][1] == pytest.approx(10 ** (analysis["margins"]["gain_db"] / 20))
+
+
+def test_an_unstable_loop_is_a_result_and_infinity_is_null(data, tmp_path):
+    path = tmp_path / "double.zlocus"
+    path.write_text('format = 1\nsample_time = 1\n[plant]\ntf = "1/s^2"')
+    analysis = data("analyze", str(path))
+    assert (analysis["stable"], analysis["kv"], analysis["step"]["overshoot"]) == (False, None, None)
+
+
+def test_simulate(data):
+    run = data("simulate", ANTENNA, "--steps", "2")
+    assert (run["t"], run["r"], run["u"][0]) == ([0, 1], [1, 1], 9)
+    assert run["y"] == pytest.approx([0, 9 * (1 + 10 * math.expm1(-0.1))])
+
+
+def test_export_does_not_overwrite_unasked(tmp_path):
+    arguments = ["export", ANTENNA, "--to", "c", "--name", "law", "--out", str(tmp_path / "out")]
+    assert [main(arguments), main(arguments), main([*arguments, "--force"])] == [0, 2, 0]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["law.c", "law.h"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["model", "1/(s+1)"], "DC gain"),
+        (["c2d", "1/s", "--ts", "0.5"], "0.5 / (z - 1)"),
+        (["analyze", ANTENNA], "u(k) = 9 e(k) - 8.145 e(k-1) - 0.2 u(k-1)"),
+        (["simulate", ANTENNA, "--steps", "2"], "0.435"),
+    ],
+)
+def test_readable_text(capsys, arguments, words):
+    assert main(arguments) == 0
+    assert words in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["model", "1/(s+1"], "bracket"),
+        (["c2d", "1/s", "--ts", "-1"], "sample time"),
+        (["c2d", "1/s", "--ts", "soon"], "not a number"),
+        (["analyze", "missing.zlocus"], "missing.zlocus"),
+        (["analyse", ANTENNA], "Did you mean analyze"),
+        (["simulate", ANTENNA, "--steps", "-3"], "steps"),
+    ],
+)
+def test_bad_input(capsys, arguments, cause):
+    assert main(arguments) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_with_no_display_the_analysis_is_printed_and_qt_is_never_imported():
+    if sys.platform in ("win32", "darwin"):
+        pytest.skip("there is always a display")
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    script = (
+        "import sys, zlocus; from zlocus.cli.main import main; main([]);"
+        f"zlocus.analyze(zlocus.load({ANTENNA!r})); assert 'PySide6' not in sys.modules"
+    )
+    environment = {name: value for name, value in os.environ.items() if name not in hidden}
+    done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True)
+    assert "no display" in done.stdout
+    assert "Phase margin" in done.stdout

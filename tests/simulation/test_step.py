@@ -1,0 +1,119 @@
+import math
+
+import numpy as np
+import pytest
+
+from support.loops import analysis_of, project_of
+from zlocus.design.emulation import Emulation
+from zlocus.errors import InputError
+from zlocus.project.evaluation import control_law
+from zlocus.project.plant import sampled_plant
+from zlocus.simulation.run import run_step
+
+
+def run(project, steps):
+    return run_step(sampled_plant(project.plant, (), project.sample_time).held, control_law(project), steps)
+
+
+@pytest.mark.parametrize("period", [1e-5, 1e-8])
+def test_fast_sampling_gives_the_second_order_figures(period):
+    figures = analysis_of("1/(s(s+1))", period).figures
+    assert figures.overshoot == pytest.approx(100 * math.exp(-math.pi / math.sqrt(3)), rel=3e-4)
+    assert figures.peak_time == pytest.approx(2 * math.pi / math.sqrt(3), rel=1e-2)
+
+
+def test_first_order_figures():
+    figures = analysis_of("1/(s+1)", 1e-6, "3", requirements=(("settling_band", 5.0),)).figures
+    assert (figures.final, figures.overshoot) == (0.75, 0)
+    assert (figures.rise_time, figures.settling_time) == pytest.approx((math.log(9) / 4, math.log(20) / 4), rel=3e-4)
+
+
+def test_a_rise_within_one_sample():
+    # The loop is deadbeat, so y is the plant's own step response.
+    figures = analysis_of("1000/(s+1000)", 1.0, "z/(z-1)").figures
+    assert (figures.rise_time, figures.settling_time) == pytest.approx(
+        (math.log(9) / 1e3, math.log(50) / 1e3), rel=1e-3
+    )
+
+
+def test_a_peak_between_samples():
+    # u is 1 throughout the first period, in which the plant rings and dies out.
+    figures = analysis_of("1600/(s^2+40s+1600)", 2.0, "z/(z-1)").figures
+    assert figures.overshoot == pytest.approx(100 * math.exp(-math.pi / math.sqrt(3)), rel=1e-3)
+    assert figures.overshoot_sampled == 0
+
+
+def test_a_slow_tail_long_after_a_fast_rise():
+    # T = 100(s + 0.001)/(s² + 110s + 0.1), nearly: 9 % creeps in with the slow pole.
+    slow, fast = np.sort(np.roots([1, 110, 0.1]))[::-1]
+    residue = 100 * (slow + 0.001) / (slow * (slow - fast))
+    figures = analysis_of("1/(s+10)", 1e-5, Emulation("100(s+0.001)/s")).figures
+    assert figures.settling_time == pytest.approx(math.log(0.02 / abs(residue)) / slow, rel=3e-4)
+
+
+def test_a_plant_in_z_has_figures_on_its_samples():
+    # y(k) = 1 − 2^−k.
+    figures = analysis_of("0.5/(z-1)", 0.1).figures
+    assert (figures.rise_time, figures.settling_time) == pytest.approx((0.3, 0.6))
+
+
+def test_figures_of_a_negative_final_value():
+    figures = analysis_of("1/(s+1)", 1e-5, "-0.5").figures
+    assert (figures.final, figures.overshoot) == (-1, 0)
+    assert figures.rise_time == pytest.approx(2 * math.log(9), rel=3e-4)
+
+
+def test_an_unstable_loop_has_no_figures_but_a_finite_plot():
+    analysis = analysis_of("1/(s-1)", 0.1, "0.2")
+    assert analysis.figures.overshoot is None
+    assert 3 < abs(analysis.step.output.value).max() < 1e6
+
+
+@pytest.mark.parametrize(
+    ("plant", "controller"),
+    [
+        ("exp(-0.25s)(s+3)/(s+1)", "0.1z/(z-1)"),
+        ("(s+3)/(s+1)", "0.3z/(z-1)"),
+        ("exp(-10.03s)/(10s+1)", "0.5(z-0.99)/(z-1)"),
+        ("(z-0.3)(z+0.2)/(z^40(z-0.9))", "0.05"),
+        ("1/(s+1)", "1e-3(z^2-z+0.5)/((z-0.9)(z-0.8)(z-1))"),
+    ],
+)
+def test_the_plotted_samples_are_those_of_the_exported_program(plant, controller):
+    analysis = analysis_of(plant, 0.1, controller)
+    simulated = run(analysis.project, 600)
+    for signal, values in ((analysis.step.samples, simulated.y), (analysis.step.control, simulated.u)):
+        samples = np.round(signal.time / 0.1).astype(int)
+        assert signal.value[samples < 600] == pytest.approx(np.array(values)[samples[samples < 600]], abs=1e-9)
+
+
+def test_limits_clip_the_control():
+    simulated = run(project_of("1/s", 1.0, "0.5", limits=(-0.2, 0.2)), 6)
+    assert simulated.u == pytest.approx([0.2, 0.2, 0.2, 0.2, 0.1, 0.05])
+    assert simulated.y == pytest.approx([0, 0.2, 0.4, 0.6, 0.8, 0.9])
+
+
+def test_an_algebraic_loop_is_solved():
+    assert run(project_of("2", 1.0, "3"), 2).y == pytest.approx([6 / 7] * 2)
+    assert run(project_of("2", 1.0, "3", limits=(0.0, 0.25)), 2).y == [0.5] * 2
+    with pytest.raises(InputError, match="no solution"):
+        analysis_of("2", 1.0, "-0.5")
+
+
+def test_the_continuous_design_beside_the_sampled_one():
+    # L = 1/(s(s+1)) crosses over at ω² = (√5 − 1)/2.
+    continuous = analysis_of("0.1/(s(s+0.1))", 1.0, Emulation("(10s+1)/(s+1)")).continuous
+    crossover, time, w = math.sqrt((math.sqrt(5) - 1) / 2), continuous.step.time, math.sqrt(0.75)
+    assert continuous.margins.phase.value == pytest.approx(90 - math.degrees(math.atan(crossover)))
+    assert continuous.step.value == pytest.approx(1 - np.exp(-time / 2) * np.sin(w * time + math.pi / 3) / w, abs=1e-4)
+    frequency = continuous.bode.frequency
+    assert continuous.bode.magnitude == pytest.approx(-20 * np.log10(frequency * np.hypot(1, frequency)), abs=1e-9)
+
+
+def test_the_continuous_design_with_dead_time():
+    # y′(t) = 0.5(1 − y(t − 1)), by the method of steps.
+    continuous = analysis_of("exp(-s)/s", 0.1, Emulation("0.5")).continuous
+    assert np.interp([0.9, 2, 3], continuous.step.time, continuous.step.value) == pytest.approx(
+        [0, 0.5, 0.875], abs=1e-3
+    )
+    assert continuous.margins.phase.value == pytest.approx(90 - math.degrees(0.5))

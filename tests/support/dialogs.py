@@ -1,0 +1,41 @@
+"""Answering modal dialogs, which run an event loop of their own."""
+
+from contextlib import contextmanager
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+
+Button = QMessageBox.StandardButton
+
+
+@contextmanager
+def answering(*answers):
+    """Each answer is a path to type into a file dialog, or a button of a message box. Yields the boxes' texts."""
+    waiting, texts, answered = list(answers), [], []
+
+    def answer():
+        dialog = QApplication.activeModalWidget()
+        if not isinstance(dialog, QFileDialog | QMessageBox) or dialog in answered:
+            return
+        answered.append(dialog)
+        reply = waiting.pop(0) if waiting else None
+        if reply is None:
+            waiting.append("an unexpected dialog")
+            dialog.reject()
+        elif isinstance(dialog, QMessageBox):
+            texts.append(dialog.text())
+            QTest.mouseClick(dialog.button(reply), Qt.MouseButton.LeftButton)
+        else:
+            field = dialog.findChild(QLineEdit, "fileNameEdit")
+            field.setText(str(reply))
+            QTest.keyClick(field, Qt.Key.Key_Return)
+
+    timer = QTimer(interval=10)
+    timer.timeout.connect(answer)
+    timer.start()
+    try:
+        yield texts
+    finally:
+        timer.stop()
+    assert not waiting

@@ -1,0 +1,116 @@
+"""Driving the real window with mouse and key events."""
+
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QKeySequence, QMouseEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QWidget
+
+LEFT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
+PLAIN = Qt.KeyboardModifier.NoModifier
+
+
+def point(pixel):
+    return QPointF(pixel.real, pixel.imag).toPoint()
+
+
+def press(plot, pixel, modifiers=PLAIN):
+    QTest.mousePress(plot.viewport(), LEFT, modifiers, point(pixel))
+
+
+def move(plot, pixel, buttons=LEFT, modifiers=PLAIN):
+    """QTest's own move cannot hold a key down."""
+    place = QPointF(point(pixel))
+    on_screen = plot.viewport().mapToGlobal(place)
+    QApplication.sendEvent(
+        plot.viewport(), QMouseEvent(QEvent.Type.MouseMove, place, on_screen, NO_BUTTON, buttons, modifiers)
+    )
+
+
+def release(plot, pixel):
+    QTest.mouseRelease(plot.viewport(), LEFT, PLAIN, point(pixel))
+
+
+def named(parent, name):
+    """The one visible widget with this accessible name."""
+    (widget,) = [w for w in parent.findChildren(QWidget) if w.accessibleName() == name and w.isVisible()]
+    return widget
+
+
+def type_into(widget, text):
+    QTest.mouseClick(widget, LEFT)
+    QTest.keySequence(widget, QKeySequence.StandardKey.SelectAll)
+    QTest.keyClick(widget, Qt.Key.Key_Delete)
+    QTest.keyClicks(widget, text)
+
+
+class Studio:
+    def __init__(self, window, wait_until):
+        self.window, self.session, self._wait_until = window, window.session, wait_until
+        self.zplane = window.workspace.zplane.plot
+        self.magnitude = window.workspace.bode.plots[0]
+        self.results = window.workspace.results
+
+    @property
+    def project(self):
+        return self.session.project
+
+    @property
+    def figures(self):
+        return {figure.name: figure for figure in self.results.strip.figures}
+
+    def settle(self):
+        self._wait_until(lambda: self.session.is_settled)
+        QApplication.processEvents()
+        return self.session.analysis
+
+    def open(self, project):
+        self.session.open(project, None)
+        return self.settle()
+
+    def widget(self, name):
+        return named(self.window, name)
+
+    def type(self, name, text):
+        type_into(self.widget(name), text)
+        return self.settle()
+
+    def click(self, name):
+        QTest.mouseClick(self.widget(name), LEFT)
+        return self.settle()
+
+    def choose(self, name, title):
+        box = self.widget(name)
+        QTest.mouseClick(box, LEFT)
+        QTest.keyClick(box.view(), Qt.Key.Key_Home)
+        for _ in range(box.findText(title)):
+            QTest.keyClick(box.view(), Qt.Key.Key_Down)
+        QTest.keyClick(box.view(), Qt.Key.Key_Return)
+        self.settle()
+        assert box.currentText() == title
+        return self.session.analysis
+
+    def keys(self, *sequences):
+        self.window.activateWindow()
+        self._wait_until(self.window.isActiveWindow)
+        for sequence in sequences:
+            QTest.keySequence(self.window.focusWidget() or self.window, QKeySequence(sequence))
+        return self.settle()
+
+    def pixel(self, z):
+        return self.zplane.frame.to_pixels(complex(z) - 1)
+
+    def click_plane(self, z):
+        press(self.zplane, self.pixel(z))
+        release(self.zplane, self.pixel(z))
+        return self.settle()
+
+    def drag_plane(self, start, end, modifiers=PLAIN):
+        return self.drag(self.zplane, self.pixel(start), self.pixel(end), modifiers)
+
+    def drag(self, plot, start, end, modifiers=PLAIN):
+        press(plot, start, modifiers)
+        for step in range(1, 7):
+            move(plot, start + (end - start) * step / 6, LEFT, modifiers)
+            QApplication.processEvents()
+        release(plot, end)
+        return self.settle()

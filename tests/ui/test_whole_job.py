@@ -1,0 +1,66 @@
+import pytest
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from support.dialogs import Button, answering
+from support.studio import LEFT, named, type_into
+from zlocus.ui.dialogs.export import ExportDialog
+
+
+def roots(analysis):
+    law = analysis.law.feedback
+    return [complex(root).real for root in law.zeros + law.all_poles]
+
+
+def test_from_a_typed_plant_to_a_difference_equation(studio, tmp_path):
+    studio.keys("Ctrl+N")
+    studio.type("Plant", "2/(s(s+2))")
+    plain = studio.type("Sample time", "200 ms")
+    assert studio.project.sample_time == 0.2
+    assert plain.loop.kv == pytest.approx(1)
+
+    studio.click("Add a real zero")
+    studio.click_plane(0.45)
+    studio.click("Add a real pole")
+    lead = studio.click_plane(-0.3)
+    assert roots(lead) == pytest.approx([0.45, -0.3], abs=0.01)
+
+    shown = studio.figures["phase_margin"].value
+    after_zero = studio.drag_plane(0.45, 0.8)
+    after_pole = studio.drag_plane(-0.3, 0.25)
+    assert roots(after_pole) == pytest.approx([0.8, 0.25], abs=0.01)
+    assert after_zero.margins.phase.value > lead.margins.phase.value + 5
+    assert studio.figures["phase_margin"].value != shown
+
+    assert studio.keys("Ctrl+Z").project == after_zero.project
+    assert studio.keys("Ctrl+Z").project == lead.project
+    assert studio.keys("Ctrl+Shift+Z", "Ctrl+Y").project == after_pole.project
+
+    assert studio.window.isWindowModified()
+    with answering(tmp_path / "servo"):
+        studio.keys("Ctrl+S")
+    assert not studio.window.isWindowModified()
+    studio.keys("Ctrl+N")
+    with answering(tmp_path / "servo.zlocus"):
+        assert studio.keys("Ctrl+O").project == after_pole.project
+
+    studio.click("Export")
+    dialog = studio.window.findChild(ExportDialog)
+    zero, pole = roots(after_pole)
+    QTest.mouseClick(named(dialog, "Copy"), LEFT)
+    assert f"u(k) = e(k) - {zero} e(k-1) + {pole} u(k-1)" in QApplication.clipboard().text()
+
+    tabs = named(dialog, "Export target")
+    QTest.mouseClick(tabs, LEFT, pos=tabs.tabRect(2).center())
+    type_into(named(dialog, "Name"), "servo loop")
+    assert not named(dialog, "Save").isEnabled()
+    type_into(named(dialog, "Name"), "servo")
+    with answering(tmp_path):
+        QTest.mouseClick(named(dialog, "Save"), LEFT)
+    assert (tmp_path / "servo.c").read_text() == named(dialog, "Preview").toPlainText()
+
+    (tmp_path / "servo.h").write_text("mine")
+    with answering(tmp_path, Button.No):
+        QTest.mouseClick(named(dialog, "Save"), LEFT)
+    assert (tmp_path / "servo.h").read_text() == "mine"
+    dialog.close()
