@@ -62,7 +62,7 @@ class Factored:
     def log_slope(self, offsets: Complexes) -> Complexes:
         """The derivative of `log_at`."""
         with np.errstate(all="ignore"):
-            slope: Complexes = (1 / np.subtract.outer(offsets, self.roots)) @ self.signs
+            slope = (1 / np.subtract.outer(offsets, self.roots)).dot(self.signs)
             if self.lag:
                 slope -= self.lag / (1 + offsets)
         return slope

@@ -64,7 +64,7 @@ def _stretches(poles: Complexes, order: int) -> list[Stretch]:
         growth = max(-decays.min(), 1e-10)
         lasting = speeds[(decays <= 1e-9 * speeds) & (speeds > 0)]
         twenty_turns = 120 / lasting.min() if len(lasting) else 200.0
-        horizon = min(max(min(4 / growth, twenty_turns), shortest), max(200 / growth, 3))
+        horizon = min(max(min(4 / growth, twenty_turns), order + 8), max(200 / growth, 3))
     stretches: list[Stretch] = []
     reached, octave = 0.0, 0
     while reached < horizon:

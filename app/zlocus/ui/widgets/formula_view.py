@@ -1,6 +1,5 @@
 """A typeset formula."""
 
-import html
 import math
 import re
 
@@ -12,16 +11,14 @@ from zlocus.lti.formula import GLUE, Formula
 from zlocus.lti.quantities import MINUS
 from zlocus.ui.theme import SMALL, math_font
 
-_THIN_SPACE = "\u202f"
-
 
 def rich_text(part: str) -> str:
-    """A part of a Formula as HTML, with its symbols in italics."""
-    text = re.sub(r"(?<=[\d)])" + GLUE + r"(?=[(a-z])", _THIN_SPACE, html.escape(part))
-    text = re.sub(r"(?<![A-Za-z])[A-Za-z](?![A-Za-z])", r"<i>\g<0></i>", text)
+    """A part of a Formula as HTML, with its symbols in italics and a narrow space after each coefficient."""
+    text = re.sub(r"(?<![A-Za-z])[A-Za-z](?![A-Za-z])", r"<i>\g<0></i>", part)
+    text = re.sub(rf"(?<=[\d)}}]){GLUE}(?=[(<])", f"<sub>{GLUE}</sub>", text)
     text = re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", text)
-    # Word joiners: Qt would otherwise wrap after a thin space or a sign.
-    return re.sub(f"[{_THIN_SPACE}{MINUS}]", "\u2060\\g<0>\u2060", text).replace(" \u2060", " ")
+    # The word joiner keeps a line from ending on a minus sign.
+    return text.replace(MINUS, f"{MINUS}\u2060")
 
 
 class FormulaView(QWidget):
