@@ -96,3 +96,19 @@ def test_stable_gains_with_a_long_delay(seed):
 def test_a_gain_of_zero_leaves_the_open_loop():
     analysis = analysis_of("1/(z-0.5)", 1.0, "0")
     assert (analysis.stable, analysis.margins.phase, analysis.closed_loop_poles.tolist()) == (True, None, [0.5])
+
+
+@pytest.mark.parametrize("lag", range(2, 30, 3))
+def test_a_closed_loop_pole_at_exactly_one(lag):
+    analysis = analysis_of(f"z^-{lag}", 1.0, "-1")
+    assert_same_roots(analysis.closed_loop_poles, np.exp(2j * math.pi * np.arange(lag) / lag))
+    assert analysis.loop.peak_sensitivity == math.inf
+
+
+def test_a_deadbeat_loop_of_high_order_has_all_its_poles_at_zero():
+    assert not analysis_of("z^-20", 1.0, "1/(1-z^-20)").closed_loop_poles.any()
+
+
+def test_stable_gains_do_not_depend_on_the_present_gain():
+    tiny, large = (analysis_of("1/((s+1)(s+100)(s^2+1e6))", 0.001, gain).loop.stable_gains for gain in ("1", "1e9"))
+    assert tiny == (pytest.approx((0, 1e9 * large[0][1])),)

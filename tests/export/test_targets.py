@@ -100,3 +100,11 @@ def test_a_title_stays_inside_the_latex_comment():
 def test_a_name_must_be_an_identifier(name):
     with pytest.raises(InputError, match="identifier"):
         export_files(LAWS["lead"], "c", name, "")
+
+
+@pytest.mark.parametrize(
+    ("controller", "is_direct"),
+    [("0.2/(1-0.5z^-60)", True), ("(z+1)^4/(z-0.5)^4", True), ("1/(z+0.9)^20", False), ("1/(z-0.9999)^3", False)],
+)
+def test_direct_form_is_used_only_where_it_holds(controller, is_direct):
+    assert ("direct" in realize(control_law(project_of("1", 1.0, controller))).structure) == is_direct

@@ -71,7 +71,7 @@ def test_a_stable_common_factor_of_the_plant_cancels():
         (("1/s", 0.1, "z-0.5"), "controller", "future"),
         (("1/s", 0.1, "1/s"), "controller", "emulation"),
         (("1/s", 0.1, Emulation("1/z")), "controller", "direct"),
-        (("1/s", 0.1, Emulation("s+1", "forward")), "controller", "Tustin"),
+        (("1/s", 0.1, Emulation("s+1", "forward")), "controller", "another method"),
     ],
 )
 def test_a_mistake_is_blamed_on_its_field(arguments, field, cause):

@@ -115,3 +115,8 @@ def test_every_method_agrees_at_low_frequency(method, text):
 def test_refusals(arguments, cause):
     with pytest.raises(InputError, match=cause):
         c2d(*arguments)
+
+
+def test_zoh_keeps_every_zero_at_high_order():
+    model = c2d("1/s^45", 1.0)
+    assert (float(model.gain) * math.factorial(45), len(model.zeros)) == (pytest.approx(1), 44)

@@ -117,3 +117,38 @@ def test_the_continuous_design_with_dead_time():
         [0, 0.5, 0.875], abs=1e-3
     )
     assert continuous.margins.phase.value == pytest.approx(90 - math.degrees(0.5))
+
+
+@pytest.mark.parametrize("w", [1e3, 1e4, 1e6])
+def test_slow_zeros_beside_a_fast_resonance(w):
+    # The fast pair is nearly a gain of 1.
+    stiff = analysis_of(f"{w * w}(s^2+s+1)/((s+1)(s+2)(s^2+{w}s+{w * w}))", 0.1, "0.1z/(z-1)").figures
+    slow = analysis_of("1e7(s^2+s+1)/((s+1)(s+2)(s+1e7))", 0.1, "0.1z/(z-1)").figures
+    assert (stiff.settling_time, stiff.control_peak) == pytest.approx((slow.settling_time, slow.control_peak), rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("plant", "controller", "b", "a"),
+    [
+        ("1/z", "0.2/(1-0.5z^-60)", {1: 0.2}, {1: 0.2, 60: -0.5}),
+        ("1/(z^60-0.5)", "0.2", {60: 0.2}, {60: -0.3}),
+        ("(1-0.5z^-50)/z", "0.2", {1: 0.2, 51: -0.1}, {1: 0.2, 51: -0.1}),
+    ],
+)
+def test_combs_of_high_order(plant, controller, b, a):
+    wanted = []
+    for k in range(400):
+        wanted.append(sum(c for n, c in b.items() if n <= k) - sum(c * wanted[k - n] for n, c in a.items() if n <= k))
+    analysis = analysis_of(plant, 1.0, controller)
+    assert analysis.step.samples.value[:400] == pytest.approx(wanted, abs=1e-9)
+    assert run(analysis.project, 400).y == pytest.approx(wanted, abs=1e-9)
+    assert analysis.figures.settling_time is not None
+
+
+def test_ripple_between_skipped_samples_counts_in_the_settling_time():
+    # Just before sample k + 1, y is its value then less the step that u is about to pass straight through.
+    project = project_of("0.087(s^2+0.18s+0.0387)/(s(s+0.285))", 0.05, "z/(z-1)")
+    simulated = run(project, 3000)
+    before = np.array(simulated.y[1:]) - 0.087 * np.diff(simulated.u)
+    last = np.flatnonzero(np.maximum(abs(before - 1), abs(np.array(simulated.y[:-1]) - 1)) > 0.02)[-1]
+    assert analysis_of(project.plant, 0.05, "z/(z-1)").figures.settling_time == pytest.approx(0.05 * last, abs=0.11)

@@ -7,15 +7,17 @@ import numpy as np
 
 from zlocus.arrays import Complexes, Integers
 from zlocus.errors import InputError
+from zlocus.lti.exact import ONE
 from zlocus.lti.factored import COINCIDENT, Factored, expand, radial_excess
 from zlocus.lti.model import Model
-from zlocus.lti.roots import polynomial_of, roots_of
+from zlocus.lti.roots import multiplied_out, roots_of
 
 _ITERATIONS = 400
 _PAIRS_AT_ONCE = 200_000
 _LONG_LAG = 12
-_EXACT_UP_TO_ORDER = 30
-_CLUSTER = 1e-3
+_EXACT_UP_TO_ORDER = 64
+_FLATTEST_SLOPE = 1e-3
+_TRACE = 1e-40
 
 
 def closed_loop_poles(loop: Model) -> Complexes:
@@ -28,15 +30,15 @@ def closed_loop_poles(loop: Model) -> Complexes:
     if loop.gain == 0:
         return _slowest_first(loop.factored.all_poles)
     moving, fixed = loop.factored.cancellation
-    poles = conjugate_symmetric(solve(moving, np.zeros(1, complex))[0])
+    poles = solve(moving, np.zeros(1, complex))[0]
     if len(poles) and abs(loop.dc_gain() + 1) < COINCIDENT:
         # Offsets have relative accuracy, which cannot tell that this one is exactly zero.
         poles[abs(poles).argmin()] = 0
-    elif loop.factored.order <= _EXACT_UP_TO_ORDER and _has_cluster(poles):
-        # Floats split an n-fold root by the n-th root of their rounding error.
-        characteristic = polynomial_of(loop.all_poles) + polynomial_of(loop.zeros) * loop.gain
-        return _slowest_first(np.array([root.offset for root in roots_of(characteristic)]))
-    return _slowest_first(np.concatenate([poles, fixed]))
+    if loop.factored.order <= _EXACT_UP_TO_ORDER and _is_ill_conditioned(moving, poles[poles != 0]):
+        characteristic = multiplied_out((ONE, loop.all_poles), (loop.gain, loop.zeros))
+        exact = np.array([root.offset for root in roots_of(characteristic)])
+        return _slowest_first(np.where(abs(exact) < _TRACE, 0, exact))
+    return _slowest_first(np.concatenate([_conjugate_symmetric(poles), fixed]))
 
 
 def solve(loop: Factored, log_factors: Complexes, near: Complexes | None = None, tolerance: float = 1e-13) -> Complexes:
@@ -118,7 +120,7 @@ def _companion_roots(loop: Factored, log_factors: Complexes) -> Complexes:
     return np.where(guesses == 0, 1e-18 * scale * _stir(loop.order), guesses)
 
 
-def conjugate_symmetric(roots: Complexes) -> Complexes:
+def _conjugate_symmetric(roots: Complexes) -> Complexes:
     """The roots with rounding removed: each is real, or the exact conjugate of another."""
     heights = roots.imag / np.maximum(abs(roots), 1e-300)
     pairs = min(np.count_nonzero(heights > 1e-10), np.count_nonzero(heights < -1e-10))
@@ -127,9 +129,9 @@ def conjugate_symmetric(roots: Complexes) -> Complexes:
     return np.concatenate([above, above.conj(), real])
 
 
-def _has_cluster(roots: Complexes) -> bool:
-    close = abs(np.subtract.outer(roots, roots)) <= _CLUSTER * abs(roots)
-    return int(close.sum()) > len(roots)
+def _is_ill_conditioned(loop: Factored, roots: Complexes) -> bool:
+    """At a repeated root L′ vanishes, and floats scatter an n-fold one by the n-th root of their rounding error."""
+    return bool((abs(loop.log_slope(roots)) * abs(roots) < _FLATTEST_SLOPE).any())
 
 
 def _slowest_first(offsets: Complexes) -> Complexes:

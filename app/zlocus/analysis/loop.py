@@ -60,7 +60,7 @@ def analyze_loop(loop: Model, sample_time: float) -> LoopAnalysis:
         margins=find_margins(unit, real, sample_time),
         stable_gains=stable_gains(loop.factored, real, poles),
         kv=_velocity_constant(loop, sample_time),
-        peak_sensitivity=peak_sensitivity(response, poles),
+        peak_sensitivity=peak_sensitivity(response, real, poles),
         final=final,
         steady_state_error=error,
         bandwidth=None if band is None else band / sample_time,

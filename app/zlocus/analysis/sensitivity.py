@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from zlocus.analysis.bracketing import refine
+from zlocus.analysis.crossings import Crossings
 from zlocus.analysis.frequency import CircleResponse
 from zlocus.arrays import Complexes, Reals
 from zlocus.lti.factored import log_z
@@ -12,7 +13,7 @@ from zlocus.lti.factored import log_z
 _CANDIDATE_PEAKS = 8
 
 
-def peak_sensitivity(response: CircleResponse, closed_loop_poles: Complexes) -> float:
+def peak_sensitivity(response: CircleResponse, real: Crossings, closed_loop_poles: Complexes) -> float:
     """The maximum of |1/(1 + L)| up to Nyquist."""
     angles, values = _sample(response, closed_loop_poles)
     distance = abs(1 + values)
@@ -26,7 +27,9 @@ def peak_sensitivity(response: CircleResponse, closed_loop_poles: Complexes) -> 
     before, after = angles[dips - 1], angles[dips + 1]
     falling, rising = slope(before), slope(after)
     bottoms = refine(slope, (before, after), (falling, np.where(falling * rising < 0, rising, 0.0)), 1e-10)
-    nearest = min(distance.min(), abs(1 + _value(response.log_value(bottoms))).min(initial=math.inf))
+    # The grid stops short of zero frequency and Nyquist, which are among the places where L is real.
+    closest = _value(np.concatenate([response.log_value(bottoms), real.log_values]))
+    nearest = min(distance.min(), abs(1 + closest).min(initial=math.inf))
     return 1 / float(nearest) if nearest > 1e-13 else math.inf
 
 

@@ -48,7 +48,10 @@ def _stable_sizes(
     inset = np.minimum(0.47 * np.diff(log_bounds), 2.1)
     trials = np.clip(0.1, log_bounds[:-1] + inset, log_bounds[1:] - inset) + (1j * math.pi if sign < 0 else 0j)
     if loop.order <= _TEST_EVERY_INTERVAL_UP_TO_ORDER:
-        stable = np.asarray(inside_circle(solve(loop, trials)).all(axis=1))
+        # At a tiny gain a pole may not have left the circle by more than rounding, so the far end is tried too.
+        far = np.where(np.isfinite(log_bounds[1:]), log_bounds[1:] - inset, trials.real) + 1j * trials.imag
+        is_inside = inside_circle(solve(loop, np.concatenate([trials, far]))).all(axis=1)
+        stable = np.asarray(np.reshape(is_inside, (2, -1)).any(axis=0))
     elif unstable_at_one is not None and not np.isclose(sizes, 1, rtol=1e-9).any():
         stable = left - left[np.searchsorted(bounds, 1) - 1] + unstable_at_one == 0
     elif inside_circle(loop.poles).all():

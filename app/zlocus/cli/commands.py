@@ -58,6 +58,8 @@ def simulate(options: Namespace) -> None:
 
 def export(options: Namespace) -> None:
     project = read_project(options.file)
+    # Code for a design whose plant cannot be read would never have been checked against anything.
+    sampled_plant(project.plant, project.parameters, project.sample_time)
     title = project.name or options.file.stem
     files = export_files(control_law(project), options.to, options.name or name_from_title(title), title)
     paths = [options.out / name for name in files]

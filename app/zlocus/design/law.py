@@ -23,10 +23,10 @@ class ControlLaw:
             raise InputError(
                 "The controller has more zeros than poles, so it would need future samples. "
                 + (
-                    "Add a pole, or use Tustin or backward."
+                    "Add a pole to C(s), or try another method."
                     if self.continuous
                     else "Add a pole, at z = 0 for instance."
                 )
             )
         if len(self.feedback.poles) + self.feedback.lag > MAX_ORDER:
-            raise InputError(f"The controller's order is past the limit of {MAX_ORDER}.")
+            raise InputError(f"The controller's order, its delay included, is past the limit of {MAX_ORDER}.")

@@ -134,6 +134,8 @@ def _power(base: Ratio, exponent: Ratio) -> Ratio:
         return base.power(int(exponent.gain.p))
     if not base.is_constant:
         raise InputError("Powers of s and z must be whole numbers.")
+    if base.gain <= 0:
+        raise InputError("Only a positive number can be raised to a power that is not whole.")
     return Ratio(_function_value("exp", exponent.gain * _function_value("log", base.gain)))
 
 

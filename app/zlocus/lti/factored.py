@@ -88,8 +88,9 @@ class Factored:
 def expand(roots: Complexes) -> Complexes:
     """The coefficients of Π(x − root), in falling powers. Lighter than `np.poly`, for every frame."""
     coefficients = np.eye(1, len(roots) + 1, dtype=complex)[0]
-    for root in roots.tolist():
-        coefficients[1:] -= root * coefficients[:-1]
+    with np.errstate(all="ignore"):
+        for root in roots.tolist():
+            coefficients[1:] -= root * coefficients[:-1]
     return coefficients
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from zlocus.errors import InputError
 from zlocus.limits import GAIN_RANGE, ROOT_RANGE
-from zlocus.lti.exact import BITS, ZERO, is_within, log2
+from zlocus.lti.exact import ZERO, is_within, log2
 from zlocus.lti.factored import Factored
-from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, polynomial_of, split_common
+from zlocus.lti.roots import ORIGIN, PLUS_ONE, Roots, multiplied_out, polynomial_of, split_common
 
 
 @dataclass(frozen=True)
@@ -98,16 +98,8 @@ class Model:
 
 
 def _expand(gain: fmpq, roots: Roots) -> list[float]:
-    exact_sum = polynomial_of(roots)
-    # Irrational roots are rounded, so a coefficient that should cancel to zero leaves a trace far below its terms.
-    term_sizes = polynomial_of(Root(-abs(root.re) - abs(root.im)) for root in roots)
-    return [_coefficient(gain, exact_sum, term_sizes, power) for power in range(len(roots), -1, -1)]
-
-
-def _coefficient(gain: fmpq, exact_sum: fmpq_poly, term_sizes: fmpq_poly, power: int) -> float:
-    if abs(exact_sum[power]) * 2 ** (BITS - 30) <= term_sizes[power]:
-        return 0.0
+    polynomial = multiplied_out((gain, roots))
     try:
-        return float(gain * exact_sum[power])
+        return [float(polynomial[power]) for power in range(len(roots), -1, -1)]
     except OverflowError:
         raise InputError("Multiplied out, the coefficients are past the limit of floating point.") from None

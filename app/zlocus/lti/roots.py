@@ -77,6 +77,18 @@ def polynomial_of(roots: Iterable[Root]) -> fmpq_poly:
     return product
 
 
+def multiplied_out(*terms: tuple[fmpq, Roots]) -> fmpq_poly:
+    """Σ gain · Π(x − root).
+
+    Irrational roots are rounded, so a coefficient that should cancel leaves a trace far below its terms. It is dropped.
+    """
+    total, sizes = fmpq_poly(), fmpq_poly()
+    for gain, roots in terms:
+        total += polynomial_of(roots) * gain
+        sizes += polynomial_of(Root(-abs(root.re) - abs(root.im)) for root in roots) * abs(gain)
+    return fmpq_poly([c if abs(c) * 2 ** (BITS - 20) > sizes[i] else ZERO for i, c in enumerate(total.coeffs())])
+
+
 def roots_of(polynomial: fmpq_poly) -> Roots:
     """All roots with their multiplicity: rational ones exactly, the others to BITS."""
     found = [root for factor, power in polynomial.factor()[1] for root in irreducible_roots(factor) * power]

@@ -1,10 +1,13 @@
 """Well-scaled state space in floats, built as a cascade of first- and second-order sections."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
+
+_FEW_SECTIONS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,18 +43,54 @@ def cascade(gain: float, zeros: Complexes, poles: Complexes) -> StateSpace:
 
 
 def sections(zeros: Complexes, poles: Complexes) -> list[StateSpace]:
-    """Sections whose product is Π(x − zero) / Π(x − pole). Each zero goes with the nearest pole that has room."""
-    groups = [[pole, pole.conjugate()] if pole.imag else [pole] for pole in poles.tolist() if pole.imag >= 0]
-    zero_pairs = [zero for zero in zeros.tolist() if zero.imag > 0]
-    while sum(len(group) == 2 for group in groups) < len(zero_pairs):
-        first, second = sorted((group for group in groups if len(group) == 1), key=lambda group: abs(group[0]))[:2]
-        first += second
-        groups = [group for group in groups if group is not second]
-    placed: list[list[complex]] = [[] for _ in groups]
-    for members in [[zero, zero.conjugate()] for zero in zero_pairs] + [[z] for z in zeros.tolist() if not z.imag]:
-        with_room = [i for i, group in enumerate(groups) if len(group) - len(placed[i]) >= len(members)]
-        placed[min(with_room, key=lambda i: abs(groups[i][0] - members[0]))] += members
-    return [_section(own_zeros, group) for own_zeros, group in zip(placed, groups, strict=True)]
+    """Sections whose product is Π(x − zero) / Π(x − pole), paired and ordered so that no signal dwarfs the output."""
+    groups = [_Group([], _members(pole)) for pole in poles.tolist() if pole.imag >= 0]
+    for zero in sorted(
+        (zero for zero in zeros.tolist() if zero.imag >= 0), key=lambda zero: (not zero.imag, abs(zero))
+    ):
+        _place(zero, groups)
+    return [_section(*group) for group in _spread_out(groups)]
+
+
+class _Group(NamedTuple):
+    zeros: list[complex]
+    poles: list[complex]
+
+
+def _members(root: complex) -> list[complex]:
+    return [root, root.conjugate()] if root.imag else [root]
+
+
+def _place(zero: complex, groups: list[_Group]) -> None:
+    """With the nearest poles that have room. A pair, placed before any real zero, may join two real poles."""
+
+    def distance(group: _Group) -> float:
+        return max(min(abs(pole - member) for member in _members(zero)) for pole in group.poles)
+
+    choices = [group for group in groups if len(group.poles) - len(group.zeros) >= len(_members(zero))]
+    singles = sorted((group for group in groups if len(group.poles) == 1), key=distance)[:2] if zero.imag else []
+    if len(singles) == 2 and all(distance(singles[1]) < distance(group) for group in choices):
+        first, second = singles
+        first.poles.extend(second.poles)
+        groups[:] = [group for group in groups if group is not second]
+        choices = [first]
+    min(choices, key=distance).zeros.extend(_members(zero))
+
+
+def _spread_out(groups: list[_Group]) -> list[_Group]:
+    """In Leja order: each as far as can be from those before it. Neighbours in a row would pile up their peaks."""
+    if len(groups) <= _FEW_SECTIONS:
+        return groups
+    apart = np.zeros((len(groups), len(groups)))
+    for side in zip(*groups, strict=True):
+        owners = np.repeat(np.eye(len(groups)), [len(roots) for roots in side], axis=1)
+        roots = np.concatenate(side)
+        apart += owners @ np.log(abs(np.subtract.outer(roots, roots)) + 1e-30) @ owners.T
+    weights = np.array([len(group.poles) for group in groups])
+    order, left = [0], list(range(1, len(groups)))
+    while left:
+        order.append(left.pop(int((apart[np.ix_(left, order)].sum(axis=1) / weights[left]).argmax())))
+    return [groups[index] for index in order]
 
 
 def _section(zeros: list[complex], poles: list[complex]) -> StateSpace:

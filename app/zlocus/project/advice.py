@@ -38,7 +38,7 @@ def advise(
 
 def _cancelled(roots: Complexes, by: Complexes) -> list[complex]:
     risky = roots[~inside_circle(roots) & (roots.imag >= 0)]
-    return [root for root in risky.tolist() if (abs(by - root) <= _NEARLY_CANCELLED * abs(root)).any()]
+    return [root for root in dict.fromkeys(risky.tolist()) if (abs(by - root) <= _NEARLY_CANCELLED * abs(root)).any()]
 
 
 def _cancellations(plant: Model, controller: Model) -> Iterator[str]:
@@ -52,7 +52,7 @@ def _cancellations(plant: Model, controller: Model) -> Iterator[str]:
             f"A controller pole cancels the plant's zero at z = {rounded_point(zero, True)}, which is not inside the "
             "unit circle. The samples of y may look calm while u never settles."
         )
-    for pole in plant.factored.cancellation[1].tolist():
+    for pole in dict.fromkeys(plant.factored.cancellation[1].tolist()):
         if pole.imag >= 0 and not inside_circle(np.array([pole]))[0]:
             yield (
                 f"The plant cancels its own unstable pole at z = {rounded_point(pole, True)}. That mode is "
@@ -136,6 +136,6 @@ def _cautions(law: ControlLaw, loop: LoopAnalysis, step: StepResponse, figures: 
             "Real code reads y before it writes u: give the plant its delay."
         )
     if figures.final and figures.settling_time is None:
-        yield "The response is too long to follow to its end, so its figures are left out."
+        yield "The response could not be followed to its end, so its figures are left out."
     if loop.gain.order > MAX_LOCUS_BRANCHES:
         yield f"The root locus is not drawn: it has {loop.gain.order} branches, past the limit of {MAX_LOCUS_BRANCHES}."

@@ -4,7 +4,11 @@ import math
 import sys
 from collections.abc import Iterable
 
+import numpy as np
+
+from zlocus.arrays import Complexes
 from zlocus.design.law import ControlLaw
+from zlocus.lti.factored import COINCIDENT, expand
 from zlocus.lti.model import Model
 from zlocus.lti.state_space import sections
 from zlocus.realization.program import Assign, Clip, Program
@@ -18,14 +22,19 @@ def realize(law: ControlLaw) -> Program:
 
 
 def survives_expansion(model: Model) -> bool:
-    """Whether rounding the expanded coefficients to float64 leaves the low-frequency response as it is."""
-    for offsets in (model.factored.zeros, model.factored.poles):
-        away = offsets[offsets != 0]
-        integrators = len(offsets) - len(away)
-        # Rounding splits a repeated root at z = 1, so each repeat counts as one more slow root.
-        slowest = min(abs(away), default=1.0)
-        value_at_one = math.prod(abs(away).tolist()) * min(slowest, 1e-3) ** max(integrators - 1, 0)
-        if sys.float_info.epsilon * math.prod((1 + abs(1 + offsets)).tolist()) > _TOLERATED_ERROR * value_at_one:
+    """Whether rounding the expanded coefficients to float64 leaves the response as it is, at DC and at each pole."""
+    zeros, poles = model.factored.zeros, model.factored.poles
+    beside_poles = np.expm1(1j * np.angle(1 + poles[poles.imag >= 0])).tolist()
+    return _survives(zeros, [0j]) and _survives(poles, [0j, *beside_poles])
+
+
+def _survives(offsets: Complexes, points: list[complex]) -> bool:
+    rounding = sys.float_info.epsilon * abs(expand(1 + offsets)).sum()
+    for point in points:
+        away = [distance for distance in abs(offsets - point).tolist() if distance > COINCIDENT * abs(point)]
+        # Rounding splits a repeated root on the circle, so each repeat counts as one more root close by.
+        repeats = max(len(offsets) - len(away) - 1, 0)
+        if rounding > _TOLERATED_ERROR * math.prod(away) * min([*away, 1e-3]) ** repeats:
             return False
     return True
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpq_poly
 
 from zlocus.errors import InputError
-from zlocus.limits import ROOT_RANGE
+from zlocus.limits import GAIN_RANGE, ROOT_RANGE
 from zlocus.lti.exact import BITS, ZERO, midpoint, precision
 from zlocus.lti.model import Model
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, irreducible_roots, split_common, upper
@@ -33,8 +33,15 @@ def zero_order_hold(model: Model, period: fmpq) -> Model:
 def _numerator(gain: fmpq, zeros: Roots, poles: Roots, period: fmpq, lead: fmpq) -> tuple[fmpq, Roots]:
     """Gain and zeros of the undelayed model when its output is read `lead` of a period after each sample."""
     sizes = [abs(complex(root)) * float(period) for root in zeros + poles]
-    growth = sum(max(float(pole.re * period), 0.0) for pole in poles) * len(poles)
-    bits = BITS + 64 + 8 * len(poles) + int(sum(abs(math.log2(size)) for size in sizes if size) + 1.5 * growth)
+    growth = sum(max(float(pole.re * period), 0.0) for pole in poles)
+    if growth > math.log(GAIN_RANGE[1]):
+        raise InputError("The unstable poles grow past the limit in one sample. Use a shorter one.", "sample_time")
+    bits = (
+        BITS
+        + 64
+        + 8 * len(poles)
+        + int(sum(abs(math.log2(size)) for size in sizes if size) + 1.5 * growth * len(poles))
+    )
     for _ in range(_ATTEMPTS):
         with precision(bits):
             numerator = _numerator_balls(zeros, poles, period, lead)
@@ -81,16 +88,21 @@ def _is_resolved(coefficients: list[arb]) -> bool:
     return bool(known) and all(ball.rad() < min(known) * 2.0 ** (-BITS // 2) for ball in shifted)
 
 
+def _negligible(coefficients: list[arb]) -> int:
+    """How many at this end stand only for zeros so near 0, or so far out, that they change no digit of a response."""
+    sizes = [abs(ball).lower() if not ball.contains(0) else arb(0) for ball in coefficients]
+    weighted = [size * arb(10 * ROOT_RANGE[0]) ** power for power, size in enumerate(sizes)]
+    return max(range(len(sizes)), key=lambda power: weighted[power].mid())
+
+
 def _factor(coefficients: list[arb], at_one: int) -> tuple[fmpq, Roots]:
     """Leading coefficient and roots. `at_one` of the roots are known to be exactly 1."""
-    # A zero past the limit of roots, or as near the origin, changes no digit of any response.
-    negligible = max(abs(ball).upper() for ball in coefficients) * 10 / ROOT_RANGE[1]
-    powers = [power for power, ball in enumerate(coefficients) if abs(ball) > negligible]
-    kept = coefficients[powers[0] : powers[-1] + 1]
+    first, last = _negligible(coefficients), len(coefficients) - _negligible(coefficients[::-1])
+    kept = coefficients[first:last]
     shifted = [midpoint(ball) for ball in arb_poly(kept)(arb_poly([1, 1])).coeffs()]
     at_one = max(at_one, next(power for power, value in enumerate(shifted) if value))
     roots = tuple(
         Root(offset.re + 1, offset.im) if abs(complex(offset)) > ROOT_RANGE[0] else PLUS_ONE
         for offset in irreducible_roots(fmpq_poly(shifted[at_one:]))
     )
-    return shifted[-1], (ORIGIN,) * powers[0] + (PLUS_ONE,) * at_one + roots
+    return shifted[-1], (ORIGIN,) * first + (PLUS_ONE,) * at_one + roots

@@ -22,7 +22,7 @@ def backward(model: Model, period: fmpq) -> Model:
 def tustin(model: Model, period: fmpq, prewarp: float | None = None) -> Model:
     """The bilinear map. With `prewarp`, the response is exact at that frequency in rad/s."""
     half = period / 2
-    if prewarp:
+    if prewarp is not None:
         nyquist = math.pi / float(period)
         if not 0 < prewarp < nyquist:
             raise InputError(f"The prewarp frequency must lie between 0 and Nyquist, {nyquist:.6g} rad/s.")

@@ -29,8 +29,11 @@ def step_figures(step: StepResponse, final: float | None, band_percent: float, s
         return StepFigures()
     control_peak = float(abs(step.control.value).max())
     band = band_percent / 100
-    if final == 0 or not abs(step.output.value[-1] / final - 1) < band / 2:
+    if final == 0:
         return StepFigures(final, control_peak=control_peak)
+    # The final value is known exactly, which also checks the response for lost accuracy.
+    if not abs(step.samples.value[-1] / final - 1) < band / 20:
+        return StepFigures(final)
     output = Signal(step.output.time, step.output.value / final)
 
     def time_of(level: float, index: int) -> float:

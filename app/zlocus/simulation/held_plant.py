@@ -50,12 +50,13 @@ def hold_plant(plant: Model, sample_time: float) -> HeldPlant:
     output = np.append(continuous.c, continuous.d)
     fastest = abs(poles).max(initial=0.0)
     octaves = min(max(_SUBSTEP_OCTAVES, _octaves(20 * abs(poles.imag).max(initial=0.0))), _MOST_SUBSTEP_OCTAVES)
-    finest = max(octaves, min(_octaves(20 * fastest), 60))
+    is_smooth = fastest < 0.5
+    finest = octaves if is_smooth else max(octaves, min(_octaves(160 * fastest), 60))
     ladder = _growth_ladder(generator, finest)
     fractions, readout = _readout(output, ladder, octaves, finest)
     measured = output + output @ _growth_ladder(generator * float(lead), 0)[0] if lead else output
     system = StateSpace(ladder[0][:order, :order], ladder[0][:order, order], measured[:order], float(measured[order]))
-    return HeldPlant(system, lag, float(lag - lead) * sample_time, fractions, readout, fastest < 0.5)
+    return HeldPlant(system, lag, float(lag - lead) * sample_time, fractions, readout, is_smooth)
 
 
 def _octaves(ratio: float) -> int:

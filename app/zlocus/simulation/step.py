@@ -13,9 +13,12 @@ from zlocus.simulation.propagation import Stretch, propagate
 
 _TIME_CONSTANTS = 16
 _RADIANS_PER_POINT = 0.04
+# Across skipped samples, a rippling output cannot be interpolated, so far fewer are skipped.
+_RADIANS_PER_POINT_WITH_RIPPLE = 0.004
+_RIPPLE_THAT_MATTERS = 3e-4
 _SHORTEST_STRETCH = 63
 _LONGEST_STRETCH = 6000
-_MOST_POINTS_BETWEEN_SAMPLES = 400_000
+_MOST_POINTS_BETWEEN_SAMPLES = 2_000_000
 _CHORD_ERROR = 1e-5
 
 
@@ -39,21 +42,25 @@ def step_response(plant: HeldPlant, controller: Factored, poles: Complexes, samp
     """Until every mode has died out or, in an unstable loop, until the growth is plain. `poles` are the loop's."""
     law = cascade(controller.gain, controller.zeros, controller.all_poles)
     chain = law.then(plant.system)
-    numbers, rows = propagate(chain, plant.lag, _stretches(poles, plant.lag + chain.order))
     with np.errstate(all="ignore"):
-        control = rows[:, : law.order] @ law.c + law.d * rows[:, -1]
-        held = np.column_stack([rows[:, law.order : -1], control])
+        for radians in (_RADIANS_PER_POINT, _RADIANS_PER_POINT_WITH_RIPPLE):
+            numbers, rows = propagate(chain, plant.lag, _stretches(poles, plant.lag + chain.order, radians))
+            control = rows[:, : law.order] @ law.c + law.d * rows[:, -1]
+            held = np.column_stack([rows[:, law.order : -1], control])
+            ripple = _ripple(plant, numbers, held)
+            if not (ripple[:-1][np.diff(numbers) > 1] > _RIPPLE_THAT_MATTERS).any():
+                break
         measured = held @ np.append(plant.system.c, plant.system.d)
         samples = Signal(
             np.concatenate([np.arange(plant.lag), numbers + plant.lag]) * sample_time,
             np.concatenate([np.zeros(plant.lag), measured]),
         )
         is_continuous = len(plant.fractions) > 0
-        output = _true_output(plant, numbers, held, sample_time) if is_continuous else samples
+        output = _true_output(plant, numbers, held, ripple, sample_time) if is_continuous else samples
     return StepResponse(output, samples, Signal(numbers * sample_time, control), is_continuous)
 
 
-def _stretches(poles: Complexes, order: int) -> list[Stretch]:
+def _stretches(poles: Complexes, order: int, radians: float) -> list[Stretch]:
     """The stride doubles whenever the modes too fast for the doubled stride have died out."""
     places = log_z(poles[poles != -1])
     speeds, decays = abs(places), -places.real
@@ -68,7 +75,7 @@ def _stretches(poles: Complexes, order: int) -> list[Stretch]:
     stretches: list[Stretch] = []
     reached, octave = 0.0, 0
     while reached < horizon:
-        end = min(lives[speeds * 2.0 ** (octave + 1) > _RADIANS_PER_POINT].max(initial=shortest), horizon)
+        end = min(lives[speeds * 2.0 ** (octave + 1) > radians].max(initial=shortest), horizon)
         length = min(
             max(math.ceil((end - reached) / 2.0**octave), _SHORTEST_STRETCH if octave else 1), _LONGEST_STRETCH
         )
@@ -78,21 +85,25 @@ def _stretches(poles: Complexes, order: int) -> list[Stretch]:
     return stretches
 
 
-def _true_output(plant: HeldPlant, numbers: Reals, held: Reals, sample_time: float) -> Signal:
-    """Points between the samples for as long as a straight line from one to the next would be wrong."""
+def _ripple(plant: HeldPlant, numbers: Reals, held: Reals) -> Reals:
+    """For each period, how far the output strays from the line between its samples, relative to its final size."""
+    if not len(plant.fractions):
+        return np.zeros(len(numbers))
     probes = np.searchsorted(plant.fractions, [0.0, 0.3, 0.55, 1.0])
-    values = held @ plant.readout[probes].T
-    along = plant.fractions[probes]
+    values, along = held @ plant.readout[probes].T, plant.fractions[probes]
     bend = abs(values - np.outer(values[:, 0], 1 - along) - np.outer(values[:, -1], along)).max(axis=1)
-    if plant.readout[0, -1]:
-        bend += abs(plant.readout[0, -1] * np.diff(held[:, -1], append=held[-1, -1])) * (
-            np.diff(numbers, append=0) == 1
-        )
-    bend /= _CHORD_ERROR * max(np.nanmax(abs(values)), 1e-300)
-    curved = min(1 + np.flatnonzero(bend > 1).max(initial=-1), _MOST_POINTS_BETWEEN_SAMPLES // len(plant.fractions))
+    jump = abs(plant.readout[0, -1] * np.diff(held[:, -1]) / np.diff(numbers))
+    peak, last = abs(values).max(), abs(values[-1, 0])
+    return (bend + np.append(jump, 0.0)) / (last if last > 1e-4 * peak else peak or 1.0)
+
+
+def _true_output(plant: HeldPlant, numbers: Reals, held: Reals, ripple: Reals, sample_time: float) -> Signal:
+    """Points between the samples for as long as a straight line from one to the next would be wrong."""
     # A chord's error falls with the square of its length.
-    every = max((n for n in (2, 4, 8) if plant.is_smooth and bend.max() < (32 / n) ** 2), default=1)
+    every = max((n for n in (2, 4, 8) if plant.is_smooth and ripple.max() < _CHORD_ERROR * (32 / n) ** 2), default=1)
     fractions, readout = plant.fractions[::every], plant.readout[::every]
+    curved = 1 + np.flatnonzero(ripple > _CHORD_ERROR).max(initial=-1)
+    curved = min(curved, _MOST_POINTS_BETWEEN_SAMPLES // len(fractions))
     time = np.concatenate([np.add.outer(numbers[:curved], fractions).ravel(), numbers[curved:]])
-    value = np.concatenate([(held[:curved] @ readout.T).ravel(), values[curved:, 0]])
+    value = np.concatenate([(held[:curved] @ readout.T).ravel(), held[curved:] @ readout[0]])
     return Signal(np.append([0.0, plant.dead_time], time * sample_time + plant.dead_time), np.append([0.0, 0.0], value))
