@@ -11,6 +11,8 @@ class InputError(ValueError):
     def __init__(self, message: str, field: str = "") -> None:
         super().__init__(message)
         self.field = field
+        # The entry of a matrix that is at fault, such as A(1, 2).
+        self.entry = ""
 
 
 class UnknownNameError(InputError):

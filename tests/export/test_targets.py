@@ -20,6 +20,7 @@ LAWS = {
     "gain": control_law(project_of("1", 1.0, "2.5")),
     "nothing": control_law(project_of("1", 1.0, "0")),
     "limited": control_law(project_of("1", 0.1, "0.3(z^2-z+0.5)/(z^3(z-1)(z-1/3))", limits=(-0.2, 0.3))),
+    "one-sided": control_law(project_of("1", 0.1, "2", limits=(0.0, float("inf")))),
     "fast": control_law(project_of("1", 5e-5, FAST)),
 }
 HOSTILE = 'x */ #error /* \\\n""" ??/ coding: rot13 \r\x00 ^^M \\input{y} ü $name'

@@ -19,7 +19,9 @@ SIMPLE = 'format = 1\nsample_time = 0.1  # 10 Hz\n\n[plant]\n# from the data she
     "project",
     [
         project_of("a/(s+a)", 1 / 3, parameters=(("a", 0.1), ("τ", 2e-9)), name='Say "hi"\\ ✓', notes="two\nlines"),
-        project_of("1/(s+", 0.1, Emulation("1+1/s", "tustin", 2.5), limits=(-1.0, 2.0), requirements=(("kv", 3.0),)),
+        project_of(
+            "1/(s+", 0.1, Emulation("1+1/s", "tustin", 2.5), limits=(-1.0, float("inf")), requirements=(("kv", 3.0),)
+        ),
         project_of(
             Matrices((("0", "1.50"), ("-k/2", "1e-7")), (("0",), ("1",)), (("1", "0"),), (("0",),), "0.2", True), 0.1
         ),

@@ -95,3 +95,13 @@ def test_a_plant_is_the_same_as_matrices(text):
     model = plant_model(text, (), 0.1)
     again = plant_model(matrices_for(model, 0.1), (), 0.1)
     assert (again.polynomials(), again.dead_time) == (model.polynomials(), model.dead_time)
+
+
+def test_a_slow_analysis_is_announced(session, qtbot, monkeypatch):
+    go_on, analyze = threading.Event(), worker.analyze_without_locus
+    monkeypatch.setattr(worker, "analyze_without_locus", lambda project: go_on.wait(60) and analyze(project))
+    session.edit(with_period(0.2), "edit")
+    qtbot.waitUntil(lambda: session.is_stale)
+    go_on.set()
+    qtbot.waitUntil(lambda: session.is_settled)
+    assert not session.is_stale

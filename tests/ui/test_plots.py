@@ -47,13 +47,12 @@ def test_a_pair_mirrors_and_lands_on_the_axis_as_a_double_root(studio):
 def test_the_eraser_and_the_delete_key(studio):
     studio.click("Delete a pole or zero")
     studio.click_plane(-0.2)
-    assert studio.project.controller.tf == "9(z-0.905)/z"
+    assert studio.project.controller.tf.endswith("(z-0.905)/z")
     studio.click_plane(0)
     assert "Delete a zero first" in studio.results.advice.text()
     studio.click("Select and drag")
     studio.click_plane(0.905)
-    studio.keys("Delete")
-    assert studio.project.controller.tf == "9"
+    assert studio.keys("Delete").law.feedback.factored.order == 0
 
 
 def test_arrow_keys_move_the_selected_root_or_else_the_gain(studio):

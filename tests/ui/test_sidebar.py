@@ -1,9 +1,11 @@
+import math
+
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
-from support.loops import assert_same_roots
+from support.loops import assert_same_roots, project_of
 from support.studio import LEFT
 from zlocus.design.emulation import Emulation
 from zlocus.project.document import Matrices
@@ -57,24 +59,55 @@ def test_a_mistake_is_marked_in_place_and_the_plots_stay(studio):
 
 
 def test_a_refused_number_is_marked_and_undo_takes_it_back(studio):
-    studio.type("Sample time", "x")
+    studio.type("Sample time", "5 sm")
     assert studio.widget("Sample time").property("invalid")
-    assert studio.project.sample_time == 1
+    assert (studio.widget("Sample time").text(), studio.project.sample_time) == ("5 sm", 1)
     studio.keys("Ctrl+Z")
     assert (studio.widget("Sample time").text(), messages(studio)) == ("1 s", [])
 
 
 def test_a_new_name_becomes_a_parameter_with_a_slider(studio):
     studio.type("Plant", "K exp(-Ls)/(s+1)")
-    studio.click("Add the missing parameter")
-    QTest.keyClick(studio.widget("Plant"), Qt.Key.Key_Return)
-    studio.settle()
+    studio.click("Add as a parameter")
     assert studio.project.parameters == (("K", 1), ("L", 1))
     assert studio.type("Parameter L", "3").plant.lag == 3
     gain = slide(studio, "Slider for K", 30).plant.dc_gain()
     assert gain == pytest.approx(dict(studio.project.parameters)["K"])
     assert gain > 2
     assert studio.keys("Ctrl+Z").plant.dc_gain() == pytest.approx(1)
+
+
+def test_enter_adds_parameters_and_ts_is_the_sample_time(studio):
+    studio.type("Sample time", "0.25")
+    studio.type("Controller", "Kp+Ki*Ts*z/(z-1)")
+    assert studio.keys("Return").law.feedback.difference_coefficients()[0] == [1.25, -1]
+    assert studio.project.parameters == (("Kp", 1), ("Ki", 1))
+
+
+def test_tab_follows_the_layout(studio):
+    QTest.mouseClick(studio.widget("Controller"), LEFT)
+    names = []
+    for _ in range(11):
+        studio.keys("Tab")
+        names.append(studio.window.focusWidget().accessibleName())
+    assert [name for name in names if name.startswith(("Root", "Lower", "Over"))] == [
+        "Root 1",
+        "Root 2",
+        "Lower limit of u",
+        "Overshoot",
+    ]
+
+
+def test_a_plant_that_cannot_be_read_stays_in_its_form(studio):
+    studio.type("Plant", "1/(s+")
+    studio.widget("Form of the plant").setFocus()
+    studio.keys("Down")
+    assert studio.widget("Plant").text() == "1/(s+"
+
+
+def test_formulas_do_not_outlive_their_project(studio):
+    studio.open(project_of("1/(s+", 1.0))
+    assert not any(formulas(studio))
 
 
 def test_coefficient_and_root_lists(studio):
@@ -141,12 +174,13 @@ def test_the_table_takes_exact_values(studio):
     assert studio.project.controller.tf == "-2.5((z-0.5)^2+0.25^2)/(z(z-0.123456789012))"
     studio.click("Delete root 1")
     pick_from_menu(studio, "Add a pole or zero", "Add a real zero")
-    assert studio.project.controller.tf == "-2.5(z-0.7)/(z-0.123456789012)"
+    assert studio.project.controller.tf.endswith("(z-0.7)/(z-0.123456789012)")
 
 
 def test_limits(studio):
-    studio.type("Lower limit of u", "-2")
-    assert "both limits" in messages(studio)[0]
+    assert studio.type("Lower limit of u", "-2").law.limits == (-2, math.inf)
+    studio.type("Upper limit of u", "-3")
+    assert "must be below" in messages(studio)[0]
     assert studio.type("Upper limit of u", "3").law.limits == (-2, 3)
 
 

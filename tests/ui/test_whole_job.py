@@ -24,6 +24,7 @@ def test_from_a_typed_plant_to_a_difference_equation(studio, tmp_path):
     studio.click("Add a real pole")
     lead = studio.click_plane(-0.3)
     assert roots(lead) == pytest.approx([0.45, -0.3], abs=0.01)
+    assert lead.margins.phase.frequency == pytest.approx(plain.margins.phase.frequency, rel=2e-3)
 
     shown = studio.figures["phase_margin"].value
     after_zero = studio.drag_plane(0.45, 0.8)
@@ -48,7 +49,8 @@ def test_from_a_typed_plant_to_a_difference_equation(studio, tmp_path):
     dialog = studio.window.findChild(ExportDialog)
     zero, pole = roots(after_pole)
     QTest.mouseClick(named(dialog, "Copy"), LEFT)
-    assert f"u(k) = e(k) - {zero} e(k-1) + {pole} u(k-1)" in QApplication.clipboard().text()
+    gain = float(after_pole.law.feedback.gain)
+    assert f"u(k) = {gain} e(k) - {round(gain * zero, 12)} e(k-1) + {pole} u(k-1)" in QApplication.clipboard().text()
 
     tabs = named(dialog, "Export target")
     QTest.mouseClick(tabs, LEFT, pos=tabs.tabRect(2).center())

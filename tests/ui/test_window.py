@@ -4,6 +4,8 @@ from PySide6.QtWidgets import QMenu
 
 import zlocus
 from support.dialogs import Button, answering
+from support.studio import named, type_into
+from zlocus.ui.dialogs.export import ExportDialog
 from zlocus.ui.plots.plot import Plot
 
 
@@ -61,3 +63,11 @@ def test_the_first_example_fits_a_small_screen(studio):
     assert studio.window.size().toTuple() == (1366, 768)
     assert sidebar.widget().width() <= sidebar.viewport().width()
     assert sidebar.verticalScrollBar().maximum() == 0
+
+
+def test_export_opens_from_a_text_field_with_the_latest_edit(studio):
+    type_into(studio.widget("Controller gain"), "7")
+    studio.keys("Ctrl+E")
+    dialog = studio.window.findChild(ExportDialog)
+    assert "u(k) = 7 e(k)" in named(dialog, "Preview").toPlainText()
+    dialog.close()

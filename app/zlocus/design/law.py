@@ -1,12 +1,15 @@
 """What every design method yields."""
 
+import math
 from dataclasses import dataclass
 
 from zlocus.errors import InputError
 from zlocus.limits import MAX_ORDER
 from zlocus.lti.model import Model
 
+# Either end may be infinite.
 Limits = tuple[float, float]
+NO_LIMITS = (-math.inf, math.inf)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from zlocus.lti import syntax
 from zlocus.lti.expression import Parameters
 from zlocus.lti.quantities import shortest
 
-_DIGITS = 4
+GAIN_DIGITS = 4
 
 
 def scaled_text(text: str, factor: float, parameters: Parameters) -> str:
@@ -20,4 +20,4 @@ def scaled_text(text: str, factor: float, parameters: Parameters) -> str:
         factor, rest = factor * float(leading[0]), text[leading.end() :]
     else:
         rest = f"({text})" if isinstance(tree, syntax.Sum) else text if text[0] in "(sz" else f"*{text}"
-    return shortest(float(f"{factor:.{_DIGITS}g}")) + rest
+    return shortest(float(f"{factor:.{GAIN_DIGITS}g}")) + rest

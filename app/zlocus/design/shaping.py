@@ -1,14 +1,20 @@
 """Adding, moving and deleting a direct controller's roots, keeping it causal."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
 from flint import fmpq
 
+from zlocus.design.scaling import GAIN_DIGITS
 from zlocus.errors import InputError
+from zlocus.lti.exact import exact
 from zlocus.lti.model import Model
 from zlocus.lti.roots import ORIGIN, Root, paired, upper
 from zlocus.lti.writing import model_text
+
+_LARGEST_LOG_RATIO = 100
 
 
 class Handle(NamedTuple):
@@ -31,8 +37,15 @@ class Shape:
         return Shape(model.gain, (*zeros, *(Handle(True, root) for root in upper(model.all_poles))))
 
     def text(self) -> str:
-        zeros, poles = (paired(h.root for h in self.handles if h.is_pole == is_pole) for is_pole in (False, True))
-        return model_text(Model(self.gain, zeros, poles, "z"))
+        return model_text(self.model())
+
+    def matched_to(self, other: Model, angle: float) -> "Shape":
+        """With the gain, to a few digits, that gives the other's magnitude at ω·h = `angle`."""
+        point = np.expm1([1j * angle])
+        log_ratio = (other.factored.log_at(point) - self.model().factored.log_at(point)).real[0]
+        if not abs(log_ratio) < _LARGEST_LOG_RATIO:
+            return self
+        return replace(self, gain=exact(f"{float(self.gain) * math.exp(log_ratio):.{GAIN_DIGITS}g}"))
 
     def added(self, handle: Handle) -> "Shape":
         """A new pole takes the place of one at the origin that was there only to balance a zero."""
@@ -56,6 +69,10 @@ class Shape:
             raise InputError("Without this pole the controller would need future samples. Delete a zero first.")
         shrunk = replace(self, handles=self.handles[:index] + self.handles[index + 1 :])
         return shrunk._balanced(drop_spare=not handle.is_pole and self._excess() == 0)
+
+    def model(self) -> Model:
+        zeros, poles = (paired(h.root for h in self.handles if h.is_pole == is_pole) for is_pole in (False, True))
+        return Model(self.gain, zeros, poles, "z")
 
     def _excess(self) -> int:
         """Poles less zeros."""

@@ -1,5 +1,7 @@
 """A C99 header and source."""
 
+import math
+
 from zlocus.design.law import ControlLaw
 from zlocus.export.statements import fits_one_line, sum_terms
 from zlocus.export.templates import fill
@@ -39,8 +41,9 @@ def _statement(step: Assign | Clip, program: Program) -> str:
 
     target = spell(step.target) if step.target in program.states else f"const double {step.target}"
     if isinstance(step, Clip):
-        value, low, high = spell(step.source), repr(step.low), repr(step.high)
-        return f"    {target} = {value} < {low} ? {low} : {value} > {high} ? {high} : {value};"
+        value, ends = spell(step.source), (("<", step.low), (">", step.high))
+        tests = "".join(f"{value} {beyond} {end!r} ? {end!r} : " for beyond, end in ends if math.isfinite(end))
+        return f"    {target} = {tests}{value};"
     terms = sum_terms(step, spell)
     separator = " " if fits_one_line(terms) else "\n        "
     return f"    {target} = {separator.join(terms)};"

@@ -1,5 +1,7 @@
 """A Python class."""
 
+import math
+
 from zlocus.design.law import ControlLaw
 from zlocus.export.statements import fits_one_line, sum_terms
 from zlocus.export.templates import fill
@@ -27,7 +29,10 @@ def _statement(step: Assign | Clip, program: Program) -> str:
         return f"self.{name}" if name in program.states else name
 
     if isinstance(step, Clip):
-        return f"{spell(step.target)} = min(max({spell(step.source)}, {step.low!r}), {step.high!r})"
+        value = spell(step.source)
+        for function, end in (("max", step.low), ("min", step.high)):
+            value = f"{function}({value}, {end!r})" if math.isfinite(end) else value
+        return f"{spell(step.target)} = {value}"
     terms = sum_terms(step, spell)
     if fits_one_line(terms):
         return f"{spell(step.target)} = {' '.join(terms)}"

@@ -37,6 +37,15 @@ def read_model(text: str, parameters: Parameters | None = None) -> Model:
     return checked(model)
 
 
+def with_sample_time(parameters: Parameters, text: str, sample_time: float) -> Parameters:
+    """In an expression in z, Ts is the sample time unless it is a parameter. Elsewhere it reads as T·s."""
+    return {"Ts": sample_time, **parameters} if _mentions(text, "z") else parameters
+
+
+def _mentions(text: str, variable: str) -> bool:
+    return bool(re.search(rf"(?<![^\W\d]){variable}(?![A-Za-z0-9_])", text))
+
+
 def checked(model: Model) -> Model:
     """The model, if a user may give one of this size."""
     if max(len(model.zeros), len(model.poles)) > MAX_ORDER:
@@ -108,8 +117,7 @@ class _Reader:
     def _parameter_meant_by(self, word: str) -> str:
         """`Ls` is L·s, but `Ts` beside a z is one name."""
         other = {"s": "z", "z": "s"}.get(word[-1])
-        in_the_other = other and re.search(rf"(?<![^\W\d]){other}\b", self._text)
-        return word[:-1] if other and not in_the_other else word
+        return word[:-1] if other and not _mentions(self._text, other) else word
 
     def _call(self, function: str, argument: Ratio) -> Ratio:
         if argument.is_constant:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from flint import fmpq
 
 from zlocus.errors import InputError, blaming
-from zlocus.lti.expression import checked, read_constant, read_model
+from zlocus.lti.expression import checked, read_constant, read_model, with_sample_time
 from zlocus.lti.matrices import model_of_matrices
 from zlocus.lti.model import Model
 from zlocus.lti.roots import split_common
@@ -28,7 +28,7 @@ def plant_model(plant: str | Matrices, parameters: Numbers, sample_time: float) 
     with blaming("plant"):
         if isinstance(plant, Matrices):
             return _matrix_model(plant, dict(parameters), sample_time)
-        model = read_model(plant, dict(parameters))
+        model = read_model(plant, with_sample_time(dict(parameters), plant, sample_time))
         return _without_harmless_factors(replace(model, variable=model.variable or "s"))
 
 
@@ -59,7 +59,7 @@ def _matrix_model(matrices: Matrices, parameters: dict[str, float], sample_time:
         try:
             return read_constant(text, parameters)
         except InputError as error:
-            error.args = (f"{place}: {error}",)
+            error.args, error.entry = (f"{place}: {error}",), place
             raise
 
     a, b, c, d = (

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from zlocus.design.kinds import KINDS, Controller
-from zlocus.design.law import Limits
+from zlocus.design.law import NO_LIMITS, Limits
 from zlocus.errors import InputError, suggestion
 from zlocus.limits import MAX_FILE_BYTES
 from zlocus.lti.expression import check_parameter_name
@@ -159,11 +159,11 @@ def _plant(table: _Table) -> str | Matrices:
 def _limits(table: _Table) -> Limits | None:
     if "limits" not in table.entries:
         return None
-    wanted = "two finite numbers, the lower first, such as [-1, 1]"
+    wanted = "two numbers, the lower first, such as [-1, 1] or [0, inf]"
     limits = table.get("limits", list, wanted)
-    if len(limits) != 2 or not all(map(_is_number, limits)) or limits[0] >= limits[1]:
+    if len(limits) != 2 or not all(_is_number(end) or end in NO_LIMITS for end in limits) or limits[0] >= limits[1]:
         raise table.mistake("limits", wanted)
-    return float(limits[0]), float(limits[1])
+    return None if tuple(limits) == NO_LIMITS else (float(limits[0]), float(limits[1]))
 
 
 def _controller(table: _Table) -> Controller:

@@ -16,7 +16,10 @@ _ALWAYS_SHOWN = ("overshoot", "rise_time", "settling_time", "steady_state_error"
 
 @dataclass(frozen=True)
 class Figure:
-    """`wanted` is the requirement on it, such as `≤ 15 %`, and `met` is None without one."""
+    """`wanted` is the requirement on it, such as `≤ 15 %`, and `met` is None without one.
+
+    The margins of an unstable loop are moot: they say how far it is from a crossing, not from safety.
+    """
 
     name: str
     title: str
@@ -24,6 +27,7 @@ class Figure:
     detail: str = ""
     wanted: str = ""
     met: bool | None = None
+    is_moot: bool = False
 
     @property
     def sentence(self) -> str:
@@ -67,10 +71,11 @@ def _figure(name: str, analysis: Analysis) -> Figure:
     }.get(name, "")
     margins: dict[str, Margin | None] = {"phase_margin": loop.margins.phase, "gain_margin": loop.margins.gain}
     if margin := margins.get(name):
-        value, detail = margin.value, f"at {quantity_text(margin.frequency, 'rad/s')}"
+        value = margin.value
+        detail = f"at {quantity_text(margin.frequency, 'rad/s')}" if loop.stable else "but unstable"
     text = quantity_text(value, requirement.unit)
     verdict = next((verdict for verdict in analysis.requirements if verdict.name == name), None)
     if verdict is None:
-        return Figure(name, requirement.title, text, detail)
+        return Figure(name, requirement.title, text, detail, is_moot=not loop.stable)
     wanted = f"{requirement.relation} {quantity_text(verdict.limit, requirement.unit)}"
     return Figure(name, requirement.title, text, detail, wanted, verdict.met)

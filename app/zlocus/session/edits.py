@@ -10,35 +10,68 @@ from zlocus.design.direct import Direct
 from zlocus.design.emulation import Emulation
 from zlocus.design.scaling import scaled_text
 from zlocus.design.shaping import Shape
-from zlocus.errors import InputError
+from zlocus.errors import InputError, UnknownNameError
 from zlocus.lti.exact import exact
 from zlocus.lti.matrices import matrices_of_model
 from zlocus.lti.model import Model
 from zlocus.lti.quantities import shortest
 from zlocus.lti.roots import Root
 from zlocus.lti.writing import dead_time_text, model_text
-from zlocus.project.document import Matrices, Numbers, Project
-from zlocus.project.evaluation import control_law
+from zlocus.project.document import Matrices, Numbers, Project, with_number
+from zlocus.project.evaluation import Analysis, control_law
+from zlocus.project.plant import plant_model
 from zlocus.sampling.mappings import inverse_tustin
 
 _LARGEST_LOG_FACTOR = 100
+_MOST_NEW_PARAMETERS = 30
 
 
 def shape_of(project: Project) -> Shape | None:
     """The controller's handles, if it is a direct one that can be read."""
-    return _shape(project.controller, project.parameters) if isinstance(project.controller, Direct) else None
+    controller = project.controller
+    return _shape(controller, project.parameters, project.sample_time) if isinstance(controller, Direct) else None
 
 
 @lru_cache(maxsize=4)
-def _shape(controller: Direct, parameters: Numbers) -> Shape | None:
+def _shape(controller: Direct, parameters: Numbers, sample_time: float) -> Shape | None:
     try:
-        return Shape.of(controller.model(dict(parameters)))
+        return Shape.of(controller.model(dict(parameters), sample_time))
     except InputError:
         return None
 
 
 def with_shape(project: Project, shape: Shape) -> Project:
     return replace(project, controller=Direct(shape.text()))
+
+
+def keeping_crossover(shape: Shape, before: Analysis | None) -> Shape:
+    """For a shape with a root added or deleted, which at fast sampling can change the loop gain a thousandfold."""
+    if before is None:
+        return shape
+    margin = before.margins.phase
+    frequency = margin.frequency if margin and margin.frequency else before.bode.lowest
+    return shape.matched_to(before.law.feedback, frequency * before.project.sample_time)
+
+
+def with_root_deleted(project: Project, index: int, before: Analysis | None) -> Project:
+    shape = shape_of(project)
+    return with_shape(project, keeping_crossover(shape.deleted(index), before)) if shape else project
+
+
+def with_missing_parameters(project: Project) -> Project:
+    """With the value 1 for each name that the plant or the controller uses and that has none."""
+    for _ in range(_MOST_NEW_PARAMETERS):
+        try:
+            plant_model(project.plant, project.parameters, project.sample_time)
+            control_law(project)
+        except UnknownNameError as missing:
+            project = replace(project, parameters=with_number(project.parameters, missing.name, 1.0))
+            continue
+        except InputError:
+            # Any other mistake is the evaluation's to report.
+            pass
+        break
+    return project
 
 
 def with_gain_scaled(project: Project, log_factor: float) -> Project:

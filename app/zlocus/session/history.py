@@ -32,6 +32,11 @@ class History:
             self._position += 1
             self._open_step = source
 
+    def take_back(self, source: object) -> None:
+        """Drop the step that `source` has open, if it has one."""
+        if source is self._open_step:
+            self.record(self._steps[self._position - 1][1], "", source)
+
     def close_step(self) -> None:
         self._open_step = None
 

@@ -14,6 +14,7 @@ from zlocus.session.worker import Evaluation, Worker
 
 # Half-typed text is usually wrong, so a mistake is announced only once the typing pauses.
 _MISTAKE_DELAY_MS = 350
+_BUSY_DELAY_MS = 400
 
 
 class Session(QObject):
@@ -23,7 +24,7 @@ class Session(QObject):
     edited = Signal()
     saved = Signal()
     evaluated = Signal()
-    mistake_changed = Signal()
+    status_changed = Signal()
     gesture_ended = Signal()
     notice = Signal(str)
     _delivered = Signal(object)
@@ -33,11 +34,13 @@ class Session(QObject):
         self.evaluation: Evaluation | None = None
         self.analysis: Analysis | None = None
         self.mistake: InputError | None = None
-        self.is_in_gesture = False
+        self.is_in_gesture = self.is_busy = False
         self._request = 0
-        self._refusal: InputError | None = None
+        self.refusal: InputError | None = None
         self._mistake_timer = QTimer(self, singleShot=True, interval=_MISTAKE_DELAY_MS)
         self._mistake_timer.timeout.connect(self._announce_mistake)
+        self._busy_timer = QTimer(self, singleShot=True, interval=_BUSY_DELAY_MS)
+        self._busy_timer.timeout.connect(lambda: self._set_busy(True))
         self._delivered.connect(self._receive, Qt.ConnectionType.QueuedConnection)
         self._worker = Worker(self._delivered.emit)
         self.open(project, path)
@@ -51,8 +54,9 @@ class Session(QObject):
         return self.project != self._saved_project
 
     @property
-    def has_refusal(self) -> bool:
-        return self._refusal is not None
+    def is_stale(self) -> bool:
+        """Whether the user should be shown that `analysis` is not that of what they have entered."""
+        return self.is_busy or self.mistake is not None
 
     @property
     def is_settled(self) -> bool:
@@ -72,12 +76,14 @@ class Session(QObject):
         self.history.close_step()
         self.path, self._saved_project = path, self.project
         self.saved.emit()
+        if self.refusal:
+            self.notice.emit("Saved without the text that is marked as wrong.")
 
     def edit(self, project: Project, label: str, source: object = None) -> None:
         """Edits from the same `source` are one undo step, until `finish_edit`."""
         if project != self.project:
             self.history.record(project, label, source)
-        elif self._refusal is None:
+        elif self.refusal is None:
             return
         self._changed()
 
@@ -88,10 +94,10 @@ class Session(QObject):
         except InputError as refusal:
             self.notice.emit(str(refusal))
 
-    def refuse(self, mistake: InputError) -> None:
-        """Report input that could not even become a project."""
-        self._refusal = mistake
-        self._mistake_timer.start()
+    def refuse(self, mistake: InputError, source: object) -> None:
+        """Report text that cannot become a project, and take back its earlier keystrokes: `5 sm` is not 5 s."""
+        self.history.take_back(source)
+        self._changed(mistake)
 
     def begin_gesture(self) -> None:
         self.history.close_step()
@@ -105,13 +111,14 @@ class Session(QObject):
 
     def undo(self) -> None:
         """Refused text is the latest thing the user did, so that goes first."""
-        self._step(0 if self._refusal else -1)
+        self._step(0 if self.refusal else -1)
 
     def redo(self) -> None:
         self._step(1)
 
     def close(self) -> None:
         self._mistake_timer.stop()
+        self._busy_timer.stop()
         self._worker.stop()
 
     def _step(self, steps: int) -> None:
@@ -119,10 +126,12 @@ class Session(QObject):
             self.history.move(steps)
             self._changed()
 
-    def _changed(self) -> None:
-        self._refusal = None
+    def _changed(self, refusal: InputError | None = None) -> None:
+        self.refusal = refusal
         self._request += 1
         self._worker.submit(self._request, self.project)
+        if not self._busy_timer.isActive():
+            self._busy_timer.start()
         self.edited.emit()
 
     def _receive(self, evaluation: Evaluation) -> None:
@@ -130,15 +139,25 @@ class Session(QObject):
         if evaluation.request < self._first_request:
             return
         self.evaluation, self.analysis = evaluation, evaluation.analysis or self.analysis
+        if evaluation.request == self._request:
+            self._busy_timer.stop()
+            self._set_busy(False)
+        else:
+            self._busy_timer.start()
         self.evaluated.emit()
-        if self._refusal or evaluation.mistake:
+        if self.refusal or evaluation.mistake:
             self._mistake_timer.start()
         else:
             self._mistake_timer.stop()
             self._announce_mistake()
 
+    def _set_busy(self, is_busy: bool) -> None:
+        if is_busy != self.is_busy:
+            self.is_busy = is_busy
+            self.status_changed.emit()
+
     def _announce_mistake(self) -> None:
-        mistake = self._refusal or (self.evaluation.mistake if self.evaluation else None)
+        mistake = self.refusal or (self.evaluation.mistake if self.evaluation else None)
         if mistake is not self.mistake:
             self.mistake = mistake
-            self.mistake_changed.emit()
+            self.status_changed.emit()

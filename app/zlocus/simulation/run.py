@@ -1,12 +1,11 @@
 """The loop sample by sample, with the controller's own program and its limits."""
 
-import math
 from collections import deque
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zlocus.design.law import ControlLaw
+from zlocus.design.law import NO_LIMITS, ControlLaw
 from zlocus.errors import InputError
 from zlocus.limits import MAX_STEPS
 from zlocus.realization.program import Assign, Clip
@@ -35,7 +34,7 @@ def run_step(plant: HeldPlant, law: ControlLaw, steps: int) -> Run:
         raise InputError(
             "The loop has no single solution: plant and controller both pass their input straight through."
         )
-    low, high = law.limits or (-math.inf, math.inf)
+    low, high = law.limits or NO_LIMITS
     outputs, controls = [], []
     with np.errstate(all="ignore"):
         for _ in range(steps):

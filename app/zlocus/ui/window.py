@@ -9,15 +9,17 @@ from PySide6.QtWidgets import QFrame, QMainWindow, QMenu, QMenuBar, QPushButton,
 from zlocus.data import RESOURCES
 from zlocus.session.session import Session
 from zlocus.ui.dialogs.export import ExportDialog
-from zlocus.ui.dialogs.messages import tell
+from zlocus.ui.dialogs.messages import show_page
 from zlocus.ui.documents import Documents
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import describe, icon_button, label, row
+from zlocus.ui.widgets.field import EXPORT_KEY
 from zlocus.ui.workspace import DesignWorkspace
 
 _Keys = QKeySequence.StandardKey
 _THEME = "theme"
 _ROOMY = QSize(1600, 940)
+_CRAMPED = QSize(1000, 640)
 
 
 class MainWindow(QMainWindow):
@@ -37,11 +39,12 @@ class MainWindow(QMainWindow):
         self.setMenuWidget(self._header(self._menus()))
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "zlocus.svg")))
         room = self.screen().availableSize()
+        self.setMinimumSize(room.boundedTo(_CRAMPED))
         self.resize(room.boundedTo(_ROOMY))
         if room.boundedTo(_ROOMY) != _ROOMY:
             self.setWindowState(Qt.WindowState.WindowMaximized)
         self.workspace.zplane.plot.setFocus()
-        for signal in (session.edited, session.saved, session.mistake_changed):
+        for signal in (session.edited, session.saved, session.status_changed):
             signal.connect(self._show_state)
         session.evaluated.connect(self._export_when_ready)
         self._show_state()
@@ -63,7 +66,7 @@ class MainWindow(QMainWindow):
         file.addSeparator()
         _add(file, "&Save", documents.save, _Keys.Save)
         _add(file, "Save &As…", documents.save_as, "Ctrl+Shift+S")
-        self._export = _add(file, "&Export…", self._request_export, "Ctrl+E")
+        self._export = _add(file, "&Export…", self._request_export, EXPORT_KEY)
         file.addSeparator()
         _add(file, "&Quit", self.close, "Ctrl+Q")
         edit = bar.addMenu("&Edit")
@@ -105,7 +108,7 @@ class MainWindow(QMainWindow):
             (self._redo, "&Redo", history.redo_label),
         ):
             action.setText(f"{verb} {step or ''}".strip())
-            action.setEnabled(step is not None or (action is self._undo and session.has_refusal))
+            action.setEnabled(step is not None or (action is self._undo and session.refusal is not None))
         for control in (self._export, self._export_button):
             control.setEnabled(session.mistake is None)
 
@@ -114,7 +117,7 @@ class MainWindow(QMainWindow):
         self._settings.setValue(_THEME, "dark" if self.appearance.is_dark else "light")
 
     def _show_help(self) -> None:
-        tell(self, (RESOURCES / "mouse-and-keys.txt").read_text("utf-8"))
+        show_page(self, "Mouse and keys", (RESOURCES / "mouse-and-keys.html").read_text("utf-8"))
 
     def _request_export(self) -> None:
         self._wants_export = True
@@ -126,7 +129,7 @@ class MainWindow(QMainWindow):
         if not (self._wants_export and evaluation and evaluation.project == project):
             return
         self._wants_export = False
-        if evaluation.analysis and not self.session.has_refusal:
+        if evaluation.analysis and not self.session.refusal:
             dialog = ExportDialog(
                 self, evaluation.analysis, project.name or self.documents.title, self.documents.folder
             )

@@ -1,4 +1,4 @@
-"""Message boxes that show their text as text, whatever a file is called."""
+"""Message boxes. Their text is shown as text, whatever a file is called."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
@@ -13,6 +13,14 @@ def ask(parent: QWidget, text: str, buttons: Button, default: Button) -> Button:
     answer = Button(box.exec())
     box.deleteLater()
     return answer
+
+
+def show_page(parent: QWidget, title: str, html: str) -> None:
+    """For the studio's own pages only."""
+    box = QMessageBox(QMessageBox.Icon.NoIcon, title, html, Button.Close, parent)
+    box.setTextFormat(Qt.TextFormat.RichText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
 
 
 def tell(parent: QWidget, text: str) -> None:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QToolButton, QWidget
 
 from zlocus.design.direct import Direct
 from zlocus.design.emulation import Emulation
+from zlocus.design.law import NO_LIMITS
 from zlocus.design.shaping import Handle
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
@@ -16,7 +17,7 @@ from zlocus.lti.quantities import RADIANS_PER_SECOND, read_quantity, shortest
 from zlocus.lti.roots import Root
 from zlocus.project.document import Project
 from zlocus.sampling.methods import METHODS
-from zlocus.session.edits import as_direct, as_emulation, shape_of, with_shape
+from zlocus.session.edits import as_direct, as_emulation, keeping_crossover, shape_of, with_shape
 from zlocus.session.session import Session
 from zlocus.ui.panels.root_table import RootTable
 from zlocus.ui.panels.section import Section
@@ -36,7 +37,7 @@ class ControllerSection(Section):
         self._kind = Choice("Kind of controller", _KINDS, self._change_kind, "quiet")
         tip = "A transfer function: in z for a direct design, in s for emulation"
         self._field = Field(session, self.key, "Controller", self._with_expression, tip).for_code()
-        self._field.returnPressed.connect(self.define_missing_parameter)
+        self._field.returnPressed.connect(self.define_missing_parameters)
         self._continuous, self._discrete = FormulaView(), FormulaView()
         self._emulation = _EmulationForm(session)
         self._table = RootTable(session, appearance, self._add_button(appearance))
@@ -62,7 +63,7 @@ class ControllerSection(Section):
         for field in self._limits:
             field.for_number(6).setPlaceholderText("none")
         low, high = self._limits
-        self.body.addLayout(row(label("Limits of u", "muted"), None, low, label("to", "muted"), high))
+        self.add_row(label("Limits of u", "muted"), None, low, label("to", "muted"), high)
 
     def culprits(self) -> list[Field]:
         return [self._emulation.prewarp if self._emulation.prewarp.hasFocus() else self._field]
@@ -78,11 +79,9 @@ class ControllerSection(Section):
         self._table.show_project()
         if isinstance(controller, Emulation):
             self._emulation.show_controller(controller)
-        if not any(field.is_committing for field in self._limits):
-            for field, text in zip(
-                self._limits, map(shortest, project.limits) if project.limits else ("", ""), strict=True
-            ):
-                field.show_text(text)
+        if not any(field.holds_edit for field in self._limits):
+            for field, limit in zip(self._limits, project.limits or NO_LIMITS, strict=True):
+                field.show_text(shortest(limit) if math.isfinite(limit) else "")
 
     def show_evaluation(self) -> None:
         law = self.session.evaluation.law if self.session.evaluation else None
@@ -100,9 +99,12 @@ class ControllerSection(Section):
     def _add_root(self, tool: RootTool) -> None:
         handle = Handle(tool.is_pole, Root(exact(0.3 if tool.is_pole else 0.7), exact(0.2 * tool.is_pair)))
         if shape := shape_of(self.session.project):
-            self.session.attempt(lambda project: with_shape(project, shape.added(handle)), "add a root")
+            grown = keeping_crossover(shape.added(handle), self.session.analysis)
+            self.session.attempt(lambda project: with_shape(project, grown), "add a root")
 
     def _change_kind(self, kind: str) -> None:
+        if self._convert.hasFocus():
+            self._kind.setFocus()
         self.session.attempt(lambda project: _as_kind(project, kind), "change the kind of controller")
 
     def _with_expression(self, text: str) -> Project:
@@ -110,15 +112,13 @@ class ControllerSection(Section):
         return replace(project, controller=replace(project.controller, tf=text))
 
     def _with_limits(self, _: str) -> Project:
-        texts = [field.text().strip() for field in self._limits]
-        if not any(texts):
-            return replace(self.session.project, limits=None)
-        if not all(texts):
-            raise InputError("Give both limits of u, or neither.")
-        low, high = (read_quantity(text, {})[0] for text in texts)
+        low, high = (
+            read_quantity(field.text(), {})[0] if field.text().strip() else unbounded
+            for field, unbounded in zip(self._limits, NO_LIMITS, strict=True)
+        )
         if low >= high:
             raise InputError("The lower limit of u must be below the upper one.")
-        return replace(self.session.project, limits=(low, high))
+        return replace(self.session.project, limits=None if (low, high) == NO_LIMITS else (low, high))
 
 
 def _as_kind(project: Project, kind: str) -> Project:

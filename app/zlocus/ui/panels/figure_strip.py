@@ -26,7 +26,7 @@ class FigureStrip(QWidget):
         self._line = QFontMetricsF(self._small).height()
         self._tile_height = 2 * self._line + QFontMetricsF(self._large).height() + SMALL
         self.setAccessibleName("Figures of the loop")
-        for signal in (session.evaluated, session.opened, session.mistake_changed, appearance.changed):
+        for signal in (session.evaluated, session.opened, session.status_changed, appearance.changed):
             signal.connect(self._refresh)
         self._arrange()
 
@@ -44,7 +44,7 @@ class FigureStrip(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setOpacity(0.35 if self._session.mistake else 1.0)
+            painter.setOpacity(0.35 if self._session.is_stale else 1.0)
             for tile, figure in zip(self._tiles, self.figures, strict=True):
                 self._paint_tile(painter, tile, figure)
 
@@ -89,7 +89,7 @@ class FigureStrip(QWidget):
             (
                 figure.value,
                 self._large,
-                verdict if is_state or figure.met is False else theme.text,
+                verdict if is_state or figure.met is False else theme.muted if figure.is_moot else theme.text,
                 tile.top() + self._line + 2,
                 is_state,
             ),
@@ -102,11 +102,13 @@ class FigureStrip(QWidget):
             ),
         )
         for text, font, colour, top, is_marked in lines:
+            if QFontMetricsF(font).horizontalAdvance(text) > tile.width():
+                font, top = self._small, top + 2 * (font is self._large)
             metrics = QFontMetricsF(font)
             box = QRectF(
                 tile.left() + _MARK_WIDTH * is_marked,
                 top,
-                tile.width() - SMALL - _MARK_WIDTH * is_marked,
+                tile.width() - _MARK_WIDTH * is_marked,
                 metrics.height(),
             )
             painter.setFont(font)

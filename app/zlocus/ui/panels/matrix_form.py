@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QStyledItemDelegate, QTableWidget, QTableWidgetItem, QWidget
 
 from zlocus.limits import MAX_ORDER
 from zlocus.lti.model import Model
@@ -13,10 +13,15 @@ from zlocus.session.session import Session
 from zlocus.ui.panels.plant_forms import DOMAINS, PlantForm
 from zlocus.ui.theme import SMALL, Appearance, code_font, faded
 from zlocus.ui.widgets.controls import Choice, column, describe, icon_button, label, row
-from zlocus.ui.widgets.field import Field
+from zlocus.ui.widgets.field import Field, LineEdit
 
 _ROW_HEIGHT = 22
 _MOST_ROWS_SHOWN = 8
+
+
+class _EntryDelegate(QStyledItemDelegate):
+    def createEditor(self, parent: QWidget, option: object, index: object) -> QWidget:
+        return LineEdit(parent)
 
 
 class MatrixForm(PlantForm):
@@ -36,7 +41,10 @@ class MatrixForm(PlantForm):
         self.grid.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
         self.grid.horizontalHeader().setFixedHeight(_ROW_HEIGHT)
         self.grid.horizontalHeader().setMinimumSectionSize(48)
-        self.grid.horizontalHeader().setSectionResizeMode(self.grid.horizontalHeader().ResizeMode.Stretch)
+        self.grid.horizontalHeader().setStretchLastSection(True)
+        self.grid.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
+        self.grid.setItemDelegate(_EntryDelegate(self.grid))
+        session.status_changed.connect(self._fill_grid)
         self.grid.itemChanged.connect(self._edit_entry)
         self._delay = Field(session, "plant", "Dead time", self._with_delay, "In seconds").for_number(5)
         self._domain = Choice(
@@ -66,22 +74,26 @@ class MatrixForm(PlantForm):
         self.grid.blockSignals(True)
         self.grid.setRowCount(order + 1)
         self.grid.setColumnCount(order + 1)
-        self.grid.setHorizontalHeaderLabels(["A"] * order + ["B"])
-        self.grid.setVerticalHeaderLabels([" A "] * order + [" C "])
+        states = [f"x{index + 1}" for index in range(order)]
+        self.grid.setHorizontalHeaderLabels([*states, "u"])
+        self.grid.setVerticalHeaderLabels([f" {name} " for name in (*(f"{state}′" for state in states), "y")])
+        theme, wrong = self._appearance.theme, self.session.mistake.entry if self.session.mistake else ""
         for line, (left, right) in enumerate(zip(matrices.a + matrices.c, matrices.b + matrices.d, strict=True)):
             for place, text in enumerate(left + right):
                 item = self.grid.item(line, place) or QTableWidgetItem()
+                entry = f"{'ABCD'[2 * (line == order) + (place == order)]}({line % order + 1}, {place % order + 1})"
                 item.setText(text)
                 item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
-                borders = (line == order) + (place == order)
-                item.setBackground(faded(self._appearance.theme.accent, 0.1 * borders))
-                item.setToolTip(["A", "C" if line == order else "B", "D"][borders])
+                tint = faded(theme.accent, 0.1 * ((line == order) + (place == order)))
+                item.setBackground(faded(theme.bad, 0.3) if entry == wrong else tint)
+                item.setToolTip(entry)
                 if item.tableWidget() is None:
                     self.grid.setItem(line, place, item)
         self.grid.blockSignals(False)
-        row_height = self.grid.rowHeight(0)
-        self.grid.setFixedHeight(_ROW_HEIGHT + row_height * min(order + 1, _MOST_ROWS_SHOWN) + (10 if order > 4 else 2))
-        self._order.setText(f"{order} state{'s' * (order > 1)}; D is in the corner")
+        self.grid.resizeColumnsToContents()
+        # With room for a scroll bar, which long entries bring.
+        self.grid.setFixedHeight(_ROW_HEIGHT + self.grid.rowHeight(0) * min(order + 1, _MOST_ROWS_SHOWN) + 10)
+        self._order.setText(f"[A B; C D] with {order} state{'s' * (order > 1)}")
         self._fewer.setEnabled(order > 1)
         self._more.setEnabled(order < MAX_ORDER)
 

@@ -9,7 +9,7 @@ from zlocus.ui.panels.matrix_form import MatrixForm
 from zlocus.ui.panels.plant_forms import CoefficientForm, ExpressionForm, PlantForm, RootForm
 from zlocus.ui.panels.section import Section
 from zlocus.ui.theme import Appearance
-from zlocus.ui.widgets.controls import Choice, label, restyle
+from zlocus.ui.widgets.controls import Choice, label
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.formula_view import FormulaView
 
@@ -25,10 +25,9 @@ class PlantSection(Section):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, "plant", "Plant")
         self._model: Model | None = None
-        self._matrix_form = MatrixForm(session, appearance)
-        forms = ExpressionForm(session), CoefficientForm(session), RootForm(session), self._matrix_form
+        forms = ExpressionForm(session), CoefficientForm(session), RootForm(session), MatrixForm(session, appearance)
         self._forms: dict[str, PlantForm] = dict(zip(_FORM_TITLES, forms, strict=True))
-        self._choice = Choice("Form of the plant", _FORM_TITLES, self._choose_form, "quiet")
+        self._choice = Choice("Form of the plant", _FORM_TITLES, self._choose_if_readable, "quiet")
         self._formula = FormulaView()
         self._facts = label(role="muted", wraps=True)
         self._facts.setAccessibleName("Poles, zeros and DC gain of the plant")
@@ -36,9 +35,8 @@ class PlantSection(Section):
         for widget in (*forms, self.mistake_box, self._formula, self._facts):
             self.body.addWidget(widget)
         for field in self.findChildren(Field):
-            field.returnPressed.connect(self.define_missing_parameter)
+            field.returnPressed.connect(self.define_missing_parameters)
         session.opened.connect(self._choose_natural_form)
-        session.mistake_changed.connect(self._mark_grid)
         self._choose_natural_form()
 
     def culprits(self) -> list[Field]:
@@ -67,7 +65,19 @@ class PlantSection(Section):
             self._facts.setText(f"Poles:{GLUE}{poles}    Zeros:{GLUE}{zeros}    DC{GLUE}gain:{GLUE}{gain}")
 
     def _choose_natural_form(self) -> None:
-        self._choose_form("matrices" if isinstance(self.session.project.plant, Matrices) else "expression")
+        self._model = None
+        self._choose_form(self._natural_form())
+
+    def _choose_if_readable(self, key: str) -> None:
+        """The other forms are filled from the model, so a plant that cannot be read stays in the form that holds it."""
+        if self._model is None and key != self._natural_form():
+            self.session.notice.emit("Mend the plant first: it cannot be shown in another form until it can be read.")
+            self._choice.show_key(next(name for name, form in self._forms.items() if not form.isHidden()))
+        else:
+            self._choose_form(key)
+
+    def _natural_form(self) -> str:
+        return "matrices" if isinstance(self.session.project.plant, Matrices) else "expression"
 
     def _choose_form(self, key: str) -> None:
         self._choice.show_key(key)
@@ -75,8 +85,3 @@ class PlantSection(Section):
         for name, form in self._forms.items():
             form.setVisible(name == key)
         self.show_project()
-
-    def _mark_grid(self) -> None:
-        restyle(
-            self._matrix_form.grid, "invalid", bool(self.session.mistake and self.session.mistake.field == self.key)
-        )

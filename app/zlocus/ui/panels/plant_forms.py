@@ -68,7 +68,7 @@ class _ListForm(PlantForm):
         raise NotImplementedError
 
     def show_plant(self, project: Project, model: Model | None) -> None:
-        if model is None or project.plant == self.written:
+        if model is None or project.plant == self.written or any(f.holds_edit for f in self.findChildren(Field)):
             return
         self.written = None
         for field, text in zip(

@@ -8,12 +8,11 @@ from zlocus.lti.formula import digits_to_expand
 from zlocus.realization.structures import survives_expansion
 from zlocus.session.session import Session
 from zlocus.ui.panels.figure_strip import FigureStrip
-from zlocus.ui.theme import LARGE, MEDIUM, Appearance, math_font
+from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, math_font
 from zlocus.ui.widgets.controls import column, describe, icon_button, label, restyle, row
 from zlocus.ui.widgets.formula_view import rich_text
 
 _NOTICE_MS = 6000
-_MOST_EQUATION_CHARACTERS = 110
 
 
 class ResultBar(QFrame):
@@ -42,13 +41,13 @@ class ResultBar(QFrame):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             text.setFixedHeight(3 * self.fontMetrics().lineSpacing())
             lower.setStretchFactor(text, stretch)
-        layout = column(self, 0, (LARGE, MEDIUM, LARGE, 2))
+        layout = column(self, 0, (LARGE, MEDIUM, LARGE, SMALL))
         layout.addWidget(self.strip)
         layout.addSpacing(MEDIUM)
         layout.addWidget(rule)
         layout.addSpacing(2)
         layout.addLayout(lower)
-        for signal in (session.evaluated, session.opened, session.mistake_changed):
+        for signal in (session.evaluated, session.opened, session.status_changed):
             signal.connect(self._refresh)
         session.notice.connect(self._show_notice)
         self._notice_timer.timeout.connect(lambda: self._show_notice(""))
@@ -65,23 +64,26 @@ class ResultBar(QFrame):
 
     def _refresh(self) -> None:
         analysis, mistake = self._session.analysis, self._session.mistake
-        self._equation.setEnabled(mistake is None)
-        self._equation.setText(self._equation_text())
+        self._equation.setEnabled(not self._session.is_stale)
         problem = self._notice or str(mistake or "")
-        warnings = analysis.warnings if analysis and not problem else ()
+        warnings = analysis.warnings if analysis and not problem and not self._session.is_busy else ()
         self._turn = self._turn if self._turn < len(warnings) else 0
         self._next.setVisible(bool(warnings))
         self._next.setText(f"{self._turn + 1}/{len(warnings)}" if len(warnings) > 1 else "")
-        self.advice.setText(warnings[self._turn] if warnings else problem)
+        self.advice.setText(warnings[self._turn] if warnings else problem or "Working…" * self._session.is_busy)
+        self.advice.setVisible(bool(self.advice.text()))
+        self._equation.setText(self._equation_text(self.width() * (0.36 if self.advice.text() else 0.95)))
         restyle(self.advice, "role", "mistake" if problem else "")
 
-    def _equation_text(self) -> str:
+    def _equation_text(self, width: float) -> str:
         if self._session.analysis is None:
             return ""
         law = self._session.analysis.law
         if not survives_expansion(law.feedback):
             return "Too sensitive for one difference equation: export it as C or Python."
         text = difference_equation(law, digits_to_expand(law.feedback)).above
-        if len(text) > _MOST_EQUATION_CHARACTERS:
-            text = text[:_MOST_EQUATION_CHARACTERS].rpartition(" ")[0] + " …"
+        # Two lines, less what wrapping at whole terms wastes.
+        most = int(1.6 * width * len(text) / self._equation.fontMetrics().horizontalAdvance(text))
+        if len(text) > most:
+            text = text[:most].rpartition(" ")[0] + " …"
         return rich_text(text)

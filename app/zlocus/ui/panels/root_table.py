@@ -10,7 +10,7 @@ from zlocus.lti.lists import read_root
 from zlocus.lti.quantities import read_quantity, rounded_point, shortest
 from zlocus.lti.writing import root_text
 from zlocus.project.document import Project
-from zlocus.session.edits import shape_of, with_shape
+from zlocus.session.edits import shape_of, with_root_deleted, with_shape
 from zlocus.session.session import Session
 from zlocus.ui.theme import SMALL, Appearance
 from zlocus.ui.widgets.controls import column, icon_button, label, row
@@ -38,12 +38,12 @@ class RootTable(QWidget):
         self._gain = Field(
             session, "controller", "Controller gain", self._with_gain, "The factor in front of the roots"
         )
-        self._gain.for_code().editingFinished.connect(self._finish_typing)
+        self._gain.for_code().editingFinished.connect(self.show_project)
         self._list = column(self, 2)
         self._list.addWidget(_Row("Gain", self._gain, add_button))
 
     def show_project(self) -> None:
-        if any(field.is_committing for field in self.findChildren(Field)):
+        if any(field.holds_edit for field in self.findChildren(Field)):
             return
         shape = shape_of(self._session.project)
         self.setEnabled(shape is not None)
@@ -63,14 +63,10 @@ class RootTable(QWidget):
     def _add_row(self, index: int) -> None:
         tip = "A real value such as 0.9, or a pair such as 0.5±0.2j (type +- for ±)"
         field = Field(self._session, "controller", f"Root {index + 1}", lambda text: self._with_root(index, text), tip)
-        field.for_code().editingFinished.connect(self._finish_typing)
+        field.for_code().editingFinished.connect(self.show_project)
         button = icon_button(self._appearance, "remove", f"Delete root {index + 1}", lambda: self._delete(index))
         self._rows.append(_Row("", field, button))
         self._list.addWidget(self._rows[-1])
-
-    def _finish_typing(self) -> None:
-        if not self._session.has_refusal:
-            self.show_project()
 
     def _with_gain(self, text: str) -> Project:
         return with_shape(self._session.project, replace(self._shape, gain=exact(read_quantity(text, {})[0])))
@@ -79,5 +75,6 @@ class RootTable(QWidget):
         return with_shape(self._session.project, self._shape.moved(index, read_root(text)))
 
     def _delete(self, index: int) -> None:
-        self.show_project()
-        self._session.attempt(lambda project: with_shape(project, self._shape.deleted(index)), "delete a root")
+        self._session.attempt(
+            lambda project: with_root_deleted(project, index, self._session.analysis), "delete a root"
+        )

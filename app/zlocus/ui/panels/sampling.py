@@ -10,7 +10,7 @@ from zlocus.project.document import Project
 from zlocus.sampling.timing import read_sample_time
 from zlocus.session.session import Session
 from zlocus.ui.panels.section import Section
-from zlocus.ui.widgets.controls import Choice, label, row
+from zlocus.ui.widgets.controls import Choice, label
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.formula_view import FormulaView
 from zlocus.ui.widgets.slider import ScaleSlider
@@ -34,8 +34,9 @@ class SamplingSection(Section):
         self._slider = ScaleSlider(session, "the sample time", 2, self._with_sample_time)
         self._formula = FormulaView()
         self._facts = label(role="muted", wraps=True)
+        session.opened.connect(self.show_evaluation)
         self.header.addWidget(self._notation)
-        self.body.addLayout(row(self._measure, self._field, self._slider))
+        self.add_row(self._measure, self._field, self._slider)
         for widget in (self.mistake_box, self._formula, self._facts):
             self.body.addWidget(widget)
 

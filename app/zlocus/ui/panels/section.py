@@ -1,16 +1,16 @@
 """One titled part of the sidebar."""
 
-from dataclasses import replace
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from zlocus.errors import UnknownNameError
-from zlocus.project.document import with_number
+from zlocus.session.edits import with_missing_parameters
 from zlocus.session.session import Session
 from zlocus.ui.theme import LARGE, MEDIUM, SMALL
 from zlocus.ui.widgets.controls import column, describe, label, row
 from zlocus.ui.widgets.field import Field
+from zlocus.ui.widgets.formula_view import FormulaView
 
 
 class Section(QFrame):
@@ -28,17 +28,18 @@ class Section(QFrame):
         self.header = row(heading, None, spacing=2)
         self.body.addLayout(self.header)
         self.message = label(role="mistake", wraps=True)
-        self._define = QPushButton()
-        describe(self._define, "Add the missing parameter", "Give the parameter the value 1, and a slider (Enter)")
-        self._define.clicked.connect(self.define_missing_parameter)
+        self._define = QPushButton("Add as a parameter")
+        describe(self._define, "Add as a parameter", "Give each new name the value 1, and a slider (Enter)")
+        self._define.clicked.connect(self.define_missing_parameters)
         self.mistake_box = QWidget()
         box = column(self.mistake_box)
         box.addWidget(self.message)
         box.addLayout(row(self._define, None))
         self.mistake_box.hide()
+        session.opened.connect(self._clear_formulas)
         session.edited.connect(self.show_project)
         session.evaluated.connect(self.show_evaluation)
-        session.mistake_changed.connect(self._show_mistake)
+        session.status_changed.connect(self._show_mistake)
 
     def show_project(self) -> None:
         """Called after every edit."""
@@ -50,24 +51,34 @@ class Section(QFrame):
         """The fields to mark for a mistake that only the evaluation finds."""
         return []
 
-    def define_missing_parameter(self) -> None:
-        evaluation, project = self.session.evaluation, self.session.project
-        if evaluation and evaluation.project == project and isinstance(evaluation.mistake, UnknownNameError):
-            name = evaluation.mistake.name
-            self.session.edit(replace(project, parameters=with_number(project.parameters, name, 1.0)), f"add {name}")
+    def add_row(self, *items: QWidget | None) -> None:
+        holder = QWidget()
+        holder.setLayout(row(*items))
+        self.body.addWidget(holder)
+
+    def define_missing_parameters(self) -> None:
+        self.session.attempt(with_missing_parameters, "add parameters")
+
+    def _clear_formulas(self) -> None:
+        for view in self.findChildren(FormulaView):
+            view.clear()
 
     def _show_mistake(self) -> None:
-        mistake, evaluation = self.session.mistake, self.session.evaluation
+        mistake = self.session.mistake
         mistake = mistake if mistake and mistake.field == self.key else None
-        culprits = self.culprits() if evaluation and mistake is evaluation.mistake else []
-        for field in self.findChildren(Field):
-            field.mark(mistake, field in culprits)
+        is_refusal = mistake is self.session.refusal
+        culprits = [] if is_refusal else self.culprits()
+        marked = [field for field in self.findChildren(Field) if field.mark(mistake, field in culprits)]
+        if marked:
+            self._move_message_below(marked[0])
         self.message.setText(str(mistake or ""))
-        self._define.setVisible(
-            isinstance(mistake, UnknownNameError) and bool(evaluation and mistake is evaluation.mistake)
-        )
-        if isinstance(mistake, UnknownNameError):
-            self._define.setText(f"Add a slider for {mistake.name[:20]}")
+        self._define.setVisible(isinstance(mistake, UnknownNameError) and not is_refusal)
         self.mistake_box.setVisible(mistake is not None)
         if mistake:
             self.needs_attention.emit(self.mistake_box)
+
+    def _move_message_below(self, widget: QWidget) -> None:
+        while (parent := widget.parentWidget()) and parent is not self:
+            widget = parent
+        self.body.removeWidget(self.mistake_box)
+        self.body.insertWidget(self.body.indexOf(widget) + 1, self.mistake_box)

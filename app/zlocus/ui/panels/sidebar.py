@@ -1,7 +1,10 @@
 """The editors, from the plant down to the requirements."""
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QScrollArea, QWidget
+from PySide6.QtWidgets import QLayout, QScrollArea, QWidget
 
 from zlocus.session.session import Session
 from zlocus.ui.panels.controller import ControllerSection
@@ -10,6 +13,7 @@ from zlocus.ui.panels.plant import PlantSection
 from zlocus.ui.panels.sampling import SamplingSection
 from zlocus.ui.theme import LARGE, Appearance
 from zlocus.ui.widgets.controls import column
+from zlocus.ui.widgets.field import Field
 
 
 class Sidebar(QScrollArea):
@@ -34,7 +38,27 @@ class Sidebar(QScrollArea):
             section.needs_attention.connect(self._reveal)
         layout.addStretch()
         self.setWidget(content)
+        self._content, self._control_count = layout, 0
+        session.edited.connect(self._order_tabs)
+        self._order_tabs()
+
+    def _order_tabs(self) -> None:
+        """Qt chains widgets as they are made, and rows are made as the project needs them."""
+        count = len(self.findChildren(Field))
+        if count != self._control_count:
+            self._control_count = count
+            for first, second in pairwise(_controls_in(self._content)):
+                self.setTabOrder(first, second)
 
     def _reveal(self, widget: QWidget) -> None:
         # The widget has no place until the layout has run.
         QTimer.singleShot(20, widget, lambda: self.ensureWidgetVisible(widget, 0, LARGE))
+
+
+def _controls_in(layout: QLayout) -> Iterator[QWidget]:
+    for item in filter(None, map(layout.itemAt, range(layout.count()))):
+        widget = item.widget()
+        if widget and widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            yield widget
+        elif inner := widget.layout() if widget else item.layout():
+            yield from _controls_in(inner)

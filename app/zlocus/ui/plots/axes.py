@@ -64,8 +64,16 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         self._texts = {value: text for value, text in self.ticker(low, high, max(pixels, 20)) if text}
+        if self.orientation == "bottom":
+            # A label is centred on its tick, and the widget ends where the axis does.
+            room = {value: (high - value) / (high - low) * pixels for value in self._texts}
+            self._texts = {value: text for value, text in self._texts.items() if room[value] > 3.3 * len(text)}
         # The unit goes on one label, the last that has room for it.
-        roomy = [value for value in self._texts if (high - value) / (high - low) * pixels > 10 + 5 * len(self._unit)]
+        roomy = [
+            value
+            for value in self._texts
+            if (high - value) / (high - low) * pixels > 3.5 * len(self._texts[value] + self._unit) + 4
+        ]
         if roomy and self._unit:
             self._texts[max(roomy)] += f" {self._unit}"
         return [(1.0, list(self._texts))]

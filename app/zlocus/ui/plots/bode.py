@@ -22,6 +22,8 @@ from zlocus.ui.plots.plot import GRAB_PIXELS, Drag, Plot
 from zlocus.ui.theme import Appearance, faded
 
 _LABELLED_MARGINS = 3
+# A delay brings a phase crossover with every turn. Past the nearest few, a dot on the curve marks each.
+_MOST_BARS = 4
 _DB_PER_KEY = 0.25
 
 
@@ -36,7 +38,7 @@ class _BodePlot(Plot):
 
     def __init__(self, session: Session, appearance: Appearance, name: str, ticker: Ticker) -> None:
         super().__init__(session, appearance, name, (decade_ticks, ticker), "rad/s")
-        self.box.setLimits(xMin=-60, xMax=60, minXRange=1e-6, minYRange=1e-6)
+        self.box.setLimits(minXRange=1e-4, minYRange=1e-6)
         self.box.setMouseEnabled(y=False)
 
     def values(self, bode: Bode) -> Reals:
@@ -47,6 +49,9 @@ class _BodePlot(Plot):
 
     def curve(self, bode: Bode) -> Complexes:
         return np.log10(bode.frequency) + 1j * self.values(bode)
+
+    def reach(self, low: float, high: float) -> tuple[float, float]:
+        return low - 5, high + 0.5
 
     def natural_view(self, analysis: Analysis) -> tuple[complex, complex]:
         bode = analysis.bode
@@ -78,9 +83,9 @@ class _BodePlot(Plot):
         )
         if not bars:
             return
-        canvas.curves(ends[1:].T, faded(colour, 0.5 if len(bars) < 8 else 0.15))
+        canvas.curves(ends[1:_MOST_BARS].T, faded(colour, 0.45))
         canvas.curves(ends[0], colour, 1.6)
-        canvas.glyphs(ends[1:, 0], Glyph.DOT, faded(colour, 0.6), 2.5 if len(bars) < 8 else 1.5)
+        canvas.glyphs(ends[1:, 0], Glyph.DOT, faded(colour, 0.6), 2.5 if len(bars) <= _MOST_BARS else 1.2)
         canvas.glyphs(ends[:1, 0], Glyph.DOT, colour, 3.2)
         for rank, ((margin, _, _), (tip, foot)) in enumerate(zip(bars[:_LABELLED_MARGINS], ends, strict=False)):
             text = quantity_text(margin.value, self.unit)
@@ -88,7 +93,7 @@ class _BodePlot(Plot):
             away = ABOVE if foot.imag >= tip.imag else BELOW
             sides = [away, LEFT + away, RIGHT + away, *AROUND]
             if rank:
-                canvas.label(text, [foot], theme.muted, sides)
+                canvas.label(f"{name} {text}", [foot], theme.muted, sides[:3])
             elif not canvas.label(
                 f"{name} {text} at {quantity_text(margin.frequency, 'rad/s')}", [foot], colour, sides[:3]
             ):
@@ -103,7 +108,7 @@ class _BodePlot(Plot):
         points = np.array(
             [self.place(canvas, margin) + 1j * level for margin, level in zip(margins, levels, strict=True)], complex
         )
-        canvas.glyphs(points, Glyph.DOT, canvas.theme.loop, 3.2 if len(points) < 8 else 1.5)
+        canvas.glyphs(points, Glyph.DOT, canvas.theme.loop, 3.2 if len(points) <= _MOST_BARS else 1.5)
 
     @staticmethod
     def place(canvas: Canvas, margin: Margin) -> float:
@@ -187,7 +192,10 @@ class MagnitudePlot(_BodePlot):
         curve = self.curve(analysis.bode)
         corners = {index: corner_of(handle.root.offset) for index, handle in enumerate(shape.handles)}
         places = {index: math.log10(corner / project.sample_time) for index, corner in corners.items() if corner}
-        return {index: complex(x, np.interp(x, curve.real, curve.imag)) for index, x in places.items()}
+        # A root at the bottom of a deep notch stays within reach, at the edge of the view.
+        frame = self.frame
+        heights = np.clip(curve.imag, frame.low.imag - 8 * frame.pixel.imag, frame.high.imag + 8 * frame.pixel.imag)
+        return {index: complex(x, np.interp(x, curve.real, heights)) for index, x in places.items()}
 
     def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
         target, analysis, shape = self._target_at(pixel), self.session.analysis, shape_of(self.session.project)

@@ -94,8 +94,7 @@ class Canvas:
             self.painter.drawLine(QLineF(int(pixel.real) + 0.5, rect.top(), int(pixel.real) + 0.5, rect.bottom()))
         if y is not None and rect.top() <= pixel.imag <= rect.bottom():
             self.painter.drawLine(QLineF(rect.left(), int(pixel.imag) + 0.5, rect.right(), int(pixel.imag) + 0.5))
-            if dashed:
-                self._signals.append(np.array([rect.left(), rect.right()]) + 1j * pixel.imag)
+            self._signals.append(np.array([rect.left(), rect.right()]) + 1j * pixel.imag)
 
     def fill(self, outline: Complexes, colour: Colour) -> None:
         pixels = self.frame.to_pixels(outline)
@@ -154,7 +153,8 @@ class Canvas:
         low, high = self.frame.low, self.frame.high
         for corner in corners:
             point = complex((high if corner.real > 0 else low).real, (low if corner.imag > 0 else high).imag)
-            if self.label(text, [point], self.theme.muted, [-corner], may_cover=corner == corners[-1]):
+            inward = [point - 1j * corner.imag * self.frame.pixel.imag * pixels for pixels in (0, 7, 14)]
+            if self.label(text, inward, self.theme.muted, [-corner], may_cover=corner == corners[-1]):
                 return
 
     def _write(self, text: str, box: QRectF, colour: Colour) -> None:

@@ -15,6 +15,7 @@ from zlocus.ui.plots.frame import Frame, as_complex
 from zlocus.ui.theme import Appearance, faded, scaled_font
 
 GRAB_PIXELS = 9
+_FARTHEST_VIEW = 200.0
 
 
 class Drag(Protocol):
@@ -40,7 +41,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.box = pg.ViewBox(enableMenu=False, defaultPadding=0.0)
         self.box.disableAutoRange()
-        self.box.setLimits(xMin=-1e60, xMax=1e60, yMin=-1e150, yMax=1e150)
+        self.box.setLimits(yMin=-1e150, yMax=1e150)
         self.x_axis, self.y_axis = Axis("bottom", tickers[0], x_unit), Axis("left", tickers[1])
         layout = pg.GraphicsLayout()
         layout.setContentsMargins(0, 3, 1, 3)
@@ -61,13 +62,17 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         session.gesture_ended.connect(self._follow_analysis)
         session.opened.connect(self.fit)
         session.edited.connect(self.redraw_for_edit)
-        session.mistake_changed.connect(self.redraw)
+        session.status_changed.connect(self.redraw)
         appearance.changed.connect(self._apply_theme)
         self._apply_theme()
 
     def natural_view(self, analysis: Analysis) -> tuple[complex, complex] | None:
         """The low and high corners that show the analysis best, or None to stay."""
         raise NotImplementedError
+
+    def reach(self, low: float, high: float) -> tuple[float, float]:
+        """How far the user may pan and zoom sideways from a natural view that spans `low` to `high`."""
+        return -_FARTHEST_VIEW, _FARTHEST_VIEW
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         raise NotImplementedError
@@ -137,7 +142,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         if self.session.analysis:
             self.paint_analysis(Canvas(painter, self.frame, self.appearance.theme), self.session.analysis)
         painter.restore()
-        if self.session.mistake:
+        if self.session.is_stale:
             painter.fillRect(rect, faded(self.appearance.theme.surface, 0.65))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -193,6 +198,8 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
     def _follow_analysis(self) -> None:
         analysis = self.session.analysis
         if analysis and self.follows_data and not self.session.is_in_gesture and (view := self.natural_view(analysis)):
+            left, right = self.reach(view[0].real, view[1].real)
+            self.box.setLimits(xMin=left, xMax=right)
             self.show_view(*view)
         self.redraw()
 

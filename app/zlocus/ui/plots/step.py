@@ -29,12 +29,15 @@ def _stairs(signal: Signal, sample_time: float) -> Complexes:
 
 class _TimePlot(Plot):
     def __init__(self, session: Session, appearance: Appearance, name: str) -> None:
-        super().__init__(session, appearance, name, (linear_ticks(56), linear_ticks(20)), "s")
+        super().__init__(session, appearance, name, (linear_ticks(56), linear_ticks(15)), "s")
         self.box.setLimits(minXRange=1e-13)
         self.box.setMouseEnabled(y=False)
 
     def shown_values(self, analysis: Analysis, end: float) -> Reals:
         raise NotImplementedError
+
+    def reach(self, low: float, high: float) -> tuple[float, float]:
+        return 4 * low, 50 * high
 
     def natural_view(self, analysis: Analysis) -> tuple[complex, complex]:
         wanted = dict(analysis.project.requirements).get("settling_time", 0.0) if analysis.stable else 0.0
@@ -98,6 +101,7 @@ class OutputPlot(_TimePlot):
                 [settled + reach],
                 theme.text,
                 [BELOW, RIGHT + BELOW, LEFT + BELOW],
+                may_cover=True,
             )
         canvas.caption("Output y", [RIGHT + BELOW, RIGHT + ABOVE, LEFT + ABOVE])
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from zlocus.arrays import Complexes
 from zlocus.design.shaping import Shape
+from zlocus.lti.factored import inside_circle
 from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis
 from zlocus.project.requirements import pole_region
@@ -28,10 +29,10 @@ class ZPlane(Plot):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, appearance, "z-plane", (linear_ticks(60, origin=1.0), linear_ticks(40)))
         self.box.setAspectLocked(True)
-        self.box.setLimits(xMin=-1e6, xMax=1e6, yMin=-1e6, yMax=1e6, minXRange=1e-11, minYRange=1e-11)
+        self.box.setLimits(minXRange=1e-11, minYRange=1e-11)
         # The last analysis that had a locus: a long one arrives after the rest.
         self.traced: Analysis | None = None
-        self._fitted_for: Hashable = None
+        self._fitted_for: tuple[Hashable, ...] = ()
         session.evaluated.connect(self._keep_locus)
         session.opened.connect(self._forget)
         self.show_view(*_circle_view(np.zeros(0, complex)))
@@ -60,7 +61,7 @@ class ZPlane(Plot):
             self.show_view(*_view_near_one(min(_slow_reach(self.session.analysis), 0.3)))
 
     def fit(self) -> None:
-        self._fitted_for = None
+        self._fitted_for = ()
         super().fit()
 
     def hold_view(self) -> None:
@@ -73,7 +74,8 @@ class ZPlane(Plot):
             return None
         self._fitted_for = key
         reach = _slow_reach(analysis)
-        if reach < _CROWDED_NEAR_ONE and analysis.stable:
+        runaway = analysis.loop.poles[~inside_circle(analysis.loop.poles)]
+        if reach < _CROWDED_NEAR_ONE and (abs(runaway) <= reach).all():
             return _view_near_one(reach)
         return _circle_view(np.concatenate([analysis.loop.gain.poles, analysis.law.feedback.factored.zeros]))
 
@@ -84,6 +86,9 @@ class ZPlane(Plot):
         paint_damping_grid(canvas, self.session.project.sample_time, pole_region(self.session.project))
 
     def redraw_for_edit(self) -> None:
+        # Dragging the controller, in whichever plot, leaves this view where it is.
+        if self.session.is_in_gesture and self._fitted_for[:-1] == _view_key(self.session.project)[:-1]:
+            self.hold_view()
         self.redraw()
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
@@ -94,13 +99,13 @@ class ZPlane(Plot):
             tint = faded(theme.loop, 0.25 if not is_current else 0.55 if is_crowded else 1.0)
             with canvas.avoiding(self.backdrop_labels):
                 canvas.curves(self.locus_curves, tint, 1.0 if is_crowded or not is_current else 1.8)
-        canvas.glyphs(plant.zeros, Glyph.RING, theme.plant, 5, 1.6)
-        canvas.glyphs(np.unique(plant.all_poles), Glyph.CROSS, theme.plant, 5.5, 1.6)
         if not is_crowded:
             canvas.glyphs(poles, Glyph.SQUARE, theme.surface, 5)
         canvas.glyphs(poles, Glyph.SQUARE, theme.closed_loop, 2.5 if is_crowded else 4)
-        law = analysis.law.feedback.factored
-        zeros, own_poles = (law.zeros, law.all_poles) if self.shape is None else _offsets(self.shape)
+        canvas.glyphs(plant.zeros, Glyph.RING, theme.plant, 5.5, 1.6)
+        canvas.glyphs(np.unique(plant.all_poles), Glyph.CROSS, theme.plant, 6, 1.6)
+        law = (self.shape.model() if self.shape else analysis.law.feedback).factored
+        zeros, own_poles = law.zeros, law.all_poles
         canvas.glyphs(zeros, Glyph.RING, theme.controller, 7, 2.4)
         canvas.glyphs(own_poles, Glyph.CROSS, theme.controller, 7, 2.4)
         for roots, colour in (
@@ -122,19 +127,8 @@ class ZPlane(Plot):
         self.traced = None
 
 
-def _view_key(project: Project) -> Hashable:
+def _view_key(project: Project) -> tuple[Hashable, ...]:
     return project.plant, project.parameters, project.sample_time, project.controller
-
-
-def _offsets(shape: Shape) -> tuple[Complexes, Complexes]:
-    """Zeros and poles, with both members of each pair."""
-    zeros, poles = (
-        np.array(
-            [root.offset for h in shape.handles if h.is_pole == is_pole for root in h.root.with_conjugate], complex
-        )
-        for is_pole in (False, True)
-    )
-    return zeros, poles
 
 
 def _slow_reach(analysis: Analysis) -> float:

@@ -16,7 +16,7 @@ from zlocus.lti.exact import ZERO
 from zlocus.lti.quantities import rounded, rounded_point
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, upper
 from zlocus.project.evaluation import Analysis
-from zlocus.session.edits import with_gain_scaled, with_shape
+from zlocus.session.edits import keeping_crossover, with_gain_scaled, with_root_deleted, with_shape
 from zlocus.session.session import Session
 from zlocus.ui.plots.canvas import Canvas, Glyph
 from zlocus.ui.plots.drags import GainDrag, RootDrag, Selection, rounded_root
@@ -58,17 +58,17 @@ class ZPlaneEditor(ZPlane):
         session.opened.connect(self._deselect)
 
     def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
-        shape, target, tool = self.shape, self._target_at(pixel), self.tool
+        shape, target, tool, analysis = self.shape, self._target_at(pixel), self.tool, self.session.analysis
         self._selection = None
         if shape and isinstance(tool, RootTool):
             self.tool_used.emit()
-            adding = RootDrag(self.session, pixel, "add a root", lambda *at: self._with_new_root(shape, tool, *at))
+            adding = RootDrag(self.session, pixel, "add a root", partial(self._with_new_root, shape, analysis, tool))
             adding.apply(pixel, snaps)
             return adding
         if shape and target and target.index is not None:
             index = target.index
             if tool == ERASER:
-                self._delete(shape, index)
+                self._delete(index)
                 return None
             self._selection = Selection.of(shape.handles[index])
             grip = self.frame.to_pixels(target.offset) - pixel
@@ -78,7 +78,7 @@ class ZPlaneEditor(ZPlane):
                 "move a root",
                 lambda at, snaps: self._with_moved_root(shape, index, at + grip, snaps),
             )
-        analysis, curves, frame = self.session.analysis, self.locus_curves, self.frame
+        curves, frame = self.locus_curves, self.frame
         if target and analysis and tool == POINTER and curves.size:
             return GainDrag(
                 self.session,
@@ -104,11 +104,6 @@ class ZPlaneEditor(ZPlane):
             return Qt.CursorShape.ForbiddenCursor if target.index is None else Qt.CursorShape.PointingHandCursor
         return Qt.CursorShape.OpenHandCursor if target else Qt.CursorShape.ArrowCursor
 
-    def redraw_for_edit(self) -> None:
-        if self.session.is_in_gesture and self.hasFocus():
-            self.hold_view()
-        self.redraw()
-
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, shape, index = canvas.theme, self.shape, self._selected_index()
         if shape and index is not None and self.hasFocus():
@@ -126,7 +121,7 @@ class ZPlaneEditor(ZPlane):
         elif key in _ARROWS:
             self._nudge(_ARROWS[key] * (5 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1))
         elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and shape and index is not None:
-            self._delete(shape, index)
+            self._delete(index)
         elif key == Qt.Key.Key_Space and shape:
             choices = list(dict.fromkeys(map(Selection.of, shape.handles)))
             later = choices if index is None else choices[choices.index(Selection.of(shape.handles[index])) + 1 :]
@@ -150,7 +145,7 @@ class ZPlaneEditor(ZPlane):
         target = self._target_at(pixel)
         if target and (index := target.index) is not None:
             menu.addSeparator()
-            menu.addAction("Delete", lambda: self._delete(shape, index))
+            menu.addAction("Delete", lambda: self._delete(index))
         menu.popup(event.globalPos())
 
     def _target_at(self, pixel: complex) -> _Target | None:
@@ -184,11 +179,13 @@ class ZPlaneEditor(ZPlane):
         self._selection = Selection(handle.is_pole, root.offset)
         return shape.moved(index, root)
 
-    def _with_new_root(self, shape: Shape, tool: RootTool, pixel: complex, snaps: bool) -> Shape:
+    def _with_new_root(
+        self, shape: Shape, before: Analysis | None, tool: RootTool, pixel: complex, snaps: bool
+    ) -> Shape:
         handle = Handle(tool.is_pole, self._root_at(pixel, tool.is_pair, snaps))
         self._selection = Selection.of(handle)
         shape = shape.added(handle)
-        return shape.added(handle) if tool.is_pair and not handle.root.im else shape
+        return keeping_crossover(shape.added(handle) if tool.is_pair and not handle.root.im else shape, before)
 
     def _nudge(self, direction: complex) -> None:
         """Move the selected root or, with none selected, change the gain."""
@@ -205,15 +202,15 @@ class ZPlaneEditor(ZPlane):
         self._edit(shape.moved(index, root), "move a root", self)
 
     def _add(self, shape: Shape, tool: RootTool, pixel: complex) -> None:
-        self._edit(self._with_new_root(shape, tool, pixel, True), "add a root")
+        self._edit(self._with_new_root(shape, self.session.analysis, tool, pixel, True), "add a root")
 
     def _edit(self, shape: Shape, label: str, source: object = None) -> None:
         self.session.attempt(lambda project: with_shape(project, shape), label, source)
         self.hold_view()
 
-    def _delete(self, shape: Shape, index: int) -> None:
+    def _delete(self, index: int) -> None:
         self._selection = self._hovered = None
-        self.session.attempt(lambda project: with_shape(project, shape.deleted(index)), "delete a root")
+        self.session.attempt(lambda project: with_root_deleted(project, index, self.session.analysis), "delete a root")
         self.hold_view()
 
     def _selected_index(self) -> int | None:

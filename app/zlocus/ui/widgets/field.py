@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit
 
 from zlocus.errors import InputError, blaming
@@ -13,8 +13,29 @@ from zlocus.session.session import Session
 from zlocus.ui.theme import code_font
 from zlocus.ui.widgets.controls import describe, restyle
 
+EXPORT_KEY = "Ctrl+E"
 
-class Field(QLineEdit):
+
+class LineEdit(QLineEdit):
+    """Leaves Undo, Redo and Export to the window, where they act on the whole project."""
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            keys = QKeySequence.StandardKey
+            is_export = QKeySequence(event.keyCombination()) == QKeySequence(EXPORT_KEY)
+            if is_export or event.matches(keys.Undo) or event.matches(keys.Redo):
+                event.ignore()
+                return False
+        return super().event(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        """Long text left scrolled to its end would be misread."""
+        super().focusOutEvent(event)
+        if event.reason() not in (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason):
+            self.setCursorPosition(0)
+
+
+class Field(LineEdit):
     """`to_project` makes the edited project from the text, or raises InputError, which is blamed on `key`."""
 
     def __init__(
@@ -23,7 +44,7 @@ class Field(QLineEdit):
         super().__init__()
         self._session, self._key, self._name, self._to_project = session, key, name, to_project
         self._refusal: InputError | None = None
-        self.is_committing = False
+        self._is_committing = False
         describe(self, name, tip)
         # One more than the limit, so that a longer paste is refused rather than cut.
         self.setMaxLength(MAX_TEXT_LENGTH + 1)
@@ -39,32 +60,30 @@ class Field(QLineEdit):
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
         return self
 
+    @property
+    def holds_edit(self) -> bool:
+        """Whether the text is being committed, or was refused. Either way it must stay as the user typed it."""
+        return self._is_committing or (self._refusal is not None and self._refusal is self._session.refusal)
+
     def commit(self) -> None:
         try:
             with blaming(self._key):
                 project = self._to_project(self.text())
         except InputError as refusal:
             self._refusal = refusal
-            self._session.refuse(refusal)
+            self._session.refuse(refusal, self)
             return
-        self.is_committing = True
+        self._is_committing = True
         self._session.edit(project, f"edit {self._name.lower()}", self)
-        self.is_committing = False
+        self._is_committing = False
 
     def show_text(self, text: str) -> None:
-        """Follow the project, unless the change is the one being typed here."""
-        if not self.is_committing and text != self.text():
+        if not self.holds_edit and text != self.text():
             self.setText(text)
             self.setCursorPosition(len(text) if self.hasFocus() else 0)
 
-    def mark(self, mistake: InputError | None, is_culprit: bool) -> None:
-        restyle(self, "invalid", mistake is not None and (is_culprit or mistake is self._refusal))
-
-    def event(self, event: QEvent) -> bool:
-        """Undo belongs to the whole project, so the window's shortcuts get it even from here."""
-        keys = QKeySequence.StandardKey
-        is_undo = isinstance(event, QKeyEvent) and (event.matches(keys.Undo) or event.matches(keys.Redo))
-        if is_undo and event.type() == QEvent.Type.ShortcutOverride:
-            event.ignore()
-            return False
-        return super().event(event)
+    def mark(self, mistake: InputError | None, is_culprit: bool) -> bool:
+        """Returns whether the field is now marked as wrong."""
+        is_wrong = mistake is not None and (is_culprit or mistake is self._refusal)
+        restyle(self, "invalid", is_wrong)
+        return is_wrong

@@ -51,6 +51,13 @@ class FormulaView(QWidget):
         self._arrange()
         self.update()
 
+    def clear(self) -> None:
+        self._shown = ("", Formula())
+        for part in self._parts:
+            part.clear()
+        self.setAccessibleName("")
+        self.update()
+
     def sizeHint(self) -> QSize:
         return QSize(100, self.minimumHeight())
 
