@@ -76,7 +76,7 @@ def model_formula(model: Model, expanded: bool = False, inverse: bool = False, d
         return Formula(above=above, below=below, after=after)
     gain = number_text(float(model.gain), digits)
     above, below = (_factors(roots, variable, step, digits) for roots in (zeros, poles))
-    above = above if gain == "1" and above else f"{gain}{GLUE}{above}" if above else gain
+    above = above if gain == "1" and above else f"{gain}{GLUE}{SEAM}{above}" if above else gain
     return Formula(above=_bare(above) if below else above, below=_bare(below), after=after)
 
 

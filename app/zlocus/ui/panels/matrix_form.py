@@ -93,6 +93,7 @@ class MatrixForm(PlantForm):
         self.grid.resizeColumnsToContents()
         # With room for a scroll bar, which long entries bring.
         self.grid.setFixedHeight(_ROW_HEIGHT + self.grid.rowHeight(0) * min(order + 1, _MOST_ROWS_SHOWN) + 10)
+        self.updateGeometry()
         self._order.setText(f"[A B; C D] with {order} state{'s' * (order > 1)}")
         self._fewer.setEnabled(order > 1)
         self._more.setEnabled(order < MAX_ORDER)

@@ -1,6 +1,5 @@
 """One titled part of the sidebar."""
 
-
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 

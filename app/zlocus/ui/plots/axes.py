@@ -11,6 +11,8 @@ from zlocus.lti.quantities import rounded
 Ticks = list[tuple[float, str]]
 Ticker = Callable[[float, float, float], Ticks]
 
+_MOST_TICKS = 10
+
 
 def round_step(least: float, steps: tuple[float, ...] = (1, 2, 5)) -> float:
     """The smallest of `steps`, times a power of ten, that is at least `least`."""
@@ -22,14 +24,14 @@ def multiples(low: float, high: float, step: float) -> list[float]:
     return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
-def linear_ticks(gap: float, origin: float = 0.0) -> Ticker:
-    """At least `gap` pixels apart, and more when the labels are long. Values are labelled with `origin` added."""
+def linear_ticks(gap: float, origin: float = 0.0, is_horizontal: bool = False) -> Ticker:
+    """At least `gap` pixels apart, and more to make room for long labels. Values are labelled with `origin` added."""
 
     def ticks(low: float, high: float, pixels: float) -> Ticks:
         size = max(abs(low + origin), abs(high + origin))
         digits = max(1, math.ceil(math.log10(size / (high - low))) + 2)
-        step = round_step((high - low) * (max(gap, 10 * digits + 16) if gap > 40 else gap) / pixels)
-        values = multiples(low + origin, high + origin, step)
+        apart = max(gap, pixels / _MOST_TICKS, (10 * digits + 16) * is_horizontal)
+        values = multiples(low + origin, high + origin, round_step((high - low) * apart / pixels))
         return [(value - origin, rounded(value, digits + 1)) for value in values]
 
     return ticks
@@ -45,7 +47,9 @@ def decade_ticks(low: float, high: float, pixels: float) -> Ticks:
     """For an axis of log₁₀ values. A tick with no label is a minor one."""
     per_decade = pixels / (high - low)
     if high - low < 0.8:
-        return [(math.log10(value), text) for value, text in linear_ticks(90)(10**low, 10**high, pixels)]
+        return [
+            (math.log10(value), text) for value, text in linear_ticks(90, is_horizontal=True)(10**low, 10**high, pixels)
+        ]
     labelled = (1, 2, 5) if per_decade > 135 else (1,)
     return [
         (exponent + math.log10(digit), rounded(digit * 10.0**exponent) if digit in labelled else "")

@@ -32,7 +32,7 @@ def paint_damping_grid(canvas: Canvas, sample_time: float, region: tuple[float, 
     dampings = np.sin(np.linspace(0, math.pi / 2, _POINTS))
     arcs = {frequency: point_at(dampings, frequency * sample_time) for frequency in frequencies}
     _label_frequencies(canvas, arcs)
-    _label_dampings(canvas, spirals, 0.6 * lowest + 0.4 * highest)
+    _label_dampings(canvas, spirals, 0.42 * lowest + 0.58 * highest)
     with canvas.avoiding(canvas.taken):
         canvas.rule(theme.guide, x=-1.0, y=0.0)
         for curve in (*spirals.values(), *arcs.values()):

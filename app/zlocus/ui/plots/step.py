@@ -29,7 +29,7 @@ def _stairs(signal: Signal, sample_time: float) -> Complexes:
 
 class _TimePlot(Plot):
     def __init__(self, session: Session, appearance: Appearance, name: str) -> None:
-        super().__init__(session, appearance, name, (linear_ticks(56), linear_ticks(15)), "s")
+        super().__init__(session, appearance, name, (linear_ticks(56, is_horizontal=True), linear_ticks(15)), "s")
         self.box.setLimits(minXRange=1e-13)
         self.box.setMouseEnabled(y=False)
 

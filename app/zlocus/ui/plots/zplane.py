@@ -27,7 +27,9 @@ _MANY_POLES = 24
 
 class ZPlane(Plot):
     def __init__(self, session: Session, appearance: Appearance) -> None:
-        super().__init__(session, appearance, "z-plane", (linear_ticks(60, origin=1.0), linear_ticks(40)))
+        super().__init__(
+            session, appearance, "z-plane", (linear_ticks(60, origin=1.0, is_horizontal=True), linear_ticks(60))
+        )
         self.box.setAspectLocked(True)
         self.box.setLimits(minXRange=1e-11, minYRange=1e-11)
         # The last analysis that had a locus: a long one arrives after the rest.

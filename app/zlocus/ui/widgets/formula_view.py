@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QAbstractTextDocumentLayout, QPainter, QPaintEvent, QPalette, QResizeEvent, QTextDocument
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from zlocus.lti.formula import GLUE, Formula
+from zlocus.lti.formula import GLUE, SEAM, Formula
 from zlocus.lti.quantities import MINUS
 from zlocus.ui.theme import SMALL, math_font
 
@@ -15,7 +15,7 @@ from zlocus.ui.theme import SMALL, math_font
 def rich_text(part: str) -> str:
     """A part of a Formula as HTML, with its symbols in italics and a narrow space after each coefficient."""
     text = re.sub(r"(?<![A-Za-z])[A-Za-z](?![A-Za-z])", r"<i>\g<0></i>", part)
-    text = re.sub(rf"(?<=[\d)}}]){GLUE}(?=[(<])", f"<sub>{GLUE}</sub>", text)
+    text = re.sub(rf"(?<=[\d)}}]){GLUE}(?=[(<{SEAM}])", f"<sub>{GLUE}</sub>", text)
     text = re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", text)
     # The word joiner keeps a line from ending on a minus sign.
     return text.replace(MINUS, f"{MINUS}\u2060")
