@@ -4,6 +4,7 @@ import os
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -15,6 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 from support.loops import project_of
 from support.studio import Studio, move, press, release
+from zlocus.design.direct import Direct
 from zlocus.project.evaluation import analyze_project
 from zlocus.session.session import Session
 from zlocus.ui.application import prepare
@@ -39,9 +41,11 @@ def wait_until(condition):
 
 def analysis_times(project):
     times = []
-    for _ in range(20):
+    for turn in range(20):
+        # New text, as in a drag, so that the controller is read again.
+        edited = replace(project, controller=Direct(project.controller.tf + " " * (turn + 1)))
         start = time.perf_counter()
-        analyze_project(project)
+        analyze_project(edited)
         times.append(time.perf_counter() - start)
     return times
 

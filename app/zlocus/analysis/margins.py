@@ -33,6 +33,11 @@ class Margins:
         return _smallest(self.gain_margins)
 
     @property
+    def crossover(self) -> float:
+        """The frequency of the reported phase margin, or 0 if there is none."""
+        return self.phase.frequency if self.phase else 0.0
+
+    @property
     def delay(self) -> float | None:
         """The least added delay, in seconds, that turns a crossover onto −180°."""
         delays = (

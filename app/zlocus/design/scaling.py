@@ -4,7 +4,7 @@ import re
 
 from zlocus.lti import syntax
 from zlocus.lti.expression import Parameters
-from zlocus.lti.quantities import shortest
+from zlocus.lti.quantities import shortest, significant
 
 GAIN_DIGITS = 4
 
@@ -20,4 +20,4 @@ def scaled_text(text: str, factor: float, parameters: Parameters) -> str:
         factor, rest = factor * float(leading[0]), text[leading.end() :]
     else:
         rest = f"({text})" if isinstance(tree, syntax.Sum) else text if text[0] in "(sz" else f"*{text}"
-    return shortest(float(f"{factor:.{GAIN_DIGITS}g}")) + rest
+    return shortest(significant(factor, GAIN_DIGITS)) + rest

@@ -11,6 +11,7 @@ from zlocus.design.scaling import GAIN_DIGITS
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Model
+from zlocus.lti.quantities import significant
 from zlocus.lti.roots import ORIGIN, Root, paired, upper
 from zlocus.lti.writing import model_text
 
@@ -45,7 +46,7 @@ class Shape:
         log_ratio = (other.factored.log_at(point) - self.model().factored.log_at(point)).real[0]
         if not abs(log_ratio) < _LARGEST_LOG_RATIO:
             return self
-        return replace(self, gain=exact(f"{float(self.gain) * math.exp(log_ratio):.{GAIN_DIGITS}g}"))
+        return replace(self, gain=exact(significant(float(self.gain) * math.exp(log_ratio), GAIN_DIGITS)))
 
     def added(self, handle: Handle) -> "Shape":
         """A new pole takes the place of one at the origin that was there only to balance a zero."""

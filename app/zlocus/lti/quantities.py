@@ -40,11 +40,15 @@ def shortest(number: float) -> str:
     return f"{digits}e{int(exponent)}" if exponent else digits.removesuffix(".0")
 
 
+def significant(number: float, digits: int) -> float:
+    return float(f"{number:.{digits}g}")
+
+
 def rounded(number: float, digits: int = 4) -> str:
     """For the eye: so many significant digits, with a true minus sign."""
     if math.isinf(number):
         return "∞" if number > 0 else f"{MINUS}∞"
-    value = float(f"{number:.{digits}g}")
+    value = significant(number, digits)
     text = shortest(value) if abs(value) < 1e6 else re.sub(r"e\+0*", "e", f"{value:.{digits}g}")
     return text.replace("-", MINUS)
 
@@ -73,7 +77,7 @@ def rounded_point(offset: complex, pair: bool = False, digits: int = 4) -> str:
 
 def with_prefix(number: float, unit: str, digits: int = 3) -> str:
     """`0.005, "s"` is `5 ms`, and `2000, "Hz"` is `2 kHz`."""
-    number = float(f"{number:.{digits}g}")
+    number = significant(number, digits)
     prefixes = {"s": ((1e-6, "n", 1e-9), (1e-3, "µ", 1e-6), (0.1, "m", 1e-3)), "Hz": ()}[unit]
     prefix, size = next(((name, size) for below, name, size in prefixes if 0 < abs(number) < below), ("", 1.0))
     if unit == "Hz" and number >= 1e3:

@@ -104,7 +104,7 @@ def _slow_sampling(law: ControlLaw, loop: LoopAnalysis) -> Iterator[str]:
     ratio = 2 * math.pi / law.sample_time / loop.bandwidth
     wanted = _RATES_PER_BANDWIDTH_TO_EMULATE if law.continuous else _RATES_PER_BANDWIDTH
     if ratio < wanted:
-        crossover = loop.margins.phase.frequency if loop.margins.phase else 0.0
+        crossover = loop.margins.crossover
         cost = f", and the hold costs {math.degrees(crossover * law.sample_time / 2):.0f}° at crossover"
         yield (
             f"Sampling is slow: only {ratio:.1f} times the closed-loop bandwidth{cost if crossover else ''}. "

@@ -2,19 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from zlocus.analysis.bode import Bode, continuous_bode
 from zlocus.analysis.locus import Locus, trace_locus
 from zlocus.analysis.loop import LoopAnalysis, analyze_loop
 from zlocus.analysis.margins import Margins
 from zlocus.arrays import Complexes
-from zlocus.design.law import ControlLaw
+from zlocus.design.kinds import Controller
+from zlocus.design.law import ControlLaw, Limits
 from zlocus.errors import blaming
 from zlocus.limits import MAX_LOCUS_BRANCHES
 from zlocus.lti.exact import ZERO
 from zlocus.lti.model import Model
 from zlocus.project.advice import advise
-from zlocus.project.document import Project
+from zlocus.project.document import Numbers, Project
 from zlocus.project.plant import plant_model, sampled_plant
 from zlocus.project.requirements import Verdict, judge, settling_band
 from zlocus.sampling.methods import discretize
@@ -70,8 +72,14 @@ class Analysis:
 
 
 def control_law(project: Project) -> ControlLaw:
+    return _law(project.controller, project.parameters, project.sample_time, project.limits)
+
+
+@lru_cache(maxsize=4)
+def _law(controller: Controller, parameters: Numbers, sample_time: float, limits: Limits | None) -> ControlLaw:
+    """Cached: the worker asks for the law, to show it, and then for the analysis that needs it."""
     with blaming("controller"):
-        return project.controller.law(dict(project.parameters), project.sample_time, project.limits)
+        return controller.law(dict(parameters), sample_time, limits)
 
 
 def analyze_project(project: Project) -> Analysis:

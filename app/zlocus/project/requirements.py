@@ -7,6 +7,7 @@ from zlocus.analysis.damping import damping_for_overshoot, decay_for_settling
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.analysis.margins import Margin
 from zlocus.errors import InputError
+from zlocus.lti.quantities import significant
 from zlocus.project.document import Project
 from zlocus.simulation.figures import StepFigures
 
@@ -81,7 +82,7 @@ def starting_limit(name: str, present: tuple[LoopAnalysis, StepFigures] | None) 
         return DEFAULT_SETTLING_BAND
     requirement = REQUIREMENTS[name]
     value = requirement.measure(*present) if present else None
-    return requirement.usual or (float(f"{value:.2g}") if value and 0 < value < float("inf") else 1.0)
+    return requirement.usual or (significant(value, 2) if value and 0 < value < float("inf") else 1.0)
 
 
 def settling_band(project: Project) -> float:

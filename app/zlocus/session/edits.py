@@ -14,7 +14,7 @@ from zlocus.errors import InputError, UnknownNameError
 from zlocus.lti.exact import exact
 from zlocus.lti.matrices import matrices_of_model
 from zlocus.lti.model import Model
-from zlocus.lti.quantities import shortest
+from zlocus.lti.quantities import shortest, significant
 from zlocus.lti.roots import Root
 from zlocus.lti.writing import dead_time_text, model_text
 from zlocus.project.document import Matrices, Numbers, Project, with_number
@@ -48,8 +48,7 @@ def keeping_crossover(shape: Shape, before: Analysis | None) -> Shape:
     """For a shape with a root added or deleted, which at fast sampling can change the loop gain a thousandfold."""
     if before is None:
         return shape
-    margin = before.margins.phase
-    frequency = margin.frequency if margin and margin.frequency else before.bode.lowest
+    frequency = before.margins.crossover or before.bode.lowest
     return shape.matched_to(before.law.feedback, frequency * before.project.sample_time)
 
 
@@ -90,7 +89,7 @@ def as_emulation(project: Project) -> Project:
     model = inverse_tustin(control_law(project).feedback, exact(project.sample_time))
 
     def short(number: fmpq) -> fmpq:
-        return exact(f"{float(number):.6g}")
+        return exact(significant(float(number), 6))
 
     zeros, poles = (tuple(Root(short(r.re), short(r.im)) for r in roots) for roots in (model.zeros, model.poles))
     return replace(project, controller=Emulation(model_text(Model(short(model.gain), zeros, poles, "s"))))

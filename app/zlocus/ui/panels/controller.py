@@ -13,7 +13,7 @@ from zlocus.design.shaping import Handle
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
 from zlocus.lti.formula import model_formula
-from zlocus.lti.quantities import RADIANS_PER_SECOND, read_quantity, shortest
+from zlocus.lti.quantities import RADIANS_PER_SECOND, read_quantity, shortest, significant
 from zlocus.lti.roots import Root
 from zlocus.project.document import Project
 from zlocus.sampling.methods import METHODS
@@ -23,7 +23,7 @@ from zlocus.ui.panels.root_table import RootTable
 from zlocus.ui.panels.section import Section
 from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
 from zlocus.ui.theme import SMALL, Appearance
-from zlocus.ui.widgets.controls import Choice, column, describe, icon_button, label, row
+from zlocus.ui.widgets.controls import Choice, add_button, column, describe, label, row
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.formula_view import FormulaView
 
@@ -89,12 +89,10 @@ class ControllerSection(Section):
         self._continuous.show_formula("C(s)", model_formula(law.continuous) if law and law.continuous else None)
 
     def _add_button(self, appearance: Appearance) -> QToolButton:
-        button, menu = icon_button(appearance, "add", "Add a pole or zero"), QMenu(self)
+        menu = QMenu(self)
         for tool in ROOT_TOOLS:
             menu.addAction(tool.title, partial(self._add_root, tool))
-        button.setMenu(menu)
-        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        return button
+        return add_button(appearance, "Add a pole or zero", menu)
 
     def _add_root(self, tool: RootTool) -> None:
         handle = Handle(tool.is_pole, Root(exact(0.3 if tool.is_pole else 0.7), exact(0.2 * tool.is_pair)))
@@ -160,8 +158,8 @@ class _EmulationForm(QWidget):
     def _crossover(self) -> float:
         """The natural frequency to prewarp at."""
         analysis, highest = self._session.analysis, math.pi / self._session.project.sample_time / 2
-        margin = analysis.margins.phase if analysis else None
-        return float(f"{min(margin.frequency if margin and margin.frequency else highest, highest):.3g}")
+        crossover = analysis.margins.crossover if analysis else 0.0
+        return significant(min(crossover or highest, highest), 3)
 
     def _with_prewarp(self, text: str) -> Project:
         return self._with("tustin", read_quantity(text, RADIANS_PER_SECOND)[0])

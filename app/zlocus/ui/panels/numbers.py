@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from zlocus.lti.quantities import RADIANS_PER_SECOND, SECONDS, read_quantity, shortest
 from zlocus.project.document import Numbers, Project, with_number
@@ -17,7 +17,7 @@ from zlocus.project.requirements import (
 from zlocus.session.session import Session
 from zlocus.ui.panels.section import Section
 from zlocus.ui.theme import SMALL, Appearance
-from zlocus.ui.widgets.controls import column, icon_button, label, row
+from zlocus.ui.widgets.controls import add_button, column, icon_button, label, row
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.slider import ScaleSlider
 
@@ -96,10 +96,7 @@ class RequirementSection(_NumberSection):
         super().__init__(session, appearance, "requirements", "Requirements")
         self._menu = QMenu(self)
         self._menu.aboutToShow.connect(self._fill_menu)
-        button = icon_button(appearance, "add", "Add a requirement")
-        button.setMenu(self._menu)
-        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.header.addWidget(button)
+        self.header.addWidget(add_button(appearance, "Add a requirement", self._menu))
         self._empty = label("None yet. Add one to see it on the plots.", "muted")
         self.body.addWidget(self._empty)
 

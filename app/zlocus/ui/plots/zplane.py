@@ -136,8 +136,7 @@ def _view_key(project: Project) -> tuple[Hashable, ...]:
 def _slow_reach(analysis: Analysis) -> float:
     """How far from z = 1 the action is: a few times the crossover, and the roots up to a little beyond it."""
     distances = abs(np.concatenate([analysis.loop.poles, analysis.law.feedback.factored.roots]))
-    margin = analysis.margins.phase
-    crossover = margin.frequency * analysis.project.sample_time if margin else 0.0
+    crossover = analysis.margins.crossover * analysis.project.sample_time
     scale = crossover or distances[distances > 0].min(initial=1.0)
     return float(distances[distances < 12 * scale].max(initial=1.5 * scale))
 

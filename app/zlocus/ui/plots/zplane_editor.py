@@ -1,6 +1,7 @@
 """Editing the controller in the z-plane, by mouse and by keys."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,6 +16,7 @@ from zlocus.design.shaping import Handle, Shape
 from zlocus.lti.exact import ZERO
 from zlocus.lti.quantities import rounded, rounded_point
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, upper
+from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis
 from zlocus.session.edits import keeping_crossover, with_gain_scaled, with_root_deleted, with_shape
 from zlocus.session.session import Session
@@ -192,26 +194,25 @@ class ZPlaneEditor(ZPlane):
         shape, index, size = self.shape, self._selected_index(), self.frame.pixel.real
         if shape is None or index is None:
             log_factor = _GAIN_NUDGE * (direction.real + direction.imag)
-            self.session.attempt(lambda project: with_gain_scaled(project, log_factor), "change the gain", self)
-            self.hold_view()
+            self._edit(partial(with_gain_scaled, log_factor=log_factor), "change the gain", self)
             return
         is_pole, old = shape.handles[index]
         root = rounded_root(old.offset + _NUDGE_PIXELS * size * direction, size)
         root = Root(root.re if direction.real else old.re, root.im if old.im or shape.is_double(index) else ZERO)
         self._selection = Selection(is_pole, root.offset)
-        self._edit(shape.moved(index, root), "move a root", self)
+        self._edit(partial(with_shape, shape=shape.moved(index, root)), "move a root", self)
 
     def _add(self, shape: Shape, tool: RootTool, pixel: complex) -> None:
-        self._edit(self._with_new_root(shape, self.session.analysis, tool, pixel, True), "add a root")
+        grown = self._with_new_root(shape, self.session.analysis, tool, pixel, True)
+        self._edit(partial(with_shape, shape=grown), "add a root")
 
-    def _edit(self, shape: Shape, label: str, source: object = None) -> None:
-        self.session.attempt(lambda project: with_shape(project, shape), label, source)
+    def _edit(self, change: Callable[[Project], Project], label: str, source: object = None) -> None:
+        self.session.attempt(change, label, source)
         self.hold_view()
 
     def _delete(self, index: int) -> None:
         self._selection = self._hovered = None
-        self.session.attempt(lambda project: with_root_deleted(project, index, self.session.analysis), "delete a root")
-        self.hold_view()
+        self._edit(partial(with_root_deleted, index=index, before=self.session.analysis), "delete a root")
 
     def _selected_index(self) -> int | None:
         return self._selection.index_in(self.shape) if self._selection and self.shape else None

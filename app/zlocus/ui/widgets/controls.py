@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLabel, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
 
@@ -41,6 +41,14 @@ def icon_button(
     describe(button, name)
     if on_click:
         button.clicked.connect(lambda: on_click())
+    return button
+
+
+def add_button(appearance: Appearance, name: str, menu: QMenu) -> QToolButton:
+    """A plus that opens a menu of things to add."""
+    button = icon_button(appearance, "add", name)
+    button.setMenu(menu)
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     return button
 
 
