@@ -175,3 +175,19 @@ def test_odd_loops_are_drawn(studio, plant, period, controller):
         move(plot, complex(200, 50), NO_BUTTON)
     studio.window.grab()
     assert studio.session.mistake is None
+
+
+def test_a_bode_plot_panned_sideways_still_fits_its_curve_in_height(studio):
+    plot, fitted = studio.magnitude, studio.magnitude.frame
+    empty = fitted.bottom_left + complex(120, -12)
+    press(plot, empty)
+    for step in range(1, 5):
+        # pyqtgraph ignores pointer moves that come within 10 ms of each other.
+        QTest.qWait(20)
+        move(plot, empty + 10 * step)
+    release(plot, empty + 40)
+    panned = plot.frame
+    assert panned.low.real < fitted.low.real
+    studio.type("Controller gain", "900")
+    assert plot.frame.low.real == panned.low.real
+    assert plot.frame.high.imag > panned.high.imag + 30

@@ -197,10 +197,16 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
 
     def _follow_analysis(self) -> None:
         analysis = self.session.analysis
-        if analysis and self.follows_data and not self.session.is_in_gesture and (view := self.natural_view(analysis)):
-            left, right = self.reach(view[0].real, view[1].real)
-            self.box.setLimits(xMin=left, xMax=right)
-            self.show_view(*view)
+        # A vertical axis that the mouse cannot move keeps following, or a curve could leave the view for good.
+        follows_height = self.follows_data or not self.box.mouseEnabled()[1]
+        if analysis and follows_height and not self.session.is_in_gesture and (view := self.natural_view(analysis)):
+            low, high = view
+            if self.follows_data:
+                left, right = self.reach(low.real, high.real)
+                self.box.setLimits(xMin=left, xMax=right)
+                self.show_view(low, high)
+            else:
+                self.box.setYRange(low.imag, high.imag, padding=0)
         self.redraw()
 
     def _apply_theme(self) -> None:
