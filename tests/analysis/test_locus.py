@@ -12,7 +12,8 @@ from zlocus.analysis.damping import (
     region_outline,
     with_corner,
 )
-from zlocus.analysis.locus import AbandonedError, log_factor_at, trace_locus
+from zlocus.analysis.locus import log_factor_at, trace_locus
+from zlocus.progress import AbandonedError
 
 
 def loop_gain(*arguments):

@@ -43,12 +43,17 @@ def type_into(widget, text):
     QTest.keyClicks(widget, text)
 
 
+def click_tab(tabs, title):
+    (index,) = [index for index in range(tabs.count()) if tabs.tabText(index) == title]
+    QTest.mouseClick(tabs, LEFT, PLAIN, tabs.tabRect(index).center())
+
+
 class Studio:
     def __init__(self, window, wait_until):
         self.window, self.session, self._wait_until = window, window.session, wait_until
-        self.zplane = window.workspace.zplane.plot
-        self.magnitude = window.workspace.bode.plots[0]
-        self.results = window.workspace.results
+        self.zplane = window.pages.design.zplane.plot
+        self.magnitude = window.pages.design.bode.plots[0]
+        self.results = window.pages.design.results
 
     @property
     def project(self):
@@ -75,7 +80,8 @@ class Studio:
         return self.settle()
 
     def click(self, name):
-        QTest.mouseClick(self.widget(name), LEFT)
+        widget = self.widget(name)
+        QTest.mouseClick(widget, LEFT, PLAIN, point(complex(8, widget.height() // 2)))
         return self.settle()
 
     def choose(self, name, title):
@@ -88,6 +94,11 @@ class Studio:
         self.settle()
         assert box.currentText() == title
         return self.session.analysis
+
+    def go_to(self, title):
+        click_tab(self.window.pages.tabs, title)
+        self.settle()
+        return self.window.pages.current
 
     def keys(self, *sequences):
         self.window.activateWindow()

@@ -81,7 +81,7 @@ def test_dragging_a_closed_loop_pole_sets_the_gain(studio, controller):
 def test_hover_gives_z_damping_frequency_and_gain(studio):
     studio.open(project_of("1/(z(z-1))", 1.0, "0.5"))
     move(studio.zplane, studio.pixel(0.5 + 0.5j), NO_BUTTON)
-    assert studio.window.workspace.zplane.readout.text().split("    ") == [
+    assert studio.window.pages.design.zplane.readout.text().split("    ") == [
         "z = 0.5 + 0.5j",
         "ζ = 0.404",
         "ωn = 0.858 rad/s",

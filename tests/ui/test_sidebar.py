@@ -18,7 +18,7 @@ def formulas(studio):
 
 
 def messages(studio):
-    labels = studio.window.workspace.sidebar.findChildren(QLabel)
+    labels = studio.window.pages.design.sidebar.findChildren(QLabel)
     return [label.text() for label in labels if label.property("role") == "mistake" and label.isVisible()]
 
 

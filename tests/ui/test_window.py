@@ -59,7 +59,7 @@ def test_the_theme_reaches_every_plot(studio):
 
 
 def test_the_first_example_fits_a_small_screen(studio):
-    sidebar = studio.window.workspace.sidebar
+    sidebar = studio.window.pages.design.sidebar
     assert studio.window.size().toTuple() == (1366, 768)
     assert sidebar.widget().width() <= sidebar.viewport().width()
     assert sidebar.verticalScrollBar().maximum() == 0

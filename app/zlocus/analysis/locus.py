@@ -9,6 +9,7 @@ import numpy as np
 from zlocus.analysis.closed_loop import solve
 from zlocus.arrays import Complexes, Flags, Integers, Reals
 from zlocus.lti.factored import Factored, expand
+from zlocus.progress import AbandonedError
 
 _FAR = 30.0
 _LEVELS = 24
@@ -30,10 +31,6 @@ class Locus:
 
     offsets: Complexes
     log_factors: Reals
-
-
-class AbandonedError(Exception):
-    """A newer request has made this work pointless."""
 
 
 def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True) -> Locus:

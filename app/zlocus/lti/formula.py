@@ -17,7 +17,7 @@ _LONGEST_UNBROKEN = 36
 
 @dataclass(frozen=True)
 class Formula:
-    """above/below · after. Each part is text in which ^{…} is an exponent, and a space is a place to wrap."""
+    """above/below · after. Each part is text in which ^{…} is raised, _{…} lowered, and a space may wrap."""
 
     above: str = ""
     below: str = ""
@@ -29,6 +29,7 @@ class Formula:
         text = " ".join(part for part in (body, self.after) if part)
         text = re.sub(r"×10\^\{(.*?)\}", r"e\1", text)
         text = re.sub(r"\^\{(.*?)\}", lambda power: f"^({power[1]})" if "s" in power[1] else f"^{power[1]}", text)
+        text = re.sub(r"_\{(.*?)\}", r"\1", text)
         return text.replace(MINUS, "-").replace(GLUE, " ").replace(SEAM, "")
 
     def latex(self) -> str:

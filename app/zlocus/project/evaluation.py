@@ -82,6 +82,17 @@ def _law(controller: Controller, parameters: Numbers, sample_time: float, limits
         return controller.law(dict(parameters), sample_time, limits)
 
 
+def loop_gain(project: Project) -> Model:
+    """In z, broken at the plant input, with every mode of the loop in it."""
+    plant = sampled_plant(project.plant, project.parameters, project.sample_time)
+    return plant.model * control_law(project).feedback
+
+
+def measured_plant(project: Project) -> Model:
+    """All that lies between u and the measurement, before sampling: in s, or in z for a plant given in z."""
+    return plant_model(project.plant, project.parameters, project.sample_time)
+
+
 def analyze_project(project: Project) -> Analysis:
     return with_locus(analyze_without_locus(project))
 

@@ -8,12 +8,13 @@ from typing import Any
 
 import tomlkit
 
+from zlocus.decoding import read_text
 from zlocus.errors import InputError
 from zlocus.files import write_atomically
 from zlocus.lti.quantities import shortest
 from zlocus.lti.syntax import NUMBER
 from zlocus.project.document import FORMAT, Matrices, Project
-from zlocus.project.reader import parse_project, read_text
+from zlocus.project.reader import parse_project
 
 
 def write_project(project: Project, path: Path) -> None:

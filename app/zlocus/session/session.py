@@ -10,6 +10,7 @@ from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis
 from zlocus.project.writer import write_project
 from zlocus.session.history import History
+from zlocus.session.jobs import Job
 from zlocus.session.worker import Evaluation, Worker
 
 # Half-typed text is usually wrong, so a mistake is announced only once the typing pauses.
@@ -36,6 +37,7 @@ class Session(QObject):
         self.mistake: InputError | None = None
         self.is_in_gesture = self.is_busy = False
         self._request = 0
+        self._jobs: list[Job] = []
         self.refusal: InputError | None = None
         self._mistake_timer = QTimer(self, singleShot=True, interval=_MISTAKE_DELAY_MS)
         self._mistake_timer.timeout.connect(self._announce_mistake)
@@ -62,7 +64,13 @@ class Session(QObject):
     def is_settled(self) -> bool:
         """Whether all that follows from the last edit has been announced."""
         done = self.evaluation
-        return bool(done and done.request == self._request and done.is_final) and not self._mistake_timer.isActive()
+        is_pending = self._mistake_timer.isActive() or any(job.is_running for job in self._jobs)
+        return bool(done and done.request == self._request and done.is_final) and not is_pending
+
+    def new_job(self) -> Job:
+        """A slot for background work, which ends with the session."""
+        self._jobs.append(Job(self, lambda: self.is_in_gesture))
+        return self._jobs[-1]
 
     def open(self, project: Project, path: Path | None) -> None:
         self.history, self.path, self._saved_project = History(project), path, project
@@ -120,6 +128,8 @@ class Session(QObject):
         self._mistake_timer.stop()
         self._busy_timer.stop()
         self._worker.stop()
+        for job in self._jobs:
+            job.close()
 
     def _step(self, steps: int) -> None:
         if not self.is_in_gesture:

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from zlocus.analysis.locus import AbandonedError
 from zlocus.design.law import ControlLaw
 from zlocus.errors import InputError
 from zlocus.lti.model import Model
+from zlocus.progress import AbandonedError
 from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law, with_locus
 from zlocus.project.plant import plant_model, sampled_plant

@@ -19,7 +19,7 @@ _MATH_FAMILIES = ["STIX Two Text", "Cambria", "Palatino", "P052", "Times New Rom
 
 @dataclass(frozen=True)
 class Theme:
-    """The last five are the roles, each the same in every view."""
+    """From `plant` to `kept` are the roles, each the same in every view. The series tell equals apart."""
 
     window: str
     surface: str
@@ -40,6 +40,16 @@ class Theme:
     loop: str
     closed_loop: str
     continuous: str
+    kept: str
+    series1: str
+    series2: str
+    series3: str
+    series4: str
+    series5: str
+    series6: str
+
+
+SERIES_COLOURS = tuple(f"series{number}" for number in range(1, 7))
 
 
 class Appearance(QObject):

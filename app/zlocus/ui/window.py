@@ -1,6 +1,7 @@
-"""The main window: menus and header around the workspace."""
+"""The main window: menus and header around the workspaces."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QGuiApplication, QIcon, QKeySequence
@@ -11,10 +12,10 @@ from zlocus.session.session import Session
 from zlocus.ui.dialogs.export import ExportDialog
 from zlocus.ui.dialogs.messages import show_page
 from zlocus.ui.documents import Documents
-from zlocus.ui.theme import MEDIUM, SMALL, Appearance
+from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import describe, icon_button, label, row
 from zlocus.ui.widgets.field import EXPORT_KEY
-from zlocus.ui.workspace import DesignWorkspace
+from zlocus.ui.workspaces.pages import TITLES, Pages
 
 _Keys = QKeySequence.StandardKey
 _THEME = "theme"
@@ -29,13 +30,13 @@ class MainWindow(QMainWindow):
         system = "dark" if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
         self.appearance = Appearance(self, settings.value(_THEME, system) == "dark")
         self.documents = Documents(self, session, settings)
-        self.workspace = DesignWorkspace(session, self.appearance)
+        self.pages = Pages(session, self.appearance)
         self._wants_export = False
         self._title = label(role="muted")
         self._title.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._export_button = QPushButton("Export…")
-        self.setCentralWidget(self.workspace)
+        self.setCentralWidget(self.pages)
         self.setMenuWidget(self._header(self._menus()))
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "zlocus.svg")))
         room = self.screen().availableSize()
@@ -43,7 +44,7 @@ class MainWindow(QMainWindow):
         self.resize(room.boundedTo(_ROOMY))
         if room.boundedTo(_ROOMY) != _ROOMY:
             self.setWindowState(Qt.WindowState.WindowMaximized)
-        self.workspace.zplane.plot.setFocus()
+        self.pages.design.zplane.plot.setFocus()
         for signal in (session.edited, session.saved, session.status_changed):
             signal.connect(self._show_state)
         session.evaluated.connect(self._export_when_ready)
@@ -73,7 +74,10 @@ class MainWindow(QMainWindow):
         self._undo = _add(edit, "&Undo", self.session.undo, _Keys.Undo)
         self._redo = _add(edit, "&Redo", self.session.redo, "Ctrl+Shift+Z", "Ctrl+Y")
         view = bar.addMenu("&View")
-        _add(view, "&Fit All Views", self.workspace.fit_views, "Ctrl+0")
+        for number, title in enumerate(TITLES, 1):
+            _add(view, title, partial(self.pages.show_workspace, title), f"Ctrl+{number}")
+        view.addSeparator()
+        _add(view, "&Fit All Views", lambda: self.pages.current.fit_views(), "Ctrl+0")
         self._theme = _add(view, "Switch &Theme", self._switch_theme, "Ctrl+T")
         _add(bar.addMenu("&Help"), "&Mouse and Keys", self._show_help, "F1")
         return bar
@@ -89,8 +93,9 @@ class MainWindow(QMainWindow):
         describe(self._export_button, "Export", "The difference equation, or code for it (Ctrl+E)")
         self._export_button.clicked.connect(self._request_export)
         menus.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        layout = row(menus, self._title, *buttons, self._export_button, spacing=SMALL)
-        layout.setStretch(1, 1)
+        layout = row(menus, self.pages.tabs, self._title, *buttons, self._export_button, spacing=SMALL)
+        layout.insertSpacing(1, 2 * LARGE)
+        layout.setStretchFactor(self._title, 1)
         layout.setContentsMargins(SMALL, SMALL, MEDIUM, SMALL + 1)
         header = QFrame()
         header.setObjectName("header")

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QPlainTextEdit,
     QPushButton,
-    QTabBar,
     QWidget,
 )
 
@@ -22,7 +21,7 @@ from zlocus.realization.structures import survives_expansion
 from zlocus.ui.dialogs.choosing import choose_save_path
 from zlocus.ui.dialogs.messages import Button, ask
 from zlocus.ui.theme import LARGE, MEDIUM, code_font
-from zlocus.ui.widgets.controls import column, describe, label, restyle, row
+from zlocus.ui.widgets.controls import column, describe, label, restyle, row, tab_bar
 
 
 class ExportDialog(QDialog):
@@ -32,7 +31,7 @@ class ExportDialog(QDialog):
         self._files: dict[str, str] = {}
         self.setWindowTitle("Export the controller")
         self.resize(820, 560)
-        self._targets, self._parts = _tabs("Export target"), _tabs("File to preview")
+        self._targets, self._parts = tab_bar("Export target"), tab_bar("File to preview")
         for target in TARGETS.values():
             self._targets.addTab(target.title)
         self._name = QLineEdit(name_from_title(title))
@@ -129,12 +128,3 @@ class ExportDialog(QDialog):
     def _report(self, text: str, role: str = "muted") -> None:
         self._status.setText(text)
         restyle(self._status, "role", role)
-
-
-def _tabs(name: str) -> QTabBar:
-    tabs = QTabBar()
-    tabs.setAccessibleName(name)
-    tabs.setExpanding(False)
-    tabs.setDrawBase(False)
-    tabs.setUsesScrollButtons(False)
-    return tabs

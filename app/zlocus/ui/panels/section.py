@@ -1,31 +1,25 @@
 """One titled part of the sidebar."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFrame, QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from zlocus.errors import UnknownNameError
 from zlocus.session.edits import with_missing_parameters
 from zlocus.session.session import Session
-from zlocus.ui.theme import LARGE, MEDIUM, SMALL
 from zlocus.ui.widgets.controls import column, describe, label, row
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.formula_view import FormulaView
+from zlocus.ui.widgets.side_panel import Group
 
 
-class Section(QFrame):
+class Section(Group):
     """Shows in place the mistakes that are blamed on its `key`. Subclasses follow the project and its evaluation."""
 
     needs_attention = Signal(QWidget)
 
     def __init__(self, session: Session, key: str, title: str) -> None:
-        super().__init__()
+        super().__init__(title)
         self.session, self.key = session, key
-        self.setObjectName("section")
-        self.body = column(self, SMALL, (LARGE, SMALL, LARGE, MEDIUM))
-        heading = label(title, "title")
-        heading.setMinimumHeight(24)
-        self.header = row(heading, None, spacing=2)
-        self.body.addLayout(self.header)
         self.message = label(role="mistake", wraps=True)
         self._define = QPushButton("Add as a parameter")
         describe(self._define, "Add as a parameter", "Give each new name the value 1, and a slider (Enter)")
@@ -49,11 +43,6 @@ class Section(QFrame):
     def culprits(self) -> list[Field]:
         """The fields to mark for a mistake that only the evaluation finds."""
         return []
-
-    def add_row(self, *items: QWidget | None) -> None:
-        holder = QWidget()
-        holder.setLayout(row(*items))
-        self.body.addWidget(holder)
 
     def define_missing_parameters(self) -> None:
         self.session.attempt(with_missing_parameters, "add parameters")

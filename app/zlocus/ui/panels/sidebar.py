@@ -1,44 +1,26 @@
-"""The editors, from the plant down to the requirements."""
+"""A workspace's editors of the project."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QLayout, QWidget
 
 from zlocus.session.session import Session
-from zlocus.ui.panels.controller import ControllerSection
-from zlocus.ui.panels.numbers import ParameterSection, RequirementSection
-from zlocus.ui.panels.plant import PlantSection
-from zlocus.ui.panels.sampling import SamplingSection
-from zlocus.ui.theme import LARGE, Appearance
-from zlocus.ui.widgets.controls import column
+from zlocus.ui.panels.section import Section
+from zlocus.ui.theme import LARGE
 from zlocus.ui.widgets.field import Field
+from zlocus.ui.widgets.side_panel import SidePanel
 
 
-class Sidebar(QScrollArea):
-    def __init__(self, session: Session, appearance: Appearance) -> None:
-        super().__init__()
-        self.setObjectName("sidebar")
-        self.setWidgetResizable(True)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 42))
-        content = QWidget()
-        layout = column(content, 0)
-        for section in (
-            PlantSection(session, appearance),
-            ParameterSection(session, appearance),
-            SamplingSection(session),
-            ControllerSection(session, appearance),
-            RequirementSection(session, appearance),
-        ):
-            layout.addWidget(section)
+class Sidebar(SidePanel):
+    def __init__(self, session: Session, *sections: Section) -> None:
+        super().__init__(*sections)
+        for section in sections:
             section.show_project()
+            section.show_evaluation()
             section.needs_attention.connect(self._reveal)
-        layout.addStretch()
-        self.setWidget(content)
-        self._content, self._control_count = layout, 0
+        self._control_count = 0
         session.edited.connect(self._order_tabs)
         self._order_tabs()
 
@@ -47,7 +29,7 @@ class Sidebar(QScrollArea):
         count = len(self.findChildren(Field))
         if count != self._control_count:
             self._control_count = count
-            for first, second in pairwise(_controls_in(self._content)):
+            for first, second in pairwise(_controls_in(self.column)):
                 self.setTabOrder(first, second)
 
     def _reveal(self, widget: QWidget) -> None:

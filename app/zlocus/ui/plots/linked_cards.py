@@ -5,8 +5,9 @@ from zlocus.session.session import Session
 from zlocus.ui.plots.bode import MagnitudePlot, PhasePlot
 from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.legend import AREA, DASHES, LINE, Entry, Legend
-from zlocus.ui.plots.plot import Plot, stack
+from zlocus.ui.plots.plot import Plot
 from zlocus.ui.plots.step import ControlPlot, OutputPlot
+from zlocus.ui.plots.view import stack
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import Card, icon_button
 

@@ -10,21 +10,15 @@ from zlocus.session.session import Session
 from zlocus.simulation.step import Signal
 from zlocus.ui.plots.axes import linear_ticks, multiples, round_step
 from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas, Glyph
+from zlocus.ui.plots.picture import points_of, stairs
 from zlocus.ui.plots.plot import Plot
 from zlocus.ui.theme import Appearance, faded
 
 _PIXELS_BETWEEN_DOTS = 5
-_LARGEST_SHOWN = 1e100
 
 
 def _points(signal: Signal) -> Complexes:
-    return signal.time + 1j * np.nan_to_num(signal.value).clip(-_LARGEST_SHOWN, _LARGEST_SHOWN)
-
-
-def _stairs(signal: Signal, sample_time: float) -> Complexes:
-    """Each value held for a sample. Where samples were skipped, a straight line joins them."""
-    points = _points(signal)
-    return np.column_stack([points, points + sample_time]).ravel()
+    return points_of(signal.time, signal.value)
 
 
 class _TimePlot(Plot):
@@ -137,5 +131,5 @@ class ControlPlot(_TimePlot):
         peak = dict(project.requirements).get("control_peak")
         for bound in (*(project.limits or ()), *(() if peak is None else (-peak, peak))):
             canvas.rule(faded(theme.bad, 0.7), y=bound, dashed=True)
-        canvas.signal(_stairs(analysis.step.control, project.sample_time), theme.controller, 1.8)
+        canvas.signal(stairs(_points(analysis.step.control), project.sample_time), theme.controller, 1.8)
         canvas.caption("Control u", [RIGHT + ABOVE, RIGHT + BELOW])

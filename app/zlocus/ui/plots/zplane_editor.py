@@ -23,8 +23,9 @@ from zlocus.session.session import Session
 from zlocus.ui.plots.canvas import Canvas, Glyph
 from zlocus.ui.plots.drags import GainDrag, RootDrag, Selection, rounded_root
 from zlocus.ui.plots.frame import as_complex
-from zlocus.ui.plots.plot import GRAB_PIXELS, Drag
+from zlocus.ui.plots.plot import Drag
 from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
+from zlocus.ui.plots.view import GRAB_PIXELS
 from zlocus.ui.plots.zplane import ZPlane
 from zlocus.ui.theme import Appearance, faded
 

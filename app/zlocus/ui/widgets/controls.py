@@ -1,10 +1,22 @@
 """Labels, buttons and choices in the studio's style, each with a name for screen readers."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLabel, QMenu, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QMenu,
+    QPushButton,
+    QTabBar,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
 
@@ -70,6 +82,33 @@ def column(owner: QWidget, spacing: int = SMALL, margins: tuple[int, int, int, i
     layout.setContentsMargins(*margins)
     layout.setSpacing(spacing)
     return layout
+
+
+def tab_bar(name: str, titles: Iterable[str] = ()) -> QTabBar:
+    tabs = QTabBar()
+    describe(tabs, name)
+    tabs.setExpanding(False)
+    tabs.setDrawBase(False)
+    tabs.setUsesScrollButtons(False)
+    for title in titles:
+        tabs.addTab(title)
+    return tabs
+
+
+def push_button(text: str, tip: str, on_click: Callable[[], object], role: str = "") -> QPushButton:
+    button = QPushButton(text)
+    describe(button, text.replace("&", "").removesuffix("…"), tip)
+    button.setProperty("role", role)
+    button.clicked.connect(lambda: on_click())
+    return button
+
+
+def check_box(text: str, tip: str, on_click: Callable[[bool], object]) -> QCheckBox:
+    """Calls `on_click` for the user's clicks only, not for `setChecked`."""
+    box = QCheckBox(text)
+    describe(box, text, tip)
+    box.clicked.connect(lambda: on_click(box.isChecked()))
+    return box
 
 
 class Choice(QComboBox):

@@ -1,5 +1,6 @@
 """A typeset formula."""
 
+import html
 import math
 import re
 
@@ -14,9 +15,10 @@ from zlocus.ui.theme import SMALL, math_font
 
 def rich_text(part: str) -> str:
     """A part of a Formula as HTML, with its symbols in italics and a narrow space after each coefficient."""
-    text = re.sub(r"(?<![A-Za-z])[A-Za-z](?![A-Za-z])", r"<i>\g<0></i>", part)
+    text = re.sub(r"(?<![A-Za-z])[A-Za-z](?![A-Za-z])", r"<i>\g<0></i>", html.escape(part, quote=False))
     text = re.sub(rf"(?<=[\d)}}]){GLUE}(?=[(<{SEAM}])", f"<sub>{GLUE}</sub>", text)
     text = re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", text)
+    text = re.sub(r"_\{(.*?)\}", r"<sub>\1</sub>", text)
     # The word joiner keeps a line from ending on a minus sign.
     return text.replace(MINUS, f"{MINUS}\u2060")
 
@@ -24,8 +26,9 @@ def rich_text(part: str) -> str:
 class FormulaView(QWidget):
     """name = above/below · after. A long numerator or denominator wraps, and the widget grows to hold it."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_compact: bool = False) -> None:
         super().__init__()
+        self._is_compact = is_compact
         self._shown = ("", Formula())
         self._parts = [QTextDocument(self) for _ in range(4)]
         for part in self._parts:
@@ -96,6 +99,6 @@ class FormulaView(QWidget):
         width = min(room, math.ceil(max(above.idealWidth(), below.idealWidth())) + SMALL)
         for part in (above, below):
             part.setTextWidth(width)
-        # Room for a fraction is kept even without one, so that the sidebar holds still.
-        lower = below.size().height() if self._shown[1].below else name.size().height()
+        # Room for a fraction is kept even without one, unless it is compact, so that the sidebar holds still.
+        lower = below.size().height() if self._shown[1].below else name.size().height() * (not self._is_compact)
         self.setFixedHeight(math.ceil(above.size().height() + lower) + 2)

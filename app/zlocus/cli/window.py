@@ -1,0 +1,31 @@
+"""Opening the window, or saying why it cannot open."""
+
+import os
+import sys
+from argparse import Namespace
+
+from zlocus.cli import text_output
+from zlocus.data import FIRST_EXAMPLE
+from zlocus.errors import InputError
+from zlocus.project.evaluation import analyze_without_locus
+from zlocus.project.reader import read_project
+
+
+def open_window(options: Namespace) -> None:
+    path = options.file or FIRST_EXAMPLE
+    project = read_project(path)
+    if not _has_display():
+        print(f"There is no display, so the window cannot open. This is the analysis of {path.name}:\n")
+        print(text_output.analysis_report(analyze_without_locus(project)))
+        return
+    try:
+        from zlocus.ui.application import run
+    except ImportError as error:
+        raise InputError(f"Qt cannot be loaded: {error}. packaging/launch.py installs what it needs.") from None
+    run(project, options.file)
+
+
+def _has_display() -> bool:
+    if sys.platform in ("win32", "darwin"):
+        return True
+    return any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))

@@ -1,0 +1,18 @@
+"""How long work says how far it is, and learns that it is no longer wanted."""
+
+
+class AbandonedError(Exception):
+    """The work was cancelled, or a newer request has made it pointless."""
+
+
+class Progress:
+    """This one is for work that nobody watches. Long work calls `report` or `check` every few tens of milliseconds."""
+
+    def check(self) -> None:
+        """Raises AbandonedError if the work should stop."""
+
+    def report(self, share: float, so_far: object = None) -> None:
+        """`share` of the work is done, and `so_far` is a result worth showing meanwhile. It checks, too."""
+
+
+UNWATCHED = Progress()

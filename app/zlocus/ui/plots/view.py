@@ -1,0 +1,156 @@
+"""What all plots share: axes, pan and zoom from pyqtgraph, and a picture painted in one pass."""
+
+from collections.abc import Hashable
+from itertools import permutations
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Signal
+from PySide6.QtGui import QColor, QPainter, QPixmap
+
+from zlocus.ui.plots.axes import Axis, Ticker
+from zlocus.ui.plots.canvas import Canvas
+from zlocus.ui.plots.frame import Frame, as_complex
+from zlocus.ui.theme import Appearance, faded, scaled_font
+
+GRAB_PIXELS = 9
+_FARTHEST_VIEW = 200.0
+
+
+class PlotView(pg.GraphicsView):  # type: ignore[misc]
+    """The view fits the data until the user pans or zooms."""
+
+    view_changed = Signal()
+
+    def __init__(self, appearance: Appearance, name: str, tickers: tuple[Ticker, Ticker], x_unit: str = "") -> None:
+        super().__init__()
+        self.appearance = appearance
+        self.follows_data = True
+        self._backdrop: tuple[Hashable, QPixmap] = (None, QPixmap())
+        self.backdrop_labels: list[QRectF] = []
+        self.setCacheMode(self.CacheModeFlag.CacheNone)
+        self.box = pg.ViewBox(enableMenu=False, defaultPadding=0.0)
+        self.box.disableAutoRange()
+        self.box.setLimits(yMin=-1e150, yMax=1e150)
+        self.x_axis, self.y_axis = Axis("bottom", tickers[0], x_unit), Axis("left", tickers[1])
+        layout = pg.GraphicsLayout()
+        layout.setContentsMargins(0, 3, 1, 3)
+        layout.setSpacing(0)
+        for item, line, place in ((self.y_axis, 0, 0), (self.box, 0, 1), (self.x_axis, 1, 1)):
+            layout.addItem(item, line, place)
+        self.setCentralItem(layout)
+        for axis in (self.x_axis, self.y_axis):
+            axis.linkToView(self.box)
+            axis.setStyle(tickFont=scaled_font(0.88), tickTextOffset=4, hideOverlappingLabels=6)
+        self.y_axis.setWidth(self.fontMetrics().horizontalAdvance("−0.000") + 2)
+        self.x_axis.setHeight(self.fontMetrics().height() + 2)
+        self.setAccessibleName(name)
+        self.setMinimumSize(160, 50)
+        self.box.sigRangeChangedManually.connect(self._stop_following)
+        self.box.sigRangeChanged.connect(self.redraw)
+        appearance.changed.connect(self._apply_theme)
+        self._apply_theme()
+
+    def wanted_view(self) -> tuple[complex, complex] | None:
+        """The low and high corners that show the content best, or None to stay."""
+        raise NotImplementedError
+
+    def paint_content(self, canvas: Canvas) -> None:
+        raise NotImplementedError
+
+    @property
+    def is_dimmed(self) -> bool:
+        return False
+
+    def reach(self, low: float, high: float) -> tuple[float, float]:
+        """How far the user may pan and zoom sideways from a natural view that spans `low` to `high`."""
+        return -_FARTHEST_VIEW, _FARTHEST_VIEW
+
+    def backdrop_key(self) -> Hashable:
+        """What the backdrop depends on, other than the view and the theme."""
+        return None
+
+    def paint_backdrop(self, canvas: Canvas) -> None:
+        frame, theme = canvas.frame, canvas.theme
+        for value, text in self.x_axis.ticker(frame.low.real, frame.high.real, frame.rect.width()):
+            canvas.rule(theme.grid if text else faded(theme.grid, 0.55), x=value)
+        for value, _ in self.y_axis.ticker(frame.low.imag, frame.high.imag, frame.rect.height()):
+            canvas.rule(theme.grid, y=value)
+
+    @property
+    def frame(self) -> Frame:
+        (left, right), (bottom, top) = self.box.viewRange()
+        rect = self.box.mapRectToScene(self.box.rect())
+        # Zoomed past the resolution of floats, a range can collapse.
+        high = complex(max(right, left + abs(left) * 1e-13), max(top, bottom + abs(bottom) * 1e-13))
+        return Frame(complex(left, bottom), high, as_complex(rect.bottomLeft()), as_complex(rect.topRight()))
+
+    def show_view(self, low: complex, high: complex) -> None:
+        self.box.setRange(xRange=(low.real, high.real), yRange=(low.imag, high.imag), padding=0)
+
+    def fit(self) -> None:
+        self.follows_data = True
+        self.follow_data()
+
+    def redraw(self) -> None:
+        self.viewport().update()
+
+    def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
+        frame, theme, ratio = self.frame, self.appearance.theme, self.devicePixelRatioF()
+        key = (frame, theme, ratio, self.viewport().size().toTuple(), self.backdrop_key())
+        if key != self._backdrop[0]:
+            pixmap = QPixmap(self.viewport().size() * ratio)
+            pixmap.setDevicePixelRatio(ratio)
+            pixmap.fill(QColor(theme.surface))
+            with QPainter(pixmap) as backdrop:
+                backdrop.setPen(QColor(theme.border))
+                backdrop.drawRect(frame.rect.toRect().adjusted(0, 0, -1, -1))
+                if min(frame.rect.width(), frame.rect.height()) > 10:
+                    canvas = Canvas(backdrop, frame, theme)
+                    self.paint_backdrop(canvas)
+                    self.backdrop_labels = canvas.taken
+            self._backdrop = key, pixmap
+        painter.drawPixmap(0, 0, self._backdrop[1])
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        painter.save()
+        self.paint_content(Canvas(painter, self.frame, self.appearance.theme))
+        painter.restore()
+        if self.is_dimmed:
+            painter.fillRect(rect, faded(self.appearance.theme.surface, 0.65))
+
+    def _stop_following(self) -> None:
+        self.follows_data = False
+        self.view_changed.emit()
+
+    def follow_data(self) -> None:
+        # A vertical axis that the mouse cannot move keeps following, or a curve could leave the view for good.
+        follows_height = self.follows_data or not self.box.mouseEnabled()[1]
+        if follows_height and (view := self.wanted_view()):
+            low, high = view
+            if self.follows_data:
+                left, right = self.reach(low.real, high.real)
+                self.box.setLimits(xMin=left, xMax=right)
+                self.show_view(low, high)
+            else:
+                self.box.setYRange(low.imag, high.imag, padding=0)
+        self.redraw()
+
+    def _apply_theme(self) -> None:
+        for axis in (self.x_axis, self.y_axis):
+            axis.setPen(pg.mkPen(None))
+            axis.setTextPen(self.appearance.theme.muted)
+        self.redraw()
+
+
+def stack(*plots: PlotView) -> None:
+    """Plots with one horizontal axis, labelled under the last."""
+    for upper in plots[:-1]:
+        upper.x_axis.setStyle(showValues=False)
+        upper.x_axis.setHeight(0)
+    for leader, follower in permutations(plots, 2):
+
+        def follow(leader: PlotView = leader, follower: PlotView = follower) -> None:
+            follower.follows_data = False
+            follower.box.setXRange(*leader.box.viewRange()[0], padding=0)
+
+        leader.view_changed.connect(follow)

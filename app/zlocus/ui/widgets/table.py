@@ -1,0 +1,65 @@
+"""A table to read, whose rows can be chosen."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
+
+from zlocus.ui.theme import MEDIUM, Appearance
+from zlocus.ui.widgets.controls import describe
+
+
+class Cell(NamedTuple):
+    """`colour` names a field of Theme."""
+
+    text: str
+    colour: str = "text"
+    is_bold: bool = False
+
+
+class Table(QTableWidget):
+    """The first column names the rows. The others are aligned to the right."""
+
+    def __init__(self, appearance: Appearance, name: str) -> None:
+        super().__init__()
+        self._appearance = appearance
+        self.rows: list[list[Cell]] = []
+        describe(self, name)
+        self.setObjectName("table")
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + MEDIUM)
+        self.horizontalHeader().setSectionsClickable(False)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        appearance.changed.connect(self._fill)
+
+    def show_rows(self, headings: Sequence[str], rows: Sequence[Sequence[Cell | str]]) -> None:
+        self.rows = [[Cell(cell) if isinstance(cell, str) else cell for cell in line] for line in rows]
+        self.setColumnCount(len(headings))
+        self.setRowCount(len(rows))
+        for place, heading in enumerate(headings):
+            self.setHorizontalHeaderItem(place, _item(heading, place))
+        self._fill()
+
+    def _fill(self) -> None:
+        for line, cells in enumerate(self.rows):
+            for place, cell in enumerate(cells):
+                item, font = _item(cell.text, place), self.font()
+                font.setBold(cell.is_bold)
+                item.setFont(font)
+                item.setForeground(QColor(getattr(self._appearance.theme, cell.colour)))
+                self.setItem(line, place, item)
+
+
+def _item(text: str, place: int) -> QTableWidgetItem:
+    item, flags = QTableWidgetItem(text), Qt.AlignmentFlag
+    item.setTextAlignment((flags.AlignRight if place else flags.AlignLeft) | flags.AlignVCenter)
+    return item

@@ -1,0 +1,47 @@
+"""The layout that the workspaces share."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QWidget
+
+from zlocus.ui.plots.view import PlotView
+from zlocus.ui.theme import MEDIUM
+from zlocus.ui.widgets.controls import column
+
+
+class Workspace(QSplitter):
+    """A side panel, and beside it a board whose first widget takes the spare height."""
+
+    def arrange(self, side: QWidget, *board: QWidget) -> None:
+        holder = QWidget()
+        layout = column(holder, MEDIUM, (0, MEDIUM, MEDIUM, MEDIUM))
+        for widget in board:
+            layout.addWidget(widget, widget is board[0])
+        self.addWidget(side)
+        self.addWidget(holder)
+        self.setHandleWidth(MEDIUM)
+        self.setChildrenCollapsible(False)
+        self.setStretchFactor(1, 1)
+        self.setSizes([side.minimumWidth(), 1000])
+
+    def fit_views(self) -> None:
+        for view in self.findChildren(PlotView):
+            view.fit()
+
+
+def side_by_side(*parts: tuple[QWidget, int]) -> QSplitter:
+    """Each part is a widget and its share of the room."""
+    return _split(Qt.Orientation.Horizontal, parts)
+
+
+def one_above_another(*parts: tuple[QWidget, int]) -> QSplitter:
+    return _split(Qt.Orientation.Vertical, parts)
+
+
+def _split(direction: Qt.Orientation, parts: tuple[tuple[QWidget, int], ...]) -> QSplitter:
+    splitter = QSplitter(direction, handleWidth=MEDIUM, childrenCollapsible=False)
+    for widget, _ in parts:
+        splitter.addWidget(widget)
+    total = sum(share for _, share in parts)
+    # Sizes beyond the real room are scaled down in proportion.
+    splitter.setSizes([4000 * share // total for _, share in parts])
+    return splitter
