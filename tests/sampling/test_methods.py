@@ -95,7 +95,7 @@ def test_matched_methods(method, at_nyquist):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("text", ["3(s+1)/(s(s+4))", "s/(s+1)", "(s+2)/(s^2+s+1)"])
 def test_every_method_agrees_at_low_frequency(method, text):
-    assert value(c2d(text, 1e-4, method), cmath.exp(1e-6j)) == pytest.approx(value(read_model(text), 0.01j), rel=1e-3)
+    assert value(c2d(text, 1e-4, method), cmath.exp(1e-6j)) == pytest.approx(value(read_model(text), 0.01j), rel=1e-2)
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""Discrete equivalents of continuous models."""
+"""Between s and z: discrete equivalents, z-transforms, holds and filters."""

@@ -7,13 +7,14 @@ many digits at fast sampling, so the precision is chosen from the roots and then
 import math
 from itertools import pairwise
 
-from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpq_poly
+from flint import acb_poly, arb, arb_poly, fmpq, fmpq_poly
 
 from zlocus.errors import InputError
 from zlocus.limits import GAIN_RANGE, ROOT_RANGE
 from zlocus.lti.exact import BITS, ZERO, midpoint, precision
 from zlocus.lti.model import Model
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, irreducible_roots, split_common, upper
+from zlocus.sampling.algebra import principal_part
 from zlocus.sampling.timing import exponential_map, split_dead_time
 
 _ATTEMPTS = 4
@@ -70,15 +71,8 @@ def _numerator_balls(zeros: Roots, poles: Roots, period: fmpq, lead: fmpq) -> li
 
 def _mode_envelope(pole: Root, zeros: Roots, poles: Roots, period: fmpq) -> acb_poly:
     """The polynomial in time that multiplies exp(pole·t) in the impulse response of Π(s − zero)/Π(s − pole)."""
-    above, below = (
-        acb_poly.from_roots([Root((root.re - pole.re) * period, (root.im - pole.im) * period).ball for root in roots])
-        for roots in (zeros, [other for other in poles if other != pole])
-    )
-    series: list[acb] = []
-    for power in range(poles.count(pole)):
-        known = sum((below[power - index] * term for index, term in enumerate(series)), acb(0))
-        series.append((above[power] - known) / below[0])
-    return acb_poly([term / math.factorial(power) for power, term in enumerate(reversed(series))])
+    terms = principal_part(pole, zeros, poles, period)
+    return acb_poly([term / math.factorial(power) for power, term in enumerate(terms)])
 
 
 def _is_resolved(coefficients: list[arb]) -> bool:

@@ -8,7 +8,7 @@ from zlocus.errors import InputError
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
 from zlocus.lti.model import Model
 from zlocus.lti.roots import MINUS_ONE, Root, Roots, paired, upper
-from zlocus.sampling.timing import exponential_map, split_dead_time
+from zlocus.sampling.timing import exponential_map, whole_lag
 
 
 def forward(model: Model, period: fmpq) -> Model:
@@ -21,21 +21,22 @@ def backward(model: Model, period: fmpq) -> Model:
 
 def tustin(model: Model, period: fmpq, prewarp: float | None = None) -> Model:
     """The bilinear map. With `prewarp`, the response is exact at that frequency in rad/s."""
-    half = period / 2
-    if prewarp is not None:
-        nyquist = math.pi / float(period)
-        if not 0 < prewarp < nyquist:
-            raise InputError(f"The prewarp frequency must lie between 0 and Nyquist, {nyquist:.6g} rad/s.")
-        with precision(BITS):
-            half = midpoint(arb(exact(prewarp) * half).tan()) / exact(prewarp)
+    half = _half_period(period, prewarp)
     return _substitute(model, period, half, half)
 
 
-def inverse_tustin(model: Model, period: fmpq) -> Model:
+def inverse_tustin(model: Model, period: fmpq, prewarp: float | None = None) -> Model:
     """The model in s whose Tustin equivalent is this one."""
-    half = period / 2
-    gain, zeros, poles = _bilinear(model.gain, model.zeros, model.all_poles, (half, ONE), (-half, ONE))
-    return Model(gain, zeros, poles, "s")
+    half = _half_period(period, prewarp)
+    return _substitute_back(model, half, half)
+
+
+def inverse_forward(model: Model, period: fmpq) -> Model:
+    return _substitute_back(model, ZERO, period)
+
+
+def inverse_backward(model: Model, period: fmpq) -> Model:
+    return _substitute_back(model, period, ZERO)
 
 
 def matched(model: Model, period: fmpq) -> Model:
@@ -46,10 +47,24 @@ def modified_matched(model: Model, period: fmpq) -> Model:
     return _match(model, period, model.relative_degree - 1)
 
 
+def _half_period(period: fmpq, prewarp: float | None) -> fmpq:
+    if prewarp is None:
+        return period / 2
+    nyquist = math.pi / float(period)
+    if not 0 < prewarp < nyquist:
+        raise InputError(f"The prewarp frequency must lie between 0 and Nyquist, {nyquist:.6g} rad/s.")
+    with precision(BITS):
+        return midpoint(arb(exact(prewarp) * period / 2).tan()) / exact(prewarp)
+
+
 def _substitute(model: Model, period: fmpq, new: fmpq, old: fmpq) -> Model:
     """Put s = (z − 1)/(new·z + old): an integrator that weighs the new and the old sample so."""
     gain, zeros, poles = _bilinear(model.gain, model.zeros, model.poles, (ONE, -ONE), (new, old))
-    return Model.in_z(gain, zeros, poles, _whole_lag(model, period))
+    return Model.in_z(gain, zeros, poles, whole_lag(model.dead_time, period))
+
+
+def _substitute_back(model: Model, new: fmpq, old: fmpq) -> Model:
+    return Model(*_bilinear(model.gain, model.zeros, model.all_poles, (old, ONE), (-new, ONE)), "s")
 
 
 def _bilinear(
@@ -78,17 +93,7 @@ def _bilinear(
 def _match(model: Model, period: fmpq, zeros_at_nyquist: int) -> Model:
     """Map roots by exp(s·h), and match the low-frequency asymptote, on which s is (z − 1)/h."""
     zeros = exponential_map(model.zeros, period) + (MINUS_ONE,) * zeros_at_nyquist
-    poles, lag = exponential_map(model.poles, period), _whole_lag(model, period)
+    poles, lag = exponential_map(model.poles, period), whole_lag(model.dead_time, period)
     wanted, integrators = model.low_frequency()
     unscaled, _ = Model.in_z(ONE, zeros, poles, lag).low_frequency()
     return Model.in_z(wanted * period**integrators / unscaled, zeros, poles, lag)
-
-
-def _whole_lag(model: Model, period: fmpq) -> int:
-    lag, lead = split_dead_time(model.dead_time, period)
-    if lead:
-        raise InputError(
-            f"The dead time is {float(lag - lead):.6g} samples. Only the zoh method is exact for a fraction of a "
-            "sample; the others need a whole number."
-        )
-    return lag

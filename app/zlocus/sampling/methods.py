@@ -6,8 +6,11 @@ from typing import NamedTuple
 from flint import fmpq
 
 from zlocus.errors import InputError, suggestion
+from zlocus.lti.factored import inside_circle, outside_circle
 from zlocus.lti.model import Model
-from zlocus.sampling import mappings
+from zlocus.lti.quantities import rounded
+from zlocus.sampling import integrators, mappings, transform
+from zlocus.sampling.fitting import least_squares_fit
 from zlocus.sampling.hold import zero_order_hold
 from zlocus.sampling.timing import exact_period
 
@@ -24,18 +27,38 @@ METHODS = {
     "zoh": Method("Zero-order hold", zero_order_hold),
     "matched": Method("Matched pole-zero", mappings.matched),
     "modified-matched": Method("Modified matched", mappings.modified_matched),
+    "foh": Method("Triangle hold", transform.triangle_hold),
+    "impulse": Method("Impulse invariance", transform.impulse_invariant),
+    "simpson": Method("Simpson", integrators.simpson),
+    "boxer-thaler": Method("Boxer-Thaler", integrators.boxer_thaler),
+    "z-substitution": Method("z-transform substitution", integrators.z_substitution),
+    "least-squares": Method("Least-squares fit", least_squares_fit),
 }
 
 
 def discretize(model: Model, sample_time: float, method: str, prewarp: float | None = None) -> Model:
     """The discrete equivalent of a model in s."""
     period = exact_period(sample_time)
-    if method not in METHODS:
-        raise InputError(f"There is no method {method!r}. {suggestion(method, list(METHODS))}")
+    check_method(method, list(METHODS), prewarp)
     if model.variable == "z":
         raise InputError("The model is in z, so it is discrete already. Give one in s.")
-    if prewarp is None:
-        return METHODS[method].convert(model, period)
-    if method != "tustin":
+    return METHODS[method].convert(model, period) if prewarp is None else mappings.tustin(model, period, prewarp)
+
+
+def check_method(method: str, known: list[str], prewarp: float | None) -> None:
+    if method not in known:
+        raise InputError(f"There is no method {method!r}. {suggestion(method, known)}")
+    if prewarp is not None and method != "tustin":
         raise InputError(f"Prewarping goes with the tustin method, not with {method}.")
-    return mappings.tustin(model, period, prewarp)
+
+
+def lost_stability(continuous: Model, discrete: Model) -> list[str]:
+    """A warning, if the equivalent has modes that grow or last and the original has none."""
+    poles = discrete.factored.cancellation[0].poles
+    if any(pole.re > 0 for pole in continuous.poles):
+        return []
+    if outside_circle(poles).any():
+        return [f"This method turns a stable system unstable: it has a pole at |z| = {rounded(abs(1 + poles).max())}."]
+    if all(pole.re < 0 for pole in continuous.poles) and not inside_circle(poles).all():
+        return ["This method leaves a stable system on the edge: it has a pole on the unit circle."]
+    return []

@@ -48,6 +48,17 @@ def split_dead_time(dead_time: fmpq, period: fmpq) -> tuple[int, fmpq]:
     return int(samples.ceil()), samples.ceil() - samples
 
 
+def whole_lag(dead_time: fmpq, period: fmpq) -> int:
+    """For the methods that cannot split a sample."""
+    lag, lead = split_dead_time(dead_time, period)
+    if lead:
+        raise InputError(
+            f"The dead time is {float(lag - lead):.6g} samples. Only the zoh, foh and impulse methods are exact for a "
+            "fraction of a sample; the others need a whole number."
+        )
+    return lag
+
+
 def exponential_map(roots: Roots, period: fmpq) -> Roots:
     """z = exp(s·h) for each root."""
     mapped: list[Root] = []

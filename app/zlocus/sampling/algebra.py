@@ -1,0 +1,65 @@
+"""Exact steps that the conversions share."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from flint import acb, acb_poly, fmpq, fmpq_poly
+
+from zlocus.errors import InputError
+from zlocus.lti.exact import ONE
+from zlocus.lti.model import Model
+from zlocus.lti.roots import ORIGIN, Root, Roots, multiplied_out, roots_of
+
+# The variable of a polynomial in the offset δ = z − 1, and z itself in it.
+OFFSET, Z = fmpq_poly([0, 1]), fmpq_poly([1, 1])
+
+
+def rising_precisions() -> Iterator[int]:
+    """Bits to try in turn, until a result in balls is sharp."""
+    yield from (512 * 2**doubling for doubling in range(7))
+    raise InputError("The poles lie too close together to be told apart.")
+
+
+def principal_part(pole: Root, zeros: Roots, poles: Roots, scale: fmpq = ONE) -> list[acb]:
+    """The coefficients of 1/(x − pole), 1/(x − pole)², … in Π(x − zero)/Π(x − pole), with every root scaled."""
+    above, below = (
+        acb_poly.from_roots([Root((root.re - pole.re) * scale, (root.im - pole.im) * scale).ball for root in roots])
+        for roots in (zeros, [other for other in poles if other != pole])
+    )
+    series: list[acb] = []
+    for power in range(poles.count(pole)):
+        known = sum((below[power - index] * term for index, term in enumerate(series)), acb(0))
+        series.append((above[power] - known) / below[0])
+    return series[::-1]
+
+
+def moved(roots: Roots, by: int) -> Roots:
+    return tuple(Root(root.re + by, root.im) for root in roots)
+
+
+def without(roots: Roots, unwanted: Root) -> Roots:
+    """With one occurrence removed."""
+    place = roots.index(unwanted)
+    return roots[:place] + roots[place + 1 :]
+
+
+def roots_in_z(polynomial: fmpq_poly) -> Roots:
+    """Of a polynomial in the offset, where roots near z = 1 keep their digits."""
+    return moved(roots_of(polynomial), 1)
+
+
+def plus_constant(model: Model, constant: fmpq) -> Model:
+    """The sum of a model that has no dead time and a number."""
+    if constant == 0:
+        return model
+    shift = int(model.variable == "z")
+    above = multiplied_out((model.gain, moved(model.zeros, -shift)), (constant, moved(model.all_poles, -shift)))
+    if above.is_zero():
+        return Model(fmpq(0), variable=model.variable)
+    gain, zeros = above.leading_coefficient(), moved(roots_of(above), shift)
+    return Model.in_z(gain, zeros, model.all_poles) if shift else replace(model, gain=gain, zeros=zeros)
+
+
+def delayed(model: Model, samples: int) -> Model:
+    """A discrete model times z^−samples."""
+    return Model.in_z(model.gain, model.zeros + (ORIGIN,) * -samples, model.poles, model.lag + max(samples, 0))
