@@ -32,8 +32,8 @@ class ExpressionForm(PlantForm):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         tip = "A transfer function in s or z, such as K exp(-2s)/(s(s+1)) or 0.5z^-1/(1-0.9z^-1)"
-        self.field = Field(session, "plant", "Plant", lambda text: replace(session.project, plant=text), tip).for_code()
-        column(self).addWidget(self.field)
+        self.field = Field(session, "plant", "Plant", lambda text: replace(session.project, plant=text), tip)
+        column(self).addWidget(self.field.for_model())
 
     def show_plant(self, project: Project, model: Model | None) -> None:
         if isinstance(project.plant, str):

@@ -55,6 +55,10 @@ class Field(LineEdit):
         self.setFont(code_font())
         return self
 
+    def for_model(self) -> "Field":
+        """For a transfer function, typed or pasted."""
+        return self.for_code()
+
     def for_number(self, characters: int = 8) -> "Field":
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * characters) + 18)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)

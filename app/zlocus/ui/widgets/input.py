@@ -47,6 +47,10 @@ class Input(QWidget, Generic[Value]):
         self._message.hide()
         self.line.textEdited.connect(self._take)
 
+    def for_model(self) -> "Input[Value]":
+        """For a transfer function, typed or pasted."""
+        return self
+
     def set_text(self, text: str) -> None:
         """As if it had been typed."""
         self.line.setText(text)
