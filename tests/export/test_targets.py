@@ -12,6 +12,7 @@ from zlocus.errors import InputError
 from zlocus.export.targets import export_files
 from zlocus.lti.roots import polynomial_of
 from zlocus.project.evaluation import control_law
+from zlocus.realization.machine import Machine
 from zlocus.realization.structures import realize
 
 FAST = Emulation("(s+3)(s^2+s+40)(s+9)/(s(s+1)(s^2+5s+30)(s+20)(s+6))")
@@ -38,9 +39,11 @@ INPUTS = [(1.0, _rng.uniform(-1, 2)) for _ in range(300)]
 
 
 def simulated(law):
-    program = realize(law)
-    values = program.initial_values()
-    return [program.run(values, r, y) for r, y in INPUTS]
+    machine, controls = Machine(realize(law)), []
+    for r, y in INPUTS:
+        controls.append(machine.output(r, [y]))
+        machine.update()
+    return controls
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")

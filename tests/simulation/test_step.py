@@ -7,12 +7,12 @@ from support.loops import analysis_of, project_of
 from zlocus.design.emulation import Emulation
 from zlocus.errors import InputError
 from zlocus.project.evaluation import control_law
-from zlocus.project.plant import sampled_plant
-from zlocus.simulation.run import run_step
+from zlocus.project.plant import process_of
+from zlocus.simulation.run import run_loop
 
 
 def run(project, steps):
-    return run_step(sampled_plant(project.plant, (), project.sample_time).held, control_law(project), steps)
+    return run_loop(process_of(project), control_law(project), steps)
 
 
 @pytest.mark.parametrize("period", [1e-5, 1e-8])

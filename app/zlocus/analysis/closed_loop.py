@@ -10,18 +10,24 @@ from zlocus.errors import InputError
 from zlocus.lti.exact import ONE
 from zlocus.lti.factored import COINCIDENT, Factored, expand, radial_excess
 from zlocus.lti.model import Model
-from zlocus.lti.roots import multiplied_out, roots_of
+from zlocus.lti.polynomials import roots_in_z
+from zlocus.lti.roots import ORIGIN, Root, Roots, multiplied_out, paired, roots_of
 
 _ITERATIONS = 400
 _PAIRS_AT_ONCE = 200_000
 _LONG_LAG = 12
 _EXACT_UP_TO_ORDER = 64
+_EXACT_MODEL_UP_TO_ORDER = 24
 _FLATTEST_SLOPE = 1e-3
 _TRACE = 1e-40
 
 
-def closed_loop_poles(loop: Model) -> Complexes:
-    """All modes of the loop under negative feedback, the slowest to decay first."""
+def closed_loop_poles(loop: Model, placed: Roots | None = None) -> Complexes:
+    """All modes of the loop under negative feedback, the slowest to decay first.
+
+    A design may know the poles that it has `placed`, short of those at the origin. Solving for hundreds of poles at
+    the origin would only scatter them.
+    """
     if loop.relative_degree == 0 and abs(loop.gain + 1) * 10**12 < 1:
         raise InputError(
             "The loop has no solution: plant and controller both pass their input straight through, "
@@ -30,6 +36,10 @@ def closed_loop_poles(loop: Model) -> Complexes:
     if loop.gain == 0:
         return _slowest_first(loop.factored.all_poles)
     moving, fixed = loop.factored.cancellation
+    if placed is not None:
+        known = np.array([root.offset for root in placed if root != ORIGIN], complex)
+        if len(known) <= moving.order and not np.isclose(known[:, None], fixed[fixed != -1], 1e-9, 0).any():
+            return _slowest_first(np.concatenate([known, np.full(moving.order - len(known), -1.0), fixed]))
     poles = solve(moving, np.zeros(1, complex))[0]
     if len(poles) and abs(loop.dc_gain() + 1) < COINCIDENT:
         # Offsets have relative accuracy, which cannot tell that this one is exactly zero.
@@ -39,6 +49,16 @@ def closed_loop_poles(loop: Model) -> Complexes:
         exact = np.array([root.offset for root in roots_of(characteristic)])
         return _slowest_first(np.where(abs(exact) < _TRACE, 0, exact))
     return _slowest_first(np.concatenate([_conjugate_symmetric(poles), fixed]))
+
+
+def sensitivity_model(loop: Model) -> Model:
+    """1/(1 + L), for a loop without common factors. A long one has its poles to the accuracy of floats only."""
+    if loop.factored.order <= _EXACT_MODEL_UP_TO_ORDER:
+        poles = roots_in_z(multiplied_out((ONE, loop.all_poles), (loop.gain, loop.zeros)))
+    else:
+        offsets = closed_loop_poles(loop)
+        poles = paired(Root.at_offset(offset) for offset in offsets[offsets.imag >= 0].tolist())
+    return Model.in_z(1 / (1 + loop.gain) if loop.relative_degree == 0 else ONE, loop.all_poles, poles)
 
 
 def solve(loop: Factored, log_factors: Complexes, near: Complexes | None = None, tolerance: float = 1e-13) -> Complexes:
@@ -90,6 +110,10 @@ def _stir(count: int) -> Complexes:
 
 
 def _first_guess(loop: Factored, log_factors: Complexes) -> Complexes:
+    if len(loop.poles) > _EXACT_UP_TO_ORDER:
+        # A controller that predicts across a long delay has a ring of poles, and the closed loop's lie near it.
+        ring = np.expm1(2j * np.pi * (np.arange(loop.order) + 0.3) / loop.order - 3 / loop.order)
+        return np.tile(ring, (len(log_factors), 1))
     if loop.lag <= _LONG_LAG:
         return _companion_roots(loop, log_factors)
     # Most roots of a long delay lie on a ring, where z^lag = −factor · (the rest of the loop).

@@ -14,9 +14,13 @@ from zlocus.analysis.margins import Margins, find_margins
 from zlocus.analysis.sensitivity import bandwidth, peak_sensitivity
 from zlocus.analysis.stable_gains import Interval, stable_gains
 from zlocus.arrays import Complexes
-from zlocus.lti.exact import exact, log2
+from zlocus.lti.exact import ONE, ZERO, exact, log2
 from zlocus.lti.factored import Factored, inside_circle
 from zlocus.lti.model import Model
+from zlocus.lti.roots import Roots
+
+# Gains that were rounded to floats leave about this much of an error that is zero by design.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +28,7 @@ class LoopAnalysis:
     """`poles` are the closed loop's, as offsets from z = 1. What needs a stable loop is None without one."""
 
     gain: Factored
+    forward: Factored
     poles: Complexes
     stable: bool
     bode: Bode
@@ -36,24 +41,33 @@ class LoopAnalysis:
     bandwidth: float | None
 
     @property
+    def branches(self) -> int:
+        """Of the root locus."""
+        return self.gain.cancellation[0].order
+
+    @property
     def least_damping(self) -> float:
         return float(damping_and_frequency(self.poles)[0].min(initial=1.0))
 
 
-def analyze_loop(loop: Model, sample_time: float) -> LoopAnalysis:
-    poles = closed_loop_poles(loop)
+def analyze_loop(loop: Model, forward: Model, sample_time: float, placed: Roots | None = None) -> LoopAnalysis:
+    """The reference reaches the output through `forward`/(1 + `loop`). `placed` is as for `closed_loop_poles`."""
+    poles = closed_loop_poles(loop, placed)
     stable = bool(inside_circle(poles).all())
-    final, error = _steady_state(loop) if stable else (None, None)
+    final, error = _steady_state(loop, forward) if stable else (None, None)
     if loop.gain == 0:
         nothing = np.zeros(0)
         bode = Bode(nothing, nothing, nothing, math.pi / sample_time / 1000)
         gains = ((-math.inf, math.inf),) if stable else ()
-        return LoopAnalysis(loop.factored, poles, stable, bode, Margins(), gains, 0.0, 1.0, final, error, None)
+        return LoopAnalysis(
+            loop.factored, forward.factored, poles, stable, bode, Margins(), gains, 0.0, 1.0, final, error, None
+        )
     response = CircleResponse(loop.factored.cancellation[0])
     unit, real = find_crossings(response)
-    band = None if final is None else bandwidth(response, poles, final)
+    band = None if final is None else bandwidth(response, forward.factored, poles, final)
     return LoopAnalysis(
         gain=loop.factored,
+        forward=forward.factored,
         poles=poles,
         stable=stable,
         bode=sampled_bode(response, unit, sample_time),
@@ -67,12 +81,17 @@ def analyze_loop(loop: Model, sample_time: float) -> LoopAnalysis:
     )
 
 
-def _steady_state(loop: Model) -> tuple[float, float]:
+def _steady_state(loop: Model, forward: Model) -> tuple[float | None, float | None]:
     """The final value of the output and of the error after a unit step."""
-    gain = loop.dc_gain()
-    if math.isinf(gain):
-        return 1.0, 0.0
-    return gain / (1 + gain), 1 / (1 + gain)
+    above, needed = forward.low_frequency()
+    coefficient, integrators = loop.low_frequency() if loop.gain else (ZERO, 0)
+    below = coefficient if integrators > 0 else ONE + coefficient * (integrators == 0)
+    if above == 0 or needed < max(integrators, 0):
+        return 0.0, 1.0
+    if needed > max(integrators, 0) or below == 0 or log2(above / below) > 1000:
+        return None, None
+    error = float(1 - above / below)
+    return (1.0, 0.0) if abs(error) < _ROUNDING and forward is not loop else (float(above / below), error)
 
 
 def _velocity_constant(loop: Model, sample_time: float) -> float:

@@ -8,7 +8,7 @@ from zlocus.analysis.bracketing import refine
 from zlocus.analysis.crossings import Crossings
 from zlocus.analysis.frequency import CircleResponse
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.factored import log_z
+from zlocus.lti.factored import Factored, log_z
 
 _CANDIDATE_PEAKS = 8
 
@@ -33,19 +33,23 @@ def peak_sensitivity(response: CircleResponse, real: Crossings, closed_loop_pole
     return 1 / float(nearest) if nearest > 1e-13 else math.inf
 
 
-def bandwidth(response: CircleResponse, closed_loop_poles: Complexes, dc_gain: float) -> float | None:
-    """The lowest angle at which |L/(1 + L)| falls to `dc_gain`/√2: π if it never does, None if that gain is zero."""
+def bandwidth(
+    response: CircleResponse, forward: Factored, closed_loop_poles: Complexes, dc_gain: float
+) -> float | None:
+    """The lowest angle at which |forward/(1 + L)| falls to `dc_gain`/√2: π if it never does, None for no DC gain."""
     if not dc_gain:
         return None
 
-    def excess(values: Complexes) -> Reals:
-        return abs(values / (1 + values)) - abs(dc_gain) / math.sqrt(2)
+    def excess(angles: Reals, values: Complexes) -> Reals:
+        with np.errstate(all="ignore"):
+            through = _value(forward.cancellation[0].log_at(np.expm1(1j * angles)))
+            return abs(through / (1 + values)) - abs(dc_gain) / math.sqrt(2)
 
     angles, values = _sample(response, closed_loop_poles)
-    excesses = excess(values)
+    excesses = excess(angles, values)
     right = 1 + np.flatnonzero(excesses[1:] < 0)[:1]
     found = refine(
-        lambda trial: excess(_value(response.log_value(trial))),
+        lambda trial: excess(trial, _value(response.log_value(trial))),
         (angles[right - 1], angles[right]),
         (excesses[right - 1], excesses[right]),
         1e-10,

@@ -41,7 +41,7 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
     phase, gain = loop.margins.phase, loop.margins.gain
     return {
         "plant": model_data(analysis.plant, sample_time),
-        "controller": model_data(analysis.law.feedback, sample_time),
+        "controller": None if analysis.law.reads_states else model_data(analysis.law.feedback, sample_time),
         "stable": loop.stable,
         "closed_loop_poles": _pairs(analysis.closed_loop_poles.tolist()),
         "margins": {
@@ -57,7 +57,7 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
         "steady_state_error": loop.steady_state_error,
         "bandwidth": loop.bandwidth,
         "step": asdict(analysis.figures),
-        "design": {},
+        "design": dict(analysis.law.design.numbers),
         "requirements": {
             verdict.name: {"limit": verdict.limit, "value": verdict.value, "met": verdict.met}
             for verdict in analysis.requirements

@@ -1,14 +1,15 @@
 """The readable text that the commands print."""
 
 import textwrap
+from collections.abc import Mapping
 
+from zlocus.arrays import Reals
 from zlocus.export.wording import difference_equation, expansion_notes
 from zlocus.lti.formula import GLUE, model_formula, roots_summary
 from zlocus.lti.model import Model
 from zlocus.lti.quantities import rounded, rounded_point, with_prefix
 from zlocus.project.evaluation import Analysis
 from zlocus.project.summary import summarize
-from zlocus.simulation.run import Run
 
 _MOST_POLES_LISTED = 12
 
@@ -47,7 +48,7 @@ def analysis_report(analysis: Analysis) -> str:
     return "\n\n".join([_table(rows), equation, *(textwrap.fill(advice, 100) for advice in analysis.warnings)])
 
 
-def run_report(run: Run) -> str:
-    rows = zip(run.t, run.r, run.y, run.u, strict=True)
-    header = "".join(f"{name:>18}" for name in "tryu")
+def columns_report(columns: Mapping[str, Reals]) -> str:
+    rows = zip(*(values.tolist() for values in columns.values()), strict=True)
+    header = "".join(f"{name:>18}" for name in columns)
     return "\n".join([header, *("".join(f"{value:18.10g}" for value in row) for row in rows)])

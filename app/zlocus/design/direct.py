@@ -1,17 +1,21 @@
 """A controller given in z."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, Self
 
-from zlocus.design.law import ControlLaw, Limits
+from zlocus.design.method import Brief, Design, Method
+from zlocus.design.scaling import scaled_text
 from zlocus.errors import InputError
 from zlocus.lti.expression import Parameters, read_model, with_sample_time
+from zlocus.lti.formula import Formula
 from zlocus.lti.model import Model
+from zlocus.lti.working import Equation, Working, model_equation
 
 
 @dataclass(frozen=True)
-class Direct:
+class Direct(Method):
     kind: ClassVar[str] = "direct"
+    title: ClassVar[str] = "Direct, in z"
 
     tf: str
 
@@ -22,5 +26,20 @@ class Direct:
             raise InputError("A direct controller is written in z. For one in s, choose the kind emulation.")
         return replace(model, variable="z")
 
-    def law(self, parameters: Parameters, sample_time: float, limits: Limits | None) -> ControlLaw:
-        return ControlLaw(self.model(parameters, sample_time).minimal(), sample_time, limits)
+    def design(self, brief: Brief) -> Design:
+        feedback = self.model(brief.parameters, brief.sample_time).minimal()
+
+        def working() -> Working:
+            return (
+                "The plant as the controller sees it, through the hold and the sampler:",
+                model_equation("G(z)", brief.process.sampled),
+                model_equation("C(z)", feedback),
+                "The closed-loop poles are the roots of 1 + L = 0, where",
+                Equation("L(z)", Formula("C(z) G(z)")),
+                model_equation("L(z)", (feedback * brief.process.sampled).reduced()),
+            )
+
+        return Design(feedback, working=working)
+
+    def scaled(self, factor: float, parameters: Parameters) -> Self:
+        return replace(self, tf=scaled_text(self.tf, factor, parameters))

@@ -1,26 +1,61 @@
-"""A controller given in s, and replaced by a discrete equivalent."""
+"""A controller in s, replaced by a discrete equivalent."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
-from zlocus.design.law import ControlLaw, Limits
+from zlocus.design.keys import key_mistake, reading
+from zlocus.design.lead_lag import LeadLagMethod, warped_response
+from zlocus.design.method import Brief, Design
 from zlocus.errors import InputError
-from zlocus.lti.expression import Parameters, read_model
-from zlocus.sampling.methods import discretize
+from zlocus.lti.expression import read_model
+from zlocus.lti.model import Model
+from zlocus.lti.quantities import rounded
+from zlocus.lti.working import Working, model_equation
+from zlocus.sampling.methods import METHODS, discretize
 
 
 @dataclass(frozen=True)
-class Emulation:
+class Emulation(LeadLagMethod):
+    """With `hold_delay`, the lead or lag allows for the half sample that the hold costs."""
+
     kind: ClassVar[str] = "emulation"
+    title: ClassVar[str] = "Emulation, in s"
 
-    tf: str
-    method: str = "tustin"
+    method: str = field(default="tustin", metadata={"choices": METHODS})
     prewarp: float | None = None
+    hold_delay: bool = False
 
-    def law(self, parameters: Parameters, sample_time: float, limits: Limits | None) -> ControlLaw:
-        model = read_model(self.tf, parameters)
+    def design(self, brief: Brief) -> Design:
+        continuous, steps = self._worked_out(brief) if self.compensator else (self._typed(brief), ())
+        with reading("prewarp" if self.prewarp else "method"):
+            feedback = discretize(continuous, brief.sample_time, self.method, self.prewarp).minimal()
+        warping = f", prewarped at {rounded(self.prewarp)} rad/s" if self.prewarp else ""
+        return Design(
+            feedback,
+            continuous=continuous,
+            working=lambda: (
+                *steps,
+                model_equation("C(s)", continuous),
+                f"Discretized with h = {rounded(brief.sample_time)} s. Method: {METHODS[self.method].title}{warping}.",
+                model_equation("C(z)", feedback),
+            ),
+        )
+
+    def _typed(self, brief: Brief) -> Model:
+        model = read_model(self.tf, brief.parameters)
         if model.variable == "z":
             raise InputError("An emulated controller is written in s. For one in z, choose the kind direct.")
-        continuous = replace(model, variable="s").minimal()
-        feedback = discretize(continuous, sample_time, self.method, self.prewarp).minimal()
-        return ControlLaw(feedback, sample_time, limits, continuous)
+        return replace(model, variable="s").minimal()
+
+    def _worked_out(self, brief: Brief) -> tuple[Model, Working]:
+        plant, sample_time = brief.process.measured, brief.sample_time
+        if brief.process.is_discrete:
+            raise key_mistake("compensator", "A lead or lag in s needs a plant in s. For this one, use the w-plane.")
+        delay = float(plant.dead_time) + self.hold_delay * sample_time / 2
+        # The Tustin equivalent has exactly the continuous response along the w-plane's axis.
+        response = warped_response(discretize(plant.undelayed(), sample_time, "tustin"), sample_time, delay)
+        crossover = self.crossover_wanted(brief.parameters, math.pi / sample_time)
+        model, steps = self.lead_or_lag(response, crossover, brief.parameters, "ω")
+        allowance = [f"The hold is allowed for as a delay of h/2 = {rounded(sample_time / 2)} s."] * self.hold_delay
+        return model, (model_equation("G(s)", plant), *allowance, *steps)

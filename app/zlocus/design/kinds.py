@@ -1,8 +1,17 @@
-"""The kinds of controller. Each is a frozen dataclass whose fields are its keys in the project file."""
+"""The kinds of controller, by their names in the project file."""
 
+from zlocus.design.deadbeat import Dahlin, Deadbeat
 from zlocus.design.direct import Direct
 from zlocus.design.emulation import Emulation
+from zlocus.design.imc import Imc
+from zlocus.design.method import Method
+from zlocus.design.pid import Pid
+from zlocus.design.root_locus import RootLocus
+from zlocus.design.rst import Rst
+from zlocus.design.state_feedback import StateFeedback
+from zlocus.design.w_plane import WPlane
 
-Controller = Direct | Emulation
-
-KINDS: dict[str, type[Controller]] = {Direct.kind: Direct, Emulation.kind: Emulation}
+KINDS: dict[str, type[Method]] = {
+    method.kind: method
+    for method in (Direct, RootLocus, Emulation, WPlane, Pid, Imc, Rst, StateFeedback, Deadbeat, Dahlin)
+}

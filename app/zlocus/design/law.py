@@ -1,35 +1,83 @@
-"""What every design method yields."""
+"""The whole controller, whichever method designed it."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from zlocus.errors import InputError
+from zlocus.design.measurement_filter import MeasurementFilter
+from zlocus.design.method import Brief, Design, Method
+from zlocus.design.prediction import as_one_controller
+from zlocus.design.process import Process
+from zlocus.design.saturation import Limits
+from zlocus.design.smith import with_smith_predictor
+from zlocus.errors import InputError, blaming
 from zlocus.limits import MAX_ORDER
-from zlocus.lti.model import Model
-
-# Either end may be infinite.
-Limits = tuple[float, float]
-NO_LIMITS = (-math.inf, math.inf)
+from zlocus.lti.model import UNITY, Model
+from zlocus.lti.roots import Roots
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ControlLaw:
-    """u = feedback · (r − y), clipped to `limits`. `continuous` is the design in s that it stands for, if any."""
+    """u = `reference`·r − `feedback`·y, clipped to `limits`, with the filter and any predictor folded in.
+
+    `design` holds the parts as they are computed; its prefilter also scales r by the sensor's DC gain.
+    `placed` holds for the sampled plant `designed_for` only.
+    """
 
     feedback: Model
+    reference: Model
+    design: Design
+    filter: MeasurementFilter
     sample_time: float
-    limits: Limits | None = None
-    continuous: Model | None = None
+    limits: Limits | None
+    designed_for: Model
+    placed: Roots | None
 
-    def __post_init__(self) -> None:
-        if self.feedback.relative_degree < 0:
-            raise InputError(
-                "The controller has more zeros than poles, so it would need future samples. "
-                + (
-                    "Add a pole to C(s), or try another method."
-                    if self.continuous
-                    else "Add a pole, at z = 0 for instance."
-                )
-            )
-        if len(self.feedback.poles) + self.feedback.lag > MAX_ORDER:
-            raise InputError(f"The controller's order, its delay included, is past the limit of {MAX_ORDER}.")
+    @property
+    def continuous(self) -> Model | None:
+        return self.design.continuous
+
+    @property
+    def reads_states(self) -> bool:
+        return self.design.loop_with is not None
+
+    @property
+    def acts_on_error(self) -> bool:
+        """Whether u is the feedback applied to r − y."""
+        return self.reference is self.feedback
+
+    def loop_gain(self, process: Process) -> Model:
+        """Broken at the plant's input."""
+        return self.design.loop_with(process) if self.design.loop_with else process.sampled * self.feedback
+
+
+def control_law_for(method: Method, brief: Brief, measurement_filter: MeasurementFilter) -> ControlLaw:
+    with blaming("filter"):
+        smoothing = measurement_filter.model()
+        if method.reads_states and measurement_filter.kind != "none":
+            raise InputError("State feedback reads x, not y, so it has no use for this filter. Add an estimator.")
+    design = with_smith_predictor(method, brief) if method.smith else method.design(brief)
+    _check(design)
+    whole = as_one_controller(design)
+    prefilter = design.prefilter.scaled(brief.process.sensor.low_frequency()[0])
+    feedback = whole.feedback if smoothing == UNITY else (whole.feedback * smoothing).reduced()
+    reference = whole.reference or whole.feedback
+    model = design.predictor.delayed if design.predictor else brief.process.sampled
+    return ControlLaw(
+        feedback=feedback,
+        reference=reference if prefilter == UNITY else (reference * prefilter).reduced(),
+        design=replace(design, prefilter=prefilter),
+        filter=measurement_filter,
+        sample_time=brief.sample_time,
+        limits=brief.limits,
+        designed_for=model,
+        placed=whole.placed if smoothing == UNITY else None,
+    )
+
+
+def _check(design: Design) -> None:
+    if design.feedback.relative_degree < 0:
+        remedy = (
+            "Add a pole to C(s), or try another method." if design.continuous else "Add a pole, at z = 0 for instance."
+        )
+        raise InputError(f"The controller has more zeros than poles, so it would need future samples. {remedy}")
+    if len(design.feedback.all_poles) > MAX_ORDER and not design.loop_with:
+        raise InputError(f"The controller's order, its delay included, is past the limit of {MAX_ORDER}.")

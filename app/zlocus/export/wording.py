@@ -7,7 +7,7 @@ from zlocus.design.law import ControlLaw
 from zlocus.errors import InputError
 from zlocus.lti.formula import Formula, signed_sum
 from zlocus.lti.quantities import MINUS, shortest
-from zlocus.realization.structures import survives_expansion
+from zlocus.realization.blocks import survives_expansion
 
 EXPANSION_WARNING = (
     "The poles or zeros lie too near z = 1 for expanded coefficients: even in double precision, the difference "

@@ -34,6 +34,14 @@ def midpoint(ball: arb) -> fmpq:
     return ZERO if ball.contains(0) else ball.mid().fmpq()
 
 
+def trimmed(number: fmpq) -> fmpq:
+    """As it is while it is short, and otherwise rounded to twice BITS, so that long calculations stay quick."""
+    if number.height_bits() <= 4 * BITS:
+        return number
+    with precision(2 * BITS):
+        return midpoint(arb(number))
+
+
 def log2(number: fmpq) -> float:
     """log₂|number|, for nonzero numbers of any size."""
     return math.log2(abs(int(number.p))) - math.log2(int(number.q))

@@ -72,13 +72,12 @@ class Factored:
         """What is left when coinciding poles and zeros cancel, and the poles that did."""
         poles, zeros, cancelled, lag = self.poles.tolist(), [], [], self.lag
         for zero in self.zeros.tolist():
-            twin = next((pole for pole in poles if abs(pole - zero) <= COINCIDENT * abs(pole)), None)
-            if twin is not None:
-                poles.remove(twin)
-                cancelled.append(twin)
-            elif zero == -1 and lag:
+            if zero == -1 and lag:
                 lag -= 1
                 cancelled.append(zero)
+            elif (twin := next((p for p in poles if abs(p - zero) <= COINCIDENT * abs(p)), None)) is not None:
+                poles.remove(twin)
+                cancelled.append(twin)
             else:
                 zeros.append(zero)
         rest = replace(self, zeros=np.array(zeros, complex), poles=np.array(poles, complex), lag=lag)

@@ -11,7 +11,7 @@ from zlocus.errors import InputError
 from zlocus.limits import GAIN_RANGE, ROOT_RANGE
 from zlocus.lti.exact import ZERO, is_within, log2
 from zlocus.lti.factored import Factored
-from zlocus.lti.roots import ORIGIN, PLUS_ONE, Roots, multiplied_out, polynomial_of, split_common
+from zlocus.lti.roots import ORIGIN, PLUS_ONE, Roots, multiplied_out, product_at, split_common
 
 
 @dataclass(frozen=True)
@@ -65,12 +65,27 @@ class Model:
         zeros, poles, _ = split_common(self.zeros, self.poles)
         return replace(self, zeros=zeros, poles=poles)
 
+    def reduced(self) -> "Model":
+        """A discrete model without common factors, powers of z included."""
+        return Model.in_z(self.gain, self.zeros, self.poles, self.lag).minimal()
+
+    def scaled(self, factor: fmpq) -> "Model":
+        return replace(self, gain=self.gain * factor)
+
+    def with_unit_dc_gain(self) -> "Model":
+        return self.scaled(1 / self.low_frequency()[0])
+
+    def undelayed(self, relative_degree: int = 0) -> "Model":
+        """Without its dead time, or without as much of its lag as leaves it this relative degree."""
+        spare = min(max(self.relative_degree - relative_degree, 0), self.lag)
+        return replace(self, dead_time=ZERO, lag=self.lag - spare)
+
     def low_frequency(self) -> tuple[fmpq, int]:
         """(c, n) such that the model tends to c / sⁿ, or to c / (z − 1)ⁿ."""
         rest = PLUS_ONE if self.variable == "z" else ORIGIN
         coefficient = self.gain
         for roots, power in ((self.zeros, 1), (self.poles, -1)):
-            coefficient *= polynomial_of(root for root in roots if root != rest)(rest.re) ** power
+            coefficient *= product_at((root for root in roots if root != rest), rest.re) ** power
         return coefficient, self.poles.count(rest) - self.zeros.count(rest)
 
     def dc_gain(self) -> float:
@@ -95,6 +110,9 @@ class Model:
         """A discrete model in floats, for the work done on every frame."""
         zeros, poles = (np.array([root.offset for root in roots], complex) for roots in (self.zeros, self.poles))
         return Factored(float(self.gain), zeros, poles, self.lag)
+
+
+UNITY = Model(fmpq(1))
 
 
 def _expand(gain: fmpq, roots: Roots) -> list[float]:

@@ -5,7 +5,7 @@ from typing import NamedTuple, cast
 
 from flint import acb, arb, fmpq, fmpq_poly
 
-from zlocus.lti.exact import BITS, ONE, ZERO, midpoint, precision
+from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
 
 
 class Root(NamedTuple):
@@ -27,12 +27,20 @@ class Root(NamedTuple):
         return acb(arb(self.re), arb(self.im))
 
     @property
+    def size_squared(self) -> fmpq:
+        return self.re**2 + self.im**2
+
+    @staticmethod
+    def at_offset(offset: complex) -> "Root":
+        return Root(1 + exact(offset.real), exact(offset.imag))
+
+    @property
     def with_conjugate(self) -> tuple["Root", ...]:
         return (Root(self.re, abs(self.im)), Root(self.re, -abs(self.im))) if self.im else (self,)
 
     def factor(self) -> fmpq_poly:
         """The real monic polynomial of this root and its conjugate."""
-        return fmpq_poly([self.re**2 + self.im**2, -2 * self.re, ONE] if self.im else [-self.re, ONE])
+        return fmpq_poly([self.size_squared, -2 * self.re, ONE] if self.im else [-self.re, ONE])
 
 
 Roots = tuple[Root, ...]
@@ -60,20 +68,35 @@ def counted(roots: Roots) -> list[tuple[Root, int]]:
 
 def split_common(first: Roots, second: Roots) -> tuple[Roots, Roots, Roots]:
     """The roots only in the first list, those only in the second, and those in both."""
-    only_first, only_second, common = [], list(second), []
+    if not (first and second):
+        return first, second, ()
+    # Exact comparison is slow, so only roots that agree as floats are compared.
+    places: dict[complex, list[int]] = {}
+    for index, root in enumerate(second):
+        places.setdefault(complex(root), []).append(index)
+    only_first, common, taken = [], [], set()
     for root in first:
-        if root in only_second:
-            only_second.remove(root)
-            common.append(root)
-        else:
+        twin = next((i for i in places.get(complex(root), ()) if i not in taken and second[i] == root), None)
+        if twin is None:
             only_first.append(root)
-    return tuple(only_first), tuple(only_second), tuple(common)
+        else:
+            taken.add(twin)
+            common.append(root)
+    return tuple(only_first), tuple(root for i, root in enumerate(second) if i not in taken), tuple(common)
 
 
 def polynomial_of(roots: Iterable[Root]) -> fmpq_poly:
     product = fmpq_poly([1])
     for root in upper(roots):
         product *= root.factor()
+    return product
+
+
+def product_at(roots: Iterable[Root], x: fmpq) -> fmpq:
+    """Π(x − root)."""
+    product = ONE
+    for root in upper(roots):
+        product *= (x - root.re) ** 2 + root.im**2 if root.im else x - root.re
     return product
 
 

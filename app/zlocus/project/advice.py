@@ -8,9 +8,10 @@ import numpy as np
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.arrays import Complexes
 from zlocus.design.law import ControlLaw
+from zlocus.design.process import Process
 from zlocus.limits import MAX_LOCUS_BRANCHES
 from zlocus.lti.factored import inside_circle, outside_circle
-from zlocus.lti.model import Model
+from zlocus.lti.model import UNITY, Model
 from zlocus.lti.quantities import rounded, rounded_point
 from zlocus.simulation.figures import StepFigures
 from zlocus.simulation.step import StepResponse
@@ -22,16 +23,17 @@ _RATES_PER_BANDWIDTH_TO_EMULATE = 20
 
 
 def advise(
-    given: Model, sampled: Model, law: ControlLaw, loop: LoopAnalysis, step: StepResponse, figures: StepFigures
+    process: Process, law: ControlLaw, loop: LoopAnalysis, step: StepResponse, figures: StepFigures
 ) -> tuple[str, ...]:
     """The gravest first."""
     return (
-        *_cancellations(sampled, law.feedback),
+        *law.design.cautions,
+        *_cancellations(process.sampled, UNITY if law.reads_states else law.feedback),
         *_instability(loop),
         *_unstable_controller(law),
         *_ringing(loop, step),
         *_slow_sampling(law, loop),
-        *_aliased_resonance(given, law.sample_time),
+        *_aliased_resonance(process.measured, law.sample_time),
         *_cautions(law, loop, step, figures),
     )
 
@@ -74,7 +76,7 @@ def _instability(loop: LoopAnalysis) -> Iterator[str]:
 
 
 def _unstable_controller(law: ControlLaw) -> Iterator[str]:
-    if not outside_circle(law.feedback.factored.poles).any():
+    if law.reads_states or not outside_circle(law.design.feedback.factored.poles).any():
         return
     if law.continuous and all(pole.re <= 0 for pole in law.continuous.poles):
         yield "This method turns a stable controller into an unstable one. Sample faster, or use Tustin."
@@ -129,7 +131,7 @@ def _aliased_resonance(plant: Model, sample_time: float) -> Iterator[str]:
 def _cautions(law: ControlLaw, loop: LoopAnalysis, step: StepResponse, figures: StepFigures) -> Iterator[str]:
     control = step.control.value
     if law.limits and loop.stable and (control.min() < law.limits[0] or control.max() > law.limits[1]):
-        yield "A unit step drives u past its limits. The plots show the linear loop, without them."
+        yield "A unit step drives u past its limits. The plots show the linear loop; Simulation shows the limits."
     if len(loop.gain.zeros) == loop.gain.order and loop.gain.gain:
         yield (
             "Plant and controller both pass their input straight through, so y(k) depends on u(k). "
@@ -137,5 +139,5 @@ def _cautions(law: ControlLaw, loop: LoopAnalysis, step: StepResponse, figures: 
         )
     if figures.final and figures.settling_time is None:
         yield "The response could not be followed to its end, so its figures are left out."
-    if loop.gain.order > MAX_LOCUS_BRANCHES:
-        yield f"The root locus is not drawn: it has {loop.gain.order} branches, past the limit of {MAX_LOCUS_BRANCHES}."
+    if loop.branches > MAX_LOCUS_BRANCHES:
+        yield f"The root locus is not drawn: it has {loop.branches} branches, past the limit of {MAX_LOCUS_BRANCHES}."

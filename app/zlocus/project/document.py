@@ -1,13 +1,19 @@
 """A design as the user gave it. Expressions stay text, so a project with a mistake in it can still be saved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from zlocus.design.kinds import Controller
-from zlocus.design.law import Limits
+from zlocus.design.measurement_filter import MeasurementFilter
+from zlocus.design.method import Method
+from zlocus.design.saturation import Limits
+from zlocus.realization.implementation import Implementation
+from zlocus.simulation.scenario import Scenario
 
 FORMAT = 1
 SUFFIX = ".zlocus"
 
+BLOCKS = ("actuator", "sensor", "load")
+# The attributes of a Project that are tables of their own in the file, with a key for each field.
+SETTINGS = ("filter", "simulation", "export")
 Grid = tuple[tuple[str, ...], ...]
 Numbers = tuple[tuple[str, float], ...]
 
@@ -30,12 +36,19 @@ class Project:
 
     sample_time: float
     plant: str | Matrices
-    controller: Controller
+    controller: Method
     limits: Limits | None = None
     parameters: Numbers = ()
     requirements: Numbers = ()
     name: str = ""
     notes: str = ""
+    actuator: str = ""
+    sensor: str = ""
+    load: str = ""
+    computation_delay: float = 0.0
+    filter: MeasurementFilter = field(default_factory=MeasurementFilter)
+    simulation: Scenario = field(default_factory=Scenario)
+    export: Implementation = field(default_factory=Implementation)
 
 
 def with_number(numbers: Numbers, name: str, value: float | None) -> Numbers:

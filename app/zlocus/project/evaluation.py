@@ -4,23 +4,30 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+import numpy as np
+
 from zlocus.analysis.bode import Bode, continuous_bode
 from zlocus.analysis.locus import Locus, trace_locus
 from zlocus.analysis.loop import LoopAnalysis, analyze_loop
 from zlocus.analysis.margins import Margins
 from zlocus.arrays import Complexes
-from zlocus.design.kinds import Controller
-from zlocus.design.law import ControlLaw, Limits
+from zlocus.design.law import ControlLaw, control_law_for
+from zlocus.design.measurement_filter import MeasurementFilter
+from zlocus.design.method import Brief, Method
+from zlocus.design.process import Process
+from zlocus.design.saturation import Limits
 from zlocus.errors import blaming
 from zlocus.limits import MAX_LOCUS_BRANCHES
-from zlocus.lti.exact import ZERO
+from zlocus.lti.factored import inside_circle
 from zlocus.lti.model import Model
 from zlocus.project.advice import advise
 from zlocus.project.document import Numbers, Project
-from zlocus.project.plant import plant_model, sampled_plant
+from zlocus.project.plant import process_of
 from zlocus.project.requirements import Verdict, judge, settling_band
+from zlocus.realization.structures import accurate_program
 from zlocus.sampling.methods import discretize
 from zlocus.simulation.figures import StepFigures, step_figures, telling_duration
+from zlocus.simulation.held_plant import hold_plant
 from zlocus.simulation.step import Signal, StepResponse, step_response
 from zlocus.simulation.unsampled import continuous_step
 
@@ -39,7 +46,7 @@ class Analysis:
     """docs/commands.md lists the attributes that are public."""
 
     project: Project
-    plant: Model
+    process: Process
     law: ControlLaw
     loop: LoopAnalysis
     step: StepResponse
@@ -49,6 +56,11 @@ class Analysis:
     requirements: tuple[Verdict, ...]
     warnings: tuple[str, ...]
     locus: Locus | None = None
+
+    @property
+    def plant(self) -> Model:
+        """As the controller sees it."""
+        return self.process.sampled
 
     @property
     def stable(self) -> bool:
@@ -72,25 +84,26 @@ class Analysis:
 
 
 def control_law(project: Project) -> ControlLaw:
-    return _law(project.controller, project.parameters, project.sample_time, project.limits)
+    return _law(project.controller, process_of(project), project.parameters, project.limits, project.filter)
 
 
 @lru_cache(maxsize=4)
-def _law(controller: Controller, parameters: Numbers, sample_time: float, limits: Limits | None) -> ControlLaw:
+def _law(
+    method: Method, process: Process, parameters: Numbers, limits: Limits | None, smoothing: MeasurementFilter
+) -> ControlLaw:
     """Cached: the worker asks for the law, to show it, and then for the analysis that needs it."""
     with blaming("controller"):
-        return controller.law(dict(parameters), sample_time, limits)
+        return control_law_for(method, Brief(process, dict(parameters), limits), smoothing)
 
 
 def loop_gain(project: Project) -> Model:
     """In z, broken at the plant input, with every mode of the loop in it."""
-    plant = sampled_plant(project.plant, project.parameters, project.sample_time)
-    return plant.model * control_law(project).feedback
+    return control_law(project).loop_gain(process_of(project))
 
 
 def measured_plant(project: Project) -> Model:
     """All that lies between u and the measurement, before sampling: in s, or in z for a plant given in z."""
-    return plant_model(project.plant, project.parameters, project.sample_time)
+    return process_of(project).measured
 
 
 def analyze_project(project: Project) -> Analysis:
@@ -99,19 +112,24 @@ def analyze_project(project: Project) -> Analysis:
 
 def analyze_without_locus(project: Project) -> Analysis:
     """The locus is the slowest part of a large loop, so the window asks for it separately."""
-    sample_time = project.sample_time
-    plant = sampled_plant(project.plant, project.parameters, sample_time)
-    given = plant_model(project.plant, project.parameters, sample_time)
-    law = control_law(project)
+    return analyze_with_law(project, control_law(project))
+
+
+def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
+    """The project's plant under a controller that may have been designed for another."""
+    process, sample_time = process_of(project), project.sample_time
     with blaming("controller"):
-        loop = analyze_loop(plant.model * law.feedback, sample_time)
-        step = step_response(plant.held, law.feedback.factored, loop.poles, sample_time)
+        gain = law.loop_gain(process)
+        is_unity_feedback = law.acts_on_error and process.sampled_output is process.sampled
+        forward = gain if is_unity_feedback else process.sampled_output * law.reference
+        loop = analyze_loop(gain, forward, sample_time, law.placed if law.designed_for == process.sampled else None)
+        step = step_response(hold_plant(process, law.reads_states), accurate_program(law), _modes(loop, law))
         duration = telling_duration(step, loop.final, sample_time)
-        continuous = _continuous_design(given, law, loop.bode, duration)
+        continuous = _continuous_design(process, law, loop.bode, duration)
     figures = step_figures(step, loop.final, settling_band(project), sample_time)
     return Analysis(
         project=project,
-        plant=plant.model,
+        process=process,
         law=law,
         loop=loop,
         step=step,
@@ -119,20 +137,35 @@ def analyze_without_locus(project: Project) -> Analysis:
         duration=duration,
         continuous=continuous,
         requirements=judge(project, loop, figures),
-        warnings=advise(given, plant.model, law, loop, step, figures),
+        warnings=advise(process, law, loop, step, figures),
     )
 
 
+def load_response(analysis: Analysis) -> StepResponse:
+    """To a unit step of the load, with the reference at zero."""
+    process, law = analysis.process, analysis.law
+    modes = _modes(analysis.loop, law)
+    if process.load:
+        load = process.load if process.is_discrete else discretize(process.load.undelayed(), process.sample_time, "zoh")
+        modes = np.append(modes, load.factored.poles[inside_circle(load.factored.poles)])
+    return step_response(hold_plant(process, law.reads_states), accurate_program(law), modes, of_load=True)
+
+
+def _modes(loop: LoopAnalysis, law: ControlLaw) -> Complexes:
+    """The loop's poles, and those outside it in the reference's path."""
+    return np.append(loop.poles, law.design.prefilter.factored.poles)
+
+
 def with_locus(analysis: Analysis, is_wanted: Callable[[], bool] = lambda: True) -> Analysis:
-    if analysis.loop.gain.order > MAX_LOCUS_BRANCHES:
+    if analysis.loop.branches > MAX_LOCUS_BRANCHES:
         return analysis
     return replace(analysis, locus=trace_locus(analysis.loop.gain, is_wanted))
 
 
-def _continuous_design(plant: Model, law: ControlLaw, like: Bode, duration: float) -> ContinuousDesign | None:
-    if law.continuous is None or plant.variable != "s" or law.continuous.gain == 0:
+def _continuous_design(process: Process, law: ControlLaw, like: Bode, duration: float) -> ContinuousDesign | None:
+    if law.continuous is None or process.is_discrete or law.continuous.gain == 0:
         return None
-    loop = (plant * law.continuous).minimal()
-    bilinear = discretize(replace(loop, dead_time=ZERO), law.sample_time, "tustin")
+    loop = (process.measured * law.continuous).minimal()
+    bilinear = discretize(loop.undelayed(), law.sample_time, "tustin")
     bode, margins = continuous_bode(bilinear.factored, float(loop.dead_time), law.sample_time, like)
-    return ContinuousDesign(bode, margins, continuous_step(loop, 3 * duration))
+    return ContinuousDesign(bode, margins, continuous_step(process, law.continuous, 3 * duration))

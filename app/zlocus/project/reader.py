@@ -1,23 +1,34 @@
 """Reading a project file. Every mistake is refused with the key or line that holds it."""
 
 import tomllib
-from collections.abc import Callable, Iterable
-from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 from zlocus.decoding import read_text
-from zlocus.design.kinds import KINDS, Controller
-from zlocus.design.law import NO_LIMITS, Limits
-from zlocus.errors import InputError, suggestion
+from zlocus.design.kinds import KINDS
+from zlocus.design.measurement_filter import MeasurementFilter
+from zlocus.design.method import Method
+from zlocus.design.saturation import NO_LIMITS, Limits
+from zlocus.errors import InputError
 from zlocus.lti.expression import check_parameter_name
-from zlocus.lti.quantities import shortest
-from zlocus.project.document import FORMAT, Grid, Matrices, Numbers, Project
+from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Matrices, Project
 from zlocus.project.requirements import REQUIREMENTS, SETTLING_BAND, check_limit
-from zlocus.sampling.methods import METHODS
+from zlocus.project.table import Table, is_number
+from zlocus.realization.implementation import Implementation
 from zlocus.sampling.timing import exact_period
+from zlocus.simulation.scenario import Scenario
 
-_TOP_KEYS = ("format", "name", "notes", "sample_time", "parameters", "plant", "controller", "requirements")
+_TOP_KEYS = (
+    "format",
+    "name",
+    "notes",
+    "sample_time",
+    "computation_delay",
+    "parameters",
+    "plant",
+    "controller",
+    "requirements",
+    *SETTINGS,
+)
 _MATRIX_KEYS = ("A", "B", "C", "D", "delay", "discrete")
 
 
@@ -30,7 +41,7 @@ def read_project(path: Path) -> Project:
 
 def parse_project(text: str) -> Project:
     try:
-        top = _Table(tomllib.loads(text + "\n"), "")
+        top = Table(tomllib.loads(text + "\n"), "")
     except (ValueError, RecursionError) as error:
         raise InputError(f"This is not valid TOML: {error}.") from None
     version = top.number("format")
@@ -52,81 +63,18 @@ def parse_project(text: str) -> Project:
         requirements=requirements.numbers(check_limit),
         name=top.text("name", ""),
         notes=top.text("notes", ""),
+        actuator=plant.expression("actuator", ""),
+        sensor=plant.expression("sensor", ""),
+        load=plant.expression("load", ""),
+        computation_delay=top.number("computation_delay") if "computation_delay" in top.entries else 0.0,
+        filter=top.table("filter", {}).settings(MeasurementFilter),
+        simulation=top.table("simulation", {}).settings(Scenario),
+        export=top.table("export", {}).settings(Implementation),
     )
 
 
-class _Table:
-    """A TOML table whose getters check types. A getter with no default needs its key."""
-
-    def __init__(self, entries: dict[str, Any], prefix: str) -> None:
-        self.entries = entries
-        self._prefix = prefix
-
-    def allow(self, keys: Iterable[str]) -> None:
-        known = list(keys)
-        for key in self.entries:
-            if key not in known:
-                raise InputError(f"The key {self._prefix}{key} is unknown. {suggestion(key, known)}")
-
-    def get(self, key: str, kind: type, wanted: str, default: Any = None) -> Any:
-        if key not in self.entries and default is None:
-            raise InputError(f"The key {self._prefix}{key} is missing.")
-        value = self.entries.get(key, default)
-        if not isinstance(value, kind):
-            raise self.mistake(key, wanted)
-        return value
-
-    def mistake(self, key: str, wanted: str) -> InputError:
-        return InputError(f"{self._prefix}{key} must be {wanted}.")
-
-    def table(self, key: str, default: dict[str, Any] | None = None) -> "_Table":
-        return _Table(self.get(key, dict, f"a table, written [{key}]", default), f"{key}.")
-
-    def text(self, key: str, default: str | None = None) -> str:
-        return self.get(key, str, "text in quotes", default)
-
-    def choice(self, key: str, choices: Iterable[str], default: str) -> str:
-        value, known = self.text(key, default), list(choices)
-        if value not in known:
-            raise InputError(f"{self._prefix}{key} cannot be {value!r}. {suggestion(value, known)}")
-        return value
-
-    def number(self, key: str) -> float:
-        value = self.get(key, object, "")
-        if not _is_number(value):
-            raise self.mistake(key, "a finite number, without quotes")
-        return float(value)
-
-    def numbers(self, check: Callable[[str, float], None]) -> Numbers:
-        numbers = tuple((key, self.number(key)) for key in self.entries)
-        for name, value in numbers:
-            check(name, value)
-        return numbers
-
-    def expression(self, key: str, default: str | None = None) -> str:
-        return self._as_expression(key, self.get(key, object, "", default))
-
-    def grid(self, key: str, default: list[Any] | None = None) -> Grid:
-        wanted = "a list of rows, such as [[0, 1], [0, 0]]"
-        rows = self.get(key, list, wanted, default)
-        if not all(isinstance(row, list) for row in rows):
-            raise self.mistake(key, wanted)
-        return tuple(tuple(self._as_expression(key, entry) for entry in row) for row in rows)
-
-    def _as_expression(self, key: str, value: object) -> str:
-        if isinstance(value, str):
-            return value
-        if not (isinstance(value, int | float) and _is_number(value)):
-            raise self.mistake(key, "made of finite numbers, or of expressions in quotes")
-        return shortest(float(value))
-
-
-def _is_number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e308
-
-
-def _plant(table: _Table) -> str | Matrices:
-    table.allow(["tf", "limits", *_MATRIX_KEYS])
+def _plant(table: Table) -> str | Matrices:
+    table.allow(["tf", "limits", *BLOCKS, *_MATRIX_KEYS])
     matrix_keys = [key for key in _MATRIX_KEYS if key in table.entries]
     if not matrix_keys:
         return table.expression("tf")
@@ -136,21 +84,15 @@ def _plant(table: _Table) -> str | Matrices:
     return Matrices(a, b, c, d, table.expression("delay", "0"), table.get("discrete", bool, "true or false", False))
 
 
-def _limits(table: _Table) -> Limits | None:
+def _limits(table: Table) -> Limits | None:
     if "limits" not in table.entries:
         return None
     wanted = "two numbers, the lower first, such as [-1, 1] or [0, inf]"
     limits = table.get("limits", list, wanted)
-    if len(limits) != 2 or not all(_is_number(end) or end in NO_LIMITS for end in limits) or limits[0] >= limits[1]:
+    if len(limits) != 2 or not all(is_number(end) or end in NO_LIMITS for end in limits) or limits[0] >= limits[1]:
         raise table.mistake("limits", wanted)
     return None if tuple(limits) == NO_LIMITS else (float(limits[0]), float(limits[1]))
 
 
-def _controller(table: _Table) -> Controller:
-    kind = KINDS[table.choice("kind", KINDS, "direct")]
-    table.allow(["kind", *(field.name for field in fields(kind))])
-    getters: dict[str, Callable[[str], Any]] = {
-        "method": lambda key: table.choice(key, METHODS, ""),
-        "prewarp": table.number,
-    }
-    return kind(table.expression("tf"), **{key: get(key) for key, get in getters.items() if key in table.entries})
+def _controller(table: Table) -> Method:
+    return table.settings(KINDS[table.choice("kind", KINDS, "direct")], ["kind"])

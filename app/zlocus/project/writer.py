@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import MutableMapping
-from dataclasses import asdict
+from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomlkit
 
@@ -13,7 +13,7 @@ from zlocus.errors import InputError
 from zlocus.files import write_atomically
 from zlocus.lti.quantities import shortest
 from zlocus.lti.syntax import NUMBER
-from zlocus.project.document import FORMAT, Matrices, Project
+from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Matrices, Project
 from zlocus.project.reader import parse_project
 
 
@@ -32,31 +32,53 @@ def project_text(project: Project, earlier: str = "") -> str:
     _update(document, _entries(project))
     text = tomlkit.dumps(document)
     # Some hand-made layouts, such as dotted keys, cannot be edited in place.
-    if earlier and not _reads_as(text, project_text(project)):
+    if earlier and not _reads_as(text, project):
         return project_text(project)
     return text
 
 
-def _reads_as(text: str, wanted: str) -> bool:
+def _reads_as(text: str, project: Project) -> bool:
     try:
-        return tomlkit.parse(text).unwrap() == tomlkit.parse(wanted).unwrap()
-    except ValueError:
+        return parse_project(text) == project
+    except InputError:
         return False
 
 
+class _Default(NamedTuple):
+    """A value that goes without saying: it is written only where the file has its key already."""
+
+    value: Any
+
+
 def _entries(project: Project) -> dict[str, Any]:
-    controller = {key: value for key, value in asdict(project.controller).items() if value is not None}
+    plant = _plant_entries(project.plant) | {name: getattr(project, name) for name in BLOCKS if getattr(project, name)}
     entries = {
         "format": FORMAT,
         "name": project.name,
         "notes": project.notes,
         "sample_time": project.sample_time,
+        "computation_delay": project.computation_delay,
         "parameters": dict(project.parameters),
-        "plant": _plant_entries(project.plant) | ({"limits": list(project.limits)} if project.limits else {}),
-        "controller": {"kind": project.controller.kind, **controller},
+        "plant": plant | ({"limits": list(project.limits)} if project.limits else {}),
+        "controller": {"kind": project.controller.kind, **_settings(project.controller)},
         "requirements": dict(project.requirements),
+        **{name: _settings(getattr(project, name)) for name in SETTINGS},
     }
     return {key: value for key, value in entries.items() if value}
+
+
+def _settings(settings: Any) -> dict[str, Any]:
+    def plain(value: Any) -> Any:
+        return list(map(plain, value)) if isinstance(value, tuple) else value
+
+    values = [
+        (field, getattr(settings, field.name)) for field in sorted(fields(settings), key=lambda f: f.kw_only is True)
+    ]
+    return {
+        field.name: _Default(plain(value)) if value == field.default else plain(value)
+        for field, value in values
+        if value is not None
+    }
 
 
 def _plant_entries(plant: str | Matrices) -> dict[str, Any]:
@@ -82,7 +104,17 @@ def _update(table: MutableMapping[str, Any], entries: dict[str, Any]) -> None:
     for key in [key for key in table if key not in entries]:
         del table[key]
     for key, value in entries.items():
-        if isinstance(value, dict) and key in table:
-            _update(table[key], value)
+        if isinstance(value, dict):
+            if key in table:
+                _update(table[key], value)
+            elif said := _without_defaults(value):
+                table[key] = said
+        elif isinstance(value, _Default):
+            if key in table and table[key] != value.value:
+                table[key] = value.value
         elif key not in table or table[key] != value:
             table[key] = value
+
+
+def _without_defaults(entries: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if not isinstance(value, _Default)}

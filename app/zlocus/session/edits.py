@@ -8,7 +8,6 @@ from flint import fmpq
 
 from zlocus.design.direct import Direct
 from zlocus.design.emulation import Emulation
-from zlocus.design.scaling import scaled_text
 from zlocus.design.shaping import Shape
 from zlocus.errors import InputError, UnknownNameError
 from zlocus.lti.exact import exact
@@ -19,7 +18,6 @@ from zlocus.lti.roots import Root
 from zlocus.lti.writing import dead_time_text, model_text
 from zlocus.project.document import Matrices, Numbers, Project, with_number
 from zlocus.project.evaluation import Analysis, control_law
-from zlocus.project.plant import plant_model
 from zlocus.sampling.mappings import inverse_tustin
 
 _LARGEST_LOG_FACTOR = 100
@@ -61,7 +59,6 @@ def with_missing_parameters(project: Project) -> Project:
     """With the value 1 for each name that the plant or the controller uses and that has none."""
     for _ in range(_MOST_NEW_PARAMETERS):
         try:
-            plant_model(project.plant, project.parameters, project.sample_time)
             control_law(project)
         except UnknownNameError as missing:
             project = replace(project, parameters=with_number(project.parameters, missing.name, 1.0))
@@ -75,8 +72,7 @@ def with_missing_parameters(project: Project) -> Project:
 
 def with_gain_scaled(project: Project, log_factor: float) -> Project:
     factor = math.exp(min(max(log_factor, -_LARGEST_LOG_FACTOR), _LARGEST_LOG_FACTOR))
-    text = scaled_text(project.controller.tf, factor, dict(project.parameters))
-    return replace(project, controller=replace(project.controller, tf=text))
+    return replace(project, controller=project.controller.scaled(factor, dict(project.parameters)))
 
 
 def as_direct(project: Project) -> Project:

@@ -12,7 +12,7 @@ from zlocus.lti.model import Model
 from zlocus.progress import AbandonedError
 from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law, with_locus
-from zlocus.project.plant import plant_model, sampled_plant
+from zlocus.project.plant import plant_model, process_of
 
 _QUICK_LOCUS_BRANCHES = 16
 _PAUSE_BEFORE_SLOW_LOCUS = 0.05
@@ -73,13 +73,12 @@ class Worker:
 
     def _evaluate(self, result: Evaluation) -> Evaluation:
         project = result.project
-        plant_key = project.plant, project.parameters, project.sample_time
         try:
-            result = replace(result, plant=plant_model(*plant_key))
-            result = replace(result, sampled_plant=sampled_plant(*plant_key).model)
+            result = replace(result, plant=plant_model(project.plant, project.parameters, project.sample_time))
+            result = replace(result, sampled_plant=process_of(project).sampled)
             result = replace(result, law=control_law(project))
             analysis = analyze_without_locus(project)
-            if analysis.loop.gain.order <= _QUICK_LOCUS_BRANCHES:
+            if analysis.loop.branches <= _QUICK_LOCUS_BRANCHES:
                 return replace(result, analysis=with_locus(analysis))
             self._deliver(replace(result, analysis=analysis, is_final=False))
             self._wait_for_request(_PAUSE_BEFORE_SLOW_LOCUS)

@@ -1,12 +1,11 @@
-"""The states of a linear loop after a unit reference step, at chosen samples, without visiting every one."""
+"""A linear system with delay lines, at chosen samples, without visiting every one."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from zlocus.arrays import Integers, Reals
-from zlocus.lti.state_space import StateSpace
-from zlocus.simulation.held_plant import doubled
+from zlocus.simulation.network import doubled
 
 _BLOCK = 64
 _SHORT_LAG = 32
@@ -22,74 +21,93 @@ class Stretch(NamedTuple):
     length: int
 
 
-def propagate(chain: StateSpace, lag: int, stretches: list[Stretch]) -> tuple[Reals, Reals]:
-    """Sample numbers, and a row [states of `chain`, e] for each, where e(k) = 1 − (output of `chain`)(k − lag).
+class DelayedSystem(NamedTuple):
+    """Rows apply to [x, w], where w[i] is what `stored[i]` gave `lags[i]` samples ago, and x begins at `start`."""
 
-    With a very long lag and a very slow loop, the last samples are left out.
-    """
+    growth: Reals
+    stored: Reals
+    readout: Reals
+    lags: tuple[int, ...]
+    start: Reals
+
+
+def propagate(system: DelayedSystem, stretches: list[Stretch]) -> tuple[Reals, Reals]:
+    """Sample numbers, and the readout at each. With a very long lag and a very slow loop, the last are left out."""
     strides = np.concatenate([np.full(stretch.length, 2.0**stretch.octave) for stretch in stretches])
-    samples = np.cumsum(strides) - strides
+    samples, total = np.cumsum(strides) - strides, sum(system.lags)
+    is_long_run = samples[-1] > _SAMPLES_PER_DELAY_STATE * total and total <= _LONGEST_LAG_AS_STATES
     with np.errstate(all="ignore"):
-        is_long_run = samples[-1] > _SAMPLES_PER_DELAY_STATE * lag
-        if lag < _SHORT_LAG or (is_long_run and lag <= _LONGEST_LAG_AS_STATES):
-            return samples, _by_powers(chain, lag, stretches)
+        for line in reversed(range(len(system.lags))):
+            if is_long_run or system.lags[line] < _SHORT_LAG:
+                system = _without_line(system, line)
+        if not system.lags:
+            return samples, _by_powers(system, stretches)
         samples = samples[samples < _MOST_SAMPLES_IN_BLOCKS]
-        return samples, _by_blocks(chain, lag, samples.astype(np.int64))
+        return samples, _by_blocks(system, samples.astype(np.int64))
 
 
-def _by_powers(chain: StateSpace, lag: int, stretches: list[Stretch]) -> Reals:
-    """Close the loop in one matrix, with the delay line and the reference as states, and square it again and again."""
-    order, size = chain.order, chain.order + lag + 1
-    output, error = np.zeros(size), np.zeros(size)
-    output[:order], error[-1] = chain.c, 1.0
+def _without_line(system: DelayedSystem, line: int) -> DelayedSystem:
+    """With that line as states or, if it has no length, solved for."""
+    order, lag, lines = len(system.start), system.lags[line], len(system.lags)
+    column, width = order + line, order + lag + lines - 1
+    # The old variables in terms of the new.
+    old = np.zeros((order + lines, width))
+    others = [index for index in range(order + lines) if index != column]
+    old[others, [*range(order), *range(order + lag, width)]] = 1.0
     if lag:
-        error[-2] = -1.0
+        old[column, order + lag - 1] = 1.0
     else:
-        error = (error - output) / (1 + chain.d)
-    growth = np.zeros((size, size))
-    growth[:order, :order] = chain.a
-    growth[:order] += np.outer(chain.b, error)
-    if lag:
-        line = np.arange(order, order + lag)
-        growth[order] = output + chain.d * error
-        growth[line[1:], line[:-1]] = 1.0
-        growth[line, line] -= 1.0
-    powers: list[Reals] = [growth.T]
-    state, parts = np.eye(1, size, size - 1), []
+        old[column] = system.stored[line] @ old / (1 - system.stored[line, column])
+    stored = system.stored @ old
+    moving = np.vstack([stored[line], np.eye(lag, width, order)])[:lag] - np.eye(lag, width, order)
+    return DelayedSystem(
+        np.vstack([system.growth @ old, moving]),
+        np.delete(stored, line, axis=0),
+        system.readout @ old,
+        system.lags[:line] + system.lags[line + 1 :],
+        np.append(system.start, np.zeros(lag)),
+    )
+
+
+def _by_powers(system: DelayedSystem, stretches: list[Stretch]) -> Reals:
+    """Square the transition again and again."""
+    powers: list[Reals] = [system.growth.T]
+    state, parts = system.start[None], []
     for octave, length in stretches:
         rows = state
         while len(rows) <= length:
             while len(powers) <= octave:
                 powers.append(doubled(powers[-1]))
             seeds = rows[: length + 1 - len(rows)]
-            rows = np.vstack([rows, seeds + seeds @ powers[octave]])
+            rows = np.concatenate([rows, seeds + seeds @ powers[octave]])
             octave += 1
         state = rows[length:]
-        parts.append(np.column_stack([rows[:length, :order], rows[:length] @ error]))
-    return np.vstack(parts)
+        parts.append(rows[:length])
+    return np.concatenate(parts) @ system.readout.T
 
 
-def _by_blocks(chain: StateSpace, lag: int, samples: Integers) -> Reals:
-    """The error is known a whole lag ahead, so the open chain can be run a block of samples at a time."""
-    order, block = chain.order, min(lag, _BLOCK)
-    # lifted[j] maps [x(k), e(k), …, e(k + block − 1)] to x(k + j).
-    lifted = np.zeros((block + 1, order, order + block))
-    lifted[0, :, :order] = np.eye(order)
+def _by_blocks(system: DelayedSystem, samples: Integers) -> Reals:
+    """What the lines give out is known a whole lag ahead, so the rest can be run a block of samples at a time."""
+    order, lines, block = len(system.start), len(system.lags), min(*system.lags, _BLOCK)
+    width = order + block * lines
+    # lifted[j] maps [x(k), w(k), …, w(k + block − 1)] to [x(k + j), w(k + j)].
+    lifted, state = np.zeros((block, order + lines, width)), np.eye(order, width)
     for age in range(block):
-        lifted[age + 1] = lifted[age] + chain.a @ lifted[age]
-        lifted[age + 1, :, order + age] += chain.b
-    to_outputs = chain.c @ lifted[:block] + chain.d * np.eye(block, order + block, order)
-    advance = np.vstack([lifted[block], to_outputs])
-    starts = np.zeros((int(samples[-1]) // block + 2, order))
-    errors = np.ones(len(starts) * block + lag)
-    for index in range(len(starts) - 1):
+        lifted[age] = np.vstack([state, np.eye(lines, width, order + age * lines)])
+        state = state + system.growth @ lifted[age]
+    advance = np.vstack([state, (system.stored @ lifted).reshape(-1, width)])
+    count = int(samples[-1]) // block + 1
+    starts, delayed = np.zeros((count + 1, order)), np.zeros((count * block + max(system.lags), lines))
+    starts[0] = system.start
+    for index in range(count):
         first = index * block
-        result = advance @ np.concatenate([starts[index], errors[first : first + block]])
+        result = advance @ np.concatenate([starts[index], delayed[first : first + block].ravel()])
         starts[index + 1] = result[:order]
-        errors[first + lag : first + lag + block] -= result[order:]
+        for line, lag in enumerate(system.lags):
+            delayed[first + lag : first + lag + block, line] = result[order + line :: lines]
     blocks, ages = np.divmod(samples, block)
-    inputs = np.hstack([starts, errors[: len(starts) * block].reshape(-1, block)])
-    states = np.empty((len(samples), order))
-    for age in range(block):
-        states[ages == age] = inputs[blocks[ages == age]] @ lifted[age].T
-    return np.column_stack([states, errors[samples]])
+    inputs = np.hstack([starts[:count], delayed[: count * block].reshape(count, -1)])
+    rows = np.empty((len(samples), len(system.readout)))
+    for age, readout in enumerate(system.readout @ lifted):
+        rows[ages == age] = inputs[blocks[ages == age]] @ readout.T
+    return rows

@@ -1,57 +1,136 @@
-"""The loop sample by sample, with the controller's own program and its limits."""
+"""The loop sample by sample, with the controller's own program, its limits, the converters, loads and noise."""
 
-from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from zlocus.design.law import NO_LIMITS, ControlLaw
+from zlocus.arrays import Reals
+from zlocus.design.keys import key_mistake
+from zlocus.design.law import ControlLaw
+from zlocus.design.linear import linearized
+from zlocus.design.process import Process
+from zlocus.design.program import Program
+from zlocus.design.saturation import NO_LIMITS
 from zlocus.errors import InputError
 from zlocus.limits import MAX_STEPS
-from zlocus.realization.program import Assign, Clip
+from zlocus.progress import UNWATCHED, Progress
+from zlocus.realization.machine import Controller, Machine
 from zlocus.realization.structures import realize
-from zlocus.simulation.held_plant import HeldPlant
+from zlocus.simulation.network import network_of
+from zlocus.simulation.periods import Periods
+from zlocus.simulation.scenario import UNIT_STEP, Scenario
+from zlocus.simulation.step import Signal
+
+# Past this order a transfer function's canonical states mean little, and are poorly conditioned.
+_MOST_CANONICAL_STATES = 10
+_SAMPLES_PER_REPORT = 500
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Run:
-    t: list[float]
-    r: list[float]
-    y: list[float]
-    u: list[float]
+    """One row for each sample. `y` is the true output and `output` the same between samples.
+
+    `measurements` are what the controller read, and `u` what the hold was given. The plant's `states` and their
+    `estimates` may have no columns.
+    """
+
+    t: Reals
+    r: Reals
+    y: Reals
+    u: Reals
+    load: Reals
+    measurements: Reals
+    states: Reals
+    estimates: Reals
+    output: Signal
 
 
-def run_step(plant: HeldPlant, law: ControlLaw, steps: int) -> Run:
-    """A unit reference step from k = 0."""
+def state_count(process: Process, law: ControlLaw) -> int:
+    """How many of the plant's states a run shows, and can start from."""
+    order = len(process.system_of(process.plant)) - 1
+    has_meaning = process.matrices or law.reads_states or _estimates(law, order) or order <= _MOST_CANONICAL_STATES
+    return order if has_meaning else 0
+
+
+def run_loop(
+    process: Process,
+    law: ControlLaw,
+    steps: int,
+    scenario: Scenario = UNIT_STEP,
+    controller: Controller | None = None,
+    progress: Progress = UNWATCHED,
+) -> Run:
+    """From k = 0. Without a `controller`, the law runs in float64."""
     if not 1 <= steps <= MAX_STEPS:
         raise InputError(f"The number of steps must be from 1 to the limit of {MAX_STEPS}.")
-    program, system = realize(law), plant.system
-    unclipped = replace(program, steps=tuple(_unclipped(step) for step in program.steps))
-    values, state, line = program.initial_values(), np.zeros(system.order), deque([0.0] * plant.lag)
-    through = 0.0 if plant.lag else system.d
-    law_through = float(law.feedback.gain) if law.feedback.relative_degree == 0 else 0.0
-    if 1 + through * law_through == 0 or (law.limits and 1 + through * law_through < 0):
-        raise InputError(
-            "The loop has no single solution: plant and controller both pass their input straight through."
+    scenario.check()
+    program, shown = realize(law), state_count(process, law)
+    controller = controller or Machine(program)
+    is_started = any(scenario.initial_states)
+    if is_started and len(scenario.initial_states) != shown:
+        wanted = f"has {shown} states" if shown else "has no states to start from; give it as matrices"
+        raise key_mistake(
+            "initial_states", f"{len(scenario.initial_states)} initial states are given, but the plant {wanted}."
         )
-    low, high = law.limits or NO_LIMITS
-    outputs, controls = [], []
+    periods = Periods(network_of(process, law.reads_states, shown > 0), scenario.loads, steps)
+    times = np.arange(steps) * law.sample_time
+    references = scenario.references(times)
+    reading = _Reading(program, law, scenario, periods)
+    table = periods.table
+    table[0, :shown] = scenario.initial_states if is_started else 0.0
+    names = _estimates(law, shown)
+    controls, estimates = np.zeros(steps), np.zeros((steps, len(names)))
     with np.errstate(all="ignore"):
-        for _ in range(steps):
-            free = float(system.c @ state)
-            y = line.popleft() if plant.lag else free
-            if through:
-                # y depends on this very sample's u, so the two are solved for together.
-                trial = unclipped.run(dict(values), 1.0, y)
-                y += through * min(max(trial / (1 + through * law_through), low), high)
-            u = program.run(values, 1.0, y)
-            if plant.lag:
-                line.append(free + system.d * u)
-            state += system.a @ state + system.b * u
-            outputs.append(y)
-            controls.append(u)
-    return Run([k * law.sample_time for k in range(steps)], [1.0] * steps, outputs, controls)
+        for k, r in enumerate(references.tolist()):
+            if k % _SAMPLES_PER_REPORT == 0:
+                progress.report(k / steps)
+            periods.load_inputs(k, controls)
+            controls[k] = _rounded(controller.output(r, reading.at(k, r, controller)), scenario.dac_step)
+            if names:
+                estimates[k] = [controller.value(name) for name in names]
+            controller.update()
+            periods.load_inputs(k, controls)
+            periods.advance(k)
+        y, between = periods.outputs()
+    load = sum((size * (times >= time) for time, size in scenario.loads), np.zeros(steps))
+    return Run(times, references, y, controls, load, reading.taken, table[:steps, :shown], estimates, between)
 
 
-def _unclipped(step: Assign | Clip) -> Assign:
-    return Assign(step.target, ((1.0, step.source),)) if isinstance(step, Clip) else step
+def _estimates(law: ControlLaw, count: int) -> list[str]:
+    program = law.design.program
+    is_estimating = program and "xhat1" in (*program.states, *(getattr(s, "target", "") for s in program.output))
+    return [f"xhat{index}" for index in range(1, count + 1)] if is_estimating else []
+
+
+def _rounded(value: float, step: float) -> float:
+    return float(np.round(value / step)) * step if step else value
+
+
+class _Reading:
+    """The sensor's noise and the ADC."""
+
+    def __init__(self, program: Program, law: ControlLaw, scenario: Scenario, periods: Periods) -> None:
+        self._periods, self._step, self._limits = periods, scenario.adc_step, law.limits
+        shape = len(periods.table) - 1, len(program.measurements)
+        self.taken = scenario.noise * np.random.default_rng(scenario.seed).standard_normal(shape)
+        self._through = periods.through
+        self._loop_gain = 0.0
+        if self._through.any():
+            self._loop_gain = -float(linearized(program).control[-len(self._through) :] @ self._through)
+            if 1 + self._loop_gain == 0 or (law.limits and 1 + self._loop_gain < 0):
+                raise InputError(
+                    "The loop has no single solution: plant and controller both pass their input straight through."
+                )
+
+    def at(self, k: int, r: float, controller: Controller) -> list[float]:
+        values = self.taken[k]
+        values += self._periods.sensed(k)
+        if self._through.any():
+            # y depends on this very sample's u, so the two are solved for together.
+            controller.output(r, values.tolist())
+            low, high = self._limits or NO_LIMITS
+            free = controller.value("v" if self._limits else "u")
+            values += self._through * min(max(free / (1 + self._loop_gain), low), high)
+        if self._step:
+            values[:] = np.round(values / self._step) * self._step
+        return values.tolist()

@@ -1,4 +1,4 @@
-"""The linear loop's response to a unit reference step, between the samples too."""
+"""The linear loop's response to a unit step of the reference or the load, between the samples too."""
 
 import math
 from dataclasses import dataclass
@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.factored import Factored, inside_circle, log_z
-from zlocus.lti.state_space import cascade
+from zlocus.design.linear import linearized
+from zlocus.design.program import Program
+from zlocus.lti.factored import inside_circle, log_z
 from zlocus.simulation.held_plant import HeldPlant
-from zlocus.simulation.propagation import Stretch, propagate
+from zlocus.simulation.propagation import DelayedSystem, Stretch, propagate
 
 _TIME_CONSTANTS = 16
 _RADIANS_PER_POINT = 0.04
@@ -38,26 +39,45 @@ class StepResponse:
     has_output_between_samples: bool
 
 
-def step_response(plant: HeldPlant, controller: Factored, poles: Complexes, sample_time: float) -> StepResponse:
-    """Until every mode has died out or, in an unstable loop, until the growth is plain. `poles` are the loop's."""
-    law = cascade(controller.gain, controller.zeros, controller.all_poles)
-    chain = law.then(plant.system)
+def step_response(plant: HeldPlant, controller: Program, poles: Complexes, of_load: bool = False) -> StepResponse:
+    """Until every mode has died out or, in an unstable loop, until the growth is plain. `poles` are those modes.
+
+    A load step is timed to reach the output when a new u does, and time is counted from the step.
+    """
+    system, network = closed_loop(plant, controller, of_load), plant.network
+    sample_time = network.sample_time
     with np.errstate(all="ignore"):
         for radians in (_RADIANS_PER_POINT, _RADIANS_PER_POINT_WITH_RIPPLE):
-            numbers, rows = propagate(chain, plant.lag, _stretches(poles, plant.lag + chain.order, radians))
-            control = rows[:, : law.order] @ law.c + law.d * rows[:, -1]
-            held = np.column_stack([rows[:, law.order : -1], control])
+            numbers, rows = propagate(system, _stretches(poles, sum(system.lags) + len(system.start), radians))
+            held, control = rows[:, :-1], rows[:, -1]
             ripple = _ripple(plant, numbers, held)
             if not (ripple[:-1][np.diff(numbers) > 1] > _RIPPLE_THAT_MATTERS).any():
                 break
-        measured = held @ np.append(plant.system.c, plant.system.d)
-        samples = Signal(
-            np.concatenate([np.arange(plant.lag), numbers + plant.lag]) * sample_time,
-            np.concatenate([np.zeros(plant.lag), measured]),
-        )
+        # When, on the plant's clock, time begins.
+        origin = -float(network.load_delay) / sample_time if of_load else plant.ahead
+        start = plant.ahead - origin
+        at_samples = (numbers - math.floor(plant.ahead) + start) * sample_time
+        samples = Signal(at_samples[at_samples >= 0], (held @ plant.sampled)[at_samples >= 0])
         is_continuous = len(plant.fractions) > 0
-        output = _true_output(plant, numbers, held, ripple, sample_time) if is_continuous else samples
-    return StepResponse(output, samples, Signal(numbers * sample_time, control), is_continuous)
+        output = _true_output(plant, numbers, held, ripple, origin) if is_continuous else samples
+    return StepResponse(output, samples, Signal((numbers + start) * sample_time, control), is_continuous)
+
+
+def closed_loop(plant: HeldPlant, controller: Program, of_load: bool = False) -> DelayedSystem:
+    """Its readout is the plant's [x, d, u], and then the control as it is computed."""
+    law, held, own = linearized(controller), len(plant.growth), len(controller.states)
+    # The variables are the plant's x and d, the controller's states, r, and then the lines: the plant's is the last.
+    units = np.eye(held + own + 1 + len(controller.lines) + 1)
+    reference, plant_rows = held + own, np.vstack([units[:held], units[-1]])
+    inputs = np.vstack([units[held:reference], units[reference + 1 : -1], units[reference], plant.sensed @ plant_rows])
+    control = law.control @ inputs
+    return DelayedSystem(
+        growth=np.vstack([plant.growth @ plant_rows, law.growth @ inputs, 0 * control]),
+        stored=np.vstack([law.stored @ inputs, control]),
+        readout=np.vstack([plant_rows, control]),
+        lags=(*(length for _, length in controller.lines), plant.lag),
+        start=units[held - 1 if of_load else reference, : reference + 1],
+    )
 
 
 def _stretches(poles: Complexes, order: int, radians: float) -> list[Stretch]:
@@ -97,7 +117,7 @@ def _ripple(plant: HeldPlant, numbers: Reals, held: Reals) -> Reals:
     return (bend + np.append(jump, 0.0)) / (last if last > 1e-4 * peak else peak or 1.0)
 
 
-def _true_output(plant: HeldPlant, numbers: Reals, held: Reals, ripple: Reals, sample_time: float) -> Signal:
+def _true_output(plant: HeldPlant, numbers: Reals, held: Reals, ripple: Reals, origin: float) -> Signal:
     """Points between the samples for as long as a straight line from one to the next would be wrong."""
     # A chord's error falls with the square of its length.
     every = max((n for n in (2, 4, 8) if plant.is_smooth and ripple.max() < _CHORD_ERROR * (32 / n) ** 2), default=1)
@@ -106,4 +126,5 @@ def _true_output(plant: HeldPlant, numbers: Reals, held: Reals, ripple: Reals, s
     curved = min(curved, _MOST_POINTS_BETWEEN_SAMPLES // len(fractions))
     time = np.concatenate([np.add.outer(numbers[:curved], fractions).ravel(), numbers[curved:]])
     value = np.concatenate([(held[:curved] @ readout.T).ravel(), held[curved:] @ readout[0]])
-    return Signal(np.append([0.0, plant.dead_time], time * sample_time + plant.dead_time), np.append([0.0, 0.0], value))
+    time, value = (time[time >= origin] - origin) * plant.network.sample_time, value[time >= origin]
+    return Signal(np.append([0.0, time[0]], time), np.append([0.0, 0.0], value))

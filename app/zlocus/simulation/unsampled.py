@@ -4,19 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from zlocus.lti.exact import exact
+from zlocus.design.process import Process
+from zlocus.design.program import Program, assign
 from zlocus.lti.model import Model
 from zlocus.simulation.held_plant import hold_plant
 from zlocus.simulation.propagation import Stretch, propagate
-from zlocus.simulation.step import Signal
+from zlocus.simulation.step import Signal, closed_loop
 
 _POINTS = 2000
 _TICK_OCTAVES = 12
 
 
-def continuous_step(loop: Model, duration: float) -> Signal | None:
-    """Unity feedback around a loop in s, sampled too fast for the sampling to show. None if it has no response."""
-    if loop.relative_degree < 0 or (loop.relative_degree == 0 and loop.gain == -1):
+def continuous_step(process: Process, controller: Model, duration: float) -> Signal | None:
+    """A loop in s, sampled too fast for the sampling to show. None if it has no response."""
+    forward = (process.plant * process.actuator * controller).minimal()
+    loop = forward * process.sensor
+    if forward.relative_degree < 0 or (loop.relative_degree == 0 and loop.gain == -1):
         return None
     spacing, dead_time = duration / _POINTS, float(loop.dead_time)
     tick, lag = spacing / 2**_TICK_OCTAVES, 0
@@ -25,8 +28,14 @@ def continuous_step(loop: Model, duration: float) -> Signal | None:
         lag = int(np.clip(2 * dead_time / spacing, 16, 2 * _POINTS))
         tick = dead_time / (lag + 0.5)
     octave = max(0, int(np.log2(spacing / tick)))
-    system = hold_plant(replace(loop, dead_time=exact(0)), tick).system
-    numbers, rows = propagate(system, lag, [Stretch(octave, 2 + int(duration / tick / 2**octave))])
+    held = replace(hold_plant(Process(forward.undelayed(), tick, sensor=process.sensor.undelayed())), lag=lag)
+    comparing = Program(output=(assign("u", (process.sensor.dc_gain(), "r"), (-1, "y")),))
+    numbers, rows = propagate(
+        closed_loop(held, comparing), [Stretch(octave, 2 + lag // 2**octave + int(duration / tick / 2**octave))]
+    )
     with np.errstate(all="ignore"):
-        output = rows @ np.append(system.c, system.d)
-    return Signal(np.append([0.0, dead_time], numbers * tick + dead_time), np.append([0.0, 0.0], output))
+        output = (rows[:, :-1] @ held.sampled)[numbers >= lag]
+    start = float(forward.dead_time)
+    return Signal(
+        np.append([0.0, start], (numbers[numbers >= lag] - lag) * tick + start), np.append([0.0, 0.0], output)
+    )

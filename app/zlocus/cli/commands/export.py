@@ -9,7 +9,6 @@ from zlocus.export.targets import TARGETS, export_files
 from zlocus.export.wording import name_from_title
 from zlocus.files import write_atomically
 from zlocus.project.evaluation import control_law
-from zlocus.project.plant import sampled_plant
 from zlocus.project.reader import read_project
 
 
@@ -24,8 +23,6 @@ def _arguments(parser: ArgumentParser) -> None:
 
 def export(options: Namespace) -> None:
     project = read_project(options.file)
-    # Code for a design whose plant cannot be read would never have been checked against anything.
-    sampled_plant(project.plant, project.parameters, project.sample_time)
     title = project.name or options.file.stem
     files = export_files(control_law(project), options.to, options.name or name_from_title(title), title)
     paths = [options.out / name for name in files]

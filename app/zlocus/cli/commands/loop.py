@@ -1,14 +1,17 @@
 """Analyzing and simulating a project's loop."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict
 
 from zlocus.cli import json_output, text_output
 from zlocus.cli.command import Command, add_project, show
+from zlocus.export.tables import csv_text
 from zlocus.project.evaluation import analyze_without_locus, control_law
-from zlocus.project.plant import sampled_plant
+from zlocus.project.plant import process_of
 from zlocus.project.reader import read_project
-from zlocus.simulation.run import run_step
+from zlocus.project.simulating import run_columns, run_scenario
+from zlocus.simulation.run import run_loop
+
+_STEPS = 50
 
 
 def analyze(options: Namespace) -> None:
@@ -18,14 +21,25 @@ def analyze(options: Namespace) -> None:
 
 def _simulate_arguments(parser: ArgumentParser) -> None:
     add_project(parser)
-    parser.add_argument("--steps", type=int, default=50, metavar="N", help="how many samples (default: 50)")
+    parser.add_argument(
+        "--steps", type=int, metavar="N", help=f"how many samples (default: {_STEPS}, or the scenario's)"
+    )
+    parser.add_argument("--scenario", action="store_true", help="run the project's [simulation], not a unit step")
+    parser.add_argument("--csv", action="store_true", help="print CSV instead of a table")
 
 
 def simulate(options: Namespace) -> None:
     project = read_project(options.file)
-    plant = sampled_plant(project.plant, project.parameters, project.sample_time)
-    run = run_step(plant.held, control_law(project), options.steps)
-    show(options, lambda: asdict(run), lambda: text_output.run_report(run))
+    if options.scenario:
+        run = run_scenario(analyze_without_locus(project), options.steps)
+    else:
+        run = run_loop(process_of(project), control_law(project), _STEPS if options.steps is None else options.steps)
+    columns = run_columns(run) if options.scenario else {name: getattr(run, name) for name in "tryu"}
+    show(
+        options,
+        lambda: {name: values.tolist() for name, values in columns.items()},
+        lambda: csv_text(columns).rstrip() if options.csv else text_output.columns_report(columns),
+    )
 
 
 COMMANDS = [

@@ -17,7 +17,7 @@ from zlocus.export.targets import TARGETS, export_files
 from zlocus.export.wording import EXPANSION_WARNING, name_from_title
 from zlocus.files import write_atomically
 from zlocus.project.evaluation import Analysis
-from zlocus.realization.structures import survives_expansion
+from zlocus.realization.blocks import survives_expansion
 from zlocus.ui.dialogs.choosing import choose_save_path
 from zlocus.ui.dialogs.messages import Button, ask
 from zlocus.ui.theme import LARGE, MEDIUM, code_font

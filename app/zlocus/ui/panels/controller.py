@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QToolButton, QWidget
 
 from zlocus.design.direct import Direct
 from zlocus.design.emulation import Emulation
-from zlocus.design.law import NO_LIMITS
+from zlocus.design.saturation import NO_LIMITS
 from zlocus.design.shaping import Handle
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy
 
 from zlocus.export.wording import difference_equation
 from zlocus.lti.formula import digits_to_expand
-from zlocus.realization.structures import survives_expansion
+from zlocus.realization.blocks import survives_expansion
 from zlocus.session.session import Session
 from zlocus.ui.panels.figure_strip import FigureStrip
 from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, math_font

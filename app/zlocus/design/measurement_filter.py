@@ -1,0 +1,38 @@
+"""The digital filter between the sampler and the controller."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from zlocus.design.keys import key_mistake, reading
+from zlocus.lti.model import UNITY, Model
+from zlocus.sampling import filters
+
+FILTER_TITLES = {
+    "none": "None",
+    "exponential": "Exponential",
+    "double-exponential": "Double exponential",
+    "moving-average": "Moving average",
+    "spike": "Noise spike",
+}
+
+
+@dataclass(frozen=True)
+class MeasurementFilter:
+    """`alpha` is the weight of the new sample, and `max_change` the most that the spike filter moves in one."""
+
+    kind: Literal["none", "exponential", "double-exponential", "moving-average", "spike"] = "none"
+    alpha: float = 0.5
+    length: int = 4
+    max_change: float = 1.0
+
+    def model(self) -> Model:
+        """The spike filter passes small changes as they are."""
+        if self.kind == "moving-average":
+            with reading("length"):
+                return filters.moving_average(self.length)
+        if self.kind in ("exponential", "double-exponential"):
+            with reading("alpha"):
+                return (filters.exponential if self.kind == "exponential" else filters.double_exponential)(self.alpha)
+        if self.kind == "spike" and self.max_change <= 0:
+            raise key_mistake("max_change", "The spike filter's largest change must be above 0.")
+        return UNITY

@@ -1,0 +1,110 @@
+"""All that lies between the control and the measurement."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from zlocus.lti.exact import ZERO, exact
+from zlocus.lti.matrices import Matrix, matrices_of_model
+from zlocus.lti.model import UNITY, Model
+from zlocus.lti.roots import ORIGIN
+from zlocus.sampling.methods import discretize
+
+# [[A, B], [C, D]], of floats or of rationals.
+System = NDArray[Any]
+
+
+class GivenMatrices(NamedTuple):
+    """A plant's own coordinates. `lag` is the delay of a discrete one, in samples."""
+
+    grids: tuple[Matrix, Matrix, Matrix, Matrix]
+    lag: int = 0
+
+
+class Wiring(NamedTuple):
+    """Rows that apply to [x, d, u], where d is the load and x the states of plant, actuator, sensor and load."""
+
+    change: System
+    output: System
+    measured: System
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """u → actuator → plant → y → sensor. The load is added to y through `load`, or else at the plant's input.
+
+    The blocks are all in s, or all in z. The actuator's dead time includes the computation delay.
+    """
+
+    plant: Model
+    sample_time: float
+    actuator: Model = UNITY
+    sensor: Model = UNITY
+    load: Model | None = None
+    matrices: GivenMatrices | None = None
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.plant.variable == "z"
+
+    @cached_property
+    def measured(self) -> Model:
+        """From u to the measurement, before sampling."""
+        return self.plant * self.actuator * self.sensor
+
+    @cached_property
+    def sampled(self) -> Model:
+        """From u to the measurement. No sampler stands between blocks in s, so they are sampled as one."""
+        return self._held(self.measured)
+
+    @cached_property
+    def sampled_output(self) -> Model:
+        """From u to the true output."""
+        return self.sampled if self.sensor == UNITY else self._held(self.plant * self.actuator)
+
+    def delay_of(self, block: Model) -> fmpq:
+        """In seconds: the part of a block that `system_of` leaves out."""
+        if not self.is_discrete:
+            return block.dead_time
+        own = self.matrices.lag if self.matrices and block is self.plant else block.lag - block.undelayed().lag
+        return own * exact(self.sample_time)
+
+    def system_of(self, block: Model) -> System:
+        """Exact, with time in samples, and A − I for a block in z. A transfer function is in canonical form."""
+        rest = block.undelayed()
+        if self.matrices and block is self.plant:
+            a, b, c, d = self.matrices.grids
+        elif rest.all_poles:
+            a, b, c, d = matrices_of_model(replace(rest, poles=rest.poles + (ORIGIN,) * rest.lag, lag=0))
+        else:
+            return np.array([[rest.gain]], object)
+        system = np.array([[*left, *right] for left, right in zip([*a, *c], [*b, *d], strict=True)], object)
+        if self.is_discrete:
+            system[range(len(a)), range(len(a))] -= 1
+        else:
+            system[:-1] *= exact(self.sample_time)
+        return system
+
+    def _held(self, model: Model) -> Model:
+        return model if self.is_discrete else discretize(model, self.sample_time, "zoh")
+
+
+def wired(plant: System, actuator: System, sensor: System, load: System | None = None) -> Wiring:
+    blocks = [plant, actuator, sensor, *([] if load is None else [load])]
+    ends = np.cumsum([0, *(len(block) - 1 for block in blocks)])
+    units = np.eye(ends[-1] + 2, dtype=int) + (ZERO if plant.dtype == object else 0.0)
+    change = 0 * units[:-2]
+
+    def through(index: int, signal: System) -> System:
+        own = slice(ends[index], ends[index + 1])
+        rows = blocks[index] @ np.vstack([units[own], signal])
+        change[own] = rows[:-1]
+        return rows[-1]
+
+    drive, disturbance = through(1, units[-1]), units[-2]
+    output = through(0, drive + disturbance) if load is None else through(0, drive) + through(3, disturbance)
+    return Wiring(change, output, through(2, output))

@@ -1,0 +1,113 @@
+"""The lead or lag, and the gain, that put a closed-loop pole at a chosen place."""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from zlocus.analysis.closed_loop import closed_loop_poles
+from zlocus.design.keys import RootTexts, key_mistake, roots_given
+from zlocus.design.method import Brief, Design, Method
+from zlocus.lti.exact import ONE, exact
+from zlocus.lti.factored import inside_circle, radial_excess
+from zlocus.lti.formula import Formula
+from zlocus.lti.model import UNITY, Model
+from zlocus.lti.quantities import MINUS, rounded, rounded_point
+from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root
+from zlocus.lti.working import Equation, Working, model_equation, number_equation
+
+# Places to try for the zero, as multiples of the wanted pole's distance from z = 1.
+_ZERO_TRIALS = (0.5, 0.25, 1.0, 0.12, 0.05, 2.0)
+
+
+@dataclass(frozen=True)
+class RootLocus(Method):
+    """`poles` is the one wanted pole or pair. `zeros` is the compensator's zero, which is chosen if it is not given."""
+
+    kind: ClassVar[str] = "root-locus"
+    title: ClassVar[str] = "Root locus helper"
+
+    poles: RootTexts
+    zeros: RootTexts = ()
+    integral: bool = False
+
+    def design(self, brief: Brief) -> Design:
+        poles, zeros = (
+            roots_given(self.poles, "poles", brief.parameters),
+            roots_given(self.zeros, "zeros", brief.parameters),
+        )
+        if not poles or len(poles) != len(poles[0].with_conjugate):
+            raise key_mistake("poles", "Give one wanted pole, or one pair. To place more, use pole placement.")
+        if len(zeros) > 1:
+            raise key_mistake("zeros", "The compensator has one real zero.")
+        wanted = poles[0]
+        fixed = Model.in_z(ONE, (ORIGIN,), (PLUS_ONE,)) if self.integral else replace(UNITY, variable="z")
+        plant = brief.process.sampled * fixed
+        log_value = complex(plant.factored.cancellation[0].log_at(np.array([wanted.offset]))[0])
+        if not abs(log_value.real) < 600:
+            raise key_mistake("poles", "The wanted pole lies on a pole or zero of the plant, where no gain puts it.")
+        value = cmath.exp(log_value)
+        section = _section(wanted, value, zeros[0]) if zeros else _best_section(wanted, value, plant)
+        if section is None:
+            raise key_mistake(
+                "poles",
+                f"The locus lacks {rounded(_shortfall(value), 3)}° there, which one stable lead or lag cannot make up. "
+                "Move the pole nearer to the locus, choose the zero yourself, or use pole placement.",
+            )
+        feedback = (section * fixed).reduced()
+        return Design(feedback, working=lambda: _working(wanted, value, section, feedback))
+
+
+def _section(wanted: Root, value: complex, zero: Root) -> Model | None:
+    """k·(z − zero)/(z − pole): the real and imaginary parts of 1 + L = 0 are linear in k and the pole."""
+    rest = (wanted.offset - zero.offset) * value
+    if not (rest.imag if wanted.im else rest):
+        return None
+    gain = -wanted.offset.imag / rest.imag if wanted.im else -(complex(wanted) / rest).real
+    pole = Root.at_offset((wanted.offset + gain * rest).real) if wanted.im else ORIGIN
+    return Model.in_z(exact(gain), (zero,), (pole,))
+
+
+def _best_section(wanted: Root, value: complex, plant: Model) -> Model | None:
+    """The zero cancels the slowest real pole if that gives a stable loop. Otherwise it leaves the loop fastest."""
+    if not wanted.im:
+        return Model.in_z(exact(-1 / value.real), (), ())
+    slowest = max((pole for pole in plant.poles if not pole.im and 0 < pole.re < 1), default=None)
+    trials = [Root.at_offset(-min(share * abs(wanted.offset), 1.0)) for share in _ZERO_TRIALS]
+    found: list[tuple[float, Model]] = []
+    for zero in [slowest, *trials] if slowest else trials:
+        section = _section(wanted, value, zero)
+        if section and inside_circle(section.factored.poles).all():
+            poles = closed_loop_poles(plant * section)
+            if zero is slowest and inside_circle(poles).all():
+                return section
+            found.append((float(radial_excess(poles).max()), section))
+    return min(found, key=lambda pair: pair[0])[1] if found else None
+
+
+def _shortfall(value: complex) -> float:
+    return -math.degrees(cmath.phase(-value))
+
+
+def _working(wanted: Root, value: complex, section: Model, feedback: Model) -> Working:
+    shortfall = _shortfall(value)
+    angles = [
+        number_equation(f"arg(z_{{d}} {MINUS} {name})", math.degrees(cmath.phase(wanted.offset - root.offset)), "°")
+        for name, roots in (("zero", section.zeros), ("pole", section.all_poles))
+        for root in roots
+    ]
+    return (
+        Equation("z_{d}", Formula(rounded_point(wanted.offset))),
+        "A point is on the locus if the loop's angle there is ±180°. The plant, with any integrator, gives:",
+        number_equation("arg G(z_{d})", math.degrees(cmath.phase(value)), "°"),
+        f"A {'lead' if shortfall > 0 else 'lag'} must add {rounded(shortfall)}°: its zero's angle less its pole's."
+        if wanted.im
+        else "On the real axis, the gain alone puts a pole there.",
+        *(angles if wanted.im else ()),
+        "The gain makes the loop's magnitude 1 at that point:",
+        number_equation("|G(z_{d})|", abs(value)),
+        number_equation("K", float(section.gain)),
+        model_equation("C(z)", feedback),
+    )

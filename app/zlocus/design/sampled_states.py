@@ -1,0 +1,86 @@
+"""The process as Φ, Γ, H and J, with its delay as states."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from flint import arb, arb_mat, fmpq
+
+from zlocus.design.process import Process, System, wired
+from zlocus.errors import InputError
+from zlocus.limits import MAX_ORDER
+from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
+from zlocus.lti.model import Model
+from zlocus.lti.roots import ORIGIN, Roots
+from zlocus.sampling.timing import exponential_map, split_dead_time
+
+STATE_BITS = 3 * BITS
+
+
+@dataclass(frozen=True, eq=False)
+class SampledStates:
+    """x(k+1) − x(k) = `growth`·x + `drive`·u and y = `output`·x + `through`·u, in rationals.
+
+    The plant's own states come first, then the actuator's and the sensor's, which together are the `dynamic` ones.
+    The rest are u(k−1), u(k−2) and so on. `poles` are the plant's own, and `other_poles` those of the others.
+    """
+
+    growth: System
+    drive: System
+    output: System
+    through: fmpq
+    dynamic: int
+    poles: Roots
+    other_poles: Roots
+
+    @property
+    def order(self) -> int:
+        return len(self.drive)
+
+
+@lru_cache(maxsize=8)
+def sampled_states(process: Process) -> SampledStates:
+    blocks, period = (process.plant, process.actuator, process.sensor), exact(process.sample_time)
+    systems = [process.system_of(block) for block in blocks]
+    wiring = wired(*systems)
+    lag, lead = split_dead_time(sum((process.delay_of(block) for block in blocks), ZERO), period)
+    dynamic = len(wiring.change)
+    if dynamic == 0:
+        raise InputError("The plant has no states. Use another method for it.")
+    if dynamic + lag > MAX_ORDER:
+        raise InputError(
+            f"With a state for each sample of delay, the order is past the limit of {MAX_ORDER}. "
+            "Use a longer sample time, or another method with a Smith predictor."
+        )
+    change = np.delete(wiring.change, dynamic, axis=1)
+    whole = change if process.is_discrete else _growth(change, ONE)
+    # The newer input acts for the last `lead` of a period.
+    newer = _growth(change, lead)[:, -1] if lead else 0 * whole[:, -1]
+    table = np.full((dynamic + lag + 1, dynamic + lag + 1), ZERO, object)
+    inputs = [dynamic + lag, *range(dynamic, dynamic + lag)]
+    table[:dynamic, :dynamic], table[:dynamic, inputs[-1]] = whole[:, :-1], whole[:, -1] - newer
+    table[-1, :dynamic], table[-1, inputs[-1]] = wiring.measured[:dynamic], wiring.measured[-1]
+    if lag:
+        table[:dynamic, inputs[-2]] = newer
+        table[inputs[1:], inputs[:-1]], table[inputs[1:], inputs[1:]] = ONE, -ONE
+    own, *others = (_poles(process, block, len(system) - 1) for block, system in zip(blocks, systems, strict=True))
+    return SampledStates(
+        table[:-1, :-1], table[:-1, -1], table[-1, :-1], table[-1, -1], dynamic, own, others[0] + others[1]
+    )
+
+
+def midpoints(balls: arb_mat) -> System:
+    return np.array([midpoint(ball) for ball in balls.entries()], object).reshape(balls.nrows(), balls.ncols())
+
+
+def _growth(change: System, share: fmpq) -> System:
+    """[Φ − I, Γ] over a share of the period."""
+    size = len(change) + 1
+    with precision(STATE_BITS + 64):
+        generator = arb_mat([*change.tolist(), [0] * size]) * arb(share)
+        return midpoints(generator.exp() - arb_mat(np.eye(size, dtype=int).tolist()))[:-1]
+
+
+def _poles(process: Process, block: Model, order: int) -> Roots:
+    poles = block.poles if process.is_discrete else exponential_map(block.poles, exact(process.sample_time))
+    return poles + (ORIGIN,) * (order - len(poles))

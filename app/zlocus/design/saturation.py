@@ -1,0 +1,7 @@
+"""Bounds on the control."""
+
+import math
+
+# Either end may be infinite.
+Limits = tuple[float, float]
+NO_LIMITS = (-math.inf, math.inf)

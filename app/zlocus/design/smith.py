@@ -1,0 +1,81 @@
+"""The Smith predictor, around a controller designed as if there were no dead time."""
+
+from dataclasses import replace
+
+from zlocus.design.keys import key_mistake, reading
+from zlocus.design.method import Brief, Design, Method, Predictor
+from zlocus.design.prediction import as_one_controller
+from zlocus.design.process import Process
+from zlocus.lti.exact import exact
+from zlocus.lti.expression import read_model, with_sample_time
+from zlocus.lti.factored import inside_circle, outside_circle
+from zlocus.lti.formula import Formula
+from zlocus.lti.model import Model
+from zlocus.lti.quantities import MINUS, rounded
+from zlocus.lti.working import Equation, Working, model_equation
+
+_MOST_POLES_WRITTEN = 14
+
+
+def with_smith_predictor(method: Method, brief: Brief) -> Design:
+    with reading("smith_model"):
+        model = _model(method.smith_model, brief)
+        whole = Process(model, brief.sample_time)
+        if whole.sampled.relative_degree < 1:
+            raise key_mistake("smith", "The model has no delay, so a Smith predictor has nothing to predict.")
+        prompt = Process(model.undelayed(1), brief.sample_time)
+        if prompt.sampled.relative_degree < 1:
+            # The prediction is read before u is known, so a model that passes u straight through keeps one sample.
+            prompt = Process(replace(model, dead_time=exact(brief.sample_time)), brief.sample_time)
+    inner = method.design(replace(brief, process=prompt))
+    if prompt.sampled == whole.sampled:
+        return replace(inner, cautions=(*inner.cautions, "The model has no delay, so the Smith predictor is idle."))
+    single = as_one_controller(inner)
+    design = replace(
+        inner,
+        feedback=single.feedback,
+        reference=single.reference,
+        predictor=Predictor(whole.sampled, prompt.sampled),
+        continuous=None,
+        anti_windup=inner.anti_windup if inner.program else "",
+        cautions=(*_cautions(whole.sampled), *inner.cautions),
+    )
+    return replace(design, working=lambda: (*inner.working(), *_working(design, whole, prompt.sampled)))
+
+
+def _model(text: str, brief: Brief) -> Model:
+    if not text.strip():
+        return brief.process.measured
+    model = read_model(text, with_sample_time(brief.parameters, text, brief.sample_time)).minimal()
+    if model.gain == 0 or model.relative_degree < 0:
+        raise key_mistake("smith_model", "The predictor's model must be proper, and not zero.")
+    return replace(model, variable=model.variable or "s")
+
+
+def _cautions(model: Model) -> tuple[str, ...]:
+    if outside_circle(model.factored.poles).any():
+        return (
+            "A Smith predictor cannot stabilize an unstable plant: the plant's poles stay in the loop, and the model "
+            "runs away. Use pole placement on the delayed plant instead.",
+        )
+    if not inside_circle(model.factored.poles).all():
+        return (
+            "The plant integrates or never settles. With a Smith predictor a constant load leaves a lasting error, "
+            "even with integral action, and the model's state drifts.",
+        )
+    return ()
+
+
+def _working(design: Design, whole: Process, prompt: Model) -> Working:
+    single = as_one_controller(design).feedback
+    samples = float(whole.plant.dead_time) / whole.sample_time + whole.sampled.lag * whole.is_discrete
+    return (
+        f"Smith predictor: the controller C above sees the model without its {rounded(samples - prompt.lag)} "
+        "samples of delay, and the model's error on top.",
+        model_equation("G_{0}(z)", prompt),
+        model_equation("G_{m}(z)", whole.sampled, inverse=True),
+        Equation("y_{e}", Formula(f"y + (G_{{0}} {MINUS} G_{{m}}) u")),
+        f"Seen from outside, it is one controller of order {len(single.all_poles)}:",
+        Equation("C*(z)", Formula("C", f"1 + C (G_{{0}} {MINUS} G_{{m}})")),
+        *([model_equation("C*(z)", single)] if len(single.poles) <= _MOST_POLES_WRITTEN else []),
+    )

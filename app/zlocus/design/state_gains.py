@@ -1,0 +1,89 @@
+"""Feedback gains for x(k+1) − x(k) = growth·x + drive·u. An estimator's gains are those of the transposed system."""
+
+import numpy as np
+from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
+
+from zlocus.design.process import System
+from zlocus.design.sampled_states import STATE_BITS, midpoints
+from zlocus.lti.exact import ONE, precision, trimmed
+from zlocus.lti.roots import Root, Roots, polynomial_of
+
+_DOUBLINGS = 90
+_CONVERGED = 2.0**-100
+
+
+def solved(matrix: System, right: System) -> System | None:
+    """None if the matrix is singular, to within the rounding of its entries."""
+    with precision(STATE_BITS):
+        try:
+            return midpoints(_balls(matrix).solve(_balls(right[:, None]), algorithm="precond"))[:, 0]
+        except ZeroDivisionError:
+            return None
+
+
+def placing_gains(growth: System, drive: System, poles: Roots) -> System | None:
+    """Ackermann's formula, which takes repeated poles, in ball arithmetic. None if the pair is not controllable."""
+    order = len(drive)
+    with precision(STATE_BITS):
+        matrix, column, rows = _balls(growth), _balls(drive[:, None]), []
+        for _ in range(order):
+            rows.append(column.entries())
+            column = matrix * column
+        try:
+            last = arb_mat(rows).solve(arb_mat([[int(i == order - 1)] for i in range(order)])).transpose()
+        except ZeroDivisionError:
+            return None
+        gains = arb_mat(1, order)
+        for coefficient in reversed(polynomial_of(Root(pole.re - 1, pole.im) for pole in poles).coeffs()):
+            gains = gains * matrix + last * arb(coefficient)
+        return midpoints(gains)[0]
+
+
+def is_controllable(growth: System, drive: System) -> bool:
+    return placing_gains(growth, drive, ()) is not None
+
+
+def riccati(growth: System, drive: System, weights: System, effort: fmpq) -> System | None:
+    """P of the discrete Riccati equation, or None if it has no solution.
+
+    By doubling, in extended precision: at fast sampling the equation is too ill-conditioned for floats.
+    """
+    with precision(STATE_BITS):
+        identity = arb_mat(np.eye(len(drive), dtype=int).tolist())
+        a, h = arb_mat(growth.tolist()) + identity, arb_mat(weights.tolist())
+        g = arb_mat(np.outer(drive, drive).tolist()) / arb(effort)
+        for _ in range(_DOUBLINGS):
+            inverse = (identity + g * h).solve(identity, algorithm="approx")
+            gained = (a.transpose() * h * inverse * a).mid()
+            a, g, h = (a * inverse * a).mid(), (g + a * inverse * g * a.transpose()).mid(), (h + gained).mid()
+            if not _size(h) < 1e200:
+                return None
+            if _size(gained) <= _CONVERGED * _size(h):
+                return midpoints(h)
+    return None
+
+
+def optimal_gains(growth: System, drive: System, weights: System, effort: fmpq) -> System | None:
+    """The K that minimizes Σ xᵀ·weights·x + effort·u²."""
+    cost = riccati(growth, drive, weights, effort)
+    if cost is None:
+        return None
+    row = drive @ cost
+    return np.array([trimmed(gain) for gain in (row + row @ growth) / (effort + row @ drive)], object)
+
+
+def characteristic(growth: System) -> fmpq_poly:
+    """The polynomial in z of I + `growth`."""
+    if not len(growth):
+        return fmpq_poly([1])
+    return fmpq_mat((growth + np.eye(len(growth), dtype=int) * ONE).tolist()).charpoly()
+
+
+def _balls(matrix: System) -> arb_mat:
+    """With radii that cover the rounding of sampled entries."""
+    blur = 1 + arb(0, 2.0 ** (16 - STATE_BITS))
+    return arb_mat([[arb(entry) * blur for entry in row] for row in matrix.tolist()])
+
+
+def _size(matrix: arb_mat) -> float:
+    return max(abs(float(entry)) for entry in matrix.entries())

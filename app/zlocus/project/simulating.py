@@ -1,0 +1,46 @@
+"""Running a project's own scenario."""
+
+import math
+
+from zlocus.arrays import Reals
+from zlocus.design.keys import key_mistake
+from zlocus.errors import blaming
+from zlocus.limits import MAX_STEPS
+from zlocus.progress import UNWATCHED, Progress
+from zlocus.project.evaluation import Analysis
+from zlocus.simulation.run import Run, run_loop
+
+# A run that the user did not ask to be longer stops here, to keep up with typing.
+_MOST_UNASKED_STEPS = 100_000
+_FEWEST_UNASKED_STEPS = 20
+
+
+def run_scenario(analysis: Analysis, steps: int | None = None, progress: Progress = UNWATCHED) -> Run:
+    with blaming("simulation"):
+        scenario = analysis.project.simulation
+        scenario.check()
+        steps = _steps(analysis) if steps is None else steps
+        return run_loop(analysis.process, analysis.law, steps, scenario, progress=progress)
+
+
+def run_columns(run: Run) -> dict[str, Reals]:
+    columns = {"t": run.t, "r": run.r, "y": run.y, "u": run.u, "e": run.r - run.y, "load": run.load}
+    if run.measurements.shape[1] == 1:
+        columns["measured"] = run.measurements[:, 0]
+    for stem, table in (("x", run.states), ("xhat", run.estimates)):
+        columns |= {f"{stem}{number}": values for number, values in enumerate(table.T, 1)}
+    return columns
+
+
+def _steps(analysis: Analysis) -> int:
+    """Without a duration, enough to see the loop settle after the last thing that happens to it."""
+    scenario, sample_time = analysis.project.simulation, analysis.project.sample_time
+    if scenario.duration is not None:
+        if scenario.duration / sample_time >= MAX_STEPS:
+            raise key_mistake("duration", f"The run would be longer than the limit of {MAX_STEPS} samples.")
+        return math.floor(scenario.duration / sample_time + 1e-9) + 1
+    settling = analysis.duration * (2 if analysis.law.limits else 1.25)
+    duration = settling + max((time for time, _ in scenario.loads), default=0.0)
+    if scenario.reference in ("sine", "square"):
+        duration = max(duration, 2 * (scenario.period or 2 * settling))
+    return math.ceil(min(max(duration / sample_time, _FEWEST_UNASKED_STEPS), _MOST_UNASKED_STEPS)) + 1

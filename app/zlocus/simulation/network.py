@@ -1,0 +1,97 @@
+"""The process as state space in floats, with time counted in samples."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from flint import fmpq
+
+from zlocus.arrays import Complexes, Reals
+from zlocus.design.process import Process, System, wired
+from zlocus.lti.exact import exact
+from zlocus.lti.model import Model
+from zlocus.lti.state_space import cascade
+
+_TAYLOR_TERMS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Rows apply to [x, d, u]. `generator` gives its derivative or, if `is_discrete`, its change over a sample.
+
+    `sensed` are the rows that the controller reads. The delays, in seconds, are left out of the states: from u to y,
+    from y to what is sensed, and from the load to y. `poles` are in s, times the sample time.
+    """
+
+    generator: Reals
+    output: Reals
+    sensed: Reals
+    is_discrete: bool
+    sample_time: float
+    input_delay: fmpq
+    sensor_delay: fmpq
+    load_delay: fmpq
+    poles: Complexes
+
+    def growth(self, share: float) -> Reals:
+        """The transition over a share of a period, less I."""
+        return self.generator * (share == 1) if self.is_discrete else growth_ladder(self.generator * share, 0)[0]
+
+    def later(self, rows: Reals, share: float) -> Reals:
+        """The rows that give the same signals a share of a period on."""
+        return rows + rows @ self.growth(share) if share else rows
+
+
+def network_of(process: Process, reads_states: bool = False, keeps_coordinates: bool = False) -> Network:
+    """Unless its own coordinates matter, each block is a cascade of sections, which is the better conditioned."""
+    blocks = [process.plant, process.actuator, process.sensor, *([process.load] if process.load else [])]
+    is_exact = reads_states or keeps_coordinates
+    wiring = wired(*(process.system_of(b).astype(float) if is_exact else _cascade(b, process) for b in blocks))
+    size = len(wiring.output)
+    plant, actuator, sensor, *load = (process.delay_of(block) for block in blocks)
+    unread = 2 + (len(process.load.undelayed().all_poles) if process.load else 0)
+    return Network(
+        generator=np.vstack([wiring.change, np.zeros((2, size))]),
+        output=wiring.output,
+        sensed=np.eye(size - unread, size) if reads_states else wiring.measured[None],
+        is_discrete=process.is_discrete,
+        sample_time=process.sample_time,
+        input_delay=plant + actuator,
+        sensor_delay=sensor,
+        load_delay=load[0] if load else plant,
+        poles=np.array([complex(pole) for block in blocks for pole in block.poles], complex) * process.sample_time,
+    )
+
+
+def _cascade(block: Model, process: Process) -> System:
+    if process.is_discrete:
+        spare = int(process.delay_of(block) / exact(process.sample_time))
+        factored = block.factored
+        system = cascade(factored.gain, factored.zeros, np.append(factored.poles, [-1.0] * (block.lag - spare)))
+    else:
+        zeros, poles = (np.array(list(map(complex, roots)), complex) for roots in (block.zeros, block.poles))
+        gain = float(block.gain * exact(process.sample_time) ** block.relative_degree)
+        system = cascade(gain, zeros * process.sample_time, poles * process.sample_time)
+    return np.vstack([np.column_stack([system.a, system.b]), np.append(system.c, system.d)])
+
+
+def octaves_of(ratio: float) -> int:
+    return math.ceil(math.log2(max(ratio, 1.0)))
+
+
+def growth_ladder(generator: Reals, rungs: int) -> list[Reals]:
+    """exp(generator / 2^j) − I for j = 0 to at least `rungs`. Leaving out the I keeps slow modes accurate."""
+    halvings = max(rungs, octaves_of(abs(generator[:, :-2]).sum(axis=1).max()) + 6)
+    small = generator / 2.0**halvings
+    growth = small / _TAYLOR_TERMS
+    for term in range(_TAYLOR_TERMS - 1, 0, -1):
+        growth = (small + small @ growth) / term
+    ladder: list[Reals] = [growth]
+    for _ in range(halvings):
+        ladder.append(doubled(ladder[-1]))
+    return ladder[::-1]
+
+
+def doubled(growth: Reals) -> Reals:
+    """From M − I to M² − I."""
+    return 2 * growth + growth @ growth
