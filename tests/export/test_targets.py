@@ -38,9 +38,9 @@ _rng = random.Random(3)
 INPUTS = [(1.0, _rng.uniform(-1, 2)) for _ in range(300)]
 
 
-def simulated(law):
+def simulated(law, inputs=INPUTS):
     machine, controls = Machine(realize(law)), []
-    for r, y in INPUTS:
+    for r, y in inputs:
         controls.append(machine.output(r, [y]))
         machine.update()
     return controls
@@ -68,9 +68,7 @@ def test_the_python_matches_the_simulator_bit_for_bit(name):
 
 def test_a_fast_controller_gets_a_structure_that_holds_it():
     law, steps = LAWS["fast"], 20_000
-    program = realize(law)
-    values = program.initial_values()
-    found = [program.run(values, 1.0, 0.0) for _ in range(steps)][-1]
+    found = simulated(law, [(1.0, 0.0)] * steps)[-1]
     with mpmath.workdps(60):
         b, a = (
             [mpmath.mpf(int(c.p)) / int(c.q) for c in polynomial.coeffs()]

@@ -7,9 +7,10 @@ from support.loops import project_of
 from zlocus.project.evaluation import control_law
 from zlocus.project.plant import plant_model
 from zlocus.session import worker
-from zlocus.session.edits import as_direct, as_emulation, matrices_for
+from zlocus.session.edits import matrices_for
 from zlocus.session.history import History
 from zlocus.session.session import Session
+from zlocus.session.starting import as_kind
 
 FIRST = project_of("1/(s+1)", 0.1)
 
@@ -85,7 +86,9 @@ def test_a_failure_of_the_analysis_is_reported_and_survived(session, qtbot, monk
 
 def test_changing_the_kind_keeps_the_controller():
     direct = project_of("1/s", 0.1, "9(z-0.9)(z^2-z+0.5)/((z-1)(z+0.2)z^2)")
-    there_and_back = control_law(as_direct(as_emulation(direct))).feedback.difference_coefficients()
+    there_and_back = control_law(
+        as_kind(as_kind(direct, "emulation", None), "direct", None)
+    ).feedback.difference_coefficients()
     for found, wanted in zip(there_and_back, control_law(direct).feedback.difference_coefficients(), strict=True):
         assert found == pytest.approx(wanted, rel=1e-4, abs=1e-5)
 

@@ -95,7 +95,7 @@ def test_limits_clip_the_control():
 
 def test_an_algebraic_loop_is_solved():
     assert run(project_of("2", 1.0, "3"), 2).y == pytest.approx([6 / 7] * 2)
-    assert run(project_of("2", 1.0, "3", limits=(0.0, 0.25)), 2).y == [0.5] * 2
+    assert run(project_of("2", 1.0, "3", limits=(0.0, 0.25)), 2).y.tolist() == [0.5] * 2
     with pytest.raises(InputError, match="no solution"):
         analysis_of("2", 1.0, "-0.5")
 

@@ -87,7 +87,7 @@ def test_enter_adds_parameters_and_ts_is_the_sample_time(studio):
 def test_tab_follows_the_layout(studio):
     QTest.mouseClick(studio.widget("Controller"), LEFT)
     names = []
-    for _ in range(11):
+    for _ in range(13):
         studio.keys("Tab")
         names.append(studio.window.focusWidget().accessibleName())
     assert [name for name in names if name.startswith(("Root", "Lower", "Over"))] == [

@@ -41,5 +41,9 @@ class Direct(Method):
 
         return Design(feedback, working=working)
 
+    @property
+    def has_free_gain(self) -> bool:
+        return True
+
     def scaled(self, factor: float, parameters: Parameters) -> Self:
         return replace(self, tf=scaled_text(self.tf, factor, parameters))

@@ -46,6 +46,10 @@ class LeadLagMethod(Method):
     crossover: Number | None = None
     ratio: Number = 10.0
 
+    @property
+    def has_free_gain(self) -> bool:
+        return self.compensator is None
+
     def scaled(self, factor: float, parameters: Parameters) -> Self:
         if self.compensator:
             return super().scaled(factor, parameters)

@@ -70,6 +70,11 @@ class Method:
     def reads_states(self) -> bool:
         return False
 
+    @property
+    def has_free_gain(self) -> bool:
+        """Whether it can be `scaled`."""
+        return False
+
     def design(self, brief: Brief) -> Design:
         raise NotImplementedError
 

@@ -75,6 +75,10 @@ class Pid(Method):
             working=lambda: self._working(gains, arithmetic, feedback),
         )
 
+    @property
+    def has_free_gain(self) -> bool:
+        return True
+
     def scaled(self, factor: float, parameters: Parameters) -> Self:
         return replace(self, gain=scaled_number(self.gain, factor, parameters))
 

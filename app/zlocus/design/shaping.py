@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
+from zlocus.design.direct import Direct
+from zlocus.design.method import Method
 from zlocus.design.scaling import GAIN_DIGITS
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
@@ -19,10 +21,11 @@ _LARGEST_LOG_RATIO = 100
 
 
 class Handle(NamedTuple):
-    """A real root, or a pair by its upper member."""
+    """A real root, or a pair by its upper member. `key` names the controller's list that it is in, if it is in one."""
 
     is_pole: bool
     root: Root
+    key: str = ""
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,9 @@ class Shape:
 
     def text(self) -> str:
         return model_text(self.model())
+
+    def written_into(self, controller: Method) -> Method:
+        return Direct(self.text(), smith=controller.smith, smith_model=controller.smith_model)
 
     def matched_to(self, other: Model, angle: float) -> "Shape":
         """With the gain, to a few digits, that gives the other's magnitude at ω·h = `angle`."""
@@ -58,7 +64,7 @@ class Shape:
         old, before, after = self.handles[index], list(self.handles[:index]), list(self.handles[index + 1 :])
         if root.im and self.is_double(index):
             (after if old in after else before).remove(old)
-        moved = [Handle(old.is_pole, Root(root.re, abs(root.im)))] * (2 if old.root.im and not root.im else 1)
+        moved = [old._replace(root=Root(root.re, abs(root.im)))] * (2 if old.root.im and not root.im else 1)
         return replace(self, handles=(*before, *moved, *after))._balanced()
 
     def is_double(self, index: int) -> bool:

@@ -103,6 +103,10 @@ class StateFeedback(Method):
             ),
         )
 
+    @property
+    def has_free_gain(self) -> bool:
+        return self.K is not None
+
     def scaled(self, factor: float, parameters: Parameters) -> Self:
         if self.K is None:
             raise InputError(

@@ -4,10 +4,13 @@ import re
 import textwrap
 
 from zlocus.design.law import ControlLaw
+from zlocus.design.program import Assign
 from zlocus.errors import InputError
+from zlocus.lti.exact import ONE
 from zlocus.lti.formula import Formula, signed_sum
 from zlocus.lti.quantities import MINUS, shortest
-from zlocus.realization.blocks import survives_expansion
+from zlocus.lti.roots import polynomial_of
+from zlocus.realization.blocks import over_common_poles, survives_expansion
 
 EXPANSION_WARNING = (
     "The poles or zeros lie too near z = 1 for expanded coefficients: even in double precision, the difference "
@@ -17,14 +20,24 @@ EXPANSION_WARNING = (
 
 def difference_equation(law: ControlLaw, digits: int | None = None) -> Formula:
     """With limits, the equation gives v, and u is v clipped."""
-    b, a = law.feedback.difference_coefficients()
     result = "v" if law.limits else "u"
 
     def sample(name: str, age: int) -> str:
         return f"{name}(k{MINUS}{age})" if age else f"{name}(k)"
 
-    terms = [(value, sample("e", age)) for age, value in enumerate(b)]
-    terms += [(-value, sample(result, age)) for age, value in enumerate(a) if age]
+    if law.reads_states and law.design.program:
+        (step,) = [s for s in law.design.program.output if isinstance(s, Assign) and s.target == result]
+        names = {name: sample("u", int(name[1:])) for _, name in step.terms if re.fullmatch(r"u\d+", name)}
+        terms = [(value, names.get(name, re.sub(r"\d+", r"_{\g<0>}", name) + "(k)")) for value, name in step.terms]
+        return Formula(f"{result}(k) = {signed_sum(terms, digits)}")
+    paths = [(law.feedback, "e")] if law.acts_on_error else [(law.reference, "r"), (law.feedback.scaled(-ONE), "y")]
+    poles, numerators = over_common_poles(paths)
+    sides = [*zip(numerators, (name for _, name in paths), strict=True), (-polynomial_of(poles), result)]
+    terms = [
+        (float(polynomial[len(poles) - age]), sample(name, age))
+        for polynomial, name in sides
+        for age in range(name == result, len(poles) + 1)
+    ]
     return Formula(f"{result}(k) = {signed_sum(terms, digits)}")
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.method import Method
 from zlocus.design.saturation import Limits
+from zlocus.project.tuning_options import TuningOptions
 from zlocus.realization.implementation import Implementation
 from zlocus.simulation.scenario import Scenario
 
@@ -13,7 +14,7 @@ SUFFIX = ".zlocus"
 
 BLOCKS = ("actuator", "sensor", "load")
 # The attributes of a Project that are tables of their own in the file, with a key for each field.
-SETTINGS = ("filter", "simulation", "export")
+SETTINGS = ("filter", "simulation", "export", "tuning")
 Grid = tuple[tuple[str, ...], ...]
 Numbers = tuple[tuple[str, float], ...]
 
@@ -31,8 +32,19 @@ class Matrices:
 
 
 @dataclass(frozen=True)
+class Kept:
+    """A design set aside, with the values that the controller's own parameters had."""
+
+    name: str
+    sample_time: float
+    controller: Method
+    filter: MeasurementFilter = field(default_factory=MeasurementFilter)
+    parameters: Numbers = ()
+
+
+@dataclass(frozen=True)
 class Project:
-    """Immutable and hashable. `parameters` and `requirements` are (name, value) pairs."""
+    """Immutable and hashable. `parameters`, `requirements` and `ranges` are (name, value) pairs."""
 
     sample_time: float
     plant: str | Matrices
@@ -49,6 +61,9 @@ class Project:
     filter: MeasurementFilter = field(default_factory=MeasurementFilter)
     simulation: Scenario = field(default_factory=Scenario)
     export: Implementation = field(default_factory=Implementation)
+    tuning: TuningOptions = field(default_factory=TuningOptions)
+    ranges: tuple[tuple[str, tuple[float, float]], ...] = ()
+    kept: tuple[Kept, ...] = ()
 
 
 def with_number(numbers: Numbers, name: str, value: float | None) -> Numbers:

@@ -10,7 +10,9 @@ from zlocus.design.method import Method
 from zlocus.design.saturation import NO_LIMITS, Limits
 from zlocus.errors import InputError
 from zlocus.lti.expression import check_parameter_name
-from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Matrices, Project
+from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Numbers, Project
+from zlocus.project.tuning_options import TuningOptions
+from dataclasses import fields
 from zlocus.project.requirements import REQUIREMENTS, SETTLING_BAND, check_limit
 from zlocus.project.table import Table, is_number
 from zlocus.realization.implementation import Implementation
@@ -27,6 +29,8 @@ _TOP_KEYS = (
     "plant",
     "controller",
     "requirements",
+    "ranges",
+    "kept",
     *SETTINGS,
 )
 _MATRIX_KEYS = ("A", "B", "C", "D", "delay", "discrete")
@@ -59,7 +63,7 @@ def parse_project(text: str) -> Project:
         plant=_plant(plant),
         controller=_controller(top.table("controller", {"tf": "1"})),
         limits=_limits(plant),
-        parameters=top.table("parameters", {}).numbers(lambda name, _: check_parameter_name(name)),
+        parameters=_parameters(top),
         requirements=requirements.numbers(check_limit),
         name=top.text("name", ""),
         notes=top.text("notes", ""),
@@ -70,7 +74,33 @@ def parse_project(text: str) -> Project:
         filter=top.table("filter", {}).settings(MeasurementFilter),
         simulation=top.table("simulation", {}).settings(Scenario),
         export=top.table("export", {}).settings(Implementation),
+        tuning=top.table("tuning", {}).settings(TuningOptions),
+        ranges=_ranges(top.table("ranges", {})),
+        kept=tuple(map(_kept, top.tables("kept"))),
     )
+
+
+def _parameters(table: Table) -> Numbers:
+    return table.table("parameters", {}).numbers(lambda name, _: check_parameter_name(name))
+
+
+def _ranges(table: Table) -> tuple[tuple[str, tuple[float, float]], ...]:
+    wanted, ranges = "two numbers, the lower first, such as [0.5, 2]", []
+    for name in table.entries:
+        check_parameter_name(name)
+        ends = table.get(name, list, wanted)
+        if len(ends) != 2 or not all(map(is_number, ends)) or ends[0] > ends[1]:
+            raise table.mistake(name, wanted)
+        ranges.append((name, (float(ends[0]), float(ends[1]))))
+    return tuple(ranges)
+
+
+def _kept(table: Table) -> Kept:
+    table.allow(field.name for field in fields(Kept))
+    sample_time = table.number("sample_time")
+    exact_period(sample_time)
+    smoothing = table.table("filter", {}).settings(MeasurementFilter)
+    return Kept(table.text("name"), sample_time, _controller(table.table("controller")), smoothing, _parameters(table))
 
 
 def _plant(table: Table) -> str | Matrices:

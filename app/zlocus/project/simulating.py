@@ -2,10 +2,13 @@
 
 import math
 
+import numpy as np
+
 from zlocus.arrays import Reals
 from zlocus.design.keys import key_mistake
 from zlocus.errors import blaming
 from zlocus.limits import MAX_STEPS
+from zlocus.lti.quantities import rounded
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.evaluation import Analysis
 from zlocus.simulation.run import Run, run_loop
@@ -30,6 +33,24 @@ def run_columns(run: Run) -> dict[str, Reals]:
     for stem, table in (("x", run.states), ("xhat", run.estimates)):
         columns |= {f"{stem}{number}": values for number, values in enumerate(table.T, 1)}
     return columns
+
+
+def run_summary(analysis: Analysis, run: Run) -> str:
+    error, limits = run.r - run.y, analysis.project.limits
+    parts = [f"{len(run.t)} samples"]
+    if not analysis.stable:
+        parts.append("the linear loop is not stable")
+    if np.isfinite(error).all() and abs(error).max() < 1e100:
+        parts += [
+            f"RMS error {rounded(math.sqrt(np.mean(error**2)), 3)}",
+            f"last error {rounded(error[-1], 3)}",
+            f"u from {rounded(run.u.min(), 3)} to {rounded(run.u.max(), 3)}",
+        ]
+    if limits:
+        parts.append(f"at a limit for {np.count_nonzero((run.u <= limits[0]) | (run.u >= limits[1]))} samples")
+    if analysis.project.simulation.duration is None and len(run.t) > _MOST_UNASKED_STEPS:
+        parts.append("give a duration to run for longer")
+    return "  ·  ".join(parts)
 
 
 def _steps(analysis: Analysis) -> int:

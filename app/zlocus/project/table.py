@@ -40,6 +40,13 @@ class Table:
     def table(self, key: str, default: dict[str, Any] | None = None) -> "Table":
         return Table(self.get(key, dict, f"a table, written [{key}]", default), f"{self._prefix}{key}.")
 
+    def tables(self, key: str) -> list["Table"]:
+        wanted = f"a list of tables, each written [[{key}]]"
+        entries = self.get(key, list, wanted, [])
+        if not all(isinstance(entry, dict) for entry in entries):
+            raise self.mistake(key, wanted)
+        return [Table(entry, f"{self._prefix}{key}.") for entry in entries]
+
     def text(self, key: str, default: str | None = None) -> str:
         return self.get(key, str, "text in quotes", default)
 

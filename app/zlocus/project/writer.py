@@ -13,7 +13,8 @@ from zlocus.errors import InputError
 from zlocus.files import write_atomically
 from zlocus.lti.quantities import shortest
 from zlocus.lti.syntax import NUMBER
-from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Matrices, Project
+from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Project
+from zlocus.design.method import Method
 from zlocus.project.reader import parse_project
 
 
@@ -60,11 +61,26 @@ def _entries(project: Project) -> dict[str, Any]:
         "computation_delay": project.computation_delay,
         "parameters": dict(project.parameters),
         "plant": plant | ({"limits": list(project.limits)} if project.limits else {}),
-        "controller": {"kind": project.controller.kind, **_settings(project.controller)},
+        "controller": _controller(project.controller),
         "requirements": dict(project.requirements),
         **{name: _settings(getattr(project, name)) for name in SETTINGS},
+        "ranges": {name: list(ends) for name, ends in project.ranges},
+        "kept": list(map(_kept, project.kept)),
     }
     return {key: value for key, value in entries.items() if value}
+
+
+def _controller(method: Method) -> dict[str, Any]:
+    return {"kind": method.kind, **_settings(method)}
+
+
+def _kept(design: Kept) -> dict[str, Any]:
+    tables = {
+        "parameters": dict(design.parameters),
+        "controller": _without_defaults(_controller(design.controller)),
+        "filter": _without_defaults(_settings(design.filter)),
+    }
+    return {"name": design.name, "sample_time": design.sample_time} | {key: own for key, own in tables.items() if own}
 
 
 def _settings(settings: Any) -> dict[str, Any]:

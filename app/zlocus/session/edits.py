@@ -3,43 +3,58 @@
 import math
 from dataclasses import replace
 from functools import lru_cache
-
-from flint import fmpq
+from typing import Any
 
 from zlocus.design.direct import Direct
-from zlocus.design.emulation import Emulation
+from zlocus.design.keys import texts_of
+from zlocus.design.method import Method
+from zlocus.design.root_locus import RootLocus
 from zlocus.design.shaping import Shape
+from zlocus.design.targets import targets_of
 from zlocus.errors import InputError, UnknownNameError
 from zlocus.lti.exact import exact
 from zlocus.lti.matrices import matrices_of_model
 from zlocus.lti.model import Model
-from zlocus.lti.quantities import shortest, significant
+from zlocus.lti.quantities import shortest
 from zlocus.lti.roots import Root
-from zlocus.lti.writing import dead_time_text, model_text
+from zlocus.lti.writing import dead_time_text
 from zlocus.project.document import Matrices, Numbers, Project, with_number
 from zlocus.project.evaluation import Analysis, control_law
-from zlocus.sampling.mappings import inverse_tustin
 
 _LARGEST_LOG_FACTOR = 100
 _MOST_NEW_PARAMETERS = 30
 
 
 def shape_of(project: Project) -> Shape | None:
-    """The controller's handles, if it is a direct one that can be read."""
-    controller = project.controller
-    return _shape(controller, project.parameters, project.sample_time) if isinstance(controller, Direct) else None
+    """The controller's handles, if it has any and they can be read."""
+    return _shape(project.controller, project.parameters, project.sample_time)
 
 
 @lru_cache(maxsize=4)
-def _shape(controller: Direct, parameters: Numbers, sample_time: float) -> Shape | None:
+def _shape(controller: Method, parameters: Numbers, sample_time: float) -> Shape | None:
     try:
-        return Shape.of(controller.model(dict(parameters), sample_time))
+        if isinstance(controller, Direct):
+            return Shape.of(controller.model(dict(parameters), sample_time))
+        return targets_of(controller, dict(parameters))
     except InputError:
         return None
 
 
 def with_shape(project: Project, shape: Shape) -> Project:
-    return replace(project, controller=Direct(shape.text()))
+    return replace(project, controller=shape.written_into(project.controller))
+
+
+def with_keys(project: Project, **keys: Any) -> Project:
+    """With some keys of the controller changed."""
+    return replace(project, controller=replace(project.controller, **keys))
+
+
+def with_pole_at(project: Project, pole: Root) -> Project:
+    """With the root locus helper as its controller, aiming at this closed-loop pole."""
+    old, poles = project.controller, texts_of(pole.with_conjugate)
+    if isinstance(old, RootLocus):
+        return with_keys(project, poles=poles)
+    return replace(project, controller=RootLocus(poles, smith=old.smith, smith_model=old.smith_model))
 
 
 def keeping_crossover(shape: Shape, before: Analysis | None) -> Shape:
@@ -47,7 +62,7 @@ def keeping_crossover(shape: Shape, before: Analysis | None) -> Shape:
     if before is None:
         return shape
     frequency = before.margins.crossover or before.bode.lowest
-    return shape.matched_to(before.law.feedback, frequency * before.project.sample_time)
+    return shape.matched_to(before.law.design.feedback, frequency * before.project.sample_time)
 
 
 def with_root_deleted(project: Project, index: int, before: Analysis | None) -> Project:
@@ -73,22 +88,6 @@ def with_missing_parameters(project: Project) -> Project:
 def with_gain_scaled(project: Project, log_factor: float) -> Project:
     factor = math.exp(min(max(log_factor, -_LARGEST_LOG_FACTOR), _LARGEST_LOG_FACTOR))
     return replace(project, controller=project.controller.scaled(factor, dict(project.parameters)))
-
-
-def as_direct(project: Project) -> Project:
-    """The same controller in z."""
-    return replace(project, controller=Direct(model_text(control_law(project).feedback)))
-
-
-def as_emulation(project: Project) -> Project:
-    """The controller in s that Tustin's method turns into the present one, to six digits."""
-    model = inverse_tustin(control_law(project).feedback, exact(project.sample_time))
-
-    def short(number: fmpq) -> fmpq:
-        return exact(significant(float(number), 6))
-
-    zeros, poles = (tuple(Root(short(r.re), short(r.im)) for r in roots) for roots in (model.zeros, model.poles))
-    return replace(project, controller=Emulation(model_text(Model(short(model.gain), zeros, poles, "s"))))
 
 
 def matrices_for(model: Model, sample_time: float) -> Matrices:

@@ -10,6 +10,7 @@ from zlocus.arrays import Complexes, Reals
 from zlocus.design.process import Process, System, wired
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Model
+from zlocus.lti.roots import Roots
 from zlocus.lti.state_space import cascade
 
 _TAYLOR_TERMS = 12
@@ -59,8 +60,12 @@ def network_of(process: Process, reads_states: bool = False, keeps_coordinates: 
         input_delay=plant + actuator,
         sensor_delay=sensor,
         load_delay=load[0] if load else plant,
-        poles=np.array([complex(pole) for block in blocks for pole in block.poles], complex) * process.sample_time,
+        poles=_per_sample(sum((block.poles for block in blocks), ()), process),
     )
+
+
+def _per_sample(roots: Roots, process: Process) -> Complexes:
+    return np.array([complex(root) * process.sample_time for root in roots], complex)
 
 
 def _cascade(block: Model, process: Process) -> System:
@@ -69,9 +74,9 @@ def _cascade(block: Model, process: Process) -> System:
         factored = block.factored
         system = cascade(factored.gain, factored.zeros, np.append(factored.poles, [-1.0] * (block.lag - spare)))
     else:
-        zeros, poles = (np.array(list(map(complex, roots)), complex) for roots in (block.zeros, block.poles))
+        zeros, poles = (_per_sample(roots, process) for roots in (block.zeros, block.poles))
         gain = float(block.gain * exact(process.sample_time) ** block.relative_degree)
-        system = cascade(gain, zeros * process.sample_time, poles * process.sample_time)
+        system = cascade(gain, zeros, poles)
     return np.vstack([np.column_stack([system.a, system.b]), np.append(system.c, system.d)])
 
 

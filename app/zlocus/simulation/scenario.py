@@ -1,6 +1,7 @@
 """What the loop is put through in a simulation."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -44,7 +45,7 @@ class Scenario:
     def references(self, times: Reals) -> Reals:
         """Without a period, a wave has two in the run."""
         turns = times / (self.period or times[-1] / 2 or 1.0)
-        shapes = {
+        shapes: dict[str, Callable[[], Reals]] = {
             "step": lambda: np.ones(len(times)),
             "ramp": lambda: times,
             "sine": lambda: np.sin(2 * math.pi * turns),

@@ -40,6 +40,7 @@ class Theme:
     loop: str
     closed_loop: str
     continuous: str
+    estimator: str
     kept: str
     series1: str
     series2: str

@@ -13,6 +13,7 @@ from zlocus.ui.widgets.controls import column, describe, icon_button, label, res
 from zlocus.ui.widgets.formula_view import rich_text
 
 _NOTICE_MS = 6000
+_LONGEST_PREDICTION = 8
 
 
 class ResultBar(QFrame):
@@ -79,7 +80,9 @@ class ResultBar(QFrame):
         if self._session.analysis is None:
             return ""
         law = self._session.analysis.law
-        if not survives_expansion(law.feedback):
+        if law.design.predictor and len(law.feedback.poles) > _LONGEST_PREDICTION:
+            return "The controller runs a model with a delay line: see its working, or export it."
+        if not (law.reads_states or survives_expansion(law.feedback)):
             return "Too sensitive for one difference equation: export it as C or Python."
         text = difference_equation(law, digits_to_expand(law.feedback)).above
         # Two lines, less what wrapping at whole terms wastes.

@@ -1,19 +1,22 @@
 """A direct controller's gain and roots, for exact values."""
 
 from dataclasses import replace
+from functools import partial
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from zlocus.design.shaping import Shape
+from zlocus.design.shaping import Handle, Shape
 from zlocus.lti.exact import exact
 from zlocus.lti.lists import read_root
 from zlocus.lti.quantities import read_quantity, rounded_point, shortest
+from zlocus.lti.roots import Root
 from zlocus.lti.writing import root_text
 from zlocus.project.document import Project
-from zlocus.session.edits import shape_of, with_root_deleted, with_shape
+from zlocus.session.edits import keeping_crossover, shape_of, with_root_deleted, with_shape
 from zlocus.session.session import Session
+from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
 from zlocus.ui.theme import SMALL, Appearance
-from zlocus.ui.widgets.controls import column, icon_button, label, row
+from zlocus.ui.widgets.controls import add_button, column, icon_button, label, row
 from zlocus.ui.widgets.field import Field
 
 _TITLE_WIDTH = 44
@@ -29,7 +32,7 @@ class _Row(QWidget):
 
 
 class RootTable(QWidget):
-    def __init__(self, session: Session, appearance: Appearance, add_button: QWidget) -> None:
+    def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
         self._session, self._appearance = session, appearance
         # While a row is typed in, the rows and this shape stay as they were, so that no row moves under the cursor.
@@ -40,7 +43,7 @@ class RootTable(QWidget):
         )
         self._gain.for_code().editingFinished.connect(self.show_project)
         self._list = column(self, 2)
-        self._list.addWidget(_Row("Gain", self._gain, add_button))
+        self._list.addWidget(_Row("Gain", self._gain, self._add_button()))
 
     def show_project(self) -> None:
         if any(field.holds_edit for field in self.findChildren(Field)):
@@ -59,6 +62,18 @@ class RootTable(QWidget):
             line.title.setText(("Pole" if handle.is_pole else "Zero") + "s" * bool(handle.root.im))
             text = root_text(handle.root, "z")
             line.field.show_text(text if len(text) <= _LONGEST_EXACT else rounded_point(handle.root.offset, True, 7))
+
+    def _add_button(self) -> QToolButton:
+        menu = QMenu(self)
+        for tool in ROOT_TOOLS:
+            menu.addAction(tool.title, partial(self._add_root, tool))
+        return add_button(self._appearance, "Add a pole or zero", menu)
+
+    def _add_root(self, tool: RootTool) -> None:
+        handle = Handle(tool.is_pole, Root(exact(0.3 if tool.is_pole else 0.7), exact(0.2 * tool.is_pair)))
+        if shape := shape_of(self._session.project):
+            grown = keeping_crossover(shape.added(handle), self._session.analysis)
+            self._session.attempt(lambda project: with_shape(project, grown), "add a root")
 
     def _add_row(self, index: int) -> None:
         tip = "A real value such as 0.9, or a pair such as 0.5±0.2j (type +- for ±)"

@@ -1,11 +1,14 @@
 """One titled part of the sidebar."""
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QPushButton, QWidget
+from typing import cast
 
-from zlocus.errors import UnknownNameError
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLayoutItem, QPushButton, QVBoxLayout, QWidget
+
+from zlocus.errors import InputError, UnknownNameError
 from zlocus.session.edits import with_missing_parameters
 from zlocus.session.session import Session
+from zlocus.ui.panels.key_form import KeyForm
 from zlocus.ui.widgets.controls import column, describe, label, row
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.formula_view import FormulaView
@@ -30,15 +33,15 @@ class Section(Group):
         box.addLayout(row(self._define, None))
         self.mistake_box.hide()
         session.opened.connect(self._clear_formulas)
-        session.edited.connect(self.show_project)
-        session.evaluated.connect(self.show_evaluation)
-        session.status_changed.connect(self._show_mistake)
 
     def show_project(self) -> None:
         """Called after every edit."""
 
     def show_evaluation(self) -> None:
         """Called when the worker has a result."""
+
+    def answers_for(self, mistake: InputError) -> bool:
+        return mistake.field == self.key
 
     def culprits(self) -> list[Field]:
         """The fields to mark for a mistake that only the evaluation finds."""
@@ -51,14 +54,16 @@ class Section(Group):
         for view in self.findChildren(FormulaView):
             view.clear()
 
-    def _show_mistake(self) -> None:
+    def show_mistake(self) -> None:
         mistake = self.session.mistake
-        mistake = mistake if mistake and mistake.field == self.key else None
+        mistake = mistake if mistake and self.answers_for(mistake) else None
         is_refusal = mistake is self.session.refusal
         culprits = [] if is_refusal else self.culprits()
         marked = [field for field in self.findChildren(Field) if field.mark(mistake, field in culprits)]
         if marked:
             self._move_message_below(marked[0])
+        elif mistake and self.mistake_box.parentWidget() is not self:
+            self._place_message(cast(QWidget, cast(QLayoutItem, self.body.itemAt(1)).widget()))
         self.message.setText(str(mistake or ""))
         self._define.setVisible(isinstance(mistake, UnknownNameError) and not is_refusal)
         self.mistake_box.setVisible(mistake is not None)
@@ -66,7 +71,12 @@ class Section(Group):
             self.needs_attention.emit(self.mistake_box)
 
     def _move_message_below(self, widget: QWidget) -> None:
-        while (parent := widget.parentWidget()) and parent is not self:
+        """In the nearest column around it."""
+        while (parent := widget.parentWidget()) and not (parent is self or isinstance(parent, KeyForm)):
             widget = parent
-        self.body.removeWidget(self.mistake_box)
-        self.body.insertWidget(self.body.indexOf(widget) + 1, self.mistake_box)
+        self._place_message(widget)
+
+    def _place_message(self, above: QWidget) -> None:
+        old, new = (cast(QVBoxLayout, cast(QWidget, w.parentWidget()).layout()) for w in (self.mistake_box, above))
+        old.removeWidget(self.mistake_box)
+        new.insertWidget(new.indexOf(above) + 1, self.mistake_box)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLayout, QWidget
 
 from zlocus.session.session import Session
@@ -14,15 +15,39 @@ from zlocus.ui.widgets.side_panel import SidePanel
 
 
 class Sidebar(SidePanel):
+    """It keeps its sections up to date for as long as it is in view."""
+
     def __init__(self, session: Session, *sections: Section) -> None:
         super().__init__(*sections)
+        self.sections = list(sections)
         for section in sections:
-            section.show_project()
-            section.show_evaluation()
             section.needs_attention.connect(self._reveal)
         self._control_count = 0
-        session.edited.connect(self._order_tabs)
-        self._order_tabs()
+        session.edited.connect(self._show_project)
+        session.evaluated.connect(self._show_evaluation)
+        session.status_changed.connect(self._show_mistake)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def refresh(self) -> None:
+        self._show_project()
+        self._show_evaluation()
+        self._show_mistake()
+
+    def _show_project(self) -> None:
+        if self.isVisible():
+            for section in self.sections:
+                section.show_project()
+            self._order_tabs()
+
+    def _show_evaluation(self) -> None:
+        for section in self.sections if self.isVisible() else ():
+            section.show_evaluation()
+
+    def _show_mistake(self) -> None:
+        for section in self.sections if self.isVisible() else ():
+            section.show_mistake()
 
     def _order_tabs(self) -> None:
         """Qt chains widgets as they are made, and rows are made as the project needs them."""

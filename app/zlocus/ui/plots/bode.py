@@ -188,7 +188,7 @@ class MagnitudePlot(_BodePlot):
         """Each controller root on the curve, by its index. A root at z = 1 has no corner."""
         project, analysis = self.session.project, self.session.analysis
         shape = shape_of(project)
-        if shape is None or analysis is None or not len(analysis.bode.frequency):
+        if type(shape) is not Shape or analysis is None or not len(analysis.bode.frequency):
             return {}
         curve = self.curve(analysis.bode)
         corners = {index: corner_of(handle.root.offset) for index, handle in enumerate(shape.handles)}
@@ -233,7 +233,11 @@ class MagnitudePlot(_BodePlot):
         if distances and min(distances.values()) <= GRAB_PIXELS:
             return min(distances, key=distances.__getitem__)
         analysis = self.session.analysis
-        is_near = analysis and self.frame.nearest_on(self.curve(analysis.bode), pixel)[1] <= GRAB_PIXELS - 2
+        is_near = (
+            analysis
+            and analysis.project.controller.has_free_gain
+            and self.frame.nearest_on(self.curve(analysis.bode), pixel)[1] <= GRAB_PIXELS - 2
+        )
         return "curve" if is_near else None
 
     def _with_corner(self, shape: Shape, index: int, pixel: complex) -> Shape:

@@ -28,6 +28,7 @@ class Glyph(Enum):
     CROSS = "pole"
     RING = "zero"
     SQUARE = "closed-loop pole"
+    DIAMOND = "wanted pole"
     DOT = "dot"
 
 
@@ -173,6 +174,8 @@ def paint_glyphs(
         x, y, arm = pixel.real, pixel.imag, 0.85 * radius
         if glyph is Glyph.CROSS:
             painter.drawLines([QLineF(x - arm, y - arm, x + arm, y + arm), QLineF(x - arm, y + arm, x + arm, y - arm)])
+        elif glyph is Glyph.DIAMOND:
+            painter.drawPolygon([as_point(pixel + 1.25 * radius * side) for side in (RIGHT, ABOVE, LEFT, BELOW)])
         elif glyph is Glyph.SQUARE:
             painter.drawRect(QRectF(x - radius, y - radius, 2 * radius, 2 * radius))
         else:

@@ -1,6 +1,7 @@
 """A plot of whatever Picture it is given, and the card that frames a stack of them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -167,7 +168,11 @@ class ChartCard(Card):
             chart.fit()
 
     def _show_legend(self) -> None:
-        marks: dict[tuple[str, str], dict[Glyph | str, None]] = {}
-        for series in (series for chart in self.charts for series in chart.picture.series if series.name):
-            marks.setdefault((series.name, series.colour), {})[series.mark] = None
-        self._legend.show_entries([Entry(name, colour, tuple(own)) for (name, colour), own in marks.items()])
+        self._legend.show_entries(legend_entries(self.charts))
+
+
+def legend_entries(charts: Iterable[Chart]) -> list[Entry]:
+    marks: dict[tuple[str, str], dict[Glyph | str, None]] = {}
+    for series in (series for chart in charts for series in chart.picture.series if series.name):
+        marks.setdefault((series.name, series.colour), {})[series.mark] = None
+    return [Entry(name, colour, tuple(own)) for (name, colour), own in marks.items()]

@@ -8,7 +8,7 @@ from zlocus.design.shaping import Handle, Shape
 from zlocus.lti.exact import exact
 from zlocus.lti.roots import Root
 from zlocus.project.evaluation import Analysis
-from zlocus.session.edits import with_gain_scaled, with_shape
+from zlocus.session.edits import with_gain_scaled, with_pole_at, with_shape
 from zlocus.session.session import Session
 
 # A click selects; only a pointer that has moved this far edits.
@@ -20,14 +20,19 @@ class Selection(NamedTuple):
 
     is_pole: bool
     offset: complex
+    key: str = ""
 
     def index_in(self, shape: Shape) -> int | None:
-        same_kind = [index for index, handle in enumerate(shape.handles) if handle.is_pole == self.is_pole]
+        same_kind = [
+            index
+            for index, handle in enumerate(shape.handles)
+            if (handle.is_pole, handle.key) == (self.is_pole, self.key)
+        ]
         return min(same_kind, key=lambda index: abs(shape.handles[index].root.offset - self.offset), default=None)
 
     @staticmethod
     def of(handle: Handle) -> "Selection":
-        return Selection(handle.is_pole, handle.root.offset)
+        return Selection(handle.is_pole, handle.root.offset, handle.key)
 
 
 def rounded_root(offset: complex, resolution: float) -> Root:
@@ -61,6 +66,17 @@ class RootDrag(_Drag):
 
     def apply(self, pixel: complex, snaps: bool) -> None:
         self.session.attempt(lambda project: with_shape(project, self._shape_at(pixel, snaps)), self._label, self)
+
+
+class AimDrag(_Drag):
+    """Has the root locus helper put a closed-loop pole under the pointer."""
+
+    def __init__(self, session: Session, start: complex, root_at: Callable[[complex, bool], Root]) -> None:
+        super().__init__(session, start)
+        self._root_at = root_at
+
+    def apply(self, pixel: complex, snaps: bool) -> None:
+        self.session.attempt(lambda project: with_pole_at(project, self._root_at(pixel, snaps)), "place a pole", self)
 
 
 class GainDrag(_Drag):

@@ -1,61 +1,157 @@
-"""The Bode and step views: two plots each, on one horizontal axis."""
+"""The frequency and time views. Each opens on plots that can be dragged, and offers others that are only read."""
 
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QWidget
+
+from zlocus.errors import InputError
+from zlocus.project.evaluation import Analysis
 from zlocus.project.summary import quantity_text
 from zlocus.session.session import Session
+from zlocus.ui.follower import Follower
+from zlocus.ui.plots import frequency_views
+from zlocus.ui.plots.axes import degree_ticks
 from zlocus.ui.plots.bode import MagnitudePlot, PhasePlot
 from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.chart import Chart, legend_entries
 from zlocus.ui.plots.legend import AREA, DASHES, LINE, Entry, Legend
+from zlocus.ui.plots.load_view import load_pictures
+from zlocus.ui.plots.picture import Picture
 from zlocus.ui.plots.plot import Plot
 from zlocus.ui.plots.step import ControlPlot, OutputPlot
-from zlocus.ui.plots.view import stack
+from zlocus.ui.plots.view import PlotView, stack
 from zlocus.ui.theme import Appearance
-from zlocus.ui.widgets.controls import Card, icon_button
+from zlocus.ui.widgets.controls import Card, Choice, column, icon_button
 
 
-class _StackedCard(Card):
-    def __init__(self, title: str, upper: Plot, lower: Plot, shares: tuple[int, int]) -> None:
-        super().__init__(title)
-        self.plots, self.session = (upper, lower), upper.session
-        self._legend = Legend(upper.appearance)
-        stack(upper, lower)
+class View(NamedTuple):
+    """`charts` makes one chart for each of the `pictures`."""
+
+    charts: Callable[[Appearance, str], Sequence[Chart]]
+    pictures: Callable[[Analysis], Sequence[Picture]]
+
+
+class _ViewCard(Card):
+    def __init__(
+        self, name: str, title: str, plots: tuple[Plot, Plot], shares: tuple[int, int], others: Mapping[str, View]
+    ) -> None:
+        self._choice = Choice(name, {key: key for key in (title, *others)}, self.show_view, "title")
+        super().__init__(self._choice)
+        self.plots, self.session, self._appearance = plots, plots[0].session, plots[0].appearance
+        self._others, self._shares = others, shares
+        self._pages: dict[str, tuple[QWidget, Sequence[PlotView]]] = {}
+        self._legend = Legend(self._appearance)
         self.header.addWidget(self._legend)
-        self.header.addWidget(icon_button(upper.appearance, "fit", f"Fit the {title.lower()}", self.fit))
-        for plot, share in zip(self.plots, shares, strict=True):
-            self.body.addWidget(plot, share)
+        self.header.addWidget(icon_button(self._appearance, "fit", f"Fit the {name.lower()}", self.fit))
+        self._add_page(title, plots)
         self.session.evaluated.connect(self._show_legend)
 
-    def entries(self) -> list[Entry]:
+    @property
+    def shown(self) -> Sequence[PlotView]:
+        return self._pages[self._choice.key][1]
+
+    def entries(self, analysis: Analysis) -> list[Entry]:
+        """The legend of the first view."""
         raise NotImplementedError
 
     def fit(self) -> None:
-        for plot in self.plots:
+        for plot in self.shown:
             plot.fit()
 
+    def show_view(self, title: str) -> None:
+        self._choice.show_key(title)
+        if title not in self._pages:
+            view = self._others[title]
+            charts = view.charts(self._appearance, title)
+            page = self._add_page(title, charts)
+            Follower(self.session, page, lambda analysis, _: view.pictures(analysis), partial(self._draw, charts))
+        for key, (page, _) in self._pages.items():
+            page.setVisible(key == title)
+        self._show_legend()
+
+    def _add_page(self, title: str, plots: Sequence[PlotView]) -> QWidget:
+        page = QWidget()
+        layout = column(page, 0)
+        stack(*plots)
+        for plot, share in zip(plots, self._shares, strict=False):
+            layout.addWidget(plot, share)
+        self.body.addWidget(page, 1)
+        self._pages[title] = page, plots
+        return page
+
+    def _draw(self, charts: Sequence[Chart], pictures: Sequence[Picture] | InputError | None) -> None:
+        if isinstance(pictures, InputError):
+            self.session.notice.emit(str(pictures))
+        for index, chart in enumerate(charts):
+            chart.show_picture(pictures[index] if isinstance(pictures, Sequence) else None)
+        self._show_legend()
+
     def _show_legend(self) -> None:
-        self._legend.show_entries(self.entries())
+        analysis, charts = self.session.analysis, [plot for plot in self.shown if isinstance(plot, Chart)]
+        self._legend.show_entries(legend_entries(charts) if charts or not analysis else self.entries(analysis))
 
 
-class BodeCard(_StackedCard):
+def _bode_charts(appearance: Appearance, title: str) -> tuple[Chart, Chart]:
+    return (
+        Chart(appearance, f"{title}: magnitude", "Magnitude (dB)", "rad/s", is_log=True),
+        Chart(appearance, f"{title}: phase", "Phase (°)", "rad/s", is_log=True, y_ticks=degree_ticks),
+    )
+
+
+def _nichols_chart(appearance: Appearance, title: str) -> tuple[Chart]:
+    chart = Chart(appearance, title, "Magnitude (dB)", "°")
+    chart.x_axis.ticker = lambda low, high, pixels: degree_ticks(low, high, pixels / 2.5)
+    return (chart,)
+
+
+def _time_charts(appearance: Appearance, title: str) -> tuple[Chart, Chart]:
+    return Chart(appearance, f"{title}: output", "Output y", "s"), Chart(
+        appearance, f"{title}: control", "Control u", "s"
+    )
+
+
+FREQUENCY_VIEWS = {
+    **{
+        title: View(_bode_charts, partial(frequency_views.closed_loop_pictures, name=name))
+        for title, name in (
+            ("Sensitivity", "sensitivity"),
+            ("Complementary sensitivity", "complementary"),
+            ("Reference to output", "tracking"),
+            ("Reference to error", "error"),
+        )
+    },
+    "Nyquist": View(
+        lambda appearance, title: [Chart(appearance, title, is_plane=True)],
+        lambda analysis: [frequency_views.nyquist_picture(analysis)],
+    ),
+    "Nichols": View(_nichols_chart, lambda analysis: [frequency_views.nichols_picture(analysis)]),
+    "w-plane": View(_bode_charts, frequency_views.w_plane_pictures),
+}
+TIME_VIEWS = {"Load response": View(_time_charts, load_pictures)}
+
+
+class BodeCard(_ViewCard):
     def __init__(self, session: Session, appearance: Appearance) -> None:
-        super().__init__("Loop gain", MagnitudePlot(session, appearance), PhasePlot(session, appearance), (1, 1))
+        plots = MagnitudePlot(session, appearance), PhasePlot(session, appearance)
+        super().__init__("Frequency view", "Loop gain", plots, (1, 1), FREQUENCY_VIEWS)
 
-    def entries(self) -> list[Entry]:
-        continuous = self.session.analysis.continuous if self.session.analysis else None
-        if continuous is None:
-            return [Entry("Drag the magnitude to set the gain", "loop", (LINE,))]
-        margin = continuous.margins.phase
+    def entries(self, analysis: Analysis) -> list[Entry]:
+        if analysis.continuous is None:
+            is_free = analysis.project.controller.has_free_gain
+            return [Entry("Drag the magnitude to set the gain" if is_free else "Broken at u", "loop", (LINE,))]
+        margin = analysis.continuous.margins.phase
         text = f"Continuous, PM {quantity_text(margin.value, '°')}" if margin else "Continuous"
         return [Entry("Sampled", "loop", (LINE,)), Entry(text, "continuous", (DASHES,))]
 
 
-class StepCard(_StackedCard):
+class StepCard(_ViewCard):
     def __init__(self, session: Session, appearance: Appearance) -> None:
-        super().__init__("Step response", OutputPlot(session, appearance), ControlPlot(session, appearance), (3, 2))
+        plots = OutputPlot(session, appearance), ControlPlot(session, appearance)
+        super().__init__("Time view", "Step response", plots, (3, 2), TIME_VIEWS)
 
-    def entries(self) -> list[Entry]:
-        analysis = self.session.analysis
-        if analysis is None:
-            return []
+    def entries(self, analysis: Analysis) -> list[Entry]:
         is_bounded = bool({"overshoot", "settling_time"} & dict(analysis.project.requirements).keys())
         shown = {
             Entry("y(t)", "closed_loop", (LINE,)): analysis.step.has_output_between_samples,

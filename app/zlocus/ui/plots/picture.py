@@ -9,6 +9,7 @@ from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.legend import LINE
 
 _LARGEST_SHOWN = 1e100
+_MOST_DOTS = 90
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,3 +65,8 @@ def points_of(x: Reals, y: Reals) -> Complexes:
 def stairs(points: Complexes, width: float) -> Complexes:
     """Each value held for `width`. Where samples were skipped, a straight line joins them."""
     return np.column_stack([points, points + width]).ravel()
+
+
+def sample_dots(name: str, points: Complexes, colour: str, samples_in_view: float) -> tuple[Series, ...]:
+    """Nothing if they would run together."""
+    return (Series(name, points, colour, Glyph.DOT),) if samples_in_view <= _MOST_DOTS else ()

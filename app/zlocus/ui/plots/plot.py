@@ -57,6 +57,10 @@ class Plot(PlotView):
         return self._drag is not None
 
     @property
+    def is_editable(self) -> bool:
+        return self.session.mistake is None
+
+    @property
     def is_dimmed(self) -> bool:
         return self.session.is_stale
 
@@ -71,7 +75,7 @@ class Plot(PlotView):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._drag:
             return
-        if event.button() == Qt.MouseButton.LeftButton and not self.session.mistake:
+        if event.button() == Qt.MouseButton.LeftButton and self.is_editable:
             self._before_drag = self.session.project
             self.session.begin_gesture()
             self._drag = self.begin_drag(as_complex(event.position()), _snaps(event))
@@ -90,7 +94,7 @@ class Plot(PlotView):
             self._drag.move(self.pointer, _snaps(event))
         elif event.buttons():
             super().mouseMoveEvent(event)
-        self.viewport().setCursor(self.hover(None if self.session.mistake else self.pointer))
+        self.viewport().setCursor(self.hover(self.pointer if self.is_editable else None))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if not self._drag:

@@ -5,7 +5,7 @@ from itertools import permutations
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Signal
-from PySide6.QtGui import QColor, QPainter, QPixmap
+from PySide6.QtGui import QColor, QPainter, QPixmap, QShowEvent
 
 from zlocus.ui.plots.axes import Axis, Ticker
 from zlocus.ui.plots.canvas import Canvas
@@ -122,7 +122,13 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.follows_data = False
         self.view_changed.emit()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.follow_data()
+
     def follow_data(self) -> None:
+        if not self.isVisible():
+            return
         # A vertical axis that the mouse cannot move keeps following, or a curve could leave the view for good.
         follows_height = self.follows_data or not self.box.mouseEnabled()[1]
         if follows_height and (view := self.wanted_view()):

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Hashable
+from itertools import groupby
 
 import numpy as np
 
 from zlocus.arrays import Complexes
-from zlocus.design.shaping import Shape
+from zlocus.design.shaping import Handle, Shape
 from zlocus.lti.factored import inside_circle
 from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis
@@ -79,7 +80,7 @@ class ZPlane(Plot):
         runaway = analysis.loop.poles[~inside_circle(analysis.loop.poles)]
         if reach < _CROWDED_NEAR_ONE and (abs(runaway) <= reach).all():
             return _view_near_one(reach)
-        return _circle_view(np.concatenate([analysis.loop.gain.poles, analysis.law.feedback.factored.zeros]))
+        return _circle_view(np.concatenate([analysis.loop.gain.poles, analysis.law.design.feedback.factored.zeros]))
 
     def backdrop_key(self) -> Hashable:
         return self.session.project.sample_time, pole_region(self.session.project)
@@ -106,16 +107,20 @@ class ZPlane(Plot):
         canvas.glyphs(poles, Glyph.SQUARE, theme.closed_loop, 2.5 if is_crowded else 4)
         canvas.glyphs(plant.zeros, Glyph.RING, theme.plant, 5.5, 1.6)
         canvas.glyphs(np.unique(plant.all_poles), Glyph.CROSS, theme.plant, 6, 1.6)
-        law = (self.shape.model() if self.shape else analysis.law.feedback).factored
-        zeros, own_poles = law.zeros, law.all_poles
-        canvas.glyphs(zeros, Glyph.RING, theme.controller, 7, 2.4)
-        canvas.glyphs(own_poles, Glyph.CROSS, theme.controller, 7, 2.4)
-        for roots, colour in (
-            (zeros, theme.controller),
-            (own_poles, theme.controller),
-            (plant.zeros, theme.plant),
-            (plant.all_poles, theme.plant),
-        ):
+        marks = [(plant.zeros, Glyph.RING, theme.plant), (plant.all_poles, Glyph.CROSS, theme.plant)]
+        shape, law = self.shape, analysis.law
+        if not (law.reads_states or (type(shape) is Shape and law.feedback is law.design.feedback)):
+            # These follow from the design, and cannot be dragged.
+            whole, size = law.feedback.factored, 3 if is_crowded else 5
+            followers = [(whole.zeros, Glyph.RING, theme.controller), (whole.all_poles, Glyph.CROSS, theme.controller)]
+            for roots, glyph, colour in followers:
+                canvas.glyphs(np.unique(roots), glyph, colour, size, 1.4)
+            marks += followers * (type(shape) is not Shape)
+        for (glyph, role), handles in groupby(sorted(shape.handles if shape else (), key=_order), handle_mark):
+            roots = np.array([root.offset for handle in handles for root in handle.root.with_conjugate])
+            canvas.glyphs(roots, glyph, getattr(theme, role), 7, 2.4)
+            marks.append((roots, glyph, getattr(theme, role)))
+        for roots, _, colour in marks[::-1]:
             for place, count in Counter(roots.tolist()).items():
                 if count > 1:
                     canvas.label(f"×{count}", [place], colour, gap=7)
@@ -129,13 +134,24 @@ class ZPlane(Plot):
         self.traced = None
 
 
+def handle_mark(handle: Handle) -> tuple[Glyph, str]:
+    """Its glyph, and the role that colours it."""
+    if handle.key and handle.is_pole:
+        return Glyph.DIAMOND, "controller" if handle.key == "poles" else "estimator"
+    return Glyph.CROSS if handle.is_pole else Glyph.RING, "controller"
+
+
+def _order(handle: Handle) -> tuple[str, bool]:
+    return handle.key, handle.is_pole
+
+
 def _view_key(project: Project) -> tuple[Hashable, ...]:
     return project.plant, project.parameters, project.sample_time, project.controller
 
 
 def _slow_reach(analysis: Analysis) -> float:
     """How far from z = 1 the action is: a few times the crossover, and the roots up to a little beyond it."""
-    distances = abs(np.concatenate([analysis.loop.poles, analysis.law.feedback.factored.roots]))
+    distances = abs(np.concatenate([analysis.loop.poles, analysis.law.design.feedback.factored.roots]))
     crossover = analysis.margins.crossover * analysis.project.sample_time
     scale = crossover or distances[distances > 0].min(initial=1.0)
     return float(distances[distances < 12 * scale].max(initial=1.5 * scale))

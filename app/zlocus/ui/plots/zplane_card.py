@@ -4,21 +4,15 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton
 
 from zlocus.design.direct import Direct
+from zlocus.design.state_feedback import StateFeedback
 from zlocus.project.requirements import pole_region
 from zlocus.session.session import Session
 from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.legend import AREA, LINE, Entry, Legend
 from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
-from zlocus.ui.plots.zplane_editor import ERASER, POINTER, Tool, ZPlaneEditor
+from zlocus.ui.plots.zplane_editor import AIM, ERASER, POINTER, Tool, ZPlaneEditor
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance, scaled_font
 from zlocus.ui.widgets.controls import Card, icon_button, label, row
-
-_ENTRIES = [
-    Entry("Plant", "plant", (Glyph.CROSS, Glyph.RING)),
-    Entry("Controller", "controller", (Glyph.CROSS, Glyph.RING)),
-    Entry("Closed loop", "closed_loop", (Glyph.SQUARE,)),
-    Entry("Locus", "loop", (LINE,)),
-]
 
 
 class ZPlaneCard(Card):
@@ -32,6 +26,7 @@ class ZPlaneCard(Card):
         for tool in ROOT_TOOLS:
             self._add_tool(tool, tool.icon, tool.title, tool.key)
         self._add_tool(ERASER, "erase", "Delete a pole or zero", "E")
+        self._add_tool(AIM, "aim", "Place a closed-loop pole", "T")
         self.header.addStretch()
         self.header.addWidget(icon_button(appearance, "circle", "Show the unit circle", self.plot.show_circle))
         self.header.addWidget(icon_button(appearance, "near-one", "Zoom in on z = 1", self.plot.show_near_one))
@@ -68,14 +63,27 @@ class ZPlaneCard(Card):
 
     def _show_project(self) -> None:
         project = self._session.project
-        is_direct = isinstance(project.controller, Direct)
+        controller, shape = project.controller, self.plot.shape
         for tool, button in self._buttons.items():
-            button.setEnabled(is_direct or tool == POINTER)
-        if not is_direct:
+            is_fixed = isinstance(tool, RootTool) and tool.is_pole and isinstance(controller, StateFeedback)
+            button.setEnabled(
+                tool in (POINTER, AIM) or ((shape is not None or isinstance(controller, Direct)) and not is_fixed)
+            )
+        if not self._buttons[self.plot.tool].isEnabled():
             self._choose(POINTER)
         elif self.plot.pointer is None:
             self._show_readout("")
-        self._legend.show_entries(_ENTRIES + [Entry("Allowed", "good", (AREA,))] * bool(pole_region(project)))
+        keys = {handle.key for handle in shape.handles} if shape else set()
+        shown = {
+            Entry("Plant", "plant", (Glyph.CROSS, Glyph.RING)): True,
+            Entry("Controller", "controller", (Glyph.CROSS, Glyph.RING)): not controller.reads_states,
+            Entry("Wanted", "controller", (Glyph.DIAMOND,)): "poles" in keys,
+            Entry("Estimator", "estimator", (Glyph.DIAMOND,)): "estimator_poles" in keys,
+            Entry("Closed loop", "closed_loop", (Glyph.SQUARE,)): True,
+            Entry("Locus" if controller.has_free_gain else "Plant gain", "loop", (LINE,)): True,
+            Entry("Allowed", "good", (AREA,)): bool(pole_region(project)),
+        }
+        self._legend.show_entries([entry for entry, is_shown in shown.items() if is_shown])
 
     def _show_readout(self, text: str) -> None:
         self.readout.setText(text or self._hint())
@@ -86,6 +94,13 @@ class ZPlaneCard(Card):
             return f"{tool.title}: click the place. Shift turns snapping off."
         if tool == ERASER:
             return "Click a controller pole or zero to delete it."
-        if isinstance(self._session.project.controller, Direct):
+        if tool == AIM:
+            return "Click where a closed-loop pole should be, to get the lead or lag."
+        controller = self._session.project.controller
+        if isinstance(controller, Direct):
             return "Drag the controller's roots, or a closed-loop pole to set the gain."
-        return "Drag a closed-loop pole to set the gain. Roots move in a direct design."
+        if controller.has_free_gain:
+            return "Drag a closed-loop pole to set the gain. Roots move in a direct design."
+        if self.plot.shape and self.plot.shape.handles:
+            return "Drag the wanted poles. The locus shows a change in the plant's gain."
+        return "The locus shows a change in the plant's gain."

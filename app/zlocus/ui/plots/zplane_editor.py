@@ -13,15 +13,16 @@ from PySide6.QtWidgets import QMenu
 from zlocus.analysis.damping import damping_and_frequency
 from zlocus.analysis.locus import log_factor_at
 from zlocus.design.shaping import Handle, Shape
+from zlocus.design.targets import Targets
 from zlocus.lti.exact import ZERO
 from zlocus.lti.quantities import rounded, rounded_point
-from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, upper
+from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, upper
 from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis
 from zlocus.session.edits import keeping_crossover, with_gain_scaled, with_root_deleted, with_shape
 from zlocus.session.session import Session
 from zlocus.ui.plots.canvas import Canvas, Glyph
-from zlocus.ui.plots.drags import GainDrag, RootDrag, Selection, rounded_root
+from zlocus.ui.plots.drags import AimDrag, GainDrag, RootDrag, Selection, rounded_root
 from zlocus.ui.plots.frame import as_complex
 from zlocus.ui.plots.plot import Drag
 from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
@@ -29,7 +30,7 @@ from zlocus.ui.plots.view import GRAB_PIXELS
 from zlocus.ui.plots.zplane import ZPlane
 from zlocus.ui.theme import Appearance, faded
 
-POINTER, ERASER = "pointer", "eraser"
+POINTER, ERASER, AIM = "pointer", "eraser", "aim"
 Tool = RootTool | str
 
 _SNAP_PIXELS = 7
@@ -60,9 +61,19 @@ class ZPlaneEditor(ZPlane):
         session.evaluated.connect(self._refresh_hover)
         session.opened.connect(self._deselect)
 
+    @property
+    def is_editable(self) -> bool:
+        """A wanted pole that made the design fail can be dragged back."""
+        return super().is_editable or (isinstance(self.shape, Targets) and not self.session.refusal)
+
     def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
         shape, target, tool, analysis = self.shape, self._target_at(pixel), self.tool, self.session.analysis
         self._selection = None
+        if tool == AIM:
+            self.tool_used.emit()
+            aiming = AimDrag(self.session, pixel, lambda at, snaps: self._root_at(at, True, snaps))
+            aiming.apply(pixel, snaps)
+            return aiming
         if shape and isinstance(tool, RootTool):
             self.tool_used.emit()
             adding = RootDrag(self.session, pixel, "add a root", partial(self._with_new_root, shape, analysis, tool))
@@ -101,7 +112,7 @@ class ZPlaneEditor(ZPlane):
         self.readout_changed.emit("" if pixel is None else self._readout(pixel, target))
         if self.is_dragging:
             return Qt.CursorShape.ClosedHandCursor
-        if isinstance(self.tool, RootTool):
+        if isinstance(self.tool, RootTool) or self.tool == AIM:
             return Qt.CursorShape.CrossCursor
         if target and self.tool == ERASER:
             return Qt.CursorShape.ForbiddenCursor if target.index is None else Qt.CursorShape.PointingHandCursor
@@ -119,7 +130,7 @@ class ZPlaneEditor(ZPlane):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         shape, index, key = self.shape, self._selected_index(), Qt.Key(event.key())
-        if self.is_dragging or self.session.mistake:
+        if self.is_dragging or not self.is_editable:
             super().keyPressEvent(event)
         elif key in _ARROWS:
             self._nudge(_ARROWS[key] * (5 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1))
@@ -159,35 +170,37 @@ class ZPlaneEditor(ZPlane):
             for index, handle in enumerate(shape.handles if shape else ())
             for root in handle.root.with_conjugate
         ]
-        if analysis and len(poles := analysis.loop.poles):
+        if analysis and self.session.project.controller.has_free_gain and len(poles := analysis.loop.poles):
             distances = abs(frame.to_pixels(poles) - pixel)
             candidates.append((float(distances.min()) + 3, _Target(complex(poles[distances.argmin()]))))
         distance, target = min(candidates, key=lambda candidate: candidate[0], default=(math.inf, None))
         return target if distance <= GRAB_PIXELS + 2 else None
 
-    def _root_at(self, pixel: complex, may_be_pair: bool, snaps: bool) -> Root:
+    def _root_at(self, pixel: complex, may_be_pair: bool, snaps: bool, more: Roots = ()) -> Root:
         frame = self.frame
         size, point = frame.pixel.real, frame.to_data(pixel)
         height = abs(point.imag) if may_be_pair else 0.0
         point = complex(point.real, 0.0 if snaps and height < _SNAP_PIXELS * size else height)
         plant = self.session.analysis.plant if self.session.analysis else None
-        magnets = [PLUS_ONE, ORIGIN, *(upper(plant.poles + plant.zeros) if plant else ())]
+        magnets = [PLUS_ONE, ORIGIN, *more, *(upper(plant.poles + plant.zeros) if plant else ())]
         magnet = min((m for m in magnets if may_be_pair or not m.im), key=lambda root: abs(root.offset - point))
         return magnet if snaps and abs(magnet.offset - point) < _SNAP_PIXELS * size else rounded_root(point, size)
 
     def _with_moved_root(self, shape: Shape, index: int, pixel: complex, snaps: bool) -> Shape:
         handle = shape.handles[index]
         is_lifted = shape.is_double(index) and abs(pixel.imag - self.frame.to_pixels(0j).imag) > _LIFT_PIXELS
-        root = self._root_at(pixel, bool(handle.root.im) or is_lifted, snaps)
-        self._selection = Selection(handle.is_pole, root.offset)
+        # Two wanted poles that meet make a double one, which lifts into a pair.
+        fellows = tuple(other.root for other in shape.handles if other.key == handle.key != "" and other is not handle)
+        root = self._root_at(pixel, bool(handle.root.im) or is_lifted, snaps, fellows)
+        self._selection = Selection(handle.is_pole, root.offset, handle.key)
         return shape.moved(index, root)
 
     def _with_new_root(
         self, shape: Shape, before: Analysis | None, tool: RootTool, pixel: complex, snaps: bool
     ) -> Shape:
         handle = Handle(tool.is_pole, self._root_at(pixel, tool.is_pair, snaps))
-        self._selection = Selection.of(handle)
         shape = shape.added(handle)
+        self._selection = Selection.of(next(new for new in reversed(shape.handles) if new[:2] == handle[:2]))
         return keeping_crossover(shape.added(handle) if tool.is_pair and not handle.root.im else shape, before)
 
     def _nudge(self, direction: complex) -> None:
@@ -197,15 +210,15 @@ class ZPlaneEditor(ZPlane):
             log_factor = _GAIN_NUDGE * (direction.real + direction.imag)
             self._edit(partial(with_gain_scaled, log_factor=log_factor), "change the gain", self)
             return
-        is_pole, old = shape.handles[index]
+        is_pole, old, key = shape.handles[index]
         root = rounded_root(old.offset + _NUDGE_PIXELS * size * direction, size)
         root = Root(root.re if direction.real else old.re, root.im if old.im or shape.is_double(index) else ZERO)
-        self._selection = Selection(is_pole, root.offset)
+        self._selection = Selection(is_pole, root.offset, key)
         self._edit(partial(with_shape, shape=shape.moved(index, root)), "move a root", self)
 
     def _add(self, shape: Shape, tool: RootTool, pixel: complex) -> None:
-        grown = self._with_new_root(shape, self.session.analysis, tool, pixel, True)
-        self._edit(partial(with_shape, shape=grown), "add a root")
+        grown = partial(self._with_new_root, shape, self.session.analysis, tool, pixel, True)
+        self._edit(lambda project: with_shape(project, grown()), "add a root")
 
     def _edit(self, change: Callable[[Project], Project], label: str, source: object = None) -> None:
         self.session.attempt(change, label, source)
@@ -246,5 +259,13 @@ class ZPlaneEditor(ZPlane):
         ]
         if analysis and analysis.loop.gain.gain and not (target and target.index is not None):
             log_factor = 0.0 if target else min(log_factor_at(analysis.loop.gain, point), 700)
-            parts.append(f"gain {rounded(float(analysis.law.feedback.gain) * math.exp(log_factor))}")
+            factor, law = math.exp(log_factor), analysis.law
+            is_own = (
+                analysis.project.controller.has_free_gain
+                and law.feedback is law.design.feedback
+                and not law.reads_states
+            )
+            parts.append(
+                f"gain {rounded(float(law.feedback.gain) * factor)}" if is_own else f"plant gain ×{rounded(factor, 3)}"
+            )
         return "    ".join(parts)

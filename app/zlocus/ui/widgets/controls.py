@@ -134,10 +134,10 @@ class Choice(QComboBox):
         self.setCurrentIndex(self.findData(key))
 
     def sizeHint(self) -> QSize:
-        """A quiet choice is only as wide as what it shows, so that its arrow stays beside the text."""
+        """A choice with a role is only as wide as what it shows, so that its arrow stays beside the text."""
         hint = super().sizeHint()
-        if self.property("role") == "quiet":
-            hint.setWidth(self.fontMetrics().horizontalAdvance(self.currentText()) + 34)
+        if role := self.property("role"):
+            hint.setWidth(self.fontMetrics().horizontalAdvance(self.currentText()) + (34 if role == "quiet" else 26))
         return hint
 
     def minimumSizeHint(self) -> QSize:
@@ -155,11 +155,11 @@ class Choice(QComboBox):
 class Card(QFrame):
     """A titled surface. `header` takes more widgets beside the title, and `body` the content."""
 
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str | QWidget) -> None:
         super().__init__()
         self.setObjectName("card")
         self.body = column(self, 0, (SMALL, SMALL, MEDIUM, SMALL))
-        self.header = row(label(title, "title"), spacing=2)
+        self.header = row(label(title, "title") if isinstance(title, str) else title, spacing=2)
         self.header.setContentsMargins(MEDIUM, 0, 0, 2)
         self.header.addSpacing(MEDIUM)
         self.body.addLayout(self.header)

@@ -25,6 +25,7 @@ class Pages(QStackedWidget):
         self.addWidget(self.design)
         self.tabs = tab_bar("Workspace", TITLES)
         self.tabs.currentChanged.connect(self._show_current)
+        self.design.loop.edit_requested.connect(lambda: self.show_workspace("Simulation"))
 
     @property
     def current(self) -> Workspace:

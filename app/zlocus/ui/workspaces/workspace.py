@@ -11,10 +11,10 @@ from zlocus.ui.widgets.controls import column
 class Workspace(QSplitter):
     """A side panel, and beside it a board whose first widget takes the spare height."""
 
-    def arrange(self, side: QWidget, *board: QWidget) -> None:
+    def arrange(self, side: QWidget, *board: QWidget, above: QWidget | None = None) -> None:
         holder = QWidget()
         layout = column(holder, MEDIUM, (0, MEDIUM, MEDIUM, MEDIUM))
-        for widget in board:
+        for widget in (above, *board) if above else board:
             layout.addWidget(widget, widget is board[0])
         self.addWidget(side)
         self.addWidget(holder)

@@ -1,0 +1,19 @@
+"""Another loop, to be drawn behind the live one."""
+
+from dataclasses import dataclass
+
+from zlocus.analysis.bode import Bode
+from zlocus.arrays import Complexes
+from zlocus.simulation.step import Signal
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    """`poles` are the closed loop's, as offsets from z = 1. `output` and `control` follow a unit reference step."""
+
+    name: str
+    sample_time: float
+    poles: Complexes
+    bode: Bode
+    output: Signal
+    control: Signal

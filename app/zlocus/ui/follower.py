@@ -1,0 +1,67 @@
+"""Keeping a view up to date with the analysis, while it can be seen and without holding up the window."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtWidgets import QWidget
+
+from zlocus.errors import InputError
+from zlocus.progress import Progress
+from zlocus.project.evaluation import Analysis
+from zlocus.session.session import Session
+
+Result = TypeVar("Result")
+
+
+class Follower(QObject):
+    """`compute` runs on a job. `show` gets its result, or the mistake, or None while the analysis is out of date.
+
+    Work in hand is finished before newer work starts, so that a long drag still shows results, unless `is_slow`.
+    """
+
+    def __init__(
+        self,
+        session: Session,
+        view: QWidget,
+        compute: Callable[[Analysis, Progress], Result],
+        show: Callable[[Result | InputError | None], None],
+        is_slow: bool = False,
+    ) -> None:
+        super().__init__(view)
+        self._session, self._view, self._compute, self._show, self._is_slow = session, view, compute, show, is_slow
+        self._followed: object = None
+        self.job = session.new_job()
+        for signal in (self.job.finished, self.job.failed):
+            signal.connect(self._receive)
+        for change in (session.evaluated, session.status_changed):
+            change.connect(self._follow)
+        view.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:
+            self._follow()
+        return False
+
+    def refresh(self) -> None:
+        """For when `compute` would give something else for the same analysis."""
+        self._followed = None
+        self.job.cancel()
+        self._follow()
+
+    def _follow(self) -> None:
+        analysis = self._session.analysis
+        if not self._view.isVisible():
+            return
+        if analysis is None or self._session.mistake:
+            self._followed = None
+            self.job.cancel()
+            self._show(None)
+        # The same loop arrives again with its locus.
+        elif analysis.loop is not self._followed and (self._is_slow or not self.job.is_running):
+            self._followed = analysis.loop
+            self.job.start(lambda progress: self._compute(analysis, progress))
+
+    def _receive(self, result: Any) -> None:
+        self._show(result)
+        self._follow()

@@ -1,0 +1,23 @@
+"""The working of the present design."""
+
+from zlocus.errors import InputError
+from zlocus.lti.working import Working
+from zlocus.session.session import Session
+from zlocus.ui.follower import Follower
+from zlocus.ui.theme import MEDIUM
+from zlocus.ui.widgets.controls import Card
+from zlocus.ui.widgets.side_panel import Scroller
+from zlocus.ui.widgets.working_view import WorkingView
+
+
+class WorkingCard(Card):
+    def __init__(self, session: Session) -> None:
+        super().__init__("Working")
+        self.view = WorkingView("Working")
+        self.header.addStretch()
+        self.header.setContentsMargins(MEDIUM, MEDIUM // 2, 0, MEDIUM // 2)
+        self.body.addWidget(Scroller(self.view, margin=MEDIUM), 1)
+        Follower(session, self, lambda analysis, _: analysis.law.design.working(), self._show)
+
+    def _show(self, working: Working | InputError | None) -> None:
+        self.view.show_working((str(working),) if isinstance(working, InputError) else working)
