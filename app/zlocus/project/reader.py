@@ -1,6 +1,7 @@
 """Reading a project file. Every mistake is refused with the key or line that holds it."""
 
 import tomllib
+from dataclasses import fields
 from pathlib import Path
 
 from zlocus.decoding import read_text
@@ -11,10 +12,9 @@ from zlocus.design.saturation import NO_LIMITS, Limits
 from zlocus.errors import InputError
 from zlocus.lti.expression import check_parameter_name
 from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Numbers, Project
-from zlocus.project.tuning_options import TuningOptions
-from dataclasses import fields
 from zlocus.project.requirements import REQUIREMENTS, SETTLING_BAND, check_limit
 from zlocus.project.table import Table, is_number
+from zlocus.project.tuning_options import TuningOptions
 from zlocus.realization.implementation import Implementation
 from zlocus.sampling.timing import exact_period
 from zlocus.simulation.scenario import Scenario

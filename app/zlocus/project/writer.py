@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import tomlkit
 
 from zlocus.decoding import read_text
+from zlocus.design.method import Method
 from zlocus.errors import InputError
 from zlocus.files import write_atomically
 from zlocus.lti.quantities import shortest
 from zlocus.lti.syntax import NUMBER
 from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Project
-from zlocus.design.method import Method
 from zlocus.project.reader import parse_project
 
 
