@@ -3,16 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from support.loops import analysis_of, project_of
+from support.loops import analysis_of, project_of, run_of
 from zlocus.design.emulation import Emulation
 from zlocus.errors import InputError
-from zlocus.project.evaluation import control_law
-from zlocus.project.plant import process_of
-from zlocus.simulation.run import run_loop
-
-
-def run(project, steps):
-    return run_loop(process_of(project), control_law(project), steps)
 
 
 @pytest.mark.parametrize("period", [1e-5, 1e-8])
@@ -81,21 +74,21 @@ def test_an_unstable_loop_has_no_figures_but_a_finite_plot():
 )
 def test_the_plotted_samples_are_those_of_the_exported_program(plant, controller):
     analysis = analysis_of(plant, 0.1, controller)
-    simulated = run(analysis.project, 600)
+    simulated = run_of(analysis.project, 600)
     for signal, values in ((analysis.step.samples, simulated.y), (analysis.step.control, simulated.u)):
         samples = np.round(signal.time / 0.1).astype(int)
         assert signal.value[samples < 600] == pytest.approx(np.array(values)[samples[samples < 600]], abs=1e-9)
 
 
 def test_limits_clip_the_control():
-    simulated = run(project_of("1/s", 1.0, "0.5", limits=(-0.2, 0.2)), 6)
+    simulated = run_of(project_of("1/s", 1.0, "0.5", limits=(-0.2, 0.2)), 6)
     assert simulated.u == pytest.approx([0.2, 0.2, 0.2, 0.2, 0.1, 0.05])
     assert simulated.y == pytest.approx([0, 0.2, 0.4, 0.6, 0.8, 0.9])
 
 
 def test_an_algebraic_loop_is_solved():
-    assert run(project_of("2", 1.0, "3"), 2).y == pytest.approx([6 / 7] * 2)
-    assert run(project_of("2", 1.0, "3", limits=(0.0, 0.25)), 2).y.tolist() == [0.5] * 2
+    assert run_of(project_of("2", 1.0, "3"), 2).y == pytest.approx([6 / 7] * 2)
+    assert run_of(project_of("2", 1.0, "3", limits=(0.0, 0.25)), 2).y.tolist() == [0.5] * 2
     with pytest.raises(InputError, match="no solution"):
         analysis_of("2", 1.0, "-0.5")
 
@@ -141,14 +134,14 @@ def test_combs_of_high_order(plant, controller, b, a):
         wanted.append(sum(c for n, c in b.items() if n <= k) - sum(c * wanted[k - n] for n, c in a.items() if n <= k))
     analysis = analysis_of(plant, 1.0, controller)
     assert analysis.step.samples.value[:400] == pytest.approx(wanted, abs=1e-9)
-    assert run(analysis.project, 400).y == pytest.approx(wanted, abs=1e-9)
+    assert run_of(analysis.project, 400).y == pytest.approx(wanted, abs=1e-9)
     assert analysis.figures.settling_time is not None
 
 
 def test_ripple_between_skipped_samples_counts_in_the_settling_time():
     # Just before sample k + 1, y is its value then less the step that u is about to pass straight through.
     project = project_of("0.087(s^2+0.18s+0.0387)/(s(s+0.285))", 0.05, "z/(z-1)")
-    simulated = run(project, 3000)
+    simulated = run_of(project, 3000)
     before = np.array(simulated.y[1:]) - 0.087 * np.diff(simulated.u)
     last = np.flatnonzero(np.maximum(abs(before - 1), abs(np.array(simulated.y[:-1]) - 1)) > 0.02)[-1]
     assert analysis_of(project.plant, 0.05, "z/(z-1)").figures.settling_time == pytest.approx(0.05 * last, abs=0.11)

@@ -2,7 +2,9 @@
 
 from zlocus.design.direct import Direct
 from zlocus.project.document import Project
-from zlocus.project.evaluation import analyze_without_locus
+from zlocus.project.evaluation import analyze_without_locus, control_law
+from zlocus.project.plant import process_of
+from zlocus.simulation.run import run_loop
 
 
 def project_of(plant, sample_time, controller="1", **more):
@@ -21,3 +23,7 @@ def assert_same_roots(found, wanted, tolerance=1e-12):
         nearest = min(left, key=lambda candidate: abs(candidate - root))
         assert abs(nearest - root) <= tolerance * abs(root), (root, nearest)
         left.remove(nearest)
+
+
+def run_of(project, steps):
+    return run_loop(process_of(project), control_law(project), steps, project.simulation)

@@ -78,7 +78,7 @@ def model_formula(model: Model, expanded: bool = False, inverse: bool = False, d
     gain = number_text(float(model.gain), digits)
     above, below = (_factors(roots, variable, step, digits) for roots in (zeros, poles))
     above = above if gain == "1" and above else f"{gain}{GLUE}{SEAM}{above}" if above else gain
-    return Formula(above=_bare(above) if below else above, below=_bare(below), after=after)
+    return Formula(above=_bare(above) if below or not after else above, below=_bare(below), after=after)
 
 
 def roots_summary(roots: Roots, variable: str) -> str:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from flint import fmpq
@@ -31,7 +32,7 @@ from zlocus.lti.quantities import significant
 from zlocus.lti.roots import PLUS_ONE, Root, Roots, paired, upper
 from zlocus.lti.writing import model_text
 from zlocus.project.document import Project
-from zlocus.project.evaluation import Analysis, control_law
+from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law
 from zlocus.project.pid_rules import RULES, by_rule
 from zlocus.project.plant import process_of
 from zlocus.sampling.mappings import inverse_tustin
@@ -39,6 +40,7 @@ from zlocus.sampling.mappings import inverse_tustin
 _DAMPING = 0.7
 _FASTEST = 0.9
 _LONG_DELAY = 30
+_SOUND_SENSITIVITY = 2.0
 ESTIMATOR_SPEEDUP = 3.0
 
 
@@ -138,10 +140,16 @@ def _pid(project: Project, speed: float) -> Method:
     pid = Pid(1.0, significant(10 * project.sample_time / speed, 2), float(has_derivative))
     if has_derivative:
         pid = replace(pid, structure="derivative-on-output")
-    for rule in RULES:
+    # The rules know nothing of the derivative's own lag, which tells when sampling is slow.
+    trials = []
+    for factor, rule in product((1.0, 0.5, 0.25), RULES):
         with suppress(InputError):
-            return by_rule(rule, process_of(project), pid)
-    return pid
+            trial = by_rule(rule, process_of(project), pid).scaled(factor, {})
+            analysis = analyze_without_locus(replace(project, controller=trial))
+            if analysis.stable and analysis.loop.peak_sensitivity <= _SOUND_SENSITIVITY:
+                return trial
+            trials.append((not analysis.stable, analysis.loop.peak_sensitivity, trial))
+    return min(trials, key=lambda trial: trial[:2])[2] if trials else pid
 
 
 def _rst(project: Project, speed: float) -> Method:

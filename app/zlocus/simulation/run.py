@@ -68,7 +68,9 @@ def run_loop(
     controller = controller or Machine(program)
     is_started = any(scenario.initial_states)
     if is_started and len(scenario.initial_states) != shown:
-        wanted = f"has {shown} states" if shown else "has no states to start from; give it as matrices"
+        wanted = (
+            f"has {shown} state{'s' * (shown > 1)}" if shown else "has no states to start from; give it as matrices"
+        )
         raise key_mistake(
             "initial_states", f"{len(scenario.initial_states)} initial states are given, but the plant {wanted}."
         )

@@ -37,7 +37,7 @@ class DesignWorkspace(Workspace):
         self.step = StepCard(session, appearance)
         self.working = WorkingCard(session)
         self.results = ResultBar(session, appearance)
-        responses = one_above_another((self.working, 2), (self.bode, 1), (self.step, 1))
+        responses = one_above_another((self.working, 3), (self.bode, 2), (self.step, 2))
         self.arrange(self.sidebar, side_by_side((self.zplane, 54), (responses, 46)), self.results)
         self.controller.working_toggled.connect(self.show_working)
         session.edited.connect(self._follow_kind)
