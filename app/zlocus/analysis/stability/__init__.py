@@ -1,0 +1,1 @@
+"""Algebraic tests of stability, and the values of parameters that pass them."""

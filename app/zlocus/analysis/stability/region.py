@@ -1,0 +1,135 @@
+"""The stable region of two parameters, traced as the stable intervals of one along lines of the other."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from zlocus.analysis.stability.boundary import Boundary
+from zlocus.analysis.stability.ranges import SKETCHY, search
+from zlocus.analysis.stability.subject import Subject
+from zlocus.analysis.stability.table import TooLargeError
+from zlocus.analysis.stable_gains import Interval
+from zlocus.arrays import Complexes
+from zlocus.errors import InputError
+from zlocus.lti.quantities import significant
+from zlocus.progress import Progress
+
+Names = tuple[str, str]
+Spans = tuple[Interval, Interval]
+# At each height, the ends of the stable intervals in rising order. All are shares of the spans.
+_Lines = dict[float, list[float]]
+
+_FIRST_GAPS = 8
+_EXACT_LINES, _SEARCHED_LINES = 130, 48
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """Points are x + jy. Each column of `edges` is a segment of the boundary."""
+
+    spans: Spans
+    outlines: tuple[Complexes, ...]
+    edges: Complexes
+
+
+def trace_region(subject: Subject, names: Names, spans: Spans, boundary: Boundary, progress: Progress) -> Region:
+    """It reports coarser regions on the way."""
+    is_exact = [_exact(subject, name, boundary, progress) is not None for name in names]
+    is_upright = is_exact[1] and not is_exact[0]
+    (along, (low, high)), (across, (bottom, top)) = list(zip(names, spans, strict=True))[:: -1 if is_upright else 1]
+
+    def ends_at(height: float) -> list[float]:
+        line = subject.at({across: significant(bottom + height * (top - bottom), 12)})
+        intervals = _exact(line, along, boundary, progress) if any(is_exact) else None
+        if intervals is None:
+            intervals = search(line, along, boundary, (low, high), SKETCHY, progress).intervals
+        seen = (ends for ends in intervals if ends[1] > low and ends[0] < high)
+        return [min(max((end - low) / (high - low), 0.0), 1.0) for ends in seen for end in ends]
+
+    lines = {step / _FIRST_GAPS: ends_at(step / _FIRST_GAPS) for step in range(_FIRST_GAPS + 1)}
+    present = (subject.values[across] - bottom) / (top - bottom)
+    if 0 < present < 1:
+        lines[present] = ends_at(present)
+    total = _EXACT_LINES if any(is_exact) else _SEARCHED_LINES
+    for done in range(len(lines), total):
+        progress.report(done / total, _region(lines, spans, is_upright))
+        below, above = max(pairwise(sorted(lines)), key=lambda gap: _doubt(lines, *gap))
+        lines[(below + above) / 2] = ends_at((below + above) / 2)
+    return _region(lines, spans, is_upright)
+
+
+def telling_spans(
+    subject: Subject, names: Names, stated: Mapping[str, Interval], boundary: Boundary, progress: Progress
+) -> Spans:
+    """Those not `stated` hold the present point and the stable region around it."""
+    bounds = {name: _bounds(subject, name, boundary, progress) for name in names}
+    spans = {name: stated.get(name) or _around(subject, name, bounds[name]) for name in names}
+    if any(bounds.values()):
+        for name, other in (names, names[::-1], names):
+            if name not in stated:
+                (low, high), heights = spans[name], np.linspace(*spans[other], 11)[1:-1].tolist()
+                lines = (subject.at({other: significant(height, 6)}) for height in heights)
+                found = [end for line in lines for end in _bounds(line, name, boundary, progress)]
+                near = [end for end in found if abs(end - (low + high) / 2) < 1.5 * (high - low)]
+                spans[name] = _around(subject, name, bounds[name] + near)
+    return spans[names[0]], spans[names[1]]
+
+
+def _exact(subject: Subject, name: str, boundary: Boundary, progress: Progress) -> tuple[Interval, ...] | None:
+    progress.check()
+    try:
+        return subject.exact_intervals(name, boundary, progress, is_hurried=True)
+    except TooLargeError:
+        raise
+    except InputError:
+        return ()
+
+
+def _bounds(subject: Subject, name: str, boundary: Boundary, progress: Progress) -> list[float]:
+    """The finite ends of the stable interval that is nearest to the present value."""
+    value, intervals = subject.values[name], _exact(subject, name, boundary, progress) or ()
+    nearest = min(intervals, key=lambda ends: max(ends[0] - value, value - ends[1]), default=())
+    return [end for end in nearest if math.isfinite(end) and abs(end) < 1e80]
+
+
+def _around(subject: Subject, name: str, bounds: list[float]) -> Interval:
+    value = subject.values[name]
+    low, high = min([value, *bounds]), max([value, *bounds])
+    if high - low <= 1e-6 * abs(value):
+        return subject.usual_span(name)
+    # Where the present value is the outermost, there must be room to drag it further.
+    margins = [(high - low) * (0.6 if end == value else 0.15) for end in (low, high)]
+    digits = 1 - math.floor(math.log10(high - low))
+    return round(low - margins[0], digits), round(high + margins[1], digits)
+
+
+def _doubt(lines: _Lines, below: float, above: float) -> float:
+    """Roughly the area between two lines that could be drawn wrong."""
+    ends = sorted(lines[below] + lines[above])
+    difference = sum(ends[1::2]) - sum(ends[::2])
+    return (above - below) * (0.02 + difference + 0.1 * (len(lines[below]) != len(lines[above])))
+
+
+def _region(lines: _Lines, spans: Spans, is_upright: bool) -> Region:
+    def placed(shares: Complexes) -> Complexes:
+        x, y = (shares.imag, shares.real) if is_upright else (shares.real, shares.imag)
+        return np.interp(x, (0, 1), spans[0]) + 1j * np.interp(y, (0, 1), spans[1])
+
+    # A band is a run of lines with the same number of intervals, whose ends can therefore be joined.
+    first, edges = min(lines), []
+    bands = [[np.array(lines[first]) + 1j * first]]
+    for below, above in pairwise(sorted(lines)):
+        if len(lines[below]) != len(lines[above]):
+            middle = 0.5j * (below + above)
+            bands[-1].append(np.array(lines[below]) + middle)
+            bands.append([np.array(lines[above]) + middle])
+            edges += (np.sort(lines[below] + lines[above]) + middle).reshape(-1, 2).tolist()
+        bands[-1].append(np.array(lines[above]) + 1j * above)
+    outlines = []
+    for sides in (np.array(band).T for band in bands):
+        outlines += [np.append(left, right[::-1]) for left, right in zip(sides[::2], sides[1::2], strict=True)]
+        edges += [(a, b) for side in sides for a, b in pairwise(side) if not (a.real == b.real and a.real in (0, 1))]
+    return Region(spans, tuple(map(placed, outlines)), placed(np.array(edges, complex).reshape(-1, 2).T))

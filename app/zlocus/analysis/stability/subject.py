@@ -1,0 +1,103 @@
+"""What is tested: a polynomial that depends on named numbers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+from flint import fmpq, fmpq_poly
+
+from zlocus.analysis.stability.boundary import Boundary, Counts
+from zlocus.analysis.stability.counting import count_roots
+from zlocus.analysis.stability.exact_intervals import family_intervals
+from zlocus.analysis.stable_gains import Interval
+from zlocus.arrays import Complexes
+from zlocus.limits import MAX_ORDER, ROOT_RANGE
+from zlocus.lti.exact import ONE, exact, is_within
+from zlocus.lti.polynomial import NotRationalError, names_in, read_family, read_polynomial
+from zlocus.lti.roots import roots_of
+from zlocus.progress import Progress
+
+_MOST_BITS_FOR_ROOTS = 2000
+
+
+class Subject(Protocol):
+    """Immutable, and equal to another with the same content."""
+
+    @property
+    def variable(self) -> str: ...
+
+    @property
+    def values(self) -> dict[str, float]: ...
+
+    def at(self, values: Mapping[str, float]) -> "Subject": ...
+
+    def unit(self, name: str) -> str: ...
+
+    def usual_span(self, name: str) -> Interval:
+        """Where to search when no range is stated."""
+
+    def polynomial(self) -> fmpq_poly: ...
+
+    def roots(self) -> Complexes | None:
+        """For the eye. None if they would take too long."""
+
+    def counts(self, boundary: Boundary, progress: Progress) -> Counts: ...
+
+    def exact_intervals(
+        self, name: str, boundary: Boundary, progress: Progress, is_hurried: bool = False
+    ) -> tuple[Interval, ...] | None:
+        """All the stable values of a parameter, or None if they must be searched for. A map's lines are hurried."""
+
+
+@dataclass(frozen=True)
+class TypedPolynomial:
+    text: str
+    variable: str
+    parameters: tuple[tuple[str, fmpq], ...]
+
+    @staticmethod
+    def read(text: str) -> "TypedPolynomial":
+        """With every parameter at 1."""
+        variable, names = names_in(text)
+        return TypedPolynomial(text, variable, tuple((name, ONE) for name in names))
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {name: float(value) for name, value in self.parameters}
+
+    def at(self, values: Mapping[str, float]) -> "TypedPolynomial":
+        changed = dict(self.parameters) | {name: exact(value) for name, value in values.items()}
+        return replace(self, parameters=tuple(changed.items()))
+
+    def unit(self, name: str) -> str:
+        return ""
+
+    def usual_span(self, name: str) -> Interval:
+        size = 4 * abs(self.values[name]) or 1.0
+        return -size, size
+
+    def polynomial(self) -> fmpq_poly:
+        return read_polynomial(self.text, dict(self.parameters))
+
+    def roots(self) -> Complexes | None:
+        polynomial = self.polynomial()
+        if any(
+            factor.degree() > MAX_ORDER or factor.numer().height_bits() > _MOST_BITS_FOR_ROOTS
+            for factor, _ in polynomial.factor_squarefree()[1]
+        ):
+            return None
+        roots = roots_of(polynomial)
+        is_drawable = all(is_within(abs(root.re) + abs(root.im) + 1, ROOT_RANGE) for root in roots)
+        return np.array([complex(root) for root in roots]) if is_drawable else None
+
+    def counts(self, boundary: Boundary, progress: Progress) -> Counts:
+        return count_roots(self.polynomial(), boundary, progress)
+
+    def exact_intervals(
+        self, name: str, boundary: Boundary, progress: Progress, is_hurried: bool = False
+    ) -> tuple[Interval, ...] | None:
+        try:
+            return family_intervals(read_family(self.text, dict(self.parameters), name), boundary, progress)
+        except NotRationalError:
+            return None

@@ -1,0 +1,125 @@
+"""A test's table on the screen. Only the entries in view are ever formatted."""
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
+from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
+
+from zlocus.analysis.stability.table import Table
+from zlocus.analysis.stability.writing import FRACTIONS, entry_text, readable, remark_text
+from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, faded
+from zlocus.ui.widgets.controls import describe
+
+Index = QModelIndex | QPersistentModelIndex
+
+_ROOT = QModelIndex()
+_MOST_MEASURED_COLUMNS = 14
+_LEFT, _RIGHT = (
+    side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
+)
+
+
+class _Cells(QAbstractTableModel):
+    """The labels, the entries, and last the remarks."""
+
+    table = Table(("",), (), (), False, None)
+    digits = 5
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return len(self.table.rows)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(self.table.headings) + 1
+
+    def text(self, line: int, place: int) -> str:
+        row = self.table.rows[line]
+        if 0 < place <= len(row.entries):
+            return readable(entry_text(row.entries[place - 1].value, self.digits))
+        return readable(row.label) if place == 0 else remark_text(row) if place == len(self.table.headings) else ""
+
+    def passes(self, line: int, place: int) -> bool | None:
+        entries = self.table.rows[line].entries
+        return entries[place - 1].passes if 0 < place <= len(entries) else None
+
+    def heading(self, place: int) -> str:
+        return readable((*self.table.headings, "")[place])
+
+    def alignment(self, place: int) -> Qt.AlignmentFlag:
+        return _RIGHT if 0 < place < len(self.table.headings) else _LEFT
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> str | None:
+        return self.text(index.row(), index.column()) if role == Qt.ItemDataRole.DisplayRole else None
+
+    def headerData(self, place: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+        if orientation == Qt.Orientation.Vertical:
+            return None
+        if role == Qt.ItemDataRole.TextAlignmentRole:
+            return self.alignment(place)
+        return self.heading(place) if role == Qt.ItemDataRole.DisplayRole else None
+
+
+class _Painter(QStyledItemDelegate):
+    def __init__(self, grid: "Grid", appearance: Appearance) -> None:
+        super().__init__(grid)
+        self._grid, self._appearance = grid, appearance
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        cells, theme, place = self._grid.cells, self._appearance.theme, index.column()
+        row, box = cells.table.rows[index.row()], QRectF(self._grid.visualRect(index))
+        passes = cells.passes(index.row(), place)
+        is_remark = place == len(cells.table.headings)
+        colours = {True: theme.good, False: theme.bad, None: theme.muted if row.is_minor or not place else theme.text}
+        painter.save()
+        painter.setOpacity(1.0 if self._grid.isEnabled() else 0.35)
+        if row.label and index.row():
+            painter.fillRect(QRectF(box.left(), box.top(), box.width(), 1), QColor(theme.grid))
+        if passes is not None:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(faded(colours[passes], 0.14))
+            painter.drawRoundedRect(box.adjusted(2, 3, -1, -2), SMALL, SMALL)
+        painter.setFont(self._grid.font() if passes is None else self._grid.bold_font)
+        painter.setPen(QColor(colours[row.entries[0].passes if is_remark else passes]))
+        painter.drawText(
+            box.adjusted(6 + 6 * is_remark, 1, -6, 0), cells.alignment(place), cells.text(index.row(), place)
+        )
+        painter.restore()
+
+
+class Grid(QTableView):
+    """No taller than its rows."""
+
+    def __init__(self, appearance: Appearance) -> None:
+        super().__init__()
+        self.cells = _Cells(self)
+        self.bold_font = QFont(self.font())
+        self.bold_font.setBold(True)
+        describe(self, "Table of the test", "The shaded entries decide: green passes, red fails")
+        self.setObjectName("table")
+        self.setModel(self.cells)
+        self.setItemDelegate(_Painter(self, appearance))
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionMode(QTableView.SelectionMode.NoSelection)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + MEDIUM + 2)
+        self.horizontalHeader().setSectionsClickable(False)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.horizontalHeader().setStretchLastSection(True)
+
+    def show_table(self, table: Table, digits: int) -> None:
+        cells = self.cells
+        cells.beginResetModel()
+        cells.table, cells.digits = table, digits
+        cells.endResetModel()
+        last = len(table.headings)
+        longest = "0" * (66 if digits == FRACTIONS else digits + 9)
+        for place in range(last + 1):
+            is_measured = place <= _MOST_MEASURED_COLUMNS or place == last
+            texts = [cells.text(line, place) for line in range(len(table.rows))] if is_measured else [longest]
+            is_bold = any(cells.passes(line, place) is not None for line in range(len(table.rows)))
+            metrics = QFontMetrics(self.bold_font if is_bold else self.font())
+            width = max(map(metrics.horizontalAdvance, [cells.heading(place), "0000", *texts]))
+            self.setColumnWidth(place, width + LARGE + (MEDIUM if place == last else SMALL))
+        rows = len(table.rows) * self.verticalHeader().defaultSectionSize()
+        self.setMaximumHeight(rows + self.horizontalHeader().sizeHint().height() + LARGE)

@@ -1,0 +1,98 @@
+"""The card that keeps the map traced, and decides when its axes may change."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QTimer, Signal
+
+from zlocus.analysis.stability.boundary import Boundary
+from zlocus.analysis.stability.region import Names, Region, telling_spans, trace_region
+from zlocus.analysis.stability.subject import Subject
+from zlocus.analysis.stable_gains import Interval
+from zlocus.errors import InputError
+from zlocus.progress import Progress
+from zlocus.session.session import Session
+from zlocus.ui.plots.chart import ChartCard
+from zlocus.ui.stability.region_map import RegionMap
+from zlocus.ui.stability.task import Task
+from zlocus.ui.theme import MEDIUM, Appearance
+from zlocus.ui.widgets.controls import label
+
+_PAN_PAUSE_MS = 200
+
+
+class MapCard(ChartCard):
+    """`held` are the spans that the map chose for itself. They last until `refit`, or until the point leaves them."""
+
+    panned = Signal(object)
+    spans_changed = Signal()
+
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        self.map = RegionMap(appearance)
+        super().__init__("Map", self.map)
+        self.held: dict[str, Interval] = {}
+        self.names: Names = ("", "")
+        self._fits, self._meaning = 0, ""
+        self.task = Task(self, session)
+        self.message, self._share = label(role="caution", wraps=True), label(role="muted")
+        self.message.setContentsMargins(MEDIUM, 0, 0, 0)
+        self.message.hide()
+        self.body.addWidget(self.message)
+        self.header.insertWidget(self.header.count() - 1, self._share)
+        self._pan_timer = QTimer(self, singleShot=True, interval=_PAN_PAUSE_MS)
+        self._pan_timer.timeout.connect(lambda: self.panned.emit(self.map.box.viewRange()))
+        self.map.view_changed.connect(self._pan_timer.start)
+        self.task.job.finished.connect(partial(self._show, 1.0))
+        self.task.job.progressed.connect(self._show)
+        self.task.job.failed.connect(self._refuse)
+        self.task.outdated.connect(lambda: self.map.show_picture(None))
+
+    def follow(self, subject: Subject, names: Names, stated: Mapping[str, Interval], boundary: Boundary) -> None:
+        values = subject.values
+        if names != self.names:
+            self.map.region = None
+            self.refit()
+        if any(not low <= values[name] <= high for name, (low, high) in self.held.items() if name not in stated):
+            self.refit()
+        self.names, self._meaning = names, "Stable" if boundary.is_usual else "Margin met"
+        x, y = (f"{name} ({subject.unit(name)})".removesuffix(" ()") for name in names)
+        self.map.titles, self.map.point = (x, y), complex(*(values[name] for name in names))
+        self.map.redraw()
+        key = (subject.at(dict.fromkeys(names, 1.0)), names, tuple(map(stated.get, names)), boundary, self._fits)
+        self.task.request(key, partial(_traced, subject, names, self.held | dict(stated), boundary))
+
+    def refit(self) -> None:
+        self.held, self._fits, self.map.follows_data = {}, self._fits + 1, True
+
+    def rescale(self, name: str, factor: float) -> None:
+        """What was `factor` on the axis of this name is now 1. The picture stays where it is."""
+        region = self.map.region
+        if region is None or name not in self.names:
+            return
+        x, y = (factor if each == name else 1.0 for each in self.names)
+        (left, right), (bottom, top) = region.spans
+        edges, *outlines = (points.real / x + 1j * points.imag / y for points in (region.edges, *region.outlines))
+        spans = ((left / x, right / x), (bottom / y, top / y))
+        self.map.follows_data = True
+        self._show(1.0, replace(region, spans=spans, outlines=tuple(outlines), edges=edges))
+
+    def _show(self, share: float, region: Region) -> None:
+        self.held = dict(zip(self.names, region.spans, strict=True))
+        self.message.hide()
+        self._share.setText(f"{100 * share:.0f} %" if share < 1 else "")
+        self.map.show_region(region, self._meaning)
+        self.spans_changed.emit()
+
+    def _refuse(self, refusal: InputError) -> None:
+        self.map.region = None
+        self.map.show_picture(None)
+        self._share.clear()
+        self.message.setText(f"No map. {refusal}")
+        self.message.show()
+
+
+def _traced(
+    subject: Subject, names: Names, stated: Mapping[str, Interval], boundary: Boundary, progress: Progress
+) -> Region:
+    return trace_region(subject, names, telling_spans(subject, names, stated, boundary, progress), boundary, progress)

@@ -1,0 +1,156 @@
+"""The map of the stable region, with the design as a point that can be dragged."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QHideEvent, QKeyEvent, QMouseEvent
+
+from zlocus.analysis.stability.region import Names, Region
+from zlocus.lti.quantities import rounded
+from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas, Glyph
+from zlocus.ui.plots.chart import Chart
+from zlocus.ui.plots.frame import as_complex
+from zlocus.ui.plots.legend import AREA, LINE
+from zlocus.ui.plots.picture import Picture, Series
+from zlocus.ui.plots.view import GRAB_PIXELS
+from zlocus.ui.theme import Appearance, faded
+from zlocus.ui.widgets.controls import describe
+
+_ARROWS = {Qt.Key.Key_Left: LEFT, Qt.Key.Key_Right: RIGHT, Qt.Key.Key_Up: ABOVE, Qt.Key.Key_Down: BELOW}
+_PIXELS_PER_KEY = 4
+
+
+class RegionMap(Chart):
+    """It only asks for moves: whoever accepts one sets `point`. An arrow key is a whole small drag."""
+
+    grabbed = Signal()
+    dragged = Signal(complex)
+    released = Signal()
+    fit_asked = Signal()
+
+    def __init__(self, appearance: Appearance) -> None:
+        super().__init__(appearance, "Stable region")
+        describe(self, "Stable region", "Drag the point or use the arrow keys. Drag elsewhere to pan; scroll to zoom")
+        self.region: Region | None = None
+        self.point = 0j
+        self.titles: Names = ("", "")
+        self.is_dragging = self._is_hovered = False
+        self._start = self._grip = 0j
+        self.box.setMouseEnabled(x=True, y=True)
+        self.box.setLimits(minXRange=1e-90, minYRange=1e-90)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def show_region(self, region: Region, meaning: str) -> None:
+        self.region, nothing = region, np.zeros(0, complex)
+        series = (
+            Series(meaning, nothing, "good", AREA),
+            *(Series("", outline, "good", AREA) for outline in region.outlines),
+            Series("", region.edges, "good", LINE, 1.5),
+            Series("Design: drag it", nothing, "controller", Glyph.DOT),
+        )
+        self.show_picture(Picture(series, x_range=region.spans[0], y_range=region.spans[1]))
+
+    def fit(self) -> None:
+        self.fit_asked.emit()
+
+    def wanted_view(self) -> tuple[complex, complex] | None:
+        return None if self.is_dragging else super().wanted_view()
+
+    def paint_content(self, canvas: Canvas) -> None:
+        if self.region is None:
+            return
+        super().paint_content(canvas)
+        theme, point = canvas.theme, np.array([self.point])
+        canvas.rule(faded(theme.controller, 0.4), self.point.real, self.point.imag, dashed=True)
+        if self.is_dragging or self._is_hovered or self.hasFocus():
+            canvas.glyphs(point, Glyph.DOT, faded(theme.controller, 0.25), GRAB_PIXELS + 2)
+        canvas.glyphs(point, Glyph.DOT, theme.surface, 7)
+        canvas.glyphs(point, Glyph.DOT, theme.controller, 5.5)
+        canvas.keep_clear(point, 7)
+        canvas.caption(f"↑ {self.titles[1]}", [LEFT + ABOVE])
+        canvas.caption(f"{self.titles[0]} →", [RIGHT + BELOW])
+        text = f"{rounded(self.point.real, 5)}, {rounded(self.point.imag, 5)}"
+        canvas.label(text, [self.point], theme.text, gap=GRAB_PIXELS, may_cover=True)
+        if not self.region.outlines:
+            middle = (canvas.frame.low + canvas.frame.high) / 2 - 40j * canvas.frame.pixel.imag
+            canvas.label("No such values in this range", [middle], theme.muted, [ABOVE], may_cover=True)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        pixel = as_complex(event.position())
+        if event.button() == Qt.MouseButton.LeftButton and self._is_on_point(pixel):
+            self._grip = pixel - self.frame.to_pixels(self.point)
+            self._grab()
+        elif not self.is_dragging:
+            super().mousePressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        pixel = as_complex(event.position())
+        if self.is_dragging:
+            self._move_to(pixel - self._grip)
+        elif event.buttons():
+            super().mouseMoveEvent(event)
+        else:
+            self._hover(self._is_on_point(pixel))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if not self.is_dragging:
+            super().mouseReleaseEvent(event)
+        elif event.button() == Qt.MouseButton.LeftButton:
+            self._release()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hover(False)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self.is_dragging:
+            self._release()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        direction = _ARROWS.get(Qt.Key(event.key()))
+        if self.is_dragging and event.key() == Qt.Key.Key_Escape:
+            self.dragged.emit(self._start)
+            self._release()
+        elif direction and self._is_movable and not self.is_dragging:
+            self._grab()
+            self._move_to(self.frame.to_pixels(self.point) + _PIXELS_PER_KEY * direction)
+            self._release()
+        else:
+            event.ignore()
+
+    @property
+    def _is_movable(self) -> bool:
+        return self.region is not None and not self.is_dimmed
+
+    def _is_on_point(self, pixel: complex) -> bool:
+        return self._is_movable and abs(self.frame.to_pixels(self.point) - pixel) <= GRAB_PIXELS + 2
+
+    def _hover(self, is_hovered: bool) -> None:
+        if is_hovered != self._is_hovered:
+            self._is_hovered = is_hovered
+            self.viewport().setCursor(Qt.CursorShape.SizeAllCursor if is_hovered else Qt.CursorShape.ArrowCursor)
+            self.redraw()
+
+    def _grab(self) -> None:
+        self.is_dragging, self._start = True, self.point
+        self.grabbed.emit()
+
+    def _move_to(self, pixel: complex) -> None:
+        frame, start = self.frame, self._start
+        wanted, step, low, high = frame.to_data(pixel), frame.pixel, frame.low, frame.high
+        x = _tidy(min(max(wanted.real, low.real), high.real), start.real, step.real)
+        y = _tidy(min(max(wanted.imag, low.imag), high.imag), start.imag, -step.imag)
+        self.dragged.emit(complex(x, y))
+
+    def _release(self) -> None:
+        self.is_dragging = False
+        self.released.emit()
+        self.redraw()
+
+
+def _tidy(value: float, start: float, pixel: float) -> float:
+    """With no more digits than a pixel tells apart. A value that has hardly moved stays as it was."""
+    return start if abs(value - start) < 1.5 * pixel else round(value, -math.floor(math.log10(2 * pixel))) + 0.0

@@ -1,0 +1,44 @@
+"""The roots against the boundary that they are tested on."""
+
+import numpy as np
+
+from zlocus.analysis.stability.boundary import Boundary
+from zlocus.arrays import Complexes
+from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.legend import AREA, LINE
+from zlocus.ui.plots.picture import Picture, Remark, Rule, Series
+from zlocus.ui.theme import Appearance
+
+_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 241))
+_MANY_ROOTS = 40
+
+
+class RootsCard(ChartCard):
+    def __init__(self, appearance: Appearance) -> None:
+        self.chart = Chart(appearance, "Roots", is_plane=True)
+        super().__init__("Roots", self.chart)
+
+    def show_roots(self, roots: Complexes | None, boundary: Boundary) -> None:
+        level, remarks = float(boundary.level), []
+        if roots is None:
+            roots, remarks = np.zeros(0, complex), [Remark("Too large to draw", 0j, "muted")]
+        if boundary.variable == "z":
+            outline = edge = level * _CIRCLE
+            extent = np.array([1, -1, 1j, -1j]) * max(level, 1.0 if level > 0.1 else 0.0)
+            guides = [] if boundary.is_usual else [Series("", _CIRCLE, "guide", LINE, 1, sets_view=False)]
+        else:
+            size = max(float(abs(roots).max(initial=0.0)), abs(level)) or 1.0
+            outline = 200 * size * np.array([1j, -1 + 1j, -1 - 1j, -1j]) - level
+            edge, extent, guides = outline[[0, -1]], size * np.array([0.3, 0.3j, -0.3j, -0.3]) - level, []
+        distinct, repeats = np.unique(roots, return_counts=True)
+        remarks += [Remark(f"×{n}", root, "closed_loop") for root, n in zip(distinct, repeats, strict=True) if n > 1]
+        series = (
+            Series("Stable" if boundary.is_usual else "Margin met", outline, "good", AREA, sets_view=False),
+            *guides,
+            Series("", edge, "good", LINE, 1.3, sets_view=False),
+            Series("", extent, "good", Glyph.DOT, opacity=0.0),
+            Series(f"Roots in {boundary.variable}", roots, "closed_loop", Glyph.SQUARE, 2 * (len(roots) > _MANY_ROOTS)),
+        )
+        self.chart.caption = f"{boundary.variable}-plane"
+        self.chart.show_picture(Picture(series, (Rule(x=0.0), Rule(y=0.0)), tuple(remarks)))

@@ -1,0 +1,98 @@
+"""The card with a tab for each test: its table, and what that means."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QApplication, QWidget
+
+from zlocus.analysis.stability.boundary import Boundary
+from zlocus.analysis.stability.methods import TESTS, applicable, subject_table
+from zlocus.analysis.stability.subject import Subject
+from zlocus.analysis.stability.table import Table
+from zlocus.analysis.stability.writing import FRACTIONS, as_latex, as_text, readable
+from zlocus.errors import InputError
+from zlocus.session.session import Session
+from zlocus.ui.stability.grid import Grid
+from zlocus.ui.stability.task import Task
+from zlocus.ui.theme import MEDIUM, SMALL, Appearance
+from zlocus.ui.widgets.controls import Card, Choice, column, describe, label, push_button, row, tab_bar
+from zlocus.ui.widgets.side_panel import Scroller
+
+_DIGITS = {"5": "5 digits", "10": "10 digits", "20": "20 digits", str(FRACTIONS): "Fractions"}
+
+
+class TableCard(Card):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__("Test")
+        self.table: Table | None = None
+        self._asked: tuple[Subject, Boundary] | None = None
+        self.task = Task(self, session)
+        self.tabs = tab_bar("Test", [test.title for test in TESTS.values()])
+        self.grid, self.notes, self._status = Grid(appearance), label(wraps=True), label(role="muted")
+        self._digits = Choice("Numbers", _DIGITS, lambda _: self._fill(), "quiet")
+        describe(self._digits, "Numbers", "How the entries are written. The arithmetic is always exact")
+        self._buttons = [
+            push_button(f"Copy as {name}", f"Copy the table to the clipboard as {name}", partial(self._copy, write))
+            for name, write in (("text", as_text), ("LaTeX", as_latex))
+        ]
+        self.header.addWidget(self.tabs)
+        self.header.addStretch()
+        content, explanation = QWidget(), Scroller(self.notes, margin=6)
+        explanation.setMinimumHeight(5 * self.fontMetrics().height())
+        layout = column(content, SMALL, (SMALL, SMALL, 0, SMALL))
+        layout.addWidget(self.grid, 100)
+        layout.addWidget(explanation, 1)
+        layout.addLayout(row(self._digits, self._status, None, *self._buttons, spacing=MEDIUM))
+        self.body.addWidget(content, 1)
+        self.tabs.currentChanged.connect(lambda: self._request())
+        self.task.job.finished.connect(self._show)
+        self.task.job.failed.connect(self._refuse)
+        self.task.outdated.connect(self._dim)
+
+    def follow(self, subject: Subject, boundary: Boundary, is_patient: bool) -> None:
+        self._asked, tests = None, applicable(subject.variable)
+        for place, test in enumerate(TESTS):
+            self.tabs.setTabVisible(place, test in tests)
+        self._asked = subject, boundary
+        self._request(is_patient)
+
+    def drop(self) -> None:
+        self._asked = None
+        self.task.drop()
+
+    def _request(self, is_patient: bool = False) -> None:
+        if self._asked:
+            problem = (list(TESTS)[self.tabs.currentIndex()], *self._asked)
+            self.task.request(problem, partial(subject_table, *problem), is_patient)
+
+    def _show(self, table: Table) -> None:
+        self.table = table
+        self.notes.setText("\n\n".join(map(readable, table.notes)))
+        self._fill()
+        self.grid.show()
+        self._set_current(True)
+
+    def _refuse(self, refusal: InputError) -> None:
+        self.table = None
+        self.grid.hide()
+        self._set_current(False)
+        self.notes.setText(str(refusal))
+        self.notes.setEnabled(True)
+
+    def _dim(self) -> None:
+        self._set_current(False)
+        self._status.setText("Working…" if self.task.job.is_running else "")
+
+    def _set_current(self, is_current: bool) -> None:
+        self._status.clear()
+        for widget in (self.grid, self.notes, *self._buttons):
+            widget.setEnabled(is_current)
+
+    def _fill(self) -> None:
+        if self.table:
+            self.grid.show_table(self.table, int(self._digits.key))
+
+    def _copy(self, write: Callable[[Table, int], str]) -> None:
+        if self.table:
+            QApplication.clipboard().setText(write(self.table, int(self._digits.key)))
+            self._status.setText("Copied")

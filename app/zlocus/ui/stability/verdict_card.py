@@ -1,0 +1,108 @@
+"""The verdict, the root counts, and the stable values of each parameter."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtWidgets import QFrame
+
+from zlocus.analysis.stability.boundary import Boundary, Counts
+from zlocus.analysis.stability.ranges import stable_ranges
+from zlocus.analysis.stability.subject import Subject
+from zlocus.analysis.stability.table import TooLargeError
+from zlocus.analysis.stability.writing import MARKS
+from zlocus.analysis.stable_gains import Interval
+from zlocus.errors import InputError
+from zlocus.progress import Progress
+from zlocus.session.session import Session
+from zlocus.ui.stability.task import Task
+from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, scaled_font
+from zlocus.ui.widgets.controls import column, label, row
+from zlocus.ui.widgets.table import Cell, Table
+
+_MOST_ROWS_IN_VIEW = 5
+
+# What was found for a parameter, and how.
+Finding = tuple[str, str]
+
+
+class VerdictCard(QFrame):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self._appearance, self._colour, self._heading = appearance, "text", ""
+        self.task = Task(self, session)
+        self.verdict, self.tally = label(), label(wraps=True)
+        self.verdict.setFont(scaled_font(1.3, bold=True))
+        self.ranges = Table(appearance, "Stable intervals")
+        self.ranges.setToolTip("The stable values of each parameter, with the others as they are")
+        self.ranges.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.ranges.horizontalHeader().setStretchLastSection(True)
+        self.ranges.hide()
+        headline = row(self.verdict, self.tally, spacing=2 * MEDIUM)
+        headline.setContentsMargins(6, 0, 0, 0)
+        headline.setStretchFactor(self.tally, 1)
+        layout = column(self, SMALL, (MEDIUM, MEDIUM, MEDIUM, MEDIUM))
+        layout.addLayout(headline)
+        layout.addWidget(self.ranges)
+        appearance.changed.connect(self._paint_verdict)
+        self.task.job.finished.connect(self._show_ranges)
+        self.task.job.progressed.connect(lambda _, so_far: self._show_ranges(so_far))
+        self.task.job.failed.connect(self._dim_ranges)
+        self.task.outdated.connect(self._dim_ranges)
+        self._findings: list[Finding] = []
+
+    def show_counts(self, counts: Counts, boundary: Boundary) -> None:
+        self._colour = "good" if counts.is_stable else "bad" if counts.outside else "caution"
+        self.verdict.setText(f"{MARKS[counts.is_stable]} {boundary.verdict(counts)}")
+        self.tally.setText(boundary.tally(counts))
+        self.tally.setEnabled(True)
+        self._paint_verdict()
+
+    def show_mistake(self, mistake: InputError) -> None:
+        self._colour = "muted"
+        self.verdict.setText("No verdict")
+        self.tally.setText(str(mistake))
+        self.tally.setEnabled(True)
+        self._paint_verdict()
+
+    def dim(self) -> None:
+        """A mistake stays readable."""
+        if self._colour != "muted":
+            self._colour = "guide"
+            self.tally.setEnabled(False)
+            self._paint_verdict()
+
+    def follow(self, subject: Subject, boundary: Boundary, spans: Mapping[str, Interval], is_patient: bool) -> None:
+        self._heading = "Stable for" if boundary.is_usual else "Margin met for"
+        problem = (subject, boundary, tuple(spans.items()))
+        self.task.request(problem, partial(_findings, *problem), is_patient)
+
+    def _paint_verdict(self) -> None:
+        self.verdict.setStyleSheet(f"color: {getattr(self._appearance.theme, self._colour)}")
+
+    def _dim_ranges(self) -> None:
+        self._show_ranges(self._findings, "guide")
+
+    def _show_ranges(self, findings: list[Finding], colour: str = "") -> None:
+        self._findings, table = findings, self.ranges
+        rows = [[Cell(found, colour or "text"), Cell(method, colour or "muted")] for found, method in findings]
+        table.show_rows([self._heading, "How it was found"], rows)
+        table.setVisible(bool(rows))
+        # With room for a scroll bar, so that a long row does not hide the last.
+        height = min(len(rows), _MOST_ROWS_IN_VIEW) * table.verticalHeader().defaultSectionSize() + LARGE - 2
+        table.setFixedHeight(height + table.horizontalHeader().sizeHint().height())
+
+
+def _findings(
+    subject: Subject, boundary: Boundary, spans: tuple[tuple[str, Interval], ...], progress: Progress
+) -> list[Finding]:
+    findings = [(name, "working…") for name, _ in spans]
+    for place, (name, span) in enumerate(spans):
+        try:
+            ranges = stable_ranges(subject, name, boundary, span, progress)
+            findings[place] = ranges.text(name, subject.unit(name)), ranges.method(subject.unit(name))
+        except TooLargeError as refusal:
+            findings[place] = name, str(refusal)
+        if findings[place][1] != "exact":
+            progress.report(place / len(spans), list(findings))
+    return findings
