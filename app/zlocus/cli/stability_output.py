@@ -69,10 +69,7 @@ def _project(path: str, values: dict[str, fmpq], over: str | None) -> tuple[Subj
     for name in (*values, *([] if over is None else [over])):
         _check_known(name, list(keys))
     varied = loop.at({keys[name]: float(value) for name, value in values.items()})
-    loop = ProjectLoop(varied.project, varied.factor)
-    # A search would take a mistake in the project for instability.
-    loop.roots()
-    return loop, over and keys[over]
+    return ProjectLoop(varied.project, varied.factor), over and keys[over]
 
 
 def _check_known(name: str, names: list[str]) -> None:

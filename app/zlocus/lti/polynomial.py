@@ -66,9 +66,11 @@ def read_family(text: str, values: Mapping[str, fmpq], symbol: str) -> Family:
     """A sum of fractions, such as 1 + K/(z−1), stands for its numerator. Nothing cancels, so no mode is hidden."""
     tree = _tree(text, {*values, symbol} - {""})
     above, below = _Reader(values, symbol).value(tree)
-    is_sum = isinstance(tree, syntax.Sum) and len(tree.terms) > 1
-    if not is_sum and len({power for power, _ in below.monoms()}) > 1:
-        raise InputError("This is a ratio, not a polynomial. Give its denominator, or 1 + L for the loop around it.")
+    if not (isinstance(tree, syntax.Sum) and len(tree.terms) > 1):
+        if len({power for power, _ in below.monoms()}) > 1:
+            raise InputError("This is a ratio, not a polynomial. Give its denominator, or 1 + L for its closed loop.")
+        # In z²(1 − z⁻²) the powers of z are only notation.
+        above /= above.gcd(_X ** below.degrees()[0])
     if above.degrees()[0] < 1:
         raise InputError(
             "The polynomial is zero." if above.is_zero() else "The polynomial is a constant: it has no roots."

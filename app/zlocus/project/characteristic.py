@@ -133,7 +133,7 @@ class ProjectLoop:
         ends = [end for interval in intervals for end in interval if math.isfinite(end)]
         trials = [end + side * _CHECKED_WITHIN * (abs(end) or size) for end in ends for side in (-1, 1)]
         agrees = all(
-            passes(self.at({name: trial}), boundary, progress) == any(low < trial < high for low, high in intervals)
+            passes(self.at({name: trial}), boundary, progress, []) == any(low < trial < high for low, high in intervals)
             for trial in (self.values[name], *trials)
             if trial not in ends
         )

@@ -55,14 +55,15 @@ def stable_ranges(subject: Subject, name: str, boundary: Boundary, span: Interva
     return search(subject, name, boundary, span, BRISK, progress) if intervals is None else Ranges(intervals)
 
 
-def passes(subject: Subject, boundary: Boundary, progress: Progress) -> bool:
-    """A value that makes no sense, such as a negative dead time, is not a stable one."""
+def passes(subject: Subject, boundary: Boundary, progress: Progress, mistakes: list[InputError]) -> bool:
+    """A value that makes no sense, such as a negative dead time, is not a stable one. `mistakes` gets why."""
     progress.check()
     try:
         return subject.counts(boundary, progress).is_stable
     except TooLargeError:
         raise
-    except InputError:
+    except InputError as mistake:
+        mistakes.append(mistake)
         return False
 
 
@@ -71,8 +72,10 @@ def search(
 ) -> Ranges:
     """An interval narrower than a step can be missed, unless it holds the present value."""
 
+    mistakes: list[InputError] = []
+
     def is_stable(value: float) -> bool:
-        return passes(subject.at({name: value}), boundary, progress)
+        return passes(subject.at({name: value}), boundary, progress, mistakes)
 
     def edge(stable: float, unstable: float) -> float:
         for _ in range(effort.halvings):
@@ -87,6 +90,8 @@ def search(
     inner = (significant(value, 12) for value in np.linspace(low, high, effort.steps + 1)[1:-1].tolist())
     trials = sorted({low, high, *(value for value in (*inner, subject.values[name]) if low < value < high)})
     verdicts = [is_stable(value) for value in trials]
+    if len(mistakes) == len(trials):
+        raise mistakes[0]
     ends = [low] * verdicts[0]
     for (left, was_stable), (right, now_stable) in pairwise(zip(trials, verdicts, strict=True)):
         if was_stable != now_stable:

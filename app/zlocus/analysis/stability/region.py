@@ -1,7 +1,7 @@
 """The stable region of two parameters, traced as the stable intervals of one along lines of the other."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -23,6 +23,8 @@ Spans = tuple[Interval, Interval]
 _Lines = dict[float, list[float]]
 
 _FIRST_GAPS = 8
+# An edge is followed a little way out of view, so that it does not bend where it leaves.
+_OVERHANG = 0.05
 _EXACT_LINES, _SEARCHED_LINES = 130, 48
 
 
@@ -45,9 +47,9 @@ def trace_region(subject: Subject, names: Names, spans: Spans, boundary: Boundar
         line = subject.at({across: significant(bottom + height * (top - bottom), 12)})
         intervals = _exact(line, along, boundary, progress) if any(is_exact) else None
         if intervals is None:
-            intervals = search(line, along, boundary, (low, high), SKETCHY, progress).intervals
-        seen = (ends for ends in intervals if ends[1] > low and ends[0] < high)
-        return [min(max((end - low) / (high - low), 0.0), 1.0) for ends in seen for end in ends]
+            intervals = _or_none_stable(lambda: search(line, along, boundary, (low, high), SKETCHY, progress).intervals)
+        seen = (ends for ends in intervals or () if ends[1] > low and ends[0] < high)
+        return [min(max((end - low) / (high - low), -_OVERHANG), 1 + _OVERHANG) for ends in seen for end in ends]
 
     lines = {step / _FIRST_GAPS: ends_at(step / _FIRST_GAPS) for step in range(_FIRST_GAPS + 1)}
     present = (subject.values[across] - bottom) / (top - bottom)
@@ -80,8 +82,13 @@ def telling_spans(
 
 def _exact(subject: Subject, name: str, boundary: Boundary, progress: Progress) -> tuple[Interval, ...] | None:
     progress.check()
+    return _or_none_stable(lambda: subject.exact_intervals(name, boundary, progress, is_hurried=True))
+
+
+def _or_none_stable(find: Callable[[], tuple[Interval, ...] | None]) -> tuple[Interval, ...] | None:
+    """A whole line may make no sense, as at a negative dead time."""
     try:
-        return subject.exact_intervals(name, boundary, progress, is_hurried=True)
+        return find()
     except TooLargeError:
         raise
     except InputError:
@@ -116,7 +123,8 @@ def _doubt(lines: _Lines, below: float, above: float) -> float:
 def _region(lines: _Lines, spans: Spans, is_upright: bool) -> Region:
     def placed(shares: Complexes) -> Complexes:
         x, y = (shares.imag, shares.real) if is_upright else (shares.real, shares.imag)
-        return np.interp(x, (0, 1), spans[0]) + 1j * np.interp(y, (0, 1), spans[1])
+        (left, right), (bottom, top) = spans
+        return left + x * (right - left) + 1j * (bottom + y * (top - bottom))
 
     # A band is a run of lines with the same number of intervals, whose ends can therefore be joined.
     first, edges = min(lines), []
@@ -131,5 +139,5 @@ def _region(lines: _Lines, spans: Spans, is_upright: bool) -> Region:
     outlines = []
     for sides in (np.array(band).T for band in bands):
         outlines += [np.append(left, right[::-1]) for left, right in zip(sides[::2], sides[1::2], strict=True)]
-        edges += [(a, b) for side in sides for a, b in pairwise(side) if not (a.real == b.real and a.real in (0, 1))]
+        edges += [[a, b] for side in sides for a, b in pairwise(side) if a.real != b.real or 0 < a.real < 1]
     return Region(spans, tuple(map(placed, outlines)), placed(np.array(edges, complex).reshape(-1, 2).T))

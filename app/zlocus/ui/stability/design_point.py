@@ -30,6 +30,7 @@ class DesignPoint(QObject):
         self._sidebar, self._parameters, self._card, self._map = sidebar, sidebar.parameters, card, card.map
         self.typed_values: dict[str, fmpq] = {}
         self.is_editing = False
+        self._refusal = ""
         self._parameters.value_typed.connect(self._take_value)
         self._parameters.typing_ended.connect(self._end_typing)
         self._map.grabbed.connect(self._grab)
@@ -76,7 +77,7 @@ class DesignPoint(QObject):
             self._session.finish_edit()
 
     def _grab(self) -> None:
-        self._before_drag = self._session.project
+        self._before_drag, self._refusal = self._session.project, ""
         if self.is_project:
             self._session.begin_gesture()
 
@@ -91,7 +92,7 @@ class DesignPoint(QObject):
             try:
                 self._place(self._before_drag, trial, "move the design on the map", self._map)
             except InputError as refusal:
-                self._session.notice.emit(str(refusal))
+                self._refusal = str(refusal)
                 continue
             self._map.point = complex(*(trial[name] for name in names))
             self._map.redraw()
@@ -104,6 +105,8 @@ class DesignPoint(QObject):
         if GAIN in names:
             self._rebase((point.real, point.imag)[names.index(GAIN)])
         self.moved.emit(False)
+        # Said any sooner, it would resize the map under the mouse.
+        self._card.say(self._refusal)
 
     def _rebase(self, factor: float) -> None:
         """The gain factor is always relative to the present design."""

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QSizePolicy
 
 from zlocus.analysis.stability.boundary import Boundary
 from zlocus.analysis.stability.region import Names, Region, telling_spans, trace_region
@@ -16,7 +17,7 @@ from zlocus.session.session import Session
 from zlocus.ui.plots.chart import ChartCard
 from zlocus.ui.stability.region_map import RegionMap
 from zlocus.ui.stability.task import Task
-from zlocus.ui.theme import MEDIUM, Appearance
+from zlocus.ui.theme import MEDIUM, Appearance, scaled_font
 from zlocus.ui.widgets.controls import label
 
 _PAN_PAUSE_MS = 200
@@ -38,6 +39,14 @@ class MapCard(ChartCard):
         self.message, self._share = label(role="caution", wraps=True), label(role="muted")
         self.message.setContentsMargins(MEDIUM, 0, 0, 0)
         self.message.hide()
+        self._titles = across, upward = label(role="muted"), label(role="muted")
+        for title in self._titles:
+            title.setFont(scaled_font(0.88))
+            title.setContentsMargins(MEDIUM, 0, 0, 0)
+            title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        across.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.body.insertWidget(1, upward)
+        self.body.addWidget(across)
         self.body.addWidget(self.message)
         self.header.insertWidget(self.header.count() - 1, self._share)
         self._pan_timer = QTimer(self, singleShot=True, interval=_PAN_PAUSE_MS)
@@ -56,13 +65,19 @@ class MapCard(ChartCard):
         if any(not low <= values[name] <= high for name, (low, high) in self.held.items() if name not in stated):
             self.refit()
         self.names, self._meaning = names, "Stable" if boundary.is_usual else "Margin met"
-        x, y = (f"{name} ({subject.unit(name)})".removesuffix(" ()") for name in names)
-        self.map.titles, self.map.point = (x, y), complex(*(values[name] for name in names))
+        for title, name, form in zip(self._titles, names, ("{} →", "↑ {}"), strict=True):
+            title.setText(form.format(f"{name} ({subject.unit(name)})".removesuffix(" ()")))
+        self.map.point = complex(*(values[name] for name in names))
         self.map.redraw()
         key = (subject.at(dict.fromkeys(names, 1.0)), names, tuple(map(stated.get, names)), boundary, self._fits)
         self.task.request(key, partial(_traced, subject, names, self.held | dict(stated), boundary))
 
+    def say(self, text: str) -> None:
+        self.message.setText(text)
+        self.message.setVisible(bool(text))
+
     def refit(self) -> None:
+        self.say("")
         self.held, self._fits, self.map.follows_data = {}, self._fits + 1, True
 
     def rescale(self, name: str, factor: float) -> None:
@@ -78,8 +93,9 @@ class MapCard(ChartCard):
         self._show(1.0, replace(region, spans=spans, outlines=tuple(outlines), edges=edges))
 
     def _show(self, share: float, region: Region) -> None:
+        if self.map.region is None:
+            self.say("")
         self.held = dict(zip(self.names, region.spans, strict=True))
-        self.message.hide()
         self._share.setText(f"{100 * share:.0f} %" if share < 1 else "")
         self.map.show_region(region, self._meaning)
         self.spans_changed.emit()
@@ -88,8 +104,7 @@ class MapCard(ChartCard):
         self.map.region = None
         self.map.show_picture(None)
         self._share.clear()
-        self.message.setText(f"No map. {refusal}")
-        self.message.show()
+        self.say(f"No map. {refusal}")
 
 
 def _traced(

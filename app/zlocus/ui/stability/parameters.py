@@ -1,10 +1,10 @@
 """Each parameter's value, and the range over which it is searched and mapped."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
 from zlocus.analysis.stability.ranges import check_span
 from zlocus.analysis.stability.subject import Subject
@@ -65,6 +65,10 @@ class ParameterGroup(Group):
         for place, line in enumerate(self._lines.get(name, [])[1:]):
             self._put(line, shortest(significant(span[place], 4)) if span else "")
 
+    def clear_spans(self, names: Iterable[str]) -> None:
+        for name in list(names):
+            self.state(name, None)
+
     def mark(self, name: str, mistake: InputError | None, place: int = 0) -> None:
         restyle(self._lines[name][place], "invalid", mistake is not None)
         self._message.setText(str(mistake or ""))
@@ -86,6 +90,7 @@ class ParameterGroup(Group):
         grid.setSpacing(SMALL)
         for place, title in enumerate(("Value", "From", "To"), 1):
             grid.addWidget(label(title, "muted"), 0, place, Qt.AlignmentFlag.AlignHCenter)
+            grid.setColumnStretch(place, 1)
         for number, (name, unit) in enumerate(self._units.items(), 1):
             grid.addWidget(_name_label(name, unit), number, 0)
             self._lines[name] = self._new_lines(name)
@@ -106,7 +111,7 @@ class ParameterGroup(Group):
         value, *ends = lines = [LineEdit() for _ in range(3)]
         for line in lines:
             line.setAlignment(Qt.AlignmentFlag.AlignRight)
-            line.setMinimumWidth(30)
+            line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         if name == GAIN:
             describe(value, f"Value of {name}", "Type a factor and press Enter to multiply the controller's gain by it")
             value.editingFinished.connect(partial(self._take_value, name))
@@ -150,5 +155,4 @@ def _name_label(name: str, unit: str) -> QLabel:
     title = f"{name} ({unit})" if unit else name
     result = label(title if len(title) <= _LONGEST_LABEL else f"{title[: _LONGEST_LABEL - 1]}…", "muted")
     result.setToolTip(title)
-    result.setMinimumWidth(30)
     return result

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QHideEvent, QKeyEvent, QMouseEvent
 
-from zlocus.analysis.stability.region import Names, Region
+from zlocus.analysis.stability.region import Region
 from zlocus.lti.quantities import rounded
 from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas, Glyph
 from zlocus.ui.plots.chart import Chart
@@ -34,7 +34,6 @@ class RegionMap(Chart):
         describe(self, "Stable region", "Drag the point or use the arrow keys. Drag elsewhere to pan; scroll to zoom")
         self.region: Region | None = None
         self.point = 0j
-        self.titles: Names = ("", "")
         self.is_dragging = self._is_hovered = False
         self._start = self._grip = 0j
         self.box.setMouseEnabled(x=True, y=True)
@@ -68,8 +67,6 @@ class RegionMap(Chart):
         canvas.glyphs(point, Glyph.DOT, theme.surface, 7)
         canvas.glyphs(point, Glyph.DOT, theme.controller, 5.5)
         canvas.keep_clear(point, 7)
-        canvas.caption(f"↑ {self.titles[1]}", [LEFT + ABOVE])
-        canvas.caption(f"{self.titles[0]} →", [RIGHT + BELOW])
         text = f"{rounded(self.point.real, 5)}, {rounded(self.point.imag, 5)}"
         canvas.label(text, [self.point], theme.text, gap=GRAB_PIXELS, may_cover=True)
         if not self.region.outlines:

@@ -37,7 +37,7 @@ class RootsCard(ChartCard):
             Series("Stable" if boundary.is_usual else "Margin met", outline, "good", AREA, sets_view=False),
             *guides,
             Series("", edge, "good", LINE, 1.3, sets_view=False),
-            Series("", extent, "good", Glyph.DOT, opacity=0.0),
+            Series("", extent.astype(complex), "good", Glyph.DOT, opacity=0.0),
             Series(f"Roots in {boundary.variable}", roots, "closed_loop", Glyph.SQUARE, 2 * (len(roots) > _MANY_ROOTS)),
         )
         self.chart.caption = f"{boundary.variable}-plane"

@@ -57,9 +57,9 @@ class StabilitySidebar(SidePanel):
         }
         for field in self._levels.values():
             boundary.body.addWidget(field)
+            field.changed.connect(self.changed)
         boundary.body.addWidget(self._level_hint)
-        for each in (self.text, *self._levels.values()):
-            each.changed.connect(self.changed)
+        self.text.changed.connect(self.changed)
         self._axes = [
             Choice(f"{word} axis", {}, partial(self._choose, n)) for n, word in enumerate(("Horizontal", "Vertical"))
         ]

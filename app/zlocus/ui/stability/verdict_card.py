@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QFrame
 from zlocus.analysis.stability.boundary import Boundary, Counts
 from zlocus.analysis.stability.ranges import stable_ranges
 from zlocus.analysis.stability.subject import Subject
-from zlocus.analysis.stability.table import TooLargeError
 from zlocus.analysis.stability.writing import MARKS
 from zlocus.analysis.stable_gains import Interval
 from zlocus.errors import InputError
@@ -101,7 +100,7 @@ def _findings(
         try:
             ranges = stable_ranges(subject, name, boundary, span, progress)
             findings[place] = ranges.text(name, subject.unit(name)), ranges.method(subject.unit(name))
-        except TooLargeError as refusal:
+        except InputError as refusal:
             findings[place] = name, str(refusal)
         if findings[place][1] != "exact":
             progress.report(place / len(spans), list(findings))

@@ -69,8 +69,7 @@ class StabilityWorkspace(Workspace):
     def show_polynomial(self, text: str) -> None:
         """Switch to a typed polynomial, tested against the usual boundary."""
         self._point.typed_values = {}
-        for name in list(self._parameters.stated):
-            self._parameters.state(name, None)
+        self._parameters.clear_spans(self._parameters.stated)
         self.sidebar.source.show_key(TYPED)
         self.sidebar.text.set_text(text)
         self.sidebar.reset_boundary()
@@ -86,8 +85,7 @@ class StabilityWorkspace(Workspace):
         self.sidebar.source.show_key(PROJECT)
         self.sidebar.names = None
         self.sidebar.offer_axes([])
-        for name in list(self._parameters.stated):
-            self._parameters.state(name, None)
+        self._parameters.clear_spans(self._parameters.stated)
 
     def _project_edited(self) -> None:
         if self._point.is_project and not self._point.is_editing:
@@ -121,8 +119,7 @@ class StabilityWorkspace(Workspace):
         if is_dragging and self._point.is_project:
             self.verdict.task.drop()
         else:
-            spans = {name: stated.get(name) or subject.usual_span(name) for name in subject.values}
-            self.verdict.follow(subject, boundary, spans, is_dragging)
+            self.verdict.follow(subject, boundary, self._automatic_spans() | stated, is_dragging)
         if sidebar.names is None:
             self.map_card.task.drop()
         elif not is_dragging:
@@ -133,9 +130,12 @@ class StabilityWorkspace(Workspace):
         for task in (self._task, self.verdict.task, self.map_card.task):
             task.drop()
 
-    def _show_spans(self) -> None:
+    def _automatic_spans(self) -> dict[str, Interval]:
         subject = self._point.subject
-        self._parameters.show_spans({name: subject.usual_span(name) for name in subject.values} | self.map_card.held)
+        return {name: self.map_card.held.get(name) or subject.usual_span(name) for name in subject.values}
+
+    def _show_spans(self) -> None:
+        self._parameters.show_spans(self._automatic_spans())
 
     def _show_outcome(self, outcome: _Outcome) -> None:
         boundary, counts, roots, formula = outcome
@@ -171,8 +171,7 @@ class StabilityWorkspace(Workspace):
         self._refresh()
 
     def _fit_map(self) -> None:
-        for name in self.map_card.names:
-            self._parameters.state(name, None)
+        self._parameters.clear_spans(self.map_card.names)
         self._start_afresh()
 
 
