@@ -43,7 +43,7 @@ def without(roots: Roots, unwanted: Root) -> Roots:
     return roots[:place] + roots[place + 1 :]
 
 
-def roots_in_z(polynomial: fmpq_poly) -> Roots:
+def roots_from_offsets(polynomial: fmpq_poly) -> Roots:
     """Of a polynomial in the offset, where roots near z = 1 keep their digits."""
     return moved(roots_of(polynomial), 1)
 

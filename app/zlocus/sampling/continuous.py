@@ -13,7 +13,7 @@ from zlocus.lti.model import Model
 from zlocus.lti.quantities import rounded, rounded_point
 from zlocus.lti.roots import MINUS_ONE, ORIGIN, PLUS_ONE, Root, Roots, counted, irreducible_roots, paired, upper
 from zlocus.sampling import mappings
-from zlocus.sampling.algebra import delayed, principal_part, rising_precisions
+from zlocus.sampling.algebra import principal_part, rising_precisions
 from zlocus.sampling.inversion import envelope
 from zlocus.sampling.methods import check_method, discretize
 from zlocus.sampling.timing import exact_period
@@ -30,10 +30,9 @@ def to_continuous(model: Model, sample_time: float, method: str, prewarp: float 
         raise InputError("The model is in s, so it is continuous already. Give one in z.")
     if model.gain == 0:
         return Model(ZERO, variable="s")
-    lag = min(model.lag, max(model.relative_degree, 0))
-    prompt = delayed(model.minimal(), -lag)
+    prompt = model.minimal().undelayed()
     result = INVERSES[method](prompt, period) if prewarp is None else mappings.inverse_tustin(prompt, period, prewarp)
-    return replace(result, dead_time=lag * period)
+    return replace(result, dead_time=(model.lag - prompt.lag) * period)
 
 
 def resample(model: Model, sample_time: float, new_time: float, method: str, prewarp: float | None = None) -> Model:

@@ -8,7 +8,7 @@ from zlocus.errors import InputError
 from zlocus.lti.exact import ONE
 from zlocus.lti.model import Model
 from zlocus.lti.roots import Root, counted, multiplied_out
-from zlocus.sampling.algebra import OFFSET, Z, roots_in_z
+from zlocus.sampling.algebra import OFFSET, Z, roots_from_offsets
 from zlocus.sampling.timing import whole_lag
 
 
@@ -75,5 +75,5 @@ def _product(model: Model, period: fmpq, factors: list[tuple[fmpq_poly, int]]) -
         if polynomial.is_zero():
             raise InputError("The method breaks down at exactly this sample time. Change it a little.")
         gain *= polynomial.leading_coefficient() ** power
-        (zeros if power > 0 else poles).extend(roots_in_z(polynomial) * abs(power))
+        (zeros if power > 0 else poles).extend(roots_from_offsets(polynomial) * abs(power))
     return Model.in_z(gain, tuple(zeros), tuple(poles), whole_lag(model.dead_time, period))

@@ -53,12 +53,12 @@ def check_method(method: str, known: list[str], prewarp: float | None) -> None:
 
 
 def lost_stability(continuous: Model, discrete: Model) -> list[str]:
-    """A warning, if the equivalent has modes that grow or last and the original has none."""
+    """A warning, if the equivalent has modes that grow or last where the original has none."""
     poles = discrete.factored.cancellation[0].poles
     if any(pole.re > 0 for pole in continuous.poles):
         return []
     if outside_circle(poles).any():
         return [f"This method turns a stable system unstable: it has a pole at |z| = {rounded(abs(1 + poles).max())}."]
-    if all(pole.re < 0 for pole in continuous.poles) and not inside_circle(poles).all():
-        return ["This method leaves a stable system on the edge: it has a pole on the unit circle."]
+    if (~inside_circle(poles)).sum() > sum(pole.re == 0 for pole in continuous.poles):
+        return ["This method adds a pole on the unit circle, at the edge of stability."]
     return []

@@ -74,7 +74,7 @@ def _pulses(form: ClosedForm) -> list[tuple[float, str]]:
 def _real_terms(mode: Mode, k: str, digits: int | None) -> list[tuple[float, str]]:
     pole = complex(mode.pole)
     size = abs(pole) if pole.imag else pole.real
-    if pole.imag and abs(mode.pole.re**2 + mode.pole.im**2 - 1) * 10**30 < 1:
+    if pole.imag and abs(mode.pole.size_squared - 1) * 10**30 < 1:
         size = 1.0
     decay = _raised(number_text(size, digits and digits_near_one(abs(size) - 1, digits)), k)
     angle = f"{number_text(cmath.phase(pole), digits)}{GLUE}{_k_power(k, 1)}"

@@ -1,0 +1,68 @@
+"""The step response of one block, in s or in z, with no loop around it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from zlocus.analysis.s_and_z import corners
+from zlocus.lti.exact import exact
+from zlocus.lti.model import Model
+from zlocus.lti.roots import ORIGIN
+from zlocus.lti.state_space import cascade
+from zlocus.simulation.network import growth_ladder
+from zlocus.simulation.propagation import DelayedSystem, Stretch, propagate
+from zlocus.simulation.step import Signal
+
+_POINTS = 800
+_FEWEST_SAMPLES = 8
+_MOST_TURNS = 8
+
+
+def telling_span(model: Model, sample_time: float) -> float:
+    """How long the step response of a model in s is worth watching."""
+    lives = [
+        min(5 / abs(pole.real) if pole.real else math.inf, _MOST_TURNS * 2 * math.pi / abs(pole))
+        for pole in map(complex, model.poles)
+        if pole
+    ]
+    life = max(lives, default=0.0) or 2 / min(corners(model), default=math.inf)
+    return float(model.dead_time) + max(life, _FEWEST_SAMPLES * sample_time)
+
+
+def open_impulse(model: Model, duration: float) -> Signal | None:
+    """Of a model in s. None if it holds an impulse."""
+    return open_step(replace(model, zeros=(*model.zeros, ORIGIN)).minimal(), duration, 0.0)
+
+
+def open_step(model: Model, duration: float, sample_time: float) -> Signal | None:
+    """None for an improper model. Of a model in z, samples are skipped if there are very many."""
+    if model.relative_degree < 0:
+        return None
+    tick = sample_time if model.variable == "z" else duration / _POINTS
+    octave = max(0, math.ceil(math.log2(duration / tick / _POINTS) - 1e-9))
+    prompt = model.undelayed()
+    lag = model.lag - prompt.lag
+    with np.errstate(all="ignore"):
+        stretch = Stretch(octave, 2 + int(duration / tick / 2**octave))
+        numbers, rows = propagate(_stepped(prompt, tick), [stretch])
+    time, values = (numbers + lag) * tick + float(model.dead_time), rows[:, 0]
+    waiting = np.arange(lag) * tick if model.variable == "z" else np.array([0.0, time[0]])
+    finite = np.logical_and.accumulate(np.isfinite(values))
+    return Signal(np.append(waiting, time[finite]), np.append(0 * waiting, values[finite]))
+
+
+def _stepped(model: Model, tick: float) -> DelayedSystem:
+    """From one tick to the next. The last states are the two inputs that `growth_ladder` expects: 0 and 1."""
+    if model.variable == "z":
+        system = cascade(model.factored.gain, model.factored.zeros, model.factored.all_poles)
+    else:
+        zeros, poles = (
+            np.array([complex(root) * tick for root in side], complex) for side in (model.zeros, model.poles)
+        )
+        system = cascade(float(model.gain * exact(tick) ** model.relative_degree), zeros, poles)
+    size = system.order + 2
+    change = np.zeros((size, size))
+    change[:-2, :-2], change[:-2, -1] = system.a, system.b
+    growth = change if model.variable == "z" else growth_ladder(change, 0)[0]
+    return DelayedSystem(growth, np.zeros((0, size)), np.append(system.c, [0, system.d])[None], (), np.eye(size)[-1])

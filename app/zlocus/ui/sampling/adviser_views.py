@@ -1,0 +1,146 @@
+"""The adviser's charts against the sample time, and its table of rules."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import Signal
+
+from zlocus.analysis.margins import Margin, Margins
+from zlocus.lti.quantities import with_prefix
+from zlocus.project.adviser import Advice, Trial
+from zlocus.project.sampling_rules import Aliasing
+from zlocus.project.sampling_rules import Rule as Thumb
+from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.legend import AREA, DASHES
+from zlocus.ui.plots.picture import Picture, Rule, Series
+from zlocus.ui.sampling.drawing import NOTHING, BodeCharts, fixed, margin_text, padded_range, style
+from zlocus.ui.sampling.tables import WideTable
+from zlocus.ui.theme import Appearance
+from zlocus.ui.widgets.table import Cell
+
+
+def _value(margin: Margin | None) -> float | None:
+    return margin.value if margin else None
+
+
+# By requirement: the chart's caption, the figure, and the most of it worth drawing.
+_FIGURES: dict[str, tuple[str, Callable[[Trial], float | None], float]] = {
+    "phase_margin": ("Phase margin (°)", lambda trial: _value((trial.margins or Margins()).phase), 180),
+    "gain_margin": ("Gain margin (dB)", lambda trial: _value((trial.margins or Margins()).gain), 100),
+    "overshoot": ("Overshoot (%)", lambda trial: trial.overshoot, 100),
+}
+
+
+class SweepCard(ChartCard):
+    def __init__(self, appearance: Appearance) -> None:
+        charts = [Chart(appearance, f"{name} against h", name, "s", is_log=True) for name, _, _ in _FIGURES.values()]
+        super().__init__("Against the sample time", *charts, legend_below=True)
+        for chart in charts:
+            chart.setToolTip("Click to try that sample time")
+
+    def show_advice(self, advice: Advice, tried: Trial | None) -> None:
+        times = np.array([trial.sample_time for trial in advice.trials])
+        limits = dict(advice.project.requirements)
+        for chart, (key, (_, figure, largest)) in zip(self.charts, _FIGURES.items(), strict=True):
+            values = np.array([figure(trial) if trial.is_stable else None for trial in advice.trials], float)
+            limit = [limits[key]] if key in limits else []
+            low, high = padded_range(
+                np.concatenate([values[np.isfinite(values)], limit, [0]]).clip(-largest, largest), 4
+            )
+            series = [
+                Series(
+                    "Requirements met",
+                    np.array([a + low * 1j, b + low * 1j, b + high * 1j, a + high * 1j]),
+                    "good",
+                    AREA,
+                )
+                for a, b in advice.met_ranges
+            ]
+            if key == "phase_margin" and advice.continuous and advice.margins.phase:
+                estimate = [complex(time, advice.margins.phase.value - advice.hold_lag(time)) for time in times]
+                series.append(Series("Continuous, less ωc·h/2", np.array(estimate), "continuous", DASHES))
+            points = np.where(np.isfinite(values), times + 1j * np.nan_to_num(values), np.nan)
+            series.append(Series("", points, "loop", size=2.0))
+            rules = [Rule(y=value, colour="bad", dashed=True) for value in limit]
+            if tried:
+                rules.append(Rule(x=tried.sample_time, colour="accent"))
+                if tried.is_stable and (value := figure(tried)) is not None:
+                    series.append(Series("", np.array([complex(tried.sample_time, value)]), "accent", Glyph.DOT, 4))
+            if edge := advice.unstable_from:
+                rules.append(Rule(x=edge, text="Unstable" * (key == "gain_margin"), colour="bad"))
+            chart.show_picture(Picture(tuple(series), tuple(rules), (), (times[0], times[-1] * 1.05), (low, high)))
+
+
+class AliasingCard(BodeCharts):
+    def __init__(self, appearance: Appearance) -> None:
+        super().__init__(appearance, "Loop gain past Nyquist", legend_below=True)
+
+    def show_aliasing(self, aliasing: Aliasing) -> None:
+        curves = [(aliasing.sampled, style("Sampled", "loop"))]
+        if aliasing.continuous and aliasing.with_lag:
+            curves.append((aliasing.continuous, style("Continuous", "continuous", DASHES, sets_view=False)))
+            curves.append((aliasing.with_lag, style("With the hold's lag", "controller", size=1.3, sets_view=False)))
+        nyquist = math.pi / aliasing.sample_time
+        self.show_curves(curves, [Rule(y=0), Rule(x=nyquist, text="Nyquist"), Rule(x=2 * nyquist, dashed=True)])
+
+
+class RuleTable(WideTable):
+    picked = Signal(float)
+
+    def __init__(self, appearance: Appearance) -> None:
+        headings = ("Rule", "Sample time", "Rate", "Hold lag", "Phase margin", "Gain margin", "Overshoot", "Verdict")
+        super().__init__(appearance, "Rules for the sample time", headings)
+        self._times: list[float] = []
+        self.currentCellChanged.connect(lambda line: self._pick(line))
+        self.cellClicked.connect(lambda line: self._pick(line))
+
+    def show_advice(self, advice: Advice, has_present: bool) -> None:
+        lines = list(advice.rules)
+        if has_present:
+            lines.insert(
+                0, (Thumb("The project now", advice.present.sample_time, "Its present sample time."), advice.present)
+            )
+        if longest := advice.longest:
+            lines.insert(0, (Thumb("Longest that will do", longest.sample_time, "Found by trial."), longest))
+        self._times = [trial.sample_time for _, trial in lines]
+        self.blockSignals(True)
+        self.show_lines([[Cell(rule.title, is_bold=trial is longest), *_cells(advice, trial)] for rule, trial in lines])
+        self.blockSignals(False)
+        for line, (rule, trial) in enumerate(lines):
+            for item in filter(None, (self.item(line, place) for place in range(self.columnCount()))):
+                item.setToolTip(f"{rule.meaning} {verdict(trial)}")
+
+    def show_tried(self, sample_time: float) -> None:
+        if sample_time not in self._times:
+            self.clearSelection()
+        elif not self.selectedItems() or self._times[self.currentRow()] != sample_time:
+            self.blockSignals(True)
+            self.selectRow(self._times.index(sample_time))
+            self.blockSignals(False)
+
+    def _pick(self, line: int) -> None:
+        if line >= 0:
+            self.picked.emit(self._times[line])
+
+
+def verdict(trial: Trial) -> str:
+    if trial.refusal or not trial.is_stable:
+        return trial.refusal or "The loop is unstable."
+    return f"It misses on {', '.join(trial.missed).lower()}." if trial.missed else "It meets the requirements."
+
+
+def _cells(advice: Advice, trial: Trial) -> list[Cell | str]:
+    margins, time = trial.margins, trial.sample_time
+    missed = trial.missed[0].lower() if len(trial.missed) == 1 else f"{len(trial.missed)} requirements"
+    outcome = Cell("Met", "good") if trial.is_met else Cell(f"Misses {missed}", "caution")
+    return [
+        with_prefix(time, "s"),
+        with_prefix(1 / time, "Hz"),
+        fixed(advice.hold_lag(time) or None, "°"),
+        margin_text(margins.phase, "°") if margins else NOTHING,
+        margin_text(margins.gain, " dB") if margins else NOTHING,
+        fixed(trial.overshoot, " %"),
+        Cell("Does not apply", "muted") if trial.refusal else outcome if trial.is_stable else Cell("Unstable", "bad"),
+    ]

@@ -1,0 +1,121 @@
+"""The equivalents beside the original: frequency response, step response, and poles and zeros."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from zlocus.arrays import Complexes, Reals
+from zlocus.lti.roots import Roots
+from zlocus.project.equivalents import PREWARPED, TITLES, Comparison, Equivalent
+from zlocus.sampling.half_plane import UNIT_CIRCLE, left_half_plane_image
+from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.legend import AREA, DASHES
+from zlocus.ui.plots.picture import Picture, Rule, Series
+from zlocus.ui.sampling.drawing import BodeCharts, curve, padded_range, sampled_curve, style
+from zlocus.ui.theme import Appearance
+from zlocus.ui.widgets.controls import icon_button
+from zlocus.ui.workspaces.workspace import side_by_side
+
+_ORIGINAL = style("Original", "continuous", DASHES, 2.4)
+_FARTHEST_ROOT = 4.5
+
+
+class EquivalentCharts:
+    """The chosen method is bold, and those without a colour are faint."""
+
+    def __init__(self, appearance: Appearance) -> None:
+        self.bode = BodeCharts(appearance, "Frequency response", legend_below=True)
+        self.step = Chart(appearance, "Step responses", x_unit="s")
+        self.plane = Chart(appearance, "Poles and zeros", is_plane=True)
+        self._shown: tuple[Comparison, Mapping[str, str], str] | None = None
+        self._near_one = icon_button(appearance, "near-one", "Look closely around z = 1", self._change_view)
+        self._near_one.setCheckable(True)
+        steps = ChartCard("Step response", self.step, legend_below=True)
+        roots = ChartCard("Poles and zeros", self.plane, legend_below=True)
+        roots.header.insertWidget(roots.header.count() - 1, self._near_one)
+        self.widget = side_by_side((self.bode, 37), (steps, 32), (roots, 31))
+
+    def show(self, comparison: Comparison, colours: Mapping[str, str], chosen: str) -> None:
+        self._shown = comparison, colours, chosen
+        styled = list(_styled(comparison, colours, chosen))
+        rules = [Rule(x=end, dashed=True) for end in comparison.band]
+        rules.append(Rule(x=math.pi / comparison.sample_time, text="Nyquist"))
+        self.bode.show_curves([*((each.bode, like) for each, like in styled), (comparison.bode, _ORIGINAL)], rules)
+        self.step.show_picture(_step_picture(comparison, styled))
+        self.plane.show_picture(self._plane_picture(comparison, styled, chosen))
+
+    def _change_view(self) -> None:
+        if self._shown:
+            self.show(*self._shown)
+        self.plane.fit()
+
+    def _plane_picture(self, comparison: Comparison, styled: list[tuple[Equivalent, Series]], chosen: str) -> Picture:
+        outlines = left_half_plane_image("tustin" if chosen == PREWARPED else chosen).outlines
+        series = [Series("Re s < 0", outline, "good", AREA) for outline in outlines]
+        series.append(Series("", UNIT_CIRCLE, "muted", size=1.0))
+        model, roots = comparison.model, []
+        for each, like in styled:
+            if like.opacity == 1:
+                roots += _root_series(
+                    _points(each.model.all_poles), _points(each.model.zeros), like, 6 if like.name else 4.5
+                )
+        places = (_points(side) * comparison.sample_time for side in (model.poles, model.zeros))
+        poles, zeros = (np.exp(place[place.real < 50]) for place in places)
+        roots = [
+            *_root_series(poles, zeros, replace(_ORIGINAL, name="exp(sh)"), 8),
+            *(replace(r, name="") for r in roots),
+        ]
+        points = np.concatenate([each.points for each in roots])
+        if self._near_one.isChecked():
+            reach = 1.5 * (abs(np.append(poles, zeros) - 1).clip(max=0.5).max(initial=0.0) or 0.1)
+            low, high = 1 - reach * (1 + 0.6j), 1 + reach * (0.2 + 0.6j)
+        else:
+            seen = np.concatenate([points[abs(points) < _FARTHEST_ROOT], UNIT_CIRCLE])
+            low, high = (complex(pick(seen.real), pick(seen.imag)) for pick in (np.min, np.max))
+            low, high = low - 0.15 * (1 + 1j), high + 0.15 * (1 + 1j)
+        rules = (Rule(x=0), Rule(y=0))
+        return Picture((*series, *roots), rules, x_range=(low.real, high.real), y_range=(low.imag, high.imag))
+
+
+def _styled(comparison: Comparison, colours: Mapping[str, str], chosen: str) -> Iterator[tuple[Equivalent, Series]]:
+    """In the order of painting."""
+    for key in sorted(comparison.equivalents, key=lambda key: (key == chosen, key in colours)):
+        equivalent = comparison.equivalents[key]
+        if isinstance(equivalent, str):
+            continue
+        if key == chosen:
+            yield equivalent, style(TITLES[key], colours.get(key, "text"), size=2.6)
+        elif key in colours:
+            yield equivalent, style("", colours[key], size=1.5)
+        else:
+            yield equivalent, replace(style("", "kept", size=1.0, sets_view=False), opacity=0.35)
+
+
+def _step_picture(comparison: Comparison, styled: list[tuple[Equivalent, Series]]) -> Picture:
+    """A response that runs away does not set the view, and is left out unless it was asked for."""
+    series = []
+    framing: list[Reals] = [np.zeros(1)]
+    for each, like in styled:
+        if like.opacity == 1 or not each.warnings:
+            series += sampled_curve(each.step, comparison.sample_time, like, has_dots=bool(like.name))
+        if each.step and like.sets_view and not each.warnings:
+            framing.append(each.step.value[each.step.time <= comparison.duration])
+    if comparison.step:
+        series.append(curve(comparison.step, _ORIGINAL))
+        framing.append(comparison.step.value)
+    x_range = (-0.02 * comparison.duration, comparison.duration)
+    return Picture(tuple(series), x_range=x_range, y_range=padded_range(np.concatenate(framing)))
+
+
+def _points(roots: Roots) -> Complexes:
+    return np.array([complex(root) for root in dict.fromkeys(roots)], complex)
+
+
+def _root_series(poles: Complexes, zeros: Complexes, like: Series, radius: float) -> list[Series]:
+    return [
+        replace(like, points=points, mark=glyph, size=radius)
+        for points, glyph in ((poles, Glyph.CROSS), (zeros, Glyph.RING))
+    ]

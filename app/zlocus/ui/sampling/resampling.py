@@ -1,0 +1,137 @@
+"""The page that takes a discrete model back to s, and on to a new sample time."""
+
+import math
+
+from zlocus.design.direct import Direct
+from zlocus.errors import InputError
+from zlocus.lti.formula import model_formula, roots_summary
+from zlocus.lti.quantities import rounded
+from zlocus.lti.working import Equation, Working, model_equation
+from zlocus.lti.writing import model_text
+from zlocus.project.resampling import Resampling, Version, study_resampling
+from zlocus.project.retiming import with_controller
+from zlocus.sampling.continuous import INVERSES
+from zlocus.sampling.difference import read_discrete
+from zlocus.sampling.methods import METHODS
+from zlocus.session.session import Session
+from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.legend import DASHES
+from zlocus.ui.plots.picture import Picture, Rule
+from zlocus.ui.sampling.drawing import BodeCharts, curve, sampled_curve, style
+from zlocus.ui.sampling.knobs import SampleTimeKnob, frequency_input, seconds_text
+from zlocus.ui.sampling.page import Page, Work, show_text
+from zlocus.ui.sampling.source import IN_Z, PLANT, TYPED, Source
+from zlocus.ui.sampling.working_card import WorkingCard
+from zlocus.ui.theme import Appearance
+from zlocus.ui.widgets.controls import Choice, label, push_button
+from zlocus.ui.widgets.side_panel import Group
+from zlocus.ui.workspaces.workspace import one_above_another, side_by_side
+
+_GIVEN, _NEW = style("Given", "series1"), style("Resampled", "series2")
+_CONTINUOUS = style("Continuous", "continuous", DASHES, 2.2)
+
+
+class ResamplingPage(Page):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__(session, appearance)
+        self.result: Resampling | None = None
+        tip = "A transfer function in z, or a difference equation such as y(k) = 0.5y(k-1) + u(k-1)"
+        self._source = Source("H(z)", tip, IN_Z, "0.2(z+0.8)/(z^2-1.2z+0.56)")
+        self._period, self._new_period = SampleTimeKnob(session), SampleTimeKnob(session, "New sample time", 0.5)
+        self._method = Choice(
+            "Method of conversion", {key: METHODS[key].title for key in INVERSES}, lambda _: self.refresh()
+        )
+        self._method.show_key("tustin")
+        self._prewarp = frequency_input("Prewarp at", "Where the conversions are exact")
+        self._warning = label(role="caution", wraps=True)
+        tip = "Make this the project's controller, and the new sample time the project's"
+        self._adopt = push_button("Adopt as the controller", tip, self._adopt_resampled, "primary")
+        self.bode, self.step = (
+            BodeCharts(appearance, "Frequency response"),
+            Chart(appearance, "Step responses", x_unit="s"),
+        )
+        self.cards = [WorkingCard(appearance, title) for title in ("Given", "Continuous", "Resampled")]
+
+        conversion = Group("Conversion")
+        self._source.body.addWidget(self._period)
+        conversion.add_row(label("Method", "muted"), None, self._method)
+        for widget in (self._prewarp, self._new_period, self._warning, self._adopt):
+            conversion.body.addWidget(widget)
+        charts = side_by_side((self.bode, 1), (ChartCard("Step response", self.step), 1))
+        models = side_by_side(*((card, 1) for card in self.cards))
+        self.lay_out(one_above_another((charts, 62), (models, 38)), self._source, conversion)
+        self._source.switched.connect(self._suit_source)
+        self._period.changed.connect(self._leave_project)
+        for part in (self._source, self._period, self._new_period, self._prewarp):
+            part.changed.connect(self.refresh)
+
+    def plan(self) -> Work:
+        project, method = self.session.project, self._method.key
+        self._prewarp.setVisible(method == "tustin")
+        self._adopt.setVisible(self._source.key != PLANT)
+        text, prewarp = self._source.text(project), self._prewarp.value if method == "tustin" else None
+        period, new_period = self._period.value, self._new_period.value
+        return lambda _: study_resampling(
+            read_discrete(text, dict(project.parameters), period).model, period, new_period, method, prewarp
+        )
+
+    def show_result(self, result: Resampling) -> None:
+        self.result = result
+        discrete = [(each, like) for each, like in ((result.given, _GIVEN), (result.resampled, _NEW)) if each]
+        rules = [
+            Rule(x=math.pi / each.sample_time, colour=like.colour, text="Nyquist", dashed=True)
+            for each, like in discrete
+        ]
+        self.bode.show_curves(
+            [*((each.bode, like) for each, like in discrete), (result.continuous.bode, _CONTINUOUS)], rules
+        )
+        series = [part for each, like in discrete for part in sampled_curve(each.step, each.sample_time, like)]
+        series += [curve(result.continuous.step, _CONTINUOUS)] if result.continuous.step else []
+        self.step.show_picture(Picture(tuple(series), x_range=(-0.02 * result.duration, result.duration)))
+        for card, version in zip(self.cards, (result.given, result.continuous, result.resampled), strict=True):
+            card.show_sections(
+                [("", _described(version))] if version else None, model_text(version.model) if version else ""
+            )
+        show_text(self._warning, *result.warnings)
+        self._adopt.setEnabled(result.resampled is not None)
+
+    def show_mistake(self, mistake: InputError | None) -> None:
+        self._source.expression.mark(mistake)
+
+    def dim(self) -> None:
+        super().dim()
+        self._adopt.setEnabled(False)
+        self._warning.hide()
+        for card in self.cards:
+            card.show_sections(None)
+
+    def _suit_source(self) -> None:
+        """The project's plant was sampled through a hold, and its models have its sample time."""
+        if self._source.key != TYPED:
+            self._method.show_key("zoh" if self._source.key == PLANT else "tustin")
+            self._period.reset()
+        self.fit_charts()
+
+    def _leave_project(self) -> None:
+        if self._source.key != TYPED and self._period.value != self.session.project.sample_time:
+            self._source.take_over()
+
+    def _adopt_resampled(self) -> None:
+        if self.result and (version := self.result.resampled):
+            controller = Direct(model_text(version.model))
+            self.session.attempt(
+                lambda project: with_controller(project, controller, version.sample_time),
+                "adopt a resampled controller",
+            )
+
+
+def _described(version: Version) -> Working:
+    model, name = version.model, f"H({version.model.variable})"
+    return (
+        model_equation(name, model),
+        Equation(name, model_formula(model, expanded=True, inverse=True)),
+        *([f"Sample time: {seconds_text(version.sample_time)}"] if version.sample_time else []),
+        f"Poles: {roots_summary(model.all_poles, model.variable)}",
+        f"Zeros: {roots_summary(model.zeros, model.variable)}",
+        f"DC gain: {rounded(model.dc_gain())}",
+    )

@@ -1,0 +1,115 @@
+"""Where a page gets its model: from the project, or from what is typed."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from flint import fmpq
+from PySide6.QtCore import Signal
+
+from zlocus.design.emulation import Emulation
+from zlocus.errors import InputError
+from zlocus.lti.exact import exact
+from zlocus.lti.expression import read_model
+from zlocus.lti.model import Model
+from zlocus.lti.quantities import significant
+from zlocus.lti.roots import Root
+from zlocus.lti.writing import model_text
+from zlocus.project.document import Project
+from zlocus.project.plant import plant_model, process_of
+from zlocus.project.retiming import continuous_controller, continuous_plant, own_controller
+from zlocus.ui.widgets.controls import Choice
+from zlocus.ui.widgets.input import Input
+from zlocus.ui.widgets.side_panel import Group
+
+CONTROLLER, PLANT, TYPED = "controller", "plant", "typed"
+_TITLES = {CONTROLLER: "Project's controller", PLANT: "Project's plant", TYPED: "Typed in"}
+
+
+def _controller_in_s(project: Project) -> str:
+    controller = project.controller
+    if isinstance(controller, Emulation) and not controller.compensator:
+        return controller.tf
+    model = continuous_controller(project)
+    zeros, poles = (tuple(Root(*map(_short, root)) for root in side) for side in (model.zeros, model.poles))
+    return model_text(replace(model, gain=_short(model.gain), zeros=zeros, poles=poles))
+
+
+def _short(number: fmpq) -> fmpq:
+    return exact(significant(float(number), 6))
+
+
+def _plant_in_s(project: Project) -> str:
+    plant = continuous_plant(project)
+    is_as_typed = plant == plant_model(project.plant, project.parameters, project.sample_time)
+    return project.plant if is_as_typed and isinstance(project.plant, str) else model_text(plant)
+
+
+def _plant_in_z(project: Project) -> str:
+    return model_text(process_of(project).sampled)
+
+
+Writers = Mapping[str, Callable[[Project], str]]
+IN_S: Writers = {CONTROLLER: _controller_in_s, PLANT: _plant_in_s}
+IN_Z: Writers = {CONTROLLER: lambda project: model_text(own_controller(project)), PLANT: _plant_in_z}
+
+
+def read_in_s(text: str, project: Project) -> Model:
+    """With the project's parameters."""
+    model = read_model(text, dict(project.parameters))
+    if model.variable == "z":
+        raise InputError("This needs an expression in s, not in z.")
+    return replace(model, variable="s").minimal()
+
+
+class Expression(Input[str]):
+    """It is read in the background, so its mistake stays marked until the next result."""
+
+    def __init__(self, name: str, tip: str, text: str = "") -> None:
+        super().__init__(name, text, str, tip)
+        self.for_model()
+
+    def show_expression(self, text: str) -> None:
+        if text != self.line.text():
+            self.line.setText(text)
+            self.line.setCursorPosition(0)
+
+    def _take(self, text: str) -> None:
+        self.changed.emit()
+
+
+class Source(Group):
+    """Typing over the project's expression makes it the typed one, and leaves the project alone."""
+
+    changed = Signal()
+    switched = Signal()
+
+    def __init__(self, title: str, tip: str, writers: Writers, example: str, start: str = CONTROLLER) -> None:
+        super().__init__(title)
+        self._writers, self._typed = writers, example
+        self._choice = Choice(f"Source of {title}", _TITLES, lambda _: self._switch(), "quiet")
+        self._choice.show_key(start)
+        self.expression = Expression(title, tip)
+        self.header.addWidget(self._choice)
+        self.body.addWidget(self.expression)
+        self.expression.changed.connect(self.take_over)
+
+    @property
+    def key(self) -> str:
+        return self._choice.key
+
+    def text(self, project: Project) -> str:
+        try:
+            text = self._typed if self.key == TYPED else self._writers[self.key](project)
+        except InputError as mistake:
+            raise InputError(f"The project's {self.key} cannot be used. {mistake}") from None
+        self.expression.show_expression(text)
+        return text
+
+    def take_over(self) -> None:
+        self._typed = self.expression.line.text()
+        self._choice.show_key(TYPED)
+        self.changed.emit()
+
+    def _switch(self) -> None:
+        self.switched.emit()
+        self.changed.emit()

@@ -1,0 +1,61 @@
+"""A table in a card."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QHeaderView
+
+from zlocus.ui.theme import LARGE, SMALL, Appearance
+from zlocus.ui.widgets.controls import Card, label
+from zlocus.ui.widgets.table import Cell, Table
+
+
+class WideTable(Table):
+    """Close rows, and columns that share the spare width. Those in `text_columns` are aligned to the left."""
+
+    def __init__(self, appearance: Appearance, name: str, headings: Sequence[str], text_columns: Sequence[int] = ()):
+        super().__init__(appearance, name)
+        self._headings, self._text_columns = headings, text_columns
+        self._widths: list[int] = []
+        self.verticalHeader().setMinimumSectionSize(1)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + SMALL)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.horizontalHeader().setHighlightSections(False)
+
+    def show_lines(self, rows: Sequence[Sequence[Cell | str]], headings: Sequence[str] = ()) -> None:
+        self._headings = headings or self._headings
+        self.setEnabled(True)
+        self.show_rows(self._headings, rows)
+        self._widths = [
+            max(self.sizeHintForColumn(place), self.horizontalHeader().sectionSizeHint(place))
+            for place in range(self.columnCount())
+        ]
+        self._share_width()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_width()
+
+    def _fill(self) -> None:
+        super()._fill()
+        for place in self._text_columns:
+            items = [self.horizontalHeaderItem(place), *(self.item(line, place) for line in range(self.rowCount()))]
+            for item in filter(None, items):
+                item.setTextAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+
+    def _share_width(self) -> None:
+        spare = max(self.viewport().width() - sum(self._widths), 0)
+        for place, width in enumerate(self._widths):
+            self.setColumnWidth(place, width + spare // len(self._widths))
+
+
+class TableCard(Card):
+    """`hint` is a quiet line beside the title."""
+
+    def __init__(self, title: str, table: WideTable, hint: str = "") -> None:
+        super().__init__(title)
+        self.hint = label(hint, "muted")
+        self.hint.setMinimumSize(1, 2 * LARGE)
+        self.header.addWidget(self.hint, 1)
+        self.body.addWidget(table, 1)
