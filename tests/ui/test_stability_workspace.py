@@ -140,3 +140,19 @@ def test_a_long_delay_gets_a_verdict_but_no_table_and_a_hidden_page_waits(studio
     assert "order 211" in page.tests.notes.text()
     studio.open(replace(LAG, plant="1/(z-"))
     assert "mistake" in page.verdict.tally.text()
+
+
+def test_panning_states_the_ranges_and_fit_takes_them_back(studio, page, qtbot):
+    page.show_polynomial("z^2+a1 z+a2")
+    studio.settle()
+    first, frame = page.map.region.spans, page.map.frame
+    with qtbot.waitSignal(page.map_card.panned):
+        studio.drag(page.map, frame.to_pixels(-1 - 1j), frame.to_pixels(-1j))
+    studio.settle()
+    left = page.map.region.spans[0][0]
+    assert left < first[0][0] - 0.1
+    assert float(studio.widget("Lowest a1").text()) == pytest.approx(left, rel=1e-3)
+    studio.click("Fit the view: Map")
+    assert (page.map.region.spans, page.map.frame) == (first, frame)
+    studio.choose("Horizontal axis", "a2")
+    assert page.map.region.spans[1][1] > 2 > page.map.region.spans[0][1]

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from zlocus.analysis.stability.boundary import Boundary
-from zlocus.analysis.stability.ranges import SKETCHY, search
+from zlocus.analysis.stability.ranges import SKETCHY, check_span, search
 from zlocus.analysis.stability.subject import Subject
 from zlocus.analysis.stability.table import TooLargeError
 from zlocus.analysis.stable_gains import Interval
@@ -77,7 +77,7 @@ def telling_spans(
                 found = [end for line in lines for end in _bounds(line, name, boundary, progress)]
                 near = [end for end in found if abs(end - (low + high) / 2) < 1.5 * (high - low)]
                 spans[name] = _around(subject, name, bounds[name] + near)
-    return spans[names[0]], spans[names[1]]
+    return check_span(*spans[names[0]]), check_span(*spans[names[1]])
 
 
 def _exact(subject: Subject, name: str, boundary: Boundary, progress: Progress) -> tuple[Interval, ...] | None:

@@ -94,8 +94,7 @@ class DesignPoint(QObject):
             except InputError as refusal:
                 self._refusal = str(refusal)
                 continue
-            self._map.point = complex(*(trial[name] for name in names))
-            self._map.redraw()
+            self._card.show_point(trial)
             self.moved.emit(True)
             return
 

@@ -1,7 +1,7 @@
 """A test's table on the screen. Only the entries in view are ever formatted."""
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from zlocus.analysis.stability.table import Table
@@ -105,21 +105,41 @@ class Grid(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + MEDIUM + 2)
         self.horizontalHeader().setSectionsClickable(False)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        self.horizontalHeader().setStretchLastSection(True)
+        self.setStyleSheet("QAbstractScrollArea::corner { border: none; }")
+        self._widths: list[int] = []
 
     def show_table(self, table: Table, digits: int) -> None:
         cells = self.cells
+        self._move_remarks(self.cells.columnCount() - 1)
         cells.beginResetModel()
         cells.table, cells.digits = table, digits
         cells.endResetModel()
         last = len(table.headings)
         longest = "0" * (66 if digits == FRACTIONS else digits + 9)
+        self._widths = []
         for place in range(last + 1):
             is_measured = place <= _MOST_MEASURED_COLUMNS or place == last
             texts = [cells.text(line, place) for line in range(len(table.rows))] if is_measured else [longest]
             is_bold = any(cells.passes(line, place) is not None for line in range(len(table.rows)))
             metrics = QFontMetrics(self.bold_font if is_bold else self.font())
             width = max(map(metrics.horizontalAdvance, [cells.heading(place), "0000", *texts]))
-            self.setColumnWidth(place, width + LARGE + (MEDIUM if place == last else SMALL))
+            self._widths.append(width + LARGE + (MEDIUM if place == last else SMALL))
+        self._arrange()
         rows = len(table.rows) * self.verticalHeader().defaultSectionSize()
         self.setMaximumHeight(rows + self.horizontalHeader().sizeHint().height() + LARGE)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        """The remarks come last if all fits, and otherwise first, where they cannot scroll out of sight unseen."""
+        if self._widths:
+            spare = self.width() - MEDIUM - sum(self._widths)
+            self._move_remarks(len(self._widths) - 1 if spare >= 0 else 1)
+            for place, width in enumerate([*self._widths[:-1], self._widths[-1] + max(spare, 0)]):
+                self.setColumnWidth(place, width)
+
+    def _move_remarks(self, place: int) -> None:
+        header = self.horizontalHeader()
+        header.moveSection(header.visualIndex(self.cells.columnCount() - 1), place)

@@ -12,6 +12,7 @@ from zlocus.analysis.stability.region import Names, Region, telling_spans, trace
 from zlocus.analysis.stability.subject import Subject
 from zlocus.analysis.stable_gains import Interval
 from zlocus.errors import InputError
+from zlocus.lti.quantities import rounded
 from zlocus.progress import Progress
 from zlocus.session.session import Session
 from zlocus.ui.plots.chart import ChartCard
@@ -35,6 +36,7 @@ class MapCard(ChartCard):
         self.held: dict[str, Interval] = {}
         self.names: Names = ("", "")
         self._fits, self._meaning = 0, ""
+        self._units: dict[str, str] = {}
         self.task = Task(self, session)
         self.message, self._share = label(role="caution", wraps=True), label(role="muted")
         self.message.setContentsMargins(MEDIUM, 0, 0, 0)
@@ -65,12 +67,16 @@ class MapCard(ChartCard):
         if any(not low <= values[name] <= high for name, (low, high) in self.held.items() if name not in stated):
             self.refit()
         self.names, self._meaning = names, "Stable" if boundary.is_usual else "Margin met"
-        for title, name, form in zip(self._titles, names, ("{} →", "↑ {}"), strict=True):
-            title.setText(form.format(f"{name} ({subject.unit(name)})".removesuffix(" ()")))
-        self.map.point = complex(*(values[name] for name in names))
-        self.map.redraw()
+        self._units = {name: subject.unit(name) for name in names}
+        self.show_point(values)
         key = (subject.at(dict.fromkeys(names, 1.0)), names, tuple(map(stated.get, names)), boundary, self._fits)
         self.task.request(key, partial(_traced, subject, names, self.held | dict(stated), boundary))
+
+    def show_point(self, values: Mapping[str, float]) -> None:
+        for title, name, form in zip(self._titles, self.names, ("{} →", "↑ {}"), strict=True):
+            title.setText(form.format(f"{name} = {rounded(values[name], 6)} {self._units[name]}".strip()))
+        self.map.point = complex(*(values[name] for name in self.names))
+        self.map.redraw()
 
     def say(self, text: str) -> None:
         self.message.setText(text)

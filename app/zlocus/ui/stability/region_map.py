@@ -7,14 +7,13 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QHideEvent, QKeyEvent, QMouseEvent
 
 from zlocus.analysis.stability.region import Region
-from zlocus.lti.quantities import rounded
 from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas, Glyph
 from zlocus.ui.plots.chart import Chart
 from zlocus.ui.plots.frame import as_complex
 from zlocus.ui.plots.legend import AREA, LINE
 from zlocus.ui.plots.picture import Picture, Series
 from zlocus.ui.plots.view import GRAB_PIXELS
-from zlocus.ui.theme import Appearance, faded
+from zlocus.ui.theme import MEDIUM, Appearance, faded
 from zlocus.ui.widgets.controls import describe
 
 _ARROWS = {Qt.Key.Key_Left: LEFT, Qt.Key.Key_Right: RIGHT, Qt.Key.Key_Up: ABOVE, Qt.Key.Key_Down: BELOW}
@@ -36,6 +35,8 @@ class RegionMap(Chart):
         self.point = 0j
         self.is_dragging = self._is_hovered = False
         self._start = self._grip = 0j
+        # A range often ends on a tick, whose label needs room.
+        self.centralWidget.setContentsMargins(0, MEDIUM, 1, 3)
         self.box.setMouseEnabled(x=True, y=True)
         self.box.setLimits(minXRange=1e-90, minYRange=1e-90)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -67,8 +68,6 @@ class RegionMap(Chart):
         canvas.glyphs(point, Glyph.DOT, theme.surface, 7)
         canvas.glyphs(point, Glyph.DOT, theme.controller, 5.5)
         canvas.keep_clear(point, 7)
-        text = f"{rounded(self.point.real, 5)}, {rounded(self.point.imag, 5)}"
-        canvas.label(text, [self.point], theme.text, gap=GRAB_PIXELS, may_cover=True)
         if not self.region.outlines:
             middle = (canvas.frame.low + canvas.frame.high) / 2 - 40j * canvas.frame.pixel.imag
             canvas.label("No such values in this range", [middle], theme.muted, [ABOVE], may_cover=True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
 from zlocus.analysis.stability.boundary import Boundary
@@ -37,11 +38,12 @@ class TableCard(Card):
         ]
         self.header.addWidget(self.tabs)
         self.header.addStretch()
-        content, explanation = QWidget(), Scroller(self.notes, margin=6)
-        explanation.setMinimumHeight(5 * self.fontMetrics().height())
+        content, self._explanation = QWidget(), Scroller(self.notes, margin=6)
+        describe(self._explanation, "Explanation", "How to read the table")
+        self._explanation.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         layout = column(content, SMALL, (SMALL, SMALL, 0, SMALL))
         layout.addWidget(self.grid, 100)
-        layout.addWidget(explanation, 1)
+        layout.addWidget(self._explanation, 1)
         layout.addLayout(row(self._digits, self._status, None, *self._buttons, spacing=MEDIUM))
         self.body.addWidget(content, 1)
         self.tabs.currentChanged.connect(lambda: self._request())
@@ -68,6 +70,7 @@ class TableCard(Card):
     def _show(self, table: Table) -> None:
         self.table = table
         self.notes.setText("\n\n".join(map(readable, table.notes)))
+        self._explanation.setMinimumHeight(min(3 * len(table.notes) - 1, 10) * self.fontMetrics().height())
         self._fill()
         self.grid.show()
         self._set_current(True)
