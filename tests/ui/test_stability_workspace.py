@@ -17,6 +17,7 @@ LAG = Project(1.0, "K/(z-p)", Direct("1"), parameters=(("K", 0.5), ("p", 0.25)))
 
 @pytest.fixture
 def page(studio):
+    studio.open(LAG)
     return studio.go_to("Stability")
 
 
@@ -29,7 +30,8 @@ def drag_to(studio, page, point):
     studio.drag(page.map, frame.to_pixels(page.map.point), frame.to_pixels(point))
 
 
-def test_it_opens_on_the_project_and_every_table_can_be_copied(studio, page):
+def test_it_opens_on_the_project_and_every_table_can_be_copied(studio):
+    page = studio.go_to("Stability")
     assert page.verdict.verdict.text() == "✓ Stable"
     assert "3 inside" in page.verdict.tally.text()
     assert intervals(page)[0] == f"0 < gain factor < {studio.session.analysis.loop.stable_gains[0][1]:.5g}"
@@ -67,9 +69,12 @@ def test_a_typed_polynomial_with_a_zero_row_and_with_mistakes(studio, page):
     studio.type("Polynomial", "z-2exp(-a)")
     studio.type("Highest a", "7")
     assert intervals(page) == ["0.69315 < a ≤ 7"]
+    click_tab(page.tests.tabs, "Schur-Cohn")
+    studio.settle()
+    assert page.tests.table.headings[1] == "Δ_{k}"
 
 
-def test_dragging_in_the_triangle_leaves_the_project_alone(studio, page):
+def test_dragging_in_the_triangle_leaves_the_project_alone(studio, page, qtbot):
     before = studio.project
     page.show_polynomial("z^2+a1 z+a2")
     studio.settle()
@@ -88,9 +93,22 @@ def test_dragging_in_the_triangle_leaves_the_project_alone(studio, page):
     assert page.map.point.real == -1
     assert page.verdict.verdict.text() == "✓ Stable"
 
+    # Panning states the ranges, and Fit takes them back.
+    studio.click("Fit the view: Map")
+    first, frame = page.map.region.spans, page.map.frame
+    with qtbot.waitSignal(page.map_card.panned):
+        studio.drag(page.map, frame.to_pixels(-1 - 1j), frame.to_pixels(-1j))
+    studio.settle()
+    left = page.map.region.spans[0][0]
+    assert left < first[0][0] - 0.1
+    assert float(studio.widget("Lowest a1").text()) == pytest.approx(left, rel=1e-3)
+    studio.click("Fit the view: Map")
+    assert (page.map.region.spans, page.map.frame) == (first, frame)
+    studio.choose("Horizontal axis", "a2")
+    assert page.map.region.spans[1][1] > 2 > page.map.region.spans[0][1]
+
 
 def test_a_drag_edits_the_project_in_one_undo_step(studio, page):
-    studio.open(LAG)
     assert intervals(page)[1:3] == ["−0.75 < K < 1.25", "−0.5 < p < 1.5"]
     drag_to(studio, page, 2 + 1j)
     assert float(control_law(studio.project).feedback.gain) == pytest.approx(2, abs=0.05)
@@ -102,9 +120,7 @@ def test_a_drag_edits_the_project_in_one_undo_step(studio, page):
     assert studio.session.history.undo_label is None
     assert page.map.point == 1 + 0.5j
 
-
-def test_escape_cancels_a_drag_and_a_factor_can_be_typed(studio, page):
-    studio.open(LAG)
+    # Escape cancels a drag, and a factor can be typed.
     start = page.map.frame.to_pixels(page.map.point)
     press(page.map, start)
     move(page.map, start + 30 + 30j)
@@ -124,7 +140,6 @@ def test_without_a_free_gain_the_other_parameter_still_moves(studio, page, monke
         raise InputError("This controller has no free gain.")
 
     monkeypatch.setattr("zlocus.session.placing.with_gain_scaled", refuse)
-    studio.open(LAG)
     drag_to(studio, page, 2 + 1j)
     assert studio.project.controller == LAG.controller
     assert math.isclose(dict(studio.project.parameters)["K"], 1, abs_tol=0.02)
@@ -134,25 +149,9 @@ def test_without_a_free_gain_the_other_parameter_still_moves(studio, page, monke
 def test_a_long_delay_gets_a_verdict_but_no_table_and_a_hidden_page_waits(studio, page):
     studio.go_to("Design")
     studio.open(replace(LAG, plant="z^-210/(z-0.5)", parameters=(), controller=Direct("0.1")))
-    assert "3 inside" in page.verdict.tally.text()
+    assert "Roots: 1 inside" in page.verdict.tally.text()
     studio.go_to("Stability")
     assert "211 inside" in page.verdict.tally.text()
     assert "order 211" in page.tests.notes.text()
     studio.open(replace(LAG, plant="1/(z-"))
     assert "mistake" in page.verdict.tally.text()
-
-
-def test_panning_states_the_ranges_and_fit_takes_them_back(studio, page, qtbot):
-    page.show_polynomial("z^2+a1 z+a2")
-    studio.settle()
-    first, frame = page.map.region.spans, page.map.frame
-    with qtbot.waitSignal(page.map_card.panned):
-        studio.drag(page.map, frame.to_pixels(-1 - 1j), frame.to_pixels(-1j))
-    studio.settle()
-    left = page.map.region.spans[0][0]
-    assert left < first[0][0] - 0.1
-    assert float(studio.widget("Lowest a1").text()) == pytest.approx(left, rel=1e-3)
-    studio.click("Fit the view: Map")
-    assert (page.map.region.spans, page.map.frame) == (first, frame)
-    studio.choose("Horizontal axis", "a2")
-    assert page.map.region.spans[1][1] > 2 > page.map.region.spans[0][1]

@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from zlocus.analysis.stability.boundary import Boundary, to_half_plane
 from zlocus.analysis.stability.counting import count_roots
@@ -14,8 +14,7 @@ from zlocus.lti.polynomial import Family
 from zlocus.lti.roots import roots_of
 from zlocus.progress import Progress
 
-_RING = fmpq_mpoly_ctx.get(("u", "k"), "lex")
-# Neither the resultant nor the search for its roots can be interrupted.
+# The search for the resultant's roots cannot be interrupted.
 _MOST_DEGREE = 64
 _MOST_BITS = 400_000
 
@@ -35,7 +34,7 @@ def family_intervals(family: Family, boundary: Boundary, progress: Progress) -> 
         return None
     critical = [family.divisor, *(fmpq_poly([term[power] for term in terms]) for power in (0, degree))]
     if degree > 1:
-        critical.append(_resultant(terms))
+        critical.append(_resultant(terms, progress))
     if any(polynomial.is_zero() for polynomial in critical):
         return ()
     bounds = sorted({root.re for polynomial in critical for root in roots_of(polynomial) if not root.im})
@@ -50,22 +49,18 @@ def family_intervals(family: Family, boundary: Boundary, progress: Progress) -> 
     )
 
 
-def _resultant(terms: list[fmpq_poly]) -> fmpq_poly:
-    """Of the even and odd parts, as polynomials in u = w²."""
-    even, odd = (
-        _RING.from_dict(
-            {
-                (i, j): number
-                for j, term in enumerate(terms)
-                for i, number in enumerate(term.coeffs()[start::2])
-                if number
-            }
-        )
-        for start in (0, 1)
-    )
-    resultant = fmpq_poly()
-    for (_, power), number in even.resultant(odd, "u").terms():
-        resultant[int(power)] = number
+def _resultant(terms: list[fmpq_poly], progress: Progress) -> fmpq_poly:
+    """Of the even and odd parts, as polynomials in w². It is interpolated, so that it can be interrupted."""
+    parts = [Family(tuple(fmpq_poly(term.coeffs()[start::2]) for term in terms)) for start in (0, 1)]
+    degrees = [max(term.degree() for term in part.terms) for part in parts]
+    resultant, nodes, value = fmpq_poly(), fmpq_poly([1]), ZERO
+    while min(degrees) >= 0 and nodes.degree() <= sum(degrees) * (len(terms) - 1):
+        progress.check()
+        even, odd = (part.at(value) for part in parts)
+        if [even.degree(), odd.degree()] == degrees:
+            resultant += nodes * ((even.resultant(odd) - resultant(value)) / nodes(value))
+            nodes *= fmpq_poly([-value, 1])
+        value = -value if value > 0 else 1 - value
     return resultant
 
 

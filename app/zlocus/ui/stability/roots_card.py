@@ -11,6 +11,8 @@ from zlocus.ui.plots.picture import Picture, Remark, Rule, Series
 from zlocus.ui.theme import Appearance
 
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 241))
+# A shaded area is drawn true only between corners that are near the view.
+_AXIS = 0.1j * np.sinh(np.linspace(-8, 8, 81))
 _MANY_ROOTS = 40
 
 
@@ -29,8 +31,8 @@ class RootsCard(ChartCard):
             guides = [] if boundary.is_usual else [Series("", _CIRCLE, "guide", LINE, 1, sets_view=False)]
         else:
             size = max(float(abs(roots).max(initial=0.0)), abs(level)) or 1.0
-            outline = 200 * size * np.array([1j, -1 + 1j, -1 - 1j, -1j]) - level
-            edge, extent, guides = outline[[0, -1]], size * np.array([0.3, 0.3j, -0.3j, -0.3]) - level, []
+            outline = size * np.append(_AXIS, _AXIS[[-1, 0]] - abs(_AXIS[0])) - level
+            edge, extent, guides = outline[: len(_AXIS)], size * np.array([0.3, 0.3j, -0.3j, -0.3]) - level, []
         distinct, repeats = np.unique(roots, return_counts=True)
         remarks += [Remark(f"×{n}", root, "closed_loop") for root, n in zip(distinct, repeats, strict=True) if n > 1]
         series = (

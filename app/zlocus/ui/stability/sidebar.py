@@ -18,7 +18,7 @@ from zlocus.ui.widgets.side_panel import Group, SidePanel
 
 PROJECT, TYPED = "project", "typed"
 
-_FIRST_POLYNOMIAL = "z(z-1)(z-0.8)+0.2(P(z-1)+I z)"
+_FIRST_POLYNOMIAL = "z(z-1)(z-0.8)+0.2(Kp(z-1)+Ki z)"
 _LEVELS = {
     "z": ("Radius ρ", "1", "", "Test whether every root lies inside the circle of this radius"),
     "s": ("Decay rate σ", "0", "1/s", "Test whether every root lies left of the line Re s = −σ"),

@@ -54,7 +54,10 @@ class TableCard(Card):
     def follow(self, subject: Subject, boundary: Boundary, is_patient: bool) -> None:
         self._asked, tests = None, applicable(subject.variable)
         for place, test in enumerate(TESTS):
-            self.tabs.setTabVisible(place, test in tests)
+            # A call that changes nothing makes Qt forget that the earlier ones need a new layout.
+            if self.tabs.isTabVisible(place) != (test in tests):
+                self.tabs.setTabVisible(place, test in tests)
+        self.tabs.updateGeometry()
         self._asked = subject, boundary
         self._request(is_patient)
 
