@@ -52,6 +52,10 @@ def damping_for_overshoot(percent: float) -> float:
     return decrement / math.hypot(math.pi, decrement)
 
 
+def overshoot_for_damping(damping: float) -> float:
+    return 100 * math.exp(-math.pi * max(damping, 0.0) / math.sqrt(1 - damping**2)) if damping < 1 else 0.0
+
+
 def decay_for_settling(samples: float, band_percent: float) -> float:
     """The ζ·ωn·h at which a mode's envelope enters the band after so many samples."""
     return -math.log(band_percent / 100) / samples

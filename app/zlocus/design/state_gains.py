@@ -5,7 +5,7 @@ from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
 from zlocus.design.process import System
 from zlocus.design.sampled_states import STATE_BITS, midpoints
-from zlocus.lti.exact import ONE, precision, trimmed
+from zlocus.lti.exact import BITS, ONE, ZERO, precision, trimmed
 from zlocus.lti.roots import Root, Roots, polynomial_of
 
 _DOUBLINGS = 90
@@ -36,7 +36,9 @@ def placing_gains(growth: System, drive: System, poles: Roots) -> System | None:
         gains = arb_mat(1, order)
         for coefficient in reversed(polynomial_of(Root(pole.re - 1, pole.im) for pole in poles).coeffs()):
             gains = gains * matrix + last * arb(coefficient)
-        return midpoints(gains)[0]
+        found = midpoints(gains)[0]
+    # A pole that is left where it was is rounded, which leaves a trace of a gain that should be zero.
+    return np.where(abs(found) * 2 ** (BITS + 64) > abs(found).max(), found, ZERO)
 
 
 def is_controllable(growth: System, drive: System) -> bool:

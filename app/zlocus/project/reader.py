@@ -10,6 +10,7 @@ from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.method import Method
 from zlocus.design.saturation import NO_LIMITS, Limits
 from zlocus.errors import InputError
+from zlocus.limits import MAX_KEPT
 from zlocus.lti.expression import check_parameter_name
 from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Numbers, Project
 from zlocus.project.requirements import REQUIREMENTS, SETTLING_BAND, check_limit
@@ -58,6 +59,8 @@ def parse_project(text: str) -> Project:
     exact_period(sample_time)
     plant, requirements = top.table("plant"), top.table("requirements", {})
     requirements.allow([*REQUIREMENTS, SETTLING_BAND])
+    if len(kept := top.tables("kept")) > MAX_KEPT:
+        raise InputError(f"The file keeps more designs than the limit of {MAX_KEPT}.")
     return Project(
         sample_time=sample_time,
         plant=_plant(plant),
@@ -76,7 +79,7 @@ def parse_project(text: str) -> Project:
         export=top.table("export", {}).settings(Implementation),
         tuning=top.table("tuning", {}).settings(TuningOptions),
         ranges=_ranges(top.table("ranges", {})),
-        kept=tuple(map(_kept, top.tables("kept"))),
+        kept=tuple(map(_kept, kept)),
     )
 
 

@@ -7,7 +7,7 @@ from zlocus.analysis.damping import damping_for_overshoot, decay_for_settling
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.analysis.margins import Margin
 from zlocus.errors import InputError
-from zlocus.lti.quantities import significant
+from zlocus.lti.quantities import rounded, significant
 from zlocus.project.document import Project
 from zlocus.simulation.figures import StepFigures
 
@@ -87,6 +87,14 @@ def starting_limit(name: str, present: tuple[LoopAnalysis, StepFigures] | None) 
 
 def settling_band(project: Project) -> float:
     return dict(project.requirements).get(SETTLING_BAND, DEFAULT_SETTLING_BAND)
+
+
+def limit_text(project: Project, name: str) -> str:
+    """Such as `Overshoot ≤ 15 %`."""
+    if name == SETTLING_BAND:
+        return f"Settling band ± {rounded(settling_band(project))} %"
+    requirement, limit = REQUIREMENTS[name], dict(project.requirements).get(name, 0.0)
+    return f"{requirement.title} {requirement.relation} {rounded(limit)} {requirement.unit}".strip().replace(" °", "°")
 
 
 def judge(project: Project, loop: LoopAnalysis, step: StepFigures) -> tuple[Verdict, ...]:

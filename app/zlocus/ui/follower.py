@@ -27,9 +27,12 @@ class Follower(QObject):
         compute: Callable[[Analysis, Progress], Result],
         show: Callable[[Result | InputError | None], None],
         is_slow: bool = False,
+        key: Callable[[Analysis], object] = lambda analysis: analysis.loop,
     ) -> None:
+        """The work is done again when the `key` changes. An analysis arrives twice if its locus is slow."""
         super().__init__(view)
         self._session, self._view, self._compute, self._show, self._is_slow = session, view, compute, show, is_slow
+        self._key = key
         self._followed: object = None
         self.job = session.new_job()
         for signal in (self.job.finished, self.job.failed):
@@ -57,9 +60,8 @@ class Follower(QObject):
             self._followed = None
             self.job.cancel()
             self._show(None)
-        # The same loop arrives again with its locus.
-        elif analysis.loop is not self._followed and (self._is_slow or not self.job.is_running):
-            self._followed = analysis.loop
+        elif self._key(analysis) != self._followed and (self._is_slow or not self.job.is_running):
+            self._followed = self._key(analysis)
             self.job.start(lambda progress: self._compute(analysis, progress))
 
     def _receive(self, result: Any) -> None:

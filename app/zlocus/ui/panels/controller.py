@@ -104,13 +104,10 @@ def _result(law: ControlLaw) -> Working:
     """What fits in the sidebar. The working has the rest."""
     design = law.design
     gains = [(name, values) for name in "KL" if isinstance(values := design.numbers.get(name), list)]
+    if any(len(values) > _MOST_GAINS_SHOWN for _, values in gains):
+        return ("The gains are in the working.",)
     if gains:
-        rows = (
-            matrix_equation(n if n == "K" else "L^{T}", [values])
-            for n, values in gains
-            if len(values) <= _MOST_GAINS_SHOWN
-        )
-        return tuple(rows)
+        return tuple(matrix_equation("K" if name == "K" else "L^{T}", [values]) for name, values in gains)
     is_inverse = design.predictor is not None and design.predictor.prompt is None
     if len(design.feedback.poles) > _MOST_POLES_SHOWN and design.placed is not None:
         return (f"C(z) has order {len(design.feedback.all_poles)}.",)

@@ -97,7 +97,7 @@ def load_section(session: Session) -> Section:
     field = form.field(
         "loads", "Load steps", "Each is a size and a time, such as 0.5 at 10; -0.5 at 20.3 s", _read_loads
     )
-    field.for_code().setPlaceholderText("0.5 at 10; -1 at 20")
+    field.for_code().setPlaceholderText("none; try 0.5 at 10")
 
     def show(scenario: Scenario) -> None:
         field.show_text("; ".join(f"{shortest(size)} at {shortest(time)}" for time, size in scenario.loads))

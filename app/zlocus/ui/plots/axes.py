@@ -79,7 +79,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
             if (high - value) / (high - low) * pixels > 3.5 * len(self._texts[value] + self._unit) + 4
         ]
         if roomy and self._unit:
-            self._texts[max(roomy)] += f" {self._unit}"
+            self._texts[max(roomy)] += self._unit if self._unit == "°" else f" {self._unit}"
         return [(1.0, list(self._texts))]
 
     def drawPicture(self, painter: QPainter, line: object, ticks: object, labels: object) -> None:

@@ -175,4 +175,5 @@ def legend_entries(charts: Iterable[Chart]) -> list[Entry]:
     marks: dict[tuple[str, str], dict[Glyph | str, None]] = {}
     for series in (series for chart in charts for series in chart.picture.series if series.name):
         marks.setdefault((series.name, series.colour), {})[series.mark] = None
-    return [Entry(name, colour, tuple(own)) for (name, colour), own in marks.items()]
+    entries = [Entry(name, colour, tuple(own)) for (name, colour), own in marks.items()]
+    return sorted(entries, key=lambda entry: entry.colour == "kept")

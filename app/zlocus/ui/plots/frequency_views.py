@@ -12,7 +12,7 @@ from zlocus.lti.quantities import rounded
 from zlocus.project.evaluation import Analysis
 from zlocus.project.summary import quantity_text
 from zlocus.ui.plots.canvas import Glyph
-from zlocus.ui.plots.legend import AREA, DASHES
+from zlocus.ui.plots.legend import DASHES
 from zlocus.ui.plots.picture import Picture, Remark, Rule, Series, points_of
 
 _DB_RANGE = 80
@@ -27,16 +27,12 @@ def closed_loop_pictures(analysis: Analysis, name: str) -> tuple[Picture, Pictur
     magnitude, phase = _bode_points(response.frequency, getattr(response, name))
     if not len(magnitude):
         return Picture(), Picture()
-    peak, limits = complex(magnitude[magnitude.imag.argmax()]), dict(analysis.project.requirements)
+    peak = complex(magnitude[magnitude.imag.argmax()])
     rules, remarks = [Rule(y=0.0)], []
     if peak.imag > 0.05:
         remarks.append(Remark(f"{rounded(10 ** (peak.imag / 20), 3)} at {quantity_text(peak.real, 'rad/s')}", peak))
-    if name == "sensitivity" and (bound := limits.get("peak_sensitivity")):
-        rules.append(Rule(y=20 * math.log10(bound), colour="bad", dashed=True))
     if name == "tracking" and (bandwidth := analysis.loop.bandwidth):
         rules.append(Rule(x=bandwidth, text=f"bandwidth {quantity_text(bandwidth, 'rad/s')}", dashed=True))
-    if name == "tracking" and (bound := limits.get("bandwidth")):
-        rules.append(Rule(x=bound, colour="bad", dashed=True))
     span = _span(analysis)
     label = _FORMULAS[name] + ", but the loop is unstable" * (not analysis.stable)
     return (
@@ -81,14 +77,13 @@ def nyquist_picture(analysis: Analysis) -> Picture:
     response = closed_response(analysis.loop, analysis.project.sample_time)
     curve = np.exp(np.minimum(response.loop.real, 30) + 1j * response.loop.imag)
     near = curve[abs(curve) < 2.5]
-    peak, bound = analysis.loop.peak_sensitivity, dict(analysis.project.requirements).get("peak_sensitivity")
+    peak = analysis.loop.peak_sensitivity
     series = [
         Series("", _TURN, "guide", size=1.0),
-        Series("ω < 0", curve.conj(), "loop", size=1.0, opacity=0.4),
+        Series("", curve.conj(), "loop", size=1.0, opacity=0.4),
         Series("L", curve, "loop", size=2.0),
         Series(f"1/Ms = {rounded(1 / peak, 3)}", _TURN / peak - 1, "closed_loop", DASHES, 1.2),
         Series("", np.array([-1 + 0j]), "bad", Glyph.CROSS, 4.5),
-        *([Series("Forbidden", _TURN / bound - 1, "bad", AREA)] if bound else []),
     ]
     x_range = near.real.min(initial=-1.6) - 0.1, near.real.max(initial=1.0) + 0.1
     height = min(abs(near.imag).max(initial=1.0), 1.4) + 0.15
@@ -107,9 +102,7 @@ def nichols_picture(analysis: Analysis) -> Picture:
         opened = closed / (1 - closed)
         contour = centre + np.degrees(np.angle(-opened)) + 20j * np.log10(abs(opened))
         series.append(Series("" if level else "|L/(1 + L)|", contour, "guide", size=1.0))
-        remarks.append(
-            Remark(f"{rounded(level)} dB", complex(contour[120 if level < 0 else 8 if level == 0 else 0]), "muted")
-        )
+        remarks.append(Remark(f"{rounded(level)} dB", complex(contour[_label_place(contour, centre, level)]), "muted"))
     series += [
         Series("L", points_of(bode.phase, bode.magnitude), "loop", size=2.0),
         Series("", np.array([complex(centre)]), "bad", Glyph.CROSS, 4.5),
@@ -117,6 +110,11 @@ def nichols_picture(analysis: Analysis) -> Picture:
     return Picture(
         tuple(series), (Rule(x=centre), Rule(y=0.0)), tuple(remarks), (centre - 135, centre + 180), (-32, 32)
     )
+
+
+def _label_place(contour: Complexes, centre: float, level: float) -> int:
+    """An open contour is named near the right edge, and a closed one at its top."""
+    return int(abs(contour.real - centre - 140).argmin()) if level < 0 else 8 if level == 0 else 0
 
 
 def _span(analysis: Analysis) -> tuple[float, float]:
@@ -130,7 +128,7 @@ def _bode_points(frequency: Reals, log_values: Complexes) -> tuple[Complexes, Co
 
 
 def _db_range(points: Complexes) -> tuple[float, float]:
-    high = 10 * math.ceil(points.imag.max(initial=0.0) / 10 + 0.3)
+    high = 10 * math.ceil(points.imag.max(initial=0.0) / 10 + 1.1)
     return max(10 * math.floor(points.imag.min(initial=-5.0) / 10), min(high - _DB_RANGE, -30)) - 3, high + 3
 
 

@@ -7,17 +7,22 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QWidget
 
 from zlocus.errors import InputError
+from zlocus.progress import Progress
 from zlocus.project.evaluation import Analysis
+from zlocus.project.keeping import kept_analyses
 from zlocus.project.summary import quantity_text
 from zlocus.session.session import Session
 from zlocus.ui.follower import Follower
 from zlocus.ui.plots import frequency_views
 from zlocus.ui.plots.axes import degree_ticks
 from zlocus.ui.plots.bode import MagnitudePlot, PhasePlot
+from zlocus.ui.plots.bound_dragger import BoundDragger
+from zlocus.ui.plots.bounds import Bounds, nyquist_bounds, sensitivity_bounds, tracking_bounds
 from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.chart import Chart, legend_entries
 from zlocus.ui.plots.legend import AREA, DASHES, LINE, Entry, Legend
 from zlocus.ui.plots.load_view import load_pictures
+from zlocus.ui.plots.overlays import behind
 from zlocus.ui.plots.picture import Picture
 from zlocus.ui.plots.plot import Plot
 from zlocus.ui.plots.step import ControlPlot, OutputPlot
@@ -31,6 +36,10 @@ class View(NamedTuple):
 
     charts: Callable[[Appearance, str], Sequence[Chart]]
     pictures: Callable[[Analysis], Sequence[Picture]]
+    bounds: Bounds | None = None
+
+    def with_kept(self, analysis: Analysis, progress: Progress) -> Sequence[Picture]:
+        return behind(self.pictures(analysis), [self.pictures(kept) for kept in kept_analyses(analysis.project)])
 
 
 class _ViewCard(Card):
@@ -66,7 +75,9 @@ class _ViewCard(Card):
             view = self._others[title]
             charts = view.charts(self._appearance, title)
             page = self._add_page(title, charts)
-            Follower(self.session, page, lambda analysis, _: view.pictures(analysis), partial(self._draw, charts))
+            Follower(self.session, page, view.with_kept, partial(self._draw, charts))
+            if view.bounds:
+                BoundDragger(self.session, charts[0], view.bounds)
         for key, (page, _) in self._pages.items():
             page.setVisible(key == title)
         self._show_legend()
@@ -114,17 +125,18 @@ def _time_charts(appearance: Appearance, title: str) -> tuple[Chart, Chart]:
 
 FREQUENCY_VIEWS = {
     **{
-        title: View(_bode_charts, partial(frequency_views.closed_loop_pictures, name=name))
-        for title, name in (
-            ("Sensitivity", "sensitivity"),
-            ("Complementary sensitivity", "complementary"),
-            ("Reference to output", "tracking"),
-            ("Reference to error", "error"),
+        title: View(_bode_charts, partial(frequency_views.closed_loop_pictures, name=name), bounds)
+        for title, name, bounds in (
+            ("Sensitivity", "sensitivity", sensitivity_bounds),
+            ("Complementary sensitivity", "complementary", None),
+            ("Reference to output", "tracking", tracking_bounds),
+            ("Reference to error", "error", None),
         )
     },
     "Nyquist": View(
         lambda appearance, title: [Chart(appearance, title, is_plane=True)],
         lambda analysis: [frequency_views.nyquist_picture(analysis)],
+        nyquist_bounds,
     ),
     "Nichols": View(_nichols_chart, lambda analysis: [frequency_views.nichols_picture(analysis)]),
     "w-plane": View(_bode_charts, frequency_views.w_plane_pictures),
@@ -158,6 +170,7 @@ class StepCard(_ViewCard):
             Entry("y(k)", "closed_loop", (Glyph.DOT,)): True,
             Entry("u(k)", "controller", (LINE,)): True,
             Entry("Continuous", "continuous", (DASHES,)): analysis.continuous is not None,
+            Entry("Kept", "kept", (LINE,)): bool(analysis.project.kept),
             Entry("Forbidden", "bad", (AREA,)): is_bounded,
         }
         return [entry for entry, is_shown in shown.items() if is_shown]

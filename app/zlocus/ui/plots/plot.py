@@ -64,6 +64,9 @@ class Plot(PlotView):
     def is_dimmed(self) -> bool:
         return self.session.is_stale
 
+    def grabs(self, pixel: complex) -> bool:
+        return self.hover(pixel) != Qt.CursorShape.ArrowCursor
+
     def wanted_view(self) -> tuple[complex, complex] | None:
         analysis = self.session.analysis
         return self.natural_view(analysis) if analysis and not self.session.is_in_gesture else None

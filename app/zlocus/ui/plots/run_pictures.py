@@ -37,17 +37,19 @@ def run_pictures(analysis: Analysis, run: Run) -> dict[str, Picture]:
     bounds = tuple(Rule(y=limit, colour="bad", dashed=True) for limit in project.limits or () if np.isfinite(limit))
     states = [
         Series(
-            name + str(index + 1).translate(_SUBSCRIPTS),
+            name.format(str(index + 1).translate(_SUBSCRIPTS)),
             points_of(run.t, values),
             SERIES_COLOURS[index % len(SERIES_COLOURS)],
             *style,
         )
-        for name, table, style in (("x", run.states, ()), ("x̂", run.estimates, (DASHES,)))
+        for name, table, style in (("x{}", run.states, ()), ("x{} est.", run.estimates, (DASHES,)))
         for index, values in enumerate(table.T)
     ]
     return {
         "output": Picture(tuple(output), (zero, *steps), x_range=span),
         "control": Picture(tuple(control), (zero, *steps, *bounds), x_range=span),
-        "error": Picture((Series("r − y", points_of(run.t, run.r - run.y), "loop"),), (zero, *steps), x_range=span),
+        "error": Picture(
+            (Series("r − y", points_of(run.t, run.r - run.y), "closed_loop"),), (zero, *steps), x_range=span
+        ),
         "states": Picture(tuple(states), (zero, *steps), x_range=span),
     }

@@ -1,10 +1,11 @@
 """The output and the control after a unit step of the reference."""
 
+import math
+
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
 from zlocus.project.evaluation import Analysis
-from zlocus.project.requirements import settling_band
 from zlocus.project.summary import quantity_text
 from zlocus.session.session import Session
 from zlocus.simulation.step import Signal
@@ -61,7 +62,6 @@ class OutputPlot(_TimePlot):
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, frame, step = canvas.theme, canvas.frame, analysis.step
         sample_time, figures = analysis.project.sample_time, analysis.figures
-        self._paint_bounds(canvas, analysis)
         canvas.rule(theme.guide, y=0.0)
         canvas.rule(theme.muted, y=1.0, dashed=True)
         if analysis.continuous and analysis.continuous.step:
@@ -99,37 +99,20 @@ class OutputPlot(_TimePlot):
             )
         canvas.caption("Output y", [RIGHT + BELOW, RIGHT + ABOVE, LEFT + ABOVE])
 
-    def _paint_bounds(self, canvas: Canvas, analysis: Analysis) -> None:
-        """Shade where the requirements forbid the output to be."""
-        final, frame, limits = analysis.figures.final, canvas.frame, dict(analysis.project.requirements)
-        if not final:
-            return
-        far, end = 1e3 * (abs(frame.low.imag) + abs(frame.high.imag)) / abs(final), max(frame.high.real, 0.0)
-        band, settled = settling_band(analysis.project) / 100, min(limits.get("settling_time", end), end)
-        zones = [(settled, end, 1 + band, far), (settled, end, 1 - band, -far)] if settled < end else []
-        if "overshoot" in limits:
-            zones.append((0.0, settled, 1 + limits["overshoot"] / 100, far))
-        if "rise_time" in limits and analysis.figures.rise_time is not None:
-            output = analysis.step.output
-            due = output.time[np.argmax(output.value / final >= 0.1)] + limits["rise_time"]
-            canvas.curves(due + 1j * final * np.array([0.1, 0.9]), faded(canvas.theme.bad, 0.7), dashed=True)
-        for start, stop, edge, beyond in zones:
-            canvas.shade(complex(start, final * edge), complex(stop, final * beyond), faded(canvas.theme.bad, 0.08))
-            canvas.curves(np.array([start, stop]) + 1j * final * edge, faded(canvas.theme.bad, 0.55))
-
 
 class ControlPlot(_TimePlot):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, appearance, "Step response of the control")
 
     def shown_values(self, analysis: Analysis, end: float) -> Reals:
-        return _until(analysis.step.control, end)
+        values, peak = _until(analysis.step.control, end), dict(analysis.project.requirements).get("control_peak")
+        extreme = values[abs(values).argmax()]
+        return np.append(values, [math.copysign(peak, extreme)] if peak and peak < 3 * abs(extreme) else [])
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, project = canvas.theme, analysis.project
         canvas.rule(theme.guide, y=0.0)
-        peak = dict(project.requirements).get("control_peak")
-        for bound in (*(project.limits or ()), *(() if peak is None else (-peak, peak))):
+        for bound in project.limits or ():
             canvas.rule(faded(theme.bad, 0.7), y=bound, dashed=True)
         canvas.signal(stairs(_points(analysis.step.control), project.sample_time), theme.controller, 1.8)
         canvas.caption("Control u", [RIGHT + ABOVE, RIGHT + BELOW])

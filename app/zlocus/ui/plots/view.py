@@ -1,6 +1,6 @@
 """What all plots share: axes, pan and zoom from pyqtgraph, and a picture painted in one pass."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from itertools import permutations
 
 import pyqtgraph as pg
@@ -25,6 +25,8 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         super().__init__()
         self.appearance = appearance
         self.follows_data = True
+        # Painters of what lies under the content, and may come from elsewhere.
+        self.underlays: list[Callable[[Canvas], None]] = []
         self._backdrop: tuple[Hashable, QPixmap] = (None, QPixmap())
         self.backdrop_labels: list[QRectF] = []
         self.setCacheMode(self.CacheModeFlag.CacheNone)
@@ -59,6 +61,10 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     @property
     def is_dimmed(self) -> bool:
+        return False
+
+    def grabs(self, pixel: complex) -> bool:
+        """Whether a press there is on something of the view's own to drag."""
         return False
 
     def reach(self, low: float, high: float) -> tuple[float, float]:
@@ -113,7 +119,9 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         painter.save()
-        self.paint_content(Canvas(painter, self.frame, self.appearance.theme))
+        canvas = Canvas(painter, self.frame, self.appearance.theme)
+        for paint in (*self.underlays, self.paint_content):
+            paint(canvas)
         painter.restore()
         if self.is_dimmed:
             painter.fillRect(rect, faded(self.appearance.theme.surface, 0.65))

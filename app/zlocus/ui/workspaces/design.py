@@ -1,8 +1,15 @@
 """The Design workspace: the sidebar, three linked views and the results."""
 
+from functools import partial
+
 from zlocus.design.w_plane import WPlane
+from zlocus.errors import InputError
+from zlocus.project.keeping import kept_analyses, kept_projects, overlay_of
+from zlocus.project.overlay import Overlay
 from zlocus.session.session import Session
+from zlocus.ui.follower import Follower
 from zlocus.ui.panels.controller import ControllerSection
+from zlocus.ui.panels.kept import KeptSection
 from zlocus.ui.panels.loop_summary import LoopSummary
 from zlocus.ui.panels.numbers import ParameterSection, RequirementSection
 from zlocus.ui.panels.plant import PlantSection
@@ -10,12 +17,23 @@ from zlocus.ui.panels.result_bar import ResultBar
 from zlocus.ui.panels.sampling import SamplingSection
 from zlocus.ui.panels.sidebar import Sidebar
 from zlocus.ui.panels.working_card import WorkingCard
+from zlocus.ui.plots import bounds, overlays
+from zlocus.ui.plots.bound_dragger import BoundDragger
+from zlocus.ui.plots.canvas import Canvas
 from zlocus.ui.plots.linked_cards import BodeCard, StepCard
+from zlocus.ui.plots.overlays import OverlayPainter
 from zlocus.ui.plots.zplane_card import ZPlaneCard
 from zlocus.ui.theme import Appearance
 from zlocus.ui.workspaces.workspace import Workspace, one_above_another, side_by_side
 
 _TALL_ENOUGH_FOR_THREE = 950
+_LAYERS = (
+    (bounds.plane_bounds, overlays.paint_poles),
+    (bounds.magnitude_bounds, overlays.paint_magnitude),
+    (bounds.phase_bounds, overlays.paint_phase),
+    (bounds.output_bounds, overlays.paint_output),
+    (bounds.control_bounds, overlays.paint_control),
+)
 
 
 class DesignWorkspace(Workspace):
@@ -23,6 +41,8 @@ class DesignWorkspace(Workspace):
         super().__init__()
         self._session, self._kind = session, ""
         self.controller, self.loop = ControllerSection(session, appearance), LoopSummary(session, appearance)
+        self.kept = KeptSection(session, appearance)
+        self._overlays: dict[str, list[Overlay]] = {"kept": [], "estimator": []}
         self.sidebar = Sidebar(
             session,
             PlantSection(session, appearance),
@@ -31,6 +51,7 @@ class DesignWorkspace(Workspace):
             SamplingSection(session),
             self.controller,
             RequirementSection(session, appearance),
+            self.kept,
         )
         self.zplane = ZPlaneCard(session, appearance)
         self.bode = BodeCard(session, appearance)
@@ -39,6 +60,17 @@ class DesignWorkspace(Workspace):
         self.results = ResultBar(session, appearance)
         responses = one_above_another((self.working, 3), (self.bode, 2), (self.step, 2))
         self.arrange(self.sidebar, side_by_side((self.zplane, 54), (responses, 46)), self.results)
+        self._plots = self.zplane.plot, *self.bode.plots, *self.step.plots
+        for plot, (edges, painter) in zip(self._plots, _LAYERS, strict=True):
+            BoundDragger(session, plot, edges)
+            plot.underlays.append(partial(self._paint_overlays, painter))
+        Follower(
+            session,
+            self,
+            lambda analysis, _: list(map(overlay_of, kept_analyses(analysis.project))),
+            partial(self._show_overlays, "kept"),
+            key=lambda analysis: kept_projects(analysis.project),
+        )
         self.controller.working_toggled.connect(self.show_working)
         session.edited.connect(self._follow_kind)
         self.show_working(False)
@@ -49,6 +81,16 @@ class DesignWorkspace(Workspace):
         self.controller.working.setChecked(is_shown)
         self.working.setVisible(is_shown)
         self.bode.setVisible(not is_shown or self.height() > _TALL_ENOUGH_FOR_THREE)
+
+    def _show_overlays(self, role: str, found: list[Overlay] | InputError | None) -> None:
+        self._overlays[role] = found if isinstance(found, list) else []
+        for plot in self._plots:
+            plot.redraw()
+
+    def _paint_overlays(self, paint: OverlayPainter, canvas: Canvas) -> None:
+        for role, own in self._overlays.items():
+            for overlay in own:
+                paint(canvas, overlay, getattr(canvas.theme, role), self._session.project.sample_time)
 
     def _follow_kind(self) -> None:
         """A w-plane design is shown in its own plane."""

@@ -1,5 +1,7 @@
 """The Simulation workspace: the whole loop, with its limits, loads, noise and converters."""
 
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QFrame, QProgressBar
@@ -10,6 +12,7 @@ from zlocus.export.wording import name_from_title
 from zlocus.files import write_atomically
 from zlocus.progress import Progress
 from zlocus.project.evaluation import Analysis
+from zlocus.project.keeping import kept_analyses
 from zlocus.project.simulating import run_columns, run_scenario, run_summary
 from zlocus.session.session import Session
 from zlocus.simulation.run import Run
@@ -24,6 +27,7 @@ from zlocus.ui.panels.sampling import SamplingSection
 from zlocus.ui.panels.section import Section
 from zlocus.ui.panels.sidebar import Sidebar
 from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.overlays import behind
 from zlocus.ui.plots.picture import Picture
 from zlocus.ui.plots.run_pictures import run_pictures
 from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance
@@ -129,4 +133,13 @@ class SimulationWorkspace(Workspace):
 
 def _simulated(analysis: Analysis, progress: Progress) -> Outcome:
     run = run_scenario(analysis, progress=progress)
-    return analysis, run, run_pictures(analysis, run)
+    own, others = run_pictures(analysis, run), []
+    for kept in kept_analyses(analysis.project):
+        # The same signals for the same time, whatever the kept design's sample time.
+        scenario = replace(
+            kept.project.simulation, duration=run.t[-1] or None, period=kept.project.simulation.period or run.t[-1] / 2
+        )
+        kept = replace(kept, project=replace(kept.project, simulation=scenario))
+        with suppress(InputError):
+            others.append(list(run_pictures(kept, run_scenario(kept, progress=progress)).values()))
+    return analysis, run, dict(zip(own, behind(list(own.values()), others), strict=True))

@@ -1,0 +1,67 @@
+"""Designs that are set aside, to compare with the live one and to go back to."""
+
+import re
+from dataclasses import astuple, replace
+from functools import lru_cache
+from itertools import count
+
+from zlocus.errors import InputError
+from zlocus.limits import MAX_KEPT
+from zlocus.project.document import BLOCKS, Kept, Project
+from zlocus.project.evaluation import Analysis, analyze_without_locus
+from zlocus.project.overlay import Overlay
+
+
+def with_design_kept(project: Project) -> Project:
+    if twin := next((design for design in project.kept if restored(project, design) == project), None):
+        raise InputError(f"This design is kept already, as {twin.name}.")
+    if len(project.kept) >= MAX_KEPT:
+        raise InputError(f"A project keeps at most {MAX_KEPT} designs. Remove one first.")
+    taken, title = {design.name for design in project.kept}, project.controller.title.partition(",")[0]
+    name = next(name for number in count(1) if (name := f"{title} {number}") not in taken)
+    own = tuple((key, value) for key, value in project.parameters if not _is_in_plant(key, project))
+    design = Kept(name, project.sample_time, project.controller, project.filter, own)
+    return replace(project, kept=(*project.kept, design))
+
+
+def restored(project: Project, design: Kept) -> Project:
+    """The kept controller, on the plant as it is now."""
+    own = {key: value for key, value in design.parameters if not _is_in_plant(key, project)}
+    parameters = tuple((dict(project.parameters) | own).items())
+    return replace(
+        project,
+        sample_time=design.sample_time,
+        controller=design.controller,
+        filter=design.filter,
+        parameters=parameters,
+    )
+
+
+def kept_projects(project: Project) -> tuple[Project, ...]:
+    """One for each kept design, bearing its name. They stay the same while the live design is edited."""
+    return tuple(replace(restored(project, design), name=design.name, kept=()) for design in project.kept)
+
+
+@lru_cache(maxsize=2 * MAX_KEPT)
+def kept_analysis(project: Project) -> Analysis | InputError:
+    try:
+        return analyze_without_locus(project)
+    except InputError as mistake:
+        return mistake
+
+
+def kept_analyses(project: Project) -> list[Analysis]:
+    """Of those that can be analyzed with the present plant."""
+    return [result for kept in kept_projects(project) if isinstance(result := kept_analysis(kept), Analysis)]
+
+
+def overlay_of(analysis: Analysis) -> Overlay:
+    project, step = analysis.project, analysis.step
+    return Overlay(project.name, project.sample_time, analysis.loop.poles, analysis.bode, step.output, step.control)
+
+
+def _is_in_plant(name: str, project: Project) -> bool:
+    """Names can run together, as in `Ls`, so any mention counts."""
+    plant = project.plant if isinstance(project.plant, str) else str(astuple(project.plant)[:-1])
+    text = re.sub(r"exp|sqrt|log|sin|cos|tan|pi", " ", " ".join([plant, *(getattr(project, key) for key in BLOCKS)]))
+    return name in text

@@ -1,0 +1,71 @@
+"""Drawing other loops faintly behind the live one."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from zlocus.arrays import Complexes
+from zlocus.lti.factored import log_z
+from zlocus.project.overlay import Overlay
+from zlocus.ui.plots.canvas import Canvas, Glyph
+from zlocus.ui.plots.legend import LINE
+from zlocus.ui.plots.picture import Picture, points_of, stairs
+
+# The last argument is the live loop's sample time.
+OverlayPainter = Callable[[Canvas, Overlay, str, float], None]
+_WIDTH = 1.3
+_LIVE_ROLES = ("loop", "closed_loop", "controller")
+
+
+def paint_poles(canvas: Canvas, overlay: Overlay, colour: str, sample_time: float) -> None:
+    """Poles from another sample time are drawn where the same modes would lie at this one."""
+    poles = overlay.poles
+    if overlay.sample_time != sample_time:
+        places = log_z(poles[poles != -1]) * (sample_time / overlay.sample_time)
+        poles = np.expm1(places[(abs(places.imag) <= math.pi) & (places.real < 5)])
+    canvas.glyphs(poles, Glyph.SQUARE, colour, 3)
+
+
+def paint_magnitude(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
+    canvas.signal(points_of(np.log10(overlay.bode.frequency), overlay.bode.magnitude), colour, _WIDTH)
+
+
+def paint_phase(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
+    canvas.signal(points_of(np.log10(overlay.bode.frequency), overlay.bode.phase), colour, _WIDTH)
+
+
+def paint_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
+    points = points_of(overlay.output.time, overlay.output.value)
+    canvas.signal(points, colour, _WIDTH)
+    canvas.label(overlay.name[:24], _telling_places(points), colour)
+
+
+def paint_control(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
+    canvas.signal(stairs(points_of(overlay.control.time, overlay.control.value), overlay.sample_time), colour, _WIDTH)
+
+
+def _telling_places(points: Complexes) -> list[complex]:
+    """On the way up, where responses differ most."""
+    shares = points.imag / (points.imag[-1] or 1.0)
+    return [complex(points[np.argmax(shares >= share)]) for share in (0.6, 0.4, 0.8, 0.2, 0.95)]
+
+
+def behind(pictures: Sequence[Picture], others: Sequence[Sequence[Picture]]) -> list[Picture]:
+    """Each picture, with the curves of the kept designs' pictures behind its own."""
+    return [
+        replace(
+            picture,
+            series=(
+                *(
+                    replace(series, name="Kept", colour="kept", size=_WIDTH, sets_view=False)
+                    for other in others
+                    for series in other[index].series
+                    if series.mark == LINE and series.colour in _LIVE_ROLES and series.opacity == 1
+                ),
+                *picture.series,
+            ),
+        )
+        for index, picture in enumerate(pictures)
+    ]
