@@ -57,5 +57,9 @@ class Emulation(LeadLagMethod):
         response = warped_response(discretize(plant.undelayed(), sample_time, "tustin"), sample_time, delay)
         crossover = self.crossover_wanted(brief.parameters, math.pi / sample_time)
         model, steps = self.lead_or_lag(response, crossover, brief.parameters, "ω")
+        if math.sqrt(float(model.zeros[0].re * model.poles[0].re)) * sample_time > math.pi:
+            raise key_mistake(
+                "phase_margin", "That lead would cross over above Nyquist. Give a crossover, or a lower ratio."
+            )
         allowance = [f"The hold is allowed for as a delay of h/2 = {rounded(sample_time / 2)} s."] * self.hold_delay
         return model, (model_equation("G(s)", plant), *allowance, *steps)

@@ -38,7 +38,8 @@ def placing_gains(growth: System, drive: System, poles: Roots) -> System | None:
             gains = gains * matrix + last * arb(coefficient)
         found = midpoints(gains)[0]
     # A pole that is left where it was is rounded, which leaves a trace of a gain that should be zero.
-    return np.where(abs(found) * 2 ** (BITS + 64) > abs(found).max(), found, ZERO)
+    found[abs(found) * 2 ** (BITS + 64) < abs(found).max()] = ZERO
+    return found
 
 
 def is_controllable(growth: System, drive: System) -> bool:

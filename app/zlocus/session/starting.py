@@ -36,10 +36,12 @@ from zlocus.project.evaluation import Analysis, analyze_without_locus, control_l
 from zlocus.project.pid_rules import RULES, by_rule
 from zlocus.project.plant import process_of
 from zlocus.sampling.mappings import inverse_tustin
+from zlocus.session.edits import with_keys
 
 _DAMPING = 0.7
 _FASTEST = 0.9
 _LONG_DELAY = 30
+_USUAL_PHASE_MARGIN = 50.0
 _SOUND_SENSITIVITY = 2.0
 ESTIMATOR_SPEEDUP = 3.0
 
@@ -75,6 +77,21 @@ def as_typed(project: Project) -> Project:
         continuous = control_law(project).continuous
         text = _text_in(controller.kind, continuous or _in_w(project))
     return replace(project, controller=replace(controller, tf=text, compensator=None))
+
+
+def with_lead_or_lag(project: Project, compensator: str, analysis: Analysis | None) -> Project:
+    """For a little more than the required phase margin, at the present crossover if that can be done."""
+    margin = dict(project.requirements).get("phase_margin", _USUAL_PHASE_MARGIN) + 5
+    crossover = significant(speed_of(project, analysis) / project.sample_time, 2)
+    trials = [
+        with_keys(project, compensator=compensator, phase_margin=wanted, crossover=at)
+        for wanted, at in ((margin, crossover), (margin, None), (None, crossover))
+    ]
+    for trial in trials:
+        with suppress(InputError):
+            if analyze_without_locus(trial).stable:
+                return trial
+    return trials[0]
 
 
 def speed_of(project: Project, analysis: Analysis | None) -> float:

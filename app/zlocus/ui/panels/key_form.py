@@ -163,7 +163,7 @@ class KeyForm(QWidget):
         try:
             return read_quantity(text, _UNITS.get(unit, {unit: 1.0} if unit else {}))[0]
         except InputError:
-            if self._attribute == "controller" and re.search(r"^[^\d.,\s]|[-+*/^(]", text.strip()):
+            if self._attribute == "controller" and re.search(r"[^\d.,\s]", text):
                 return text.strip()
             raise
 

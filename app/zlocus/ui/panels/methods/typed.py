@@ -6,13 +6,12 @@ from zlocus.design.emulation import Emulation
 from zlocus.lti.quantities import significant
 from zlocus.project.document import Project
 from zlocus.sampling.methods import METHODS
-from zlocus.session.starting import as_typed
+from zlocus.session.starting import as_typed, with_lead_or_lag
 from zlocus.ui.panels.key_form import KeyForm
 from zlocus.ui.panels.root_table import RootTable
 from zlocus.ui.theme import Appearance
 
 _PREWARPED = "prewarped"
-_USUAL_PHASE_MARGIN = 55.0
 
 
 def direct_rows(form: KeyForm, appearance: Appearance) -> None:
@@ -48,12 +47,8 @@ def w_plane_rows(form: KeyForm, appearance: Appearance) -> None:
 
 def _lead_lag_rows(form: KeyForm, variable: str) -> None:
     def with_compensator(kind: str | None) -> Project:
-        if kind is None:
-            return as_typed(form.session.project)
-        if form.part.phase_margin is None and form.part.crossover is None:
-            wanted = dict(form.session.project.requirements).get("phase_margin", _USUAL_PHASE_MARGIN - 5)
-            return form.changed(compensator=kind, phase_margin=wanted + 5)
-        return form.changed(compensator=kind)
+        session = form.session
+        return with_lead_or_lag(session.project, kind, session.analysis) if kind else as_typed(session.project)
 
     def is_worked_out(controller: Emulation) -> bool:
         return controller.compensator is not None
