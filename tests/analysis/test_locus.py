@@ -81,3 +81,28 @@ def test_the_allowed_region():
 @pytest.mark.parametrize("offset", [-1e-6 + 0j, -0.5 + 0j, -1.7 + 0j, 0.3 + 0j, -0.2 + 0.3j])
 def test_a_root_at_its_own_corner_stays(offset):
     assert with_corner(offset, corner_of(offset)) == pytest.approx(offset, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("plant", "sample_time", "controller"),
+    [
+        ("0.1/(s(s+0.1))", 1.0, "9(z-{})/(z+0.2)"),
+        ("(s^2+0.1s+9)/(s(s+1)(s^2+0.2s+25))", 0.1, "2(z-{})/(z-0.6)"),
+        ("exp(-2s)/(10s+1)", 0.1, "(z-{})/(z-1)"),
+        ("1/s^2", 1.0, "{}(z-0.8)/z"),
+    ],
+)
+def test_a_locus_carried_through_a_drag_has_every_root_on_unbroken_branches(plant, sample_time, controller):
+    rng, locus, carried = np.random.default_rng(5), None, 0
+    for place in 0.97 - np.cumsum(rng.uniform(0, 0.06, 25)):
+        analysis = analysis_of(plant, sample_time, controller.format(round(place, 4)))
+        locus = trace_locus(analysis.loop.gain, earlier=locus)
+        carried += locus.age > 0 or "{}(" in controller
+        above, below = (analysis.plant * analysis.law.feedback).reduced().polynomials()
+        for log_factor, row in zip(locus.log_factors[1:-1:7], locus.offsets[1:-1:7], strict=True):
+            wanted = np.polyadd(below, np.exp(log_factor) * np.array(above))
+            assert np.poly(1 + row) == pytest.approx(wanted, abs=1e-5 * abs(wanted).max())
+        before, after = locus.offsets[1:-2], locus.offsets[2:-1]
+        is_curved = ((before.imag != 0) | (after.imag != 0)) & (abs(1 + before) < 1.2) & (abs(1 + after) < 1.2)
+        assert abs(after - before)[is_curved].max() < 0.16
+    assert carried > 15

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zlocus.analysis.crossings import Crossings, find_crossings
-from zlocus.analysis.frequency import CircleResponse
+from zlocus.analysis.frequency import CircleResponse, log_spaced
 from zlocus.analysis.margins import DB_PER_NEPER, Margins, phase_margin
 from zlocus.arrays import Complexes, Reals
 from zlocus.lti.factored import Factored
@@ -27,7 +27,7 @@ class Bode:
 def sampled_bode(response: CircleResponse, unit: Crossings, sample_time: float) -> Bode:
     features = np.concatenate([response.corners, unit.angles[unit.angles > 0], [3 / (1 + response.loop.lag)]])
     lowest = min(features.min() / 8, math.pi / 100)
-    angles = np.union1d(np.geomspace(lowest, math.pi, _POINTS)[:-1], response.grid.angles)
+    angles = np.union1d(log_spaced(lowest, math.pi, _POINTS), response.grid.angles)
     return _bode(angles / sample_time, response.log_value(angles), lowest / sample_time)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from zlocus.arrays import Complexes, Integers
+from zlocus.arrays import Complexes, Flags, Integers
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE
 from zlocus.lti.factored import COINCIDENT, Factored, expand, radial_excess
@@ -18,6 +18,8 @@ _PAIRS_AT_ONCE = 200_000
 _LONG_LAG = 12
 _EXACT_UP_TO_ORDER = 64
 _EXACT_MODEL_UP_TO_ORDER = 24
+_FEW_POLES = 16
+_NEWTON_STEPS = 4
 _FLATTEST_SLOPE = 1e-3
 _TRACE = 1e-40
 
@@ -40,6 +42,8 @@ def closed_loop_poles(loop: Model, placed: Roots | None = None) -> Complexes:
         known = np.array([root.offset for root in placed if root != ORIGIN], complex)
         if len(known) <= moving.order and not np.isclose(known[:, None], fixed[fixed != -1], 1e-9, 0).any():
             return _slowest_first(np.concatenate([known, np.full(moving.order - len(known), -1.0), fixed]))
+    if (simple := _few_simple_roots(moving)) is not None:
+        return _slowest_first(np.concatenate([simple, fixed]))
     poles = solve(moving, np.zeros(1, complex))[0]
     if len(poles) and abs(loop.dc_gain() + 1) < COINCIDENT:
         # Offsets have relative accuracy, which cannot tell that this one is exactly zero.
@@ -49,6 +53,28 @@ def closed_loop_poles(loop: Model, placed: Roots | None = None) -> Complexes:
         exact = np.array([root.offset for root in roots_of(characteristic)])
         return _slowest_first(np.where(abs(exact) < _TRACE, 0, exact))
     return _slowest_first(np.concatenate([_conjugate_symmetric(poles), fixed]))
+
+
+def _few_simple_roots(loop: Factored) -> Complexes | None:
+    """For the common case, in plain floats: eigenvalues polished by Newton's method. None if any is in doubt."""
+    if not 0 < loop.order <= _FEW_POLES:
+        return None
+    guesses, roots = _companion_roots(loop, np.zeros(1, complex))[0].tolist(), []
+    for guess in (guess for guess in guesses if guess.imag >= 0):
+        root, apart = guess, sorted(abs(guess - other) for other in [0, *guesses])[1]
+        for _ in range(3):
+            log_value, slope = loop.log_and_slope(root)
+            if not abs(slope * root) > _FLATTEST_SLOPE:
+                return None
+            # At a root, log L is an odd multiple of jπ.
+            step = complex(log_value.real, math.remainder(log_value.imag - math.pi, 2 * math.pi)) / slope
+            root -= step if root.imag else step.real
+            if abs(step) < 1e-14 * abs(root):
+                break
+        if not (abs(step) < 1e-13 * abs(root) and abs(root - guess) < 1e-3 * apart):
+            return None
+        roots += [root, root.conjugate()] if root.imag else [root]
+    return np.array(roots, complex) if len(roots) == loop.order else None
 
 
 def sensitivity_model(loop: Model) -> Model:
@@ -69,9 +95,12 @@ def solve(loop: Factored, log_factors: Complexes, near: Complexes | None = None,
     if loop.order == 0:
         return np.zeros((len(log_factors), 0), complex)
     roots = _first_guess(loop, log_factors) if near is None else near.copy()
+    is_open = np.ones(roots.shape, bool) if near is None else ~_newton(loop, log_factors, roots, tolerance)
+    rows, columns = np.nonzero(is_open)
+    if not len(rows):
+        return roots
     # The iteration keeps conjugate symmetry, so a symmetric start could never leave or reach the real axis.
-    roots += _stir(loop.order) * np.maximum(abs(roots), 1e-300) * (1e-9 if near is None else 1e-4)
-    rows, columns = (indices.ravel() for indices in np.indices(roots.shape))
+    roots += is_open * _stir(loop.order) * np.maximum(abs(roots), 1e-300) * (1e-9 if near is None else 1e-4)
     batch = max(1, _PAIRS_AT_ONCE // loop.order)
     for _ in range(_ITERATIONS):
         unsettled = np.empty(len(rows), bool)
@@ -86,23 +115,55 @@ def solve(loop: Factored, log_factors: Complexes, near: Complexes | None = None,
     return roots
 
 
+def _newton(loop: Factored, log_factors: Complexes, roots: Complexes, tolerance: float) -> Flags:
+    """Move the roots that Newton's method settles at once, and say which. It spares Aberth's sum over all pairs."""
+    points, settled = roots.ravel().copy(), np.zeros(roots.size, bool)
+    moving, factors = np.arange(roots.size), np.repeat(log_factors, loop.order)
+    with np.errstate(all="ignore"):
+        for _ in range(_NEWTON_STEPS):
+            trial = points[moving]
+            step = _step(loop, factors[moving], trial, 0.0)
+            points[moving] = trial - step
+            is_done = abs(step) <= tolerance * abs(trial)
+            settled[moving[is_done]] = True
+            moving = moving[~is_done]
+            if not len(moving):
+                break
+        # Two starts may have found one root. Sorted along a slanted line, such twins are neighbours.
+        found = np.where(settled, points, np.nan).reshape(roots.shape)
+        along = np.sort(found.real + 0.618 * found.imag, axis=1)
+        has_twins = (along[:, 1:] - along[:, :-1] < 0.01 * tolerance * abs(along[:, 1:])).any(axis=1, keepdims=True)
+    is_kept = settled.reshape(roots.shape) & ~has_twins
+    roots[is_kept] = found[is_kept]
+    return is_kept
+
+
 def _aberth_step(
     loop: Factored, log_factors: Complexes, roots: Complexes, rows: Integers, columns: Integers
 ) -> Complexes:
     points = roots[rows, columns]
     with np.errstate(all="ignore"):
-        log_value = loop.log_at(points) + log_factors[rows]
-        value = np.exp(np.clip(log_value.real, -700, 700) + 1j * log_value.imag)
-        zero_slope = (1 / np.subtract.outer(points, loop.zeros)).sum(axis=1)
-        pole_slope = (1 / np.subtract.outer(points, loop.poles)).sum(axis=1)
-        if loop.lag:
-            pole_slope += loop.lag / (1 + points)
         gaps = points[:, None] - roots[rows]
         gaps[np.arange(len(rows)), columns] = np.inf
-        step = 1 / (pole_slope / (1 + value) + zero_slope * (value / (1 + value)) - (1 / gaps).sum(axis=1))
+        return _step(loop, log_factors[rows], points, (1 / gaps).sum(axis=1))
+
+
+def _step(loop: Factored, log_factors: Complexes, points: Complexes, repulsion: Complexes | float) -> Complexes:
+    """Newton's step on the characteristic polynomial, with the other roots' `repulsion` taken off its log slope."""
+    from_zeros, from_poles = points - loop.zeros[:, None], points - loop.poles[:, None]
+    zero_slope, pole_slope = (1 / from_zeros).sum(axis=0), (1 / from_poles).sum(axis=0)
+    if loop.lag:
+        pole_slope += loop.lag / (1 + points)
+    if loop.order <= _FEW_POLES and abs(log_factors.real + loop.log_gain.real).max() < 300:
+        value = np.exp(log_factors + loop.log_gain) * from_zeros.prod(axis=0) / from_poles.prod(axis=0)
+        value = value / (1 + points) ** loop.lag if loop.lag else value
+    else:
+        log_value = loop.log_at(points) + log_factors
+        value = np.exp(np.clip(log_value.real, -700, 700) + 1j * log_value.imag)
+    residual = 1 + value
+    step = 1 / ((pole_slope + zero_slope * value) / residual - repulsion)
     # A root that lands on an open-loop root, or whose residual is mere rounding, can get no better.
-    is_rounding = abs(1 + value) < 2e-16 * (loop.order + abs(loop.log_gain))
-    return np.where(np.isfinite(step) & ~is_rounding, step, 0)
+    return np.where(np.isfinite(step) & (abs(residual) >= 2e-16 * (loop.order + abs(loop.log_gain))), step, 0)
 
 
 def _stir(count: int) -> Complexes:

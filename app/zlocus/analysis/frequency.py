@@ -7,13 +7,19 @@ from functools import cached_property
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.factored import Factored, inside_circle, log_z, outside_circle
+from zlocus.lti.factored import Factored, inside_circle, log_z, on_circle, outside_circle
 
 _POINTS_PER_DECADE = 12
 _DECADES_BELOW_FEATURES = 6
 _GAP = 1e-9
 _AROUND_ROOT = np.sinh(np.linspace(-4.0, 4.0, 25))
 _AROUND_ROOT_ON_CIRCLE = np.outer([-1, 1], np.geomspace(_GAP, 0.3, 40)).ravel()
+_NEAR_NYQUIST = math.pi * (1 - np.geomspace(1e-7, 1e-2, 11))
+
+
+def log_spaced(first: float, end: float, count: int) -> Reals:
+    """Up to but without `end`. Far lighter than `np.geomspace`."""
+    return first * np.exp(np.arange(count) * (math.log(end / first) / count))
 
 
 class CircleResponse:
@@ -26,7 +32,8 @@ class CircleResponse:
         # out of each factor leaves an angle within ±90°, which never wraps.
         self._inside = ~outside
         self._on_circle = self._inside & ~inside_circle(loop.roots)
-        self._places_on_circle = log_z(loop.roots[self._on_circle]).imag
+        self._places = log_z(loop.roots)
+        self._places_on_circle = self._places[self._on_circle].imag
         self._from_outside = -np.conj(1 + loop.roots) / np.where(outside, abs(1 + loop.roots), 1.0)
         self._turns = loop.signs[self._inside].sum() - loop.lag
         real_roots_beyond_one = np.count_nonzero(outside & (loop.roots.imag == 0) & (loop.roots.real > 0))
@@ -47,6 +54,12 @@ class CircleResponse:
         phase = turns @ self.loop.signs + self._turns * angles - math.pi * self.is_inverting
         return magnitude + 1j * phase
 
+    def at(self, angle: float) -> tuple[complex, complex]:
+        """`log_value`, though on any branch, and `log_slope`."""
+        offset = on_circle(angle)
+        value, slope = self.loop.log_and_slope(offset)
+        return value, 1j * (1 + offset) * slope
+
     def log_slope(self, angles: Reals) -> Complexes:
         """The derivative of `log_value`."""
         offsets = np.expm1(1j * angles)
@@ -65,10 +78,15 @@ class CircleResponse:
         """Where a root on the circle makes the phase jump."""
         return self._places_on_circle[(self._places_on_circle > 0) & (self._places_on_circle < math.pi)]
 
+    @property
+    def is_regular(self) -> bool:
+        """Whether no root lies on the circle, other than integrators."""
+        return not self._places_on_circle.any()
+
     @cached_property
     def corners(self) -> Reals:
         """Where the magnitude changes slope, for each root that bends it below Nyquist."""
-        sizes = abs(log_z(self.loop.roots))
+        sizes = abs(self._places)
         return sizes[(sizes > 0) & (sizes < math.pi)]
 
     @cached_property
@@ -76,11 +94,11 @@ class CircleResponse:
         """Angles so close that the magnitude and the phase have at most one turning point between neighbours."""
         lowest = min(self.corners.min(initial=1.0), self._asymptote_crossover()) / 10**_DECADES_BELOW_FEATURES
         parts = [
-            np.geomspace(lowest, math.pi, int(_POINTS_PER_DECADE * math.log10(math.pi / lowest))),
-            np.linspace(0, math.pi, 48 + 6 * self.loop.lag),
-            math.pi * (1 - np.geomspace(1e-7, 1e-2, 11)),
+            log_spaced(lowest, math.pi, int(_POINTS_PER_DECADE * math.log10(math.pi / lowest))),
+            np.arange(47 + 6 * self.loop.lag) * (math.pi / (47 + 6 * self.loop.lag)),
+            _NEAR_NYQUIST,
         ]
-        for place in log_z(self.loop.roots[(self.loop.roots.imag >= 0) & (self.loop.roots != -1)]):
+        for place in self._places[(self.loop.roots.imag >= 0) & (self.loop.roots != -1)].tolist():
             if abs(place.real) < 0.5 * place.imag:
                 parts.append(place.imag + abs(place.real) * _AROUND_ROOT)
             if abs(place.real) < 0.01 * place.imag:

@@ -1,72 +1,84 @@
 """The closed loop's frequency response: peak sensitivity and bandwidth."""
 
+import cmath
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from zlocus.analysis.bracketing import refine
+from zlocus.analysis.bracketing import refine_one
 from zlocus.analysis.crossings import Crossings
 from zlocus.analysis.frequency import CircleResponse
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.factored import Factored, log_z
+from zlocus.lti.factored import Factored, log_z, on_circle
 
 _CANDIDATE_PEAKS = 8
+_LARGEST_LOG = 150
+_ACROSS_RESONANCE = np.array([-1.0, 0.0, 1.0])
 
 
-def peak_sensitivity(response: CircleResponse, real: Crossings, closed_loop_poles: Complexes) -> float:
+class Sweep(NamedTuple):
+    """L on the open loop's grid, and across each closed-loop resonance."""
+
+    response: CircleResponse
+    angles: Reals
+    values: Complexes
+
+
+def sweep(response: CircleResponse, closed_loop_poles: Complexes) -> Sweep:
+    places = log_z(closed_loop_poles[closed_loop_poles.imag > 0])[:, None]
+    extra = (places.imag + places.real * _ACROSS_RESONANCE).ravel()
+    extra = extra[(extra > 0) & (extra < math.pi)]
+    angles, order = np.unique(np.concatenate([response.grid.angles, extra]), return_index=True)
+    values = _values(np.concatenate([response.grid.log_values, response.log_value(extra)])[order])
+    finite = np.isfinite(values)
+    return Sweep(response, angles[finite], values[finite])
+
+
+def peak_sensitivity(swept: Sweep, real: Crossings) -> float:
     """The maximum of |1/(1 + L)| up to Nyquist."""
-    angles, values = _sample(response, closed_loop_poles)
+    response, angles, values = swept
     distance = abs(1 + values)
     dips = 1 + np.flatnonzero((distance[1:-1] <= distance[:-2]) & (distance[1:-1] < distance[2:]))
-    dips = dips[np.argsort(distance[dips])[:_CANDIDATE_PEAKS]]
 
-    def slope(trial: Reals) -> Reals:
-        value = _value(response.log_value(trial))
-        return (np.conj(1 + value) * value * response.log_slope(trial)).real
+    def slope(angle: float) -> float:
+        log_value, log_slope = response.at(angle)
+        value = _value(log_value)
+        return ((1 + value).conjugate() * value * log_slope).real
 
-    before, after = angles[dips - 1], angles[dips + 1]
-    falling, rising = slope(before), slope(after)
-    bottoms = refine(slope, (before, after), (falling, np.where(falling * rising < 0, rising, 0.0)), 1e-10)
     # The grid stops short of zero frequency and Nyquist, which are among the places where L is real.
-    closest = _value(np.concatenate([response.log_value(bottoms), real.log_values]))
-    nearest = min(distance.min(), abs(1 + closest).min(initial=math.inf))
-    return 1 / float(nearest) if nearest > 1e-13 else math.inf
+    nearest = float(min(distance.min(), abs(1 + _values(real.log_values)).min(initial=math.inf)))
+    for dip in dips[np.argsort(distance[dips])[:_CANDIDATE_PEAKS]].tolist():
+        ends = angles[dip - 1 : dip + 2 : 2].tolist()
+        slopes = list(map(slope, ends))
+        if slopes[0] * slopes[1] < 0:
+            nearest = min(nearest, abs(1 + _value(response.at(refine_one(slope, ends, slopes, 1e-10))[0])))
+    return 1 / nearest if nearest > 1e-13 else math.inf
 
 
-def bandwidth(
-    response: CircleResponse, forward: Factored, closed_loop_poles: Complexes, dc_gain: float
-) -> float | None:
+def bandwidth(swept: Sweep, forward: Factored, dc_gain: float) -> float | None:
     """The lowest angle at which |forward/(1 + L)| falls to `dc_gain`/√2: π if it never does, None for no DC gain."""
     if not dc_gain:
         return None
+    response, angles, values = swept
+    forward, level = forward.cancellation[0], abs(dc_gain) / math.sqrt(2)
 
-    def excess(angles: Reals, values: Complexes) -> Reals:
-        with np.errstate(all="ignore"):
-            through = _value(forward.cancellation[0].log_at(np.expm1(1j * angles)))
-            return abs(through / (1 + values)) - abs(dc_gain) / math.sqrt(2)
+    def excess(angle: float) -> float:
+        through, returned = _value(forward.log_and_slope(on_circle(angle))[0]), 1 + _value(response.at(angle)[0])
+        return abs(through) / (abs(returned) or 1e-300) - level
 
-    angles, values = _sample(response, closed_loop_poles)
-    excesses = excess(angles, values)
-    right = 1 + np.flatnonzero(excesses[1:] < 0)[:1]
-    found = refine(
-        lambda trial: excess(trial, _value(response.log_value(trial))),
-        (angles[right - 1], angles[right]),
-        (excesses[right - 1], excesses[right]),
-        1e-10,
-    )
-    return float(found[0]) if len(found) else math.pi
+    throughs = values if forward is response.loop else _values(forward.log_at(np.expm1(1j * angles)))
+    below = np.flatnonzero(abs(throughs[1:]) < level * abs(1 + values[1:]))
+    if not len(below):
+        return math.pi
+    ends = angles[below[0] : below[0] + 2].tolist()
+    return refine_one(excess, ends, list(map(excess, ends)), 1e-10)
 
 
-def _sample(response: CircleResponse, closed_loop_poles: Complexes) -> tuple[Reals, Complexes]:
-    """L on the open loop's grid, and across each closed-loop resonance."""
-    places = log_z(closed_loop_poles[closed_loop_poles.imag > 0])
-    extra = (places.imag[:, None] + np.outer(places.real, [-1.0, 0.0, 1.0])).ravel()
-    extra = extra[(extra > 0) & (extra < math.pi)]
-    angles, order = np.unique(np.concatenate([response.grid.angles, extra]), return_index=True)
-    values = _value(np.concatenate([response.grid.log_values, response.log_value(extra)])[order])
-    return angles[np.isfinite(values)], values[np.isfinite(values)]
-
-
-def _value(log_values: Complexes) -> Complexes:
+def _values(log_values: Complexes) -> Complexes:
     with np.errstate(all="ignore"):
-        return np.exp(np.clip(log_values.real, -150, 150) + 1j * log_values.imag)
+        return np.exp(np.maximum(np.minimum(log_values.real, _LARGEST_LOG), -_LARGEST_LOG) + 1j * log_values.imag)
+
+
+def _value(log_value: complex) -> complex:
+    return cmath.exp(complex(min(log_value.real, _LARGEST_LOG), log_value.imag))

@@ -7,60 +7,94 @@ import numpy as np
 
 from zlocus.analysis.closed_loop import solve
 from zlocus.analysis.crossings import Crossings
-from zlocus.arrays import Complexes, Reals
+from zlocus.arrays import Complexes
 from zlocus.lti.factored import Factored, inside_circle
 
 Interval = tuple[float, float]
 
 _TEST_EVERY_INTERVAL_UP_TO_ORDER = 24
 _LARGEST_LOG_GAIN = 600
+# With a flatter phase than this, per radian of frequency, the way in which the poles cross is in doubt.
+_CLEAR_SLOPE = 1e-4
 
 
-def stable_gains(loop: Factored, real: Crossings, closed_loop_poles: Complexes) -> tuple[Interval, ...]:
-    """Open intervals, with ±inf for no bound. A pole can cross the circle only at a factor −1/L where L is real."""
+def stable_gains(
+    loop: Factored, real: Crossings, closed_loop_poles: Complexes, is_regular: bool
+) -> tuple[Interval, ...]:
+    """Open intervals, with ±inf for no bound. A pole can cross the circle only at a factor −1/L where L is real.
+
+    `is_regular` says that the loop has no root on the circle but at z = 1.
+    """
     moving, fixed = loop.cancellation
-    if not inside_circle(fixed).all():
+    if len(fixed) and not inside_circle(fixed).all():
         return ()
-    usable = abs(real.log_values.real) < _LARGEST_LOG_GAIN
-    factors = np.where(real.is_negative[usable], 1, -1) * np.exp(-real.log_values.real[usable])
-    # As the factor grows in size, poles leave where the phase falls: a pair, or one at z = ±1.
-    at_end = (real.angles == 0) | (real.angles == math.pi)
-    leaving = (-np.sign(real.log_slopes.imag) * np.where(at_end, 1, 2))[usable]
+    sides: dict[int, list[tuple[float, int]]] = {-1: [], 1: []}
+    is_clear = is_regular and len(moving.zeros) < moving.order
+    for angle, value, slope in zip(
+        real.angles.tolist(), real.log_values.tolist(), real.log_slopes.imag.tolist(), strict=True
+    ):
+        is_clear = is_clear and abs(slope) > _CLEAR_SLOPE and abs(value.real) < _LARGEST_LOG_GAIN
+        if abs(value.real) < _LARGEST_LOG_GAIN:
+            # As the factor grows in size, poles leave where the phase falls: a pair, or one at z = ±1.
+            leaving = ((slope < 0) - (slope > 0)) * (1 if angle in (0, math.pi) else 2)
+            sides[1 if math.cos(value.imag) < 0 else -1].append((math.exp(-value.real), leaving))
+    counts = is_clear or moving.order > _TEST_EVERY_INTERVAL_UP_TO_ORDER
+    unstable_at_one = int((~inside_circle(closed_loop_poles)).sum())
     intervals: list[Interval] = []
-    for sign in (-1, 1):
-        side = np.sign(factors) == sign
-        unstable_at_one = int((~inside_circle(closed_loop_poles)).sum()) if sign > 0 else None
-        sizes = _stable_sizes(moving, sign, abs(factors[side]), leaving[side], unstable_at_one)
-        intervals += [(low, high) if sign > 0 else (-high, 0.0 - low) for low, high in sizes]
-    return _joined_at_zero(sorted(intervals)) if inside_circle(moving.poles).all() else tuple(sorted(intervals))
+    for sign, crossings in sides.items():
+        if _may_be_stable(moving, sign):
+            sizes = _stable_sizes(moving, sign, crossings, unstable_at_one if sign > 0 else None, counts)
+            intervals += [(low, high) if sign > 0 else (-high, 0.0 - low) for low, high in sizes]
+    is_open_stable = len(intervals) > 1 and inside_circle(moving.poles).all()
+    return _joined_at_zero(sorted(intervals)) if is_open_stable else tuple(sorted(intervals))
+
+
+def _may_be_stable(loop: Factored, sign: int) -> bool:
+    """A stable monic polynomial is positive at z = 1. With an integrator, only the numerator decides that."""
+    if len(loop.zeros) == loop.order or 0 not in loop.poles.tolist():
+        return True
+    beyond_one = sum(not zero.imag and zero.real > 0 for zero in loop.zeros.tolist())
+    return sign * loop.gain * (-1) ** beyond_one > 0
 
 
 def _stable_sizes(
-    loop: Factored, sign: int, sizes: Reals, leaving: Reals, unstable_at_one: int | None
+    loop: Factored, sign: int, crossings: list[tuple[float, int]], unstable_at_one: int | None, counts: bool
 ) -> list[Interval]:
-    order = np.argsort(sizes)
-    sizes, left = sizes[order], np.cumsum(leaving[order])
-    distinct = np.diff(sizes, append=math.inf) > 1e-11 * sizes
-    bounds = np.concatenate([[0.0], sizes[distinct], [math.inf]])
-    left = np.concatenate([[0], left[distinct]])
-    log_bounds = np.concatenate([[-math.inf], np.log(bounds[1:-1]), [math.inf]])
-    # Each trial is near the present gain, but off round numbers, at which a branch may pass through infinity.
-    inset = np.minimum(0.47 * np.diff(log_bounds), 2.1)
-    trials = np.clip(0.1, log_bounds[:-1] + inset, log_bounds[1:] - inset) + (1j * math.pi if sign < 0 else 0j)
-    if loop.order <= _TEST_EVERY_INTERVAL_UP_TO_ORDER:
+    """With `counts`, the poles that cross are counted. Otherwise each interval is tested by its poles."""
+    bounds, left = [0.0], [0]
+    for size, leaving in sorted(crossings):
+        if size - bounds[-1] > 1e-11 * size:
+            bounds.append(size)
+            left.append(left[-1])
+        left[-1] += leaving
+    intervals = list(pairwise([*bounds, math.inf]))
+    if not counts:
         # At a tiny gain a pole may not have left the circle by more than rounding, so the far end is tried too.
-        far = np.where(np.isfinite(log_bounds[1:]), log_bounds[1:] - inset, trials.real) + 1j * trials.imag
-        is_inside = inside_circle(solve(loop, np.concatenate([trials, far]))).all(axis=1)
-        stable = np.asarray(np.reshape(is_inside, (2, -1)).any(axis=0))
-    elif unstable_at_one is not None and not np.isclose(sizes, 1, rtol=1e-9).any():
-        stable = left - left[np.searchsorted(bounds, 1) - 1] + unstable_at_one == 0
+        trials = np.array([_trials(interval, sign) for interval in intervals])
+        stable = [ends.all(axis=1).any() for ends in np.split(inside_circle(solve(loop, trials.ravel())), len(trials))]
+    elif unstable_at_one is not None and not any(math.isclose(size, 1, rel_tol=1e-9) for size in bounds):
+        at_one = left[sum(size < 1 for size in bounds) - 1]
+        stable = [count - at_one + unstable_at_one == 0 for count in left]
     elif inside_circle(loop.poles).all():
-        stable = left == 0
+        stable = [count == 0 for count in left]
     else:
         # Only the intervals with the fewest poles outside can be stable, so one test decides them all.
-        best = int(np.argmin(left))
-        stable = (left == left[best]) & inside_circle(solve(loop, trials[best : best + 1])).all()
-    return [interval for interval, is_stable in zip(pairwise(bounds.tolist()), stable, strict=True) if is_stable]
+        fewest = min(left)
+        trials = np.array(_trials(intervals[left.index(fewest)], sign))
+        is_stable = inside_circle(solve(loop, np.unique(trials))).all(axis=1).any()
+        stable = [is_stable and count == fewest for count in left]
+    return [interval for interval, is_stable in zip(intervals, stable, strict=True) if is_stable]
+
+
+def _trials(interval: Interval, sign: int) -> tuple[complex, complex]:
+    """Logs of a factor near the present gain and of one near the far end.
+
+    Both are off round numbers, at which a branch may pass through infinity.
+    """
+    low, high = (math.log(end) if end else -math.inf for end in interval)
+    inset, turn = min(0.47 * (high - low), 2.1), math.pi * (sign < 0)
+    near = min(max(0.1, low + inset), high - inset)
+    return complex(near, turn), complex(high - inset if math.isfinite(high) else near, turn)
 
 
 def _joined_at_zero(intervals: list[Interval]) -> tuple[Interval, ...]:

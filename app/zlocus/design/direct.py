@@ -1,6 +1,7 @@
 """A controller given in z."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import ClassVar, Self
 
 from zlocus.design.method import Brief, Design, Method
@@ -21,10 +22,7 @@ class Direct(Method):
 
     def model(self, parameters: Parameters, sample_time: float) -> Model:
         """As typed, with any common factors."""
-        model = read_model(self.tf, with_sample_time(parameters, self.tf, sample_time))
-        if model.variable == "s":
-            raise InputError("A direct controller is written in z. For one in s, choose the kind emulation.")
-        return replace(model, variable="z")
+        return _read(self.tf, tuple(parameters.items()), sample_time)
 
     def design(self, brief: Brief) -> Design:
         feedback = self.model(brief.parameters, brief.sample_time).minimal()
@@ -47,3 +45,12 @@ class Direct(Method):
 
     def scaled(self, factor: float, parameters: Parameters) -> Self:
         return replace(self, tf=scaled_text(self.tf, factor, parameters))
+
+
+@lru_cache(maxsize=8)
+def _read(text: str, parameters: tuple[tuple[str, float], ...], sample_time: float) -> Model:
+    """Cached: in a drag, the window reads the controller for its handles, and then the worker for its law."""
+    model = read_model(text, with_sample_time(dict(parameters), text, sample_time))
+    if model.variable == "s":
+        raise InputError("A direct controller is written in z. For one in s, choose the kind emulation.")
+    return replace(model, variable="z")

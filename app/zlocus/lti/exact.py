@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from fractions import Fraction
+from decimal import Decimal
 
 from flint import arb, ctx, fmpq
 
@@ -26,7 +26,7 @@ def precision(bits: int) -> Iterator[None]:
 
 def exact(number: float | str) -> fmpq:
     """The decimal that was written: 0.1 is 1/10, not the float nearest to it."""
-    return fmpq(*Fraction(str(number)).as_integer_ratio())
+    return fmpq(*Decimal(str(number)).as_integer_ratio())
 
 
 def midpoint(ball: arb) -> fmpq:

@@ -1,5 +1,6 @@
 """A discrete transfer function in floats, with its roots as offsets from z = 1."""
 
+import cmath
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,6 +14,9 @@ COINCIDENT = 1e-13
 
 # So many factors between 1e-19 and 1e19 can be multiplied without leaving the range of floats.
 _FACTORS_PER_PRODUCT = 12
+_FEW_ROOTS = 100
+_FEW_TO_EXPAND = 16
+_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,22 @@ class Factored:
                 total -= self.lag * log_z(offsets)
         return total
 
+    def log_and_slope(self, offset: complex) -> tuple[complex, complex]:
+        """`log_at` and `log_slope` at one point, in plain floats."""
+        if len(self.roots) > _FEW_ROOTS:
+            point = np.array([offset])
+            return complex(self.log_at(point)[0]), complex(self.log_slope(point)[0])
+        value, slope = self.log_gain, 0j
+        for root, power in self._powers:
+            factor = offset - root or _TINY
+            value += power * cmath.log(factor)
+            slope += power / factor
+        return value, slope
+
+    @cached_property
+    def _powers(self) -> list[tuple[complex, float]]:
+        return [*zip(self.roots.tolist(), self.signs.tolist(), strict=True), *[(-1 + 0j, -self.lag)] * bool(self.lag)]
+
     def log_slope(self, offsets: Complexes) -> Complexes:
         """The derivative of `log_at`."""
         with np.errstate(all="ignore"):
@@ -80,17 +100,29 @@ class Factored:
                 cancelled.append(twin)
             else:
                 zeros.append(zero)
+        if not cancelled:
+            return self, np.zeros(0, complex)
         rest = replace(self, zeros=np.array(zeros, complex), poles=np.array(poles, complex), lag=lag)
         return rest, np.array(cancelled, complex)
 
 
 def expand(roots: Complexes) -> Complexes:
     """The coefficients of Π(x − root), in falling powers. Lighter than `np.poly`, for every frame."""
+    if len(roots) <= _FEW_TO_EXPAND:
+        short = [1 + 0j]
+        for root in roots.tolist():
+            short = [above - root * below for above, below in zip([*short, 0], [0, *short], strict=True)]
+        return np.array(short)
     coefficients = np.eye(1, len(roots) + 1, dtype=complex)[0]
     with np.errstate(all="ignore"):
         for root in roots.tolist():
             coefficients[1:] -= root * coefficients[:-1]
     return coefficients
+
+
+def on_circle(angle: float) -> complex:
+    """exp(j·angle) − 1."""
+    return complex(-2 * math.sin(angle / 2) ** 2, math.sin(angle))
 
 
 def radial_excess(offsets: Complexes) -> Reals:

@@ -156,10 +156,12 @@ def _modes(loop: LoopAnalysis, law: ControlLaw) -> Complexes:
     return np.append(loop.poles, law.design.prefilter.factored.poles)
 
 
-def with_locus(analysis: Analysis, is_wanted: Callable[[], bool] = lambda: True) -> Analysis:
+def with_locus(
+    analysis: Analysis, is_wanted: Callable[[], bool] = lambda: True, earlier: Locus | None = None
+) -> Analysis:
     if analysis.loop.branches > MAX_LOCUS_BRANCHES:
         return analysis
-    return replace(analysis, locus=trace_locus(analysis.loop.gain, is_wanted))
+    return replace(analysis, locus=trace_locus(analysis.loop.gain, is_wanted, earlier))
 
 
 def _continuous_design(process: Process, law: ControlLaw, like: Bode, duration: float) -> ContinuousDesign | None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from zlocus.analysis.locus import Locus
 from zlocus.design.law import ControlLaw
 from zlocus.errors import InputError
 from zlocus.lti.model import Model
@@ -15,7 +16,8 @@ from zlocus.project.evaluation import Analysis, analyze_without_locus, control_l
 from zlocus.project.plant import plant_model, process_of
 
 _QUICK_LOCUS_BRANCHES = 16
-_PAUSE_BEFORE_SLOW_LOCUS = 0.05
+_QUICK_CARRIED_BRANCHES = 64
+_PAUSE_BEFORE_SLOW_LOCUS = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,22 +32,24 @@ class Evaluation:
     analysis: Analysis | None = None
     mistake: InputError | None = None
     is_final: bool = True
+    is_in_gesture: bool = False
 
 
 class Worker:
-    """Calls `deliver` on its own thread: once per evaluation, or twice if the locus is slow and follows later."""
+    """Calls `deliver` on its own thread: once per evaluation, or twice if the locus is to follow or to be redone."""
 
     def __init__(self, deliver: Callable[[Evaluation], None]) -> None:
         self._deliver = deliver
         self._waiting: Evaluation | None = None
         self._is_stopped = False
+        self._locus: Locus | None = None
         self._wake = threading.Condition()
         self._thread = threading.Thread(target=self._serve, name="zlocus analysis", daemon=True)
         self._thread.start()
 
-    def submit(self, request: int, project: Project) -> None:
+    def submit(self, request: int, project: Project, is_in_gesture: bool = False) -> None:
         with self._wake:
-            self._waiting = Evaluation(request, project)
+            self._waiting = Evaluation(request, project, is_in_gesture=is_in_gesture)
             self._wake.notify()
 
     def stop(self) -> None:
@@ -78,11 +82,15 @@ class Worker:
             result = replace(result, sampled_plant=process_of(project).sampled)
             result = replace(result, law=control_law(project))
             analysis = analyze_without_locus(project)
-            if analysis.loop.branches <= _QUICK_LOCUS_BRANCHES:
-                return replace(result, analysis=with_locus(analysis))
-            self._deliver(replace(result, analysis=analysis, is_final=False))
-            self._wait_for_request(_PAUSE_BEFORE_SLOW_LOCUS)
-            return replace(result, analysis=with_locus(analysis, self._is_idle))
+            earlier, branches = self._locus if result.is_in_gesture else None, analysis.loop.branches
+            is_carried = earlier is not None and earlier.loop.order == branches <= _QUICK_CARRIED_BRANCHES
+            if is_carried or branches <= _QUICK_LOCUS_BRANCHES:
+                analysis = self._traced(analysis, earlier)
+            if analysis.locus is None or analysis.locus.age:
+                self._deliver(replace(result, analysis=analysis, is_final=False))
+                self._wait_for_request(_PAUSE_BEFORE_SLOW_LOCUS)
+                analysis = self._traced(analysis, None, self._is_idle)
+            return replace(result, analysis=analysis)
         except AbandonedError:
             raise
         except InputError as mistake:
@@ -91,3 +99,8 @@ class Worker:
             logging.getLogger(__name__).exception("The analysis failed")
             message = f"zlocus failed to analyze this design ({error!r}). It can still be edited and saved."
             return replace(result, mistake=InputError(message))
+
+    def _traced(self, analysis: Analysis, earlier: Locus | None, is_wanted: Callable[[], bool] = lambda: True) -> Analysis:
+        analysis = with_locus(analysis, is_wanted, earlier)
+        self._locus = analysis.locus
+        return analysis

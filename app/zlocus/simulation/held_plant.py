@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from zlocus.arrays import Reals
+from zlocus.arrays import Integers, Reals
 from zlocus.design.process import Process
 from zlocus.lti.exact import exact
 from zlocus.sampling.timing import split_dead_time
@@ -21,7 +21,7 @@ class HeldPlant:
 
     Rows apply to [x, d, u] at the start of one of the plant's periods. `sensed` gives what the controller reads at
     that sample, `sampled` the output at a sample instant, and row i of `readout` the output `fractions[i]` of a period
-    on. A plant given in z has no output between samples, and no such rows.
+    on. A plant given in z has no output between samples, and no such rows. `tiers` are ever smaller choices of them.
     """
 
     network: Network
@@ -32,7 +32,7 @@ class HeldPlant:
     sampled: Reals
     fractions: Reals
     readout: Reals
-    is_smooth: bool
+    tiers: tuple[Integers, ...]
 
 
 @lru_cache(maxsize=16)
@@ -44,14 +44,18 @@ def hold_plant(process: Process, reads_states: bool = False) -> HeldPlant:
     sensed, sampled = network.later(network.sensed, float(lead)), network.later(network.output, float(own_lead))
     if network.is_discrete:
         nothing = np.zeros((0, len(sampled)))
-        return HeldPlant(network, network.generator[:-1], lag, ahead, sensed, sampled, np.zeros(0), nothing, True)
+        return HeldPlant(network, network.generator[:-1], lag, ahead, sensed, sampled, np.zeros(0), nothing, ())
     fastest, turning = (abs(part).max(initial=0.0) for part in (network.poles, network.poles.imag))
     octaves = min(max(_SUBSTEP_OCTAVES, octaves_of(20 * turning)), _MOST_SUBSTEP_OCTAVES)
-    is_smooth = fastest < 0.5
-    finest = octaves if is_smooth else max(octaves, min(octaves_of(160 * fastest), 60))
+    finest = octaves if fastest < 0.5 else max(octaves, min(octaves_of(160 * fastest), 60))
     ladder = growth_ladder(network.generator, finest)
     fractions, readout = _readout(network.output, ladder, octaves, finest)
-    return HeldPlant(network, ladder[0][:-1], lag, ahead, sensed, sampled, fractions, readout, is_smooth)
+    # A mode that turns or decays much within a period needs every row, however small its ripple looks.
+    coarser = [
+        np.searchsorted(fractions, np.arange(count + 1) / count) for count in (16, 8, 4, 2) if count > 2 * fastest
+    ]
+    tiers = np.arange(len(fractions)), *(coarser if fastest < 2 else ())
+    return HeldPlant(network, ladder[0][:-1], lag, ahead, sensed, sampled, fractions, readout, tiers)
 
 
 def _readout(output: Reals, ladder: list[Reals], octaves: int, finest: int) -> tuple[Reals, Reals]:

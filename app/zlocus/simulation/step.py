@@ -119,12 +119,18 @@ def _ripple(plant: HeldPlant, numbers: Reals, held: Reals) -> Reals:
 
 def _true_output(plant: HeldPlant, numbers: Reals, held: Reals, ripple: Reals, origin: float) -> Signal:
     """Points between the samples for as long as a straight line from one to the next would be wrong."""
-    # A chord's error falls with the square of its length.
-    every = max((n for n in (2, 4, 8) if plant.is_smooth and ripple.max() < _CHORD_ERROR * (32 / n) ** 2), default=1)
-    fractions, readout = plant.fractions[::every], plant.readout[::every]
-    curved = 1 + np.flatnonzero(ripple > _CHORD_ERROR).max(initial=-1)
-    curved = min(curved, _MOST_POINTS_BETWEEN_SAMPLES // len(fractions))
-    time = np.concatenate([np.add.outer(numbers[:curved], fractions).ravel(), numbers[curved:]])
-    value = np.concatenate([(held[:curved] @ readout.T).ravel(), held[curved:] @ readout[0]])
-    time, value = (time[time >= origin] - origin) * plant.network.sample_time, value[time >= origin]
+    # A chord's error falls with the square of its length, so fewer points serve as the ripple dies out.
+    still_to_come = np.maximum.accumulate(ripple[::-1])[::-1]
+    times, values, first, room = [], [], 0, _MOST_POINTS_BETWEEN_SAMPLES
+    for rows, enough_below in zip(
+        plant.tiers, (*(_CHORD_ERROR * (len(rows) - 1) ** 2 for rows in plant.tiers[1:]), _CHORD_ERROR), strict=True
+    ):
+        last = min(max(int(np.count_nonzero(still_to_come > enough_below)), first), first + room // len(rows))
+        if last > first:
+            times.append(np.add.outer(numbers[first:last], plant.fractions[rows]).ravel())
+            values.append((held[first:last] @ plant.readout[rows].T).ravel())
+            first, room = last, room - len(times[-1])
+    time, value = np.concatenate([*times, numbers[first:]]), np.concatenate([*values, held[first:] @ plant.readout[0]])
+    begun = int(np.searchsorted(time, origin))
+    time, value = (time[begun:] - origin) * plant.network.sample_time, value[begun:]
     return Signal(np.append([0.0, time[0]], time), np.append([0.0, 0.0], value))

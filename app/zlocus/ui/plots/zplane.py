@@ -127,7 +127,7 @@ class ZPlane(Plot):
 
     def _keep_locus(self) -> None:
         evaluation = self.session.evaluation
-        if evaluation and evaluation.analysis and evaluation.is_final:
+        if evaluation and evaluation.analysis and (evaluation.is_final or evaluation.analysis.locus):
             self.traced = evaluation.analysis
 
     def _forget(self) -> None:
