@@ -90,13 +90,14 @@ def sensitivity_model(loop: Model) -> Model:
 def solve(loop: Factored, log_factors: Complexes, near: Complexes | None = None, tolerance: float = 1e-13) -> Complexes:
     """One row of roots of 1 + factor·L for each factor, starting from the rows of `near` if given.
 
-    The loop must have no coinciding pole and zero.
+    The loop must have no coinciding pole and zero. A start that is NaN stands for a root that the caller knows, and
+    stays NaN.
     """
     if loop.order == 0:
         return np.zeros((len(log_factors), 0), complex)
     roots = _first_guess(loop, log_factors) if near is None else near.copy()
     is_open = np.ones(roots.shape, bool) if near is None else ~_newton(loop, log_factors, roots, tolerance)
-    rows, columns = np.nonzero(is_open)
+    rows, columns = np.nonzero(is_open & ~np.isnan(roots))
     if not len(rows):
         return roots
     # The iteration keeps conjugate symmetry, so a symmetric start could never leave or reach the real axis.
@@ -145,7 +146,7 @@ def _aberth_step(
     with np.errstate(all="ignore"):
         gaps = points[:, None] - roots[rows]
         gaps[np.arange(len(rows)), columns] = np.inf
-        return _step(loop, log_factors[rows], points, (1 / gaps).sum(axis=1))
+        return _step(loop, log_factors[rows], points, np.nansum(1 / gaps, axis=1))
 
 
 def _step(loop: Factored, log_factors: Complexes, points: Complexes, repulsion: Complexes | float) -> Complexes:

@@ -23,7 +23,6 @@ _MOST_PIECES = 8
 # A locus carried through a drag may grow this much coarser before gains are added, and is traced afresh now and then.
 _SLACK_IN_DRAG = 1.6
 _MOST_AGE = 40
-_SPLIT = 1e-9 * np.array([1 + 1j, -1 - 1j])
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +67,9 @@ def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True, ea
 
     is_small = loop.order <= _SMALL_ORDER
     start = _carried_over(earlier, loop, meetings, breakaways) if earlier else None
-    log_factors, near = start or (_first_log_factors(loop, meetings, finest), None)
+    log_factors, near, known = start or (_first_log_factors(loop, meetings, finest), None, 0j)
     roots = roots_at(log_factors, near)
+    roots = np.where(np.isnan(roots), known, roots)
     successors = np.tile(np.arange(loop.order), (len(roots) - 1, 1))
     changed, slack = np.arange(len(successors)), 1.0
     if start:
@@ -105,8 +105,11 @@ def _differs_in_gain_only(loop: Factored, other: Factored) -> bool:
 
 def _carried_over(
     earlier: Locus, loop: Factored, meetings: Reals, breakaways: Complexes
-) -> tuple[Reals, Complexes] | None:
-    """The earlier gains, bent so that those at its breakaways are at the new ones, and a start for their roots."""
+) -> tuple[Reals, Complexes, Complexes] | None:
+    """The earlier gains, bent so that those at its breakaways are at the new ones, and a start for their roots.
+
+    Iteration crawls to a double root, so the starts are NaN there, and a third array has the breakaway points.
+    """
     old = earlier.loop
     is_alike = (old.order, old.lag, len(old.zeros), len(earlier.meetings)) == (
         loop.order,
@@ -117,8 +120,9 @@ def _carried_over(
     if not is_alike or old.gain * loop.gain <= 0 or earlier.age >= _MOST_AGE:
         return None
     factors, near = earlier.log_factors[1:-1], earlier.offsets[1:-1].copy()
+    known = np.full(near.shape, np.nan, complex)
     if not len(meetings):
-        return factors + (old.log_gain.real - loop.log_gain.real), near
+        return factors + (old.log_gain.real - loop.log_gain.real), near, known
     bent = factors + np.interp(factors, earlier.meetings, meetings - earlier.meetings)
     for meeting, was, now in zip(
         earlier.meetings.tolist(), earlier.breakaways.tolist(), breakaways.tolist(), strict=True
@@ -128,8 +132,8 @@ def _carried_over(
         pair = abs(near[row] - was).argsort()[:2]
         reach = abs(near[:, pair] - was) / (4 * abs(now - was) + 0.1 * abs(was))
         near[:, pair] += (now - was) / (1 + reach**4)
-        near[row, pair] = now * (1 + _SPLIT)
-    return bent, near
+        known[row, pair] = now
+    return bent, np.where(np.isnan(known), near, np.nan), known
 
 
 def _subdivision(coarseness: Reals, room: int, most_pieces: int) -> tuple[Integers, Reals]:

@@ -19,7 +19,7 @@ _CLEAR_SLOPE = 1e-4
 
 
 def stable_gains(
-    loop: Factored, real: Crossings, closed_loop_poles: Complexes, is_regular: bool
+    loop: Factored, real: Crossings, closed_loop_poles: Complexes, is_regular: bool = False
 ) -> tuple[Interval, ...]:
     """Open intervals, with ±inf for no bound. A pole can cross the circle only at a factor −1/L where L is real.
 
@@ -71,7 +71,9 @@ def _stable_sizes(
     if not counts:
         # At a tiny gain a pole may not have left the circle by more than rounding, so the far end is tried too.
         trials = np.array([_trials(interval, sign) for interval in intervals])
-        stable = [ends.all(axis=1).any() for ends in np.split(inside_circle(solve(loop, trials.ravel())), len(trials))]
+        stable = [
+            bool(ends.all(axis=1).any()) for ends in np.split(inside_circle(solve(loop, trials.ravel())), len(trials))
+        ]
     elif unstable_at_one is not None and not any(math.isclose(size, 1, rel_tol=1e-9) for size in bounds):
         at_one = left[sum(size < 1 for size in bounds) - 1]
         stable = [count - at_one + unstable_at_one == 0 for count in left]
@@ -81,7 +83,7 @@ def _stable_sizes(
         # Only the intervals with the fewest poles outside can be stable, so one test decides them all.
         fewest = min(left)
         trials = np.array(_trials(intervals[left.index(fewest)], sign))
-        is_stable = inside_circle(solve(loop, np.unique(trials))).all(axis=1).any()
+        is_stable = bool(inside_circle(solve(loop, np.unique(trials))).all(axis=1).any())
         stable = [is_stable and count == fewest for count in left]
     return [interval for interval, is_stable in zip(intervals, stable, strict=True) if is_stable]
 

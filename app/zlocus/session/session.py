@@ -139,7 +139,7 @@ class Session(QObject):
     def _changed(self, refusal: InputError | None = None) -> None:
         self.refusal = refusal
         self._request += 1
-        self._worker.submit(self._request, self.project)
+        self._worker.submit(self._request, self.project, self.is_in_gesture)
         if not self._busy_timer.isActive():
             self._busy_timer.start()
         self.edited.emit()

@@ -100,7 +100,9 @@ class Worker:
             message = f"zlocus failed to analyze this design ({error!r}). It can still be edited and saved."
             return replace(result, mistake=InputError(message))
 
-    def _traced(self, analysis: Analysis, earlier: Locus | None, is_wanted: Callable[[], bool] = lambda: True) -> Analysis:
+    def _traced(
+        self, analysis: Analysis, earlier: Locus | None, is_wanted: Callable[[], bool] = lambda: True
+    ) -> Analysis:
         analysis = with_locus(analysis, is_wanted, earlier)
         self._locus = analysis.locus
         return analysis
