@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from zlocus.project.summary import NO_VALUE, Figure, summarize
 from zlocus.session.session import Session
+from zlocus.ui.pacing import Paced
 from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, scaled_font
 
 _MARK_WIDTH = 15
@@ -26,7 +27,8 @@ class FigureStrip(QWidget):
         self._line = QFontMetricsF(self._small).height()
         self._tile_height = 2 * self._line + QFontMetricsF(self._large).height() + SMALL
         self.setAccessibleName("Figures of the loop")
-        for signal in (session.evaluated, session.opened, session.status_changed, appearance.changed):
+        session.evaluated.connect(Paced(session, self, self._refresh, 80).request)
+        for signal in (session.opened, session.status_changed, appearance.changed):
             signal.connect(self._refresh)
         self._arrange()
 

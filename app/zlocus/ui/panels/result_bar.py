@@ -7,6 +7,7 @@ from zlocus.export.wording import difference_equation
 from zlocus.lti.formula import digits_to_expand
 from zlocus.realization.blocks import survives_expansion
 from zlocus.session.session import Session
+from zlocus.ui.pacing import Paced
 from zlocus.ui.panels.figure_strip import FigureStrip
 from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, math_font
 from zlocus.ui.widgets.controls import column, describe, icon_button, label, restyle, row
@@ -48,7 +49,8 @@ class ResultBar(QFrame):
         layout.addWidget(rule)
         layout.addSpacing(2)
         layout.addLayout(lower)
-        for signal in (session.evaluated, session.opened, session.status_changed):
+        session.evaluated.connect(Paced(session, self, self._refresh, 170).request)
+        for signal in (session.opened, session.status_changed):
             signal.connect(self._refresh)
         session.notice.connect(self._show_notice)
         self._notice_timer.timeout.connect(lambda: self._show_notice(""))

@@ -8,6 +8,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLayout, QWidget
 
 from zlocus.session.session import Session
+from zlocus.ui.pacing import Paced
 from zlocus.ui.panels.section import Section
 from zlocus.ui.theme import LARGE
 from zlocus.ui.widgets.field import Field
@@ -23,8 +24,8 @@ class Sidebar(SidePanel):
         for section in sections:
             section.needs_attention.connect(self._reveal)
         self._control_count = 0
-        session.edited.connect(self._show_project)
-        session.evaluated.connect(self._show_evaluation)
+        session.edited.connect(Paced(session, self, self._show_project).request)
+        session.evaluated.connect(Paced(session, self, self._show_evaluation, 140).request)
         session.status_changed.connect(self._show_mistake)
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -10,7 +10,7 @@ from zlocus.lti.quantities import significant
 from zlocus.project.document import with_number
 from zlocus.project.requirements import check_limit, limit_text
 from zlocus.session.session import Session
-from zlocus.ui.plots.bounds import Bound, Bounds
+from zlocus.ui.plots.bounds import Bound, Bounds, plane_bounds
 from zlocus.ui.plots.canvas import Canvas
 from zlocus.ui.plots.frame import as_complex
 from zlocus.ui.plots.view import PlotView
@@ -27,6 +27,8 @@ class BoundDragger(QObject):
         super().__init__(view)
         self._session, self._view, self._bounds = session, view, bounds
         self._held: Bound | None = None
+        # The z-plane draws its region itself, so there the edges matter only under the pointer.
+        self._is_drawn = bounds is not plane_bounds
         self._hovered = ""
         self._pointer = 0j
         view.underlays.append(self._paint)
@@ -92,12 +94,12 @@ class BoundDragger(QObject):
 
     def _paint(self, canvas: Canvas) -> None:
         theme = canvas.theme
-        for bound in self.bounds():
+        for bound in self.bounds() if self._is_drawn or self._hovered else ():
             if bound.forbidden is not None:
                 canvas.fill(bound.forbidden, faded(theme.bad, 0.08))
             if bound.name == self._hovered:
-                canvas.curves(bound.edge, theme.bad if bound.is_drawn else theme.good, 2.4)
-            elif bound.is_drawn:
+                canvas.curves(bound.edge, theme.bad if self._is_drawn else theme.good, 2.4)
+            elif self._is_drawn:
                 canvas.curves(bound.edge, faded(theme.bad, 0.55))
         if self._hovered:
             canvas.label(

@@ -27,14 +27,13 @@ _TICK_PIXELS = 16
 class Bound(NamedTuple):
     """The edge that a requirement draws, in a view's coordinates, with the limit that a drag to a point would give.
 
-    `forbidden` is the outline of what it rules out. Without `is_drawn` the view shows the edge by itself.
+    `forbidden` is the outline of what it rules out.
     """
 
     name: str
     edge: Complexes
     limit_at: Callable[[complex], float]
     forbidden: Complexes | None = None
-    is_drawn: bool = True
 
 
 Bounds = Callable[[Analysis, Limits, Frame], Iterator[Bound]]
@@ -143,11 +142,9 @@ def plane_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[B
         spiral = point_at(damping, np.geomspace(max(decay / damping, 1e-9), end, 200))
         for half in (spiral, spiral.conj()):
             if asked >= implied:
-                yield Bound("damping", half, damping_at, is_drawn=False)
+                yield Bound("damping", half, damping_at)
             else:
-                yield Bound("overshoot", half, lambda point: overshoot_for_damping(damping_at(point)), is_drawn=False)
+                yield Bound("overshoot", half, lambda point: overshoot_for_damping(damping_at(point)))
     if decay:
         reach = min(decay * math.sqrt(1 - damping**2) / damping if damping else math.pi, math.pi)
-        yield Bound(
-            "settling_time", np.expm1(-decay + 1j * np.linspace(-reach, reach, 90)), settling_at, is_drawn=False
-        )
+        yield Bound("settling_time", np.expm1(-decay + 1j * np.linspace(-reach, reach, 90)), settling_at)

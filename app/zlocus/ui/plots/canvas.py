@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum
+from functools import lru_cache
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QRegion
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF, QRegion
 
 from zlocus.arrays import Complexes
 from zlocus.ui.plots.frame import Frame, as_point
@@ -21,6 +22,8 @@ RIGHT, LEFT, ABOVE, BELOW, CENTRE = 1 + 0j, -1 + 0j, -1j, 1j, 0j
 AROUND = (RIGHT + ABOVE, LEFT + ABOVE, RIGHT + BELOW, LEFT + BELOW)
 
 _FAR_PIXELS = 20_000
+_NEAR_PIXELS = 200
+_FEW_POINTS = 12
 _PIXELS_PER_STROKE = 250
 
 
@@ -37,7 +40,7 @@ class Canvas:
         self.painter, self.frame, self.theme = painter, frame, theme
         self._rect = frame.rect
         self.taken: list[QRectF] = []
-        self._signals: list[Complexes] = []
+        self._signals: list[tuple[list[float], list[float]]] = []
         painter.setClipRect(frame.rect)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(scaled_font(0.88))
@@ -45,24 +48,29 @@ class Canvas:
 
     def curves(self, points: Complexes, colour: Colour, width: float = 1.0, dashed: bool = False) -> None:
         """One curve, or one per column."""
-        pixels = self.frame.to_pixels(points)
+        self._stroke(self.frame.to_pixels(points), colour, width, dashed)
+
+    def _stroke(self, pixels: Complexes, colour: Colour, width: float, dashed: bool) -> None:
+        if len(pixels) < 2 or not pixels.size:
+            return
+        self.painter.setPen(_pen(QColor(colour).rgba(), width, Qt.PenCapStyle.SquareCap))
+        if pixels.shape == (2,) and not dashed and abs(pixels[0]) + abs(pixels[1]) < _FAR_PIXELS:
+            self.painter.drawLine(as_point(pixels[0]), as_point(pixels[1]))
+            return
         if dashed:
             pixels = dashes(self.frame, pixels)
         starts, ends = pixels[:-1].T.ravel(), pixels[1:].T.ravel()
-        if not self.frame.holds(pixels).all():
+        if not self.frame.holds(pixels, _NEAR_PIXELS).all():
             starts, ends = self.frame.clipped(starts, ends)
         if not len(starts):
             return
-        pen = QPen(QColor(colour), width, c=Qt.PenCapStyle.SquareCap, j=Qt.PenJoinStyle.BevelJoin)
-        is_break = np.append(abs(starts[1:] - ends[:-1]) > 1e-6, True)
-        self.painter.setPen(pen)
-        self.painter.setBrush(Qt.BrushStyle.NoBrush)
         # Qt's time to stroke a wide line grows faster than its length, so a long one is drawn in pieces.
-        is_break[1:] |= np.diff(np.cumsum(abs(ends - starts)) // _PIXELS_PER_STROKE) > 0
+        stretch = np.cumsum(abs(ends - starts)) // _PIXELS_PER_STROKE
+        breaks = np.flatnonzero((abs(starts[1:] - ends[:-1]) > 1e-6) | (stretch[1:] != stretch[:-1])).tolist()
         first = 0
-        for last in np.flatnonzero(is_break).tolist():
-            piece = np.append(starts[first], ends[first : last + 1])
-            self.painter.drawPolyline(pg.functions.arrayToQPolygonF(piece.real, piece.imag))
+        for last in (*breaks, len(starts) - 1):
+            piece = np.concatenate([starts[first : first + 1], ends[first : last + 1]])
+            self.painter.drawPolyline(_polygon(piece))
             first = last + 1
 
     @contextmanager
@@ -77,12 +85,13 @@ class Canvas:
 
     def signal(self, points: Complexes, colour: Colour, width: float = 2.0, dashed: bool = False) -> None:
         """A curve whose x never falls. Labels keep off it."""
-        first, last = np.searchsorted(points.real, [self.frame.low.real, self.frame.high.real])
+        first, last = points.real.searchsorted([self.frame.low.real, self.frame.high.real]).tolist()
         points = points[max(first - 1, 0) : last + 1]
         if len(points) > self._rect.width():
             points = thinned(points, self.frame.pixel)
-        self.curves(points, colour, width, dashed)
-        self._signals.append(self.frame.to_pixels(points))
+        pixels = self.frame.to_pixels(points)
+        self._stroke(pixels, colour, width, dashed)
+        self._signals.append((pixels.real.tolist(), pixels.imag.tolist()))
 
     def rule(self, colour: Colour, x: float | None = None, y: float | None = None, dashed: bool = False) -> None:
         """A crisp line across the whole view."""
@@ -95,13 +104,18 @@ class Canvas:
             self.painter.drawLine(QLineF(int(pixel.real) + 0.5, rect.top(), int(pixel.real) + 0.5, rect.bottom()))
         if y is not None and rect.top() <= pixel.imag <= rect.bottom():
             self.painter.drawLine(QLineF(rect.left(), int(pixel.imag) + 0.5, rect.right(), int(pixel.imag) + 0.5))
-            self._signals.append(np.array([rect.left(), rect.right()]) + 1j * pixel.imag)
+            self._signals.append(([rect.left(), rect.right()], [pixel.imag] * 2))
 
     def fill(self, outline: Complexes, colour: Colour) -> None:
+        if len(outline) == 4 and outline[0].imag == outline[1].imag and outline[1].real == outline[2].real:
+            self.shade(complex(outline[0]), complex(outline[2]), colour)
+            return
         pixels = self.frame.to_pixels(outline)
         # Drawing far points in along their rays keeps the edges' directions where they are seen.
         pixels /= np.maximum(abs(pixels) / _FAR_PIXELS, 1)
-        self.painter.fillPath(pg.arrayToQPath(pixels.real, pixels.imag), QColor(colour))
+        self.painter.setPen(Qt.PenStyle.NoPen)
+        self.painter.setBrush(QColor(colour))
+        self.painter.drawPolygon(_polygon(pixels))
 
     def shade(self, corner: complex, opposite: complex, colour: Colour) -> None:
         corners = (as_point(self.frame.to_pixels(point)) for point in (corner, opposite))
@@ -110,13 +124,11 @@ class Canvas:
     def glyphs(self, points: Complexes, glyph: Glyph, colour: Colour, radius: float, width: float = 2.0) -> None:
         if not len(points):
             return
-        pixels = self.frame.to_pixels(points)
-        paint_glyphs(self.painter, pixels[self.frame.holds(pixels, radius)].tolist(), glyph, colour, radius, width)
+        paint_glyphs(self.painter, self._in_view(points, radius), glyph, colour, radius, width)
 
     def keep_clear(self, points: Complexes, radius: float) -> None:
         """Keep labels off these points."""
-        pixels = self.frame.to_pixels(points)
-        for pixel in pixels[self.frame.holds(pixels)].tolist():
+        for pixel in self._in_view(points):
             self.taken.append(QRectF(pixel.real - radius, pixel.imag - radius, 2 * radius, 2 * radius))
 
     def label(
@@ -140,7 +152,7 @@ class Canvas:
             box = QRectF(as_point(centre - half), as_point(centre + half))
             if not self._rect.contains(box) or any(box.intersects(other) for other in self.taken):
                 continue
-            if not any(passes_through(signal, box) for signal in self._signals):
+            if not any(passes_through(*signal, box) for signal in self._signals):
                 self._write(text, box, colour)
                 return True
             covering = covering or box
@@ -158,17 +170,35 @@ class Canvas:
             if self.label(text, inward, self.theme.muted, [-corner], may_cover=corner == corners[-1]):
                 return
 
+    def _in_view(self, points: Complexes, margin: float = 0.0) -> list[complex]:
+        frame = self.frame
+        if len(points) <= _FEW_POINTS:
+            return [pixel for pixel in map(frame.to_pixels, points.tolist()) if frame.holds_point(pixel, margin)]
+        pixels = frame.to_pixels(points)
+        return pixels[frame.holds(pixels, margin)].tolist()
+
     def _write(self, text: str, box: QRectF, colour: Colour) -> None:
         self.taken.append(box)
         self.painter.setPen(QColor(colour))
         self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
 
+@lru_cache(maxsize=128)
+def _pen(rgba: int, width: float, cap: Qt.PenCapStyle) -> QPen:
+    return QPen(QColor.fromRgba(rgba), width, c=cap, j=Qt.PenJoinStyle.BevelJoin)
+
+
+def _polygon(pixels: Complexes) -> QPolygonF:
+    polygon = pg.functions.create_qpolygonf(len(pixels))
+    pg.functions.ndarray_from_qpolygonf(polygon).view(complex)[:, 0] = pixels
+    return polygon
+
+
 def paint_glyphs(
     painter: QPainter, pixels: list[complex], glyph: Glyph, colour: Colour, radius: float, width: float
 ) -> None:
     is_solid = glyph in (Glyph.SQUARE, Glyph.DOT)
-    painter.setPen(Qt.PenStyle.NoPen if is_solid else QPen(QColor(colour), width, c=Qt.PenCapStyle.RoundCap))
+    painter.setPen(Qt.PenStyle.NoPen if is_solid else _pen(QColor(colour).rgba(), width, Qt.PenCapStyle.RoundCap))
     painter.setBrush(QColor(colour) if is_solid else Qt.BrushStyle.NoBrush)
     for pixel in pixels:
         x, y, arm = pixel.real, pixel.imag, 0.85 * radius

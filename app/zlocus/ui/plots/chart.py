@@ -105,7 +105,7 @@ class Chart(PlotView):
         super().mouseReleaseEvent(event)
         pixel = as_complex(event.position())
         is_click = event.button() == Qt.MouseButton.LeftButton and abs(pixel - self._pressed) < _CLICK_PIXELS
-        if is_click and self.frame.holds(np.array(pixel)):
+        if is_click and self.frame.holds_point(pixel):
             point = self.frame.to_data(pixel)
             self.clicked.emit(complex(10**point.real, point.imag) if self.is_log else point)
 

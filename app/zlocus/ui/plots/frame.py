@@ -29,7 +29,7 @@ class Frame:
     bottom_left: complex
     top_right: complex
 
-    @property
+    @cached_property
     def rect(self) -> QRectF:
         return QRectF(as_point(self.bottom_left), as_point(self.top_right)).normalized()
 
@@ -41,7 +41,12 @@ class Frame:
 
     def to_pixels(self, points: Points) -> Points:
         shifted = points - self.low
-        return self.bottom_left + shifted.real / self.pixel.real + 1j * (shifted.imag / self.pixel.imag)
+        if not isinstance(shifted, np.ndarray):
+            return self.bottom_left + complex(shifted.real / self.pixel.real, shifted.imag / self.pixel.imag)
+        shifted.real /= self.pixel.real
+        shifted.imag /= self.pixel.imag
+        shifted += self.bottom_left
+        return shifted
 
     def to_data(self, pixel: complex) -> complex:
         shifted = pixel - self.bottom_left
@@ -51,6 +56,12 @@ class Frame:
         inside_x = (pixels.real >= self.bottom_left.real - margin) & (pixels.real <= self.top_right.real + margin)
         return (
             inside_x & (pixels.imag >= self.top_right.imag - margin) & (pixels.imag <= self.bottom_left.imag + margin)
+        )
+
+    def holds_point(self, pixel: complex, margin: float = 0.0) -> bool:
+        return (
+            self.bottom_left.real - margin <= pixel.real <= self.top_right.real + margin
+            and self.top_right.imag - margin <= pixel.imag <= self.bottom_left.imag + margin
         )
 
     def clipped(self, starts: Complexes, ends: Complexes) -> tuple[Complexes, Complexes]:

@@ -59,7 +59,8 @@ class Picture:
 
 def points_of(x: Reals, y: Reals) -> Complexes:
     """A response that has run away is drawn at the edge of the world, not as infinity."""
-    return x + 1j * np.nan_to_num(y).clip(-_LARGEST_SHOWN, _LARGEST_SHOWN)
+    is_tame = not len(y) or abs(y).max() < _LARGEST_SHOWN
+    return x + 1j * (y if is_tame else np.nan_to_num(y).clip(-_LARGEST_SHOWN, _LARGEST_SHOWN))
 
 
 def stairs(points: Complexes, width: float) -> Complexes:

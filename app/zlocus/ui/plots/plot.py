@@ -7,11 +7,14 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from zlocus.project.evaluation import Analysis
 from zlocus.session.session import Session
+from zlocus.ui.pacing import Paced
 from zlocus.ui.plots.axes import Ticker
 from zlocus.ui.plots.canvas import Canvas
 from zlocus.ui.plots.frame import as_complex
 from zlocus.ui.plots.view import PlotView
 from zlocus.ui.theme import Appearance
+
+_WAIT_FOR_ANALYSIS_MS = 14
 
 
 class Drag(Protocol):
@@ -29,6 +32,9 @@ class Plot(PlotView):
         self.pointer: complex | None = None
         self._drag: Drag | None = None
         self._before_drag = session.project
+        # A quick analysis arrives within this time, and one painting then serves both it and the edit.
+        self.redraw_soon = Paced(session, self, self.redraw, _WAIT_FOR_ANALYSIS_MS)
+        session.evaluated.connect(self.redraw_soon.cancel)
         session.evaluated.connect(self.follow_data)
         session.gesture_ended.connect(self.follow_data)
         session.opened.connect(self.fit)
@@ -84,6 +90,7 @@ class Plot(PlotView):
             self._drag = self.begin_drag(as_complex(event.position()), _snaps(event))
             self.redraw()
             if self._drag:
+                self.viewport().setCursor(self.hover(as_complex(event.position())))
                 return
             self.session.finish_edit()
         super().mousePressEvent(event)
@@ -95,7 +102,8 @@ class Plot(PlotView):
         self.pointer = as_complex(event.position())
         if self._drag:
             self._drag.move(self.pointer, _snaps(event))
-        elif event.buttons():
+            return
+        if event.buttons():
             super().mouseMoveEvent(event)
         self.viewport().setCursor(self.hover(self.pointer if self.is_editable else None))
 
@@ -119,6 +127,7 @@ class Plot(PlotView):
     def _end_drag(self) -> None:
         self._drag = None
         self.session.finish_edit()
+        self.viewport().setCursor(self.hover(self.pointer))
         self.redraw()
 
 

@@ -1,5 +1,7 @@
 """Geometry that makes long curves quick to draw."""
 
+from bisect import bisect_left
+
 import numpy as np
 from PySide6.QtCore import QRectF
 
@@ -9,22 +11,26 @@ from zlocus.ui.plots.frame import Frame
 _LONGEST_DASHED = 20_000
 
 
-def passes_through(pixels: Complexes, box: QRectF) -> bool:
+def passes_through(xs: list[float], ys: list[float], box: QRectF) -> bool:
     """For a curve whose x never falls."""
-    first, last = np.searchsorted(pixels.real, [box.left(), box.right()])
-    if last == 0 or first == len(pixels):
+    left, top, right, bottom = box.left(), box.top(), box.right(), box.bottom()
+    first, last = bisect_left(xs, left), bisect_left(xs, right)
+    if last == 0 or first == len(xs):
         return False
-    heights = np.append(pixels.imag[first:last], np.interp([box.left(), box.right()], pixels.real, pixels.imag))
-    return bool(heights.min() < box.bottom() and heights.max() > box.top())
+    heights = ys[first:last]
+    for x, index in ((left, first), (right, last)):
+        if 0 < index < len(xs):
+            heights.append(ys[index] + (ys[index - 1] - ys[index]) * (xs[index] - x) / (xs[index] - xs[index - 1]))
+    return min(heights) < bottom and max(heights) > top
 
 
 def thinned(points: Complexes, pixel: complex) -> Complexes:
     """The first point in each pair of pixel columns, and the others only where the curve turns or jumps there."""
     columns = np.floor(points.real / (2 * pixel.real))
-    is_first = np.diff(columns, prepend=-np.inf) > 0
+    is_first = np.concatenate([[True], columns[1:] > columns[:-1]])
     starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
     lowest, highest = (extreme.reduceat(points.imag, starts)[group] for extreme in (np.minimum, np.maximum))
-    is_last = np.append(is_first[1:], True)
+    is_last = np.concatenate([is_first[1:], [True]])
     is_steep = highest - lowest > 1.5 * abs(pixel.imag)
     is_extreme = ((points.imag == lowest) | (points.imag == highest)) & (np.diff(points.imag, prepend=np.inf) != 0)
     before_gap = np.diff(columns, append=np.inf) > 1

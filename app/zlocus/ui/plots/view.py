@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from itertools import permutations
 
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Signal
+from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPixmap, QShowEvent
 
 from zlocus.ui.plots.axes import Axis, Ticker
@@ -25,6 +25,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         super().__init__()
         self.appearance = appearance
         self.follows_data = True
+        self._frame: Frame | None = None
         # Painters of what lies under the content, and may come from elsewhere.
         self.underlays: list[Callable[[Canvas], None]] = []
         self._backdrop: tuple[Hashable, QPixmap] = (None, QPixmap())
@@ -42,13 +43,17 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.setCentralItem(layout)
         for axis in (self.x_axis, self.y_axis):
             axis.linkToView(self.box)
+            axis.setCacheMode(axis.CacheMode.DeviceCoordinateCache)
             axis.setStyle(tickFont=scaled_font(0.88), tickTextOffset=4, hideOverlappingLabels=6)
         self.y_axis.setWidth(self.fontMetrics().horizontalAdvance("−0.000") + 2)
         self.x_axis.setHeight(self.fontMetrics().height() + 2)
+        # The backdrop covers every pixel, so the card behind need not be painted first.
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName(name)
         self.setMinimumSize(160, 50)
         self.box.sigRangeChangedManually.connect(self._stop_following)
-        self.box.sigRangeChanged.connect(self.redraw)
+        for change in (self.box.sigRangeChanged, self.box.geometryChanged):
+            change.connect(self._reframe)
         appearance.changed.connect(self._apply_theme)
         self._apply_theme()
 
@@ -84,11 +89,13 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     @property
     def frame(self) -> Frame:
-        (left, right), (bottom, top) = self.box.viewRange()
-        rect = self.box.mapRectToScene(self.box.rect())
-        # Zoomed past the resolution of floats, a range can collapse.
-        high = complex(max(right, left + abs(left) * 1e-13), max(top, bottom + abs(bottom) * 1e-13))
-        return Frame(complex(left, bottom), high, as_complex(rect.bottomLeft()), as_complex(rect.topRight()))
+        if self._frame is None:
+            (left, right), (bottom, top) = self.box.viewRange()
+            rect = self.box.mapRectToScene(self.box.rect())
+            # Zoomed past the resolution of floats, a range can collapse.
+            high = complex(max(right, left + abs(left) * 1e-13), max(top, bottom + abs(bottom) * 1e-13))
+            self._frame = Frame(complex(left, bottom), high, as_complex(rect.bottomLeft()), as_complex(rect.topRight()))
+        return self._frame
 
     def show_view(self, low: complex, high: complex) -> None:
         self.box.setRange(xRange=(low.real, high.real), yRange=(low.imag, high.imag), padding=0)
@@ -125,6 +132,10 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         painter.restore()
         if self.is_dimmed:
             painter.fillRect(rect, faded(self.appearance.theme.surface, 0.65))
+
+    def _reframe(self) -> None:
+        self._frame = None
+        self.redraw()
 
     def _stop_following(self) -> None:
         self.follows_data = False

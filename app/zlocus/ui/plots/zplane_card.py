@@ -7,6 +7,7 @@ from zlocus.design.direct import Direct
 from zlocus.design.state_feedback import StateFeedback
 from zlocus.project.requirements import pole_region
 from zlocus.session.session import Session
+from zlocus.ui.pacing import Paced
 from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.legend import AREA, LINE, Entry, Legend
 from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
@@ -43,7 +44,7 @@ class ZPlaneCard(Card):
             self.body.addLayout(layout)
         self.plot.readout_changed.connect(self._show_readout)
         self.plot.tool_used.connect(lambda: self._choose(POINTER))
-        session.edited.connect(self._show_project)
+        session.edited.connect(Paced(session, self, self._show_project, 200).request)
         self._choose(POINTER)
         self._show_project()
 

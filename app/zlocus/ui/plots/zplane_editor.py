@@ -21,6 +21,7 @@ from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis
 from zlocus.session.edits import keeping_crossover, with_gain_scaled, with_root_deleted, with_shape
 from zlocus.session.session import Session
+from zlocus.ui.pacing import Paced
 from zlocus.ui.plots.canvas import Canvas, Glyph
 from zlocus.ui.plots.drags import AimDrag, GainDrag, RootDrag, Selection, rounded_root
 from zlocus.ui.plots.frame import as_complex
@@ -58,7 +59,7 @@ class ZPlaneEditor(ZPlane):
         self._selection: Selection | None = None
         self._hovered: _Target | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        session.evaluated.connect(self._refresh_hover)
+        session.evaluated.connect(Paced(session, self, self._refresh_hover).request)
         session.opened.connect(self._deselect)
 
     @property
@@ -103,7 +104,7 @@ class ZPlaneEditor(ZPlane):
         return None
 
     def hover(self, pixel: complex | None) -> Qt.CursorShape:
-        if pixel is not None and not self.is_dragging and not self.frame.holds(np.array(pixel)):
+        if pixel is not None and not self.is_dragging and not self.frame.holds_point(pixel):
             pixel = None
         target = None if pixel is None else self._target_at(pixel)
         if target != self._hovered:
@@ -120,10 +121,10 @@ class ZPlaneEditor(ZPlane):
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, shape, index = canvas.theme, self.shape, self._selected_index()
-        if shape and index is not None and self.hasFocus():
+        if shape and index is not None and (self.hasFocus() or self.is_dragging):
             members = np.array([root.offset for root in shape.handles[index].root.with_conjugate])
             canvas.glyphs(members, Glyph.DOT, faded(theme.controller, 0.22), 13)
-        if self._hovered:
+        if self._hovered and not self.is_dragging:
             colour = theme.closed_loop if self._hovered.index is None else theme.controller
             canvas.glyphs(np.array([self._hovered.offset]), Glyph.DOT, faded(colour, 0.2), 13)
         super().paint_analysis(canvas, analysis)
