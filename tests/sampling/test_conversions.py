@@ -163,6 +163,7 @@ def test_a_negative_pole_becomes_a_pair_at_nyquist():
         (lambda: z_transform(read_model("s"), 1), "improper"),
         (lambda: z_transform(read_model("1/s"), 1, 1.5), "from 0 to 1"),
         (lambda: z_transform(read_model("1/z"), 1), "already"),
+        (lambda: z_transform(read_model("1/(s+1e9)"), 50, 0.3), "dies out"),
         (lambda: c2d("s+1", 1, "foh"), "improper"),
         (lambda: c2d("exp(-0.5s)", 1, "impulse"), "between two samples"),
         (lambda: c2d("exp(-0.5s)/s", 1, "simpson"), "whole number"),

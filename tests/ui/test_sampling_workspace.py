@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, 
 
 from support.studio import LEFT, PLAIN, click_tab, press, release
 from zlocus.design.emulation import Emulation
+from zlocus.design.state_feedback import StateFeedback
 from zlocus.project.document import Project
 from zlocus.project.equivalents import TITLES
 
@@ -76,6 +77,12 @@ def test_typed_models_and_their_mistakes(studio):
     assert studio.project == ANTENNA
 
 
+def test_state_feedback_opens_on_the_plant(studio):
+    studio.open(Project(0.1, "1/s^2", StateFeedback(("0.8", "0.7"))))
+    page = studio.go_to("Sampling").page
+    assert (page.result.text, page.table.can_adopt("tustin")) == ("1/s^2", False)
+
+
 def test_back_to_s_and_on_to_a_new_rate(studio):
     page = open_page(studio, "Back to s")
     studio.choose("Source of H(z)", "Project's plant")
@@ -84,6 +91,7 @@ def test_back_to_s_and_on_to_a_new_rate(studio):
     assert formulas(page.cards[2])[0] == "0.5 / (z - 0.5)"
     studio.click("Adopt as the controller")
     assert (studio.project.controller.tf, studio.project.sample_time) == ("0.5/(z-0.5)", 0.5)
+    assert page.result.given.sample_time == 1
 
 
 def test_the_adviser(studio):

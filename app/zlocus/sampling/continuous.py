@@ -46,6 +46,10 @@ def conversion_warnings(model: Model, continuous: Model, method: str, new_time: 
         warnings.append(
             "A pole on the negative axis has become a pair at the Nyquist frequency, so the order is higher."
         )
+    if method == "zoh" and continuous.dead_time and continuous.poles and not continuous.relative_degree:
+        warnings.append(
+            "Dead time is taken as whole samples. A fraction of one, if there was any, shows as a direct term."
+        )
     if continuous.relative_degree < 0:
         warnings.append("The continuous model is improper: it has more zeros than poles.")
     if (

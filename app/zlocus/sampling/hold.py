@@ -18,6 +18,8 @@ from zlocus.sampling.algebra import principal_part
 from zlocus.sampling.timing import exponential_map, split_dead_time
 
 _ATTEMPTS = 4
+# No gain within the limits makes up for so small a numerator, and as a rational it would fill the memory.
+_VANISHING_EXPONENT = -20_000
 
 
 def zero_order_hold(model: Model, period: fmpq) -> Model:
@@ -46,6 +48,8 @@ def _numerator(gain: fmpq, zeros: Roots, poles: Roots, period: fmpq, lead: fmpq)
     for _ in range(_ATTEMPTS):
         with precision(bits):
             numerator = _numerator_balls(zeros, poles, period, lead)
+            if all(abs(ball) < arb(2) ** _VANISHING_EXPONENT for ball in numerator):
+                raise InputError("The response dies out entirely between samples. Sample faster.", "sample_time")
             if _is_resolved(numerator):
                 leading, roots = _factor(numerator, 1 if ORIGIN in zeros else 0)
                 return gain * leading * period ** (len(poles) - len(zeros)), roots

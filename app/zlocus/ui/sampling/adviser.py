@@ -70,6 +70,7 @@ class AdviserPage(Page):
         )
         self.sweep, self.aliasing, self.table = SweepCard(appearance), AliasingCard(appearance), RuleTable(appearance)
 
+        self._findings = (self._facts, self._headline, self._reason, self._verdict, self._lag, self._lag_formula)
         loop, advice, trial = Group("Loop"), Group("Advice"), Group("Try")
         loop.header.addWidget(self._source)
         advice.header.addWidget(self._progress)
@@ -111,7 +112,8 @@ class AdviserPage(Page):
             f"Up to {with_prefix(longest.sample_time, 's')}" if longest else "No sample time will do"
         )
         self._reason.setText(_reason(advice))
-        self._headline.setEnabled(True)
+        for widget in self._findings:
+            widget.setEnabled(True)
         self.table.show_advice(advice, self._source.key != TYPED)
         self.sweep.show_advice(advice, None)
         self._period.set_span((advice.trials[0].sample_time, advice.trials[-1].sample_time))
@@ -128,7 +130,7 @@ class AdviserPage(Page):
         super().dim()
         self._trial_runner.cancel()
         self.result = None
-        for widget in (self.table, self._headline, self._adopt):
+        for widget in (self.table, self._adopt, *self._findings):
             widget.setEnabled(False)
 
     def _switch(self, _: str) -> None:

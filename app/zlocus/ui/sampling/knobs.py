@@ -106,8 +106,9 @@ class SampleTimeKnob(Knob):
         tip = "A period such as 0.1 or 5 ms, or a rate such as 2 kHz. Trying one here leaves the project alone"
         super().__init__(title, tip, 1.0, read_sample_time, (0.01, 10), seconds_text)
         self._session, self._factor, self._followed = session, factor, math.nan
+        self.is_following = True
         self._follow()
-        session.opened.connect(self.reset)
+        session.opened.connect(self._follow_afresh)
         session.edited.connect(self._follow)
         self.line.editingFinished.connect(self._keep_in_span)
 
@@ -126,8 +127,12 @@ class SampleTimeKnob(Knob):
         self.changed.emit()
 
     def _follow(self) -> None:
-        if self._session.project.sample_time != self._followed:
+        if self.is_following and self._session.project.sample_time != self._followed:
             self.reset()
+
+    def _follow_afresh(self) -> None:
+        self._followed = math.nan
+        self._follow()
 
     def _centre(self) -> None:
         self.set_span((_within_limits(self.value / 100), _within_limits(self.value * 10)))

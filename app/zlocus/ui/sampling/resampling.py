@@ -66,10 +66,13 @@ class ResamplingPage(Page):
             part.changed.connect(self.refresh)
 
     def plan(self) -> Work:
-        project, method = self.session.project, self._method.key
+        project = self.session.project
+        text, method = self._source.text(project), self._method.key
         self._prewarp.setVisible(method == "tustin")
         self._adopt.setVisible(self._source.key != PLANT)
-        text, prewarp = self._source.text(project), self._prewarp.value if method == "tustin" else None
+        prewarp = self._prewarp.value if method == "tustin" else None
+        # A typed model belongs to the sample time beside it, whatever becomes of the project's.
+        self._period.is_following = self._new_period.is_following = self._source.key != TYPED
         period, new_period = self._period.value, self._new_period.value
         return lambda _: study_resampling(
             read_discrete(text, dict(project.parameters), period).model, period, new_period, method, prewarp

@@ -86,6 +86,7 @@ class Source(Group):
     def __init__(self, title: str, tip: str, writers: Writers, example: str, start: str = CONTROLLER) -> None:
         super().__init__(title)
         self._writers, self._typed = writers, example
+        self._is_chosen = False
         self._choice = Choice(f"Source of {title}", _TITLES, lambda _: self._switch(), "quiet")
         self._choice.show_key(start)
         self.expression = Expression(title, tip)
@@ -98,6 +99,10 @@ class Source(Group):
         return self._choice.key
 
     def text(self, project: Project) -> str:
+        if self.key == CONTROLLER and project.controller.reads_states and not self._is_chosen:
+            # State feedback has no transfer function, and the page should not open on a mistake.
+            self._choice.show_key(PLANT)
+            self.switched.emit()
         try:
             text = self._typed if self.key == TYPED else self._writers[self.key](project)
         except InputError as mistake:
@@ -111,5 +116,6 @@ class Source(Group):
         self.changed.emit()
 
     def _switch(self) -> None:
+        self._is_chosen = True
         self.switched.emit()
         self.changed.emit()
