@@ -26,7 +26,8 @@ def log_response(model: Model, frequency: Reals, sample_time: float) -> Complexe
     folded = np.where(angles > math.pi, (angles + math.pi) % (2 * math.pi) - math.pi, angles)
     values = CircleResponse(model.factored.cancellation[0]).log_value(abs(folded))
     # Mirrored about a multiple of 180° among the phases, the alias stays in their range.
-    half_turns = round(float(np.nan_to_num(values.imag).mean()) / math.pi)
+    phases = np.nan_to_num(values.imag)
+    half_turns = round(float(phases.min() + phases.max()) / (2 * math.pi))
     return np.where(folded < 0, values.conj() + 2j * math.pi * half_turns, values)
 
 
@@ -71,6 +72,8 @@ def continuous_margins(loop: Model) -> Margins:
         # At an undamped root the phase jumps past the level.
         if abs(value.imag - level) < 1e-6
     ]
+    if abs(loop.dc_gain()) == 1:
+        crossovers = np.append(0.0, crossovers)
     if -math.inf < loop.dc_gain() < 0:
         gains.append(Margin(-math.log(-loop.dc_gain()) * DB_PER_NEPER, 0.0, -180.0))
     phases = np.degrees(_log_in_s(loop, crossovers).imag)

@@ -202,7 +202,7 @@ def _facts(advice: Advice) -> str:
 
 def _reason(advice: Advice) -> str:
     asked = [
-        f"{each.title.lower()} {each.relation} {rounded(limit)}{' ' * (each.unit not in ('°', ''))}{each.unit}"
+        f"{each.title.lower()}{GLUE}{each.relation}{GLUE}{rounded(limit)}{GLUE * (each.unit not in ('°', ''))}{each.unit}"
         for key, limit in advice.project.requirements
         if (each := REQUIREMENTS.get(key))
     ]

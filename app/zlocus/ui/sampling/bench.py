@@ -29,7 +29,7 @@ class BenchPage(Page):
         self.result: BenchRun | None = None
         self._period = SampleTimeKnob(session)
         tip, read = "Of the sine, whose amplitude is 1. Slide it past Nyquist", number_reader(1e-15, 1e15, HERTZ)
-        self._frequency = Knob("Frequency", tip, 1, read, (0.01, 3), lambda hertz: with_prefix(hertz, "Hz"))
+        self._frequency = Knob("Frequency", tip, 1, read, (0.01, 3), lambda hertz: with_prefix(hertz, "Hz", 6))
         self._noise = Knob("Noise", "Its RMS value", 0.08, number_reader(0, 100), (0, 1))
         self._spikes = check_box("Spikes", "Glitches that each hit one sample", lambda _: self.refresh())
         self._verdict = label(role="muted", wraps=True)

@@ -69,7 +69,7 @@ class BenchViews:
             at_sine = complex(hold.response(np.array([2 * math.pi * bench.frequency * bench.sample_time]))[0])
             figures = (
                 fixed(abs(at_sine), "", 3),
-                fixed(np.angle(at_sine, deg=True), "°"),
+                fixed((np.angle(at_sine, deg=True) - 1e-9) % -360, "°"),
                 rounded(run.hold_errors[key], 3),
             )
             rows.append([Cell(HOLD_TITLES[key], colour, True), *figures])

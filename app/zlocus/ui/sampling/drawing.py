@@ -1,6 +1,5 @@
 """Charts and curves that several pages use."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -80,9 +79,9 @@ def padded_range(values: Reals, least: float = 0.0) -> tuple[float, float]:
 def fixed(number: float | None, unit: str, decimals: int = 1) -> str:
     if number is None:
         return NOTHING
-    text = "∞" if math.isinf(number) else f"{number:.{decimals}f}" if abs(number) < 1e5 else f"{number:.1e}"
+    text = f"{number:.{decimals}f}" if abs(number) < 1e5 else f"{number:.1e}"
     return text.replace("-", MINUS) + unit
 
 
 def margin_text(margin: Margin | None, unit: str) -> str:
-    return fixed(margin.value if margin else math.inf, unit)
+    return fixed(margin.value, unit) if margin else "∞"

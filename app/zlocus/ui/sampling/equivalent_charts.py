@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from zlocus.arrays import Complexes, Reals
+from zlocus.arrays import Complexes
 from zlocus.lti.roots import Roots
 from zlocus.project.equivalents import PREWARPED, TITLES, Comparison, Equivalent
 from zlocus.sampling.half_plane import UNIT_CIRCLE, left_half_plane_image
+from zlocus.simulation.step import Signal
 from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.chart import Chart, ChartCard
 from zlocus.ui.plots.legend import AREA, DASHES
@@ -95,19 +96,20 @@ def _styled(comparison: Comparison, colours: Mapping[str, str], chosen: str) -> 
 
 
 def _step_picture(comparison: Comparison, styled: list[tuple[Equivalent, Series]]) -> Picture:
-    """A response that runs away does not set the view, and is left out unless it was asked for."""
+    """A response that runs away does not set the view, and ends where it leaves it."""
+    framing = [each.step for each, like in styled if like.sets_view and not each.warnings] + [comparison.step]
+    values = [step.value[step.time <= comparison.duration] for step in framing if step]
+    low, high = padded_range(np.concatenate([np.zeros(1), *values]))
     series = []
-    framing: list[Reals] = [np.zeros(1)]
     for each, like in styled:
-        if like.opacity == 1 or not each.warnings:
-            series += sampled_curve(each.step, comparison.sample_time, like, has_dots=bool(like.name))
-        if each.step and like.sets_view and not each.warnings:
-            framing.append(each.step.value[each.step.time <= comparison.duration])
+        if step := each.step:
+            outside = np.flatnonzero((step.value < low) | (step.value > high))
+            end = outside[0] + 1 if each.warnings and len(outside) else None
+            shown = Signal(step.time[:end], step.value[:end])
+            series += sampled_curve(shown, comparison.sample_time, like, has_dots=bool(like.name))
     if comparison.step:
         series.append(curve(comparison.step, _ORIGINAL))
-        framing.append(comparison.step.value)
-    x_range = (-0.02 * comparison.duration, comparison.duration)
-    return Picture(tuple(series), x_range=x_range, y_range=padded_range(np.concatenate(framing)))
+    return Picture(tuple(series), x_range=(-0.02 * comparison.duration, comparison.duration), y_range=(low, high))
 
 
 def _points(roots: Roots) -> Complexes:

@@ -72,6 +72,7 @@ class Knob(Input[float]):
         self.set_span(span)
         self.slider.valueChanged.connect(lambda step: self.set_value(self._number_at(step)))
         self.changed.connect(self._place_handle)
+        self.line.editingFinished.connect(self._add_unit)
 
     def set_value(self, value: float) -> None:
         self.set_text(self._write(value))
@@ -82,6 +83,10 @@ class Knob(Input[float]):
         self.slider.setRange(0, int(span[1] - span[0]) if self._is_whole else _STEPS)
         self.slider.blockSignals(False)
         self._place_handle()
+
+    def _add_unit(self) -> None:
+        if self.is_valid:
+            self.line.setText(self._write(self.value))
 
     def _number_at(self, step: int) -> float:
         (low, high), share = self._span, step / self.slider.maximum()
