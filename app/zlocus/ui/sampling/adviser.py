@@ -81,7 +81,8 @@ class AdviserPage(Page):
         ):
             for widget in widgets:
                 group.body.addWidget(widget)
-        rules = TableCard("Rules of thumb", self.table, "Choose a row, or click in the charts, to try its sample time")
+        hint = "Choose a row, or click in the charts, to try its sample time"
+        rules = TableCard("Rules of thumb", self.table, hint, most_rows=10)
         charts = side_by_side((self.sweep, 1), (self.aliasing, 1))
         self.lay_out(one_above_another((charts, 62), (rules, 38)), loop, advice, trial)
         self.runner.job.progressed.connect(self._show_progress)
@@ -202,7 +203,9 @@ def _facts(advice: Advice) -> str:
 
 def _reason(advice: Advice) -> str:
     asked = [
-        f"{each.title.lower()}{GLUE}{each.relation}{GLUE}{rounded(limit)}{GLUE * (each.unit not in ('°', ''))}{each.unit}"
+        f"{each.title.lower()} {each.relation} {rounded(limit)} {each.unit}".replace(" °", "°")
+        .strip()
+        .replace(" ", GLUE)
         for key, limit in advice.project.requirements
         if (each := REQUIREMENTS.get(key))
     ]

@@ -62,7 +62,7 @@ class EquivalentsPage(Page):
         tip = "Make the project's controller this H(s), emulated by this method at this sample time"
         self._adopt = push_button("Adopt this method", tip, lambda: self._adopt_method(self.table.chosen), "primary")
         self.table, self.charts = MethodTable(appearance), EquivalentCharts(appearance)
-        self._card = TableCard("Methods", self.table)
+        self._card = TableCard("Methods", self.table, most_rows=1 + len(TITLES))
 
         settings, chosen = Group("Comparison"), Group("")
         chosen.header.insertWidget(0, self._title)

@@ -10,6 +10,8 @@ from zlocus.ui.theme import LARGE, SMALL, Appearance
 from zlocus.ui.widgets.controls import Card, label
 from zlocus.ui.widgets.table import Cell, Table
 
+_ROWS_OF_HEADINGS = 4
+
 
 class WideTable(Table):
     """Close rows, and columns that share the spare width. Those in `text_columns` are aligned to the left."""
@@ -51,11 +53,13 @@ class WideTable(Table):
 
 
 class TableCard(Card):
-    """`hint` is a quiet line beside the title."""
+    """`hint` is a quiet line beside the title. With `most_rows`, the card leaves the spare height to its neighbours."""
 
-    def __init__(self, title: str, table: WideTable, hint: str = "") -> None:
+    def __init__(self, title: str, table: WideTable, hint: str = "", most_rows: int = 0) -> None:
         super().__init__(title)
         self.hint = label(hint, "muted")
         self.hint.setMinimumSize(1, 2 * LARGE)
         self.header.addWidget(self.hint, 1)
         self.body.addWidget(table, 1)
+        if most_rows:
+            self.setMaximumHeight((most_rows + _ROWS_OF_HEADINGS) * table.verticalHeader().defaultSectionSize())
