@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHeaderView
 
-from zlocus.ui.theme import LARGE, SMALL, Appearance
+from zlocus.ui.theme import LARGE, SMALL, Appearance, faded
 from zlocus.ui.widgets.controls import Card, label
 from zlocus.ui.widgets.table import Cell, Table
 
@@ -38,6 +38,13 @@ class WideTable(Table):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._share_width()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Coloured cells would stay bright when the table is out of date."""
+        super().paintEvent(event)
+        if not self.isEnabled():
+            with QPainter(self.viewport()) as painter:
+                painter.fillRect(event.rect(), faded(self._appearance.theme.surface, 0.65))
 
     def _fill(self) -> None:
         super()._fill()
