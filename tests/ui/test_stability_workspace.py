@@ -7,8 +7,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from support.studio import click_tab, move, press, release
+from zlocus.design.deadbeat import Deadbeat
 from zlocus.design.direct import Direct
-from zlocus.errors import InputError
 from zlocus.project.document import Project
 from zlocus.project.evaluation import control_law
 
@@ -135,15 +135,14 @@ def test_a_drag_edits_the_project_in_one_undo_step(studio, page):
     assert studio.widget("Value of gain factor").text() == "1"
 
 
-def test_without_a_free_gain_the_other_parameter_still_moves(studio, page, monkeypatch):
-    def refuse(project, log_factor):
-        raise InputError("This controller has no free gain.")
-
-    monkeypatch.setattr("zlocus.session.placing.with_gain_scaled", refuse)
+def test_without_a_free_gain_the_other_parameter_still_moves(studio):
+    studio.open(replace(LAG, controller=Deadbeat()))
+    page = studio.go_to("Stability")
+    assert intervals(page)[1] == "K < 0  or  K > 0"
     drag_to(studio, page, 2 + 1j)
-    assert studio.project.controller == LAG.controller
+    assert studio.project.controller == Deadbeat()
     assert math.isclose(dict(studio.project.parameters)["K"], 1, abs_tol=0.02)
-    assert "no free gain" in page.map_card.message.text()
+    assert "its own gain" in page.map_card.message.text()
 
 
 def test_a_long_delay_gets_a_verdict_but_no_table_and_a_hidden_page_waits(studio, page):

@@ -129,6 +129,9 @@ class ProjectLoop:
         if found is None:
             return None
         intervals = tuple((cleaned(low), cleaned(high)) for low, high in found if cleaned(low) < cleaned(high))
+        if intervals == ((-math.inf, math.inf),) and not passes(self.at({name: 0.0}), boundary, progress, []):
+            # A method that divides by the plant's gain hides that it cannot be zero.
+            intervals = ((-math.inf, 0.0), (0.0, math.inf))
         # A design method may change course between the samples, so the loop itself must agree beside each bound.
         ends = [end for interval in intervals for end in interval if math.isfinite(end)]
         trials = [end + side * _CHECKED_WITHIN * (abs(end) or size) for end in ends for side in (-1, 1)]

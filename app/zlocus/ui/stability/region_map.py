@@ -67,10 +67,9 @@ class RegionMap(Chart):
             canvas.glyphs(point, Glyph.DOT, faded(theme.controller, 0.25), GRAB_PIXELS + 2)
         canvas.glyphs(point, Glyph.DOT, theme.surface, 7)
         canvas.glyphs(point, Glyph.DOT, theme.controller, 5.5)
-        canvas.keep_clear(point, 7)
         if not self.region.outlines:
-            middle = (canvas.frame.low + canvas.frame.high) / 2 - 40j * canvas.frame.pixel.imag
-            canvas.label("No such values in this range", [middle], theme.muted, [ABOVE], may_cover=True)
+            middle = (canvas.frame.low + canvas.frame.high) / 2 + 40j * canvas.frame.pixel.imag
+            canvas.label("No stable values in this range", [middle], theme.muted, [BELOW], may_cover=True)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         pixel = as_complex(event.position())

@@ -1,5 +1,6 @@
 """Background work that keeps one view up to date."""
 
+import time
 from collections.abc import Callable, Hashable
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -8,8 +9,25 @@ from zlocus.progress import Progress
 from zlocus.session.session import Session
 
 _SLOW_MS = 250
+_SECONDS_OF_WORK, _SECONDS_OF_PAUSE = 0.012, 0.003
 
 Work = Callable[[Progress], object]
+
+
+class _Pausing(Progress):
+    """FLINT keeps the interpreter's lock, which the window must win back after each call to Qt. A pause lets it run."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress, self._resumed = progress, time.monotonic()
+
+    def check(self) -> None:
+        if time.monotonic() - self._resumed > _SECONDS_OF_WORK:
+            time.sleep(_SECONDS_OF_PAUSE)
+            self._resumed = time.monotonic()
+        self._progress.check()
+
+    def report(self, share: float, so_far: object = None) -> None:
+        self._progress.report(share, so_far)
 
 
 class Task(QObject):
@@ -51,7 +69,7 @@ class Task(QObject):
 
     def _start(self, work: Work) -> None:
         self._waiting = None
-        self.job.start(work)
+        self.job.start(lambda progress: work(_Pausing(progress)))
         if not self._timer.isActive():
             self._timer.start()
 

@@ -33,7 +33,10 @@ class VerdictCard(QFrame):
         self.verdict, self.tally = label(), label(wraps=True)
         self.verdict.setFont(scaled_font(1.3, bold=True))
         self.ranges = Table(appearance, "Stable intervals")
-        self.ranges.setToolTip("The stable values of each parameter, with the others as they are")
+        self.ranges.setToolTip(
+            "The stable values of each parameter, with the others as they are.\n"
+            "A controller that is designed from the plant is designed afresh for each value"
+        )
         self.ranges.setSelectionMode(Table.SelectionMode.NoSelection)
         self.ranges.horizontalHeader().setStretchLastSection(True)
         self.ranges.hide()
