@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.method import Method
 from zlocus.design.saturation import Limits
+from zlocus.project.opening import Opening
 from zlocus.project.tuning_options import TuningOptions
 from zlocus.realization.implementation import Implementation
 from zlocus.simulation.scenario import Scenario
@@ -14,7 +15,7 @@ SUFFIX = ".zlocus"
 
 BLOCKS = ("actuator", "sensor", "load")
 # The attributes of a Project that are tables of their own in the file, with a key for each field.
-SETTINGS = ("filter", "simulation", "export", "tuning")
+SETTINGS = ("filter", "simulation", "export", "tuning", "view")
 Grid = tuple[tuple[str, ...], ...]
 Numbers = tuple[tuple[str, float], ...]
 
@@ -62,6 +63,7 @@ class Project:
     simulation: Scenario = field(default_factory=Scenario)
     export: Implementation = field(default_factory=Implementation)
     tuning: TuningOptions = field(default_factory=TuningOptions)
+    view: Opening = field(default_factory=Opening)
     ranges: tuple[tuple[str, tuple[float, float]], ...] = ()
     kept: tuple[Kept, ...] = ()
 

@@ -15,6 +15,7 @@ from zlocus.lti.expression import check_parameter_name
 from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Numbers, Project
 from zlocus.project.requirements import REQUIREMENTS, SETTLING_BAND, check_limit
 from zlocus.project.table import Table, is_number
+from zlocus.project.opening import Opening
 from zlocus.project.tuning_options import TuningOptions
 from zlocus.realization.implementation import Implementation
 from zlocus.sampling.timing import exact_period
@@ -78,6 +79,7 @@ def parse_project(text: str) -> Project:
         simulation=top.table("simulation", {}).settings(Scenario),
         export=top.table("export", {}).settings(Implementation),
         tuning=top.table("tuning", {}).settings(TuningOptions),
+        view=top.table("view", {}).settings(Opening),
         ranges=_ranges(top.table("ranges", {})),
         kept=tuple(map(_kept, kept)),
     )

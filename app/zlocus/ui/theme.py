@@ -1,7 +1,7 @@
 """Colours, spacing, fonts and icons."""
 
 import tomllib
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from string import Template
 
 from PySide6.QtCore import QByteArray, QObject, Qt, Signal
@@ -48,6 +48,8 @@ class Theme:
     series4: str
     series5: str
     series6: str
+    # How much larger than usual type and lines are.
+    zoom: float = 1.0
 
 
 SERIES_COLOURS = tuple(f"series{number}" for number in range(1, 7))
@@ -60,15 +62,18 @@ class Appearance(QObject):
 
     def __init__(self, window: QWidget, is_dark: bool) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self._zoom = window, 1.0
         self.set_dark(is_dark)
+
+    def set_zoom(self, zoom: float) -> None:
+        self._zoom = zoom
+        self.set_dark(self.is_dark)
 
     def set_dark(self, is_dark: bool) -> None:
         self.is_dark = is_dark
-        themes = RESOURCES / "themes"
-        self.theme = Theme(**tomllib.loads((themes / f"{'dark' if is_dark else 'light'}.toml").read_text("utf-8")))
+        self.theme = replace(read_theme(is_dark), zoom=self._zoom)
         QApplication.setPalette(_palette(self.theme))
-        style = Template((themes / "studio.qss").read_text("utf-8"))
+        style = Template((RESOURCES / "themes" / "studio.qss").read_text("utf-8") + self._larger_type())
         self._window.setStyleSheet(style.substitute(asdict(self.theme), icons=(RESOURCES / "icons").as_posix()))
         for kind in (QAction, QAbstractButton):
             for owner in self._window.findChildren(kind):
@@ -90,6 +95,16 @@ class Appearance(QObject):
                     renderer.render(painter)
                 icon.addPixmap(pixmap, mode)
         owner.setIcon(icon)
+
+
+    def _larger_type(self) -> str:
+        size = QApplication.font().pointSizeF() * (1 + 0.6 * (self._zoom - 1))
+        return f"QWidget {{ font-size: {size:.1f}pt; }}" if self._zoom != 1 else ""
+
+
+def read_theme(is_dark: bool) -> Theme:
+    path = RESOURCES / "themes" / f"{'dark' if is_dark else 'light'}.toml"
+    return Theme(**tomllib.loads(path.read_text("utf-8")))
 
 
 def faded(colour: str, opacity: float) -> QColor:

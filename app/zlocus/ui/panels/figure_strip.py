@@ -23,14 +23,12 @@ class FigureStrip(QWidget):
         self._session, self._appearance = session, appearance
         self.figures: list[Figure] = []
         self._tiles: list[QRectF] = []
-        self._small, self._large = scaled_font(0.88), scaled_font(1.12, bold=True)
-        self._line = QFontMetricsF(self._small).height()
-        self._tile_height = 2 * self._line + QFontMetricsF(self._large).height() + SMALL
         self.setAccessibleName("Figures of the loop")
         session.evaluated.connect(Paced(session, self, self._refresh, 80).request)
         for signal in (session.opened, session.status_changed, appearance.changed):
             signal.connect(self._refresh)
-        self._arrange()
+        appearance.changed.connect(self._choose_fonts)
+        self._choose_fonts()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
@@ -49,6 +47,13 @@ class FigureStrip(QWidget):
             painter.setOpacity(0.35 if self._session.is_stale else 1.0)
             for tile, figure in zip(self._tiles, self.figures, strict=True):
                 self._paint_tile(painter, tile, figure)
+
+    def _choose_fonts(self) -> None:
+        zoom = 1 + 0.6 * (self._appearance.theme.zoom - 1)
+        self._small, self._large = scaled_font(0.88 * zoom), scaled_font(1.12 * zoom, bold=True)
+        self._line = QFontMetricsF(self._small).height()
+        self._tile_height = 2 * self._line + QFontMetricsF(self._large).height() + SMALL
+        self._arrange()
 
     def _refresh(self) -> None:
         names = [figure.name for figure in self.figures]

@@ -1,7 +1,7 @@
 """Below the plots: the figures, the difference equation and advice."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy
+from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget
 
 from zlocus.export.wording import difference_equation
 from zlocus.lti.formula import digits_to_expand
@@ -39,6 +39,8 @@ class ResultBar(QFrame):
         rule.setObjectName("section")
         rule.setFixedHeight(1)
         lower = row(self._equation, self._next, self.advice, spacing=MEDIUM)
+        self._lower = QWidget()
+        self._lower.setLayout(lower)
         for text, stretch in ((self._equation, 2), (self.advice, 3)):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             text.setFixedHeight(3 * self.fontMetrics().lineSpacing())
@@ -48,7 +50,10 @@ class ResultBar(QFrame):
         layout.addSpacing(MEDIUM)
         layout.addWidget(rule)
         layout.addSpacing(2)
-        layout.addLayout(lower)
+        layout.addWidget(self._lower)
+        # From the back of a hall only the figures can be read.
+        for part in (rule, self._lower):
+            appearance.changed.connect(lambda part=part: part.setVisible(appearance.theme.zoom == 1))
         session.evaluated.connect(Paced(session, self, self._refresh, 170).request)
         for signal in (session.opened, session.status_changed):
             signal.connect(self._refresh)

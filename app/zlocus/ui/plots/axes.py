@@ -65,22 +65,27 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
     def __init__(self, side: str, ticker: Ticker, unit: str = "") -> None:
         super().__init__(side, maxTickLength=0)
         self.ticker, self._unit = ticker, unit
+        self.zoom = 1.0
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
-        self._texts = {value: text for value, text in self.ticker(low, high, max(pixels, 20)) if text}
+        self._texts = self.labels(low, high, pixels / self.zoom)
+        return [(1.0, list(self._texts))]
+
+    def labels(self, low: float, high: float, pixels: float) -> dict[float, str]:
+        texts = {value: text for value, text in self.ticker(low, high, max(pixels, 20)) if text}
         if self.orientation == "bottom":
             # A label is centred on its tick, and the widget ends where the axis does.
-            room = {value: (high - value) / (high - low) * pixels for value in self._texts}
-            self._texts = {value: text for value, text in self._texts.items() if room[value] > 3.3 * len(text)}
+            room = {value: (high - value) / (high - low) * pixels for value in texts}
+            texts = {value: text for value, text in texts.items() if room[value] > 3.3 * len(text)}
         # The unit goes on one label, the last that has room for it.
         roomy = [
             value
-            for value in self._texts
-            if (high - value) / (high - low) * pixels > 3.5 * len(self._texts[value] + self._unit) + 4
+            for value in texts
+            if (high - value) / (high - low) * pixels > 3.5 * len(texts[value] + self._unit) + 4
         ]
         if roomy and self._unit:
-            self._texts[max(roomy)] += self._unit if self._unit == "°" else f" {self._unit}"
-        return [(1.0, list(self._texts))]
+            texts[max(roomy)] += self._unit if self._unit == "°" else f" {self._unit}"
+        return texts
 
     def drawPicture(self, painter: QPainter, line: object, ticks: object, labels: object) -> None:
         super().drawPicture(painter, line, [], labels)

@@ -51,6 +51,10 @@ class _BodePlot(Plot):
     def curve(self, bode: Bode) -> Complexes:
         return np.log10(bode.frequency) + 1j * self.values(bode)
 
+    def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
+        bode = analysis.bode
+        return {"frequency (rad/s)": bode.frequency, "magnitude (dB)": bode.magnitude, "phase (degrees)": bode.phase}
+
     def reach(self, low: float, high: float) -> tuple[float, float]:
         return low - 5, high + 0.5
 

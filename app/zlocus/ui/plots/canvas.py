@@ -43,7 +43,7 @@ class Canvas:
         self._signals: list[tuple[list[float], list[float]]] = []
         painter.setClipRect(frame.rect)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setFont(scaled_font(0.88))
+        painter.setFont(scaled_font(0.88 * theme.zoom))
         self._metrics = QFontMetricsF(painter.font())
 
     def curves(self, points: Complexes, colour: Colour, width: float = 1.0, dashed: bool = False) -> None:
@@ -53,12 +53,12 @@ class Canvas:
     def _stroke(self, pixels: Complexes, colour: Colour, width: float, dashed: bool) -> None:
         if len(pixels) < 2 or not pixels.size:
             return
-        self.painter.setPen(_pen(QColor(colour).rgba(), width, Qt.PenCapStyle.SquareCap))
+        self.painter.setPen(_pen(QColor(colour).rgba(), width * self.theme.zoom, Qt.PenCapStyle.SquareCap))
         if pixels.shape == (2,) and not dashed and abs(pixels[0]) + abs(pixels[1]) < _FAR_PIXELS:
             self.painter.drawLine(as_point(pixels[0]), as_point(pixels[1]))
             return
         if dashed:
-            pixels = dashes(self.frame, pixels)
+            pixels = dashes(self.frame, pixels, self.theme.zoom)
         starts, ends = pixels[:-1].T.ravel(), pixels[1:].T.ravel()
         if not self.frame.holds(pixels, _NEAR_PIXELS).all():
             starts, ends = self.frame.clipped(starts, ends)
@@ -124,7 +124,8 @@ class Canvas:
     def glyphs(self, points: Complexes, glyph: Glyph, colour: Colour, radius: float, width: float = 2.0) -> None:
         if not len(points):
             return
-        paint_glyphs(self.painter, self._in_view(points, radius), glyph, colour, radius, width)
+        zoom = self.theme.zoom
+        paint_glyphs(self.painter, self._in_view(points, radius), glyph, colour, radius * zoom, width * zoom)
 
     def keep_clear(self, points: Complexes, radius: float) -> None:
         """Keep labels off these points."""
@@ -145,6 +146,7 @@ class Canvas:
         With `may_cover`, a place on top of a signal will do when there is no other.
         """
         half = complex(self._metrics.horizontalAdvance(text) + SMALL, self._metrics.height()) / 2
+        gap *= self.theme.zoom
         offsets = [complex(side.real * (half.real + gap), side.imag * (half.imag + gap / 2)) for side in sides]
         centres = (self.frame.to_pixels(anchor) + offset for anchor in anchors for offset in offsets)
         covering = None

@@ -69,6 +69,16 @@ class Chart(PlotView):
     def is_dimmed(self) -> bool:
         return self._is_dimmed
 
+    def columns(self) -> dict[str, Reals]:
+        """Lines that share a series follow one another."""
+        columns: dict[str, Reals] = {}
+        for number, series in enumerate(self.picture.series, 1):
+            name = f"{self.caption or self.accessibleName()}: {series.name or number}"
+            name += f" ({number})" * (f"{name}, x" in columns)
+            points = np.asarray(series.points, complex).T.ravel()
+            columns |= {f"{name}, x": points.real, f"{name}, y": points.imag}
+        return columns
+
     def reach(self, low: float, high: float) -> tuple[float, float]:
         return (low - 5, high + 5) if self.is_log else (low - 100 * (high - low), high + 100 * (high - low))
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from zlocus.ui.plots.canvas import Glyph, paint_glyphs
-from zlocus.ui.theme import LARGE, SMALL, Appearance, faded, scaled_font
+from zlocus.ui.theme import LARGE, SMALL, Appearance, Theme, faded, scaled_font
 
 LINE, DASHES, AREA = "line", "dashes", "area"
 _MARK = 14
@@ -29,6 +29,7 @@ class Legend(QWidget):
         self._appearance = appearance
         self.entries: list[Entry] = []
         self.setFont(scaled_font(0.88))
+        appearance.changed.connect(self.updateGeometry)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
     def show_entries(self, entries: list[Entry]) -> None:
@@ -40,21 +41,23 @@ class Legend(QWidget):
         return QSize(0, self.fontMetrics().height() + SMALL)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, left, middle = self._appearance.theme, 2.0, self.height() / 2
         with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for entry in self.entries:
-                width = self.fontMetrics().horizontalAdvance(entry.text)
-                if left + _MARK * len(entry.marks) + SMALL + width > self.width():
-                    return
-                for mark in entry.marks:
-                    _paint_mark(painter, mark, getattr(theme, entry.colour), left, middle)
-                    left += _MARK
-                painter.setPen(QColor(theme.muted))
-                painter.drawText(
-                    QRectF(left + SMALL, 0, width + 2, self.height()), Qt.AlignmentFlag.AlignVCenter, entry.text
-                )
-                left += SMALL + width + LARGE
+            paint_legend(painter, self.entries, QRectF(self.rect()), self._appearance.theme)
+
+
+def paint_legend(painter: QPainter, entries: list[Entry], box: QRectF, theme: Theme) -> None:
+    left, middle = box.left() + 2, box.center().y()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for entry in entries:
+        width = painter.fontMetrics().horizontalAdvance(entry.text)
+        if left + _MARK * len(entry.marks) + SMALL + width > box.right():
+            return
+        for mark in entry.marks:
+            _paint_mark(painter, mark, getattr(theme, entry.colour), left, middle)
+            left += _MARK
+        painter.setPen(QColor(theme.muted))
+        painter.drawText(QRectF(left + SMALL, box.top(), width + 4, box.height()), Qt.AlignmentFlag.AlignVCenter, entry.text)
+        left += SMALL + width + LARGE
 
 
 def _paint_mark(painter: QPainter, mark: Glyph | str, colour: str, left: float, middle: float) -> None:

@@ -24,6 +24,7 @@ from zlocus.ui.plots.legend import AREA, DASHES, LINE, Entry, Legend
 from zlocus.ui.plots.load_view import load_pictures
 from zlocus.ui.plots.overlays import behind
 from zlocus.ui.plots.picture import Picture
+from zlocus.ui.plots.playback import Playback
 from zlocus.ui.plots.plot import Plot
 from zlocus.ui.plots.step import ControlPlot, OutputPlot
 from zlocus.ui.plots.view import PlotView, stack
@@ -70,6 +71,8 @@ class _ViewCard(Card):
             plot.fit()
 
     def show_view(self, title: str) -> None:
+        """The first, if there is none of that title."""
+        title = title if title in self._others else next(iter(self._pages))
         self._choice.show_key(title)
         if title not in self._pages:
             view = self._others[title]
@@ -151,8 +154,7 @@ class BodeCard(_ViewCard):
 
     def entries(self, analysis: Analysis) -> list[Entry]:
         if analysis.continuous is None:
-            is_free = analysis.project.controller.has_free_gain
-            return [Entry("Drag the magnitude to set the gain" if is_free else "Broken at u", "loop", (LINE,))]
+            return [Entry("L, broken at u", "loop", (LINE,))]
         margin = analysis.continuous.margins.phase
         text = f"Continuous, PM {quantity_text(margin.value, '°')}" if margin else "Continuous"
         return [Entry("Sampled", "loop", (LINE,)), Entry(text, "continuous", (DASHES,))]
@@ -162,6 +164,21 @@ class StepCard(_ViewCard):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         plots = OutputPlot(session, appearance), ControlPlot(session, appearance)
         super().__init__("Time view", "Step response", plots, (3, 2), TIME_VIEWS)
+        self.playback = Playback(session, *plots)
+        self._play = icon_button(appearance, "play", "Play or pause the step, sample by sample", self.play)
+        self._stop = icon_button(appearance, "stop", "Show the whole step again", self.playback.stop)
+        for button in (self._stop, self._play):
+            self.header.insertWidget(self.header.count() - 1, button)
+        self.playback.changed.connect(self._show_playback)
+        self._show_playback()
+
+    def play(self) -> None:
+        self.show_view("")
+        self.playback.toggle()
+
+    def _show_playback(self) -> None:
+        self._appearance.set_icon(self._play, "pause" if self.playback.is_playing else "play", "muted")
+        self._stop.setVisible(self.playback.sample is not None)
 
     def entries(self, analysis: Analysis) -> list[Entry]:
         is_bounded = bool({"overshoot", "settling_time"} & dict(analysis.project.requirements).keys())

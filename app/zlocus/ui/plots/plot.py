@@ -5,6 +5,7 @@ from typing import Protocol
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
+from zlocus.arrays import Reals
 from zlocus.project.evaluation import Analysis
 from zlocus.session.session import Session
 from zlocus.ui.pacing import Paced
@@ -48,6 +49,9 @@ class Plot(PlotView):
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         raise NotImplementedError
 
+    def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
+        raise NotImplementedError
+
     def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
         """The drag that a press here starts. None leaves the press to pan the view."""
         return None
@@ -76,6 +80,9 @@ class Plot(PlotView):
     def wanted_view(self) -> tuple[complex, complex] | None:
         analysis = self.session.analysis
         return self.natural_view(analysis) if analysis and not self.session.is_in_gesture else None
+
+    def columns(self) -> dict[str, Reals]:
+        return self.columns_of(self.session.analysis) if self.session.analysis else {}
 
     def paint_content(self, canvas: Canvas) -> None:
         if self.session.analysis:

@@ -38,15 +38,15 @@ def thinned(points: Complexes, pixel: complex) -> Complexes:
     return points[is_first | before_gap | is_sparse | (is_steep & (is_extreme | is_last))]
 
 
-def dashes(frame: Frame, pixels: Complexes) -> Complexes:
+def dashes(frame: Frame, pixels: Complexes, zoom: float) -> Complexes:
     """The part of a curve that is in view, as dashes with gaps of NaN between them."""
     starts, ends = frame.clipped(pixels[:-1], pixels[1:])
     if not len(starts):
         return starts
     lengths = abs(ends - starts)
     reached = np.cumsum(lengths)
-    marks = np.add.outer(np.arange(0, min(reached[-1], _LONGEST_DASHED), 10.0), [0.0, 4.5]).clip(max=reached[-1])
+    marks = np.add.outer(np.arange(0, min(reached[-1], _LONGEST_DASHED), 10 * zoom), [0.0, 4.5 * zoom]).clip(max=reached[-1])
     segment = np.searchsorted(reached, marks)
     pieces = ends[segment] - (ends - starts)[segment] * (reached[segment] - marks) / lengths[segment]
-    pieces[abs(pieces[:, 1] - pieces[:, 0]) > 5] = np.nan
+    pieces[abs(pieces[:, 1] - pieces[:, 0]) > 5 * zoom] = np.nan
     return pieces.T

@@ -31,6 +31,12 @@ class _TimePlot(Plot):
     def shown_values(self, analysis: Analysis, end: float) -> Reals:
         raise NotImplementedError
 
+    def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
+        step, columns = analysis.step, {}
+        for name, signal in (("y(t)", step.output), ("y(k)", step.samples), ("u(k)", step.control)):
+            columns |= {f"time of {name} (s)": signal.time, name: signal.value}
+        return columns
+
     def reach(self, low: float, high: float) -> tuple[float, float]:
         return 4 * low, 50 * high
 

@@ -5,12 +5,14 @@ from itertools import permutations
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPixmap, QShowEvent
+from PySide6.QtGui import QColor, QContextMenuEvent, QFontMetrics, QPainter, QPixmap, QShowEvent
 
+from PySide6.QtWidgets import QMenu
+from zlocus.arrays import Reals
 from zlocus.ui.plots.axes import Axis, Ticker
 from zlocus.ui.plots.canvas import Canvas
 from zlocus.ui.plots.frame import Frame, as_complex
-from zlocus.ui.theme import Appearance, faded, scaled_font
+from zlocus.ui.theme import Appearance, Theme, faded, scaled_font
 
 GRAB_PIXELS = 9
 _FARTHEST_VIEW = 200.0
@@ -26,8 +28,10 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.appearance = appearance
         self.follows_data = True
         self._frame: Frame | None = None
-        # Painters of what lies under the content, and may come from elsewhere.
+        # Painters from elsewhere, of what lies under the content and over it.
         self.underlays: list[Callable[[Canvas], None]] = []
+        self.overlays: list[Callable[[Canvas], None]] = []
+        self.stacked: tuple[PlotView, ...] = (self,)
         self._backdrop: tuple[Hashable, QPixmap] = (None, QPixmap())
         self.backdrop_labels: list[QRectF] = []
         self.setCacheMode(self.CacheModeFlag.CacheNone)
@@ -44,12 +48,10 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         for axis in (self.x_axis, self.y_axis):
             axis.linkToView(self.box)
             axis.setCacheMode(axis.CacheMode.DeviceCoordinateCache)
-            axis.setStyle(tickFont=scaled_font(0.88), tickTextOffset=4, hideOverlappingLabels=6)
-        self.y_axis.setWidth(self.fontMetrics().horizontalAdvance("−0.000") + 2)
-        self.x_axis.setHeight(self.fontMetrics().height() + 2)
         # The backdrop covers every pixel, so the card behind need not be painted first.
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName(name)
+        self.setAccessibleDescription("The wheel zooms and a drag pans. The context menu copies and saves.")
         self.setMinimumSize(160, 50)
         self.box.sigRangeChangedManually.connect(self._stop_following)
         for change in (self.box.sigRangeChanged, self.box.geometryChanged):
@@ -62,6 +64,10 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         raise NotImplementedError
 
     def paint_content(self, canvas: Canvas) -> None:
+        raise NotImplementedError
+
+    def columns(self) -> dict[str, Reals]:
+        """What is drawn, as numbers."""
         raise NotImplementedError
 
     @property
@@ -82,9 +88,9 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     def paint_backdrop(self, canvas: Canvas) -> None:
         frame, theme = canvas.frame, canvas.theme
-        for value, text in self.x_axis.ticker(frame.low.real, frame.high.real, frame.rect.width()):
+        for value, text in self.x_axis.ticker(frame.low.real, frame.high.real, frame.rect.width() / theme.zoom):
             canvas.rule(theme.grid if text else faded(theme.grid, 0.55), x=value)
-        for value, _ in self.y_axis.ticker(frame.low.imag, frame.high.imag, frame.rect.height()):
+        for value, _ in self.y_axis.ticker(frame.low.imag, frame.high.imag, frame.rect.height() / theme.zoom):
             canvas.rule(theme.grid, y=value)
 
     @property
@@ -126,12 +132,41 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         painter.save()
-        canvas = Canvas(painter, self.frame, self.appearance.theme)
-        for paint in (*self.underlays, self.paint_content):
-            paint(canvas)
+        self._paint_layers(Canvas(painter, self.frame, self.appearance.theme))
         painter.restore()
         if self.is_dimmed:
             painter.fillRect(rect, faded(self.appearance.theme.surface, 0.65))
+
+    def paint_elsewhere(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
+        """Without its axes, in a frame that is not the widget's."""
+        own, labels, self._frame = self._frame, self.backdrop_labels, frame
+        painter.save()
+        try:
+            backdrop = Canvas(painter, frame, theme)
+            self.paint_backdrop(backdrop)
+            self.backdrop_labels = backdrop.taken
+            self._paint_layers(Canvas(painter, frame, theme))
+        finally:
+            painter.restore()
+            self._frame, self.backdrop_labels = own, labels
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.fill_menu(menu, as_complex(event.pos().toPointF()))
+        menu.addSeparator()
+        # Saving needs modules that a launch can do without.
+        from zlocus.ui.plots.saving import add_saving_actions
+
+        add_saving_actions(menu, self)
+        menu.popup(event.globalPos())
+
+    def fill_menu(self, menu: QMenu, pixel: complex) -> None:
+        """The view's own entries in the context menu."""
+
+    def _paint_layers(self, canvas: Canvas) -> None:
+        for paint in (*self.underlays, self.paint_content, *self.overlays):
+            paint(canvas)
 
     def _reframe(self) -> None:
         self._frame = None
@@ -161,14 +196,28 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.redraw()
 
     def _apply_theme(self) -> None:
+        zoom = self.appearance.theme.zoom
+        margins = axis_room(zoom)
+        self.y_axis.setWidth(margins.real)
+        self.x_axis.setHeight(margins.imag * (self is self.stacked[-1]))
         for axis in (self.x_axis, self.y_axis):
+            axis.zoom = zoom
+            axis.setStyle(tickFont=scaled_font(0.88 * zoom), tickTextOffset=4, hideOverlappingLabels=6)
             axis.setPen(pg.mkPen(None))
             axis.setTextPen(self.appearance.theme.muted)
         self.redraw()
 
 
+def axis_room(zoom: float) -> complex:
+    """The width of the labels at the left, and the height of those below."""
+    metrics = QFontMetrics(scaled_font(zoom))
+    return complex(metrics.horizontalAdvance("−0.000") + 2, metrics.height() + 2)
+
+
 def stack(*plots: PlotView) -> None:
     """Plots with one horizontal axis, labelled under the last."""
+    for plot in plots:
+        plot.stacked = plots
     for upper in plots[:-1]:
         upper.x_axis.setStyle(showValues=False)
         upper.x_axis.setHeight(0)

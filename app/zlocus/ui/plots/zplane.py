@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from zlocus.arrays import Complexes
+from zlocus.arrays import Complexes, Reals
 from zlocus.design.shaping import Handle, Shape
 from zlocus.lti.factored import inside_circle
 from zlocus.project.document import Project
@@ -81,6 +81,15 @@ class ZPlane(Plot):
         if reach < _CROWDED_NEAR_ONE and (abs(runaway) <= reach).all():
             return _view_near_one(reach)
         return _circle_view(np.concatenate([analysis.loop.gain.poles, analysis.law.design.feedback.factored.zeros]))
+
+    def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
+        gain, locus = analysis.loop.gain, analysis.locus
+        parts = {"closed-loop pole": analysis.loop.poles, "open-loop pole": gain.all_poles, "open-loop zero": gain.zeros}
+        parts |= {f"branch {number}": branch for number, branch in enumerate(locus.offsets.T if locus else (), 1)}
+        columns = {"gain factor of the branches": np.exp(np.minimum(locus.log_factors, 709))} if locus else {}
+        for name, offsets in parts.items():
+            columns |= {f"{name}, real": 1 + offsets.real, f"{name}, imaginary": offsets.imag}
+        return columns
 
     def backdrop_key(self) -> Hashable:
         return self.session.project.sample_time, pole_region(self.session.project)

@@ -32,13 +32,13 @@ class ZPlaneCard(Card):
         self.header.addWidget(icon_button(appearance, "circle", "Show the unit circle", self.plot.show_circle))
         self.header.addWidget(icon_button(appearance, "near-one", "Zoom in on z = 1", self.plot.show_near_one))
         self.header.addWidget(icon_button(appearance, "fit", "Fit the z-plane", self.plot.fit))
-        self._legend = Legend(appearance)
+        self.legend = Legend(appearance)
         self.readout = label(role="muted")
         self.readout.setFont(scaled_font(0.92))
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.readout.setFixedHeight(self.fontMetrics().height() + SMALL)
         self.body.addWidget(self.plot, 1)
-        for line in (self._legend, self.readout):
+        for line in (self.legend, self.readout):
             layout = row(line)
             layout.setContentsMargins(MEDIUM, 0, 0, 0)
             self.body.addLayout(layout)
@@ -84,7 +84,7 @@ class ZPlaneCard(Card):
             Entry("Locus" if controller.has_free_gain else "Plant gain", "loop", (LINE,)): True,
             Entry("Allowed", "good", (AREA,)): bool(pole_region(project)),
         }
-        self._legend.show_entries([entry for entry, is_shown in shown.items() if is_shown])
+        self.legend.show_entries([entry for entry, is_shown in shown.items() if is_shown])
 
     def _show_readout(self, text: str) -> None:
         self.readout.setText(text or self._hint())

@@ -149,19 +149,16 @@ class ZPlaneEditor(ZPlane):
         else:
             super().keyPressEvent(event)
 
-    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        pixel, shape = as_complex(event.pos().toPointF()), self.shape
+    def fill_menu(self, menu: QMenu, pixel: complex) -> None:
+        shape = self.shape
         if shape is None or self.session.mistake or self.is_dragging:
             return
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for tool in ROOT_TOOLS:
             menu.addAction(f"{tool.title} here", partial(self._add, shape, tool, pixel))
         target = self._target_at(pixel)
         if target and (index := target.index) is not None:
             menu.addSeparator()
             menu.addAction("Delete", lambda: self._delete(index))
-        menu.popup(event.globalPos())
 
     def _target_at(self, pixel: complex) -> _Target | None:
         """Handles lie above closed-loop poles, and win unless the pole is clearly the nearer."""

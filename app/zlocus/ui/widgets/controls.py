@@ -155,11 +155,22 @@ class Choice(QComboBox):
 class Card(QFrame):
     """A titled surface. `header` takes more widgets beside the title, and `body` the content."""
 
-    def __init__(self, title: str | QWidget) -> None:
+    def __init__(self, title: str | Choice) -> None:
         super().__init__()
         self.setObjectName("card")
+        self._heading = title
         self.body = column(self, 0, (SMALL, SMALL, MEDIUM, SMALL))
         self.header = row(label(title, "title") if isinstance(title, str) else title, spacing=2)
         self.header.setContentsMargins(MEDIUM, 0, 0, 2)
         self.header.addSpacing(MEDIUM)
         self.body.addLayout(self.header)
+
+    @property
+    def title(self) -> str:
+        return self._heading if isinstance(self._heading, str) else self._heading.key
+
+
+def card_of(widget: QWidget | None) -> Card | None:
+    while widget and not isinstance(widget, Card):
+        widget = widget.parentWidget()
+    return widget

@@ -5,6 +5,7 @@ from functools import partial
 from zlocus.design.w_plane import WPlane
 from zlocus.errors import InputError
 from zlocus.project.keeping import kept_analyses, kept_projects, overlay_of
+from zlocus.project.opening import Opening
 from zlocus.project.overlay import Overlay
 from zlocus.session.session import Session
 from zlocus.ui.follower import Follower
@@ -91,6 +92,12 @@ class DesignWorkspace(Workspace):
         for role, own in self._overlays.items():
             for overlay in own:
                 paint(canvas, overlay, getattr(canvas.theme, role), self._session.project.sample_time)
+
+    def open_at(self, opening: Opening) -> None:
+        self._kind = self._session.project.controller.kind
+        self.show_working(opening.working)
+        self.bode.show_view(opening.frequency or "w-plane" * (self._kind == WPlane.kind))
+        self.step.show_view(opening.time)
 
     def _follow_kind(self) -> None:
         """A w-plane design is shown in its own plane."""

@@ -2,44 +2,70 @@
 
 from collections.abc import Callable
 from importlib import import_module
+from typing import get_args, get_type_hints
 
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtCore import QByteArray, QSettings, QTimer, Signal
+from PySide6.QtWidgets import QSplitter, QStackedWidget
 
+from zlocus.project.opening import Opening
 from zlocus.session.session import Session
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import tab_bar
 from zlocus.ui.workspaces.design import DesignWorkspace
 from zlocus.ui.workspaces.workspace import Workspace
 
-TITLES = ("Design", "Sampling", "Stability", "Simulation", "Robustness")
+TITLES: tuple[str, ...] = get_args(get_type_hints(Opening)["workspace"])
 
 
 class Pages(QStackedWidget):
     """A workspace is imported and built when it is first shown, which keeps the launch short."""
 
-    def __init__(self, session: Session, appearance: Appearance) -> None:
+    switched = Signal()
+
+    def __init__(self, session: Session, appearance: Appearance, settings: QSettings) -> None:
         super().__init__()
-        self._session, self._appearance = session, appearance
+        self._session, self._appearance, self._settings = session, appearance, settings
         self.design = DesignWorkspace(session, appearance)
-        self._built: dict[str, Workspace] = {TITLES[0]: self.design}
-        self.addWidget(self.design)
+        self.built: dict[str, Workspace] = {}
+        self._add(TITLES[0], self.design)
         self.tabs = tab_bar("Workspace", TITLES)
         self.tabs.currentChanged.connect(self._show_current)
         self.design.loop.edit_requested.connect(lambda: self.show_workspace("Simulation"))
+        session.opened.connect(self._open_view)
+        self._open_view()
 
     @property
     def current(self) -> Workspace:
-        return self._built[TITLES[self.tabs.currentIndex()]]
+        return self.built[TITLES[self.tabs.currentIndex()]]
 
     def show_workspace(self, title: str) -> None:
         self.tabs.setCurrentIndex(TITLES.index(title))
 
     def _show_current(self) -> None:
         title = TITLES[self.tabs.currentIndex()]
-        if title not in self._built:
-            self._built[title] = _workspace_class(title)(self._session, self._appearance)
-            self.addWidget(self._built[title])
-        self.setCurrentWidget(self._built[title])
+        if title not in self.built:
+            self._add(title, _workspace_class(title)(self._session, self._appearance))
+        self.setCurrentWidget(self.built[title])
+        self.switched.emit()
+
+    def _add(self, title: str, workspace: Workspace) -> None:
+        """Where the user has moved a splitter is remembered."""
+        self.built[title] = workspace
+        self.addWidget(workspace)
+        for number, splitter in enumerate([workspace, *workspace.findChildren(QSplitter)]):
+            key = f"layout/{title}/{number}"
+            if isinstance(state := self._settings.value(key), QByteArray):
+                splitter.restoreState(state)
+            splitter.splitterMoved.connect(lambda *_, own=splitter, key=key: self._settings.setValue(key, own.saveState()))
+
+    def _open_view(self) -> None:
+        """A project that asks for no view leaves the user where they are."""
+        opening = self._session.project.view
+        self.design.open_at(opening)
+        if opening != Opening():
+            self.show_workspace(opening.workspace)
+            # The workspace has yet to hear of the new project, and would undo this when it does.
+            QTimer.singleShot(0, self, lambda: self.current.open_at(opening))
 
 
 def _workspace_class(title: str) -> Callable[[Session, Appearance], Workspace]:

@@ -13,6 +13,7 @@ from zlocus.files import write_atomically
 from zlocus.progress import Progress
 from zlocus.project.evaluation import Analysis
 from zlocus.project.keeping import kept_analyses
+from zlocus.project.opening import Opening
 from zlocus.project.simulating import run_columns, run_scenario, run_summary
 from zlocus.session.session import Session
 from zlocus.simulation.run import Run
@@ -81,6 +82,9 @@ class SimulationWorkspace(Workspace):
         self.diagram.chosen.connect(self._edit_block)
         session.status_changed.connect(self._reveal_mistake)
         self.show_block("reference")
+
+    def open_at(self, opening: Opening) -> None:
+        self.show_block(opening.page if opening.page in self._sections else "reference")
 
     def show_block(self, key: str) -> None:
         self.diagram.buttons[key].setChecked(True)

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QWidget
 
+from zlocus.project.opening import Opening
 from zlocus.ui.plots.view import PlotView
 from zlocus.ui.theme import MEDIUM
 from zlocus.ui.widgets.controls import column
@@ -12,8 +13,8 @@ class Workspace(QSplitter):
     """A side panel, and beside it a board whose first widget takes the spare height."""
 
     def arrange(self, side: QWidget, *board: QWidget, above: QWidget | None = None) -> None:
-        holder = QWidget()
-        layout = column(holder, MEDIUM, (0, MEDIUM, MEDIUM, MEDIUM))
+        self._side, holder = side, QWidget()
+        layout = self._board = column(holder, MEDIUM, (0, MEDIUM, MEDIUM, MEDIUM))
         for widget in (above, *board) if above else board:
             layout.addWidget(widget, widget is board[0])
         self.addWidget(side)
@@ -22,6 +23,13 @@ class Workspace(QSplitter):
         self.setChildrenCollapsible(False)
         self.setStretchFactor(1, 1)
         self.setSizes([side.minimumWidth(), 1000])
+
+    def set_side_shown(self, is_shown: bool) -> None:
+        self._side.setVisible(is_shown)
+        self._board.setContentsMargins(0 if is_shown else MEDIUM, MEDIUM, MEDIUM, MEDIUM)
+
+    def open_at(self, opening: Opening) -> None:
+        """Show the view that a project asks for."""
 
     def fit_views(self) -> None:
         for view in self.findChildren(PlotView):

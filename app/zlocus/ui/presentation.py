@@ -1,0 +1,114 @@
+"""Presentation mode: full screen, large type and thick lines, and no editors."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QSizePolicy, QWidget
+
+from zlocus.project.document import Project
+from zlocus.project.keeping import restored
+from zlocus.session.session import Session
+from zlocus.ui.maximizing import Maximizer
+from zlocus.ui.theme import LARGE, SMALL, Appearance
+from zlocus.ui.widgets.controls import icon_button, label, row
+from zlocus.ui.workspaces.pages import Pages
+
+_ZOOM = 1.55
+_HINTS = "M maximizes  ·  Space plays  ·  , and . step  ·  Esc leaves"
+
+
+class Presentation(QFrame):
+    """The widget is the line that stands in for the header, and names the design that is shown."""
+
+    toggled = Signal(bool)
+
+    def __init__(self, session: Session, appearance: Appearance, pages: Pages, maximizer: Maximizer) -> None:
+        super().__init__()
+        self._session, self._appearance, self._pages, self._maximizer = session, appearance, pages, maximizer
+        self.is_on = False
+        self._state_before = Qt.WindowState.WindowNoState
+        # The live design while a kept one is shown in its place, and what was last shown.
+        self._live: Project | None = None
+        self._shown: Project | None = None
+        self.title, self._hints = label(role="title"), label(role="muted")
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setObjectName("header")
+        self.setLayout(line := row(self.title, self._hints, icon_button(appearance, "close", "Leave the presentation", self.toggle)))
+        line.setContentsMargins(LARGE, SMALL, SMALL, SMALL)
+        line.setStretch(0, 1)
+        self.hide()
+        playback = pages.design.step.playback
+        self._keys: dict[int, Callable[[], object]] = {
+            Qt.Key.Key_Escape: self._back_out,
+            Qt.Key.Key_Left: partial(self._step, -1),
+            Qt.Key.Key_Right: partial(self._step, 1),
+            Qt.Key.Key_Space: pages.design.step.play,
+            Qt.Key.Key_Comma: partial(playback.step, -1),
+            Qt.Key.Key_Period: partial(playback.step, 1),
+            Qt.Key.Key_M: maximizer.next,
+        }
+        pages.switched.connect(self._arrange)
+        session.edited.connect(self._describe)
+
+    def toggle(self) -> None:
+        self.is_on, window = not self.is_on, self.window()
+        application = QApplication.instance()
+        assert application
+        if self.is_on:
+            self._state_before = window.windowState()
+            application.installEventFilter(self)
+        else:
+            application.removeEventFilter(self)
+            self._maximizer.restore()
+            self._pages.design.step.playback.stop()
+            if self._live and self._session.project == self._shown:
+                self._session.edit(self._live, "show a kept design", self)
+            self._live = None
+        self.setVisible(self.is_on)
+        self._appearance.set_zoom(_ZOOM if self.is_on else 1.0)
+        self._arrange()
+        self._describe()
+        self.toggled.emit(self.is_on)
+        window.setWindowState(Qt.WindowState.WindowFullScreen if self.is_on else self._state_before)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """These keys come before whatever has the focus, since nobody can see where that is."""
+        is_ours = isinstance(watched, QWidget) and watched.window() is self.window() and not isinstance(watched, QLineEdit)
+        if is_ours and isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            act = None if event.modifiers() & Qt.KeyboardModifier.ControlModifier else self._keys.get(event.key())
+            if act and not self._session.is_in_gesture:
+                act()
+                return True
+        return False
+
+    def _arrange(self) -> None:
+        for workspace in self._pages.built.values():
+            workspace.set_side_shown(not self.is_on)
+
+    def _back_out(self) -> None:
+        playback = self._pages.design.step.playback
+        if playback.sample is not None:
+            playback.stop()
+        elif self._maximizer.card:
+            self._maximizer.restore()
+        else:
+            self.toggle()
+
+    def _step(self, direction: int) -> None:
+        """Through the kept designs, and the live one if it is not among them."""
+        project = self._session.project
+        if project != self._shown or self._live is None:
+            self._live = project
+        stops = [restored(self._live, design) for design in project.kept]
+        stops += [self._live] * (self._live not in stops)
+        self._shown = stops[(stops.index(project) + direction) % len(stops)]
+        self._session.edit(self._shown, "show a kept design", self)
+
+    def _describe(self) -> None:
+        if self.is_on:
+            project = self._session.project
+            names = [design.name for design in project.kept if restored(project, design) == project]
+            self.title.setText("  ·  ".join(filter(None, [project.name, *names[:1]])))
+            self._hints.setText("← → kept designs  ·  " * bool(project.kept) + _HINTS)

@@ -1,0 +1,119 @@
+"""What the report says, as pieces of HTML that each fit on a page."""
+
+from collections.abc import Iterator
+from html import escape
+
+from zlocus.design.measurement_filter import FILTER_TITLES
+from zlocus.export.wording import difference_equation, expansion_notes
+from zlocus.lti.formula import Formula, model_formula, roots_summary
+from zlocus.lti.quantities import rounded, with_prefix
+from zlocus.lti.working import Equation, MatrixEquation, Working, model_equation
+from zlocus.project.document import BLOCKS
+from zlocus.project.evaluation import Analysis
+from zlocus.project.quantized import implementation_notes
+from zlocus.project.summary import NO_VALUE, summarize
+from zlocus.ui.theme import Theme, math_font
+from zlocus.ui.widgets.formula_view import rich_text
+
+_LONGEST_EQUATION = 1500
+_LONGEST_PARAGRAPH = 2500
+_EQUATION_DIGITS = 10
+
+
+def design_pieces(analysis: Analysis, title: str, theme: Theme) -> Iterator[str]:
+    project, process = analysis.project, analysis.process
+    yield f"<h1>{escape(title[:200])}</h1>"
+    yield from (_paragraph(part) for part in project.notes.split("\n\n") if part.strip())
+    yield _heading("Plant")
+    plant = process.plant
+    yield from _working((model_equation(f"G({plant.variable})", plant),))
+    poles, zeros = (roots_summary(roots, plant.variable) for roots in (plant.poles, plant.zeros))
+    yield _paragraph(f"Poles: {poles}. Zeros: {zeros}. DC gain: {rounded(plant.dc_gain())}.")
+    facts = [f"{name} = {rounded(value, 6)}" for name, value in project.parameters]
+    facts += [f"{name}: {getattr(project, name)}" for name in BLOCKS if getattr(project, name).strip()]
+    yield from [_paragraph("; ".join(facts) + ".")] * bool(facts)
+    yield _heading("Sampling")
+    period, delay = project.sample_time, project.computation_delay
+    yield _paragraph(
+        f"The sample time is {with_prefix(period, 's', 6)}, a rate of {with_prefix(1 / period, 'Hz', 6)}"
+        + (f", and u is written {with_prefix(delay, 's', 6)} after y is read" if delay else "")
+        + ". From u, through a zero-order hold, to the measurement:"
+    )
+    yield _equation("G(z)", model_formula(process.sampled))
+    yield _heading(f"Controller: {project.controller.title}")
+    yield from _working(analysis.law.design.working())
+    if project.filter.kind != "none":
+        yield _paragraph(f"The measurement passes through a filter first: {FILTER_TITLES[project.filter.kind].lower()}.")
+    yield _heading("Figures and requirements")
+    yield _figures(analysis, theme)
+    yield from (_paragraph(advice) for advice in analysis.warnings)
+
+
+def implementation_pieces(analysis: Analysis) -> Iterator[str]:
+    law = analysis.law
+    yield _heading("Difference equation")
+    text = difference_equation(law, _EQUATION_DIGITS).above
+    is_short = len(text) <= _LONGEST_EQUATION
+    yield f"<p>{_math(text)}</p>" if is_short else _paragraph("It is too long for a page. Export gives it in full.")
+    meaning = "u is v clipped to the limits. " * bool(law.limits) + "e is r − y. " * law.acts_on_error
+    yield _paragraph(meaning + " ".join(expansion_notes(law)))
+    yield _heading("Implementation notes")
+    yield from map(_paragraph, implementation_notes(analysis))
+
+
+def is_heading(piece: str) -> bool:
+    return piece.startswith("<h2>")
+
+
+def _heading(text: str) -> str:
+    return f"<h2>{escape(text)}</h2>"
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(text[:_LONGEST_PARAGRAPH])}{'…' * (len(text) > _LONGEST_PARAGRAPH)}</p>"
+
+
+def _math(text: str) -> str:
+    font = math_font()
+    families = ", ".join(f"'{family}'" for family in font.families())
+    return f'<span style="font-family: {families}; font-size: {0.92 * font.pointSizeF():.1f}pt">{rich_text(text)}</span>'
+
+
+def _working(working: Working) -> Iterator[str]:
+    for line in working:
+        if isinstance(line, Equation):
+            yield _equation(line.name, line.formula)
+        elif isinstance(line, MatrixEquation):
+            cells = "".join(
+                "<tr>" + "".join(f'<td align="right" style="padding: 0 6px">{_math(entry)}</td>' for entry in row) + "</tr>"
+                for row in line.rows
+            )
+            sides = "border-left: 1px solid black; border-right: 1px solid black"
+            yield _named(line.name, f'<td style="{sides}"><table>{cells}</table></td>')
+        else:
+            yield _paragraph(line)
+
+
+def _equation(name: str, formula: Formula) -> str:
+    body = _math(formula.above)
+    if formula.below:
+        above = f'<td align="center" style="border-bottom: 1px solid black">{body}</td>'
+        below = f'<td align="center">{_math(formula.below)}</td>'
+        body = f'<table style="border-collapse: collapse"><tr>{above}</tr><tr>{below}</tr></table>'
+    return _named(name, f'<td valign="middle">{body}</td><td valign="middle">{_math(formula.after)}</td>')
+
+
+def _named(name: str, cells: str) -> str:
+    start = f'<td valign="middle" style="white-space: nowrap; padding: 0 6px 0 16px">{_math(name + " =")}</td>'
+    return f'<table style="border-collapse: collapse"><tr>{start}{cells}</tr></table>'
+
+
+def _figures(analysis: Analysis, theme: Theme) -> str:
+    cell = f'style="border-bottom: 1px solid {theme.border}; padding: 2px 8px 2px 0"'
+    rows = ["".join(f'<th align="left" {cell}>{text}</th>' for text in ("Figure", "Value", "", "Required", ""))]
+    for figure in summarize(analysis):
+        colour, verdict = (theme.good, "met") if figure.met else (theme.bad, "not met")
+        texts = map(escape, (figure.title, figure.value, figure.detail * (figure.value != NO_VALUE), figure.wanted))
+        mark = f'<b style="color: {colour}">{verdict}</b>' * bool(figure.wanted)
+        rows.append("".join(f"<td {cell}>{text}</td>" for text in (*texts, mark)))
+    return f'<table width="100%" style="border-collapse: collapse">{"".join(f"<tr>{row}</tr>" for row in rows)}</table>'

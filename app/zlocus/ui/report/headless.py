@@ -1,0 +1,35 @@
+"""The report without a window."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, Qt
+from PySide6.QtWidgets import QApplication, QWidget
+
+from zlocus.project.document import Project
+from zlocus.project.evaluation import analyze_without_locus
+from zlocus.session.session import Session
+from zlocus.ui.report.pdf import write_report
+from zlocus.ui.theme import Appearance
+from zlocus.ui.widgets.controls import column
+from zlocus.ui.workspaces.design import DesignWorkspace
+
+
+def report_project(project: Project, title: str, path: Path) -> None:
+    """The plots are drawn by a Design workspace that is never put on a screen."""
+    analysis = analyze_without_locus(project)
+    application = QApplication.instance() or QApplication(["zlocus", *["-platform", "offscreen"] * (os.name == "posix")])
+    session, holder = Session(project), QWidget()
+    try:
+        workspace = DesignWorkspace(session, Appearance(holder, is_dark=False))
+        column(holder).addWidget(workspace)
+        holder.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        holder.resize(1500, 900)
+        holder.show()
+        while not session.is_settled:
+            application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        write_report(path, analysis, title, workspace)
+    finally:
+        session.close()
+        holder.close()
