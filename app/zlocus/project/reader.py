@@ -13,9 +13,9 @@ from zlocus.errors import InputError
 from zlocus.limits import MAX_KEPT
 from zlocus.lti.expression import check_parameter_name
 from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Numbers, Project
+from zlocus.project.opening import Opening
 from zlocus.project.requirements import REQUIREMENTS, SETTLING_BAND, check_limit
 from zlocus.project.table import Table, is_number
-from zlocus.project.opening import Opening
 from zlocus.project.tuning_options import TuningOptions
 from zlocus.realization.implementation import Implementation
 from zlocus.sampling.timing import exact_period

@@ -15,6 +15,10 @@ from zlocus.progress import AbandonedError, Progress
 _SECONDS_BETWEEN_REPORTS = 0.05
 # The threads share one interpreter, so background work stands back while the user drags.
 _PAUSE_IN_GESTURE = 0.03
+# FLINT keeps the interpreter's lock, which the window must win back after each call to Qt. A pause lets it run.
+_SECONDS_OF_WORK, _SECONDS_OF_PAUSE = 0.012, 0.002
+
+Work = Callable[[Progress], object]
 
 
 class Job(QObject):
@@ -29,6 +33,7 @@ class Job(QObject):
         super().__init__(parent)
         self._should_yield = should_yield
         self._current: _Run | None = None
+        self._waiting: Work | None = None
         self._thread: threading.Thread | None = None
         self._delivered.connect(self._receive, Qt.ConnectionType.QueuedConnection)
 
@@ -36,7 +41,11 @@ class Job(QObject):
     def is_running(self) -> bool:
         return self._current is not None
 
-    def start(self, work: Callable[[Progress], object]) -> None:
+    def start(self, work: Work, patience: float = 0.0) -> None:
+        """Work begun less than `patience` seconds ago may finish first, so that results keep coming in a drag."""
+        if self._current and time.monotonic() - self._current.started < patience:
+            self._waiting = work
+            return
         self.cancel()
         run = self._current = _Run(self._delivered.emit, self._should_yield)
         self._thread = threading.Thread(target=run.perform, args=(work, self._thread), name="zlocus job", daemon=True)
@@ -46,7 +55,7 @@ class Job(QObject):
         """Nothing more is heard of the work."""
         if self._current:
             self._current.is_abandoned = True
-        self._current = None
+        self._current = self._waiting = None
 
     def close(self) -> None:
         self.cancel()
@@ -59,17 +68,26 @@ class Job(QObject):
         if share is not None:
             self.progressed.emit(share, result)
             return
-        self._current = None
-        (self.failed if isinstance(result, InputError) else self.finished).emit(result)
+        self._current, waiting = None, self._waiting
+        if waiting:
+            self.start(waiting)
+        if not isinstance(result, InputError):
+            self.finished.emit(result)
+        elif not waiting:
+            self.failed.emit(result)
 
 
 class _Run(Progress):
     def __init__(self, deliver: Callable[..., object], should_yield: Callable[[], bool]) -> None:
         self._deliver, self._should_yield = deliver, should_yield
         self._reported = 0.0
+        self.started = self._resumed = time.monotonic()
         self.is_abandoned = False
 
     def check(self) -> None:
+        if time.monotonic() - self._resumed > _SECONDS_OF_WORK:
+            time.sleep(_SECONDS_OF_PAUSE)
+            self._resumed = time.monotonic()
         if self.is_abandoned:
             raise AbandonedError
 
@@ -81,14 +99,14 @@ class _Run(Progress):
             self._reported = time.monotonic()
             self._deliver(self, share, so_far)
 
-    def perform(self, work: Callable[[Progress], object], earlier: threading.Thread | None) -> None:
+    def perform(self, work: Work, earlier: threading.Thread | None) -> None:
         if earlier:
             earlier.join()
         with suppress(AbandonedError):
             self.check()
             self._deliver(self, None, self._outcome(work))
 
-    def _outcome(self, work: Callable[[Progress], object]) -> object:
+    def _outcome(self, work: Work) -> object:
         try:
             return work(self)
         except AbandonedError:

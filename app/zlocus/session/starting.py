@@ -18,7 +18,6 @@ from zlocus.design.keys import RootTexts, texts_of
 from zlocus.design.lead_lag import LeadLagMethod
 from zlocus.design.method import Method
 from zlocus.design.pid import Pid
-from zlocus.design.prediction import as_one_controller
 from zlocus.design.root_locus import RootLocus
 from zlocus.design.rst import Rst
 from zlocus.design.sampled_states import sampled_states
@@ -35,6 +34,7 @@ from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law
 from zlocus.project.pid_rules import RULES, by_rule
 from zlocus.project.plant import process_of
+from zlocus.project.retiming import own_controller
 from zlocus.sampling.mappings import inverse_tustin
 from zlocus.session.edits import with_keys
 
@@ -56,12 +56,8 @@ def as_kind(project: Project, kind: str, analysis: Analysis | None) -> Project:
     return replace(project, controller=new)
 
 
-def single_controller(project: Project) -> Model:
-    """The feedback part in z, without the filter or a Smith predictor."""
-    law = control_law(project)
-    if law.reads_states:
-        raise InputError("State feedback reads the states, so it has no transfer function. Add an estimator first.")
-    model = law.design.feedback if project.controller.smith else as_one_controller(law.design).feedback
+def _one_transfer_function(project: Project) -> Model:
+    model = own_controller(project)
     if len(model.all_poles) > MAX_ORDER:
         raise InputError(f"As one transfer function, this controller is past the limit of order {MAX_ORDER}.")
     return model
@@ -132,22 +128,26 @@ def _converted(project: Project, kind: str) -> Method:
     except InputError:
         return _TYPED[kind](getattr(project.controller, "tf", "") or "1")
     if kind == Direct.kind:
-        return Direct(model_text(single_controller(project)))
+        return Direct(model_text(_one_transfer_function(project)))
     return _TYPED[kind](_text_in(kind, _in_w(project)))
 
 
 def _in_w(project: Project) -> Model:
-    return inverse_tustin(single_controller(project), exact(project.sample_time))
+    return inverse_tustin(_one_transfer_function(project), exact(project.sample_time))
 
 
-def _text_in(kind: str, model: Model) -> str:
+def short_text(model: Model) -> str:
     """To six digits."""
 
     def short(number: fmpq) -> fmpq:
         return exact(significant(float(number), 6))
 
-    zeros, poles = (tuple(Root(short(r.re), short(r.im)) for r in roots) for roots in (model.zeros, model.poles))
-    text = model_text(Model(short(model.gain), zeros, poles, "s"))
+    zeros, poles = (tuple(Root(*map(short, root)) for root in roots) for roots in (model.zeros, model.poles))
+    return model_text(replace(model, gain=short(model.gain), zeros=zeros, poles=poles))
+
+
+def _text_in(kind: str, model: Model) -> str:
+    text = short_text(model)
     return renamed(text, "s", "w") if kind == WPlane.kind else text
 
 

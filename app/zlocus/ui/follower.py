@@ -1,7 +1,9 @@
 """Keeping a view up to date with the analysis, while it can be seen and without holding up the window."""
 
+import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import partial
+from typing import TypeVar
 
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QWidget
@@ -36,7 +38,7 @@ class Follower(QObject):
         self._followed: object = None
         self.job = session.new_job()
         for signal in (self.job.finished, self.job.failed):
-            signal.connect(self._receive)
+            signal.connect(show)
         for change in (session.evaluated, session.status_changed):
             change.connect(self._follow)
         view.installEventFilter(self)
@@ -60,10 +62,6 @@ class Follower(QObject):
             self._followed = None
             self.job.cancel()
             self._show(None)
-        elif self._key(analysis) != self._followed and (self._is_slow or not self.job.is_running):
+        elif self._key(analysis) != self._followed:
             self._followed = self._key(analysis)
-            self.job.start(lambda progress: self._compute(analysis, progress))
-
-    def _receive(self, result: Any) -> None:
-        self._show(result)
-        self._follow()
+            self.job.start(partial(self._compute, analysis), 0.0 if self._is_slow else math.inf)

@@ -35,7 +35,11 @@ class Presentation(QFrame):
         self.title, self._hints = label(role="title"), label(role="muted")
         self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.setObjectName("header")
-        self.setLayout(line := row(self.title, self._hints, icon_button(appearance, "close", "Leave the presentation", self.toggle)))
+        self.setLayout(
+            line := row(
+                self.title, self._hints, icon_button(appearance, "close", "Leave the presentation", self.toggle)
+            )
+        )
         line.setContentsMargins(LARGE, SMALL, SMALL, SMALL)
         line.setStretch(0, 1)
         self.hide()
@@ -75,7 +79,9 @@ class Presentation(QFrame):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """These keys come before whatever has the focus, since nobody can see where that is."""
-        is_ours = isinstance(watched, QWidget) and watched.window() is self.window() and not isinstance(watched, QLineEdit)
+        is_ours = (
+            isinstance(watched, QWidget) and watched.window() is self.window() and not isinstance(watched, QLineEdit)
+        )
         if is_ours and isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
             act = None if event.modifiers() & Qt.KeyboardModifier.ControlModifier else self._keys.get(event.key())
             if act and not self._session.is_in_gesture:

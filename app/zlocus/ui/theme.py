@@ -96,7 +96,6 @@ class Appearance(QObject):
                 icon.addPixmap(pixmap, mode)
         owner.setIcon(icon)
 
-
     def _larger_type(self) -> str:
         size = QApplication.font().pointSizeF() * (1 + 0.6 * (self._zoom - 1))
         return f"QWidget {{ font-size: {size:.1f}pt; }}" if self._zoom != 1 else ""

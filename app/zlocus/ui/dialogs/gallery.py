@@ -21,7 +21,9 @@ _MOST_BRANCHES_DRAWN = 20
 
 
 class GalleryDialog(QDialog):
-    def __init__(self, parent: QWidget, session: Session, appearance: Appearance, on_open: Callable[[Path], object]) -> None:
+    def __init__(
+        self, parent: QWidget, session: Session, appearance: Appearance, on_open: Callable[[Path], object]
+    ) -> None:
         super().__init__(parent)
         self._appearance, self._on_open = appearance, on_open
         found = [(read_project(path), path) for path in EXAMPLES.glob(f"*{SUFFIX}")]
@@ -30,7 +32,10 @@ class GalleryDialog(QDialog):
         self.setWindowTitle("Examples")
         self._search = QLineEdit(placeholderText="Search the names and notes", clearButtonEnabled=True)
         describe(self._search, "Search the examples")
-        self.list = QListWidget(viewMode=QListWidget.ViewMode.IconMode, wordWrap=True, movement=QListWidget.Movement.Static)
+        self.list = QListWidget()
+        self.list.setViewMode(QListWidget.ViewMode.IconMode)
+        self.list.setMovement(QListWidget.Movement.Static)
+        self.list.setWordWrap(True)
         describe(self.list, "Examples", "Double-click one to open a copy of it")
         self.list.setObjectName("gallery")
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
@@ -87,7 +92,9 @@ class GalleryDialog(QDialog):
 
     def _filter(self, text: str) -> None:
         words = text.casefold().split()
-        matches = [index for index, (project, _) in enumerate(self._examples) if all(w in _text_of(project) for w in words)]
+        matches = [
+            index for index, (project, _) in enumerate(self._examples) if all(w in _text_of(project) for w in words)
+        ]
         for index in range(self.list.count()):
             self.list.setRowHidden(index, index not in matches)
         named = [index for index in matches if all(word in self._examples[index][0].name.casefold() for word in words)]
@@ -95,7 +102,9 @@ class GalleryDialog(QDialog):
 
     def _show_notes(self, index: int) -> None:
         self._open.setEnabled(index >= 0)
-        self.notes.setText(" ".join(self._examples[index][0].notes.split()) if index >= 0 else "No example has those words.")
+        self.notes.setText(
+            " ".join(self._examples[index][0].notes.split()) if index >= 0 else "No example has those words."
+        )
 
     def _open_current(self) -> None:
         self.accept()

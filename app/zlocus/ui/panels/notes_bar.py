@@ -20,7 +20,10 @@ class NotesBar(QFrame):
         self.text = label(wraps=True)
         self.text.setAccessibleName("Notes")
         self.setObjectName("notes")
-        buttons = icon_button(appearance, "edit", "Edit the name and notes", self.edit), icon_button(appearance, "close", "Hide the notes", self.hide)
+        buttons = (
+            icon_button(appearance, "edit", "Edit the name and notes", self.edit),
+            icon_button(appearance, "close", "Hide the notes", self.hide),
+        )
         self.setLayout(line := row(self.text, *buttons, spacing=SMALL))
         line.setContentsMargins(LARGE, SMALL, MEDIUM, SMALL)
         line.setStretch(0, 1)

@@ -27,7 +27,9 @@ def paint_damping_grid(canvas: Canvas, sample_time: float, region: tuple[float, 
     spirals = {
         damping: point_at(damping, _spread(lowest, highest, frequency_at_nyquist(damping))) for damping in _DAMPINGS
     }
-    step = round_step((highest - lowest) * _PIXELS_BETWEEN_FREQUENCIES * theme.zoom / canvas.frame.rect.height() / sample_time / 1.2)
+    step = round_step(
+        (highest - lowest) * _PIXELS_BETWEEN_FREQUENCIES * theme.zoom / canvas.frame.rect.height() / sample_time / 1.2
+    )
     frequencies = [value for value in multiples(lowest / sample_time, highest / sample_time, step) if value]
     dampings = np.sin(np.linspace(0, math.pi / 2, _POINTS))
     arcs = {frequency: point_at(dampings, frequency * sample_time) for frequency in frequencies}

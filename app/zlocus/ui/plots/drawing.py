@@ -1,16 +1,12 @@
 """Plots drawn with their title, legend and axes on any surface: an image, SVG or a page."""
 
-from collections.abc import Sequence
-
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
-from PySide6.QtWidgets import QComboBox, QLabel
 
 from zlocus.ui.plots.frame import Frame
-from zlocus.ui.plots.legend import Entry, Legend, paint_legend
+from zlocus.ui.plots.legend import Entry, paint_legend
 from zlocus.ui.plots.view import PlotView, axis_room
 from zlocus.ui.theme import MEDIUM, SMALL, Theme, scaled_font
-from zlocus.ui.widgets.controls import Card, card_of
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _UNDER = Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop

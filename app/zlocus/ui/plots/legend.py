@@ -56,7 +56,9 @@ def paint_legend(painter: QPainter, entries: list[Entry], box: QRectF, theme: Th
             _paint_mark(painter, mark, getattr(theme, entry.colour), left, middle)
             left += _MARK
         painter.setPen(QColor(theme.muted))
-        painter.drawText(QRectF(left + SMALL, box.top(), width + 4, box.height()), Qt.AlignmentFlag.AlignVCenter, entry.text)
+        painter.drawText(
+            QRectF(left + SMALL, box.top(), width + 4, box.height()), Qt.AlignmentFlag.AlignVCenter, entry.text
+        )
         left += SMALL + width + LARGE
 
 

@@ -7,7 +7,6 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from zlocus.lti.quantities import rounded
 from zlocus.session.session import Session
-from zlocus.simulation.step import Signal as Samples
 from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas, Glyph
 from zlocus.ui.plots.view import PlotView
 from zlocus.ui.theme import faded

@@ -45,7 +45,9 @@ def dashes(frame: Frame, pixels: Complexes, zoom: float) -> Complexes:
         return starts
     lengths = abs(ends - starts)
     reached = np.cumsum(lengths)
-    marks = np.add.outer(np.arange(0, min(reached[-1], _LONGEST_DASHED), 10 * zoom), [0.0, 4.5 * zoom]).clip(max=reached[-1])
+    marks = np.add.outer(np.arange(0, min(reached[-1], _LONGEST_DASHED), 10 * zoom), [0.0, 4.5 * zoom]).clip(
+        max=reached[-1]
+    )
     segment = np.searchsorted(reached, marks)
     pieces = ends[segment] - (ends - starts)[segment] * (reached[segment] - marks) / lengths[segment]
     pieces[abs(pieces[:, 1] - pieces[:, 0]) > 5 * zoom] = np.nan

@@ -16,9 +16,9 @@ from zlocus.ui.dialogs.choosing import choose_save_path
 from zlocus.ui.dialogs.messages import tell
 from zlocus.ui.plots.drawing import draw_plots
 from zlocus.ui.plots.legend import Legend
-from zlocus.ui.widgets.controls import card_of
 from zlocus.ui.plots.view import PlotView
 from zlocus.ui.theme import LARGE
+from zlocus.ui.widgets.controls import card_of
 
 _IMAGE_SCALE = 2
 
@@ -69,7 +69,14 @@ def _draw(device: QPaintDevice, view: PlotView) -> None:
     legends = card.findChildren(Legend) if (card := card_of(view)) else []
     with QPainter(device) as painter:
         painter.fillRect(box, QColor(theme.surface))
-        draw_plots(painter, box.adjusted(LARGE, LARGE, -LARGE, -LARGE), view, theme, _title(view), legends[0].entries if legends else [])
+        draw_plots(
+            painter,
+            box.adjusted(LARGE, LARGE, -LARGE, -LARGE),
+            view,
+            theme,
+            _title(view),
+            legends[0].entries if legends else [],
+        )
 
 
 def _save(view: PlotView, suffix: str) -> None:

@@ -32,7 +32,8 @@ class _TimePlot(Plot):
         raise NotImplementedError
 
     def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
-        step, columns = analysis.step, {}
+        step = analysis.step
+        columns: dict[str, Reals] = {}
         for name, signal in (("y(t)", step.output), ("y(k)", step.samples), ("u(k)", step.control)):
             columns |= {f"time of {name} (s)": signal.time, name: signal.value}
         return columns

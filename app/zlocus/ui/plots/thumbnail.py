@@ -27,13 +27,20 @@ def thumbnail(analysis: Analysis | None, theme: Theme, ratio: float) -> QPixmap:
         painter.setBrush(QColor(theme.surface))
         painter.drawRoundedRect(QRectF(0.5, 0.5, width - 1, height - 1), 6, 6)
         if analysis:
-            _paint_plane(Canvas(painter, Frame(-2.15 - 1.15j, 0.15 + 1.15j, complex(3, height - 3), complex(height - 3, 3)), theme), analysis)
+            _paint_plane(
+                Canvas(
+                    painter, Frame(-2.15 - 1.15j, 0.15 + 1.15j, complex(3, height - 3), complex(height - 3, 3)), theme
+                ),
+                analysis,
+            )
             output = analysis.step.output
             points = points_of(output.time, output.value)[output.time <= analysis.duration]
             low, high = min(points.imag.min(), 0), max(points.imag.max(), 1)
             margin = 0.08 * (high - low)
             corners = complex(height + 2, height - MEDIUM), complex(width - MEDIUM, MEDIUM)
-            canvas = Canvas(painter, Frame(1j * (low - margin), complex(analysis.duration, high + margin), *corners), theme)
+            canvas = Canvas(
+                painter, Frame(1j * (low - margin), complex(analysis.duration, high + margin), *corners), theme
+            )
             canvas.rule(theme.guide, y=1.0, dashed=True)
             canvas.signal(points, theme.closed_loop, 1.6)
     return pixmap

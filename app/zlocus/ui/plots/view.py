@@ -6,8 +6,8 @@ from itertools import permutations
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QFontMetrics, QPainter, QPixmap, QShowEvent
-
 from PySide6.QtWidgets import QMenu
+
 from zlocus.arrays import Reals
 from zlocus.ui.plots.axes import Axis, Ticker
 from zlocus.ui.plots.canvas import Canvas

@@ -84,7 +84,11 @@ class ZPlane(Plot):
 
     def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
         gain, locus = analysis.loop.gain, analysis.locus
-        parts = {"closed-loop pole": analysis.loop.poles, "open-loop pole": gain.all_poles, "open-loop zero": gain.zeros}
+        parts = {
+            "closed-loop pole": analysis.loop.poles,
+            "open-loop pole": gain.all_poles,
+            "open-loop zero": gain.zeros,
+        }
         parts |= {f"branch {number}": branch for number, branch in enumerate(locus.offsets.T if locus else (), 1)}
         columns = {"gain factor of the branches": np.exp(np.minimum(locus.log_factors, 709))} if locus else {}
         for name, offsets in parts.items():

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QMenu
 
 from zlocus.analysis.damping import damping_and_frequency
@@ -24,7 +24,6 @@ from zlocus.session.session import Session
 from zlocus.ui.pacing import Paced
 from zlocus.ui.plots.canvas import Canvas, Glyph
 from zlocus.ui.plots.drags import AimDrag, GainDrag, RootDrag, Selection, rounded_root
-from zlocus.ui.plots.frame import as_complex
 from zlocus.ui.plots.plot import Drag
 from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
 from zlocus.ui.plots.view import GRAB_PIXELS

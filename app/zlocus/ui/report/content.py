@@ -43,7 +43,9 @@ def design_pieces(analysis: Analysis, title: str, theme: Theme) -> Iterator[str]
     yield _heading(f"Controller: {project.controller.title}")
     yield from _working(analysis.law.design.working())
     if project.filter.kind != "none":
-        yield _paragraph(f"The measurement passes through a filter first: {FILTER_TITLES[project.filter.kind].lower()}.")
+        yield _paragraph(
+            f"The measurement passes through a filter first: {FILTER_TITLES[project.filter.kind].lower()}."
+        )
     yield _heading("Figures and requirements")
     yield _figures(analysis, theme)
     yield from (_paragraph(advice) for advice in analysis.warnings)
@@ -76,7 +78,9 @@ def _paragraph(text: str) -> str:
 def _math(text: str) -> str:
     font = math_font()
     families = ", ".join(f"'{family}'" for family in font.families())
-    return f'<span style="font-family: {families}; font-size: {0.92 * font.pointSizeF():.1f}pt">{rich_text(text)}</span>'
+    return (
+        f'<span style="font-family: {families}; font-size: {0.92 * font.pointSizeF():.1f}pt">{rich_text(text)}</span>'
+    )
 
 
 def _working(working: Working) -> Iterator[str]:
@@ -85,7 +89,9 @@ def _working(working: Working) -> Iterator[str]:
             yield _equation(line.name, line.formula)
         elif isinstance(line, MatrixEquation):
             cells = "".join(
-                "<tr>" + "".join(f'<td align="right" style="padding: 0 6px">{_math(entry)}</td>' for entry in row) + "</tr>"
+                "<tr>"
+                + "".join(f'<td align="right" style="padding: 0 6px">{_math(entry)}</td>' for entry in row)
+                + "</tr>"
                 for row in line.rows
             )
             sides = "border-left: 1px solid black; border-right: 1px solid black"

@@ -1,7 +1,6 @@
 """The report without a window."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, Qt
@@ -19,7 +18,9 @@ from zlocus.ui.workspaces.design import DesignWorkspace
 def report_project(project: Project, title: str, path: Path) -> None:
     """The plots are drawn by a Design workspace that is never put on a screen."""
     analysis = analyze_without_locus(project)
-    application = QApplication.instance() or QApplication(["zlocus", *["-platform", "offscreen"] * (os.name == "posix")])
+    application = QApplication.instance() or QApplication(
+        ["zlocus", *["-platform", "offscreen"] * (os.name == "posix")]
+    )
     session, holder = Session(project), QWidget()
     try:
         workspace = DesignWorkspace(session, Appearance(holder, is_dark=False))

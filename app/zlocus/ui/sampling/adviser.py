@@ -13,10 +13,11 @@ from zlocus.project.requirements import REQUIREMENTS
 from zlocus.project.retiming import at_sample_time, retiming_note
 from zlocus.project.sampling_rules import Aliasing, aliasing, hold_as_lag
 from zlocus.sampling.methods import METHODS
+from zlocus.session.jobs import Work
 from zlocus.session.session import Session
 from zlocus.ui.sampling.adviser_views import AliasingCard, RuleTable, SweepCard, verdict
 from zlocus.ui.sampling.knobs import SampleTimeKnob, number_reader, optional_input, seconds_text
-from zlocus.ui.sampling.page import Page, Runner, Work, show_text
+from zlocus.ui.sampling.page import PATIENCE_SECONDS, Page, show_text
 from zlocus.ui.sampling.source import TYPED, Expression
 from zlocus.ui.sampling.tables import TableCard
 from zlocus.ui.theme import Appearance, scaled_font
@@ -53,7 +54,9 @@ class AdviserPage(Page):
         super().__init__(session, appearance)
         self.result: Advice | None = None
         self.tried: Trial | None = None
-        self._trial_runner = Runner(session, self._show_trial, self.show_mistake)
+        self._trial_job = session.new_job()
+        self._trial_job.finished.connect(self._show_trial)
+        self._trial_job.failed.connect(self.show_mistake)
         self._source = Choice(
             "Source of the loop", {"project": "The project", TYPED: "Typed in"}, self._switch, "quiet"
         )
@@ -85,7 +88,7 @@ class AdviserPage(Page):
         rules = TableCard("Rules of thumb", self.table, hint, most_rows=10)
         charts = side_by_side((self.sweep, 1), (self.aliasing, 1))
         self.lay_out(one_above_another((charts, 62), (rules, 38)), loop, advice, trial)
-        self.runner.job.progressed.connect(self._show_progress)
+        self.job.progressed.connect(self._show_progress)
         self._period.changed.connect(self._try)
         self.table.picked.connect(self._period.show_exactly)
         for chart in self.sweep.charts:
@@ -129,7 +132,7 @@ class AdviserPage(Page):
 
     def dim(self) -> None:
         super().dim()
-        self._trial_runner.cancel()
+        self._trial_job.cancel()
         self.result = None
         for widget in (self.table, self._adopt, *self._findings):
             widget.setEnabled(False)
@@ -156,7 +159,7 @@ class AdviserPage(Page):
                 None if trial.refusal else aliasing(project, advice.continuous, advice.margins.crossover, period),
             )
 
-        self._trial_runner.run(work)
+        self._trial_job.start(work, PATIENCE_SECONDS)
 
     def _show_trial(self, outcome: tuple[Advice, Trial, Aliasing | None]) -> None:
         advice, trial, responses = outcome
@@ -181,7 +184,7 @@ class AdviserPage(Page):
             "To allow for the hold in s, put this lag in series with the plant:",
         )
         self._lag_formula.show_formula("G_{h}(s)", model_formula(hold_as_lag(period)))
-        is_current = not self.runner.job.is_running and period == self._period.value
+        is_current = not self.job.is_running and period == self._period.value
         self._adopt.setEnabled(is_current and not trial.refusal and period != self.session.project.sample_time)
 
     def _adopt_tried(self) -> None:

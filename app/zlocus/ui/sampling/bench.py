@@ -6,11 +6,12 @@ from zlocus.errors import InputError
 from zlocus.lti.quantities import HERTZ, SECONDS, rounded, significant, with_prefix
 from zlocus.sampling.filters import LONGEST_AVERAGE
 from zlocus.sampling.reconstruction import HOLD_TITLES
+from zlocus.session.jobs import Work
 from zlocus.session.session import Session
 from zlocus.simulation.bench import FILTER_TITLES, LARGEST_MULTIPLE, LEAST_ALPHA, Bench, BenchRun, run_bench
 from zlocus.ui.sampling.bench_views import BenchViews
 from zlocus.ui.sampling.knobs import Knob, SampleTimeKnob, number_reader, seconds_text
-from zlocus.ui.sampling.page import Page, Work
+from zlocus.ui.sampling.page import Page
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import Choice, check_box, label, restyle
 from zlocus.ui.widgets.side_panel import Group

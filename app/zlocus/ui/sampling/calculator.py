@@ -9,6 +9,7 @@ from zlocus.lti.quantities import rounded
 from zlocus.lti.writing import model_text
 from zlocus.sampling.calculator import Calculation, inversion_steps, series_steps, transform_steps
 from zlocus.sampling.difference import read_discrete
+from zlocus.session.jobs import Work
 from zlocus.session.session import Session
 from zlocus.simulation.open_step import open_impulse
 from zlocus.simulation.step import Signal
@@ -18,7 +19,7 @@ from zlocus.ui.plots.legend import DASHES
 from zlocus.ui.plots.picture import Picture, Rule, Series, points_of
 from zlocus.ui.sampling.drawing import curve, style
 from zlocus.ui.sampling.knobs import Knob, SampleTimeKnob, number_reader
-from zlocus.ui.sampling.page import Page, Work
+from zlocus.ui.sampling.page import Page
 from zlocus.ui.sampling.source import IN_S, IN_Z, PLANT, TYPED, Source, read_in_s
 from zlocus.ui.sampling.tables import TableCard, WideTable
 from zlocus.ui.sampling.working_card import WorkingCard

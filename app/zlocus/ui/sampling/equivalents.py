@@ -21,11 +21,12 @@ from zlocus.project.equivalents import (
 from zlocus.project.evaluation import control_law
 from zlocus.project.retiming import with_controller
 from zlocus.sampling.half_plane import left_half_plane_image
+from zlocus.session.jobs import Work
 from zlocus.session.session import Session
 from zlocus.ui.sampling.equivalent_charts import EquivalentCharts
 from zlocus.ui.sampling.knobs import SampleTimeKnob, frequency_input
 from zlocus.ui.sampling.method_table import MethodTable
-from zlocus.ui.sampling.page import Page, Work, show_text
+from zlocus.ui.sampling.page import Page, show_text
 from zlocus.ui.sampling.source import CONTROLLER, IN_S, PLANT, Source, read_in_s
 from zlocus.ui.sampling.tables import TableCard
 from zlocus.ui.theme import Appearance

@@ -1,14 +1,13 @@
 """What the pages share: a side panel, a board, and work that follows their inputs."""
 
 import time
-from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
 from zlocus.errors import InputError
-from zlocus.progress import Progress
+from zlocus.session.jobs import Work
 from zlocus.session.session import Session
 from zlocus.ui.plots.chart import Chart
 from zlocus.ui.theme import Appearance
@@ -16,38 +15,7 @@ from zlocus.ui.widgets.controls import column
 from zlocus.ui.widgets.input import Input
 from zlocus.ui.widgets.side_panel import SidePanel
 
-Work = Callable[[Progress], object]
-
-_PATIENCE_SECONDS = 0.25
-
-
-class Runner:
-    """Lets recent work finish before the newest starts, so that results keep coming while a slider moves."""
-
-    def __init__(
-        self, session: Session, on_result: Callable[[Any], object], on_mistake: Callable[[InputError], object]
-    ) -> None:
-        self.job = session.new_job()
-        self._waiting: Work | None = None
-        self._started = 0.0
-        self.job.finished.connect(on_result)
-        self.job.failed.connect(lambda mistake: self._waiting or on_mistake(mistake))
-        for signal in (self.job.finished, self.job.failed):
-            signal.connect(lambda _: self._start_waiting())
-
-    def run(self, work: Work) -> None:
-        self._waiting = work
-        if not self.job.is_running or time.monotonic() - self._started > _PATIENCE_SECONDS:
-            self._start_waiting()
-
-    def cancel(self) -> None:
-        self._waiting = None
-        self.job.cancel()
-
-    def _start_waiting(self) -> None:
-        if work := self._waiting:
-            self._waiting, self._started = None, time.monotonic()
-            self.job.start(work)
+PATIENCE_SECONDS = 0.25
 
 
 class Page(QWidget):
@@ -56,10 +24,12 @@ class Page(QWidget):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
         self.session, self.appearance = session, appearance
-        self.runner = Runner(session, self.show_result, self._fail)
+        self.job = session.new_job()
+        self.job.finished.connect(self.show_result)
+        self.job.failed.connect(self._fail)
         self._is_stale = True
-        self.runner.job.finished.connect(lambda _: self.show_mistake(None))
-        self.runner.job.progressed.connect(self._dim_slow_work)
+        self.job.finished.connect(lambda _: self.show_mistake(None))
+        self.job.progressed.connect(self._dim_slow_work)
         self._asked = 0.0
 
     def lay_out(self, board: QWidget, *groups: QWidget) -> None:
@@ -91,13 +61,13 @@ class Page(QWidget):
         try:
             work = self.plan()
         except InputError as mistake:
-            self.runner.cancel()
+            self.job.cancel()
             self._fail(mistake)
             return
         if all(field.is_valid for field in self.side.findChildren(Input) if field.isVisibleTo(self.side)):
-            self.runner.run(work)
+            self.job.start(work, PATIENCE_SECONDS)
         else:
-            self.runner.cancel()
+            self.job.cancel()
             self.dim()
 
     def fit_charts(self) -> None:
@@ -109,15 +79,15 @@ class Page(QWidget):
             self.refresh()
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self._is_stale |= self.runner.job.is_running
-        self.runner.cancel()
+        self._is_stale |= self.job.is_running
+        self.job.cancel()
 
     def _fail(self, mistake: InputError) -> None:
         self.show_mistake(mistake)
         self.dim()
 
     def _dim_slow_work(self) -> None:
-        if time.monotonic() - self._asked > 2 * _PATIENCE_SECONDS:
+        if time.monotonic() - self._asked > 2 * PATIENCE_SECONDS:
             self.dim()
 
 

@@ -6,13 +6,14 @@ from zlocus.design.direct import Direct
 from zlocus.errors import InputError
 from zlocus.lti.formula import model_formula, roots_summary
 from zlocus.lti.quantities import rounded
-from zlocus.lti.working import Equation, Working, model_equation
+from zlocus.lti.working import model_equation
 from zlocus.lti.writing import model_text
 from zlocus.project.resampling import Resampling, Version, study_resampling
 from zlocus.project.retiming import with_controller
 from zlocus.sampling.continuous import INVERSES
 from zlocus.sampling.difference import read_discrete
 from zlocus.sampling.methods import METHODS
+from zlocus.session.jobs import Work
 from zlocus.session.session import Session
 from zlocus.ui.plots.chart import Chart, ChartCard
 from zlocus.ui.plots.legend import DASHES

@@ -3,20 +3,17 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from flint import fmpq
 from PySide6.QtCore import Signal
 
 from zlocus.design.emulation import Emulation
 from zlocus.errors import InputError
-from zlocus.lti.exact import exact
 from zlocus.lti.expression import read_model
 from zlocus.lti.model import Model
-from zlocus.lti.quantities import significant
-from zlocus.lti.roots import Root
 from zlocus.lti.writing import model_text
 from zlocus.project.document import Project
 from zlocus.project.plant import plant_model, process_of
 from zlocus.project.retiming import continuous_controller, continuous_plant, own_controller
+from zlocus.session.starting import short_text
 from zlocus.ui.widgets.controls import Choice
 from zlocus.ui.widgets.input import Input
 from zlocus.ui.widgets.side_panel import Group
@@ -29,13 +26,7 @@ def _controller_in_s(project: Project) -> str:
     controller = project.controller
     if isinstance(controller, Emulation) and not controller.compensator:
         return controller.tf
-    model = continuous_controller(project)
-    zeros, poles = (tuple(Root(*map(_short, root)) for root in side) for side in (model.zeros, model.poles))
-    return model_text(replace(model, gain=_short(model.gain), zeros=zeros, poles=poles))
-
-
-def _short(number: fmpq) -> fmpq:
-    return exact(significant(float(number), 6))
+    return short_text(continuous_controller(project))
 
 
 def _plant_in_s(project: Project) -> str:

@@ -171,6 +171,4 @@ class Card(QFrame):
 
 
 def card_of(widget: QWidget | None) -> Card | None:
-    while widget and not isinstance(widget, Card):
-        widget = widget.parentWidget()
-    return widget
+    return widget if widget is None or isinstance(widget, Card) else card_of(widget.parentWidget())

@@ -56,7 +56,9 @@ class Pages(QStackedWidget):
             key = f"layout/{title}/{number}"
             if isinstance(state := self._settings.value(key), QByteArray):
                 splitter.restoreState(state)
-            splitter.splitterMoved.connect(lambda *_, own=splitter, key=key: self._settings.setValue(key, own.saveState()))
+            splitter.splitterMoved.connect(
+                lambda *_, own=splitter, key=key: self._settings.setValue(key, own.saveState())
+            )
 
     def _open_view(self) -> None:
         """A project that asks for no view leaves the user where they are."""

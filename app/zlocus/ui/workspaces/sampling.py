@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from zlocus.project.opening import Opening
 from zlocus.session.session import Session
 from zlocus.ui.sampling.adviser import AdviserPage
 from zlocus.ui.sampling.bench import BenchPage
@@ -46,6 +47,10 @@ class SamplingWorkspace(Workspace):
     @property
     def page(self) -> Page:
         return self._built[self.tabs.tabText(self.tabs.currentIndex())]
+
+    def open_at(self, opening: Opening) -> None:
+        if opening.page in _PAGES:
+            self.tabs.setCurrentIndex(list(_PAGES).index(opening.page))
 
     def _show_current(self) -> None:
         title = self.tabs.tabText(self.tabs.currentIndex())

@@ -16,6 +16,7 @@ from zlocus.arrays import Complexes
 from zlocus.errors import InputError
 from zlocus.lti.formula import Formula
 from zlocus.progress import Progress
+from zlocus.project.opening import Opening
 from zlocus.session.session import Session
 from zlocus.ui.stability.design_point import DesignPoint
 from zlocus.ui.stability.map_card import MapCard
@@ -65,6 +66,10 @@ class StabilityWorkspace(Workspace):
             (self._task.outdated, self._dim),
         ):
             signal.connect(slot)
+
+    def open_at(self, opening: Opening) -> None:
+        if opening.polynomial:
+            self.show_polynomial(opening.polynomial)
 
     def show_polynomial(self, text: str) -> None:
         """Switch to a typed polynomial, tested against the usual boundary."""

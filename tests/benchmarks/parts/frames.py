@@ -1,0 +1,97 @@
+"""From a pointer event to painted pixels."""
+
+import time
+from statistics import median
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QWidget
+
+from benchmarks.parts.common import LOOPS, delayed, line, of_order, spread, table, timed
+from benchmarks.parts.window import flush, gain_frames, open_studio, root_frames, slider_frames
+from support.studio import move, press, release
+
+FRAMES, ROUNDS = 80, 3
+_POINTER_MS = 16
+
+
+class BarePlots(QWidget):
+    """Five pyqtgraph plots with the sizes of the studio's, each with one thin curve of 300 points."""
+
+    def __init__(self, studio):
+        super().__init__()
+        design = studio.window.pages.design
+        self.resize(studio.window.size())
+        self._curves = []
+        for own in (design.zplane.plot, *design.bode.plots, *design.step.plots):
+            plot = pg.PlotWidget(self)
+            plot.setGeometry(own.rect().translated(own.mapTo(studio.window, own.rect().topLeft())))
+            plot.setRange(xRange=(0, 10), yRange=(-1, 1))
+            self._curves.append(plot.plot())
+
+    def times(self, count):
+        def repaint(frame):
+            for curve in self._curves:
+                curve.setData(x, np.sin(x + frame / 10))
+            flush()
+
+        x = np.linspace(0, 10, 300)
+        self.show()
+        QTest.qWaitForWindowExposed(self)
+        times = timed(repaint, count + 5)[5:]
+        self.hide()
+        return times
+
+
+def following(studio, loop, moves=150):
+    """With the pointer moving at 60 Hz: the gaps between paintings of the handle, and between new analyses."""
+    studio.open(loop.project())
+    origin, sent, painted, analyzed = studio.pixel(loop.zero), [], [], []
+    events, timer = QEventLoop(), QTimer(interval=_POINTER_MS, timerType=Qt.TimerType.PreciseTimer)
+
+    def on_move():
+        sent.append(None)
+        move(studio.zplane, origin - 10 - abs(len(sent) % 40 - 20), modifiers=Qt.KeyboardModifier.ShiftModifier)
+        if len(sent) == moves:
+            events.quit()
+
+    timer.timeout.connect(on_move)
+    studio.zplane.overlays.append(lambda _: painted.append(time.perf_counter()))
+    counting = studio.session.evaluated.connect(lambda: analyzed.append(time.perf_counter()))
+    press(studio.zplane, origin)
+    timer.start()
+    events.exec()
+    timer.stop()
+    studio.zplane.overlays.pop()
+    studio.session.disconnect(counting)
+    release(studio.zplane, origin)
+    stopped = time.perf_counter()
+    studio.settle()
+    return spread(np.diff(painted)), spread(np.diff(analyzed)), f"{1e3 * (time.perf_counter() - stopped):.0f}"
+
+
+def main():
+    with open_studio() as studio:
+        studio.settle()
+        bare = BarePlots(studio)
+        table("Loop", "Drag of", "Frame", "Five bare plots", "Ratio")
+        for name in ("Antenna", "Flexible"):
+            for what, frames in (
+                ("a zero", root_frames),
+                ("the gain", gain_frames),
+                ("the sample time", slider_frames),
+            ):
+                own, baseline = [], []
+                for _ in range(ROUNDS):
+                    baseline += bare.times(FRAMES // 2)
+                    own += frames(studio, LOOPS[name], FRAMES)
+                line(name, what, spread(own), spread(baseline), f"{median(own) / median(baseline):.1f}")
+        table("Loop", "Between paintings of the handle", "Between new margins and steps", "Complete after the release")
+        for name, loop in (("500 samples of dead time", delayed(500)), ("Order 40", of_order(40))):
+            line(name, *following(studio, loop))
+
+
+if __name__ == "__main__":
+    main()

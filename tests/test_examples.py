@@ -1,0 +1,124 @@
+"""Each example's notes, against what the example does."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import zlocus
+from zlocus.data import EXAMPLES
+from zlocus.design.emulation import Emulation
+from zlocus.project.document import with_number
+from zlocus.project.evaluation import analyze_without_locus
+from zlocus.project.keeping import kept_analyses
+from zlocus.project.simulating import run_scenario
+
+NAMES = sorted(path.stem for path in EXAMPLES.glob("*.zlocus"))
+
+
+def margin(analysis):
+    return analysis.margins.phase.value
+
+
+def overshoot(analysis):
+    return analysis.figures.overshoot
+
+
+def continuous_overshoot(analysis):
+    return 100 * (analysis.continuous.step.value.max() - 1)
+
+
+def limited_overshoot(analysis):
+    return 100 * (run_scenario(analysis).output.value.max() - 1)
+
+
+def with_parameter(analysis, name, value):
+    project = analysis.project
+    return analyze_without_locus(replace(project, parameters=with_number(project.parameters, name, value)))
+
+
+def gain(analysis):
+    return float(analysis.law.feedback.gain)
+
+
+def gain_ratio(analysis, frequency):
+    """Of C(z) to C(s)."""
+    z, s = np.exp(1j * frequency * analysis.project.sample_time), 1j * frequency
+    (b, a), (q, p) = analysis.law.feedback.polynomials(), analysis.law.continuous.polynomials()
+    return np.polyval(b, z) / np.polyval(a, z) * np.polyval(p, s) / np.polyval(q, s)
+
+
+def noise(analysis):
+    u = run_scenario(analysis).u
+    return u[len(u) // 2 :].std()
+
+
+def prewarped(analysis, frequency):
+    return analyze_without_locus(
+        replace(analysis.project, controller=Emulation(analysis.project.controller.tf, prewarp=frequency))
+    )
+
+
+# For each example, from its analysis and those of its kept designs: words in its notes, or statements that hold.
+CLAIMS = {
+    "aliasing": lambda a: [a.project.view.page == "Signal bench"],
+    "antenna": lambda a: [f"{overshoot(a):.1f} % overshoot", f"margin of {margin(a):.0f}°"],
+    "antenna-by-emulation": lambda a: [f"by {continuous_overshoot(a):.0f} %, the", f"by {overshoot(a):.0f} %, because"],
+    "antenna-deadbeat": lambda a, calm: [
+        f"by {overshoot(a):.0f} %",
+        a.figures.overshoot_sampled == 0,
+        overshoot(calm) == 0,
+    ],
+    "antenna-ringing": lambda a: [f"of {margin(a):.0f}°", f"z = −{-a.closed_loop_poles.real.min():.2f}"],
+    "antenna-w-plane": lambda a: [f"margin of {margin(a):.0f}°"],
+    "buck-converter": lambda a: [
+        f"{a.margins.crossover / 2000 / np.pi:.1f} kHz",
+        f"of {margin(a):.0f}°",
+        a.requirements_met,
+    ],
+    "dc-motor": lambda a: [
+        f"of {margin(a):.0f}°",
+        f"to {margin(with_parameter(a, 'J', 0.03)):.0f}°",
+        a.requirements_met,
+    ],
+    "estimator-commands": lambda a, error: [f"by {overshoot(a):.1f} %", f"by {overshoot(error):.0f} %"],
+    "flexible-drive": lambda a, bare: [f"is {margin(a):.0f}°", not bare.stable],
+    "heater-with-dead-time": lambda a: [f"is {margin(a):.0f}°", f"across {a.plant.lag} samples"],
+    "imc-inverse-response": lambda a: [f"to −{-a.step.output.value.min():.2f}"],
+    "imc-two-lags": lambda a: [f"is {margin(a):.0f}°"],
+    "lead-tustin-or-zoh": lambda a, held: [
+        f"gain of {gain(a):.2f}",
+        f"gives {gain(held):.0f},",
+        abs(gain_ratio(a, 5) - 1) < 0.01 < 0.05 < abs(gain_ratio(held, 5)) - 1,
+    ],
+    "levitator-rst": lambda a: [
+        f"{overshoot(a):.0f} % overshoot",
+        f"is {a.loop.peak_sensitivity:.0f}:",
+        a.requirements_met,
+    ],
+    "levitator-state-space": lambda a: ["from {:.2g} to {:.2g} times".format(*a.loop.stable_gains[0])],
+    "noise-filters": lambda a, bare: [f"from {margin(bare):.0f}° down to {margin(a):.0f}°", noise(a) < noise(bare) / 2],
+    "prewarping": lambda a: [abs(gain_ratio(a, 2) - 1) < 1e-12, abs(gain_ratio(prewarped(a, 4.0), 2) - 1) > 0.2],
+    "range-of-k": lambda a: ["from {:.0f} to {:.0f}.".format(*(2 * end for end in a.loop.stable_gains[0]))],
+    "satellite-matched": lambda a: [
+        f"of {gain(a):.4f}",
+        f"from {continuous_overshoot(a):.0f} % to {overshoot(a):.0f} %",
+    ],
+    "smith-predictor": lambda a, bare: [f"of {margin(bare):.0f}°", overshoot(a) < 15],
+    "stability-triangle": lambda a: [a.project.view.polynomial == "z^2+a1 z+a2"],
+    "three-state-feedback": lambda a: [
+        f"of {margin(a):.1f}° at {a.margins.crossover:.2f} rad/s",
+        f"below {a.loop.stable_gains[0][0]:.2f} times",
+    ],
+    "windup": lambda a, held: [f"by {limited_overshoot(a):.0f} %", f"to {limited_overshoot(held):.0f} %"],
+}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_notes_are_true(name):
+    analysis = zlocus.analyze(zlocus.load(EXAMPLES / f"{name}.zlocus"))
+    notes = re.sub(r"\s+", " ", analysis.project.notes)
+    assert analysis.stable
+    for claim in CLAIMS[name](analysis, *kept_analyses(analysis.project)):
+        assert claim in notes if isinstance(claim, str) else claim
