@@ -9,14 +9,14 @@ from pathlib import Path
 from zlocus.errors import InputError
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, contents: str | bytes) -> None:
     target = path.resolve()
     draft = target.parent / f".zlocus-{uuid.uuid4().hex}.tmp"
     try:
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"{path.name} cannot be written: it is read-only.")
-        with draft.open("x", encoding="utf-8", errors="replace", newline="\n") as file:
-            file.write(text)
+        with draft.open("xb") as file:
+            file.write(contents if isinstance(contents, bytes) else contents.encode(errors="replace"))
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

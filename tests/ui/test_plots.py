@@ -49,7 +49,7 @@ def test_the_eraser_and_the_delete_key(studio):
     studio.click_plane(-0.2)
     assert studio.project.controller.tf.endswith("(z-0.905)/z")
     studio.click_plane(0)
-    assert "Delete a zero first" in studio.results.advice.text()
+    assert "Delete a zero first" in studio.window.toast.text()
     studio.click("Select and drag")
     studio.click_plane(0.905)
     assert studio.keys("Delete").law.feedback.factored.order == 0

@@ -60,7 +60,7 @@ def test_designs_are_kept_compared_and_restored(studio):
     studio.click("Keep design")
     studio.type("Name of design 1", "<b>lead")
     studio.click("Keep design")
-    assert "kept already" in studio.results.advice.text()
+    assert "kept already" in studio.window.toast.text()
     studio.type("Sample time", "0.5")
     second = studio.choose("Kind of controller", "Deadbeat")
     assert parse_project(project_text(studio.project)) == studio.project

@@ -62,7 +62,7 @@ def test_states_and_estimates(studio):
 
 
 def test_a_mistake_in_a_hidden_block_brings_it_into_view(studio):
-    page = studio.go_to("Simulation")
     studio.open(project_of("1/s", 1.0, "0.5", actuator="1/(s+"))
+    page = studio.go_to("Simulation")
     assert studio.widget("Actuator").property("invalid")
     assert page.run is None

@@ -19,6 +19,8 @@ _LONG_LAG = 12
 _EXACT_UP_TO_ORDER = 64
 _EXACT_MODEL_UP_TO_ORDER = 24
 _FEW_POLES = 16
+# The rounding of z grows with its power, while its logarithm comes from the offset.
+_LONGEST_PLAIN_LAG = 128
 _NEWTON_STEPS = 4
 _FLATTEST_SLOPE = 1e-3
 _TRACE = 1e-40
@@ -59,7 +61,7 @@ def _few_simple_roots(loop: Factored) -> Complexes | None:
     """For the common case, in plain floats: eigenvalues polished by Newton's method. None if any is in doubt."""
     if not 0 < loop.order <= _FEW_POLES:
         return None
-    guesses, roots = _companion_roots(loop, np.zeros(1, complex))[0].tolist(), []
+    guesses, roots = _eigenvalues(loop), []
     for guess in (guess for guess in guesses if guess.imag >= 0):
         root, apart = guess, sorted(abs(guess - other) for other in [0, *guesses])[1]
         for _ in range(3):
@@ -75,6 +77,17 @@ def _few_simple_roots(loop: Factored) -> Complexes | None:
             return None
         roots += [root, root.conjugate()] if root.imag else [root]
     return np.array(roots, complex) if len(roots) == loop.order else None
+
+
+def _eigenvalues(loop: Factored) -> list[complex]:
+    """Of the companion matrix in δ, which LAPACK balances. None of them, if it leaves the range of floats."""
+    polynomial = expand(loop.all_poles).real
+    polynomial[loop.order - len(loop.zeros) :] += loop.gain * expand(loop.zeros).real
+    if not 1e-200 < abs(polynomial[-1]) <= abs(polynomial).max() < 1e200:
+        return []
+    companion = np.eye(loop.order, k=-1)
+    companion[0] = polynomial[1:] / -polynomial[0]
+    return np.linalg.eigvals(companion).astype(complex).tolist()
 
 
 def sensitivity_model(loop: Model) -> Model:
@@ -155,16 +168,29 @@ def _step(loop: Factored, log_factors: Complexes, points: Complexes, repulsion: 
     zero_slope, pole_slope = (1 / from_zeros).sum(axis=0), (1 / from_poles).sum(axis=0)
     if loop.lag:
         pole_slope += loop.lag / (1 + points)
-    if loop.order <= _FEW_POLES and abs(log_factors.real + loop.log_gain.real).max() < 300:
-        value = np.exp(log_factors + loop.log_gain) * from_zeros.prod(axis=0) / from_poles.prod(axis=0)
-        value = value / (1 + points) ** loop.lag if loop.lag else value
-    else:
-        log_value = loop.log_at(points) + log_factors
-        value = np.exp(np.clip(log_value.real, -700, 700) + 1j * log_value.imag)
+    value = np.exp(log_factors + loop.log_gain) * from_zeros.prod(axis=0) / from_poles.prod(axis=0)
+    if loop.lag:
+        value *= _power(1 / (1 + points), loop.lag)
+    # Only where the plain product may have left the range of floats is it worth taking logarithms.
+    size = abs(value)
+    is_doubtful = (
+        ~((size > 1e-60) & (size < 1e60)) | (len(loop.roots) > 2 * _FEW_POLES) | (loop.lag > _LONGEST_PLAIN_LAG)
+    )
+    if is_doubtful.any():
+        log_value = loop.log_at(points[is_doubtful]) + log_factors[is_doubtful]
+        value[is_doubtful] = np.exp(np.clip(log_value.real, -700, 700) + 1j * log_value.imag)
     residual = 1 + value
     step = 1 / ((pole_slope + zero_slope * value) / residual - repulsion)
     # A root that lands on an open-loop root, or whose residual is mere rounding, can get no better.
-    return np.where(np.isfinite(step) & (abs(residual) >= 2e-16 * (loop.order + abs(loop.log_gain))), step, 0)
+    return np.where(np.isfinite(step) & (abs(residual) >= 4e-16 * (loop.order + abs(loop.log_gain))), step, 0)
+
+
+def _power(values: Complexes, exponent: int) -> Complexes:
+    """By squaring, which is several times quicker than NumPy's complex power."""
+    if exponent == 1:
+        return values
+    half = _power(values * values, exponent // 2)
+    return half * values if exponent % 2 else half
 
 
 def _stir(count: int) -> Complexes:

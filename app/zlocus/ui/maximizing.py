@@ -34,9 +34,6 @@ class Maximizer(QObject):
         last, first = self.card, self._first
         self.restore()
         cards = [card for card in self._pages.current.findChildren(Card) if card.isVisible()]
-        cards.sort(
-            key=lambda card: (card.mapToGlobal(card.rect().topLeft()).x(), card.mapToGlobal(card.rect().topLeft()).y())
-        )
         if last is None:
             pointed = card_of(QApplication.widgetAt(QCursor.pos()))
             self._show(pointed if pointed in cards else next(iter(cards), None))

@@ -35,6 +35,7 @@ class BarePlots(QWidget):
         def repaint(frame):
             for curve in self._curves:
                 curve.setData(x, np.sin(x + frame / 10))
+                curve.getViewWidget().viewport().update()
             flush()
 
         x = np.linspace(0, 10, 300)

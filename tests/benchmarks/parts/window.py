@@ -4,7 +4,7 @@ import tempfile
 import time
 from contextlib import contextmanager
 
-from PySide6.QtCore import QEvent, QEventLoop, QPointF, QSettings, Qt
+from PySide6.QtCore import QEvent, QEventLoop, QPoint, QPointF, QSettings, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -45,8 +45,9 @@ def open_studio():
             session.close()
 
 
-def _to_and_fro(frame):
-    return 6 + abs(frame % 40 - 20)
+def _pixels_at(frame):
+    """Round and round more places than any cache holds."""
+    return 6 + frame % 24
 
 
 def frame_times(studio, send, count):
@@ -54,7 +55,7 @@ def frame_times(studio, send, count):
     session, times = studio.session, []
     for frame in range(count):
         before, start = session.project, time.perf_counter()
-        send(_to_and_fro(frame))
+        send(_pixels_at(frame))
         wait_until(lambda: session.evaluation.project == session.project)
         flush()
         if session.project != before:
@@ -85,7 +86,7 @@ def gain_frames(studio, loop, count):
 def slider_frames(studio, loop, count):
     studio.open(loop.project())
     slider = studio.widget("Slider for the sample time")
-    centre = slider.rect().center()
+    centre = slider.rect().center() + QPoint(round(slider.value() / slider.maximum() * (slider.width() - 14) / 2), 0)
 
     def send(pixels):
         place = QPointF(centre) - QPointF(pixels - 5, 0)

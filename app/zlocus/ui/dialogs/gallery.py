@@ -36,7 +36,7 @@ class GalleryDialog(QDialog):
         self.list.setViewMode(QListWidget.ViewMode.IconMode)
         self.list.setMovement(QListWidget.Movement.Static)
         self.list.setWordWrap(True)
-        describe(self.list, "Examples", "Double-click one to open a copy of it")
+        describe(self.list, "List of examples", "Double-click one to open a copy of it")
         self.list.setObjectName("gallery")
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)

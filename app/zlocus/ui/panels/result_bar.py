@@ -1,6 +1,6 @@
 """Below the plots: the figures, the difference equation and advice."""
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget
 
 from zlocus.export.wording import difference_equation
@@ -13,7 +13,6 @@ from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, math_font
 from zlocus.ui.widgets.controls import column, describe, icon_button, label, restyle, row
 from zlocus.ui.widgets.formula_view import rich_text
 
-_NOTICE_MS = 6000
 _LONGEST_PREDICTION = 8
 
 
@@ -24,8 +23,6 @@ class ResultBar(QFrame):
         super().__init__()
         self._session = session
         self._turn = 0
-        self._notice = ""
-        self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_MS)
         self.setObjectName("card")
         self.strip = FigureStrip(session, appearance)
         self._equation = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
@@ -57,14 +54,6 @@ class ResultBar(QFrame):
         session.evaluated.connect(Paced(session, self, self._refresh, 170).request)
         for signal in (session.opened, session.status_changed):
             signal.connect(self._refresh)
-        session.notice.connect(self._show_notice)
-        self._notice_timer.timeout.connect(lambda: self._show_notice(""))
-
-    def _show_notice(self, text: str) -> None:
-        self._notice = text
-        if text:
-            self._notice_timer.start()
-        self._refresh()
 
     def _show_next(self) -> None:
         self._turn += 1
@@ -73,7 +62,7 @@ class ResultBar(QFrame):
     def _refresh(self) -> None:
         analysis, mistake = self._session.analysis, self._session.mistake
         self._equation.setEnabled(not self._session.is_stale)
-        problem = self._notice or str(mistake or "")
+        problem = str(mistake or "")
         warnings = analysis.warnings if analysis and not problem and not self._session.is_busy else ()
         self._turn = self._turn if self._turn < len(warnings) else 0
         self._next.setVisible(bool(warnings))

@@ -20,7 +20,7 @@ class Sidebar(SidePanel):
 
     def __init__(self, session: Session, *sections: Section) -> None:
         super().__init__(*sections)
-        self.sections = list(sections)
+        self._session, self.sections = session, list(sections)
         for section in sections:
             section.needs_attention.connect(self._reveal)
         self._control_count = 0
@@ -40,7 +40,8 @@ class Sidebar(SidePanel):
         if self.isVisible():
             for section in self.sections:
                 section.show_project()
-            self._order_tabs()
+            if not self._session.is_in_gesture:
+                self._order_tabs()
 
     def _show_evaluation(self) -> None:
         for section in self.sections if self.isVisible() else ():

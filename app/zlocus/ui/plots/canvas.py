@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF, QReg
 
 from zlocus.arrays import Complexes
 from zlocus.ui.plots.frame import Frame, as_point
-from zlocus.ui.plots.polylines import dashes, passes_through, thinned
+from zlocus.ui.plots.polylines import dashes, passes_through, simplified, thinned
 from zlocus.ui.theme import SMALL, Theme, faded, scaled_font
 
 Colour = str | QColor
@@ -57,8 +57,7 @@ class Canvas:
         if pixels.shape == (2,) and not dashed and abs(pixels[0]) + abs(pixels[1]) < _FAR_PIXELS:
             self.painter.drawLine(as_point(pixels[0]), as_point(pixels[1]))
             return
-        if dashed:
-            pixels = dashes(self.frame, pixels, self.theme.zoom)
+        pixels = dashes(self.frame, pixels, self.theme.zoom) if dashed else simplified(pixels)
         starts, ends = pixels[:-1].T.ravel(), pixels[1:].T.ravel()
         if not self.frame.holds(pixels, _NEAR_PIXELS).all():
             starts, ends = self.frame.clipped(starts, ends)
@@ -87,7 +86,7 @@ class Canvas:
         """A curve whose x never falls. Labels keep off it."""
         first, last = points.real.searchsorted([self.frame.low.real, self.frame.high.real]).tolist()
         points = points[max(first - 1, 0) : last + 1]
-        if len(points) > self._rect.width():
+        if len(points) > 3 * self._rect.width():
             points = thinned(points, self.frame.pixel)
         pixels = self.frame.to_pixels(points)
         self._stroke(pixels, colour, width, dashed)

@@ -37,8 +37,8 @@ def paint_damping_grid(canvas: Canvas, sample_time: float, region: tuple[float, 
     _label_dampings(canvas, spirals, 0.42 * lowest + 0.58 * highest)
     with canvas.avoiding(canvas.taken):
         canvas.rule(theme.guide, x=-1.0, y=0.0)
-        for curve in (*spirals.values(), *arcs.values()):
-            canvas.curves(_mirrored(curve), faded(theme.guide, 0.7))
+        halves = [np.append(curve, np.nan) for curve in (*spirals.values(), *arcs.values())]
+        canvas.curves(_mirrored(np.concatenate(halves)), faded(theme.guide, 0.7))
         if outline is not None:
             canvas.curves(outline, faded(theme.good, 0.6))
     canvas.curves(_mirrored(circle), theme.muted, 1.3)
@@ -58,8 +58,8 @@ def _label_dampings(canvas: Canvas, spirals: dict[float, Complexes], frequency: 
     """In the lower half, as near as may be to one ωn·h."""
     theme, prefix = canvas.theme, "ζ = "
     for damping, spiral in spirals.items():
-        anchors = _in_view(canvas.frame, spiral[spiral.imag > 0].conj())
-        anchors.sort(key=lambda point: abs(abs(np.log(1 + point)) - frequency))
+        lower = spiral[spiral.imag > 0].conj()
+        anchors = _in_view(canvas.frame, lower[abs(abs(np.log(1 + lower)) - frequency).argsort()])
         if canvas.label(f"{prefix}{damping}", anchors[:12], theme.muted, [CENTRE]):
             prefix = ""
 

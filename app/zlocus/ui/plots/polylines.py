@@ -9,6 +9,7 @@ from zlocus.arrays import Complexes
 from zlocus.ui.plots.frame import Frame
 
 _LONGEST_DASHED = 20_000
+_FEW_POINTS = 24
 
 
 def passes_through(xs: list[float], ys: list[float], box: QRectF) -> bool:
@@ -36,6 +37,26 @@ def thinned(points: Complexes, pixel: complex) -> Complexes:
     before_gap = np.diff(columns, append=np.inf) > 1
     is_sparse = np.bincount(group)[group] <= 2
     return points[is_first | before_gap | is_sparse | (is_steep & (is_extreme | is_last))]
+
+
+def simplified(pixels: Complexes) -> Complexes:
+    """One curve, or columns joined by NaN, without the points whose loss moves it by under an eighth of a pixel."""
+    if pixels.ndim > 1:
+        pixels = np.concatenate([pixels, np.full((1, pixels.shape[1]), np.nan)]).T.ravel()
+    if len(pixels) < _FEW_POINTS:
+        return pixels
+    with np.errstate(all="ignore"):
+        is_new = np.ones(len(pixels), bool)
+        is_new[1:] = pixels[1:] != pixels[:-1]
+        pixels = pixels[is_new]
+        steps = pixels[1:] - pixels[:-1]
+        lengths = abs(steps)
+        # A run of points strays from its chord by about (Σ √(turn · length))² / 8.
+        bends = np.sqrt(abs(np.angle(steps[1:] / steps[:-1])) * (lengths[1:] + lengths[:-1]))
+    budget = np.floor(np.cumsum(np.fmin(bends, 1.0)))
+    is_kept = np.ones(len(pixels), bool)
+    is_kept[2:-1] = (budget[1:] != budget[:-1]) | ~(bends[1:] < 1)
+    return pixels[is_kept]
 
 
 def dashes(frame: Frame, pixels: Complexes, zoom: float) -> Complexes:

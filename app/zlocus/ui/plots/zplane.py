@@ -14,6 +14,7 @@ from zlocus.project.evaluation import Analysis
 from zlocus.project.requirements import pole_region
 from zlocus.session.edits import shape_of
 from zlocus.session.session import Session
+from zlocus.ui.pacing import Paced
 from zlocus.ui.plots.axes import linear_ticks
 from zlocus.ui.plots.canvas import Canvas, Glyph
 from zlocus.ui.plots.damping_grid import paint_damping_grid
@@ -38,6 +39,9 @@ class ZPlane(Plot):
         self._fitted_for: tuple[Hashable, ...] = ()
         session.evaluated.connect(self._keep_locus)
         session.opened.connect(self._forget)
+        # The grid costs as much to draw as all the rest.
+        session.edited.connect(Paced(session, self, self._follow_grid, 130).request)
+        self._follow_grid()
         self.show_view(*_circle_view(np.zeros(0, complex)))
 
     @property
@@ -96,10 +100,10 @@ class ZPlane(Plot):
         return columns
 
     def backdrop_key(self) -> Hashable:
-        return self.session.project.sample_time, pole_region(self.session.project)
+        return self._grid
 
     def paint_backdrop(self, canvas: Canvas) -> None:
-        paint_damping_grid(canvas, self.session.project.sample_time, pole_region(self.session.project))
+        paint_damping_grid(canvas, *self._grid)
 
     def redraw_for_edit(self) -> None:
         # Dragging the controller, in whichever plot, leaves this view where it is.
@@ -137,6 +141,10 @@ class ZPlane(Plot):
             for place, count in Counter(roots.tolist()).items():
                 if count > 1:
                     canvas.label(f"×{count}", [place], colour, gap=7)
+
+    def _follow_grid(self) -> None:
+        self._grid = self.session.project.sample_time, pole_region(self.session.project)
+        self.redraw()
 
     def _keep_locus(self) -> None:
         evaluation = self.session.evaluation

@@ -10,8 +10,8 @@ from zlocus.lti.quantities import rounded, with_prefix
 from zlocus.lti.working import Equation, MatrixEquation, Working, model_equation
 from zlocus.project.document import BLOCKS
 from zlocus.project.evaluation import Analysis
-from zlocus.project.quantized import implementation_notes
 from zlocus.project.summary import NO_VALUE, summarize
+from zlocus.realization.structures import realize
 from zlocus.ui.theme import Theme, math_font
 from zlocus.ui.widgets.formula_view import rich_text
 
@@ -60,7 +60,7 @@ def implementation_pieces(analysis: Analysis) -> Iterator[str]:
     meaning = "u is v clipped to the limits. " * bool(law.limits) + "e is r − y. " * law.acts_on_error
     yield _paragraph(meaning + " ".join(expansion_notes(law)))
     yield _heading("Implementation notes")
-    yield from map(_paragraph, implementation_notes(analysis))
+    yield from [_paragraph(f"Structure: {realize(law).structure}.")]
 
 
 def is_heading(piece: str) -> bool:

@@ -6,7 +6,7 @@ from zlocus.design.direct import Direct
 from zlocus.errors import InputError
 from zlocus.lti.formula import model_formula, roots_summary
 from zlocus.lti.quantities import rounded
-from zlocus.lti.working import model_equation
+from zlocus.lti.working import Equation, Working, model_equation
 from zlocus.lti.writing import model_text
 from zlocus.project.resampling import Resampling, Version, study_resampling
 from zlocus.project.retiming import with_controller
@@ -20,7 +20,7 @@ from zlocus.ui.plots.legend import DASHES
 from zlocus.ui.plots.picture import Picture, Rule
 from zlocus.ui.sampling.drawing import BodeCharts, curve, sampled_curve, style
 from zlocus.ui.sampling.knobs import SampleTimeKnob, frequency_input, seconds_text
-from zlocus.ui.sampling.page import Page, Work, show_text
+from zlocus.ui.sampling.page import Page, show_text
 from zlocus.ui.sampling.source import IN_Z, PLANT, TYPED, Source
 from zlocus.ui.sampling.working_card import WorkingCard
 from zlocus.ui.theme import Appearance

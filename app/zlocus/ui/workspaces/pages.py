@@ -61,11 +61,10 @@ class Pages(QStackedWidget):
             )
 
     def _open_view(self) -> None:
-        """A project that asks for no view leaves the user where they are."""
         opening = self._session.project.view
         self.design.open_at(opening)
-        if opening != Opening():
-            self.show_workspace(opening.workspace)
+        self.show_workspace(opening.workspace)
+        if self.current is not self.design:
             # The workspace has yet to hear of the new project, and would undo this when it does.
             QTimer.singleShot(0, self, lambda: self.current.open_at(opening))
 

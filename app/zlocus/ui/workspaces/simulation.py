@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QProgressBar
 
 from zlocus.errors import InputError
@@ -82,6 +83,9 @@ class SimulationWorkspace(Workspace):
         self.diagram.chosen.connect(self._edit_block)
         session.status_changed.connect(self._reveal_mistake)
         self.show_block("reference")
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._reveal_mistake()
 
     def open_at(self, opening: Opening) -> None:
         self.show_block(opening.page if opening.page in self._sections else "reference")

@@ -1,0 +1,69 @@
+"""What leaves the window as files: code, and the report."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QWidget
+
+from zlocus.errors import InputError
+from zlocus.export.wording import name_from_title
+from zlocus.project.evaluation import Analysis
+from zlocus.session.session import Session
+from zlocus.ui.dialogs.choosing import choose_save_path
+from zlocus.ui.dialogs.messages import tell
+from zlocus.ui.documents import Documents
+from zlocus.ui.workspaces.pages import Pages
+
+
+class Outputs(QObject):
+    """What is written must be the project as it is now, so each waits for the worker to catch up."""
+
+    def __init__(self, window: QWidget, session: Session, documents: Documents, pages: Pages) -> None:
+        super().__init__(window)
+        self._window, self._session, self._documents, self._pages = window, session, documents, pages
+        self._waiting: Callable[[Analysis], None] | None = None
+        session.evaluated.connect(self._go_on, Qt.ConnectionType.QueuedConnection)
+
+    def export(self) -> None:
+        self._waiting = self._export
+        self._go_on()
+
+    def report(self) -> None:
+        # The report has Design's plots, and those keep up only while they are in view.
+        self._pages.show_workspace("Design")
+        self._waiting = self._report
+        self._go_on()
+
+    @property
+    def _title(self) -> str:
+        return self._session.project.name or self._documents.title
+
+    def _go_on(self) -> None:
+        evaluation, act = self._session.evaluation, self._waiting
+        if (
+            act
+            and evaluation
+            and evaluation.project == self._session.project
+            and (evaluation.is_final or act == self._export)
+        ):
+            self._waiting = None
+            if evaluation.analysis and not self._session.refusal:
+                act(evaluation.analysis)
+
+    def _export(self, analysis: Analysis) -> None:
+        from zlocus.ui.dialogs.export import ExportDialog
+
+        dialog = ExportDialog(self._window, analysis, self._title, self._documents.folder)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()
+
+    def _report(self, analysis: Analysis) -> None:
+        from zlocus.ui.report.pdf import write_report
+
+        proposal = self._documents.folder / f"{name_from_title(self._title)}.pdf"
+        if path := choose_save_path(self._window, "Save a report", proposal, "PDF"):
+            try:
+                write_report(path, analysis, self._title, self._pages.design)
+                self._session.notice.emit(f"Saved the report as {path}.")
+            except InputError as mistake:
+                tell(self._window, str(mistake))
