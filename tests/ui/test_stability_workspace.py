@@ -153,4 +153,5 @@ def test_a_long_delay_gets_a_verdict_but_no_table_and_a_hidden_page_waits(studio
     assert "211 inside" in page.verdict.tally.text()
     assert "order 211" in page.tests.notes.text()
     studio.open(replace(LAG, plant="1/(z-"))
+    studio.go_to("Stability")
     assert "mistake" in page.verdict.tally.text()

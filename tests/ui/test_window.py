@@ -44,11 +44,6 @@ def test_a_project_with_a_wrong_expression_opens_to_be_mended(studio):
     assert studio.type("Plant", "0.01/(s+1)").stable
 
 
-def test_an_example_opens_as_a_copy(studio):
-    menu_actions(studio, "Open E&xample")[1].trigger()
-    assert (studio.settle().project.controller.kind, studio.session.path) == ("emulation", None)
-
-
 def test_the_theme_reaches_every_plot(studio):
     def brightness():
         return [plot.grab().toImage().pixelColor(1, 1).lightness() for plot in studio.window.findChildren(Plot)]

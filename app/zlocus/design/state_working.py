@@ -24,7 +24,7 @@ def state_working(
     controllable = is_controllable(states.growth, states.drive)
     observable = is_controllable(states.growth[:size, :size].T, states.output[:size])
     others = ["the actuator's and sensor's"] * bool(states.other_poles) + [f"{lag} past values of u"] * bool(lag)
-    origin = "its own" if process.matrices else "those of its controllable canonical form"
+    origin = "those of its matrices" if process.matrices else "those of its controllable canonical form"
     matrices = (
         matrix_equation("Φ", (growth + np.eye(states.order)).tolist(), digits),
         _column("Γ", states.drive),

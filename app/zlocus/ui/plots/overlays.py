@@ -37,9 +37,12 @@ def paint_phase(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None
 
 
 def paint_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
-    points = points_of(overlay.output.time, overlay.output.value)
-    canvas.signal(points, colour, _WIDTH)
-    canvas.label(overlay.name[:24], _telling_places(points), colour)
+    canvas.signal(points_of(overlay.output.time, overlay.output.value), colour, _WIDTH)
+
+
+def name_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
+    """For after the live loop is drawn, so that the name keeps off it."""
+    canvas.label(overlay.name[:24], _telling_places(points_of(overlay.output.time, overlay.output.value)), colour)
 
 
 def paint_control(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
@@ -47,9 +50,9 @@ def paint_control(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> No
 
 
 def _telling_places(points: Complexes) -> list[complex]:
-    """On the way up, where responses differ most."""
+    """At the peak or on the way up, where responses differ most."""
     shares = points.imag / (points.imag[-1] or 1.0)
-    return [complex(points[np.argmax(shares >= share)]) for share in (0.6, 0.4, 0.8, 0.2, 0.95)]
+    return [complex(points[np.argmax(shares >= share)]) for share in (shares.max(), 0.6, 0.4, 0.8, 0.2, 0.95)]
 
 
 def behind(pictures: Sequence[Picture], others: Sequence[Sequence[Picture]]) -> list[Picture]:

@@ -22,9 +22,11 @@ def _points(signal: Signal) -> Complexes:
     return points_of(signal.time, signal.value)
 
 
-class _TimePlot(Plot):
+class TimePlot(Plot):
     def __init__(self, session: Session, appearance: Appearance, name: str) -> None:
         super().__init__(session, appearance, name, (linear_ticks(56, is_horizontal=True), linear_ticks(15)), "s")
+        # Other loops' responses, which the view makes room for unless they would dwarf this one.
+        self.others: list[Signal] = []
         self.box.setLimits(minXRange=1e-13)
         self.box.setMouseEnabled(y=False)
 
@@ -48,6 +50,11 @@ class _TimePlot(Plot):
         end = multiples(0.999 * end, end + step, step)[0] if analysis.stable else end
         values = np.append(self.shown_values(analysis, end), 0.0)
         low, high = values.min(), values.max()
+        reach = high - low
+        for other in (_until(signal, end) for signal in self.others):
+            if len(other) and low - reach < other.min() and other.max() < high + reach:
+                values = np.append(values, other)
+        low, high = values.min(), values.max()
         margin = 0.1 * (high - low or 1.0)
         return complex(-0.015 * end, low - margin), complex(1.015 * end, high + 1.6 * margin)
 
@@ -56,7 +63,7 @@ def _until(signal: Signal, end: float) -> Reals:
     return _points(signal).imag[signal.time <= end]
 
 
-class OutputPlot(_TimePlot):
+class OutputPlot(TimePlot):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, appearance, "Step response of the output")
 
@@ -107,7 +114,7 @@ class OutputPlot(_TimePlot):
         canvas.caption("Output y", [RIGHT + BELOW, RIGHT + ABOVE, LEFT + ABOVE])
 
 
-class ControlPlot(_TimePlot):
+class ControlPlot(TimePlot):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, appearance, "Step response of the control")
 

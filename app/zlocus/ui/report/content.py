@@ -94,8 +94,7 @@ def _working(working: Working) -> Iterator[str]:
                 + "</tr>"
                 for row in line.rows
             )
-            sides = "border-left: 1px solid black; border-right: 1px solid black"
-            yield _named(line.name, f'<td style="{sides}"><table>{cells}</table></td>')
+            yield _named(line.name, f"{_bracket('left')}<td><table>{cells}</table></td>{_bracket('right')}")
         else:
             yield _paragraph(line)
 
@@ -107,6 +106,11 @@ def _equation(name: str, formula: Formula) -> str:
         below = f'<td align="center">{_math(formula.below)}</td>'
         body = f'<table style="border-collapse: collapse"><tr>{above}</tr><tr>{below}</tr></table>'
     return _named(name, f'<td valign="middle">{body}</td><td valign="middle">{_math(formula.after)}</td>')
+
+
+def _bracket(side: str) -> str:
+    borders = "; ".join(f"border-{edge}: 1px solid black" for edge in (side, "top", "bottom"))
+    return f'<td width="4" style="{borders}"></td>'
 
 
 def _named(name: str, cells: str) -> str:

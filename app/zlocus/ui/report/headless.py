@@ -1,9 +1,10 @@
 """The report without a window."""
 
 import os
+import sys
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, Qt
+from PySide6.QtCore import QEventLoop, Qt, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QWidget
 
 from zlocus.project.document import Project
@@ -21,6 +22,7 @@ def report_project(project: Project, title: str, path: Path) -> None:
     application = QApplication.instance() or QApplication(
         ["zlocus", *["-platform", "offscreen"] * (os.name == "posix")]
     )
+    earlier = qInstallMessageHandler(_print_unless_routine)
     session, holder = Session(project), QWidget()
     try:
         workspace = DesignWorkspace(session, Appearance(holder, is_dark=False))
@@ -32,5 +34,12 @@ def report_project(project: Project, title: str, path: Path) -> None:
             application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         write_report(path, analysis, title, workspace)
     finally:
+        qInstallMessageHandler(earlier)
         session.close()
         holder.close()
+
+
+def _print_unless_routine(kind: object, context: object, message: str) -> None:
+    """The offscreen platform remarks on every thing that only a screen can do."""
+    if not message.startswith("This plugin does not support"):
+        print(message, file=sys.stderr)

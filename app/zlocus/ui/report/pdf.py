@@ -26,7 +26,6 @@ _MARGIN_MM = 18
 # A page is read from nearer than a screen.
 _WIDTH = 760
 _FOOTER = 30
-_ROOM_AFTER_HEADING = 120
 
 
 def write_report(path: Path, analysis: Analysis, title: str, workspace: DesignWorkspace) -> None:
@@ -53,6 +52,15 @@ def write_report(path: Path, analysis: Analysis, title: str, workspace: DesignWo
     write_atomically(path, bytes(buffer.data().data()))
 
 
+def _typeset(html: str) -> QTextDocument:
+    document = QTextDocument()
+    document.setDefaultFont(scaled_font(1.08))
+    document.setDocumentMargin(0)
+    document.setHtml(html)
+    document.setTextWidth(_WIDTH)
+    return document
+
+
 class _Pages:
     def __init__(self, writer: QPdfWriter, painter: QPainter, title: str) -> None:
         self._writer, self._painter, self._title = writer, painter, title
@@ -75,13 +83,10 @@ class _Pages:
     def add_text(self, pieces: Iterable[str]) -> None:
         context = QAbstractTextDocumentLayout.PaintContext()
         context.palette.setColor(QPalette.ColorRole.Text, QColor(self.theme.text))
-        for piece in pieces:
-            document = QTextDocument()
-            document.setDefaultFont(scaled_font(1.08))
-            document.setDocumentMargin(0)
-            document.setHtml(piece)
-            document.setTextWidth(_WIDTH)
-            spacing = (2 * LARGE, _ROOM_AFTER_HEADING) if is_heading(piece) else (SMALL + 2, 0)
+        documents = [(piece, _typeset(piece)) for piece in pieces]
+        for (piece, document), (_, following) in zip(documents, [*documents[1:], documents[-1]], strict=True):
+            # A heading stays with what follows it.
+            spacing = (2 * LARGE, following.size().height() + LARGE) if is_heading(piece) else (SMALL + 2, 0)
             box = self.reserve(document.size().height(), *spacing)
             self._painter.save()
             self._painter.translate(box.topLeft())

@@ -65,6 +65,7 @@ class DesignWorkspace(Workspace):
         for plot, (edges, painter) in zip(self._plots, _LAYERS, strict=True):
             BoundDragger(session, plot, edges)
             plot.underlays.append(partial(self._paint_overlays, painter))
+        self.step.plots[0].overlays.append(partial(self._paint_overlays, overlays.name_output))
         Follower(
             session,
             self,
@@ -85,8 +86,9 @@ class DesignWorkspace(Workspace):
 
     def _show_overlays(self, role: str, found: list[Overlay] | InputError | None) -> None:
         self._overlays[role] = found if isinstance(found, list) else []
+        self.step.output.others = [overlay.output for overlay in self._overlays["kept"]]
         for plot in self._plots:
-            plot.redraw()
+            plot.follow_data()
 
     def _paint_overlays(self, paint: OverlayPainter, canvas: Canvas) -> None:
         for role, own in self._overlays.items():
