@@ -12,6 +12,7 @@ from zlocus.lti.factored import Factored
 from zlocus.progress import AbandonedError
 
 _FAR = 30.0
+_TOO_FAR_TO_MATTER = 1e5
 _LEVELS = 24
 _MOST_GAINS = 700
 _MOST_POINTS = 30_000
@@ -169,19 +170,21 @@ def _breakaways(loop: Factored) -> tuple[Reals, Complexes]:
     places, powers = _distinct_roots(loop)
     # Σ power/(x − place) = 0 has the roots of Σ weight/(x − place) = −total over all places but the first, and
     # those are the eigenvalues of a diagonal matrix less one of rank one. A total of zero is divided out again.
-    others, weights, total = places, powers + 0j, 0j
+    is_near = abs(places) < _TOO_FAR_TO_MATTER
+    others, weights, total = places[is_near], powers[is_near] + 0j, 0j
     while len(others) and abs(total) <= 1e-12 * abs(weights).sum():
         total, weights, others = weights.sum(), weights[1:] * (others[1:] - others[0]), others[1:]
     if not len(others):
         return np.zeros(0), np.zeros(0, complex)
     points: Complexes = np.linalg.eigvals(np.diag(others) - weights / total).astype(complex)
     with np.errstate(all="ignore"):
-        for _ in range(2):
+        for _ in range(3):
             inverses = 1 / np.subtract.outer(points, places)
             step = (inverses @ powers) / (inverses**2 @ powers)
             points = np.where(np.isfinite(step), points + step, points)
         log_values = loop.log_at(points)
-        is_on_locus = np.isfinite(log_values) & (np.cos(log_values.imag) < 1e-12 - 1) & (abs(points) < _FAR)
+        is_found = np.isfinite(log_values) & ~(abs(step) > 1e-6 * abs(points))
+        is_on_locus = is_found & (np.cos(log_values.imag) < 1e-12 - 1) & (abs(points) < _FAR)
     meetings = -log_values.real[is_on_locus]
     order = meetings.argsort()
     return meetings[order], points[is_on_locus][order]
