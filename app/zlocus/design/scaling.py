@@ -3,21 +3,39 @@
 import re
 
 from zlocus.lti import syntax
-from zlocus.lti.expression import Parameters
+from zlocus.lti.expression import Parameters, with_sample_time
+from zlocus.lti.pasted.brackets import outline
+from zlocus.lti.pasted.reading import read_pasted
+from zlocus.lti.pasted.statements import sides_of
+from zlocus.lti.pasted.translation import is_plain
 from zlocus.lti.quantities import shortest, significant
 
 GAIN_DIGITS = 4
 
 
 def scaled_text(text: str, factor: float, parameters: Parameters) -> str:
-    """The expression times `factor`, with its leading number rounded to a few digits."""
-    text = syntax.plain(text)
-    tree = syntax.parse(text, parameters)
+    """The model times `factor`, with its leading number rounded to a few digits."""
+    if is_plain(text):
+        return _scaled(syntax.plain(text), syntax.parse(text, parameters), factor)
+    # Only the statement that holds the model is wanted of the reading, so any sample time will do.
+    reading = read_pasted(text, with_sample_time(parameters, text, 1.0))
+    statements, index = list(reading.translation.statements), reading.index
+    if reading.name:
+        index = len(statements)
+        statements.append(reading.name)
+    expression = sides_of(statements[index])[1]
+    statements[index] = _scaled(expression, syntax.parse(re.sub("\0+|(?<=\\[)(?=])", "1", outline(expression))), factor)
+    return "; ".join(statements)
+
+
+def _scaled(text: str, tree: syntax.Node, factor: float) -> str:
     term = tree.terms[0][1] if isinstance(tree, syntax.Sum) and len(tree.terms) == 1 else tree
     first = term.factors[0][1] if isinstance(term, syntax.Product) else term
     leading = re.match(f"[-+]?{syntax.NUMBER}", text)
     if leading and isinstance(first, syntax.Number):
         factor, rest = factor * float(leading[0]), text[leading.end() :]
+    elif isinstance(tree, syntax.Sum):
+        rest = f"({text})"
     else:
-        rest = f"({text})" if isinstance(tree, syntax.Sum) else text if text[0] in "(sz" else f"*{text}"
+        rest = text if re.match(r"\(|[sz]\b", text) else f"*{text}"
     return shortest(significant(factor, GAIN_DIGITS)) + rest

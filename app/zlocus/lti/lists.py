@@ -5,12 +5,14 @@ import re
 from zlocus.errors import InputError
 from zlocus.lti.expression import read_constant
 from zlocus.lti.model import Model
-from zlocus.lti.quantities import MINUS, shortest
+from zlocus.lti.quantities import MINUS, SECONDS, as_expression, shortest
 from zlocus.lti.roots import Root, Roots, upper
 from zlocus.lti.syntax import NAME, NUMBER
 from zlocus.lti.writing import factor_text, ratio_text, root_text
 
 _COMPLEX = re.compile(rf"(?:(?P<re>[-+]?{NUMBER})(?=[-+±]|$))?(?:(?P<sign>[-+±]?)(?P<im>{NUMBER})?\*?(?P<unit>[ij]))?")
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
+_WRAPPING = re.compile(rf"^(?:{NAME}\s*=\s*)?(?:(?:np\.)?array\((?=\[))?\[*|(?:\]+\)?)?;?$")
 _ATOM = re.compile(f"{NUMBER}|{NAME}")
 
 
@@ -25,7 +27,8 @@ def roots_expression(zeros: str, poles: str, gain: str, variable: str, dead_time
     if not gain.strip():
         raise InputError("The gain is empty.")
     above, below = (_root_factors(text, variable) for text in (zeros, poles))
-    gain = gain.strip() if re.fullmatch(f"-?{NUMBER}", gain.strip()) else f"({gain.strip()})"
+    gain = as_expression(gain, {})
+    gain = gain if re.fullmatch(f"-?{NUMBER}", gain) else f"({gain})"
     return ratio_text(gain, above, below, _dead_time_factor(dead_time))
 
 
@@ -40,7 +43,7 @@ def root_list(roots: Roots, variable: str) -> str:
 
 def read_root(text: str) -> Root:
     """A number such as `0.5`, `0.5+0.2j` or `0.5 ± 0.2j`."""
-    match = _COMPLEX.fullmatch(_squeezed(text))
+    match = _COMPLEX.fullmatch(_DECIMAL_COMMA.sub(".", _squeezed(text)))
     if not match or not match[0]:
         raise InputError(f"{text.strip() or 'This'} is not a number such as 0.5 or 0.5 ± 0.2j.")
     height = (match["im"] or "1") if match["unit"] else "0"
@@ -58,7 +61,15 @@ def _with_plain_signs(text: str) -> str:
 def _entries(text: str) -> list[str]:
     """As in MATLAB, `1 -2` is two entries and `1 - 2` is one."""
     text = re.sub(r"\s*([-+]\s+|[±*/^]\s*)", lambda operator: operator[1].strip(), _with_plain_signs(text))
-    return [entry for entry in re.split(r"[,;\s]+", text.strip().strip("[]")) if entry]
+    text = _WRAPPING.sub("", text.strip()).strip()
+    if re.fullmatch(r"-?0,\d+", text):
+        raise InputError(
+            f"{text} could be one number or two. Write {text.replace(',', '.')}, or a space after the comma."
+        )
+    # Where spaces or semicolons part the entries, a comma between digits is a decimal comma.
+    if re.search(r"[;\s]", text) and not re.search(r"\.|,\d+,\d", text):
+        text = _DECIMAL_COMMA.sub(".", text)
+    return [entry for entry in re.split(r"[,;\s]+", text) if entry]
 
 
 def _bracketed(entry: str) -> str:
@@ -66,7 +77,7 @@ def _bracketed(entry: str) -> str:
 
 
 def _dead_time_factor(text: str) -> str:
-    text = text.strip()
+    text = as_expression(text, SECONDS)
     return "" if text in ("", "0") else text if re.fullmatch(NUMBER, text) else f"{_bracketed(text)}*"
 
 

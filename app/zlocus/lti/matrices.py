@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from zlocus.errors import InputError
-from zlocus.limits import MAX_ORDER
+from zlocus.limits import MAX_NUMBER_BITS, MAX_ORDER
+from zlocus.lti.arithmetic import checked
 from zlocus.lti.exact import ONE, ZERO
-from zlocus.lti.expression import checked
 from zlocus.lti.model import Model
 from zlocus.lti.roots import polynomial_of, roots_of
 
@@ -16,6 +16,11 @@ Matrix = Sequence[Sequence[fmpq]]
 
 def model_of_matrices(a: Matrix, b: Matrix, c: Matrix, d: Matrix, variable: str) -> Model:
     """C(xI − A)⁻¹B + D. Uncontrollable and unobservable modes stay, as a pole with a zero on it."""
+    numerator, denominator = polynomials_of_matrices(a, b, c, d)
+    return checked(Model(numerator.leading_coefficient(), roots_of(numerator), roots_of(denominator), variable))
+
+
+def polynomials_of_matrices(a: Matrix, b: Matrix, c: Matrix, d: Matrix) -> tuple[fmpq_poly, fmpq_poly]:
     order = len(a)
     if not 1 <= order <= MAX_ORDER:
         raise InputError(f"A has {order} rows; the limits are 1 and {MAX_ORDER}.")
@@ -24,10 +29,11 @@ def model_of_matrices(a: Matrix, b: Matrix, c: Matrix, d: Matrix, variable: str)
         if len(matrix) != rows or any(len(row) != columns for row in matrix):
             raise InputError(f"{name} must be {rows}×{columns}, for {order} states, one input and one output.")
     dynamics, inputs, outputs = (fmpq_mat([list(row) for row in matrix]) for matrix in (a, b, c))
+    closed = dynamics - inputs * outputs
+    if sum(max(entry.height_bits() for entry in row) for row in dynamics.tolist() + closed.tolist()) > MAX_NUMBER_BITS:
+        raise InputError("Multiplied out, the matrices' entries grow past the limit of a number's size.")
     denominator = dynamics.charpoly()
-    numerator = (dynamics - inputs * outputs).charpoly() + denominator * (d[0][0] - 1)
-    gain, zeros, poles = numerator.leading_coefficient(), roots_of(numerator), roots_of(denominator)
-    return checked(Model(gain, zeros, poles, variable))
+    return closed.charpoly() + denominator * (d[0][0] - 1), denominator
 
 
 def matrices_of_model(model: Model) -> tuple[Matrix, Matrix, Matrix, Matrix]:

@@ -6,32 +6,68 @@ from collections.abc import Mapping
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
-from zlocus.lti.syntax import NUMBER
+from zlocus.lti.syntax import NUMBER, check_length, without_typography
 
 MINUS = "−"
 
-SECONDS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60.0}
-HERTZ = {"Hz": 1.0, "hz": 1.0, "kHz": 1e3, "khz": 1e3, "MHz": 1e6, "mHz": 1e-3}
-RADIANS_PER_SECOND = {"rad/s": 1.0, **{unit: 2 * math.pi * size for unit, size in HERTZ.items()}}
+SECONDS = {
+    unit: size
+    for size, units in {
+        1e-9: "ns nanoseconds",
+        1e-6: "us µs μs usec microseconds",
+        1e-3: "ms msec milliseconds",
+        1.0: "s sec second seconds",
+        60.0: "min minute minutes",
+        3600.0: "h hour hours",
+    }.items()
+    for unit in units.split()
+}
+HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "mHz": 1e-3}
+RADIANS_PER_SECOND = {
+    "rad/s": 1.0,
+    "rad/sec": 1.0,
+    "krad/s": 1e3,
+    **{unit: 2 * math.pi * size for unit, size in HERTZ.items()},
+}
 
 _QUANTITY = re.compile(rf"([-+]?{NUMBER})\s*(\S*)")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)")
+_TIMES_TEN = re.compile(r"(?<=\d)\s?[*x]\s?10\^(?:\(([-+]?\d+)\)|([-+]?\d+))")
+_SPELLINGS = {"deg": "°", "degrees": "°", "percent": "%"}
 
 
 def read_quantity(text: str, units: Mapping[str, float]) -> tuple[float, str]:
-    """A number with an optional unit among `units`: its value in the base unit, and the unit as typed."""
-    text = text.strip().replace(MINUS, "-")
+    """A number with an optional unit among `units`: its value in the base unit, and the unit as `units` has it."""
+    check_length(text)
+    text = _TIMES_TEN.sub(lambda power: f"e{power[1] or power[2]}", without_typography(text).strip())
     if _THOUSANDS_OR_DECIMAL.match(text):
         raise InputError(f"The comma in {text} could mark thousands or decimals. Use a point, or leave it out.")
     match = _QUANTITY.fullmatch(text.replace(",", "."))
     if not match:
         raise InputError(f"{text} is not a number." if text else "A number is needed here.")
-    number, unit = float(match[1]), match[2]
+    number, unit = float(match[1]), _unit_meant_by(match[2], units)
     if unit and unit not in units:
         raise InputError(f"{unit} is not a unit of this field." if units else f"{text} is not a number.")
-    if not abs(number) < 1e300:
+    if not abs(number) * units.get(unit, 1.0) < 1e300:
         raise InputError(f"{text} is too large.")
     return float(exact(number) * exact(units.get(unit, 1.0))), unit
+
+
+def _unit_meant_by(typed: str, units: Mapping[str, float]) -> str:
+    """Case is free where it leaves no choice: `KHZ`, but not `mhz`."""
+    if typed in units:
+        return typed
+    alike = [unit for unit in units if _SPELLINGS.get(unit, unit).lower() == _SPELLINGS.get(typed, typed).lower()]
+    return alike[0] if len(alike) == 1 else typed
+
+
+def as_expression(text: str, units: Mapping[str, float]) -> str:
+    """For a field that takes a number or an expression: a decimal comma or a unit is worked out, the rest is kept."""
+    text = text.strip()
+    match = _QUANTITY.fullmatch(without_typography(text).replace(",", "."))
+    if match and (_unit_meant_by(match[2], units) in units if match[2] else "," in text):
+        return shortest(read_quantity(text, units)[0])
+    return text
 
 
 def shortest(number: float) -> str:

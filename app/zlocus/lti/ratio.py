@@ -10,8 +10,6 @@ from zlocus.lti.exact import ONE, ZERO
 
 Factors = tuple[fmpq_poly, ...]
 
-_X = fmpq_poly([0, 1])
-
 
 @dataclass(frozen=True, eq=False)
 class Ratio:
@@ -27,7 +25,8 @@ class Ratio:
     dead_time: fmpq = ZERO
 
     def __post_init__(self) -> None:
-        _check_size(max(_degree(self.above), _degree(self.below)), self.shift, self.gain.height_bits())
+        bits = max(self.gain.height_bits(), self.dead_time.height_bits())
+        _check_size(max(_degree(self.above), _degree(self.below)), self.shift, bits)
 
     @property
     def is_constant(self) -> bool:
@@ -54,6 +53,8 @@ class Ratio:
 
     def power(self, exponent: int) -> "Ratio":
         count = abs(exponent)
+        if count > MAX_NUMBER_BITS:
+            raise InputError(f"A power is past the limit: order {MAX_ORDER}, or {MAX_DELAY_SAMPLES} samples of delay.")
         degree = max(_degree(self.above), _degree(self.below))
         _check_size(degree * count, self.shift * count, self.gain.height_bits() * count)
         raised = Ratio(
@@ -81,12 +82,19 @@ def add(terms: list[Ratio]) -> Ratio:
         for factor in factors:
             part *= factor
         total += part
-    if total.is_zero():
+    return ratio_of(total, shift, below, terms[0].dead_time)
+
+
+def ratio_of(polynomial: fmpq_poly, shift: int = 0, below: Factors = (), dead_time: fmpq = ZERO) -> Ratio:
+    """The polynomial, factored, times the rest of a Ratio."""
+    if polynomial.is_zero():
         return Ratio(ZERO)
-    _check_size(0, 0, max(coefficient.height_bits() for coefficient in total.coeffs()))
-    factors = tuple(factor / factor.leading_coefficient() for factor, power in total.factor()[1] for _ in range(power))
-    above = tuple(factor for factor in factors if factor != _X)
-    return Ratio(total.leading_coefficient(), shift + len(factors) - len(above), above, below, terms[0].dead_time)
+    coefficients = polynomial.coeffs()
+    lowest = next(power for power, coefficient in enumerate(coefficients) if coefficient)
+    _check_size(polynomial.degree() - lowest, 0, max(coefficient.height_bits() for coefficient in coefficients))
+    found = polynomial.right_shift(lowest).factor()[1]
+    above = tuple(factor / factor.leading_coefficient() for factor, power in found for _ in range(power))
+    return Ratio(coefficients[-1], shift + lowest, above, below, dead_time)
 
 
 def _degree(factors: Factors) -> int:

@@ -1,6 +1,7 @@
 """From the text of an expression to its tree. Nothing here knows what the names mean."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -11,12 +12,15 @@ FUNCTIONS = ("exp", "sqrt", "log", "sin", "cos", "tan")
 VARIABLES = ("s", "z", "S", "Z")
 CONSTANTS = ("pi", "π", "e")
 
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(rf"(?P<space>\s*)(?:(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<symbol>\*\*|\S))")
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
-_FROM_SUPERSCRIPT = str.maketrans(_SUPERSCRIPTS, "0123456789-+")
-_TYPOGRAPHY = str.maketrans("−–·⋅×", "--***")
+_RAISED = re.compile("(?:[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁽⁾ˢᴸᵀ]|(?<=[⁰¹²³⁴-⁹])[.·˙⋅](?=[⁰¹²³⁴-⁹]))+")
+_FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁽⁾ˢᴸᵀ·˙⋅", "0123456789-+()sLT...")
+_TYPOGRAPHY = str.maketrans("−–‐‑‒·⋅∙•×∗÷⁄∕ˆ‘’“”", "-----******///^''\"\"", "\u200b\u2060\u2061\u2062\ufeff\u00ad")
+# The italic letters of equation editors, and the full-width forms.
+_STYLED = re.compile("[\U0001d400-\U0001d7ff\uff01-\uff5e\u210e\u212f]+")
+_LONGEST_NAME = 100
 _LABEL = re.compile(rf"^\s*{NAME}\s*(?:\(\s*[szSZ]\s*\))?\s*=")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
@@ -69,14 +73,29 @@ class _Token:
 
 def plain(text: str) -> str:
     """The text in ASCII operators, without a label such as `G(s) =`."""
-    text = re.sub(f"[{_SUPERSCRIPTS}]+", lambda raised: f"^({raised[0].translate(_FROM_SUPERSCRIPT)})", text)
-    return _LABEL.sub("", text.translate(_TYPOGRAPHY)).strip().removesuffix(";")
+    return _LABEL.sub("", without_typography(text)).strip().removesuffix(";")
+
+
+def without_typography(text: str) -> str:
+    if text.isascii():
+        return text
+    text = _RAISED.sub(lambda raised: f"^({raised[0].translate(_FROM_SUPERSCRIPT)})", text)
+    return _STYLED.sub(lambda styled: unicodedata.normalize("NFKC", styled[0]), text).translate(_TYPOGRAPHY)
+
+
+def check_length(text: str) -> None:
+    if len(text) > MAX_TEXT_LENGTH:
+        raise InputError(f"The expression is longer than the limit of {MAX_TEXT_LENGTH} characters.")
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(f"Brackets and powers are nested past the limit of {MAX_NESTING} levels.")
 
 
 def parse(text: str, parameters: Collection[str] = ()) -> Node:
     """The tree of an expression. `parameters` lets a run of letters such as `Ls` be split into L·s."""
-    if len(text) > MAX_TEXT_LENGTH:
-        raise InputError(f"The expression is longer than the limit of {MAX_TEXT_LENGTH} characters.")
+    check_length(text)
     tokens = _tokens(plain(text), {*parameters, *FUNCTIONS, *VARIABLES, *CONSTANTS})
     if not tokens:
         raise InputError("The expression is empty.")
@@ -99,6 +118,8 @@ def _split_name(word: str, known: set[str]) -> list[str] | None:
     """The word as a run of known names, the longest first, or None if it is no such run."""
     if word in known:
         return [word]
+    if len(word) > _LONGEST_NAME:
+        raise InputError(f"The name {word[:20]}… is longer than the limit of {_LONGEST_NAME} letters.")
     tails: dict[int, list[str]] = {len(word): []}
     longest_first = sorted(known, key=len, reverse=True)
     for start in range(len(word) - 1, -1, -1):
@@ -154,8 +175,7 @@ class _Parser:
 
     def _power(self) -> Node:
         self._depth += 1
-        if self._depth > MAX_NESTING:
-            raise InputError(f"Brackets and powers are nested past the limit of {MAX_NESTING} levels.")
+        check_nesting(self._depth)
         tree = self._atom()
         if self._next.text == "^":
             self._left.pop()

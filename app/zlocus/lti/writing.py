@@ -14,7 +14,7 @@ _WIDE = Context(prec=80)
 def model_text(model: Model) -> str:
     """Factored, such as `9(z-0.905)/(z+0.2)`."""
     variable = model.variable or "z"
-    above, below = (_factors(roots, variable) for roots in (model.zeros, model.all_poles))
+    above, below = (factor_texts(roots, variable) for roots in (model.zeros, model.all_poles))
     return ratio_text(shortest(float(model.gain)), above, below, dead_time_text(model))
 
 
@@ -43,7 +43,7 @@ def factor_text(root: Root, variable: str) -> str:
     return f"({linear}^2+{shortest(abs(float(root.im)))}^2)" if root.im else linear
 
 
-def _factors(roots: Roots, variable: str) -> list[str]:
+def factor_texts(roots: Roots, variable: str) -> list[str]:
     return [factor_text(root, variable) + (f"^{count}" if count > 1 else "") for root, count in counted(roots)]
 
 
