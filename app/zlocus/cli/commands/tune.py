@@ -1,0 +1,69 @@
+"""Tuning a project's controller to its requirements."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from zlocus.cli import json_output, text_output
+from zlocus.cli.command import Command, add_project, show
+from zlocus.project.reader import read_project
+from zlocus.project.writer import write_project
+
+
+def _arguments(parser: ArgumentParser) -> None:
+    add_project(parser)
+    parser.add_argument(
+        "--objective",
+        choices=("margin", "load"),
+        help="spend slack on the tightest requirement's margin (the default), or on load rejection",
+    )
+    parser.add_argument(
+        "--lock", action="append", default=[], metavar="NAME", help="leave this number alone, such as ti or 'zero 1'"
+    )
+    parser.add_argument("--family", action="store_true", help="satisfy every plant within the project's [ranges]")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="save the tuned project")
+
+
+def run(options: Namespace) -> None:
+    from zlocus.tuning.freedom import Freedom
+    from zlocus.tuning.growing import one_more_pole_and_zero
+    from zlocus.tuning.tune import check_locks, tune
+
+    project = read_project(options.file)
+    own = project.tuning
+    wanted = replace(
+        own,
+        locked=tuple(dict.fromkeys([*own.locked, *options.lock])),
+        objective=options.objective or own.objective,
+        family=options.family or own.family,
+    )
+    project = replace(project, tuning=wanted)
+    check_locks(project)
+    outcome = tune(project)
+    tuned = outcome.project
+    if options.out:
+        write_project(tuned, options.out)
+
+    def data() -> dict[str, Any]:
+        return json_output.analysis_data(outcome.analysis) | {
+            "tuning": {
+                "met": outcome.is_met,
+                "short": [finding.verdict.name for finding in outcome.shortfalls],
+                "plants": len(outcome.members),
+                "controller": {"kind": tuned.controller.kind, **asdict(tuned.controller)},
+                "parameters": dict(tuned.parameters),
+            }
+        }
+
+    def text() -> str:
+        numbers = ", ".join(f"{knob.name} = {knob.shown}" for knob in Freedom(tuned).knobs)
+        lines = [outcome.headline, *outcome.details, f"Tuned: {numbers}"]
+        if not outcome.is_met and (offer := one_more_pole_and_zero(outcome.analysis)):
+            lines.append(f"One more pole and zero may help. {offer.note}".strip())
+        return "\n".join([*lines, "", text_output.analysis_report(outcome.analysis)])
+
+    show(options, data, text)
+
+
+COMMANDS = [Command("tune", "adjust a project's controller until it meets the requirements", _arguments, run)]

@@ -1,0 +1,101 @@
+"""How good a design is, from only as much of the analysis as its requirements need."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from zlocus.analysis.closed_loop import closed_loop_poles
+from zlocus.analysis.loop import analyze_loop
+from zlocus.arrays import Reals
+from zlocus.design.law import ControlLaw
+from zlocus.design.process import Process
+from zlocus.lti.factored import Factored, inside_circle, log_z
+from zlocus.project.document import Project
+from zlocus.project.requirements import REQUIREMENTS, Verdict, judge, settling_band
+from zlocus.realization.structures import accurate_program
+from zlocus.simulation.figures import StepFigures, step_figures
+from zlocus.simulation.held_plant import hold_plant
+from zlocus.simulation.step import Signal, step_response
+
+# The margin of a figure that does not exist.
+HOPELESS = -20.0
+WIDEST = 0.5
+_OF_THE_STEP = {"overshoot", "settling_time", "rise_time", "control_peak"}
+_OF_SPEED = {"settling_time", "rise_time", "kv", "bandwidth"}
+# What these figures tend to as the loop is slowed to a halt.
+_AT_REST = {"peak_sensitivity": 1.0, "phase_margin": 90.0, "damping": 1.0}
+_NEARLY_DC = np.array([1e-10j])
+
+
+class Measure(NamedTuple):
+    """`growth` is the log of the largest pole's size. An unstable loop has no margins.
+
+    `eased` are the margins without the jumps of the settling time.
+    """
+
+    growth: float
+    margins: Reals | None = None
+    eased: Reals | None = None
+    rejection: float = 0.0
+
+
+def margin_of(verdict: Verdict) -> float:
+    """The share of its limit by which a requirement is met. A miss is minus the log of the factor that it is out."""
+    requirement, value, limit = REQUIREMENTS[verdict.name], verdict.value, verdict.limit
+    if value is None or math.isnan(value):
+        return HOPELESS
+    if limit == 0:
+        return 1.0 if verdict.met else max(-math.log1p(abs(value) / (requirement.usual or 1.0)), HOPELESS)
+    if verdict.met:
+        return min(abs(value / limit - 1), 1.0)
+    return max(-abs(math.log(value / limit)), HOPELESS) if value > 0 else HOPELESS
+
+
+def widest_margin(project: Project) -> float:
+    """Where widening stops. If nothing asks for speed, a loop that hardly acts would have the widest margins."""
+    limits = dict(project.requirements)
+    if _OF_SPEED & limits.keys():
+        return WIDEST
+    halfway = (abs(rest / limits[name] - 1) / 2 for name, rest in _AT_REST.items() if limits.get(name))
+    return max(min([WIDEST, *halfway]), 0.02)
+
+
+def measure(project: Project, law: ControlLaw, processes: Sequence[Process]) -> Measure:
+    """The first process is the nominal one."""
+    loops = []
+    for process in processes:
+        gain, placed = law.loop_gain(process), law.placed if law.designed_for == process.sampled else None
+        loops.append((process, gain, placed, closed_loop_poles(gain, placed)))
+    poles = np.concatenate([loop[-1] for loop in loops])
+    growth = float(log_z(poles).real.max(initial=-50.0))
+    if not inside_circle(poles).all():
+        return Measure(growth)
+    margins, eased, band, period = [], [], settling_band(project), project.sample_time
+    for process, gain, placed, _ in loops:
+        is_unity_feedback = law.acts_on_error and process.sampled_output is process.sampled
+        loop = analyze_loop(gain, gain if is_unity_feedback else process.sampled_output * law.reference, period, placed)
+        figures = StepFigures()
+        if _OF_THE_STEP & dict(project.requirements).keys():
+            modes = np.append(loop.poles, law.design.prefilter.factored.poles)
+            step = step_response(hold_plant(process, law.reads_states), accurate_program(law), modes)
+            figures = step_figures(step, loop.final, band, period)
+        for verdict in judge(project, loop, figures):
+            margins.append(margin_of(verdict))
+            if verdict.name == "settling_time" and verdict.value is not None and loop.final:
+                time = max(_eased_settling(step.output, loop.final, band, verdict.limit), verdict.value)
+                verdict = Verdict(verdict.name, verdict.limit, time, time <= verdict.limit)
+            eased.append(margin_of(verdict))
+    return Measure(growth, np.array(margins), np.array(eased), rejection_of(loops[0][1].factored))
+
+
+def rejection_of(loop: Factored) -> float:
+    """The log of the loop's gain towards zero frequency: that of the integral gain, plus a constant."""
+    return max(float(loop.log_at(_NEARLY_DC)[0].real), -700.0)
+
+
+def _eased_settling(output: Signal, final: float, band: float, limit: float) -> float:
+    """A swing that only just stays within the band counts nearly as if it left it."""
+    size = np.maximum(abs(output.value / final - 1) / (band / 100), 1e-300)
+    return float((output.time + max(3 * limit, output.time[-1] / 4) * np.log(np.minimum(size, 1.0))).max())

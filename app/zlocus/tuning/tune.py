@@ -1,0 +1,183 @@
+"""Tune: from a project to the best design found for it, and what the full analysis says of that."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from zlocus.errors import InputError, suggestion
+from zlocus.progress import UNWATCHED, Progress
+from zlocus.project.document import Numbers, Project
+from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law
+from zlocus.project.plant import process_of
+from zlocus.project.requirements import REQUIREMENTS, Verdict
+from zlocus.project.summary import quantity_text
+from zlocus.tuning.family import family_of, values_text, varied, with_values
+from zlocus.tuning.freedom import Freedom, with_locks_of
+from zlocus.tuning.measure import WIDEST, margin_of, rejection_of, widest_margin
+from zlocus.tuning.robustness import Member, members_of
+from zlocus.tuning.search import SEARCH_DIGITS, Search, Trial
+from zlocus.tuning.starts import starts
+
+_MOST_ROUNDS = 6
+# The score that fewer digits may cost.
+_LOSS_BY_ROUNDING = 0.004
+_USUAL_TRIALS_PER_AXIS = 60
+
+
+class Finding(NamedTuple):
+    """A requirement at its worst, and the values of the plant for which it is so."""
+
+    verdict: Verdict
+    values: Numbers
+
+    @property
+    def sentence(self) -> str:
+        requirement = REQUIREMENTS[self.verdict.name]
+        value, limit = (quantity_text(number, requirement.unit) for number in (self.verdict.value, self.verdict.limit))
+        value = "undefined" if self.verdict.value is None else value
+        where = f", at {values_text(self.values)}" if self.values else ""
+        return f"{requirement.title} {value} (wanted {requirement.relation} {limit}){where}"
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """All of it comes from full analyses of the project as it is written: one for each plant in `members`."""
+
+    analysis: Analysis
+    members: list[Member]
+    is_changed: bool
+
+    @property
+    def project(self) -> Project:
+        return self.analysis.project
+
+    @property
+    def is_met(self) -> bool:
+        return all(member.is_met for member in self.members)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The tightest first."""
+        found = [Finding(verdict, member.values) for member in self.members for verdict in member.verdicts]
+        worst: dict[str, Finding] = {}
+        for finding in sorted(found, key=lambda each: margin_of(each.verdict)):
+            worst.setdefault(finding.verdict.name, finding)
+        return list(worst.values())
+
+    @property
+    def shortfalls(self) -> list[Finding]:
+        return [finding for finding in self.findings if not finding.verdict.met]
+
+    @property
+    def headline(self) -> str:
+        plants = f" on all {len(self.members)} plants" if len(self.members) > 1 else ""
+        if self.is_met:
+            return f"Every requirement is met{plants}." + " Tune found nothing better." * (not self.is_changed)
+        if not all(member.stable for member in self.members):
+            return f"Tune found no design that is stable{plants}. This is the nearest."
+        return f"Tune found no design that meets every requirement{plants}. This is the nearest."
+
+    @property
+    def details(self) -> list[str]:
+        if self.is_met:
+            return [f"Tightest: {self.findings[0].sentence}"]
+        lost = next((member for member in self.members if member.values and not member.stable), None)
+        if lost:
+            return [f"At {values_text(lost.values)}: {lost.mistake or 'the loop is unstable.'}"]
+        return [f"Falls short: {finding.sentence}" for finding in self.shortfalls]
+
+
+def tune(project: Project, progress: Progress = UNWATCHED) -> Outcome:
+    """Progress is reported with the best project so far. The result is never worse than the start."""
+    freedom = checked_freedom(project)
+    family: list[Numbers] = family_of(project, progress) if project.tuning.family else [()]
+    best = _outcome(project, project, family, progress)
+    active, seeds, watch = [family[0]], list(starts(freedom)), _Watch(progress, len(freedom.axes), len(family) > 1)
+    # The search sees only the plants that have been the worst so far.
+    for _ in range(_MOST_ROUNDS):
+        search = Search(freedom, [process_of(with_values(project, values)) for values in active], watch.report)
+        found = search.run(seeds)
+        outcome = _outcome(project, with_locks_of(project, _shortened(search, found)), family, progress)
+        best = max(best, outcome, key=_rank)
+        worst = _worst_plants(outcome, active)
+        if not worst:
+            break
+        active, seeds = active + worst, [list(found.values), *seeds]
+    return best
+
+
+def checked_freedom(project: Project) -> Freedom:
+    """Refuses a project that gives Tune nothing to do."""
+    control_law(project)
+    freedom = Freedom(project)
+    if not freedom.knobs:
+        raise InputError(
+            f"Nothing is free to tune: this controller ({project.controller.title}) follows wholly from the plant "
+            "and the sample time. Choose another kind, such as Dahlin or pole placement."
+        )
+    if not freedom.free:
+        raise InputError("Nothing is free to tune: every number is locked. Unlock at least one.")
+    if not any(name in REQUIREMENTS for name, _ in project.requirements):
+        raise InputError("Tune needs a requirement to aim for. Add one, such as a peak sensitivity of 1.4.")
+    if project.tuning.family and not varied(project):
+        raise InputError("There is no family to tune for: no parameter of the plant has a range. Give one a range.")
+    return freedom
+
+
+def check_locks(project: Project) -> None:
+    """For a lock that was typed: a misspelt one would leave its number free."""
+    control_law(project)
+    names = [knob.name for knob in Freedom(project).knobs]
+    for name in project.tuning.locked:
+        if names and name not in names:
+            raise InputError(f"The controller has no number {name!r} to lock. {suggestion(name, names)}")
+
+
+class _Watch:
+    """How many trials a search takes is not known beforehand, so the share only tends to 1."""
+
+    def __init__(self, progress: Progress, axes: int, is_family: bool) -> None:
+        self._progress, self._count = progress, 0
+        self._usual = _USUAL_TRIALS_PER_AXIS * (1 + axes) * (4 if is_family else 1)
+
+    def report(self, best: Trial) -> None:
+        self._count += 1
+        self._progress.report(-math.expm1(-self._count / self._usual), best.project)
+
+
+def _shortened(search: Search, found: Trial) -> Project:
+    """With as few digits as keep it about as good."""
+    for digits in range(3, SEARCH_DIGITS):
+        short = search.trial(found.values, digits)
+        if short.rank >= (found.is_met, found.score - _LOSS_BY_ROUNDING):
+            return short.project
+    return found.project
+
+
+def _outcome(start: Project, project: Project, family: list[Numbers], progress: Progress) -> Outcome:
+    analysis = analyze_without_locus(project)
+    return Outcome(analysis, members_of(analysis, family, progress, reports=False), project != start)
+
+
+def _rank(outcome: Outcome) -> tuple[bool, float, float]:
+    margins = [margin_of(finding.verdict) for finding in outcome.findings]
+    unstable = [member.growth for member in outcome.members if not member.stable]
+    if unstable:
+        return False, -1.0, -max(unstable)
+    if not outcome.is_met:
+        return False, 0.0, sum(min(margin, 0.0) for margin in margins)
+    if outcome.project.tuning.objective == "load":
+        return True, 0.0, rejection_of(outcome.analysis.loop.gain)
+    return True, 0.0, min(*margins, widest_margin(outcome.project))
+
+
+def _worst_plants(outcome: Outcome, active: list[Numbers]) -> list[Numbers]:
+    """Those that the search has yet to see, and that do worse than all that it has."""
+    unstable = [member for member in outcome.members if not member.stable]
+    if unstable:
+        is_hopeless = any(member.values in active for member in unstable)
+        return [] if is_hopeless else [max(unstable, key=lambda member: member.growth).values]
+    seen = min(margin_of(v) for member in outcome.members if member.values in active for v in member.verdicts)
+    bar = 0.0 if seen < 0 or outcome.project.tuning.objective == "load" else max(0.8 * min(seen, WIDEST), 0.0)
+    worse = (found.values for found in outcome.findings if margin_of(found.verdict) < bar)
+    return [values for values in dict.fromkeys(worse) if values not in active]
