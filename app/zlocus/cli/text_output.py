@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Mapping
 
 from zlocus.arrays import Reals
-from zlocus.export.wording import difference_equation, expansion_notes
+from zlocus.export.equation import difference_equation, equation_notes
 from zlocus.lti.formula import GLUE, model_formula, roots_summary
 from zlocus.lti.model import Model
 from zlocus.lti.quantities import rounded, rounded_point, with_prefix
@@ -44,7 +44,7 @@ def analysis_report(analysis: Analysis) -> str:
         ("", ""),
     ]
     rows += [(figure.title, figure.sentence) for figure in summarize(analysis)]
-    equation = "\n".join([difference_equation(analysis.law).plain(), *expansion_notes(analysis.law)])
+    equation = "\n".join([difference_equation(analysis.law).plain(), *equation_notes(analysis.law)])
     return "\n\n".join([_table(rows), equation, *(textwrap.fill(advice, 100) for advice in analysis.warnings)])
 
 

@@ -44,6 +44,9 @@ class ControlLaw:
         """Whether u is the feedback applied to r − y."""
         return self.reference is self.feedback
 
+    def placed_with(self, process: Process) -> Roots | None:
+        return self.placed if self.designed_for == process.sampled else None
+
     def loop_gain(self, process: Process) -> Model:
         """Broken at the plant's input."""
         return self.design.loop_with(process) if self.design.loop_with else process.sampled * self.feedback

@@ -14,22 +14,27 @@ from zlocus.design.program import Accumulate, Assign, Clip, Gate, Program, Recal
 class LinearProgram:
     """Rows that apply to [states, what the delay lines give out, r, measurements].
 
-    `growth` gives each state's change over a sample, `stored` what enters each line, and `control` u.
+    `growth` gives each state's change over a sample, `stored` what enters each line, and `control` u. `signals` has
+    a row for every name: for a state, its next value.
     """
 
     growth: NDArray[Any]
     stored: NDArray[Any]
-    control: NDArray[Any]
+    signals: dict[str, NDArray[Any]]
+
+    @property
+    def control(self) -> NDArray[Any]:
+        return self.signals["u"]
 
 
 def linearized(program: Program, number: Callable[[float], Any] = float) -> LinearProgram:
     """`number` converts the coefficients, to rationals for an exact result."""
     lines = [name for name, _ in program.lines]
-    names = [*program.states, *lines, "r", *program.measurements]
+    names = [*program.states, *lines, *program.inputs]
     units = np.eye(len(names), dtype=int) * np.array(number(1.0))
     rows, nothing = dict(zip(names, units, strict=True)), 0 * units[0]
     starts, growth, stored = dict(rows), dict.fromkeys(program.states, nothing), {}
-    for step in program.output + program.update:
+    for step in program.steps:
         match step:
             case Assign(target, terms) | Accumulate(target, terms):
                 total = sum((rows[name] * number(coefficient) for coefficient, name in terms), nothing)
@@ -47,4 +52,4 @@ def linearized(program: Program, number: Callable[[float], Any] = float) -> Line
         np.array(table, units.dtype).reshape(-1, len(names))
         for table in (list(growth.values()), [stored[line] for line in lines])
     )
-    return LinearProgram(changes, entering, rows["u"])
+    return LinearProgram(changes, entering, rows)

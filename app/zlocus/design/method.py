@@ -53,6 +53,7 @@ class Design:
     numbers: Mapping[str, object] = field(default_factory=dict)
     cautions: tuple[str, ...] = ()
     anti_windup: str = ""
+    is_rst: bool = False
     working: Callable[[], Working] = tuple
 
 

@@ -47,19 +47,43 @@ class Gate:
 
 @dataclass(frozen=True)
 class Recall:
-    """target = what was stored in the delay line as many samples ago as the line is long."""
+    """target = what was stored in the delay line `source` as many samples ago as the line is long."""
 
     target: str
-    line: str
+    source: str
 
 
 @dataclass(frozen=True)
 class Store:
-    line: str
+    """The source enters the delay line `target`."""
+
+    target: str
     source: str
 
 
-Step = Assign | Accumulate | Clip | Gate | Recall | Store
+@dataclass(frozen=True)
+class Narrow:
+    """Integers only. target = the sum over 2^`bits`, rounded half away from zero and saturated.
+
+    With `adds`, the target's own value is added before saturating.
+    """
+
+    target: str
+    terms: Terms
+    bits: int
+    adds: bool = False
+
+
+@dataclass(frozen=True)
+class Leftover:
+    """Integers only. target = what a Narrow by `bits` rounds away from the source."""
+
+    target: str
+    source: str
+    bits: int
+
+
+Step = Assign | Accumulate | Clip | Gate | Recall | Store | Narrow | Leftover
 
 
 @dataclass(frozen=True)
@@ -76,6 +100,14 @@ class Program:
     update: tuple[Step, ...] = ()
     lines: tuple[tuple[str, int], ...] = ()
     measurements: tuple[str, ...] = ("y",)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return self.output + self.update
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return "r", *self.measurements
 
     def then(self, later: "Program") -> "Program":
         """Both as one, with the later one's structure and measurements."""
@@ -97,6 +129,19 @@ class Program:
             for steps in (self.output, self.update)
         )
         return replace(self, output=output, update=update)
+
+
+def sources_of(step: Step) -> list[str]:
+    match step:
+        case Assign(_, terms) | Accumulate(_, terms) | Narrow(_, terms):
+            return [name for _, name in terms]
+        case Gate(_, source, push, last):
+            return [source, push, last]
+    return [step.source]
+
+
+def is_copy(step: Step) -> bool:
+    return isinstance(step, Assign) and [coefficient for coefficient, _ in step.terms] == [1]
 
 
 def terms_of(terms: Iterable[tuple[SupportsFloat, str]]) -> Terms:

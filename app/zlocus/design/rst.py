@@ -53,6 +53,7 @@ class Rst(Method):
             None if dc_gain is None else placement.reference(dc_gain),
             prefilter,
             placed=placement.poles,
+            is_rst=True,
             cautions=() if placement.feedback.gain else (_NO_FEEDBACK,),
             working=lambda: (*placement.working(dc_gain), *prefilter_working(prefilter)),
         )

@@ -1,6 +1,7 @@
 """Changing a controller's gain while keeping the rest of it as it was typed."""
 
 import re
+from collections.abc import Callable
 
 from zlocus.lti import syntax
 from zlocus.lti.expression import Parameters, with_sample_time
@@ -15,20 +16,26 @@ GAIN_DIGITS = 4
 
 def scaled_text(text: str, factor: float, parameters: Parameters) -> str:
     """The model times `factor`, with its leading number rounded to a few digits."""
+    return with_expression_changed(text, parameters, lambda expression: _scaled(expression, factor, parameters))
+
+
+def with_expression_changed(text: str, parameters: Parameters, change: Callable[[str], str]) -> str:
+    """In pasted text, that is the statement which gives the model."""
     if is_plain(text):
-        return _scaled(syntax.plain(text), syntax.parse(text, parameters), factor)
-    # Only the statement that holds the model is wanted of the reading, so any sample time will do.
+        return change(syntax.plain(text))
+    # Only the place of the model is wanted of the reading, so any sample time will do.
     reading = read_pasted(text, with_sample_time(parameters, text, 1.0))
     statements, index = list(reading.translation.statements), reading.index
     if reading.name:
         index = len(statements)
         statements.append(reading.name)
-    expression = sides_of(statements[index])[1]
-    statements[index] = _scaled(expression, syntax.parse(re.sub("\0+|(?<=\\[)(?=])", "1", outline(expression))), factor)
+    statements[index] = change(sides_of(statements[index])[1])
     return "; ".join(statements)
 
 
-def _scaled(text: str, tree: syntax.Node, factor: float) -> str:
+def _scaled(text: str, factor: float, parameters: Parameters) -> str:
+    # Only the outermost level matters, and the parser knows nothing of the lists that a call may hold.
+    tree = syntax.parse(text if is_plain(text) else re.sub("\0+|(?<=\\[)(?=])", "1", outline(text)), parameters)
     term = tree.terms[0][1] if isinstance(tree, syntax.Sum) and len(tree.terms) == 1 else tree
     first = term.factors[0][1] if isinstance(term, syntax.Product) else term
     leading = re.match(f"[-+]?{syntax.NUMBER}", text)

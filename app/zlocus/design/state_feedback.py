@@ -12,8 +12,9 @@ from zlocus.design.keys import Number, RootTexts, key_mistake, roots_given, scal
 from zlocus.design.method import Brief, Design, Method
 from zlocus.design.process import System
 from zlocus.design.sampled_states import SampledStates, sampled_states
-from zlocus.design.state_program import StateLaw, Transfers, state_program
+from zlocus.design.state_program import StateLaw, state_program
 from zlocus.design.state_working import state_working
+from zlocus.design.transfers import Transfers
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE, ZERO, trimmed
 from zlocus.lti.expression import Parameters

@@ -1,22 +1,13 @@
-"""A state-space controller's arithmetic, and the transfer functions that follow from it."""
+"""A state-space controller's arithmetic."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 
-import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
-from zlocus.design.linear import linearized
-from zlocus.design.process import Process, System
+from zlocus.design.process import System
 from zlocus.design.program import Gate, Program, Step, accumulate, assign, limited, shifts
-from zlocus.design.sampled_states import SampledStates, sampled_states
+from zlocus.design.sampled_states import SampledStates
 from zlocus.design.saturation import Limits
-from zlocus.design.state_gains import characteristic
-from zlocus.errors import InputError
-from zlocus.lti.exact import ZERO
-from zlocus.lti.model import Model
-from zlocus.lti.polynomials import model_in_z, roots_in_z
-from zlocus.lti.roots import ORIGIN
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,37 +69,3 @@ def _unwinding(gain: fmpq, limits: Limits | None) -> list[Step]:
         return [accumulate("integral", (1, "miss"))]
     push = assign("push", (-1 if gain > 0 else 1, "miss"))
     return [push, Gate("allowed", "miss", "push", "u", *limits), accumulate("integral", (1, "allowed"))]
-
-
-class Transfers:
-    """Exactly those of the program, with its coefficients as they were rounded to floats."""
-
-    def __init__(self, program: Program) -> None:
-        linear = linearized(program, lambda number: fmpq(*Fraction(number).as_integer_ratio()))
-        self._order = order = len(program.states)
-        self._table = np.vstack([linear.growth, linear.control])
-        self._poles = roots_in_z(characteristic(self._table[:order, :order]))
-
-    def from_input(self, index: int) -> Model:
-        """To u, from r for 0 and from y for 1."""
-        return model_in_z(_numerator(self._table[:, [*range(self._order), self._order + index]]), self._poles).minimal()
-
-    def loop_with(self, process: Process) -> Model:
-        """For a program that reads the states: from the plant's input, round to −u."""
-        plant, order = sampled_states(process), self._order
-        if self._table.shape[1] != order + 1 + plant.dynamic:
-            raise InputError("The plant has another number of states than the controller reads.")
-        size = plant.order + order
-        table = np.full((size + 1, size + 1), ZERO, object)
-        table[: plant.order, : plant.order], table[: plant.order, -1] = plant.growth, plant.drive
-        table[plant.order :, plant.order : -1] = self._table[:, :order]
-        table[plant.order :, : plant.dynamic] = self._table[:, order + 1 :]
-        poles = plant.poles + plant.other_poles + (ORIGIN,) * (plant.order - plant.dynamic) + self._poles
-        return model_in_z(-_numerator(table), poles)
-
-
-def _numerator(table: System) -> fmpq_poly:
-    """Of the system [[growth, b], [c, d]], over its characteristic polynomial."""
-    growth = table[:-1, :-1]
-    coupled = characteristic(growth - np.outer(table[:-1, -1], table[-1, :-1]))
-    return coupled + characteristic(growth) * (table[-1, -1] - 1)

@@ -1,65 +1,149 @@
-"""A C99 header and source."""
+"""A C99 header and source, and a self-test."""
 
-import math
-
-from zlocus.design.law import ControlLaw
-from zlocus.design.program import Accumulate, Clip, Gate, Program, Recall, Step, Store
-from zlocus.export.statements import fits_one_line, holds, sum_terms
+from zlocus.design.program import Step, sources_of
+from zlocus.export.naming import Naming
+from zlocus.export.printer import Printer
 from zlocus.export.templates import fill
+from zlocus.export.vectors import recorded
 from zlocus.export.wording import header_lines
-from zlocus.realization.structures import realize
+from zlocus.project.implementing.choice import Build
+from zlocus.realization.numbers import FLOAT32, FLOAT64
+from zlocus.realization.routine import Routine
+
+_FAST_MATH = """
+#ifdef __FAST_MATH__
+#error "-ffast-math would remove the compensated sums that let small errors integrate."
+#endif
+"""
 
 
-def c_files(law: ControlLaw, name: str, title: str) -> dict[str, str]:
-    program = realize(law)
-    comment = "\n".join(f" * {line}" for line in [*header_lines(law, title), f"Structure: {program.structure}."])
-    members = [f"double {state}" for state in program.states]
-    members += [text for line, length in program.lines for text in (f"double {line}[{length}]", f"int {line}_at")]
-    measurement = "const double x[]" if law.reads_states else "double y"
+class _C(Printer):
+    both, either = "&&", "||"
+
+    def __init__(self, routine: Routine, prefix: str) -> None:
+        super().__init__(routine)
+        self.prefix, bits = prefix, self.number.bits
+        self.members = [*self.program.states, *routine.held]
+        self.kind = {FLOAT64: "double", FLOAT32: "float"}.get(self.number, f"int{bits}_t")
+        self.wide_kind = f"int{2 * bits}_t"
+
+    def kind_of(self, name: str) -> str:
+        return self.wide_kind if name in self.routine.wide else self.kind
+
+    def argument(self, name: str) -> str:
+        return f"x[{self.program.measurements.index(name)}]" if name not in ("r", "y") else name
+
+    def name(self, name: str) -> str:
+        return (
+            f"state->{name}" if name in self.members else self.argument(name) if name in self.program.inputs else name
+        )
+
+    def wide(self, name: str) -> str:
+        return self.name(name) if name in self.routine.wide else f"({self.wide_kind}){self.name(name)}"
+
+    def literal(self, value: float) -> str:
+        return super().literal(value) + "f" * (self.number == FLOAT32)
+
+    def assignment(self, target: str, value: str) -> str:
+        return f"{f'const {self.kind_of(target)} ' * (target not in self.members)}{self.name(target)} = {value};"
+
+    def rounded(self, value: str, bits: int) -> str:
+        return f"{self.prefix}_rounded({value}, {bits})"
+
+    def saturated(self, value: str) -> str:
+        return f"{self.prefix}_saturated({value})"
+
+    def clipped(self, value: str, low: str | None, high: str | None) -> str:
+        tests = "".join(f"{value} {beyond} {end} ? {end} : " for beyond, end in (("<", low), (">", high)) if end)
+        return self._chosen(tests + value) if tests else value
+
+    def gated(self, target: str, is_held: str, source: str) -> list[str]:
+        return [self.assignment(target, self._chosen(f"{is_held} ? {self.literal(0)} : {source}"))]
+
+    def recalled(self, line: str) -> str:
+        return f"state->{line}[state->{line}_at]"
+
+    def stored(self, line: str, source: str) -> list[str]:
+        at = f"state->{line}_at"
+        return [
+            f"{self.recalled(line)} = {source};",
+            f"{at} = (uint16_t)({at} < {self.lengths[line] - 1} ? {at} + 1 : 0);",
+        ]
+
+    def body(self, steps: tuple[Step, ...], takes_inputs: bool) -> str:
+        inputs = self.program.inputs * takes_inputs
+        kept = [f"state->{name} = {self.argument(name)};" for name in inputs if name in self.members]
+        read = {name for step in steps for name in sources_of(step)} | {*self.members}
+        statements = self.block(steps)
+        unread = {self.argument(name)[0] for name in inputs} - {self.argument(n)[0] for n in inputs if n in read}
+        unread |= set() if kept or "state->" in statements else {"state"}
+        return "\n".join(filter(None, [self.indented([*(f"(void){n};" for n in sorted(unread)), *kept]), statements]))
+
+    def _chosen(self, choice: str) -> str:
+        return f"({self.kind})({choice})" if self.number.is_fixed else choice
+
+
+def c_comment(lines: list[str]) -> str:
+    return "\n".join(["/*", *(f" * {line}".rstrip() for line in lines), " */"])
+
+
+def c_files(built: Build, naming: Naming) -> dict[str, str]:
+    routine, name, macro = built.routine, naming.name, naming.name.upper()
+    c, program, reads_states = _C(routine, name), routine.program, built.analysis.law.reads_states
+    words = {
+        "comment": c_comment(header_lines(built, naming)),
+        "name": name,
+        "macro": macro,
+        "kind": c.kind,
+        "inputs": f"{c.kind} r, " + (f"const {c.kind} x[]" if reads_states else f"{c.kind} y"),
+        "measurement": "x" if reads_states else "y",
+    }
+    members = [f"{c.kind_of(member)} {member};" for member in c.members]
+    members += [text for line, size in program.lines for text in (f"{c.kind} {line}[{size}];", f"uint16_t {line}_at;")]
     header = fill(
         "controller.h.in",
-        comment=comment,
-        name=name,
-        macro=name.upper(),
-        sample_time=repr(law.sample_time),
-        measurement=measurement,
+        **words,
+        sample_time=repr(built.analysis.law.sample_time),
+        scales=_scales(routine, macro, words["measurement"]),
         # C has no empty structs.
-        members="\n".join(f"    {member};" for member in members or ["double unused"]),
+        members=c.indented(members or [f"{c.kind} unused;"]),
+        split=fill("split.h.in", **words) * routine.is_split,
     )
-    steps = program.output + program.update
-    locals_ = [step.target for step in steps if not isinstance(step, Store) and step.target not in program.states]
-    unread = ["state", "r", "x" if law.reads_states else "y", *locals_]
-    source = fill(
-        "controller.c.in",
-        comment=comment,
-        name=name,
-        measurement=measurement,
-        resets=f"    static const {name}_state rest;\n    *state = rest;",
-        body="\n".join(
-            [*(f"    {_statement(step, program)};" for step in steps), *(f"    (void){n};" for n in unread)]
-        ),
+    if routine.is_split:
+        bodies = {"output": c.body(program.output, True), "update": c.body(program.update, False)}
+    else:
+        bodies = {"body": c.body(program.steps, True)}
+    functions = fill("split.c.in" if routine.is_split else "step.c.in", **words, **bodies, u=c.name("u"))
+    source = fill("controller.c.in", **words, helpers=_helpers(c, functions), functions=functions.rstrip())
+    return {f"{name}.h": header, f"{name}.c": source, f"{name}_test.c": _self_test(built, c, words)}
+
+
+def _scales(routine: Routine, macro: str, measurement: str) -> str:
+    if not routine.number.is_fixed:
+        return ""
+    names = zip(("r", measurement, "u"), ("r", routine.program.measurements[0], "u"), strict=True)
+    lines = [f"#define {macro}_{shown.upper()}_FULL_SCALE {routine.full_scale(name)!r}" for shown, name in names]
+    return "\n".join(["", f"/* What {routine.number.full_scale} counts stand for. */", *lines, ""])
+
+
+def _helpers(c: _C, functions: str) -> str:
+    if not c.number.is_fixed:
+        return _FAST_MATH * (c.program.states != c.routine.rounded.states)
+    words = {"name": c.prefix, "kind": c.kind, "wide": c.wide_kind, "bits": str(c.number.bits)}
+    used = [helper for helper in ("rounded", "saturated") if f"{c.prefix}_{helper}(" in functions]
+    return "".join(fill(f"{helper}.c.in", **words) for helper in used)
+
+
+def _self_test(built: Build, c: _C, words: dict[str, str]) -> str:
+    rows, tolerance = recorded(built)
+    last = len(rows[0]) - 1
+    near = f"u - row[{last}] <= {c.literal(tolerance)} && row[{last}] - u <= {c.literal(tolerance)}"
+    return fill(
+        "self_test.c.in",
+        **words,
+        rows=c.indented(f"{{{', '.join(map(c.literal, row))}}}," for row in rows),
+        count=str(len(rows)),
+        width=str(last + 1),
+        given="&row[1]" if built.analysis.law.reads_states else "row[1]",
+        agrees=f"u == row[{last}]" if c.number.is_fixed else near,
     )
-    return {f"{name}.h": header, f"{name}.c": source}
-
-
-def _statement(step: Step, program: Program) -> str:
-    def spell(name: str) -> str:
-        if name in program.measurements and name != "y":
-            return f"x[{program.measurements.index(name)}]"
-        return f"state->{name}" if name in program.states else name
-
-    if isinstance(step, Store):
-        at, length = f"state->{step.line}_at", dict(program.lines)[step.line]
-        return f"state->{step.line}[{at}] = {spell(step.source)};\n    {at} = ({at} + 1) % {length}"
-    target = spell(step.target) if step.target in program.states else f"const double {step.target}"
-    if isinstance(step, Recall):
-        return f"{target} = state->{step.line}[state->{step.line}_at]"
-    if isinstance(step, Clip):
-        value, ends = spell(step.source), (("<", step.low), (">", step.high))
-        tests = "".join(f"{value} {beyond} {end!r} ? {end!r} : " for beyond, end in ends if math.isfinite(end))
-        return f"{target} = {tests}{value}"
-    if isinstance(step, Gate):
-        return f"{target} = {' || '.join(holds(step, spell, '&&'))} ? 0.0 : {spell(step.source)}"
-    terms = sum_terms(step, spell)
-    separator = " " if fits_one_line(terms) else "\n        "
-    return f"{target} {'+=' if isinstance(step, Accumulate) else '='} {separator.join(terms)}"

@@ -1,15 +1,21 @@
-"""The difference equation and the transfer function as LaTeX."""
+"""The difference equation and the transfer functions as LaTeX."""
 
-from zlocus.design.law import ControlLaw
-from zlocus.export.wording import difference_equation, expansion_notes, header_lines
+from zlocus.export.equation import difference_equation, equation_notes
+from zlocus.export.naming import Naming
+from zlocus.export.printer import Printer
+from zlocus.export.wording import header_lines, wrapped
 from zlocus.lti.formula import model_formula
+from zlocus.project.implementing.choice import Build
 
 
-def latex_files(law: ControlLaw, name: str, title: str) -> dict[str, str]:
-    transfer = model_formula(law.feedback, expanded=True, inverse=True, digits=None)
-    lines = [
-        *(f"% {line}" for line in [*header_lines(law, title), *expansion_notes(law)]),
-        rf"\[ {difference_equation(law).latex()} \]",
-        rf"\[ C(z) = {transfer.latex()} \]",
-    ]
-    return {f"{name}.tex": "\n".join(lines) + "\n"}
+def latex_files(built: Build, naming: Naming) -> dict[str, str]:
+    law = built.analysis.law
+    lines = [f"% {line}".rstrip() for line in [*header_lines(built, naming), *wrapped(equation_notes(law))]]
+    lines.append(rf"\[ {difference_equation(law).latex()} \]")
+    paths = {"C": law.feedback} | ({} if law.acts_on_error else {"C_r": law.reference})
+    for name, model in () if law.reads_states else paths.items():
+        lines.append(rf"\[ {name}(z) = {model_formula(model, expanded=True, inverse=True, digits=None).latex()} \]")
+    if (law.limits and law.design.anti_windup) or law.filter.kind == "spike" or law.reads_states:
+        # The equation is not the whole of such a controller.
+        lines += [r"\begin{verbatim}", Printer(built.routine).block(built.routine.program.steps, 0), r"\end{verbatim}"]
+    return {f"{naming.name}.tex": "\n".join(lines) + "\n"}

@@ -1,49 +1,84 @@
 """A Python class."""
 
-import math
-
-from zlocus.design.law import ControlLaw
-from zlocus.design.program import Accumulate, Clip, Gate, Program, Recall, Step, Store
-from zlocus.export.statements import fits_one_line, holds, sum_terms
+from zlocus.design.program import Terms
+from zlocus.export.naming import Naming
+from zlocus.export.printer import Printer
 from zlocus.export.templates import fill
 from zlocus.export.wording import header_lines
-from zlocus.realization.structures import realize
+from zlocus.project.implementing.choice import Build
+from zlocus.realization.numbers import FLOAT32
 
-_INDENT = " " * 8
+
+class _Python(Printer):
+    continuation = " \\"
+
+    def name(self, name: str) -> str:
+        return f"self.{name}" if name in self.program.states or name in self.routine.held else name
+
+    def literal(self, value: float) -> str:
+        """Python computes in float64, which must be told every digit of a float32."""
+        return repr(float(value)) if self.number == FLOAT32 else super().literal(value)
+
+    def total(self, terms: Terms) -> str:
+        if self.number != FLOAT32:
+            return super().total(terms)
+        return f"_single_sum({', '.join(Printer.total(self, (term,)) for term in terms)})"
+
+    def rounded(self, value: str, bits: int) -> str:
+        return f"_rounded({value}, {bits})"
+
+    def saturated(self, value: str) -> str:
+        return f"_saturated({value})"
+
+    def recalled(self, line: str) -> str:
+        return f"self.{line}[0]"
+
+    def stored(self, line: str, source: str) -> list[str]:
+        return [f"self.{line}.append({source})"]
 
 
-def python_files(law: ControlLaw, name: str, title: str) -> dict[str, str]:
-    program = realize(law)
+def python_files(built: Build, naming: Naming) -> dict[str, str]:
+    routine = built.routine
+    python, program, number, reads_states = (
+        _Python(routine),
+        routine.program,
+        routine.number,
+        built.analysis.law.reads_states,
+    )
+    kind, zero = "int" if number.is_fixed else "float", python.literal(0)
+    given = ["r", *(f"x[{index}]" if reads_states else "y" for index in range(len(program.measurements)))]
+    given = [f"_single_sum({value})" if number == FLOAT32 else value for value in given]
+    taken = [
+        python.assignment(name, value)
+        for name, value in zip(program.inputs, given, strict=True)
+        if python.name(name) != value
+    ]
+    resets = [f"self.{state} = {zero}" for state in program.states]
+    resets += [f"self.{line} = deque([{zero}] * {length}, {length})" for line, length in program.lines]
+    words = {
+        "kind": kind,
+        "measurement": "x" if reads_states else "y",
+        "inputs": f"r: {kind}, " + (f"x: list[{kind}]" if reads_states else f"y: {kind}"),
+        "output": "\n".join(filter(None, [python.indented(taken, 2), python.block(program.output, 2)])),
+        "update": "".join(f"\n{python.block([step], 2)}" for step in program.update),
+        "u": python.name("u"),
+    }
+    imports = ["from array import array"] * (number == FLOAT32) + ["from collections import deque"] * bool(
+        program.lines
+    )
+    helpers = (
+        fill("fixed.py.in", most=str(number.full_scale))
+        if number.is_fixed
+        else fill("single.py.in") * (number == FLOAT32)
+    )
     source = fill(
         "controller.py.in",
-        comment="\n".join(f"# {line}" for line in [*header_lines(law, title), f"Structure: {program.structure}."]),
-        sample_time=repr(law.sample_time),
-        resets="".join(f"\n{_INDENT}self.{state} = 0.0" for state in program.states)
-        + "".join(f"\n{_INDENT}self.{line} = [0.0] * {length}" for line, length in program.lines),
-        body="\n".join(_INDENT + _statement(step, program) for step in program.output + program.update),
+        comment="\n".join(
+            [*(f"# {line}".rstrip() for line in header_lines(built, naming)), *[""] * bool(imports), *imports]
+        ),
+        helpers=helpers,
+        sample_time=repr(built.analysis.law.sample_time),
+        resets="".join(f"\n        {line}" for line in resets),
+        methods=fill("split.py.in" if routine.is_split else "step.py.in", **words).rstrip(),
     )
-    return {f"{name}.py": source}
-
-
-def _statement(step: Step, program: Program) -> str:
-    def spell(name: str) -> str:
-        if name in program.measurements and name != "y":
-            return f"y[{program.measurements.index(name)}]"
-        return f"self.{name}" if name in program.states else name
-
-    if isinstance(step, Recall):
-        return f"{step.target} = self.{step.line}.pop(0)"
-    if isinstance(step, Store):
-        return f"self.{step.line}.append({spell(step.source)})"
-    if isinstance(step, Gate):
-        return f"{step.target} = 0.0 if {' or '.join(holds(step, spell, 'and'))} else {spell(step.source)}"
-    if isinstance(step, Clip):
-        value = spell(step.source)
-        for function, end in (("max", step.low), ("min", step.high)):
-            value = f"{function}({value}, {end!r})" if math.isfinite(end) else value
-        return f"{spell(step.target)} = {value}"
-    terms, operator = sum_terms(step, spell), "+=" if isinstance(step, Accumulate) else "="
-    if fits_one_line(terms):
-        return f"{spell(step.target)} {operator} {' '.join(terms)}"
-    lines = "".join(f"\n{_INDENT}    {term}" for term in terms)
-    return f"{spell(step.target)} {operator} ({lines}\n{_INDENT})"
+    return {f"{naming.name}.py": source}

@@ -3,28 +3,34 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from zlocus.design.law import ControlLaw
 from zlocus.export.c import c_files
+from zlocus.export.cmsis import cmsis_files, tables_for
+from zlocus.export.coefficients import csv_files, json_files
 from zlocus.export.latex import latex_files
+from zlocus.export.matlab import matlab_files
+from zlocus.export.naming import Naming
 from zlocus.export.python import python_files
+from zlocus.export.structured_text import structured_text_files
 from zlocus.export.text import text_files
-from zlocus.export.wording import check_name
+from zlocus.project.implementing.choice import Build
 
 
 class Target(NamedTuple):
+    """`files` gives the contents of each file, by file name. A target with `warnings` has arithmetic of its own."""
+
     title: str
-    files: Callable[[ControlLaw, str, str], dict[str, str]]
+    files: Callable[[Build, Naming], dict[str, str]]
+    warnings: Callable[[Build], list[str]] | None = None
 
 
 TARGETS = {
+    "c": Target("C", c_files),
+    "cmsis": Target("CMSIS-DSP", cmsis_files, lambda built: tables_for(built).warnings),
+    "st": Target("Structured Text", structured_text_files),
+    "python": Target("Python", python_files),
+    "matlab": Target("MATLAB", matlab_files),
     "text": Target("Text", text_files),
     "latex": Target("LaTeX", latex_files),
-    "c": Target("C", c_files),
-    "python": Target("Python", python_files),
+    "json": Target("JSON", json_files),
+    "csv": Target("CSV", csv_files),
 }
-
-
-def export_files(law: ControlLaw, target: str, name: str, title: str) -> dict[str, str]:
-    """The contents of each file, by file name. `title` goes in their opening comment."""
-    check_name(name)
-    return TARGETS[target].files(law, name, title)

@@ -1,25 +1,25 @@
-"""The difference equation and its coefficients as plain text."""
+"""The difference equation, its coefficients and the steps of one sample, as plain text."""
 
-from zlocus.design.law import ControlLaw
-from zlocus.export.wording import difference_equation, expansion_notes, header_lines
+from zlocus.export.equation import difference_equation, equation_notes
+from zlocus.export.naming import Naming
+from zlocus.export.printer import Printer
+from zlocus.export.wording import header_lines, wrapped
 from zlocus.lti.quantities import shortest
 from zlocus.lti.writing import model_text
+from zlocus.project.implementing.choice import Build
 
 
-def text_files(law: ControlLaw, name: str, title: str) -> dict[str, str]:
-    b, a = (", ".join(map(shortest, coefficients)) for coefficients in law.feedback.difference_coefficients())
-    lines = [
-        *header_lines(law, title),
-        *expansion_notes(law),
-        "",
-        "Difference equation",
-        f"  {difference_equation(law).plain()}",
-        "",
-        "Coefficients, in rising powers of 1/z",
-        f"  b = [{b}]",
-        f"  a = [{a}]",
-        "",
-        "Transfer function",
-        f"  C(z) = {model_text(law.feedback)}",
-    ]
-    return {f"{name}.txt": "\n".join(lines) + "\n"}
+def text_files(built: Build, naming: Naming) -> dict[str, str]:
+    law, printer = built.analysis.law, Printer(built.routine)
+    lines = [*header_lines(built, naming), "", "Difference equation", f"  {difference_equation(law).plain()}"]
+    lines += [f"  {line}" for line in wrapped(equation_notes(law))]
+    paths = {"e": law.feedback} if law.acts_on_error else {"r": law.reference, "-y": law.feedback}
+    for source, model in () if law.reads_states else paths.items():
+        b, a = (", ".join(map(shortest, coefficients)) for coefficients in model.difference_coefficients())
+        lines += ["", f"From {source} to u, with coefficients in rising powers of 1/z"]
+        lines += [f"  b = [{b}]", f"  a = [{a}]", f"  {'Cr' if source == 'r' else 'C'}(z) = {model_text(model)}"]
+    lines += ["", "Each sample, in this order. What is read before it is assigned starts at 0."]
+    lines += filter(
+        None, [printer.block(printer.program.output), "    (write u)", printer.block(printer.program.update)]
+    )
+    return {f"{naming.name}.txt": "\n".join(lines) + "\n"}

@@ -89,6 +89,10 @@ def rounded(number: float, digits: int = 4) -> str:
     return text.replace("-", MINUS)
 
 
+def percent(share: float) -> str:
+    return f"{rounded(100 * share, 2)} %"
+
+
 def digits_near_one(offset: complex, digits: int = 4) -> int:
     """Enough digits of z to show at least three of its distance from 1."""
     return min(17, max(digits, 2 - math.floor(math.log10(abs(offset))))) if offset else digits

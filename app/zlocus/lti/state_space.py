@@ -43,16 +43,21 @@ def cascade(gain: float, zeros: Complexes, poles: Complexes) -> StateSpace:
 
 
 def sections(zeros: Complexes, poles: Complexes) -> list[StateSpace]:
-    """Sections whose product is Π(x − zero) / Π(x − pole), paired and ordered so that no signal dwarfs the output."""
-    groups = [_Group([], _members(pole)) for pole in poles.tolist() if pole.imag >= 0]
+    """Sections whose product is Π(x − zero) / Π(x − pole)."""
+    return [_section(*group) for group in grouped(zeros, poles)]
+
+
+def grouped(zeros: Complexes, poles: Complexes) -> list["Group"]:
+    """One or two poles each, paired with the zeros and ordered so that no signal of a cascade dwarfs the output."""
+    groups = [Group([], _members(pole)) for pole in poles.tolist() if pole.imag >= 0]
     for zero in sorted(
         (zero for zero in zeros.tolist() if zero.imag >= 0), key=lambda zero: (not zero.imag, abs(zero))
     ):
         _place(zero, groups)
-    return [_section(*group) for group in _spread_out(groups)]
+    return _spread_out(groups)
 
 
-class _Group(NamedTuple):
+class Group(NamedTuple):
     zeros: list[complex]
     poles: list[complex]
 
@@ -61,10 +66,10 @@ def _members(root: complex) -> list[complex]:
     return [root, root.conjugate()] if root.imag else [root]
 
 
-def _place(zero: complex, groups: list[_Group]) -> None:
+def _place(zero: complex, groups: list[Group]) -> None:
     """With the nearest poles that have room. A pair, placed before any real zero, may join two real poles."""
 
-    def distance(group: _Group) -> float:
+    def distance(group: Group) -> float:
         return max(min(abs(pole - member) for member in _members(zero)) for pole in group.poles)
 
     choices = [group for group in groups if len(group.poles) - len(group.zeros) >= len(_members(zero))]
@@ -77,7 +82,7 @@ def _place(zero: complex, groups: list[_Group]) -> None:
     min(choices, key=distance).zeros.extend(_members(zero))
 
 
-def _spread_out(groups: list[_Group]) -> list[_Group]:
+def _spread_out(groups: list[Group]) -> list[Group]:
     """In Leja order: each as far as can be from those before it. Neighbours in a row would pile up their peaks."""
     if len(groups) <= _FEW_SECTIONS:
         return groups

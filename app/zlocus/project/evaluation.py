@@ -119,11 +119,8 @@ def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
     """The project's plant under a controller that may have been designed for another."""
     process, sample_time = process_of(project), project.sample_time
     with blaming("controller"):
-        gain = law.loop_gain(process)
-        is_unity_feedback = law.acts_on_error and process.sampled_output is process.sampled
-        forward = gain if is_unity_feedback else process.sampled_output * law.reference
-        loop = analyze_loop(gain, forward, sample_time, law.placed if law.designed_for == process.sampled else None)
-        step = step_response(hold_plant(process, law.reads_states), accurate_program(law), _modes(loop, law))
+        loop = loop_of(process, law)
+        step = step_response(hold_plant(process, law.reads_states), accurate_program(law), modes_of(loop, law))
         duration = telling_duration(step, loop.final, sample_time)
         continuous = _continuous_design(process, law, loop.bode, duration)
     figures = step_figures(step, loop.final, settling_band(project), sample_time)
@@ -141,17 +138,24 @@ def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
     )
 
 
+def loop_of(process: Process, law: ControlLaw) -> LoopAnalysis:
+    gain = law.loop_gain(process)
+    is_unity_feedback = law.acts_on_error and process.sampled_output is process.sampled
+    forward = gain if is_unity_feedback else process.sampled_output * law.reference
+    return analyze_loop(gain, forward, process.sample_time, law.placed_with(process))
+
+
 def load_response(analysis: Analysis) -> StepResponse:
     """To a unit step of the load, with the reference at zero."""
     process, law = analysis.process, analysis.law
-    modes = _modes(analysis.loop, law)
+    modes = modes_of(analysis.loop, law)
     if process.load:
         load = process.load if process.is_discrete else discretize(process.load.undelayed(), process.sample_time, "zoh")
         modes = np.append(modes, load.factored.poles[inside_circle(load.factored.poles)])
     return step_response(hold_plant(process, law.reads_states), accurate_program(law), modes, of_load=True)
 
 
-def _modes(loop: LoopAnalysis, law: ControlLaw) -> Complexes:
+def modes_of(loop: LoopAnalysis, law: ControlLaw) -> Complexes:
     """The loop's poles, and those outside it in the reference's path."""
     return np.append(loop.poles, law.design.prefilter.factored.poles)
 

@@ -1,14 +1,14 @@
 """Designs that are set aside, to compare with the live one and to go back to."""
 
-import re
-from dataclasses import astuple, replace
+from dataclasses import replace
 from functools import lru_cache
 from itertools import count
 
 from zlocus.errors import InputError
 from zlocus.limits import MAX_KEPT
-from zlocus.project.document import BLOCKS, Kept, Project
+from zlocus.project.document import Kept, Project
 from zlocus.project.evaluation import Analysis, analyze_without_locus
+from zlocus.project.mentions import plant_parameters
 from zlocus.project.overlay import Overlay
 
 
@@ -19,14 +19,14 @@ def with_design_kept(project: Project) -> Project:
         raise InputError(f"A project keeps at most {MAX_KEPT} designs. Remove one first.")
     taken, title = {design.name for design in project.kept}, project.controller.title.partition(",")[0]
     name = next(name for number in count(1) if (name := f"{title} {number}") not in taken)
-    own = tuple((key, value) for key, value in project.parameters if not _is_in_plant(key, project))
+    own = tuple((key, value) for key, value in project.parameters if key not in plant_parameters(project))
     design = Kept(name, project.sample_time, project.controller, project.filter, own)
     return replace(project, kept=(*project.kept, design))
 
 
 def restored(project: Project, design: Kept) -> Project:
     """The kept controller, on the plant as it is now."""
-    own = {key: value for key, value in design.parameters if not _is_in_plant(key, project)}
+    own = {key: value for key, value in design.parameters if key not in plant_parameters(project)}
     parameters = tuple((dict(project.parameters) | own).items())
     return replace(
         project,
@@ -58,10 +58,3 @@ def kept_analyses(project: Project) -> list[Analysis]:
 def overlay_of(analysis: Analysis) -> Overlay:
     project, step = analysis.project, analysis.step
     return Overlay(project.name, project.sample_time, analysis.loop.poles, analysis.bode, step.output, step.control)
-
-
-def _is_in_plant(name: str, project: Project) -> bool:
-    """Names can run together, as in `Ls`, so any mention counts."""
-    plant = project.plant if isinstance(project.plant, str) else str(astuple(project.plant)[:-1])
-    text = re.sub(r"exp|sqrt|log|sin|cos|tan|pi", " ", " ".join([plant, *(getattr(project, key) for key in BLOCKS)]))
-    return name in text

@@ -11,6 +11,9 @@ from zlocus.limits import MAX_STEPS
 from zlocus.lti.quantities import rounded
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.evaluation import Analysis
+from zlocus.project.implementing.choice import build
+from zlocus.realization.machine import BitTrue
+from zlocus.realization.numbers import FORMATS
 from zlocus.simulation.run import Run, run_loop
 
 # A run that the user did not ask to be longer stops here, to keep up with typing.
@@ -23,7 +26,8 @@ def run_scenario(analysis: Analysis, steps: int | None = None, progress: Progres
         scenario = analysis.project.simulation
         scenario.check()
         steps = _steps(analysis) if steps is None else steps
-        return run_loop(analysis.process, analysis.law, steps, scenario, progress=progress)
+        controller = BitTrue(build(analysis, progress).routine) if scenario.bit_true else None
+        return run_loop(analysis.process, analysis.law, steps, scenario, controller, progress)
 
 
 def run_columns(run: Run) -> dict[str, Reals]:
@@ -38,6 +42,8 @@ def run_columns(run: Run) -> dict[str, Reals]:
 def run_summary(analysis: Analysis, run: Run) -> str:
     error, limits = run.r - run.y, analysis.project.limits
     parts = [f"{len(run.t)} samples"]
+    if analysis.project.simulation.bit_true:
+        parts.append(f"bit-true in {FORMATS[analysis.project.export.number].title}")
     if not analysis.stable:
         parts.append("the linear loop is not stable")
     if np.isfinite(error).all() and abs(error).max() < 1e100:

@@ -5,24 +5,62 @@ from dataclasses import replace
 from zlocus.design.law import ControlLaw
 from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.method import Predictor
-from zlocus.design.program import Clip, Program, Recall, Store, assign
+from zlocus.design.program import Clip, Program, Recall, Store, assign, sources_of
 from zlocus.lti.exact import ONE
 from zlocus.lti.model import UNITY
-from zlocus.realization.blocks import Block, Paths, delta_form, direct_form, survives_expansion
+from zlocus.realization.blocks import Block, Paths, survives_expansion
+from zlocus.realization.delta_forms import delta_form, parallel_form
+from zlocus.realization.shift_forms import direct_form, section_form, transposed_form
+
+NATURAL = "natural"
+_FORMS: dict[str, tuple[str, Block]] = {
+    "direct": ("direct form I", direct_form),
+    "transposed": ("transposed direct form II", transposed_form),
+    "sections": ("second-order sections", section_form),
+    "parallel": ("parallel form", parallel_form),
+    "delta": ("delta form", delta_form),
+}
 
 
-def realize(law: ControlLaw) -> Program:
-    """The difference equation itself where its coefficients can hold the controller, and delta form where not."""
-    return realized(law, _plainest)
+def structures_of(law: ControlLaw) -> dict[str, str]:
+    """The title of each structure that can compute the law. A transfer function has no anti-windup, and reads no x."""
+    design, titles = law.design, {key: title for key, (title, _) in _FORMS.items()}
+    natural = design.program.structure if design.program else "RST form" * design.is_rst
+    if design.predictor:
+        model = "Smith predictor" if design.predictor.prompt else "internal model"
+        natural = f"{natural} with a {model}" if natural else f"{model} form"
+    if design.program and (law.reads_states or (law.limits and _reads_u(design.program))):
+        titles = {}
+    return ({NATURAL: natural} if natural else {}) | titles
+
+
+def program_in(law: ControlLaw, structure: str) -> Program:
+    """`structure` is a key of `structures_of`. In a natural form, the prefilter, filter and model are in delta form."""
+    if structure == NATURAL:
+        program = _whole(
+            law, delta_form, law.design.program or _core(law, direct_form if law.design.is_rst else _plain)
+        )
+    else:
+        program = _whole(law, _FORMS[structure][1], _core(law, _FORMS[structure][1]))
+    return replace(program, structure=structures_of(law)[structure])
+
+
+def plain_program(law: ControlLaw) -> Program:
+    """For float64: the difference equation itself where its coefficients can hold the controller."""
+    return _whole(law, _plain, law.design.program or _core(law, _plain))
 
 
 def accurate_program(law: ControlLaw) -> Program:
     """The one that the plots are computed from."""
-    return realized(law, delta_form)
+    return _whole(law, delta_form, law.design.program or _core(law, delta_form))
 
 
-def realized(law: ControlLaw, block: Block) -> Program:
-    """The method's natural form if it has one. `block` computes every part that is a plain transfer function."""
+def _reads_u(program: Program) -> bool:
+    return any("u" in sources_of(step) for step in program.steps)
+
+
+def _whole(law: ControlLaw, block: Block, core: Program) -> Program:
+    """`block` computes the parts in front of the core."""
     design = law.design
     before, r, y = Program(), "r", "y"
     if design.prefilter != UNITY:
@@ -31,11 +69,10 @@ def realized(law: ControlLaw, block: Block) -> Program:
         before, y = before.then(_filtering(law.filter, block)), "y_filtered"
     if design.predictor:
         before, y = before.then(_predicting(design.predictor, y, block)), "y_predicted"
-    core = design.program or _core(law, block)
     return before.then(core.reading({"r": r, "y": y}) if (r, y) != ("r", "y") else core)
 
 
-def _plainest(target: str, paths: Paths) -> Program:
+def _plain(target: str, paths: Paths) -> Program:
     return (direct_form if all(survives_expansion(model) for model, _ in paths) else delta_form)(target, paths)
 
 

@@ -49,7 +49,7 @@ class Session(QObject):
 
     @property
     def project(self) -> Project:
-        return self.history.project
+        return self._preview or self.history.project
 
     @property
     def is_modified(self) -> bool:
@@ -74,6 +74,7 @@ class Session(QObject):
 
     def open(self, project: Project, path: Path | None) -> None:
         self.history, self.path, self._saved_project = History(project), path, project
+        self._preview: Project | None = None
         self.evaluation = self.analysis = None
         self._first_request = self._request + 1
         self.opened.emit()
@@ -89,11 +90,15 @@ class Session(QObject):
 
     def edit(self, project: Project, label: str, source: object = None) -> None:
         """Edits from the same `source` are one undo step, until `finish_edit`."""
-        if project != self.project:
+        if project != self.project or self._preview:
             self.history.record(project, label, source)
         elif self.refusal is None:
             return
         self._changed()
+
+    def preview(self, project: Project | None) -> None:
+        """Show a project that is no step of the history. None goes back, and so does Undo; an edit builds on it."""
+        self._changed(preview=project)
 
     def attempt(self, change: Callable[[Project], Project], label: str, source: object = None) -> None:
         """An edit by a click or a drag, which has no field to be marked: if it cannot be made, a notice says why."""
@@ -119,7 +124,7 @@ class Session(QObject):
 
     def undo(self) -> None:
         """Refused text is the latest thing the user did, so that goes first."""
-        self._step(0 if self.refusal else -1)
+        self._step(0 if self.refusal or self._preview else -1)
 
     def redo(self) -> None:
         self._step(1)
@@ -136,8 +141,8 @@ class Session(QObject):
             self.history.move(steps)
             self._changed()
 
-    def _changed(self, refusal: InputError | None = None) -> None:
-        self.refusal = refusal
+    def _changed(self, refusal: InputError | None = None, preview: Project | None = None) -> None:
+        self.refusal, self._preview = refusal, preview
         self._request += 1
         self._worker.submit(self._request, self.project, self.is_in_gesture)
         if not self._busy_timer.isActive():

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -12,6 +12,7 @@ from zlocus.errors import InputError
 from zlocus.lti.model import Model
 from zlocus.progress import AbandonedError
 from zlocus.project.document import Project
+from zlocus.project.doubts import reading_doubts
 from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law, with_locus
 from zlocus.project.plant import plant_model, process_of
 
@@ -22,7 +23,10 @@ _PAUSE_BEFORE_SLOW_LOCUS = 0.08
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """As much as could be worked out: a mistake in the controller still leaves the plant to show."""
+    """As much as could be worked out: a mistake in the controller still leaves the plant to show.
+
+    The `doubts` about how its text was read are not looked for during a gesture.
+    """
 
     request: int
     project: Project
@@ -33,6 +37,7 @@ class Evaluation:
     mistake: InputError | None = None
     is_final: bool = True
     is_in_gesture: bool = False
+    doubts: Mapping[str, tuple[str, ...]] | None = None
 
 
 class Worker:
@@ -78,6 +83,7 @@ class Worker:
     def _evaluate(self, result: Evaluation) -> Evaluation:
         project = result.project
         try:
+            result = result if result.is_in_gesture else replace(result, doubts=reading_doubts(project))
             result = replace(result, plant=plant_model(project.plant, project.parameters, project.sample_time))
             result = replace(result, sampled_plant=process_of(project).sampled)
             result = replace(result, law=control_law(project))

@@ -15,7 +15,7 @@ from zlocus.errors import InputError
 from zlocus.limits import MAX_STEPS
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.realization.machine import Controller, Machine
-from zlocus.realization.structures import realize
+from zlocus.realization.structures import plain_program
 from zlocus.simulation.network import network_of
 from zlocus.simulation.periods import Periods
 from zlocus.simulation.scenario import UNIT_STEP, Scenario
@@ -64,7 +64,7 @@ def run_loop(
     if not 1 <= steps <= MAX_STEPS:
         raise InputError(f"The number of steps must be from 1 to the limit of {MAX_STEPS}.")
     scenario.check()
-    program, shown = realize(law), state_count(process, law)
+    program, shown = plain_program(law), state_count(process, law)
     controller = controller or Machine(program)
     is_started = any(scenario.initial_states)
     if is_started and len(scenario.initial_states) != shown:

@@ -19,6 +19,7 @@ class Scenario:
     """Times are in seconds. A ramp rises by `amplitude` each second, and each of `loads` is a step: a time and a size.
 
     `noise` is a standard deviation at the sensor. `adc_step` and `dac_step` are resolutions, in units of y and of u.
+    With `bit_true`, the controller computes as it is exported.
     """
 
     reference: Literal["step", "ramp", "sine", "square", "none"] = "step"
@@ -31,6 +32,7 @@ class Scenario:
     initial_states: tuple[float, ...] = ()
     adc_step: float = 0.0
     dac_step: float = 0.0
+    bit_true: bool = False
 
     def check(self) -> None:
         for key in ("period", "duration"):

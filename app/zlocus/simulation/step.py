@@ -1,6 +1,7 @@
 """The linear loop's response to a unit step of the reference or the load, between the samples too."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,7 +49,7 @@ def step_response(plant: HeldPlant, controller: Program, poles: Complexes, of_lo
     sample_time = network.sample_time
     with np.errstate(all="ignore"):
         for radians in (_RADIANS_PER_POINT, _RADIANS_PER_POINT_WITH_RIPPLE):
-            numbers, rows = propagate(system, _stretches(poles, sum(system.lags) + len(system.start), radians))
+            numbers, rows = propagate(system, stretches_for(poles, sum(system.lags) + len(system.start), radians))
             held, control = rows[:, :-1], rows[:, -1]
             ripple = _ripple(plant, numbers, held)
             if not (ripple[:-1][np.diff(numbers) > 1] > _RIPPLE_THAT_MATTERS).any():
@@ -63,8 +64,10 @@ def step_response(plant: HeldPlant, controller: Program, poles: Complexes, of_lo
     return StepResponse(output, samples, Signal((numbers + start) * sample_time, control), is_continuous)
 
 
-def closed_loop(plant: HeldPlant, controller: Program, of_load: bool = False) -> DelayedSystem:
-    """Its readout is the plant's [x, d, u], and then the control as it is computed."""
+def closed_loop(
+    plant: HeldPlant, controller: Program, of_load: bool = False, signals: Sequence[str] = ("u",)
+) -> DelayedSystem:
+    """Its readout is the plant's [x, d, u], and then these signals of the controller as they are computed."""
     law, held, own = linearized(controller), len(plant.growth), len(controller.states)
     # The variables are the plant's x and d, the controller's states, r, and then the lines: the plant's is the last.
     units = np.eye(held + own + 1 + len(controller.lines) + 1)
@@ -74,13 +77,13 @@ def closed_loop(plant: HeldPlant, controller: Program, of_load: bool = False) ->
     return DelayedSystem(
         growth=np.vstack([plant.growth @ plant_rows, law.growth @ inputs, 0 * control]),
         stored=np.vstack([law.stored @ inputs, control]),
-        readout=np.vstack([plant_rows, control]),
+        readout=np.vstack([plant_rows, *(law.signals[name] @ inputs for name in signals)]),
         lags=(*(length for _, length in controller.lines), plant.lag),
         start=units[held - 1 if of_load else reference, : reference + 1],
     )
 
 
-def _stretches(poles: Complexes, order: int, radians: float) -> list[Stretch]:
+def stretches_for(poles: Complexes, order: int, radians: float = _RADIANS_PER_POINT) -> list[Stretch]:
     """The stride doubles whenever the modes too fast for the doubled stride have died out."""
     places = log_z(poles[poles != -1])
     speeds, decays = abs(places), -places.real

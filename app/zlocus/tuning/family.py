@@ -10,8 +10,8 @@ from zlocus.errors import InputError
 from zlocus.lti.quantities import rounded, significant
 from zlocus.progress import Progress
 from zlocus.project.document import Numbers, Project
+from zlocus.project.mentions import plant_parameters
 from zlocus.project.plant import process_of
-from zlocus.tuning.mentions import plant_parameters
 
 # Values of each parameter, for one to four of them. More get corners and scattered points.
 _LEVELS = (21, 7, 4, 3)

@@ -17,8 +17,8 @@ from zlocus.lti.model import Model
 from zlocus.lti.roots import ORIGIN, Roots, paired, upper
 from zlocus.lti.writing import model_text
 from zlocus.project.document import Project
+from zlocus.project.mentions import names_in, plant_parameters
 from zlocus.tuning.knobs import Axis, Knob, filter_knob, number_knob, root_knob
-from zlocus.tuning.mentions import names_in, plant_parameters
 
 GAIN = "gain"
 _PARAMETER, _FACTOR = "parameters", "factor"

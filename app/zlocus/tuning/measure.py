@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zlocus.analysis.closed_loop import closed_loop_poles
-from zlocus.analysis.loop import analyze_loop
 from zlocus.arrays import Reals
 from zlocus.design.law import ControlLaw
 from zlocus.design.process import Process
 from zlocus.lti.factored import Factored, inside_circle, log_z
 from zlocus.project.document import Project
+from zlocus.project.evaluation import loop_of, modes_of
 from zlocus.project.requirements import REQUIREMENTS, Verdict, judge, settling_band
 from zlocus.realization.structures import accurate_program
 from zlocus.simulation.figures import StepFigures, step_figures
@@ -64,22 +63,16 @@ def widest_margin(project: Project) -> float:
 
 def measure(project: Project, law: ControlLaw, processes: Sequence[Process]) -> Measure:
     """The first process is the nominal one."""
-    loops = []
-    for process in processes:
-        gain, placed = law.loop_gain(process), law.placed if law.designed_for == process.sampled else None
-        loops.append((process, gain, placed, closed_loop_poles(gain, placed)))
-    poles = np.concatenate([loop[-1] for loop in loops])
+    loops = [loop_of(process, law) for process in processes]
+    poles = np.concatenate([loop.poles for loop in loops])
     growth = float(log_z(poles).real.max(initial=-50.0))
     if not inside_circle(poles).all():
         return Measure(growth)
     margins, eased, band, period = [], [], settling_band(project), project.sample_time
-    for process, gain, placed, _ in loops:
-        is_unity_feedback = law.acts_on_error and process.sampled_output is process.sampled
-        loop = analyze_loop(gain, gain if is_unity_feedback else process.sampled_output * law.reference, period, placed)
+    for process, loop in zip(processes, loops, strict=True):
         figures = StepFigures()
         if _OF_THE_STEP & dict(project.requirements).keys():
-            modes = np.append(loop.poles, law.design.prefilter.factored.poles)
-            step = step_response(hold_plant(process, law.reads_states), accurate_program(law), modes)
+            step = step_response(hold_plant(process, law.reads_states), accurate_program(law), modes_of(loop, law))
             figures = step_figures(step, loop.final, band, period)
         for verdict in judge(project, loop, figures):
             margins.append(margin_of(verdict))
@@ -87,7 +80,7 @@ def measure(project: Project, law: ControlLaw, processes: Sequence[Process]) -> 
                 time = max(_eased_settling(step.output, loop.final, band, verdict.limit), verdict.value)
                 verdict = Verdict(verdict.name, verdict.limit, time, time <= verdict.limit)
             eased.append(margin_of(verdict))
-    return Measure(growth, np.array(margins), np.array(eased), rejection_of(loops[0][1].factored))
+    return Measure(growth, np.array(margins), np.array(eased), rejection_of(loops[0].gain))
 
 
 def rejection_of(loop: Factored) -> float:

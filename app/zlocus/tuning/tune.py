@@ -78,13 +78,13 @@ class Outcome:
         return f"Tune found no design that meets every requirement{plants}. This is the nearest."
 
     @property
-    def details(self) -> list[str]:
+    def detail(self) -> str:
         if self.is_met:
-            return [f"Tightest: {self.findings[0].sentence}"]
+            return f"Tightest: {self.findings[0].sentence}."
         lost = next((member for member in self.members if member.values and not member.stable), None)
         if lost:
-            return [f"At {values_text(lost.values)}: {lost.mistake or 'the loop is unstable.'}"]
-        return [f"Falls short: {finding.sentence}" for finding in self.shortfalls]
+            return f"At {values_text(lost.values)}: {lost.mistake or 'the loop is unstable.'}"
+        return f"Falls short: {'; '.join(finding.sentence for finding in self.shortfalls)}."
 
 
 def tune(project: Project, progress: Progress = UNWATCHED) -> Outcome:

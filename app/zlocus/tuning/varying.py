@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
+from zlocus.design.scaling import with_expression_changed
 from zlocus.errors import InputError
 from zlocus.lti import syntax
 from zlocus.lti.quantities import significant
@@ -34,7 +35,7 @@ def with_gain_varied(project: Project) -> Project:
     """A new parameter multiplies the plant."""
     name, plant = _unused("gain", project), project.plant
     if isinstance(plant, str):
-        plant = f"{name}*({syntax.plain(plant)})"
+        plant = with_expression_changed(plant, dict(project.parameters), lambda text: f"{name}*({text})")
     else:
         b, d = (tuple((x if x.strip() == "0" else f"{name}*({x})",) for (x,) in grid) for grid in (plant.b, plant.d))
         plant = replace(plant, b=b, d=d)
@@ -48,9 +49,9 @@ def with_dead_time_varied(project: Project) -> Project:
     if model.variable == "z":
         raise InputError("A plant in z has whole samples of delay. Write z^-d in it, and give d a range.")
     if isinstance(plant, str):
-        text = syntax.plain(plant)
-        named, added = _DEAD_TIME.sub(f"exp(-{name}*s)", text, 1), f"({text})*exp(-{name}*s)"
-        plants = [named, added] if named != text else [added]
+        named = _DEAD_TIME.sub(f"exp(-{name}*s)", plant, 1)
+        added = with_expression_changed(plant, dict(project.parameters), lambda text: f"({text})*exp(-{name}*s)")
+        plants = [named, added] if named != plant else [added]
         trials = [replace(project, plant=each) for each in plants]
     else:
         delays = [name] * bool(model.dead_time and re.fullmatch(syntax.NUMBER, plant.delay)) + [f"{plant.delay}+{name}"]

@@ -3,18 +3,21 @@
 import logging
 import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, QStandardPaths
 from PySide6.QtWidgets import QApplication
 
 from zlocus.project.document import Project
+from zlocus.session.autosave import Autosave
 from zlocus.session.session import Session
 from zlocus.ui.window import MainWindow
 
 # Painting gives up the interpreter at every call into Qt, and by default waits 5 ms each time to get it back.
 _SWITCH_INTERVAL = 1e-4
+_LARGEST_LOG = 1_000_000
 
 
 def prepare(application: QApplication) -> None:
@@ -26,15 +29,32 @@ def prepare(application: QApplication) -> None:
 def run(project: Project, path: Path | None) -> None:
     application = QApplication(sys.argv[:1])
     prepare(application)
+    folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
     session = Session(project, path)
+    catch_errors(session, folder / "errors.log")
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window, autosave = MainWindow(session, QSettings("zlocus", "zlocus")), Autosave(session, folder / "unsaved")
+    window.show()
+    autosave.recover()
+    application.exec()
+    if not window.isVisible():
+        autosave.close()
+    session.close()
+
+
+def catch_errors(session: Session, log: Path) -> None:
+    """An error that nothing expected is logged and shown, and the studio goes on."""
+    logger = logging.getLogger("zlocus")
+    logger.addHandler(logging.StreamHandler())
+    with suppress(OSError):
+        log.parent.mkdir(parents=True, exist_ok=True)
+        mode = "w" if log.exists() and log.stat().st_size > _LARGEST_LOG else "a"
+        handler = logging.FileHandler(log, mode, "utf-8")
+        handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+        logger.addHandler(handler)
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        logging.getLogger(__name__).error("Unexpected error", exc_info=(kind, error, trace))
-        session.notice.emit(f"zlocus ran into an error of its own ({error!r}). The design can still be saved.")
+        logger.error("Unexpected error", exc_info=(kind, error, trace))
+        session.notice.emit(f"zlocus ran into an error of its own ({error!r}), logged in {log}. You can still save.")
 
     sys.excepthook = report
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    window = MainWindow(session, QSettings("zlocus", "zlocus"))
-    window.show()
-    application.exec()
-    session.close()

@@ -6,10 +6,9 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 
-from zlocus.data import EXAMPLES
 from zlocus.design.direct import Direct
 from zlocus.errors import InputError
-from zlocus.export.wording import name_from_title
+from zlocus.export.naming import name_from_title
 from zlocus.project.document import SUFFIX, Project
 from zlocus.project.reader import read_project
 from zlocus.session.session import Session
@@ -82,13 +81,6 @@ class Documents:
             menu.addAction(f"{path.name}  ({path.parent})".replace("&", "&&"), partial(self.open, path))
         if menu.isEmpty():
             menu.addAction("No recent files").setEnabled(False)
-
-    def fill_examples_menu(self, menu: QMenu) -> None:
-        menu.clear()
-        for path in sorted(EXAMPLES.glob(f"*{SUFFIX}"), key=lambda path: path.stem):
-            example = read_project(path)
-            menu.addAction(example.name, partial(self.open, path, as_copy=True)).setToolTip(example.notes)
-        menu.setToolTipsVisible(True)
 
     def _save_to(self, path: Path) -> bool:
         try:

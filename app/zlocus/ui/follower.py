@@ -50,17 +50,19 @@ class Follower(QObject):
 
     def refresh(self) -> None:
         """For when `compute` would give something else for the same analysis."""
+        self.forget()
+        self._follow()
+
+    def forget(self) -> None:
         self._followed = None
         self.job.cancel()
-        self._follow()
 
     def _follow(self) -> None:
         analysis = self._session.analysis
         if not self._view.isVisible():
             return
         if analysis is None or self._session.mistake:
-            self._followed = None
-            self.job.cancel()
+            self.forget()
             self._show(None)
         elif self._key(analysis) != self._followed:
             self._followed = self._key(analysis)

@@ -1,26 +1,35 @@
 """What leaves the window as files: code, and the report."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
 
 from zlocus.errors import InputError
-from zlocus.export.wording import name_from_title
+from zlocus.export.naming import name_from_title
 from zlocus.project.evaluation import Analysis
 from zlocus.session.session import Session
 from zlocus.ui.dialogs.choosing import choose_save_path
 from zlocus.ui.dialogs.messages import tell
 from zlocus.ui.documents import Documents
+from zlocus.ui.theme import Appearance
 from zlocus.ui.workspaces.pages import Pages
+
+if TYPE_CHECKING:
+    from zlocus.ui.export.dialog import ExportDialog
 
 
 class Outputs(QObject):
     """What is written must be the project as it is now, so each waits for the worker to catch up."""
 
-    def __init__(self, window: QWidget, session: Session, documents: Documents, pages: Pages) -> None:
+    def __init__(
+        self, window: QWidget, session: Session, documents: Documents, pages: Pages, appearance: Appearance
+    ) -> None:
         super().__init__(window)
         self._window, self._session, self._documents, self._pages = window, session, documents, pages
+        self._appearance = appearance
+        self._dialog: ExportDialog | None = None
         self._waiting: Callable[[Analysis], None] | None = None
         session.evaluated.connect(self._go_on, Qt.ConnectionType.QueuedConnection)
 
@@ -51,11 +60,11 @@ class Outputs(QObject):
                 act(evaluation.analysis)
 
     def _export(self, analysis: Analysis) -> None:
-        from zlocus.ui.dialogs.export import ExportDialog
+        from zlocus.ui.export.dialog import ExportDialog
 
-        dialog = ExportDialog(self._window, analysis, self._title, self._documents.folder)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.open()
+        self._dialog = self._dialog or ExportDialog(self._window, self._session, self._appearance)
+        self._dialog.files.begin(self._title, self._documents.folder)
+        self._dialog.open()
 
     def _report(self, analysis: Analysis) -> None:
         from zlocus.ui.report.pdf import write_report

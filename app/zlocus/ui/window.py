@@ -2,27 +2,36 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
-from PySide6.QtGui import QAction, QCloseEvent, QGuiApplication, QIcon, QKeySequence
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QKeySequence
 from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QMenuBar, QWidget
 
 from zlocus.data import RESOURCES
+from zlocus.project.document import SUFFIX
 from zlocus.project.keeping import with_design_kept
 from zlocus.session.session import Session
+from zlocus.session.tuner import Tuner
 from zlocus.ui.dialogs.messages import show_page
 from zlocus.ui.documents import Documents
+from zlocus.ui.dropping import dropped_file
 from zlocus.ui.header import Header, button_for
 from zlocus.ui.maximizing import Maximizer
 from zlocus.ui.outputs import Outputs
 from zlocus.ui.pacing import Paced
 from zlocus.ui.panels.notes_bar import NotesBar
+from zlocus.ui.panels.tune_bar import TuneBar, TuneMenu
 from zlocus.ui.presentation import Presentation
 from zlocus.ui.theme import Appearance
-from zlocus.ui.widgets.controls import column
+from zlocus.ui.widgets.controls import column, menu_button
 from zlocus.ui.widgets.field import EXPORT_KEY
 from zlocus.ui.widgets.toast import Toast
 from zlocus.ui.workspaces.pages import TITLES, Pages
+
+if TYPE_CHECKING:
+    from zlocus.ui.fitting.dialog import FitDialog
 
 _Keys = QKeySequence.StandardKey
 _THEME, _GEOMETRY = "theme", "layout/window"
@@ -37,16 +46,21 @@ class MainWindow(QMainWindow):
         system = "dark" if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
         self.appearance = Appearance(self, settings.value(_THEME, system) == "dark")
         self.documents = Documents(self, session, settings)
+        self.tuner = Tuner(session)
         self.pages = Pages(session, self.appearance, settings)
+        self.pages.tune_requested.connect(self.tuner.start)
         self.notes = NotesBar(session, self.appearance)
         self.maximizer = Maximizer(self.pages)
         self.presentation = Presentation(session, self.appearance, self.pages, self.maximizer)
-        self._outputs = Outputs(self, session, self.documents, self.pages)
+        self._outputs = Outputs(self, session, self.documents, self.pages, self.appearance)
         self._gallery: QDialog | None = None
+        self._fitting: FitDialog | None = None
+        self.pages.fit_requested.connect(self.fit_plant)
+        self.setAcceptDrops(True)
         self._header = self._build_header()
         body = QWidget()
         layout = column(body, 0)
-        for widget in (self._header, self.presentation, self.notes, self.pages):
+        for widget in (self._header, self.presentation, self.notes, TuneBar(self.tuner, self.appearance), self.pages):
             layout.addWidget(widget, widget is self.pages)
         self.setCentralWidget(body)
         self.toast = Toast(body)
@@ -76,6 +90,22 @@ class MainWindow(QMainWindow):
         self._gallery = self._gallery or GalleryDialog(self, self.session, self.appearance, on_open)
         self._gallery.open()
 
+    def fit_plant(self, log: Path | None = None) -> None:
+        from zlocus.ui.fitting.dialog import FitDialog
+
+        self._fitting = self._fitting or FitDialog(self, self.session, self.appearance, lambda: self.documents.folder)
+        self._fitting.open()
+        if log:
+            self._fitting.open_log(log)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(dropped_file(event) is not None)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        # A question asked inside the drop would hold up the program that the file came from.
+        if path := dropped_file(event):
+            QTimer.singleShot(0, self, partial(self.documents.open if path.suffix == SUFFIX else self.fit_plant, path))
+
     def _take_size(self) -> None:
         room, remembered = self.screen().availableSize(), self._settings.value(_GEOMETRY)
         self.setMinimumSize(room.boundedTo(_CRAMPED))
@@ -92,6 +122,7 @@ class MainWindow(QMainWindow):
         recent = file.addMenu("Open &Recent")
         recent.aboutToShow.connect(lambda: documents.fill_recent_menu(recent))
         gallery = add(file, "E&xamples…", self.show_gallery, "Ctrl+G")
+        add(file, "&Fit the Plant to a Log…", self.fit_plant, "Ctrl+L")
         file.addSeparator()
         add(file, "&Save", documents.save, _Keys.Save)
         add(file, "Save &As…", documents.save_as, "Ctrl+Shift+S")
@@ -114,8 +145,10 @@ class MainWindow(QMainWindow):
         add(view, "Show the &Notes", self.notes.reveal)
         present = add(view, "&Present", self.presentation.toggle, "F5", "F11")
         theme = add(view, "Switch &Theme", self._switch_theme, "Ctrl+T")
+        tune = add(edit, "&Tune to the Requirements", self.tuner.start, "Ctrl+R")
+        edit.addMenu(options := TuneMenu(self, self.session))
         add(bar.addMenu("&Help"), "&Mouse and Keys", self._show_help, "F1")
-        self._need_a_design = export, report, keep
+        self._need_a_design = export, report, keep, tune
         return Header(
             self.appearance,
             bar,
@@ -128,6 +161,8 @@ class MainWindow(QMainWindow):
                 present: "present",
                 theme: "theme",
             },
+            button_for(tune, "Tune", "Adjust the controller until it meets the requirements"),
+            menu_button(self.appearance, "sliders", "What Tune may change, and what it aims for", options),
             button_for(keep, "Keep design", "Set this design aside, to compare with and go back to"),
             button_for(export, "Export…", "The difference equation, or code for it", "primary"),
         )

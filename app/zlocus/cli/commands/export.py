@@ -1,41 +1,82 @@
 """Writing the controller out."""
 
-from argparse import ArgumentParser, Namespace
+import sys
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from dataclasses import fields, replace
 from pathlib import Path
+from typing import get_args, get_type_hints
 
 from zlocus.cli.command import Command, add_project, show
 from zlocus.errors import InputError
-from zlocus.export.targets import TARGETS, export_files
-from zlocus.export.wording import name_from_title
+from zlocus.export.naming import Naming, name_from_title
+from zlocus.export.targets import TARGETS
+from zlocus.export.wording import cost_line
 from zlocus.files import write_atomically
-from zlocus.project.evaluation import control_law
+from zlocus.project.evaluation import analyze_without_locus
+from zlocus.project.implementing.choice import build
+from zlocus.project.implementing.trial import try_out
 from zlocus.project.reader import read_project
+from zlocus.realization.implementation import Implementation
 
 
 def _arguments(parser: ArgumentParser) -> None:
     add_project(parser)
+    parser.epilog = "An option that is not given is as the project's [export] table has it."
+    choices = {key: get_args(hint) for key, hint in get_type_hints(Implementation).items()}
     parser.add_argument("--to", choices=list(TARGETS), default="c", help="the target (default: c)")
-    parser.add_argument("--number", choices=["float64"], default="float64", help="the number format")
+    parser.add_argument("--number", choices=choices["number"], help="the number format")
+    parser.add_argument(
+        "--structure", choices=choices["structure"], help="auto is the one that best survives the format"
+    )
+    parser.add_argument(
+        "--split", action=BooleanOptionalAction, help="write u first, and prepare the next sample after"
+    )
+    for signal in "ryu":
+        parser.add_argument(
+            f"--{signal}-range", type=float, metavar="SIZE", help=f"the full scale of {signal} in fixed point"
+        )
     parser.add_argument("--name", help="the name of the files and functions (default: from the project)")
     parser.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="the folder (default: this one)")
     parser.add_argument("--force", action="store_true", help="replace files that exist")
 
 
 def export(options: Namespace) -> None:
-    project = read_project(options.file)
+    project, target = read_project(options.file), TARGETS[options.to]
     title = project.name or options.file.stem
-    files = export_files(control_law(project), options.to, options.name or name_from_title(title), title)
-    paths = [options.out / name for name in files]
+    naming = Naming(options.name or name_from_title(title), title)
+    given = {field.name: getattr(options, field.name, None) for field in fields(Implementation)}
+    wanted = replace(project.export, **{key: value for key, value in given.items() if value is not None})
+    built = build(analyze_without_locus(replace(project, export=wanted)))
+    files = target.files(built, naming)
+    if target.warnings:
+        facts, warnings = [], target.warnings(built)
+    else:
+        trial = try_out(built)
+        facts, warnings = [built.reason, cost_line(built.routine), trial.summary], trial.warnings
+    paths = _written(files, options.out, options.force)
+    data = {
+        "files": list(map(str, paths)),
+        "number": wanted.number,
+        "structure": built.chosen.key,
+        "warnings": warnings,
+    }
+    show(options, lambda: data, lambda: "\n".join([*facts, *(f"Wrote {path}" for path in paths)]))
+    for warning in () if options.json else warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+def _written(files: dict[str, str], folder: Path, may_replace: bool) -> list[Path]:
+    paths = [folder / name for name in files]
     for path in paths:
-        if path.exists() and not options.force:
+        if path.exists() and not may_replace:
             raise InputError(f"{path} exists. Give --force to replace it.")
     try:
-        options.out.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"The folder {options.out} cannot be made: {error.strerror}.") from None
+        raise InputError(f"The folder {folder} cannot be made: {error.strerror}.") from None
     for path in paths:
         write_atomically(path, files[path.name])
-    show(options, lambda: {"files": list(map(str, paths))}, lambda: "\n".join(f"Wrote {path}" for path in paths))
+    return paths
 
 
-COMMANDS = [Command("export", "write the controller as code or as an equation", _arguments, export)]
+COMMANDS = [Command("export", "write the controller as code, tables or an equation", _arguments, export)]

@@ -1,10 +1,12 @@
 """Analyzing and simulating a project's loop."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 from zlocus.cli import json_output, text_output
 from zlocus.cli.command import Command, add_project, show
 from zlocus.export.tables import csv_text
+from zlocus.project.doubts import reading_doubts
 from zlocus.project.evaluation import analyze_without_locus, control_law
 from zlocus.project.plant import process_of
 from zlocus.project.reader import read_project
@@ -16,6 +18,8 @@ _STEPS = 50
 
 def analyze(options: Namespace) -> None:
     analysis = analyze_without_locus(read_project(options.file))
+    doubts = [f"{key}: {doubt}" for key, own in reading_doubts(analysis.project).items() for doubt in own]
+    analysis = replace(analysis, warnings=(*doubts, *analysis.warnings))
     show(options, lambda: json_output.analysis_data(analysis), lambda: text_output.analysis_report(analysis))
 
 

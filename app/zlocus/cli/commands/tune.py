@@ -58,7 +58,7 @@ def run(options: Namespace) -> None:
 
     def text() -> str:
         numbers = ", ".join(f"{knob.name} = {knob.shown}" for knob in Freedom(tuned).knobs)
-        lines = [outcome.headline, *outcome.details, f"Tuned: {numbers}"]
+        lines = [outcome.headline, outcome.detail, f"Tuned: {numbers}"]
         if not outcome.is_met and (offer := one_more_pole_and_zero(outcome.analysis)):
             lines.append(f"One more pole and zero may help. {offer.note}".strip())
         return "\n".join([*lines, "", text_output.analysis_report(outcome.analysis)])

@@ -25,7 +25,7 @@ _MOST_DOUBTS = 4
 class Reading:
     """The model is that of the statement at `index`, which calls it `name`, or nothing.
 
-    `matrices` are A, B, C and D, if the model was given by them and they depend on no parameter.
+    `matrices` are A, B, C and D, if the model was given by them and they depend on none of the `used` parameters.
     """
 
     model: Model
@@ -35,6 +35,7 @@ class Reading:
     name: str
     doubts: tuple[str, ...]
     matrices: tuple[Matrix, ...]
+    used: frozenset[str]
 
 
 def read_pasted(text: str, parameters: Parameters) -> Reading:
@@ -58,9 +59,10 @@ def read_pasted(text: str, parameters: Parameters) -> Reading:
         *(doubt for statement in translation.statements for doubt in notation_doubts(sides_of(statement)[1])),
         *(rounding_doubts(model, result.re, scope.polynomials, is_printed) if model.variable == "z" else ()),
     ]
-    matrices = () if scope.used & set(parameters) else result.matrices
+    used = frozenset(scope.used & set(parameters) - {name for name, _ in results})
+    matrices = () if used else result.matrices
     shown = tuple(dict.fromkeys(doubts))[:_MOST_DOUBTS]
-    return Reading(model, _sample_time(result, dict(results)), translation, index, name, shown, matrices)
+    return Reading(model, _sample_time(result, dict(results)), translation, index, name, shown, matrices, used)
 
 
 def _run(statements: tuple[str, ...], scope: Scope) -> list[tuple[str, Value]]:

@@ -7,9 +7,12 @@ from zlocus.design.direct import Direct
 from zlocus.design.kinds import KINDS
 from zlocus.design.law import ControlLaw
 from zlocus.design.state_feedback import StateFeedback
+from zlocus.lti.model import Model
 from zlocus.lti.working import Working, matrix_equation, model_equation
 from zlocus.session.session import Session
 from zlocus.session.starting import as_kind
+from zlocus.session.worker import Evaluation
+from zlocus.ui.panels.copy_button import copy_button
 from zlocus.ui.panels.key_form import KeyForm
 from zlocus.ui.panels.limits_row import LimitsRow
 from zlocus.ui.panels.methods.forms import FORMS
@@ -49,8 +52,10 @@ class ControllerSection(Section):
         self._convert = push_button("Make direct", "Keep this C(z), and drag its poles and zeros", self._make_direct)
         self._convert.setAccessibleName("Turn into a direct design")
         self.header.addWidget(self._kind)
+        self.header.addWidget(copy_button(self, appearance, _models))
         for widget in (holder, self.mistake_box, self._result, self._smith, self._limits):
             self.body.addWidget(widget)
+        self.doubts_place = self.body.indexOf(self._result)
         self.add_row(*[self.working] * offers_working, self._convert)
 
     def culprits(self) -> list[Field]:
@@ -98,6 +103,13 @@ class ControllerSection(Section):
 
     def _toggle(self) -> None:
         self.working_toggled.emit(self.working.isChecked())
+
+
+def _models(evaluation: Evaluation) -> list[tuple[str, Model | None]]:
+    law = evaluation.law
+    if law is None or law.reads_states:
+        return []
+    return [("C", law.continuous), ("C", law.feedback), ("Cr", None if law.acts_on_error else law.reference)]
 
 
 def _result(law: ControlLaw) -> Working:

@@ -5,7 +5,9 @@ from typing import get_args, get_type_hints
 
 from zlocus.design.measurement_filter import FILTER_TITLES
 from zlocus.errors import InputError
+from zlocus.lti.formula import model_formula
 from zlocus.lti.quantities import SECONDS, read_quantity, shortest
+from zlocus.project.document import BLOCKS
 from zlocus.session.session import Session
 from zlocus.simulation.scenario import Scenario
 from zlocus.ui.panels.key_form import KeyForm
@@ -13,6 +15,7 @@ from zlocus.ui.panels.limits_row import LimitsRow
 from zlocus.ui.panels.section import Section
 from zlocus.ui.widgets.controls import label
 from zlocus.ui.widgets.field import Field
+from zlocus.ui.widgets.formula_view import FormulaView
 
 _NONE = ("none", 0.0)
 
@@ -23,6 +26,8 @@ class FormSection(Section):
     def __init__(self, session: Session, key: str, title: str) -> None:
         super().__init__(session, key, title)
         self._forms: list[KeyForm] = []
+        self._formula = FormulaView()
+        self._formula.hide()
         self.body.addWidget(self.mistake_box)
 
     def form(self, attribute: str = "") -> KeyForm:
@@ -31,7 +36,20 @@ class FormSection(Section):
         return self._forms[-1]
 
     def explain(self, text: str) -> None:
+        self.body.addWidget(self._formula)
         self.body.addWidget(label(text, "muted", wraps=True))
+
+    def show_evaluation(self) -> None:
+        """A block around the plant is typeset as it was read."""
+        analysis = self.session.analysis
+        if self.key in BLOCKS:
+            model = (
+                getattr(analysis.process, self.key)
+                if analysis and getattr(analysis.project, self.key).strip()
+                else None
+            )
+            self._formula.show_formula(f"G({model.variable})" if model else "", model_formula(model) if model else None)
+            self._formula.setVisible(model is not None)
 
     def answers_for(self, mistake: InputError) -> bool:
         return super().answers_for(mistake) or (mistake.field == "simulation" and self._field_of(mistake) is not None)
@@ -59,6 +77,7 @@ def reference_section(session: Session) -> Section:
     waves = ("sine", "square")
     form.number("period", "Period", "Of the wave", "s", empty=("auto", None), when=lambda s: s.reference in waves)
     form.number("duration", "Duration", "Empty is long enough for the loop to settle", "s", empty=("auto", None))
+    form.check("bit_true", "Compute as the exported code", "In the number format and structure chosen in Export")
     return section
 
 
@@ -103,6 +122,7 @@ def load_section(session: Session) -> Section:
         field.show_text("; ".join(f"{shortest(size)} at {shortest(time)}" for time, size in scenario.loads))
 
     form.add("Steps", field, show=show)
+    section.explain("A step may come at any instant, between the samples too.")
     return section
 
 

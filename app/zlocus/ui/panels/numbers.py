@@ -17,7 +17,7 @@ from zlocus.project.requirements import (
 from zlocus.session.session import Session
 from zlocus.ui.panels.section import Section
 from zlocus.ui.theme import SMALL, Appearance
-from zlocus.ui.widgets.controls import add_button, column, icon_button, label, row
+from zlocus.ui.widgets.controls import column, icon_button, label, menu_button, row
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.slider import ScaleSlider
 
@@ -96,7 +96,7 @@ class RequirementSection(_NumberSection):
         super().__init__(session, appearance, "requirements", "Requirements")
         self._menu = QMenu(self)
         self._menu.aboutToShow.connect(self._fill_menu)
-        self.header.addWidget(add_button(appearance, "Add a requirement", self._menu))
+        self.header.addWidget(menu_button(appearance, "add", "Add a requirement", self._menu))
         self._empty = label("None yet. Add one to see it on the plots.", "muted")
         self.body.addWidget(self._empty)
 

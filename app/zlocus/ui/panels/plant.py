@@ -1,15 +1,18 @@
 """The plant: typed in one of four forms, and shown as it was read."""
 
+from PySide6.QtCore import Signal
+
 from zlocus.lti.formula import GLUE, model_formula, roots_summary
 from zlocus.lti.model import Model
 from zlocus.lti.quantities import rounded
 from zlocus.project.document import Matrices
 from zlocus.session.session import Session
+from zlocus.ui.panels.copy_button import copy_button
 from zlocus.ui.panels.matrix_form import MatrixForm
 from zlocus.ui.panels.plant_forms import CoefficientForm, ExpressionForm, PlantForm, RootForm
 from zlocus.ui.panels.section import Section
 from zlocus.ui.theme import Appearance
-from zlocus.ui.widgets.controls import Choice, label
+from zlocus.ui.widgets.controls import Choice, icon_button, label
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.formula_view import FormulaView
 
@@ -22,6 +25,8 @@ _FORM_TITLES = {
 
 
 class PlantSection(Section):
+    fit_requested = Signal()
+
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, "plant", "Plant")
         self._model: Model | None = None
@@ -32,8 +37,13 @@ class PlantSection(Section):
         self._facts = label(role="muted", wraps=True)
         self._facts.setAccessibleName("Poles, zeros and DC gain of the plant")
         self.header.addWidget(self._choice)
+        self.header.addWidget(icon_button(appearance, "measured", "Fit the plant to a log", self.fit_requested.emit))
+        self.header.addWidget(
+            copy_button(self, appearance, lambda done: [("G", done.plant), ("G", done.sampled_plant)])
+        )
         for widget in (*forms, self.mistake_box, self._formula, self._facts):
             self.body.addWidget(widget)
+        self.doubts_place = self.body.indexOf(self._formula)
         for field in self.findChildren(Field):
             field.returnPressed.connect(self.define_missing_parameters)
         session.opened.connect(self._choose_natural_form)
@@ -49,6 +59,8 @@ class PlantSection(Section):
             project.plant,
             project.parameters,
         )
+        if isinstance(project.plant, Matrices) and self._choice.key == "expression" and self._is_pasting:
+            self._choose_form("matrices")
         self._forms[self._choice.key].show_plant(project, evaluation.plant if evaluation and is_current else None)
 
     def show_evaluation(self) -> None:
@@ -63,6 +75,10 @@ class PlantSection(Section):
             poles, zeros = (roots_summary(roots, model.variable) for roots in (model.all_poles, model.zeros))
             gain = rounded(model.dc_gain())
             self._facts.setText(f"Poles:{GLUE}{poles}    Zeros:{GLUE}{zeros}    DC{GLUE}gain:{GLUE}{gain}")
+
+    @property
+    def _is_pasting(self) -> bool:
+        return any(field.holds_edit for field in self._forms["expression"].findChildren(Field))
 
     def _choose_natural_form(self) -> None:
         self._model = None

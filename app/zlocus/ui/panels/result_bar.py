@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget
 
-from zlocus.export.wording import difference_equation
+from zlocus.export.equation import difference_equation
 from zlocus.lti.formula import digits_to_expand
 from zlocus.realization.blocks import survives_expansion
 from zlocus.session.session import Session

@@ -16,7 +16,7 @@ from zlocus.session.edits import keeping_crossover, shape_of, with_root_deleted,
 from zlocus.session.session import Session
 from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
 from zlocus.ui.theme import SMALL, Appearance
-from zlocus.ui.widgets.controls import add_button, column, icon_button, label, row
+from zlocus.ui.widgets.controls import column, icon_button, label, menu_button, row
 from zlocus.ui.widgets.field import Field
 
 _TITLE_WIDTH = 44
@@ -67,7 +67,7 @@ class RootTable(QWidget):
         menu = QMenu(self)
         for tool in ROOT_TOOLS:
             menu.addAction(tool.title, partial(self._add_root, tool))
-        return add_button(self._appearance, "Add a pole or zero", menu)
+        return menu_button(self._appearance, "add", "Add a pole or zero", menu)
 
     def _add_root(self, tool: RootTool) -> None:
         handle = Handle(tool.is_pole, Root(exact(0.3 if tool.is_pole else 0.7), exact(0.2 * tool.is_pair)))

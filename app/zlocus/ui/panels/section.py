@@ -19,6 +19,8 @@ class Section(Group):
     """Shows in place the mistakes that are blamed on its `key`. Subclasses follow the project and its evaluation."""
 
     needs_attention = Signal(QWidget)
+    # In the body, counting the header.
+    doubts_place = -1
 
     def __init__(self, session: Session, key: str, title: str) -> None:
         super().__init__(title)
@@ -32,6 +34,8 @@ class Section(Group):
         box.addWidget(self.message)
         box.addLayout(row(self._define, None))
         self.mistake_box.hide()
+        self._doubts = label(role="caution", wraps=True)
+        self._doubts.setAccessibleName(f"How the {title.lower()} was read")
         session.opened.connect(self._clear_formulas)
 
     def show_project(self) -> None:
@@ -39,6 +43,19 @@ class Section(Group):
 
     def show_evaluation(self) -> None:
         """Called when the worker has a result."""
+
+    def show_doubts(self) -> None:
+        """Below the fields: how pasted text was read, and what may not be as it was meant."""
+        doubts = self.session.evaluation.doubts if self.session.evaluation else {}
+        if doubts is None or self.key not in doubts:
+            return
+        fields = [field for field in self.findChildren(Field) if field.paste_notes[0] == field.text()]
+        notes = dict.fromkeys([*(note for field in fields for note in field.paste_notes[1]), *doubts[self.key]])
+        if notes and self._doubts.parentWidget() is None:
+            self.body.insertWidget(self.doubts_place, self._doubts)
+        if self._doubts.parentWidget():
+            self._doubts.setText(" ".join(notes))
+            self._doubts.setVisible(bool(notes))
 
     def answers_for(self, mistake: InputError) -> bool:
         return mistake.field == self.key

@@ -46,6 +46,7 @@ class Sidebar(SidePanel):
     def _show_evaluation(self) -> None:
         for section in self.sections if self.isVisible() else ():
             section.show_evaluation()
+            section.show_doubts()
 
     def _show_mistake(self) -> None:
         for section in self.sections if self.isVisible() else ():

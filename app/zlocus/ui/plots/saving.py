@@ -9,8 +9,8 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QMenu
 
 from zlocus.errors import InputError
+from zlocus.export.naming import name_from_title
 from zlocus.export.tables import csv_text
-from zlocus.export.wording import name_from_title
 from zlocus.files import write_atomically
 from zlocus.ui.dialogs.choosing import choose_save_path
 from zlocus.ui.dialogs.messages import tell

@@ -4,14 +4,17 @@ from collections.abc import Iterator
 from html import escape
 
 from zlocus.design.measurement_filter import FILTER_TITLES
-from zlocus.export.wording import difference_equation, expansion_notes
+from zlocus.errors import InputError
+from zlocus.export.equation import difference_equation, equation_notes
+from zlocus.export.wording import implementation_lines
 from zlocus.lti.formula import Formula, model_formula, roots_summary
 from zlocus.lti.quantities import rounded, with_prefix
 from zlocus.lti.working import Equation, MatrixEquation, Working, model_equation
 from zlocus.project.document import BLOCKS
 from zlocus.project.evaluation import Analysis
+from zlocus.project.implementing.choice import build
+from zlocus.project.implementing.trial import try_out
 from zlocus.project.summary import NO_VALUE, summarize
-from zlocus.realization.structures import realize
 from zlocus.ui.theme import Theme, math_font
 from zlocus.ui.widgets.formula_view import rich_text
 
@@ -57,10 +60,15 @@ def implementation_pieces(analysis: Analysis) -> Iterator[str]:
     text = difference_equation(law, _EQUATION_DIGITS).above
     is_short = len(text) <= _LONGEST_EQUATION
     yield f"<p>{_math(text)}</p>" if is_short else _paragraph("It is too long for a page. Export gives it in full.")
-    meaning = "u is v clipped to the limits. " * bool(law.limits) + "e is r − y. " * law.acts_on_error
-    yield _paragraph(meaning + " ".join(expansion_notes(law)))
+    meaning = "e is r − y. " * law.acts_on_error
+    yield _paragraph(meaning + " ".join(equation_notes(law)))
     yield _heading("Implementation notes")
-    yield from [_paragraph(f"Structure: {realize(law).structure}.")]
+    try:
+        trial = try_out(built := build(analysis))
+        notes = [" ".join(implementation_lines(built)), f"{built.reason} {trial.summary}", *trial.warnings]
+    except InputError as mistake:
+        notes = [str(mistake)]
+    yield from map(_paragraph, notes)
 
 
 def is_heading(piece: str) -> bool:

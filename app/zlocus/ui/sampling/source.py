@@ -1,6 +1,7 @@
 """Where a page gets its model: from the project, or from what is typed."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
@@ -9,12 +10,16 @@ from zlocus.design.emulation import Emulation
 from zlocus.errors import InputError
 from zlocus.lti.expression import read_model
 from zlocus.lti.model import Model
+from zlocus.lti.pasted.doubts import notation_doubts
+from zlocus.lti.pasted.statements import sides_of
+from zlocus.lti.pasted.translation import translate
 from zlocus.lti.writing import model_text
 from zlocus.project.document import Project
 from zlocus.project.plant import plant_model, process_of
 from zlocus.project.retiming import continuous_controller, continuous_plant, own_controller
+from zlocus.session.importing import pasted_model
 from zlocus.session.starting import short_text
-from zlocus.ui.widgets.controls import Choice
+from zlocus.ui.widgets.controls import Choice, label
 from zlocus.ui.widgets.input import Input
 from zlocus.ui.widgets.side_panel import Group
 
@@ -57,14 +62,26 @@ class Expression(Input[str]):
 
     def __init__(self, name: str, tip: str, text: str = "") -> None:
         super().__init__(name, text, str, tip)
-        self.for_model()
+        self._doubts = label(role="caution", wraps=True)
+        self._doubts.hide()
+        self.column.addWidget(self._doubts)
 
     def show_expression(self, text: str) -> None:
         if text != self.line.text():
             self.line.setText(text)
             self.line.setCursorPosition(0)
+            self._doubts.hide()
 
     def _take(self, text: str) -> None:
+        notes: list[str] = []
+        # The reading in the background reports any mistake.
+        with suppress(InputError):
+            if pasted := self.line.pasted_text():
+                text, notes, _ = pasted_model(pasted)
+                self.show_expression(text)
+            notes += [doubt for part in translate(text).statements for doubt in notation_doubts(sides_of(part)[1])]
+        self._doubts.setText(" ".join(notes))
+        self._doubts.setVisible(bool(notes))
         self.changed.emit()
 
 

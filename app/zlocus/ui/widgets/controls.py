@@ -56,9 +56,8 @@ def icon_button(
     return button
 
 
-def add_button(appearance: Appearance, name: str, menu: QMenu) -> QToolButton:
-    """A plus that opens a menu of things to add."""
-    button = icon_button(appearance, "add", name)
+def menu_button(appearance: Appearance, icon: str, name: str, menu: QMenu) -> QToolButton:
+    button = icon_button(appearance, icon, name)
     button.setMenu(menu)
     button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     return button
@@ -118,8 +117,7 @@ class Choice(QComboBox):
         self, name: str, titles: Mapping[str, str], on_choice: Callable[[str], object], role: str = ""
     ) -> None:
         super().__init__()
-        for key, title in titles.items():
-            self.addItem(title, key)
+        self.show_titles(titles)
         describe(self, name)
         self.setProperty("role", role)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -129,6 +127,11 @@ class Choice(QComboBox):
     @property
     def key(self) -> str:
         return self.currentData()
+
+    def show_titles(self, titles: Mapping[str, str]) -> None:
+        self.clear()
+        for key, title in titles.items():
+            self.addItem(title, key)
 
     def show_key(self, key: str) -> None:
         self.setCurrentIndex(self.findData(key))

@@ -1,14 +1,17 @@
 """A line of text that edits the project as it is typed."""
 
+import re
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QApplication, QLineEdit
 
 from zlocus.errors import InputError, blaming
 from zlocus.limits import MAX_TEXT_LENGTH
+from zlocus.lti.pasted.translation import is_plain
 from zlocus.project.document import Project
+from zlocus.session.importing import pasted_model, pasted_plant
 from zlocus.session.session import Session
 from zlocus.ui.theme import code_font
 from zlocus.ui.widgets.controls import describe, restyle
@@ -18,6 +21,17 @@ EXPORT_KEY = "Ctrl+E"
 
 class LineEdit(QLineEdit):
     """Leaves Undo, Redo and Export to the window, where they act on the whole project."""
+
+    def pasted_text(self) -> str | None:
+        """After an edit: the clipboard, if that is a whole model in another notation and has just come in."""
+        text = self.text()
+        if is_plain(text):
+            return None
+        clipboard = QApplication.clipboard().text().strip()
+        is_inside = text[: self.cursorPosition()].rstrip().endswith(clipboard)
+        if len(clipboard) > 3 and is_inside and not is_plain(clipboard) and not re.fullmatch(r"[^=(\n\\]*", clipboard):
+            return clipboard
+        return text if "\n" in text.strip() else None
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
@@ -44,7 +58,8 @@ class Field(LineEdit):
         super().__init__()
         self._session, self._key, self._name, self._to_project = session, key, name, to_project
         self._refusal: InputError | None = None
-        self._is_committing = False
+        self._is_committing = self._takes_models = False
+        self.paste_notes: tuple[str, list[str]] = "", []
         describe(self, name, tip)
         # One more than the limit, so that a longer paste is refused rather than cut.
         self.setMaxLength(MAX_TEXT_LENGTH + 1)
@@ -56,7 +71,8 @@ class Field(LineEdit):
         return self
 
     def for_model(self) -> "Field":
-        """For a transfer function, typed or pasted."""
+        """For a transfer function, typed or pasted. `paste_notes` then holds the text, and how it was read."""
+        self._takes_models = True
         return self.for_code()
 
     def for_number(self, characters: int = 8) -> "Field":
@@ -72,7 +88,7 @@ class Field(LineEdit):
     def commit(self) -> None:
         try:
             with blaming(self._key):
-                project = self._to_project(self.text())
+                project = self._pasted_project() or self._to_project(self.text())
         except InputError as refusal:
             self._refusal = refusal
             self._session.refuse(refusal, self)
@@ -80,6 +96,16 @@ class Field(LineEdit):
         self._is_committing = True
         self._session.edit(project, f"edit {self._name.lower()}", self)
         self._is_committing = False
+
+    def _pasted_project(self) -> Project | None:
+        text = self.pasted_text() if self._takes_models else None
+        if text is None:
+            return None
+        pasted = pasted_plant(text, self._session.project) if self._key == "plant" else pasted_model(text)
+        self.setText(pasted.text)
+        self.setCursorPosition(0)
+        self.paste_notes = pasted.text, pasted.notes
+        return pasted.project
 
     def show_text(self, text: str) -> None:
         if not self.holds_edit and text != self.text():

@@ -33,7 +33,7 @@ class Input(QWidget, Generic[Value]):
         self.line, self._message = LineEdit(text), label(role="mistake", wraps=True)
         describe(self.line, name, tip)
         self.line.setMaxLength(MAX_TEXT_LENGTH + 1)
-        layout = column(self)
+        layout = self.column = column(self)
         if title:
             self.line.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 9) + 18)
             self.line.setAlignment(Qt.AlignmentFlag.AlignRight)
@@ -46,10 +46,6 @@ class Input(QWidget, Generic[Value]):
         layout.addWidget(self._message)
         self._message.hide()
         self.line.textEdited.connect(self._take)
-
-    def for_model(self) -> "Input[Value]":
-        """For a transfer function, typed or pasted."""
-        return self
 
     def set_text(self, text: str) -> None:
         """As if it had been typed."""

@@ -49,6 +49,12 @@ class Table(QTableWidget):
             self.setHorizontalHeaderItem(place, _item(heading, place))
         self._fill()
 
+    def fit_height(self) -> None:
+        """All the rows and no more, with the first column taking the spare width."""
+        self.setFixedHeight(self.horizontalHeader().sizeHint().height() + self.verticalHeader().length() + 2)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+
     def _fill(self) -> None:
         for line, cells in enumerate(self.rows):
             for place, cell in enumerate(cells):

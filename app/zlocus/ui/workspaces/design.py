@@ -4,6 +4,8 @@ from functools import partial
 
 from zlocus.design.w_plane import WPlane
 from zlocus.errors import InputError
+from zlocus.progress import Progress
+from zlocus.project.evaluation import Analysis
 from zlocus.project.keeping import kept_analyses, kept_projects, overlay_of
 from zlocus.project.opening import Opening
 from zlocus.project.overlay import Overlay
@@ -73,6 +75,7 @@ class DesignWorkspace(Workspace):
             partial(self._show_overlays, "kept"),
             key=lambda analysis: kept_projects(analysis.project),
         )
+        Follower(session, self, _quantized, self._show_quantized, key=lambda a: a.project.export.overlay and a.loop)
         self.controller.working_toggled.connect(self.show_working)
         session.edited.connect(self._follow_kind)
         self.show_working(False)
@@ -89,6 +92,11 @@ class DesignWorkspace(Workspace):
         self.step.output.others = [overlay.output for overlay in self._overlays["kept"]]
         for plot in self._plots:
             plot.follow_data()
+
+    def _show_quantized(self, found: list[Overlay] | InputError | None) -> None:
+        self._show_overlays("estimator", found)
+        if isinstance(found, InputError) and not self._session.is_in_gesture:
+            self._session.notice.emit(f"The exported code cannot be drawn. {found}")
 
     def _paint_overlays(self, paint: OverlayPainter, canvas: Canvas) -> None:
         for role, own in self._overlays.items():
@@ -107,3 +115,11 @@ class DesignWorkspace(Workspace):
         if kind != self._kind and WPlane.kind in (kind, self._kind):
             self.bode.show_view("w-plane" if kind == WPlane.kind else "Loop gain")
         self._kind = kind
+
+
+def _quantized(analysis: Analysis, progress: Progress) -> list[Overlay]:
+    if not analysis.project.export.overlay:
+        return []
+    from zlocus.project.implementing.quantized import quantized_overlay
+
+    return [quantized_overlay(analysis, progress)]

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget
 
 from zlocus.project.opening import Opening
 from zlocus.session.session import Session
+from zlocus.ui.panels.plant import PlantSection
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import tab_bar
 from zlocus.ui.workspaces.design import DesignWorkspace
@@ -21,6 +22,8 @@ class Pages(QStackedWidget):
     """A workspace is imported and built when it is first shown, which keeps the launch short."""
 
     switched = Signal()
+    tune_requested = Signal()
+    fit_requested = Signal()
 
     def __init__(self, session: Session, appearance: Appearance, settings: QSettings) -> None:
         super().__init__()
@@ -52,6 +55,9 @@ class Pages(QStackedWidget):
         """Where the user has moved a splitter is remembered."""
         self.built[title] = workspace
         self.addWidget(workspace)
+        workspace.tune_requested.connect(self.tune_requested)
+        for section in workspace.findChildren(PlantSection):
+            section.fit_requested.connect(self.fit_requested)
         for number, splitter in enumerate([workspace, *workspace.findChildren(QSplitter)]):
             key = f"layout/{title}/{number}"
             if isinstance(state := self._settings.value(key), QByteArray):

@@ -8,8 +8,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QProgressBar
 
 from zlocus.errors import InputError
+from zlocus.export.naming import name_from_title
 from zlocus.export.tables import csv_text
-from zlocus.export.wording import name_from_title
 from zlocus.files import write_atomically
 from zlocus.progress import Progress
 from zlocus.project.evaluation import Analysis

@@ -1,6 +1,6 @@
 """The layout that the workspaces share."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from zlocus.project.opening import Opening
@@ -11,6 +11,8 @@ from zlocus.ui.widgets.controls import column
 
 class Workspace(QSplitter):
     """A side panel, and beside it a board whose first widget takes the spare height."""
+
+    tune_requested = Signal()
 
     def arrange(self, side: QWidget, *board: QWidget, above: QWidget | None = None) -> None:
         self._side, holder = side, QWidget()

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple
+from functools import lru_cache
 
 from zlocus.errors import InputError
 from zlocus.lti import syntax
-from zlocus.project.document import BLOCKS, Project
+from zlocus.lti.expression import with_sample_time
+from zlocus.lti.pasted.reading import read_pasted
+from zlocus.lti.pasted.translation import is_plain
+from zlocus.project.document import BLOCKS, Numbers, Project
 
 
 def names_in(value: object, project: Project) -> set[str]:
@@ -14,11 +18,18 @@ def names_in(value: object, project: Project) -> set[str]:
         return {name for entry in value for name in names_in(entry, project)}
     if not isinstance(value, str):
         return set()
-    parameters = dict(project.parameters)
+    return set(_names_in_text(value, project.parameters, project.sample_time))
+
+
+@lru_cache(maxsize=256)
+def _names_in_text(text: str, numbers: Numbers, sample_time: float) -> frozenset[str]:
+    parameters = dict(numbers)
     try:
-        return set(_names(syntax.parse(value, parameters))) & {*parameters, "Ts"}
+        if not is_plain(text):
+            return read_pasted(text, with_sample_time(parameters, text, sample_time)).used
+        return frozenset(_names(syntax.parse(text, parameters))) & {*parameters, "Ts"}
     except InputError:
-        return set()
+        return frozenset()
 
 
 def plant_parameters(project: Project) -> list[str]:
@@ -26,6 +37,13 @@ def plant_parameters(project: Project) -> list[str]:
     plant = project.plant if isinstance(project.plant, str) else astuple(project.plant)
     used = names_in((plant, *(getattr(project, block) for block in BLOCKS)), project)
     return [name for name, _ in project.parameters if name in used]
+
+
+def used_elsewhere(project: Project) -> set[str]:
+    """The parameters that anything but the plant itself uses."""
+    blocks = tuple(getattr(project, block) for block in BLOCKS)
+    controller = astuple(project.controller)
+    return names_in((blocks, controller), project)
 
 
 def _names(node: syntax.Node) -> Iterator[str]:

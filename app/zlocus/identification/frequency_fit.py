@@ -1,0 +1,182 @@
+"""Fitting a transfer function to a measured frequency response, by the error in its logarithm."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from zlocus.analysis.margins import DB_PER_NEPER
+from zlocus.arrays import Complexes, Reals
+from zlocus.errors import InputError
+from zlocus.identification.estimates import Estimate, Fit, with_errors
+from zlocus.identification.guessing import FREQUENCY_UNITS, FrequencyRoles
+from zlocus.identification.root_estimates import root_estimates, short_model
+from zlocus.identification.table import Table
+from zlocus.limits import MAX_FIT_ORDER
+from zlocus.lti.exact import exact
+from zlocus.lti.quantities import significant
+from zlocus.lti.writing import model_text
+from zlocus.progress import UNWATCHED, Progress
+
+_REWEIGHTINGS = 12
+_SEARCHED_POINTS = 400
+_DELAYS_TRIED, _DELAYS_POLISHED = 40, 3
+# Dead time is kept only if it leaves this much less error.
+_CLEARLY_BETTER = 0.8
+# A root this far below the lowest frequency cannot be told from one at the origin.
+_AS_GOOD_AS_ZERO = 0.05
+_POOR_FIT = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """At rising frequencies in rad/s: the log of the magnitude, plus j times the unwrapped phase."""
+
+    frequency: Reals
+    log_values: Complexes
+    notes: tuple[str, ...] = ()
+
+    def cropped(self, low: float | None, high: float | None) -> "Response":
+        kept = (self.frequency >= (low or 0.0)) & (self.frequency <= (high or math.inf))
+        if len(np.unique(self.frequency[kept])) < 3:
+            raise InputError("A fit needs more frequencies than this range has.")
+        return Response(self.frequency[kept], self.log_values[kept], self.notes)
+
+
+def response_of(table: Table, roles: FrequencyRoles) -> Response:
+    columns = roles.frequency, roles.magnitude, roles.phase
+    if len(set(columns)) < 3:
+        raise InputError("Frequency, magnitude and phase must be three different columns.")
+    units = {
+        "frequency": (roles.frequency_unit, "Hz"),
+        "magnitude": (roles.magnitude_unit, "dB"),
+        "phase": (roles.phase_unit, "deg"),
+    }
+    notes = [
+        f"The log does not state its unit of {name}, so it was taken as {usual}."
+        for name, (unit, usual) in units.items()
+        if not unit
+    ]
+    frequency, magnitude, phase = (column.checked() for column in columns)
+    with np.errstate(all="ignore"):
+        size = np.log(magnitude) if roles.magnitude_unit == "ratio" else magnitude / DB_PER_NEPER
+        usable = np.flatnonzero((frequency > 0) & (abs(size) < 200) & np.isfinite(phase))
+    if lost := len(frequency) - len(usable):
+        notes.append(f"{lost} row{'s' * (lost > 1)} without a usable frequency, magnitude and phase left out.")
+    rows = usable[np.argsort(frequency[usable], kind="stable")]
+    turn = np.unwrap(phase[rows] if roles.phase_unit == "rad" else np.radians(phase[rows]))
+    rate = frequency[rows] * FREQUENCY_UNITS[roles.frequency_unit or "Hz"]
+    return Response(rate, size[rows] + 1j * turn, (*table.notes, *notes))
+
+
+def fit_response(response: Response, poles: int, zeros: int = 0, progress: Progress = UNWATCHED) -> Fit:
+    """With dead time, if that clearly helps. `rms` is in nepers and radians, so it is about the relative error."""
+    if not 0 <= zeros <= poles <= MAX_FIT_ORDER or not poles:
+        raise InputError(f"A fit takes 1 to {MAX_FIT_ORDER} poles, and no more zeros than poles.")
+    if len(np.unique(response.frequency)) < poles + zeros + 3:
+        raise InputError(f"This fit needs at least {poles + zeros + 3} frequencies, and the range has fewer.")
+    whole = _Fitter(response, poles, zeros, progress)
+    stride = math.ceil(len(response.frequency) / _SEARCHED_POINTS)
+    search = whole if stride == 1 else _Fitter(response, poles, zeros, progress, stride)
+    lag, quarter = -float(response.log_values[-1].imag - response.log_values[0].imag), math.pi / 2
+    turns = np.linspace(
+        max(lag - (poles + zeros) * quarter, 0.0), max(lag + (poles + zeros) * quarter, 1.0), _DELAYS_TRIED
+    )
+    starts = []
+    for number, turn in enumerate(turns.tolist()):
+        progress.report(0.7 * number / len(turns))
+        starts.append(search.linearized(turn))
+    prompt = search.polished(search.linearized(0.0)[:-1])
+    late = min(map(search.polished, sorted(starts, key=search.rms)[:_DELAYS_POLISHED]), key=search.rms)
+    is_late = late[-1] > 0 and search.rms(late) < _CLEARLY_BETTER * search.rms(prompt) > 1e-6
+    progress.report(0.9)
+    return whole.described(whole.polished(late if is_late else prompt))
+
+
+class _Fitter:
+    """A point holds the numerator, the monic denominator's other coefficients, and perhaps the dead time's last turn.
+
+    The polynomials are in s over the middle frequency.
+    """
+
+    def __init__(self, response: Response, poles: int, zeros: int, progress: Progress, stride: int = 1) -> None:
+        self._response, self._poles, self._zeros, self._progress = response, poles, zeros, progress
+        self._lowest, self._highest = response.frequency[[0, -1]].tolist()
+        self._middle = math.sqrt(self._lowest * self._highest)
+        self._s, self._logs = 1j * response.frequency[::stride] / self._middle, response.log_values[::stride]
+
+    def linearized(self, turn: float) -> Reals:
+        """By the iteration of Sanathanan and Koerner."""
+        values = np.exp(self._logs + turn * self._s * self._middle / self._highest)
+        table = np.hstack([np.vander(self._s, self._zeros + 1), -values[:, None] * np.vander(self._s, self._poles + 1)])
+        weights, found = 1 / abs(values) / (1 + abs(self._s)) ** self._poles, []
+        for _ in range(_REWEIGHTINGS):
+            rows = np.vstack([(table * weights[:, None]).real, (table * weights[:, None]).imag])
+            sizes = np.linalg.norm(rows, axis=0) + 1e-300
+            both = np.linalg.svd(rows / sizes, full_matrices=False)[2][-1] / sizes
+            found.append(np.append(np.delete(both / (both[self._zeros + 1] or 1e-30), self._zeros + 1), turn))
+            weights = 1 / (abs(values * np.polyval(both[self._zeros + 1 :], self._s)) + 1e-300)
+            weights /= weights.max()
+        return min(found, key=self.rms)
+
+    def errors(self, point: Reals) -> Complexes:
+        self._progress.check()
+        above, below, delay = self._parts(point)
+        with np.errstate(all="ignore"):
+            model = np.log(np.polyval(above, self._s) / np.polyval(below, self._s)) - delay * self._middle * self._s
+            difference = np.nan_to_num(self._logs - model, nan=1e3, posinf=1e3, neginf=-1e3)
+        return difference.real + 1j * ((difference.imag + math.pi) % (2 * math.pi) - math.pi)
+
+    def residuals(self, point: Reals) -> Reals:
+        errors = self.errors(point)
+        return np.append(errors.real, errors.imag)
+
+    def rms(self, point: Reals) -> float:
+        return float(np.sqrt(np.mean(abs(self.errors(point)) ** 2)))
+
+    def polished(self, start: Reals) -> Reals:
+        """By the method of Levenberg and Marquardt."""
+        from scipy.optimize import least_squares
+
+        scales = abs(start) + 1e-12 * abs(start).max()
+        scales[self._zeros + 1 + self._poles :] = 1.0
+        return least_squares(lambda point: self.residuals(point * scales), start / scales, method="lm").x * scales
+
+    def described(self, best: Reals) -> Fit:
+        def estimates(point: Reals) -> list[Estimate]:
+            gain, zeros, poles = self._factored(point)
+            own = [*root_estimates("Pole", poles, "rad/s"), *root_estimates("Zero", zeros, "rad/s")]
+            delay = self._parts(point)[2]
+            return [
+                Estimate("Gain", _low_gain(gain, zeros, poles)),
+                *own,
+                *[Estimate("Dead time", delay, "s")] * bool(delay),
+            ]
+
+        (gain, zeros, poles), delay, rms = self._factored(best), max(self._parts(best)[2], 0.0), self.rms(best)
+        model = replace(short_model(gain, zeros, poles, "s"), dead_time=exact(significant(delay, 5)))
+        notes = list(self._response.notes)
+        notes += ["A root far below the lowest frequency was put at s = 0."] * (0 in (*zeros, *poles))
+        notes += ["The fitted plant is unstable. If the real one is not, try fewer poles."] * bool(
+            (poles.real > 0).any()
+        )
+        notes += ["The fit is poor. Check the units, or try more poles and zeros."] * (rms > _POOR_FIT)
+        lags = sorted((-1 / pole.real for pole in poles.tolist() if not pole.imag and pole.real < 0), reverse=True)
+        facts = {"gain": _low_gain(gain, zeros, poles), "time_constants": lags, "delay": delay}
+        found = with_errors(estimates, self.residuals, best, abs(best) + 1e-30)
+        return Fit(model_text(model), found, rms, self._logs - self.errors(best), facts, tuple(notes))
+
+    def _parts(self, point: Reals) -> tuple[Reals, Reals, float]:
+        above, below, turn = np.split(point, [self._zeros + 1, self._zeros + 1 + self._poles])
+        return above, np.append(1.0, below), float(turn.sum()) / self._highest
+
+    def _factored(self, point: Reals) -> tuple[float, Complexes, Complexes]:
+        above, below, _ = self._parts(point)
+        found = (np.roots(side) * self._middle for side in (above, below))
+        zeros, poles = (np.where(abs(roots) < _AS_GOOD_AS_ZERO * self._lowest, 0j, roots) for roots in found)
+        return float(above[0] * self._middle ** (self._poles - self._zeros)), zeros, poles
+
+
+def _low_gain(gain: float, zeros: Complexes, poles: Complexes) -> float:
+    """The DC gain, leaving out any roots at the origin."""
+    return float((gain * np.prod(-zeros[zeros != 0]) / np.prod(-poles[poles != 0])).real)

@@ -1,0 +1,137 @@
+"""Fitting a continuous model with dead time to a test."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from zlocus.arrays import Reals
+from zlocus.errors import InputError
+from zlocus.identification.estimates import Estimate, Fit, with_errors
+from zlocus.identification.held_input import HeldInput
+from zlocus.identification.output_error import Problem
+from zlocus.identification.process_models import PROCESS_MODELS, ProcessModel
+from zlocus.identification.record import Record
+from zlocus.lti.quantities import rounded
+from zlocus.progress import UNWATCHED, Progress
+
+# The search sees about this many rows and changes of the input. Only its last step sees all.
+_SEARCHED_ROWS, _SEARCHED_CHANGES = 2000, 6000
+_DAMPINGS, _DAMPING_RANGE = (0.15, 0.5, 1.1, 2.0), (1e-3, 100.0)
+_LONGEST_LAG_IN_SPANS = 100
+# A less usual account of the input before the log must leave this much less error.
+_CLEARLY_BETTER = 0.8
+_POOR_FIT = 0.5
+
+
+def fit_process(record: Record, kind: str, before: float | None = None, progress: Progress = UNWATCHED) -> Fit:
+    """`before` is the input at which the plant was at rest before the first row. Without it, that is worked out."""
+    model = PROCESS_MODELS[kind]
+    check_record(record, before)
+    accounts = list(_accounts(record, before))
+    found: list[tuple[float, float | None, Reals]] = []
+    for number, level in enumerate(accounts):
+        progress.report(0.7 * number / len(accounts))
+        search = _problem(record, model, level, progress, is_search=True)
+        shape = search.best_from(_starts(record, model))
+        if not found or search.rms(shape) < _CLEARLY_BETTER * found[-1][0]:
+            found.append((search.rms(shape), level, shape))
+    _, level, shape = found[-1]
+    progress.report(0.7)
+    problem = _problem(record, model, level, progress)
+    shape = problem.polished(shape)
+    shape[0] *= shape[0] * record.span > 1e-4 * record.spacing
+    progress.report(0.9)
+    return _described(record, model, problem, shape, level)
+
+
+def check_record(record: Record, before: float | None) -> None:
+    if not np.ptp(record.y):
+        raise InputError("The output never changes, so there is nothing to fit. Check the columns and the range.")
+    if not np.ptp(record.u[:-1]) and record.u[0] == (before or 0.0):
+        raise InputError("The input never changes. Check the columns and the range, or give the input's level before.")
+
+
+def poor_fit_notes(record: Record, rms: float) -> list[str]:
+    unexplained = rms / float(record.y.std())
+    note = f"The fit is poor: it misses {100 * unexplained:.0f} % of the output. Check the columns and the model."
+    return [note] * (unexplained > _POOR_FIT)
+
+
+def _accounts(record: Record, before: float | None) -> Iterator[float | None]:
+    """The levels to try for the input before the record. None leaves it free."""
+    if before is not None or not np.ptp(record.u[:-1]):
+        yield before or 0.0
+    else:
+        yield from dict.fromkeys([float(record.u[0]), 0.0, None])
+
+
+def _problem(
+    record: Record, model: ProcessModel, before: float | None, progress: Progress, is_search: bool = False
+) -> Problem:
+    level = float(record.u[0]) if before is None else before
+    inputs = [HeldInput.of(record, level, _SEARCHED_CHANGES if is_search else None)]
+    inputs += [HeldInput(record.t[:1], np.ones(1))] * (before is None)
+    rows = np.arange(len(record.t))
+    if is_search and len(rows) > _SEARCHED_ROWS:
+        # Chosen at random, since an even choice could alias an oscillation.
+        rows = np.sort(np.random.default_rng(0).choice(rows, _SEARCHED_ROWS, replace=False))
+    t, span = record.t[rows], record.span
+
+    def basis(shape: Reals) -> Reals:
+        return np.column_stack([model.response(held, t - shape[0] * span, *_numbers(shape, span)) for held in inputs])
+
+    lags = math.log(record.spacing / span / 50), math.log(_LONGEST_LAG_IN_SPANS)
+    low, high = np.array([(0.0, 0.9), lags, np.log(_DAMPING_RANGE)][: 1 + model.lags]).T
+    return Problem(basis, record.y[rows], (low, high), progress)
+
+
+def _numbers(shape: Reals, span: float) -> list[float]:
+    return (np.exp(shape[1:]) * [span, 1.0][: len(shape) - 1]).tolist()
+
+
+def _starts(record: Record, model: ProcessModel) -> Iterator[Reals]:
+    """A grid, with the delay at which the output follows the input best and the frequency that stands out most."""
+    finest = max(record.spacing / record.span, 1e-5)
+    grid = np.linspace(record.t[0], record.t[-1], min(len(record.t), 1 << 15))
+    drive, answer = (
+        np.fft.rfft(np.diff(np.interp(grid, record.t, signal)), 2 * len(grid)) for signal in (record.u, record.y)
+    )
+    echo = abs(np.fft.irfft(answer * drive.conj()))[: len(grid) // 2].argmax() / len(grid)
+    smoothed = abs(answer) / np.sqrt(1 + np.arange(len(answer)))
+    ringing = [1 / (math.pi * max(int(spectrum.argmax()), 1)) for spectrum in (abs(answer), smoothed)]
+    delays = [0.0, *np.geomspace(finest, 0.6, 12), echo, 0.8 * echo]
+    lags = np.log([*np.geomspace(finest, 1.0, 8 if model.lags < 2 else 12), *ringing[: 2 * model.lags - 2]])
+    axes = [np.array(delays), lags, np.log(_DAMPINGS)]
+    return map(np.array, product(*axes[: 1 + model.lags]))
+
+
+def _described(record: Record, model: ProcessModel, problem: Problem, shape: Reals, before: float | None) -> Fit:
+    span, count = record.span, len(shape)
+    weights, left = problem.solved(shape)
+
+    def estimates(point: Reals) -> list[Estimate]:
+        gain = Estimate("Gain", float(point[count]), "1/s" * model.integrates, "K")
+        own = model.describe(*_numbers(point[:count], span)).estimates
+        return [gain, *own, Estimate("Dead time", float(point[0] * span), "s", "L")]
+
+    scales = np.concatenate([[record.spacing / span * 100], np.ones(count - 1), abs(weights) + 1e-30])
+    scales[-1] += record.y.std()
+    found = with_errors(estimates, problem.residuals, np.append(shape, weights), scales)
+    described, rms = model.describe(*_numbers(shape, span)), float(np.sqrt(np.mean(left**2)))
+    level = float(record.u[0] - weights[1] / (weights[0] or 1.0)) if before is None else before
+    notes = [*record.notes, *poor_fit_notes(record, rms)]
+    if level != record.u[0]:
+        how = "as the fit found" if before is None else "which you can change"
+        notes.append(f"The input was already on at the first row. It steps there from {rounded(level)}, {how}.")
+    if max(described.time_constants, default=0.0) > span:
+        notes.append("A time constant is longer than the test, so it is poorly known. An integrating model may suit.")
+    facts = {
+        "gain": found[0].value,
+        "time_constants": described.time_constants,
+        "delay": found[-1].value,
+        "offset": float(weights[-1]),
+        "input_before": level,
+    }
+    return Fit(f"K*exp(-L*s)/{described.denominator}", found, rms, record.y - left, facts, tuple(notes))

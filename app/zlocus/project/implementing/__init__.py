@@ -1,0 +1,1 @@
+"""The controller as it will be computed in firmware, and what that does to the loop."""

@@ -1,0 +1,60 @@
+"""A Program in floating point."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from zlocus.design.program import Accumulate, Assign, Clip, Gate, Program, Step, assign, is_copy
+from zlocus.errors import InputError
+from zlocus.realization.numbers import FLOAT32, NumberFormat, single
+from zlocus.realization.rewriting import rewritten
+from zlocus.realization.routine import Rounding, Routine
+
+# Well within float32, so that products and small increments are too.
+_SINGLE_RANGE = (1e-30, 1e36)
+
+
+def in_floating_point(program: Program, number: NumberFormat, sizes: Mapping[str, float]) -> Routine:
+    """`sizes` are typical of the signals."""
+    roundings = {}
+    for step in program.steps:
+        if isinstance(step, Assign | Accumulate):
+            size = sum(abs(coefficient) * sizes[name] for coefficient, name in step.terms) * (not is_copy(step))
+            is_plain_total = isinstance(step, Accumulate) and number != FLOAT32
+            roundings[step.target] = Rounding(number.epsilon / 2 * (size + sizes[step.target] * is_plain_total))
+    if number != FLOAT32:
+        return Routine(number, program, program, roundings)
+    _check_range([sizes[name] for name in roundings if 1 < sizes[name] < math.inf])
+    rounded = rewritten(program, lambda step: [_in_single(step)])
+    carries = tuple(f"{step.target}_carry" for step in rounded.update if isinstance(step, Accumulate))
+    return Routine(
+        number, replace(rewritten(rounded, _compensated), states=rounded.states + carries), rounded, roundings
+    )
+
+
+def _in_single(step: Step) -> Step:
+    if isinstance(step, Assign | Accumulate):
+        _check_range(
+            [abs(coefficient) for coefficient, _ in step.terms if abs(coefficient) > 1 or len(step.terms) == 1]
+        )
+        return replace(step, terms=tuple((single(value), name) for value, name in step.terms if single(value)))
+    return replace(step, low=single(step.low), high=single(step.high)) if isinstance(step, Clip | Gate) else step
+
+
+def _check_range(sizes: list[float]) -> None:
+    if not all(_SINGLE_RANGE[0] < size < _SINGLE_RANGE[1] for size in sizes):
+        raise InputError("Its coefficients or signals are beyond the range of float32.")
+
+
+def _compensated(step: Step) -> list[Step]:
+    """Kahan's summation: what a state is too coarse to take up waits for the next sample."""
+    if not isinstance(step, Accumulate):
+        return [step]
+    state = step.target
+    gain, total, carry = (f"{state}_{part}" for part in ("gain", "next", "carry"))
+    return [
+        assign(gain, *step.terms, (1, carry)),
+        assign(total, (1, state), (1, gain)),
+        assign(carry, (1, state), (-1, total), (1, gain)),
+        assign(state, (1, total)),
+    ]

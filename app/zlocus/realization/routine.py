@@ -1,0 +1,67 @@
+"""A Program in one number format: what the bit-true simulator runs, and what every target prints."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from zlocus.design.program import Accumulate, Assign, Leftover, Narrow, Program, sources_of
+from zlocus.realization.numbers import NumberFormat
+
+
+class Rounding(NamedTuple):
+    """A sum is rounded to a multiple of `size`. If it `is_carried`, the error is given back at the next sample."""
+
+    size: float
+    is_carried: bool = False
+
+
+class Cost(NamedTuple):
+    """For each sample. `before_u` is how many of the multiplications and additions come before u is known."""
+
+    multiplications: int
+    additions: int
+    before_u: int
+    state_bytes: int
+
+
+@dataclass(frozen=True, eq=False)
+class Routine:
+    """`rounded` is the linear controller that the coefficients of `program` amount to, in the signals' own units.
+
+    `roundings` are by the target of each of its sums. In fixed point, `units` gives what one count of each signal is
+    worth, the `wide` signals have twice the bits, and the `clipped` ones saturate by design.
+    """
+
+    number: NumberFormat
+    program: Program
+    rounded: Program
+    roundings: Mapping[str, Rounding]
+    is_split: bool = False
+    units: Mapping[str, float] = field(default_factory=dict)
+    wide: frozenset[str] = frozenset()
+    clipped: frozenset[str] = frozenset()
+
+    def full_scale(self, name: str) -> float:
+        return self.units[name] * self.number.full_scale
+
+    @property
+    def held(self) -> list[str]:
+        """What a separate update must be told of this sample, besides the states."""
+        read = {name for step in self.program.update for name in sources_of(step)} if self.is_split else set()
+        return [name for name in (*self.program.inputs, *(step.target for step in self.program.output)) if name in read]
+
+    @property
+    def cost(self) -> Cost:
+        program, counts = self.program, []
+        for step in program.steps:
+            terms = step.terms if isinstance(step, Assign | Accumulate | Narrow) else ()
+            extra = isinstance(step, Accumulate | Leftover) or (isinstance(step, Narrow) and step.adds)
+            counts.append((sum(abs(coefficient) != 1 for coefficient, _ in terms), max(len(terms) - 1, 0) + extra))
+        words = sum(1 + (name in self.wide) for name in (*program.states, *self.held))
+        words += sum(length for _, length in program.lines)
+        return Cost(
+            sum(products for products, _ in counts),
+            sum(sums for _, sums in counts),
+            sum(map(sum, counts[: len(program.output)])),
+            words * self.number.bits // 8 + 2 * len(program.lines),
+        )

@@ -1,0 +1,54 @@
+"""The options, the evidence and the files, side by side. The options are part of the project."""
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QDialog, QWidget
+
+from zlocus.errors import InputError
+from zlocus.project.implementing.choice import Build, build
+from zlocus.session.session import Session
+from zlocus.ui.export.evidence import Evidence
+from zlocus.ui.export.files import Files
+from zlocus.ui.export.options import ArithmeticSection, StructureSection
+from zlocus.ui.follower import Follower
+from zlocus.ui.panels.sidebar import Sidebar
+from zlocus.ui.theme import Appearance
+from zlocus.ui.widgets.controls import column, push_button
+from zlocus.ui.workspaces.workspace import Workspace, one_above_another
+
+_ROOMY = QSize(1400, 900)
+
+
+class ExportDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session, appearance: Appearance) -> None:
+        super().__init__(parent)
+        self._session = session
+        self.setWindowTitle("Export the controller")
+        self.resize((parent.size() - QSize(60, 50)).boundedTo(_ROOMY))
+        self._arithmetic, self.structure = ArithmeticSection(session), StructureSection(session, appearance)
+        self.evidence = Evidence(session, appearance)
+        close = push_button("Close", "Back to the design, which keeps these options", self.reject)
+        close.setAutoDefault(False)
+        self.files = Files(session, close)
+        board = Workspace()
+        side = Sidebar(session, self._arithmetic, self.structure, self.evidence.margins)
+        board.arrange(side, one_above_another((self.evidence, 1), (self.files, 1)))
+        column(self, 0).addWidget(board)
+        self._follower = Follower(session, self, build, self._show, is_slow=True)
+        session.edited.connect(lambda: self.files.show_build(None))
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self._session.refusal:
+            self._session.undo()
+        self._show(None)
+        self._follower.forget()
+
+    def _show(self, result: Build | InputError | None) -> None:
+        is_current = isinstance(result, Build) and result.analysis.project == self._session.project
+        built = result if isinstance(result, Build) and is_current else None
+        if result:
+            self.structure.show_build(result)
+        if built:
+            self._arithmetic.show_build(built)
+        self.evidence.show_build(built)
+        self.files.show_build(built)

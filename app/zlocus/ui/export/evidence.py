@@ -1,0 +1,121 @@
+"""The loop as it will be computed, laid over the loop as it was designed."""
+
+from dataclasses import dataclass
+
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from zlocus.analysis.loop import LoopAnalysis
+from zlocus.errors import InputError
+from zlocus.progress import Progress
+from zlocus.project.implementing.choice import Build
+from zlocus.project.implementing.trial import LONG_RUN, Trial, try_out
+from zlocus.project.summary import NO_VALUE, quantity_text
+from zlocus.session.session import Session
+from zlocus.ui.panels.section import Section
+from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.legend import DASHES
+from zlocus.ui.plots.picture import Picture, Rule, Series, points_of
+from zlocus.ui.plots.pole_pictures import pole_picture
+from zlocus.ui.theme import MEDIUM, Appearance
+from zlocus.ui.widgets.controls import column, label, restyle, row
+from zlocus.ui.widgets.table import Cell, Table
+
+
+@dataclass(frozen=True, eq=False)
+class _Found:
+    trial: Trial
+    warnings: list[str]
+    pictures: tuple[Picture, ...]
+
+
+class MarginSection(Section):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__(session, "margins", "With rounded coefficients")
+        self.table = Table(appearance, "Margins as designed and as rounded")
+        self.table.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.body.addWidget(self.table)
+        self.body.addWidget(self.mistake_box)
+
+    def show_loops(self, ideal: LoopAnalysis, rounded: LoopAnalysis, title: str) -> None:
+        def cells(loop: LoopAnalysis) -> list[Cell]:
+            margins = ((loop.margins.phase, "°"), (loop.margins.gain, "dB"))
+            sizes = (quantity_text(margin.value if margin else float("inf"), unit) for margin, unit in margins)
+            state = Cell("Stable", "good") if loop.stable else Cell("Not stable", "bad", True)
+            return [state, *(Cell(size if loop.stable else NO_VALUE) for size in sizes)]
+
+        titles = (Cell(text, "muted") for text in ("Closed loop", "Phase margin", "Gain margin"))
+        self.table.show_rows(["", "Designed", title], list(zip(titles, cells(ideal), cells(rounded), strict=True)))
+        self.table.fit_height()
+
+
+class Evidence(QWidget):
+    """`margins` is for the sidebar."""
+
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__()
+        self.trial: Trial | None = None
+        self.margins = MarginSection(session, appearance)
+        self._charts = (
+            Chart(appearance, "Designed and quantized poles", is_plane=True),
+            Chart(appearance, "Designed and bit-true step", "y", "s"),
+            Chart(appearance, "Error of the bit-true step", "Difference (%)", "s"),
+        )
+        cards = row(ChartCard("Poles", self._charts[0]), ChartCard("Closed-loop step", *self._charts[1:]))
+        cards.setStretch(0, 1)
+        cards.setStretch(1, 2)
+        self._progress = QProgressBar(textVisible=False)
+        self._verdict = label(wraps=True)
+        self._verdict.setAccessibleName("Result of the bit-true run")
+        layout = column(self, MEDIUM)
+        layout.addLayout(cards, 1)
+        layout.addWidget(self._progress)
+        layout.addWidget(self._verdict)
+        self._job = session.new_job()
+        self._job.progressed.connect(self._show_progress)
+        for signal in (self._job.finished, self._job.failed):
+            signal.connect(self._show)
+        self._progress.hide()
+
+    def show_build(self, built: Build | None) -> None:
+        self._job.cancel()
+        self._show(None)
+        if built:
+            self._verdict.setText("Running the exported arithmetic in the closed loop…")
+            self._job.start(lambda progress: _tried(built, progress))
+
+    def _show_progress(self, share: float) -> None:
+        self._progress.show()
+        self._progress.setValue(round(100 * share))
+
+    def _show(self, found: _Found | InputError | None) -> None:
+        self._progress.hide()
+        self.trial = found.trial if isinstance(found, _Found) else None
+        self.margins.table.setEnabled(self.trial is not None)
+        for index, chart in enumerate(self._charts):
+            chart.show_picture(found.pictures[index] if isinstance(found, _Found) else None)
+        if isinstance(found, _Found):
+            built = found.trial.build
+            self.margins.show_loops(built.analysis.loop, found.trial.loop, built.routine.number.title)
+            clear = ["No instability, overflow, dead band or limit cycle showed."] * found.trial.is_whole
+            self._verdict.setText("\n".join(found.warnings) or " ".join([found.trial.summary, *clear]))
+            restyle(self._verdict, "role", "caution" if found.warnings else "")
+        else:
+            self._verdict.setText(str(found or ""))
+            restyle(self._verdict, "role", "mistake" if found else "muted")
+
+
+def _tried(built: Build, progress: Progress) -> _Found:
+    trial, title = try_out(built, LONG_RUN, progress), built.routine.number.title
+    ideal, true = trial.ideal, trial.true
+    poles = pole_picture(
+        Series("Designed", built.analysis.closed_loop_poles, "closed_loop", Glyph.SQUARE),
+        Series(title, 1 + trial.loop.poles, "estimator", Glyph.RING, 6.5),
+    )
+    curves = (
+        Series("Designed", points_of(ideal.t, ideal.y), "closed_loop", size=2.4),
+        Series(f"Bit-true {title}", points_of(true.t, true.y), "estimator", DASHES, sets_view=trial.departure < 1),
+    )
+    difference = points_of(true.t, true.y).imag - points_of(ideal.t, ideal.y).imag
+    error = Series("", points_of(true.t, (100 * difference / built.step).clip(-100, 100)), "estimator", size=1.2)
+    return _Found(trial, trial.warnings, (poles, Picture(curves, (Rule(y=0.0),)), Picture((error,), (Rule(y=0.0),))))

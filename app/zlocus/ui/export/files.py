@@ -1,0 +1,140 @@
+"""The files of one target, to read, copy or save."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QPlainTextEdit, QWidget
+
+from zlocus.errors import InputError
+from zlocus.export.naming import Naming, name_from_title
+from zlocus.export.targets import TARGETS, Target
+from zlocus.files import write_atomically
+from zlocus.project.implementing.choice import Build
+from zlocus.session.session import Session
+from zlocus.ui.dialogs.choosing import choose_save_path
+from zlocus.ui.dialogs.messages import Button, ask
+from zlocus.ui.theme import MEDIUM, code_font
+from zlocus.ui.widgets.controls import Choice, column, describe, label, push_button, restyle, row, tab_bar
+
+# The contents of each file by its name, and what the target warns of.
+_Written = tuple[dict[str, str], list[str]]
+
+
+class Files(QWidget):
+    """`last` stands at the end of the row of buttons."""
+
+    def __init__(self, session: Session, last: QWidget) -> None:
+        super().__init__()
+        self._built: Build | None = None
+        self._files: dict[str, str] = {}
+        self._title, self._folder = "", Path()
+        self._targets = tab_bar("Export target", (target.title for target in TARGETS.values()))
+        self._part = Choice("File to preview", {}, lambda _: self._show_part(), "quiet")
+        self._name = QLineEdit()
+        describe(self._name, "Name", "The name of the files, and of what they define")
+        self._name.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 22))
+        self._preview = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
+        describe(self._preview, "Preview", "The file as it will be written")
+        self._preview.setFont(code_font())
+        self._status = label(role="muted", wraps=True)
+        self._status.setAccessibleName("Export status")
+        self._copy = push_button("&Copy", "Copy the preview to the clipboard", self._copy_preview)
+        self._save = push_button("&Save…", "Write the files", self._save_files, "primary")
+        buttons = row(label("Name", "muted"), self._name, self._status, last, self._copy, self._save)
+        buttons.setStretch(2, 1)
+        layout = column(self, MEDIUM)
+        layout.addLayout(row(self._targets, None, self._part))
+        layout.addWidget(self._preview, 1)
+        layout.addLayout(buttons)
+        for button in (self._copy, self._save):
+            button.setAutoDefault(False)
+        self._job = session.new_job()
+        for signal in (self._job.finished, self._job.failed):
+            signal.connect(self._show)
+        self._targets.currentChanged.connect(self._generate)
+        self._name.textEdited.connect(self._generate)
+
+    def begin(self, title: str, folder: Path) -> None:
+        if title != self._title:
+            self._name.setText(name_from_title(title))
+        self._title, self._folder = title, folder
+
+    def show_build(self, built: Build | None) -> None:
+        self._built = built
+        self._generate()
+
+    @property
+    def _target(self) -> Target:
+        return list(TARGETS.values())[self._targets.currentIndex()]
+
+    def _generate(self) -> None:
+        self._job.cancel()
+        self._set_usable(False)
+        restyle(self._name, "invalid", False)
+        try:
+            naming, built, target = Naming(self._name.text(), self._title), self._built, self._target
+        except InputError as mistake:
+            restyle(self._name, "invalid", True)
+            self._report(str(mistake), "mistake")
+            return
+        if built:
+            self._job.start(lambda _: (target.files(built, naming), target.warnings(built) if target.warnings else []))
+
+    def _show(self, written: _Written | InputError) -> None:
+        if isinstance(written, InputError):
+            self._preview.clear()
+            self._report(str(written), "mistake")
+            return
+        self._files, warnings = written
+        # The arithmetic is in the source, not in the header.
+        shown = (
+            self._part.key if self._part.key in self._files else min(self._files, key=lambda n: not n.endswith(".c"))
+        )
+        self._part.show_titles({name: name for name in self._files})
+        self._part.show_key(shown)
+        self._part.setVisible(len(self._files) > 1)
+        self._set_usable(True)
+        self._show_part()
+        own = "The library has its own arithmetic, so the plots above do not show it." * bool(self._target.warnings)
+        self._report(" ".join(warnings) or own, "caution" if warnings else "muted")
+
+    def _set_usable(self, is_usable: bool) -> None:
+        for widget in (self._copy, self._save):
+            widget.setEnabled(is_usable)
+
+    def _show_part(self) -> None:
+        place = self._preview.verticalScrollBar().value()
+        self._preview.setPlainText(self._files[self._part.key])
+        self._preview.verticalScrollBar().setValue(place)
+
+    def _copy_preview(self) -> None:
+        QApplication.clipboard().setText(self._files[self._part.key])
+        self._report(f"Copied {self._part.key}.")
+
+    def _save_files(self) -> None:
+        files = self._files
+        paths = self._choose_paths()
+        try:
+            for path, text in zip(paths, files.values(), strict=False):
+                write_atomically(path, text)
+        except InputError as mistake:
+            self._report(str(mistake), "mistake")
+            return
+        if paths:
+            self._folder = paths[0].parent
+            self._report(f"Saved {', '.join(path.name for path in paths)} in {self._folder}.")
+
+    def _choose_paths(self) -> list[Path]:
+        """One for each file, or none if the user cancels."""
+        if len(self._files) == 1:
+            path = choose_save_path(self, "Save the controller", self._folder / self._part.key, self._target.title)
+            return [path] if path else []
+        folder = QFileDialog.getExistingDirectory(self, f"Folder for {', '.join(self._files)}", str(self._folder))
+        paths = [Path(folder) / name for name in self._files] if folder else []
+        existing = ", ".join(path.name for path in paths if path.exists())
+        if existing and ask(self, f"Replace {existing}?", Button.Yes | Button.No, Button.No) != Button.Yes:
+            return []
+        return paths
+
+    def _report(self, text: str, role: str = "muted") -> None:
+        self._status.setText(text)
+        restyle(self._status, "role", role)

@@ -1,0 +1,96 @@
+"""How the controller is to be computed, and how each structure would fare."""
+
+from dataclasses import replace
+
+from zlocus.errors import InputError
+from zlocus.lti.quantities import shortest
+from zlocus.project.implementing.choice import Build
+from zlocus.realization.numbers import FORMATS
+from zlocus.realization.structures import structures_of
+from zlocus.session.session import Session
+from zlocus.ui.panels.loop_parts import FormSection
+from zlocus.ui.panels.section import Section
+from zlocus.ui.theme import Appearance
+from zlocus.ui.widgets.controls import Choice, label, restyle
+from zlocus.ui.widgets.table import Cell, Table
+
+_SHORT_TITLES = {
+    "natural": "Natural form",
+    "direct": "Direct form I",
+    "transposed": "Transposed II",
+    "sections": "Biquad cascade",
+    "parallel": "Parallel",
+    "delta": "Delta",
+}
+
+
+class ArithmeticSection(FormSection):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "export", "Arithmetic")
+        self._form = form = self.form("export")
+        form.choice("number", "Numbers", {key: number.title for key, number in FORMATS.items()}, "Number format")
+        for signal, meaning in zip("ryu", ("reference", "measurement", "control"), strict=True):
+            tip = f"The size of the {meaning} that the largest integer stands for. Empty leaves room for the step."
+            form.number(
+                f"{signal}_range",
+                f"Full scale {signal}",
+                tip,
+                empty=("auto", None),
+                when=lambda options: FORMATS[options.number].is_fixed,
+            )
+        form.check("split", "Write u first, then update", "Two functions, so that little stands between y and u")
+        form.check("overlay", "Show it in Design", "Draw the loop with rounded coefficients behind the designed one")
+
+    def show_build(self, built: Build) -> None:
+        routine = built.routine
+        for signal, name in zip("ryu", ("r", routine.program.measurements[0], "u"), strict=True):
+            scale = shortest(routine.full_scale(name)) if routine.number.is_fixed else "auto"
+            self._form.fields[f"{signal}_range"].setPlaceholderText(scale)
+
+
+class StructureSection(Section):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__(session, "structure", "Structure")
+        self._keys: list[str] = []
+        self._choice = Choice("Structure", {}, self._choose, "quiet")
+        self.table = Table(appearance, "Expected error and cost of each structure")
+        self.table.setToolTip(
+            "The error expected in y, as a share of the step; multiplications and additions for each sample; and "
+            "bytes of state. Click a row to use that structure."
+        )
+        self.table.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.table.cellClicked.connect(lambda line, _: self._choose(self._keys[line]))
+        self._reason = label(role="muted", wraps=True)
+        self._reason.setAccessibleName("Why this structure")
+        self.header.addWidget(self._choice)
+        for widget in (self.table, self._reason, self.mistake_box):
+            self.body.addWidget(widget)
+
+    def show_project(self) -> None:
+        wanted, analysis = self.session.project.export.structure, self.session.analysis
+        keys = dict.fromkeys(["auto", *(structures_of(analysis.law) if analysis else ()), wanted])
+        self._choice.show_titles({key: _SHORT_TITLES.get(key, "Automatic") for key in keys})
+        self._choice.show_key(wanted)
+
+    def show_build(self, built: Build | InputError) -> None:
+        is_built = isinstance(built, Build)
+        self.table.setVisible(is_built)
+        self._reason.setText(built.reason if isinstance(built, Build) else str(built))
+        restyle(self._reason, "role", "muted" if is_built else "mistake")
+        if isinstance(built, Build):
+            self._keys, rows = [each.key for each in built.candidates], []
+            for each in built.candidates:
+                is_chosen, cost = each is built.chosen, each.routine.cost if each.routine else None
+                sizes = (f"{cost.multiplications}", f"{cost.additions}", f"{cost.state_bytes}") if cost else ("",) * 3
+                colour = "accent" if is_chosen else "text"
+                verdict = Cell(each.verdict, "bad" if each.error > 0.01 else colour, is_chosen)
+                rows.append(
+                    [Cell(_SHORT_TITLES[each.key], colour, is_chosen), verdict, *(Cell(s, colour) for s in sizes)]
+                )
+            self.table.show_rows(["", "Error", "×", "+", "Bytes"], rows)
+            self.table.fit_height()
+
+    def _choose(self, key: str) -> None:
+        project = self.session.project
+        options = replace(project.export, structure=key)  # type: ignore[arg-type]
+        self.session.edit(replace(project, export=options), "change the structure")

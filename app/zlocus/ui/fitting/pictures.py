@@ -1,0 +1,82 @@
+"""The data, the fit over it, and what is left."""
+
+import numpy as np
+
+from zlocus.analysis.margins import DB_PER_NEPER
+from zlocus.arrays import Complexes, Reals
+from zlocus.identification.estimates import Fit
+from zlocus.identification.frequency_fit import Response
+from zlocus.identification.record import Record
+from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.legend import LINE
+from zlocus.ui.plots.picture import Picture, Rule, Series, points_of
+
+_STRETCHES = 10_000
+_MOST_DOTS = 400
+
+
+def record_pictures(whole: Record, used: Record, fit: Fit | None) -> list[Picture]:
+    """Output, input and residual."""
+    held = np.repeat(whole.t, 2)[1:], np.repeat(whole.u, 2)[:-1]
+    edges = _edges(whole.t, used.t)
+    left = [Series("", _thinned(used.t, used.y - fit.predicted), "closed_loop", size=1.0)] if fit else []
+    return [
+        _compared(whole.t, whole.y, used.t, used.y, fit.predicted if fit else None),
+        Picture((Series("", _thinned(*held), "controller", size=1.4),), edges, x_range=_span(whole.t)),
+        Picture(tuple(left), (Rule(y=0.0), *edges), x_range=_span(whole.t), y_range=None if fit else (-1.0, 1.0)),
+    ]
+
+
+def response_pictures(whole: Response, used: Response, fit: Fit | None) -> list[Picture]:
+    """Magnitude, phase and relative error."""
+    pictures = [
+        _compared(
+            whole.frequency,
+            part(whole.log_values),
+            used.frequency,
+            part(used.log_values),
+            part(fit.predicted) if fit else None,
+        )
+        for part in (_decibels, _degrees)
+    ]
+    left = (
+        [Series("", _thinned(used.frequency, 100 * abs(used.log_values - fit.predicted)), "closed_loop")] if fit else []
+    )
+    error = Picture(tuple(left), (Rule(y=0.0),), x_range=_span(whole.frequency), y_range=None if fit else (0.0, 1.0))
+    return [*pictures, error]
+
+
+def _decibels(log_values: Complexes) -> Reals:
+    return log_values.real * DB_PER_NEPER
+
+
+def _degrees(log_values: Complexes) -> Reals:
+    return np.degrees(log_values.imag)
+
+
+def _compared(x: Reals, y: Reals, used_x: Reals, used_y: Reals, fitted: Reals | None) -> Picture:
+    mark, size = (Glyph.DOT, 2.0) if len(x) <= _MOST_DOTS else (LINE, 1.0)
+    series = [Series("Left out", _thinned(x, y), "kept", mark, size, 0.6)] * (len(used_x) < len(x))
+    series.append(Series("Measured", _thinned(used_x, used_y), "plant", mark, size))
+    if fitted is not None:
+        series.append(Series("Fit", _thinned(used_x, fitted), "closed_loop", size=2.0))
+    return Picture(tuple(series), _edges(x, used_x), x_range=_span(x))
+
+
+def _span(x: Reals) -> tuple[float, float]:
+    return float(x[0]), float(x[-1])
+
+
+def _edges(whole: Reals, used: Reals) -> tuple[Rule, ...]:
+    return tuple(Rule(x=end, dashed=True) for end in _span(used) if end not in _span(whole))
+
+
+def _thinned(x: Reals, y: Reals) -> Complexes:
+    """The lowest and the highest of each stretch, in order."""
+    width = len(x) // _STRETCHES
+    if width > 2:
+        stretches = y[: len(y) // width * width].reshape(-1, width)
+        extremes = np.sort([stretches.argmin(axis=1), stretches.argmax(axis=1)], axis=0)
+        rows = np.append((extremes + width * np.arange(len(stretches))).T, len(x) - 1)
+        x, y = x[rows], y[rows]
+    return points_of(x, y)

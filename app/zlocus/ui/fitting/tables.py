@@ -1,0 +1,60 @@
+"""The first rows of a log as they were read, and the numbers of a fit."""
+
+import math
+from collections.abc import Mapping
+
+from zlocus.identification import table as logs
+from zlocus.identification.estimates import Fit
+from zlocus.lti.quantities import percent, rounded
+from zlocus.ui.theme import LARGE, MEDIUM, Appearance
+from zlocus.ui.widgets.controls import Card, label
+from zlocus.ui.widgets.table import Cell, Table
+
+_ROWS_PREVIEWED, _ROWS_HIGH = 100, 6
+
+
+class _TableCard(Card):
+    def __init__(self, appearance: Appearance, title: str, name: str) -> None:
+        super().__init__(title)
+        self.table = Table(appearance, name)
+        self.table.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.table.setFixedHeight(_ROWS_HIGH * (self.fontMetrics().height() + MEDIUM) + LARGE // 2)
+        self.header.addStretch()
+        self.body.addWidget(self.table)
+
+
+class Preview(_TableCard):
+    def __init__(self, appearance: Appearance) -> None:
+        super().__init__(appearance, "As read", "First rows of the log")
+
+    def show_table(self, log: logs.Table, roles: Mapping[str, str]) -> None:
+        used = [roles.get(str(column.number)) for column in log.columns]
+        headings = [
+            f"{column.title}: {role}" if role else column.title for column, role in zip(log.columns, used, strict=True)
+        ]
+        rows = [
+            [Cell(f"{line:.0f}", "muted")]
+            + [
+                Cell(
+                    "" if math.isnan(column.values[index]) else rounded(column.values[index], 13),
+                    "text" if role else "muted",
+                )
+                for column, role in zip(log.columns, used, strict=True)
+            ]
+            for index, line in enumerate(log.lines[:_ROWS_PREVIEWED])
+        ]
+        self.table.show_rows(["Line", *headings], rows)
+
+
+class ResultCard(_TableCard):
+    def __init__(self, appearance: Appearance) -> None:
+        super().__init__(appearance, "Fitted", "Fitted numbers")
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self._rms = label(role="muted")
+        self.header.addWidget(self._rms)
+
+    def show_fit(self, fit: Fit | None, is_relative: bool) -> None:
+        self.table.setEnabled(fit is not None)
+        self._rms.setText(f"RMS error {percent(fit.rms) if is_relative else rounded(fit.rms, 3)}" if fit else "")
+        rows = [[Cell(each.title, "muted"), Cell(each.text)] for each in fit.estimates] if fit else []
+        self.table.show_rows(["", "Value ± standard error"], rows)

@@ -1,0 +1,95 @@
+"""The poles of every plant tried, and the envelopes of their responses."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from zlocus.arrays import Complexes, Reals
+from zlocus.project.evaluation import Analysis
+from zlocus.tuning.robustness import Member
+from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.legend import AREA, LINE
+from zlocus.ui.plots.picture import Picture, Rule, Series, points_of
+from zlocus.ui.plots.pole_pictures import pole_picture
+
+_POINTS = 400
+_DB_RANGE, _DEGREES_RANGE = 60, 360
+_LONGEST_OVER_NOMINAL = 3
+_MOST_POLES = 3000
+
+_Curve = Callable[[Analysis], tuple[Reals, Reals]]
+
+
+def family_pictures(members: Sequence[Member], kept: Sequence[Analysis]) -> dict[str, Picture]:
+    """The first member is the nominal one. An unstable loop has no place in the step's envelope."""
+    analyses = [member.analysis for member in members if member.analysis]
+    nominal, stable = analyses[0], [analysis for analysis in analyses if analysis.stable]
+    nyquist = np.pi / nominal.project.sample_time
+    frequencies = np.union1d(np.geomspace(nominal.bode.lowest, nyquist, _POINTS), nominal.bode.frequency)
+    frequencies = frequencies[frequencies >= nominal.bode.lowest]
+    end = min(
+        max((each.duration for each in stable), default=nominal.duration), _LONGEST_OVER_NOMINAL * nominal.duration
+    )
+
+    def envelope(grid: Reals, curve: _Curve, within: Sequence[Analysis], colour: str) -> tuple[Series, ...]:
+        def on_grid(loops: Sequence[Analysis]) -> Reals:
+            return np.array([np.interp(grid, *curve(each)) for each in loops if len(curve(each)[0])]).reshape(
+                -1, len(grid)
+            )
+
+        family, found = on_grid(within), []
+        if len(family) > 1:
+            edges = points_of(grid, family.min(axis=0)), points_of(grid, family.max(axis=0))
+            found.append(Series("All plants", np.append(edges[0], edges[1][::-1]), colour, AREA))
+            found += [Series("", edge, colour, LINE, 1.0, 0.5) for edge in edges]
+        found += [Series("Kept", points_of(grid, own), "kept", LINE, 1.3, sets_view=False) for own in on_grid(kept)]
+        return *found, *(Series("Nominal", points_of(grid, own), colour, LINE, 2.0) for own in on_grid([nominal]))
+
+    magnitude = envelope(frequencies, lambda each: (each.bode.frequency, each.bode.magnitude), analyses, "loop")
+    phase = envelope(frequencies, lambda each: (each.bode.frequency, each.bode.phase), analyses, "loop")
+    step = envelope(
+        np.linspace(0, end, 2 * _POINTS), lambda a: (a.step.output.time, a.step.output.value), stable, "closed_loop"
+    )
+    span, margin = (nominal.bode.lowest, nyquist), nominal.margins.phase
+    critical = margin.phase - margin.value if margin else -180.0
+    return {
+        "poles": _poles(analyses, kept),
+        "magnitude": Picture(magnitude, (Rule(y=0.0),), x_range=span, y_range=_range(magnitude, 0.0, _DB_RANGE)),
+        "phase": Picture(phase, (Rule(y=critical),), x_range=span, y_range=_range(phase, critical, _DEGREES_RANGE / 2)),
+        "step": Picture(step, (Rule(y=0.0), *_step_limits(nominal)), x_range=(0.0, end)),
+    }
+
+
+def _poles(analyses: Sequence[Analysis], kept: Sequence[Analysis]) -> Picture:
+    def cloud(loops: Sequence[Analysis]) -> Complexes:
+        """With long delays, the slowest poles of each loop."""
+        most = _MOST_POLES // max(len(loops), 1)
+        found = (each.closed_loop_poles[np.argsort(-abs(each.closed_loop_poles))[:most]] for each in loops)
+        return np.concatenate([np.zeros(0, complex), *found])
+
+    poles, sample_time = cloud(analyses[1:]), analyses[0].project.sample_time
+    alike = cloud([each for each in kept if each.project.sample_time == sample_time])
+    series = (
+        Series("All plants", poles[abs(poles) < 1], "closed_loop", Glyph.DOT, 2.2, 0.45),
+        Series("Unstable", poles[abs(poles) >= 1], "bad", Glyph.CROSS, 3.5),
+        Series("Kept", alike, "kept", Glyph.SQUARE, 3, sets_view=False),
+        Series("Nominal", analyses[0].closed_loop_poles, "text", Glyph.SQUARE),
+    )
+    return pole_picture(*(own for own in series if len(own.points)))
+
+
+def _range(series: Sequence[Series], level: float, reach: float) -> tuple[float, float]:
+    """What lies within `reach` of the level that matters."""
+    values = np.concatenate([[level], *(own.points.imag for own in series if own.sets_view)])
+    low, high = max(float(values.min()), level - reach), min(float(values.max()), level + reach)
+    return low - 0.06 * (high - low) - 1, high + 0.06 * (high - low) + 1
+
+
+def _step_limits(nominal: Analysis) -> list[Rule]:
+    limits, final = dict(nominal.project.requirements), nominal.figures.final
+    rules = []
+    if final and "overshoot" in limits:
+        rules.append(Rule(y=final * (1 + limits["overshoot"] / 100), text="overshoot", colour="bad", dashed=True))
+    if "settling_time" in limits:
+        rules.append(Rule(x=limits["settling_time"], text="settled", colour="bad", dashed=True))
+    return rules

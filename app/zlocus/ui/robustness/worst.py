@@ -1,0 +1,71 @@
+"""The worst of each figure among the plants tried, and the values that cause it."""
+
+from collections.abc import Callable, Sequence
+
+from zlocus.errors import InputError
+from zlocus.project.summary import quantity_text
+from zlocus.tuning.family import values_text
+from zlocus.tuning.robustness import Member, worst_figures
+from zlocus.ui.theme import MEDIUM, SMALL, Appearance
+from zlocus.ui.widgets.controls import Card, label, restyle, row
+from zlocus.ui.widgets.table import Cell, Table
+
+
+class WorstCard(Card):
+    def __init__(self, appearance: Appearance, load: Callable[[Member], None]) -> None:
+        super().__init__("Worst cases")
+        self._members: list[Member] = []
+        self.verdict = label(wraps=True)
+        self.verdict.setAccessibleName("Verdict on the family")
+        self.table = Table(appearance, "Worst figures among the plants tried")
+        self.table.setToolTip("Click a row, or press Enter on it, to load that plant")
+        self.table.horizontalHeader().setStretchLastSection(True)
+        for signal in (self.table.clicked, self.table.activated):
+            signal.connect(lambda index: load(self._members[index.row()]))
+        self.header.addStretch()
+        self.header.addWidget(label("Click a row to load its plant", "muted"))
+        line = row(self.verdict)
+        line.setContentsMargins(MEDIUM, 0, 0, SMALL)
+        self.body.addLayout(line)
+        self.body.addWidget(self.table, 1)
+
+    def show_members(self, members: Sequence[Member] | InputError | None) -> None:
+        self.table.setEnabled(isinstance(members, Sequence))
+        if not isinstance(members, Sequence):
+            self.say(str(members or ""), "mistake")
+            return
+        lost = [member for member in members if not member.stable]
+        self._members, rows = [max(lost, key=lambda member: member.growth)] if lost else [], []
+        for member in self._members:
+            state = "Stable" if members[0].stable else "Unstable"
+            rows.append([Cell("Closed loop"), Cell(state), Cell("✗ Unstable", "bad", True), _where(member)])
+        for worst in worst_figures(list(members)):
+            nominal, value = (quantity_text(each.figure(worst.name), worst.unit) for each in (members[0], worst.member))
+            mark, colour = (
+                ("", "text") if worst.verdict is None else ("✓ ", "good") if worst.verdict.met else ("✗ ", "bad")
+            )
+            rows.append([Cell(worst.title), Cell(nominal), Cell(mark + value, colour, True), _where(worst.member)])
+            self._members.append(worst.member)
+        self.table.show_rows(["", "Nominal", "Worst", "Plant"], rows)
+        self.say(*_verdict(members))
+
+    def say(self, text: str, role: str) -> None:
+        self.verdict.setText(text)
+        restyle(self.verdict, "role", role)
+
+
+def _where(member: Member) -> Cell:
+    return Cell(values_text(member.values), "muted")
+
+
+def _verdict(members: Sequence[Member]) -> tuple[str, str]:
+    count, lost = len(members), sum(not member.stable for member in members)
+    if mistake := next((member for member in members if member.mistake), None):
+        return f"With {values_text(mistake.values)}: {mistake.mistake}", "mistake"
+    if count == 1:
+        return "Only the nominal plant so far. Give a parameter a range.", "muted"
+    if lost:
+        return f"{lost} of the {count} plants tried are not stable. The figures are those of the others.", "mistake"
+    if short := sum(not member.is_met for member in members):
+        return f"All {count} plants tried are stable, but {short} of them miss a requirement.", "caution"
+    return f"All {count} plants tried are stable{' and meet every requirement' * bool(members[0].verdicts)}.", ""

@@ -1,0 +1,88 @@
+"""The Robustness workspace: one controller on every plant within the parameters' ranges."""
+
+from dataclasses import replace
+
+from zlocus.errors import InputError
+from zlocus.progress import Progress
+from zlocus.project.evaluation import Analysis
+from zlocus.project.keeping import kept_analyses
+from zlocus.session.session import Session
+from zlocus.tuning.family import values_text, with_values
+from zlocus.tuning.robustness import Member, keeps_controller, study
+from zlocus.ui.follower import Follower
+from zlocus.ui.panels.numbers import ParameterSection, RequirementSection
+from zlocus.ui.panels.plant import PlantSection
+from zlocus.ui.panels.sidebar import Sidebar
+from zlocus.ui.plots.axes import degree_ticks
+from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.picture import Picture
+from zlocus.ui.robustness.pictures import family_pictures
+from zlocus.ui.robustness.ranges import RangeSection
+from zlocus.ui.robustness.worst import WorstCard
+from zlocus.ui.theme import Appearance
+from zlocus.ui.widgets.controls import push_button
+from zlocus.ui.workspaces.workspace import Workspace, one_above_another, side_by_side
+
+_Study = tuple[list[Member], dict[str, Picture]]
+
+
+class RobustnessWorkspace(Workspace):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__()
+        self._session = session
+        self.members: list[Member] = []
+        ranges = RangeSection(session)
+        self._tune = push_button(
+            "Tune for every plant", "Tune until the whole family meets the requirements", self._tune_all
+        )
+        ranges.add_row(self._tune)
+        self.sidebar = Sidebar(
+            session,
+            ranges,
+            RequirementSection(session, appearance),
+            ParameterSection(session, appearance),
+            PlantSection(session, appearance),
+        )
+        self.charts = {
+            "poles": Chart(appearance, "Closed-loop poles of every plant", is_plane=True),
+            "magnitude": Chart(appearance, "Envelope of the magnitude", "Magnitude (dB)", "rad/s", is_log=True),
+            "phase": Chart(
+                appearance, "Envelope of the phase", "Phase (°)", "rad/s", is_log=True, y_ticks=degree_ticks
+            ),
+            "step": Chart(appearance, "Envelope of the step", "Output y", "s"),
+        }
+        poles, magnitude, phase, step = self.charts.values()
+        self.worst = WorstCard(appearance, self._load)
+        left = one_above_another((ChartCard("Closed-loop poles", poles), 11), (self.worst, 9))
+        right = one_above_another((ChartCard("Loop gain", magnitude, phase), 11), (ChartCard("Step", step), 9))
+        self.arrange(self.sidebar, side_by_side((left, 1), (right, 1)))
+        follower = Follower(session, self, _studied, self._show, is_slow=True)
+        follower.job.progressed.connect(self._show_progress)
+
+    def _show_progress(self, share: float) -> None:
+        self.worst.say(f"Trying the plants… {100 * share:.0f} %", "muted")
+
+    def _show(self, found: _Study | InputError | None) -> None:
+        self.members = found[0] if isinstance(found, tuple) else []
+        for key, chart in self.charts.items():
+            chart.show_picture(found[1][key] if isinstance(found, tuple) else None)
+        self.worst.show_members(self.members if isinstance(found, tuple) else found or self._session.mistake)
+        self._tune.setEnabled(len(self.members) > 1)
+
+    def _load(self, member: Member) -> None:
+        session, nominal = self._session, self._session.analysis
+        if nominal and with_values(session.project, member.values) != session.project:
+            is_kept = keeps_controller(nominal, member.values)
+            session.edit(with_values(session.project, member.values), "load a plant")
+            anew = " This kind of controller is designed anew for it; make it direct first to hold it fixed."
+            session.notice.emit(f"Loaded {values_text(member.values)}. Undo goes back.{anew * (not is_kept)}")
+
+    def _tune_all(self) -> None:
+        project = self._session.project
+        self._session.edit(replace(project, tuning=replace(project.tuning, family=True)), "tune for every plant")
+        self.tune_requested.emit()
+
+
+def _studied(analysis: Analysis, progress: Progress) -> _Study:
+    members = study(analysis, progress)
+    return members, family_pictures(members, kept_analyses(analysis.project))
