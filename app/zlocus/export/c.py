@@ -104,7 +104,7 @@ def c_files(built: Build, naming: Naming) -> dict[str, str]:
         "controller.h.in",
         **words,
         sample_time=repr(built.analysis.law.sample_time),
-        scales=_scales(routine, macro, words["measurement"]),
+        scales=_scales(routine, macro),
         # C has no empty structs.
         members=c.indented(members or [f"{c.kind} unused;"]),
         split=fill("split.h.in", **words) * routine.is_split,
@@ -118,12 +118,9 @@ def c_files(built: Build, naming: Naming) -> dict[str, str]:
     return {f"{name}.h": header, f"{name}.c": source, f"{name}_test.c": _self_test(built, c, words)}
 
 
-def _scales(routine: Routine, macro: str, measurement: str) -> str:
-    if not routine.number.is_fixed:
-        return ""
-    names = zip(("r", measurement, "u"), ("r", routine.program.measurements[0], "u"), strict=True)
-    lines = [f"#define {macro}_{shown.upper()}_FULL_SCALE {routine.full_scale(name)!r}" for shown, name in names]
-    return "\n".join(["", f"/* What {routine.number.full_scale} counts stand for. */", *lines, ""])
+def _scales(routine: Routine, macro: str) -> str:
+    lines = [f"#define {macro}_{name.upper()}_FULL_SCALE {size!r}" for name, size in routine.full_scales.items()]
+    return "\n".join(["", f"/* What {routine.number.full_scale} counts stand for. */", *lines, ""]) * bool(lines)
 
 
 def _helpers(c: _C, functions: str) -> str:

@@ -29,6 +29,7 @@ class Tables(NamedTuple):
     number: NumberFormat
     rows: list[list[float]]
     post_shift: int
+    full_scales: dict[str, float]
     warnings: list[str]
 
     @property
@@ -46,9 +47,16 @@ def tables_for(built: Build) -> Tables:
         raise InputError("With its delay line, this controller is too long for biquads. Export it as C instead.")
     number, sections = routine.number if routine.number.is_fixed else FLOAT32, biquads(law.feedback)
     loop = _Loop(built)
-    gains, overall = [1.0] * len(sections), 1.0
+    gains, overall, scales, warnings = [1.0] * len(sections), 1.0, {}, _left_out(built)
     if number.is_fixed:
-        overall = routine.units["y"] / routine.units["u"]
+        # Nothing clips u here, so it needs room for all that the linear loop asks.
+        needed = 2.0 ** math.ceil(math.log2(loop.largest_control or 1.0))
+        scales = {
+            "e": routine.full_scale("y"),
+            "u": built.analysis.project.export.u_range or max(needed, routine.full_scale("u")),
+        }
+        warnings += ["The step would overflow the full scale of u."] * (scales["u"] < loop.largest_control)
+        overall = scales["e"] / scales["u"]
         gains = loop.section_gains(sections, float(law.feedback.gain), overall)
     rows = [[*(gain * b for b in own.b), -own.a[1], -own.a[2]] for own, gain in zip(sections, gains, strict=True)]
     largest, shift, unit = max(abs(value) for row in rows for value in row), 0, 1.0
@@ -58,8 +66,7 @@ def tables_for(built: Build) -> Tables:
     if not (shift < number.bits - 1 and largest < 1e38):
         raise InputError(f"The gain is too large for biquads in {number.title}. Widen the range of u, or export as C.")
     rounded = [_rounded(row, own, unit if number.is_fixed else None) for row, own in zip(rows, sections, strict=True)]
-    warnings = [*_left_out(built), *loop.doubts(np.array(rounded) * unit, overall, number)]
-    return Tables(number, rounded, shift, warnings)
+    return Tables(number, rounded, shift, scales, warnings + loop.doubts(np.array(rounded) * unit, overall, number))
 
 
 def cmsis_files(built: Build, naming: Naming) -> dict[str, str]:
@@ -68,7 +75,7 @@ def cmsis_files(built: Build, naming: Naming) -> dict[str, str]:
     lines = [
         *opening_lines(built, naming),
         f"CMSIS-DSP biquads in {number.title}. Their input is e, and their output u. They have no limits.",
-        scaling_line(built.routine, {"e": "y", "u": "u"}),
+        scaling_line(number, tables.full_scales),
         *["In q31 the library wraps on overflow, so keep e and u well within their full scales."]
         * (number.key == "q31"),
         *(f"Warning: {warning}" for warning in tables.warnings),
@@ -126,6 +133,9 @@ class _Loop:
         self._offsets = np.expm1(1j * angles * (1 - 1e-9))
         self._gain = self._response(loop.gain)
         self._sensitivity = 1 / (1 + self._gain)
+        self._controller = self._response(built.analysis.law.feedback.factored)
+        size = built.step * abs(built.analysis.process.sensor.dc_gain())
+        self.largest_control = size * min(float(np.nanmax(abs(self._controller * self._sensitivity))), 1e30)
 
     def section_gains(self, sections: list[Biquad], first: float, overall: float) -> list[float]:
         """So that in the closed loop no signal between sections peaks above full scale. `first` is in the first."""
@@ -141,7 +151,7 @@ class _Loop:
         with np.errstate(all="ignore"):
             below = [1 - a1 * delay - a2 * delay**2 for *_, a1, a2 in rows]
             parts = [np.polyval(row[2::-1], delay) / own for row, own in zip(rows, below, strict=True)]
-            ratio = np.prod(parts, axis=0) / overall / self._response(self._built.analysis.law.feedback.factored)
+            ratio = np.prod(parts, axis=0) / overall / self._controller
             change = float(np.nanmax(abs(1 / (1 + self._gain * ratio) - self._sensitivity), initial=0.0))
             # Each section's output is cut, not rounded, which is half a count too low on average.
             cuts = sum(

@@ -29,7 +29,7 @@ def json_files(built: Build, naming: Naming) -> dict[str, str]:
         **{part: _forms(model) for part, model in _models(built).items()},
         "number": routine.number.key,
         "structure": built.chosen.key,
-        "full_scale": {name: routine.full_scale(name) for name in (*program.inputs, "u") if routine.units},
+        "full_scale": routine.full_scales,
         "states": program.states,
         "delay_lines": dict(program.lines),
         **{

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from zlocus.export.naming import Naming
 from zlocus.lti.quantities import shortest
 from zlocus.project.implementing.choice import Build
+from zlocus.realization.numbers import NumberFormat
 from zlocus.realization.routine import Routine
 
 
@@ -38,22 +39,17 @@ def implementation_lines(built: Build) -> list[str]:
     if law.limits:
         low, high = map(shortest, law.limits)
         limits = f"Limits: u is clipped to [{low}, {high}]. Anti-windup: {law.design.anti_windup or 'none'}."
-    signals = {"r": "r", "x" if law.reads_states else "y": routine.program.measurements[0], "u": "u"}
-    lines = [
-        limits,
-        scaling_line(routine, signals),
-        f"Structure: {routine.program.structure}, in {routine.number.title}.",
-    ]
+    structure = f"Structure: {routine.program.structure}, in {routine.number.title}."
+    lines = [limits, scaling_line(routine.number, routine.full_scales), structure]
     fails = f"Warning: this structure does not survive {routine.number.title}."
     return [*lines, cost_line(routine), *[fails] * (built.chosen.error >= 1)]
 
 
-def scaling_line(routine: Routine, signals: Mapping[str, str]) -> str:
-    """`signals` gives the Routine's name for each that is to be shown."""
-    if not routine.number.is_fixed:
+def scaling_line(number: NumberFormat, full_scales: Mapping[str, float]) -> str:
+    if not number.is_fixed:
         return "Scaling: none. Signals are in their own units."
-    scales = ", ".join(f"{shown} = {shortest(routine.full_scale(name))}" for shown, name in signals.items())
-    return f"Scaling: {routine.number.full_scale} counts stand for {scales}."
+    scales = ", ".join(f"{name} = {shortest(size)}" for name, size in full_scales.items())
+    return f"Scaling: {number.full_scale} counts stand for {scales}."
 
 
 def cost_line(routine: Routine) -> str:

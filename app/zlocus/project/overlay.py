@@ -9,7 +9,10 @@ from zlocus.simulation.step import Signal
 
 @dataclass(frozen=True, eq=False)
 class Overlay:
-    """`poles` are the closed loop's, as offsets from z = 1. `output` and `control` follow a unit reference step."""
+    """`poles` are the closed loop's, as offsets from z = 1. `output` and `control` follow a unit reference step.
+
+    One that should coincide with the live loop `is_halo`: it is drawn wide, so that it still shows.
+    """
 
     name: str
     sample_time: float
@@ -17,3 +20,4 @@ class Overlay:
     bode: Bode
     output: Signal
     control: Signal
+    is_halo: bool = False

@@ -45,6 +45,12 @@ class Routine:
         return self.units[name] * self.number.full_scale
 
     @property
+    def full_scales(self) -> dict[str, float]:
+        """Of r, of y or the states x, and of u. Floating point has none."""
+        measured = self.program.measurements[0]
+        return {name[0]: self.full_scale(name) for name in ("r", measured, "u") if self.units}
+
+    @property
     def held(self) -> list[str]:
         """What a separate update must be told of this sample, besides the states."""
         read = {name for step in self.program.update for name in sources_of(step)} if self.is_split else set()

@@ -46,10 +46,10 @@ def _offer(analysis: Analysis) -> Offer | None:
     zero, pole = (Root(1 - exact(significant(angle * factor, 2))) for factor in (1.0, 1.15))
     if isinstance(controller, Pid) and not value_of(controller.td, "td", dict(project.parameters)):
         added = replace(controller, td=significant(0.1 * period / angle, 2))
-        return Offer(replace(project, controller=added), "They are the derivative term.")
+        return Offer(replace(project, controller=added), "One more pole and zero would add a derivative term.")
     if isinstance(controller, Pid) and controller.ti is None:
         added = replace(controller, ti=significant(20 * period / angle, 2))
-        return Offer(replace(project, controller=added), "They are the integral term.")
+        return Offer(replace(project, controller=added), "One more pole and zero would add an integral term.")
     if isinstance(controller, Rst):
         poles, zeros = (*controller.poles, root_text(pole, "z")), (*controller.zeros, root_text(zero, "z"))
         return Offer(replace(project, controller=replace(controller, poles=poles, zeros=zeros)))
@@ -61,5 +61,5 @@ def _offer(analysis: Analysis) -> Offer | None:
         return None
     text = model_text(model * Model.in_z(exact(1.0), (zero,), (pole,)))
     direct = Direct(text, smith=controller.smith, smith_model=controller.smith_model)
-    note = "" if isinstance(controller, Direct) else "The controller becomes a direct one, acting on the error."
+    note = "" if isinstance(controller, Direct) else "One more pole and zero would make it a direct controller."
     return Offer(replace(project, controller=direct), note)

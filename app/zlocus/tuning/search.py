@@ -21,6 +21,8 @@ _RELUCTANCE = 0.003
 # A hair inside the limits, which leaves room for rounding.
 _CLEARANCE = 3e-4
 _PENALTY = 30.0
+# Of two near designs, the one that misses a requirement by a hair is the worse.
+_EACH_MISS = 0.02
 _UNSTABLE, _IMPOSSIBLE = -1e4, -1e6
 _REACH = 7.0
 _MOST_AXES_OF_EFFORT = 8
@@ -95,7 +97,7 @@ class Search:
         if self._wants_load:
             score = measured.rejection + _PENALTY * shortfall
         elif shortfall:
-            score = shortfall - change / 10 - 1
+            score = shortfall - _EACH_MISS * int((measured.margins < 0).sum()) - change / 10 - 1
         else:
             score = min(max(float(measured.eased.min()), -0.5), self._widest) - change
         return Trial(not shortfall, score, values, project, measured)

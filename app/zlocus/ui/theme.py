@@ -41,6 +41,7 @@ class Theme:
     closed_loop: str
     continuous: str
     estimator: str
+    quantized: str
     kept: str
     series1: str
     series2: str

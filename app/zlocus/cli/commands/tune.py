@@ -60,7 +60,7 @@ def run(options: Namespace) -> None:
         numbers = ", ".join(f"{knob.name} = {knob.shown}" for knob in Freedom(tuned).knobs)
         lines = [outcome.headline, outcome.detail, f"Tuned: {numbers}"]
         if not outcome.is_met and (offer := one_more_pole_and_zero(outcome.analysis)):
-            lines.append(f"One more pole and zero may help. {offer.note}".strip())
+            lines.append(offer.note or "One more pole and zero may help.")
         return "\n".join([*lines, "", text_output.analysis_report(outcome.analysis)])
 
     show(options, data, text)

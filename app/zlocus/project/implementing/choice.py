@@ -82,9 +82,9 @@ class Build:
         if not best.error < 1:
             return f"No structure survives {number}. Use more bits, or a longer sample time."
         worst, accuracy = max(self.candidates, key=lambda each: each.error), f"within about {best.verdict} of the step"
-        if worst.error <= max(_AS_GOOD * best.error, _harmless(self.routine.number)):
+        if worst.error <= max(_AS_GOOD * min(each.error for each in self.candidates), _harmless(self.routine.number)):
             why = "is the method's own" if best.key == NATURAL else "takes the least work"
-            return f"{title} is the default: it {why}, and in {number} no structure is much more accurate."
+            return f"{title} is the default: in {number} all are about as accurate, and it {why}."
         against = f"strays by {worst.verdict}" if worst.error < 1 else worst.verdict
         return f"{title} is the default: in {number} it keeps y {accuracy}, where {worst.title} {against}."
 
@@ -168,7 +168,8 @@ class _Bench:
             return Candidate(key, title, routine, math.nan, math.nan)
         by_coefficients = abs(self._probe.responses(routine.rounded)[OUTPUT] - self._ideal).max()
         lasting, noise = self._rounding_errors(routine, gains)
-        error = float(by_coefficients + (lasting + _PEAK_OVER_RMS * noise + self._resolution / 2) / self.step)
+        lasting += self._resolution / 2
+        error = float(by_coefficients + (lasting + _PEAK_OVER_RMS * noise) / self.step)
         return Candidate(key, title, routine, error if error >= 0 else math.inf, lasting / self.step)
 
     def _routine(self, program: Program, gains: Mapping[str, Reals], at_the_limits: Progress | None) -> Routine:

@@ -27,4 +27,4 @@ def quantized_overlay(analysis: Analysis, progress: Progress) -> Overlay:
     built = build(analysis, progress)
     loop, law = quantized_loop(built), analysis.law
     step = step_response(hold_plant(analysis.process, law.reads_states), built.routine.rounded, modes_of(loop, law))
-    return Overlay(built.routine.number.title, law.sample_time, loop.poles, loop.bode, step.output, step.control)
+    return Overlay(built.routine.number.title, law.sample_time, loop.poles, loop.bode, step.output, step.control, True)

@@ -66,7 +66,7 @@ class Trial:
         if self.departure > _LARGE and not self.overflowed:
             size = f"by {percent(self.departure)}" if self.departure < 1 else "altogether"
             found.append(f"Accuracy: the step departs from the design {size}. Choose another structure, or more bits.")
-        if self.build.chosen.dead_band > _NOTICEABLE and routine.number.is_fixed:
+        if self.build.chosen.dead_band > _NOTICEABLE:
             found.append(
                 f"Dead band: rounding can hide an error of up to {percent(self.build.chosen.dead_band)} of the step."
             )

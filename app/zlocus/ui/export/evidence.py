@@ -110,12 +110,12 @@ def _tried(built: Build, progress: Progress) -> _Found:
     ideal, true = trial.ideal, trial.true
     poles = pole_picture(
         Series("Designed", built.analysis.closed_loop_poles, "closed_loop", Glyph.SQUARE),
-        Series(title, 1 + trial.loop.poles, "estimator", Glyph.RING, 6.5),
+        Series(title, 1 + trial.loop.poles, "quantized", Glyph.RING, 6.5),
     )
     curves = (
         Series("Designed", points_of(ideal.t, ideal.y), "closed_loop", size=2.4),
-        Series(f"Bit-true {title}", points_of(true.t, true.y), "estimator", DASHES, sets_view=trial.departure < 1),
+        Series(f"Bit-true {title}", points_of(true.t, true.y), "quantized", DASHES, sets_view=trial.departure < 1),
     )
     difference = points_of(true.t, true.y).imag - points_of(ideal.t, ideal.y).imag
-    error = Series("", points_of(true.t, (100 * difference / built.step).clip(-100, 100)), "estimator", size=1.2)
+    error = Series("", points_of(true.t, (100 * difference / built.step).clip(-100, 100)), "quantized", size=1.2)
     return _Found(trial, trial.warnings, (poles, Picture(curves, (Rule(y=0.0),)), Picture((error,), (Rule(y=0.0),))))

@@ -18,7 +18,7 @@ _SHORT_TITLES = {
     "natural": "Natural form",
     "direct": "Direct form I",
     "transposed": "Transposed II",
-    "sections": "Biquad cascade",
+    "sections": "Sections",
     "parallel": "Parallel",
     "delta": "Delta",
 }
@@ -42,10 +42,8 @@ class ArithmeticSection(FormSection):
         form.check("overlay", "Show it in Design", "Draw the loop with rounded coefficients behind the designed one")
 
     def show_build(self, built: Build) -> None:
-        routine = built.routine
-        for signal, name in zip("ryu", ("r", routine.program.measurements[0], "u"), strict=True):
-            scale = shortest(routine.full_scale(name)) if routine.number.is_fixed else "auto"
-            self._form.fields[f"{signal}_range"].setPlaceholderText(scale)
+        for signal, size in zip("ryu", built.routine.full_scales.values(), strict=False):
+            self._form.fields[f"{signal}_range"].setPlaceholderText(shortest(size))
 
 
 class StructureSection(Section):

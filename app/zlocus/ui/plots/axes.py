@@ -13,6 +13,8 @@ Ticker = Callable[[float, float, float], Ticks]
 
 _MOST_TICKS = 10
 
+_PREFIXES = ((1e3, "k"), (1e6, "M"), (1e9, "G"))
+
 
 def round_step(least: float, steps: tuple[float, ...] = (1, 2, 5)) -> float:
     """The smallest of `steps`, times a power of ten, that is at least `least`."""
@@ -52,11 +54,17 @@ def decade_ticks(low: float, high: float, pixels: float) -> Ticks:
         ]
     labelled = (1, 2, 5) if per_decade > 135 else (1,)
     return [
-        (exponent + math.log10(digit), rounded(digit * 10.0**exponent) if digit in labelled else "")
+        (exponent + math.log10(digit), _short(digit * 10.0**exponent) if digit in labelled else "")
         for exponent in multiples(math.floor(low), high, math.ceil(44 / per_decade))
         for digit in range(1, 10 if per_decade > 50 else 2)
         if low <= exponent + math.log10(digit) <= high
     ]
+
+
+def _short(value: float) -> str:
+    """20k, since the labels of a decade stand close together."""
+    size, prefix = next(((size, prefix) for size, prefix in _PREFIXES if size <= value < 1000 * size), (1.0, ""))
+    return rounded(value / size) + prefix if value >= 1e4 else rounded(value)
 
 
 class Axis(pg.AxisItem):  # type: ignore[misc]

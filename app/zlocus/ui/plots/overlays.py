@@ -9,13 +9,14 @@ import numpy as np
 from zlocus.arrays import Complexes
 from zlocus.lti.factored import log_z
 from zlocus.project.overlay import Overlay
-from zlocus.ui.plots.canvas import Canvas, Glyph
+from zlocus.ui.plots.canvas import Canvas, Colour, Glyph
 from zlocus.ui.plots.legend import LINE
 from zlocus.ui.plots.picture import Picture, points_of, stairs
+from zlocus.ui.theme import faded
 
 # The last argument is the live loop's sample time.
 OverlayPainter = Callable[[Canvas, Overlay, str, float], None]
-_WIDTH = 1.3
+_WIDTH, _HALO_WIDTH = 1.3, 6.0
 _LIVE_ROLES = ("loop", "closed_loop", "controller")
 
 
@@ -25,19 +26,19 @@ def paint_poles(canvas: Canvas, overlay: Overlay, colour: str, sample_time: floa
     if overlay.sample_time != sample_time:
         places = log_z(poles[poles != -1]) * (sample_time / overlay.sample_time)
         poles = np.expm1(places[(abs(places.imag) <= math.pi) & (places.real < 5)])
-    canvas.glyphs(poles, Glyph.SQUARE, colour, 3)
+    canvas.glyphs(poles, Glyph.SQUARE, _pen(overlay, colour)[0], 7 if overlay.is_halo else 3)
 
 
 def paint_magnitude(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
-    canvas.signal(points_of(np.log10(overlay.bode.frequency), overlay.bode.magnitude), colour, _WIDTH)
+    canvas.signal(points_of(np.log10(overlay.bode.frequency), overlay.bode.magnitude), *_pen(overlay, colour))
 
 
 def paint_phase(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
-    canvas.signal(points_of(np.log10(overlay.bode.frequency), overlay.bode.phase), colour, _WIDTH)
+    canvas.signal(points_of(np.log10(overlay.bode.frequency), overlay.bode.phase), *_pen(overlay, colour))
 
 
 def paint_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
-    canvas.signal(points_of(overlay.output.time, overlay.output.value), colour, _WIDTH)
+    canvas.signal(points_of(overlay.output.time, overlay.output.value), *_pen(overlay, colour))
 
 
 def name_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
@@ -46,7 +47,13 @@ def name_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None
 
 
 def paint_control(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
-    canvas.signal(stairs(points_of(overlay.control.time, overlay.control.value), overlay.sample_time), colour, _WIDTH)
+    canvas.signal(
+        stairs(points_of(overlay.control.time, overlay.control.value), overlay.sample_time), *_pen(overlay, colour)
+    )
+
+
+def _pen(overlay: Overlay, colour: str) -> tuple[Colour, float]:
+    return (faded(colour, 0.45), _HALO_WIDTH) if overlay.is_halo else (colour, _WIDTH)
 
 
 def _telling_places(points: Complexes) -> list[complex]:

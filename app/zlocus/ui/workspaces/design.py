@@ -45,7 +45,7 @@ class DesignWorkspace(Workspace):
         self._session, self._kind = session, ""
         self.controller, self.loop = ControllerSection(session, appearance), LoopSummary(session, appearance)
         self.kept = KeptSection(session, appearance)
-        self._overlays: dict[str, list[Overlay]] = {"kept": [], "estimator": []}
+        self._overlays: dict[str, list[Overlay]] = {"kept": [], "quantized": []}
         self.sidebar = Sidebar(
             session,
             PlantSection(session, appearance),
@@ -94,7 +94,7 @@ class DesignWorkspace(Workspace):
             plot.follow_data()
 
     def _show_quantized(self, found: list[Overlay] | InputError | None) -> None:
-        self._show_overlays("estimator", found)
+        self._show_overlays("quantized", found)
         if isinstance(found, InputError) and not self._session.is_in_gesture:
             self._session.notice.emit(f"The exported code cannot be drawn. {found}")
 

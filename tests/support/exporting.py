@@ -1,0 +1,89 @@
+"""Controllers of every kind, built in each structure and number format."""
+
+import random
+from dataclasses import replace
+from functools import cache
+
+from support.loops import project_of
+from zlocus.design.deadbeat import Dahlin, Deadbeat
+from zlocus.design.direct import Direct
+from zlocus.design.emulation import Emulation
+from zlocus.design.imc import Imc
+from zlocus.design.measurement_filter import MeasurementFilter
+from zlocus.design.pid import Pid
+from zlocus.design.root_locus import RootLocus
+from zlocus.design.rst import Rst
+from zlocus.design.state_feedback import StateFeedback
+from zlocus.design.w_plane import WPlane
+from zlocus.export.naming import Naming
+from zlocus.export.targets import TARGETS
+from zlocus.project.evaluation import analyze_without_locus, control_law
+from zlocus.project.implementing.choice import build
+from zlocus.realization.implementation import Implementation
+from zlocus.realization.machine import BitTrue, Machine
+from zlocus.realization.numbers import FORMATS
+from zlocus.realization.structures import structures_of
+
+LAGS, SERVO, LATE = "2/((s+1)(3s+1))", "1/(s(s+1))", "exp(-1.1s)/(2s+1)"
+PAIR = ("0.7+0.15j", "0.7-0.15j")
+LIMITS = (-1.2, 0.9)
+KINDS = {
+    "gain": project_of(LAGS, 0.25, "1.5", limits=(0.0, float("inf"))),
+    "nothing": project_of(LAGS, 0.25, "0"),
+    "direct": project_of(LAGS, 0.25, "0.5(z-0.92)(z^2-1.4z+0.53)/(z^2(z-1)(z-1/3)^2)", limits=LIMITS),
+    "two integrators": project_of(LAGS, 0.25, "3(z-0.92)(z-0.95)/(z-1)^2"),
+    "emulation": project_of(LAGS, 0.25, Emulation("(3s+1)(s+1)/(3s(s^2/16+s/4+1))"), sensor="3/(0.2s+1)"),
+    "w-plane": project_of(SERVO, 0.25, WPlane("2(w+1)/(0.3w+1)"), filter=MeasurementFilter("moving-average", length=3)),
+    "root locus": project_of(SERVO, 0.25, RootLocus(PAIR), filter=MeasurementFilter("spike", max_change=0.3)),
+    "pid": project_of(LAGS, 0.25, Pid(1.5, 3.0, 0.5, method="tustin", structure="setpoint-on-integral")),
+    "pid, conditional": project_of("-" + LAGS, 0.25, Pid(-1.5, 3.0, 0.5), limits=LIMITS),
+    "pid, velocity": project_of(
+        LAGS,
+        0.25,
+        Pid(1.5, 3.0, 0.5, anti_windup="back-calculation", form="velocity"),
+        limits=LIMITS,
+        filter=MeasurementFilter("exponential", 0.7),
+    ),
+    "imc": project_of(LATE, 0.25, Imc(0.7), limits=(-1.0, 1.8)),
+    "rst": project_of("1/(s^2-1)", 0.25, Rst((*PAIR, "0.4", "0.3"), integral=True, zeros=("0.2",))),
+    "rst, unstable": project_of("(s-3)/((s-1)(s+4))", 0.25, Rst(PAIR)),
+    "smith": project_of(LATE, 0.25, Direct("2(z-0.88)/(z-1)", smith=True), limits=(-1.0, 1.8)),
+    "smith, pid": project_of("exp(-s)/(2s+1)", 0.25, Pid(2.0, 2.0, smith=True), limits=(-1.0, 1.8)),
+    "states": project_of(SERVO, 0.25, StateFeedback((*PAIR, "0.6"), integral=True, estimator="none"), limits=LIMITS),
+    "estimator": project_of(SERVO, 0.25, StateFeedback(PAIR, estimator="current", estimator_poles=("0.3", "0.4"))),
+    "estimator, limited": project_of(
+        SERVO,
+        0.25,
+        StateFeedback(PAIR, estimator="prediction", estimator_poles=("0.3", "0.4"), reference="error"),
+        limits=LIMITS,
+    ),
+    "deadbeat": project_of(LAGS, 1.0, Deadbeat(ripple_free=True)),
+    "dahlin": project_of(LATE, 0.5, Dahlin(1.0)),
+}
+HOSTILE = 'x */ #error /* *) (* \\\n""" ??/ coding: rot13 \r\x00 ^^M \\input{y} ü $name'
+
+
+def built_as(project, number="float64", structure="auto", **more):
+    return build(analyze_without_locus(replace(project, export=Implementation(number, structure, **more))))
+
+
+@cache
+def builds_of(kind):
+    """Every structure in every format. Every other one is split."""
+    pairs = [(number, structure) for number in FORMATS for structure in structures_of(control_law(KINDS[kind]))]
+    return [built_as(KINDS[kind], *pair, split=(turn + turn // 6) % 2 == 1) for turn, pair in enumerate(pairs)]
+
+
+def files_of(built, target, name="law", title=HOSTILE):
+    return TARGETS[target].files(built, Naming(name, title))
+
+
+def trial_rows(built, count=60):
+    """Random inputs, small and then as large as the format has, each followed by the simulator's u."""
+    routine, chance = built.routine, random.Random(5)
+    machine, encode, rows = Machine(routine.program, routine.number), BitTrue(routine).encoded, []
+    for k in range(count):
+        size = 0.3 if k < count // 2 else 1e3 if routine.number.is_fixed else 3.0
+        r, *measurements = (encode(name, chance.uniform(-size, size)) for name in routine.program.inputs)
+        rows.append([r, *measurements, machine.step(r, measurements)])
+    return rows
