@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from unicodedata import normalize
 
 
 class InputError(ValueError):
@@ -35,5 +36,6 @@ def blaming(field: str) -> Iterator[None]:
 
 def suggestion(word: str, known: list[str]) -> str:
     """A sentence that helps with a word that is not among the known ones."""
-    close = get_close_matches(word, known, n=1)
+    lowered = {name.lower(): name for name in known}
+    close = [lowered[match] for match in get_close_matches(normalize("NFKC", word).lower(), lowered, n=1)]
     return f"Did you mean {close[0]}?" if close else f"The choices are {', '.join(known)}."

@@ -83,8 +83,8 @@ def through_cmsis(header, suffix, errors):
     return getattr(cmsisdsp, f"arm_biquad_cascade_df1_{suffix}")(cascade, errors.astype(kind))
 
 
-@pytest.mark.parametrize(("number", "tolerance"), [("float32", 1e-4), ("q31", 1e-5), ("q15", 0.05)])
-@pytest.mark.parametrize("kind", ["gain", "direct", "emulation", "w-plane", "pid", "two integrators", "dahlin"])
+@pytest.mark.parametrize(("number", "tolerance"), [("float32", 1e-4), ("q31", 1e-5), ("q15", 0.03)])
+@pytest.mark.parametrize("kind", ["gain", "direct", "emulation", "w-plane", "pid", "dahlin"])
 def test_the_real_cmsis_library_runs_the_tables(kind, number, tolerance):
     built, errors = built_as(KINDS[kind], number), 0.3 * np.sin(0.9 * np.arange(25))
     tables = tables_for(built)

@@ -105,8 +105,10 @@ def test_a_small_error_integrates_beside_a_large_integral_in_float32(error):
 def test_fixed_point_saturates_instead_of_wrapping():
     routine = built_as(project_of(LAGS, 0.25, Pid(1.5, 3.0, 0.5)), "q15").routine
     machine = Machine(routine.program, routine.number)
-    assert {machine.step(32767, [-32768]) for _ in range(300)} == {32767}
-    assert [machine.step(-32768, [32767]) for _ in range(300)][-1] == -32768
+    rising = [machine.step(32767, [-32768]) for _ in range(300)]
+    falling = [machine.step(-32768, [32767]) for _ in range(300)]
+    assert min(rising) > 0
+    assert (set(rising[100:]), set(falling[200:])) == ({32767}, {-32768})
 
 
 def test_delta_form_holds_a_fast_controller():

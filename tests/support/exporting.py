@@ -48,6 +48,7 @@ KINDS = {
     "rst": project_of("1/(s^2-1)", 0.25, Rst((*PAIR, "0.4", "0.3"), integral=True, zeros=("0.2",))),
     "rst, unstable": project_of("(s-3)/((s-1)(s+4))", 0.25, Rst(PAIR)),
     "smith": project_of(LATE, 0.25, Direct("2(z-0.88)/(z-1)", smith=True), limits=(-1.0, 1.8)),
+    "smith, one sample": project_of("exp(-0.25s)/(2s+1)", 0.25, Direct("2(z-0.88)/(z-1)", smith=True)),
     "smith, pid": project_of("exp(-s)/(2s+1)", 0.25, Pid(2.0, 2.0, smith=True), limits=(-1.0, 1.8)),
     "states": project_of(SERVO, 0.25, StateFeedback((*PAIR, "0.6"), integral=True, estimator="none"), limits=LIMITS),
     "estimator": project_of(SERVO, 0.25, StateFeedback(PAIR, estimator="current", estimator_poles=("0.3", "0.4"))),

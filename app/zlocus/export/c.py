@@ -67,7 +67,7 @@ class _C(Printer):
         at = f"state->{line}_at"
         return [
             f"{self.recalled(line)} = {source};",
-            f"{at} = (uint16_t)({at} < {self.lengths[line] - 1} ? {at} + 1 : 0);",
+            f"{at} = (uint16_t)({at} == {self.lengths[line] - 1} ? 0 : {at} + 1);",
         ]
 
     def body(self, steps: tuple[Step, ...], takes_inputs: bool) -> str:

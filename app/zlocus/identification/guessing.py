@@ -32,6 +32,8 @@ _TIME_WORDS = {
     "d": r"d|days?",
     "s": r"s|sec\w*",
 }
+# A spreadsheet counts days from 1900.
+_SPREADSHEET_DAYS, _MOST_DAYS = (30_000, 60_000), 3
 # Unix times of this century, in each unit.
 _EPOCHS = {"ns": 1e18, "us": 1e15, "ms": 1e12, "s": 1e9}
 
@@ -80,6 +82,8 @@ def time_unit(column: Column) -> str:
         return "s"
     stated = next((unit for unit, words in _TIME_WORDS.items() if _says(column, words)), "")
     first = float(_known(column)[:1].sum())
+    if not stated and _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1] and np.ptp(_known(column)) < _MOST_DAYS:
+        return "d"
     return stated or next((unit for unit, size in _EPOCHS.items() if 0.9 * size < first < 4 * size), "")
 
 

@@ -13,7 +13,7 @@ from zlocus.limits import MAX_LOG_COLUMNS
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
-_SAMPLE_LINES = 150
+_SAMPLE_LINES, _RUN = 200, 4
 _COMMENT_MARKS = "#%!"
 _UNIT = re.compile(r"[\[(]?(?:[^\W\d]|[%°/-]){0,8}[\])]?")
 
@@ -53,8 +53,11 @@ def rows_of(lines: Iterable[str], separator: str) -> list[list[str]]:
 
 
 def layout_of(lines: Sequence[str]) -> Layout:
-    stride = max(len(lines) // _SAMPLE_LINES, 1)
-    sample = [line for line in lines[::stride] if not is_remark(line)]
+    # Runs of lines, since every other one may be empty.
+    stride = _RUN * max(len(lines) // _SAMPLE_LINES, 1)
+    sample = [
+        line for start in range(0, len(lines), stride) for line in lines[start : start + _RUN] if not is_remark(line)
+    ]
     separator = max(_SEPARATORS, key=lambda each: _fitness(sample, each))
     rows = [row for row in rows_of(sample, separator) if sum(map(is_value, row)) > 1]
     if not rows:

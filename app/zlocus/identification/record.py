@@ -50,10 +50,15 @@ def record_of(table: Table, roles: TimeRoles, sample_time: float | None = None) 
     if roles.time:
         t = roles.time.checked()
         notes += ["The log does not state its unit of time, so it was taken as seconds."] * (not roles.unit)
+        notes += ["The times were read as days, as a spreadsheet counts them."] * (roles.unit == "d")
     elif sample_time:
         t = np.arange(len(u), dtype=float)
     else:
-        raise InputError("No column holds the time. Name the one that does, or give the sample time.")
+        found = ", ".join(column.title for column in table.columns[:6])
+        raise InputError(
+            f"A test needs columns of time, input and output, but no time was found among {found}. "
+            "Name its column, or give the sample time."
+        )
     # A logger may write the input only when it changes.
     u = u[np.maximum.accumulate(np.where(np.isfinite(u), np.arange(len(u)), 0))]
     whole = np.isfinite(t) & np.isfinite(u) & np.isfinite(y)

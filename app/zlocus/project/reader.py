@@ -1,5 +1,6 @@
 """Reading a project file. Every mistake is refused with the key or line that holds it."""
 
+import re
 import tomllib
 from dataclasses import fields
 from pathlib import Path
@@ -36,6 +37,14 @@ _TOP_KEYS = (
     *SETTINGS,
 )
 _MATRIX_KEYS = ("A", "B", "C", "D", "delay", "discrete")
+_SLIPS = {
+    "[\u00a0\u2000-\u200f\u202f\u3000]": "That line has an invisible character, such as a no-break space.",
+    "= *[“”„‘’]": "Use straight quotes.",
+    r"= *-?\d+,\d": "Write decimals with a point.",
+    "= *[−–]": "Write the minus sign as a hyphen.",
+    r"= *[\d.]+ *[^\W\d]+ *$": "Write a number without its unit: times are in seconds.",
+    r"""= *(?!true|false)[^"'\[\d\s]|= *[\d.]+[/(*]""": "Put text and expressions in quotes.",
+}
 
 
 def read_project(path: Path) -> Project:
@@ -49,7 +58,7 @@ def parse_project(text: str) -> Project:
     try:
         top = Table(tomllib.loads(text + "\n"), "")
     except (ValueError, RecursionError) as error:
-        raise InputError(f"This is not valid TOML: {error}.") from None
+        raise InputError(f"This is not valid TOML: {error}.{_likely_cause(text, str(error))}") from None
     version = top.number("format")
     if version > FORMAT:
         raise InputError(f"The file has format {version:g}, from a newer zlocus. This one reads format {FORMAT}.")
@@ -83,6 +92,13 @@ def parse_project(text: str) -> Project:
         ranges=_ranges(top.table("ranges", {})),
         kept=tuple(map(_kept, kept)),
     )
+
+
+def _likely_cause(text: str, message: str) -> str:
+    """What word processors and other locales put into the line that TOML has refused."""
+    place = re.search(r"at line (\d+)", message)
+    line = (text + "\n").split("\n")[int(place[1]) - 1] if place else ""
+    return next((f" {advice}" for pattern, advice in _SLIPS.items() if re.search(pattern, line)), "")
 
 
 def _parameters(table: Table) -> Numbers:

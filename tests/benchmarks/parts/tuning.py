@@ -54,9 +54,9 @@ def best_integral_gain(above, below, delay, period):
         for factor in factors:
             polynomials[-1] = np.convolve(polynomials[-1], factor)
     a, b, c, _, _ = signal.cont2discrete(signal.tf2ss(*polynomials), period)
-    z, lag = np.exp(1j * np.geomspace(1e-6, np.pi, 2500)), round(delay / period)
+    z, lag = np.exp(1j * np.geomspace(1e-6, np.pi, 6000)), round(delay / period)
     plant = (c @ np.linalg.solve(z[:, None, None] * np.eye(len(a)) - a, b[None])).ravel() / z**lag
-    gains, best, ends = np.geomspace(1e-4, 1e3, 700), (0.0, 1.0), (1e-3, 1e4)
+    best, ends = (0.0, 1.0), (1e-3, 1e4)
     for count in (300, 60):
         for ti in np.geomspace(*ends, count):
             loop = plant * (1 + period / ti * z / (z - 1))
@@ -64,14 +64,12 @@ def best_integral_gain(above, below, delay, period):
             room = loop.real**2 - abs(loop) ** 2 * (1 - PEAK**-2)
             is_hit = (room > 0) & (loop.real < 0)
             low, high = ((-loop.real + side * np.sqrt(abs(room)))[is_hit] / abs(loop[is_hit]) ** 2 for side in (-1, 1))
-            for gain in gains[~((gains[:, None] > low) & (gains[:, None] < high)).any(axis=1)][::-1]:
-                edge = low[low >= gain].min(initial=gain)
-                turn = np.unwrap(np.angle(1 + gain * loop))
-                if edge / ti <= best[0]:
-                    break
-                if abs(turn[-1]) < 1:
-                    best = edge / ti, ti
-                    break
+            order = np.argsort(low)
+            gaps = np.column_stack([np.append(0.0, np.maximum.accumulate(high[order]))[:-1], low[order]])
+            for bottom, top in gaps[(gaps[:, 0] < gaps[:, 1]) & (gaps[:, 1] / ti > best[0])]:
+                turn = np.unwrap(np.angle(1 + (bottom + top) / 2 * loop))
+                if abs(turn[-1] - 2 * np.pi * (turn[0] > 0)) < 1:
+                    best = top / ti, ti
         ends = best[1] / 1.1, best[1] * 1.1
     return best[0]
 
@@ -125,7 +123,7 @@ def main():
         best = f"{100 * share.min():.1f} to {100 * share.max():.1f} %" if name == "PI" else ""
         cells = [f"{100 * np.nanmedian(ki):.0f} %, {np.nanmax(peak):.2f}" for ki, peak in (rules[:2], rules[2:])]
         line(name, kind, f"{met.sum():.0f} of {len(met)}", best, *cells)
-    antenna = replace(zlocus.load(FIRST_EXAMPLE), controller=project_of("1", 1.0, "20(z-0.5)/(z+0.6)").controller)
+    antenna = replace(zlocus.load(FIRST_EXAMPLE), controller=project_of("1", 1.0, "40(z-0.5)/(z+0.6)").controller)
     times["Antenna's lead, from an unstable start"] = timed(lambda _: tune(antenna), 3)
     redraws = sisotool_redraw()
     table("Tune", "Time", "sisotool redraw", "In redraws")

@@ -3,8 +3,9 @@
 import re
 
 from zlocus.errors import InputError
+from zlocus.lti.arithmetic import mentions
 from zlocus.lti.pasted.brackets import STRING, split
-from zlocus.lti.syntax import NAME
+from zlocus.lti.syntax import NAME, NUMBER
 
 MAX_STATEMENTS = 500
 
@@ -49,6 +50,12 @@ def statements_of(text: str) -> list[str]:
                 (definitions if is_definition else statements).append(part)
     if len(definitions + statements) > MAX_STATEMENTS:
         raise InputError(f"The text is past the limit of {MAX_STATEMENTS} statements.")
+    # As in a paper, constants may follow the model that uses them.
+    names, values = zip(*map(sides_of, statements), strict=True) if statements else ((), ())
+    while mentions(" ".join(values), "[sz]") and (late := re.fullmatch(rf"({NAME}) ?= ?-?{NUMBER}", statements[-1])):
+        if late[1] in ("Ts", "T_s") or names.count(late[1]) > 1:
+            break
+        definitions.insert(0, statements.pop())
     return definitions + statements
 
 
