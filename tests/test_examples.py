@@ -7,12 +7,19 @@ import numpy as np
 import pytest
 
 import zlocus
-from zlocus.data import EXAMPLES
+from zlocus.data import EXAMPLES, SIMULATED_LOG
 from zlocus.design.emulation import Emulation
+from zlocus.identification.guessing import time_roles
+from zlocus.identification.record import record_of
+from zlocus.identification.table import read_table
+from zlocus.identification.time_fit import fit_process
 from zlocus.project.document import with_number
 from zlocus.project.evaluation import analyze_without_locus
 from zlocus.project.keeping import kept_analyses
 from zlocus.project.simulating import run_scenario
+from zlocus.project.tuning_options import TuningOptions
+from zlocus.tuning.growing import one_more_pole_and_zero
+from zlocus.tuning.tune import tune
 
 NAMES = sorted(path.stem for path in EXAMPLES.glob("*.zlocus"))
 
@@ -60,6 +67,16 @@ def prewarped(analysis, frequency):
     )
 
 
+def heater_fit():
+    table = read_table(SIMULATED_LOG)
+    return fit_process(record_of(table, time_roles(table)), "fopdt")
+
+
+def needs_a_derivative(analysis):
+    outcome = tune(replace(analysis.project, tuning=TuningOptions(family=True)))
+    return not outcome.is_met and tune(one_more_pole_and_zero(outcome.analysis).project).is_met
+
+
 # For each example, from its analysis and those of its kept designs: words in its notes, or statements that hold.
 CLAIMS = {
     "aliasing": lambda a: [a.project.view.page == "Signal bench"],
@@ -81,9 +98,16 @@ CLAIMS = {
         f"of {margin(a):.0f}°",
         f"to {margin(with_parameter(a, 'J', 0.03)):.0f}°",
         a.requirements_met,
+        needs_a_derivative(a),
     ],
     "estimator-commands": lambda a, error: [f"by {overshoot(a):.1f} %", f"by {overshoot(error):.0f} %"],
     "flexible-drive": lambda a, bare: [f"is {margin(a):.0f}°", not bare.stable],
+    "heater-fitted": lambda a: [
+        f"RMS error of {heater_fit().rms:.2f} °C",
+        heater_fit().parameters == pytest.approx(dict(a.project.parameters), rel=1e-3),
+        f"sensitivity of {a.loop.peak_sensitivity:.1f}.",
+        a.requirements_met,
+    ],
     "heater-with-dead-time": lambda a: [f"is {margin(a):.0f}°", f"across {a.plant.lag} samples"],
     "imc-inverse-response": lambda a: [f"to −{-a.step.output.value.min():.2f}"],
     "imc-two-lags": lambda a: [f"is {margin(a):.0f}°"],

@@ -8,3 +8,4 @@ _ROOT = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
 RESOURCES = _ROOT / "resources"
 EXAMPLES = _ROOT / "projects"
 FIRST_EXAMPLE = EXAMPLES / "antenna.zlocus"
+SIMULATED_LOG = EXAMPLES / "heater-simulated.csv"

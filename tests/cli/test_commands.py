@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from zlocus.cli.main import main
-from zlocus.data import FIRST_EXAMPLE
+from zlocus.data import FIRST_EXAMPLE, SIMULATED_LOG
 
 ANTENNA = str(FIRST_EXAMPLE)
 
@@ -29,6 +29,7 @@ def test_model(data):
         "sample_time": None,
         "variable": "s",
         "delay": 1.5,
+        "warnings": [],
     }
 
 
@@ -62,7 +63,7 @@ def test_simulate(data):
 def test_export_does_not_overwrite_unasked(tmp_path):
     arguments = ["export", ANTENNA, "--to", "c", "--name", "law", "--out", str(tmp_path / "out")]
     assert [main(arguments), main(arguments), main([*arguments, "--force"])] == [0, 2, 0]
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["law.c", "law.h"]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["law.c", "law.h", "law_test.c"]
 
 
 @pytest.mark.parametrize(
@@ -107,3 +108,38 @@ def test_with_no_display_the_analysis_is_printed_and_qt_is_never_imported():
     done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True)
     assert "no display" in done.stdout
     assert "Phase margin" in done.stdout
+
+
+def test_fit_takes_columns_by_name_or_number(data):
+    fit = data("fit", str(SIMULATED_LOG), "--model", "sopdt", "--time", "1", "--output", "temperature")
+    assert (fit["gain"], *fit["time_constants"], fit["delay"]) == pytest.approx((0.8, 120, 9, 6), rel=0.2)
+    assert fit["rms"] == pytest.approx(0.15, rel=0.1)
+    assert data("fit", str(SIMULATED_LOG), "--model", "sopdt", "--time", "0", "--input", "1", "--output", "2") == fit
+
+
+def test_tune_saves_what_it_reports(data, tmp_path):
+    tuned = data("tune", ANTENNA, "--lock", "pole 1", "--out", str(tmp_path / "tuned.zlocus"))
+    assert tuned.pop("tuning")["met"]
+    assert tuned["controller"]["poles"] == [[-0.2, 0]]
+    assert data("analyze", str(tmp_path / "tuned.zlocus")) == tuned
+
+
+def test_export_takes_its_options_and_warns(data, tmp_path):
+    done = data("export", ANTENNA, "--number", "q15", "--u-range", "2", "--structure", "delta", "--out", str(tmp_path))
+    assert (done["structure"], len(done["files"])) == ("delta", 3)
+    assert done["warnings"][0].startswith("Overflow: u")
+
+
+def test_no_command_but_report_loads_qt(tmp_path):
+    commands = [
+        ["model", "1/s"],
+        ["c2d", "1/s", "--ts", "1"],
+        ["stability", "z-0.5"],
+        ["ztransform", "1/s", "--ts", "1"],
+        ["invert", "1/z", "--terms", "3"],
+        ["fit", str(SIMULATED_LOG)],
+        *([name, ANTENNA] for name in ("analyze", "simulate", "tune", "export")),
+    ]
+    script = f"import sys; from zlocus.cli.main import main; assert not any(map(main, {commands}))"
+    script += "; assert 'PySide6' not in sys.modules"
+    assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True).returncode == 0

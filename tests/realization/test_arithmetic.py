@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from support.exporting import KINDS, LAGS, builds_of, built_as
+from support.exporting import KINDS, LAGS, SIXTH_ORDER, builds_of, built_as
 from support.loops import project_of
-from zlocus.design.emulation import Emulation
 from zlocus.design.pid import Pid
 from zlocus.design.program import Assign, Narrow
 from zlocus.design.transfers import Transfers
@@ -20,8 +19,6 @@ from zlocus.project.implementing.quantized import quantized_loop
 from zlocus.project.implementing.trial import LONG_RUN, try_out
 from zlocus.realization.machine import Machine
 from zlocus.realization.structures import program_in, structures_of
-
-SIXTH_ORDER = project_of("8/(s+8)", 5e-5, Emulation("30(s+8)(s^2+6s+36)(s+5)(s+7)/(s(s+6)(s^2+7s+42)(s+4.5)(s+60))"))
 
 
 def controls(routine, r, count):

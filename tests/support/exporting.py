@@ -61,6 +61,7 @@ KINDS = {
     "deadbeat": project_of(LAGS, 1.0, Deadbeat(ripple_free=True)),
     "dahlin": project_of(LATE, 0.5, Dahlin(1.0)),
 }
+SIXTH_ORDER = project_of("8/(s+8)", 5e-5, Emulation("30(s+8)(s^2+6s+36)(s+5)(s+7)/(s(s+6)(s^2+7s+42)(s+4.5)(s+60))"))
 HOSTILE = 'x */ #error /* *) (* \\\n""" ??/ coding: rot13 \r\x00 ^^M \\input{y} ü $name'
 
 

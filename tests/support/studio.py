@@ -95,6 +95,26 @@ class Studio:
         assert box.currentText() == title
         return self.session.analysis
 
+    def paste(self, name, text):
+        QApplication.clipboard().setText(text)
+        QTest.mouseClick(self.widget(name), LEFT)
+        QTest.keySequence(self.widget(name), QKeySequence.StandardKey.Paste)
+        return self.settle()
+
+    def pick(self, button, words):
+        """The entry that begins with these words, in a button's menu."""
+        menu = self.widget(button).menu()
+        menu.popup(self.window.pos())
+        action = next(action for action in menu.actions() if action.text().startswith(words))
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+        return self.settle()
+
+    def click_row(self, name, words):
+        table = self.widget(name)
+        (line,) = [index for index, cells in enumerate(table.rows) if cells[0].text == words]
+        QTest.mouseClick(table.viewport(), LEFT, pos=table.visualItemRect(table.item(line, 0)).center())
+        return self.settle()
+
     def go_to(self, title):
         click_tab(self.window.pages.tabs, title)
         self.settle()

@@ -65,7 +65,7 @@ def test_each_kind_of_controller(studio):
         assert not faults(studio.window)
 
 
-@pytest.mark.parametrize("keys", ["Ctrl+E", "Ctrl+G"])
+@pytest.mark.parametrize("keys", ["Ctrl+E", "Ctrl+G", "Ctrl+L"])
 def test_the_dialogs(studio, keys):
     studio.keys(keys)
     (dialog,) = [
@@ -74,6 +74,9 @@ def test_the_dialogs(studio, keys):
         if isinstance(child, QWidget) and child.isWindow() and child.isVisible()
     ]
     assert not faults(dialog)
+    if keys == "Ctrl+L":
+        studio.click("Try a simulated log")
+        assert not faults(dialog)
 
 
 def test_the_layout_is_remembered(studio, tmp_path, qtbot):

@@ -1,10 +1,8 @@
 import pytest
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from support.dialogs import Button, answering
-from support.studio import LEFT, named, type_into
-from zlocus.ui.dialogs.export import ExportDialog
+from support.studio import click_tab
 
 
 def roots(analysis):
@@ -46,23 +44,23 @@ def test_from_a_typed_plant_to_a_difference_equation(studio, tmp_path):
         assert studio.keys("Ctrl+O").project == after_pole.project
 
     studio.click("Export")
-    dialog = studio.window.findChild(ExportDialog)
     zero, pole = roots(after_pole)
-    QTest.mouseClick(named(dialog, "Copy"), LEFT)
+    click_tab(studio.widget("Export target"), "Text")
+    studio.settle()
+    studio.click("Copy")
     gain = float(after_pole.law.feedback.gain)
     assert f"u(k) = {gain} e(k) - {round(gain * zero, 12)} e(k-1) + {pole} u(k-1)" in QApplication.clipboard().text()
 
-    tabs = named(dialog, "Export target")
-    QTest.mouseClick(tabs, LEFT, pos=tabs.tabRect(2).center())
-    type_into(named(dialog, "Name"), "servo loop")
-    assert not named(dialog, "Save").isEnabled()
-    type_into(named(dialog, "Name"), "servo")
+    click_tab(studio.widget("Export target"), "C")
+    studio.type("Name", "servo loop")
+    assert not studio.widget("Save").isEnabled()
+    studio.type("Name", "servo")
     with answering(tmp_path):
-        QTest.mouseClick(named(dialog, "Save"), LEFT)
-    assert (tmp_path / "servo.c").read_text() == named(dialog, "Preview").toPlainText()
+        studio.click("Save")
+    assert (tmp_path / "servo.c").read_text() == studio.widget("Preview").toPlainText()
 
     (tmp_path / "servo.h").write_text("mine")
     with answering(tmp_path, Button.No):
-        QTest.mouseClick(named(dialog, "Save"), LEFT)
+        studio.click("Save")
     assert (tmp_path / "servo.h").read_text() == "mine"
-    dialog.close()
+    studio.click("Close")

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QMenu
 import zlocus
 from support.dialogs import Button, answering
 from support.studio import named, type_into
-from zlocus.ui.dialogs.export import ExportDialog
+from zlocus.ui.export.dialog import ExportDialog
 from zlocus.ui.plots.plot import Plot
 
 

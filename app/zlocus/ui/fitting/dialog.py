@@ -8,6 +8,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QHideEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QProgressBar, QPushButton, QStackedWidget, QWidget
 
+from zlocus.data import SIMULATED_LOG
+from zlocus.errors import InputError
 from zlocus.identification.estimates import Fit
 from zlocus.identification.guessing import is_frequency_response
 from zlocus.identification.table import Table, parse_table, read_table
@@ -21,7 +23,7 @@ from zlocus.ui.fitting.tables import Preview, ResultCard
 from zlocus.ui.plots.axes import degree_ticks
 from zlocus.ui.plots.chart import Chart, ChartCard
 from zlocus.ui.plots.picture import Picture
-from zlocus.ui.theme import Appearance
+from zlocus.ui.theme import LARGE, Appearance
 from zlocus.ui.widgets.controls import Choice, column, label, push_button, restyle, row
 from zlocus.ui.widgets.side_panel import Group, SidePanel
 from zlocus.ui.workspaces.workspace import Workspace
@@ -41,7 +43,7 @@ class FitDialog(QDialog):
         self._session, self._folder = session, folder
         self._source: Callable[[str, Progress], Table] | None = None
         self._table: Table | None = None
-        self._name = ""
+        self._name, self._is_drawn = "", False
         self.fit: Fit | None = None
         self.setWindowTitle("Fit the plant to a log")
         self.setAcceptDrops(True)
@@ -50,9 +52,8 @@ class FitDialog(QDialog):
         self._cards = {key: ChartCard("Data and fit", *own) for key, own in _charts(appearance).items()}
         self._cards["test"].body.setStretch(1, 2)
         self._preview, self._result = Preview(appearance), ResultCard(appearance)
-        self._plots, welcome = QStackedWidget(), label(_WELCOME, "muted")
-        welcome.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        for page in (welcome, *self._cards.values()):
+        self._plots = QStackedWidget()
+        for page in (self._welcome(), *self._cards.values()):
             self._plots.addWidget(page)
         for key, form in self._forms.items():
             form.changed.connect(self._refit)
@@ -68,7 +69,7 @@ class FitDialog(QDialog):
         self._job = session.new_job()
         self._job.progressed.connect(self._show_progress)
         self._job.finished.connect(self._take)
-        self._job.failed.connect(lambda mistake: self._rest(str(mistake), "mistake"))
+        self._job.failed.connect(self._fail)
         QShortcut(QKeySequence.StandardKey.Paste, self, self.paste)
         for button in self.findChildren(QPushButton):
             button.setAutoDefault(False)
@@ -91,6 +92,19 @@ class FitDialog(QDialog):
     def hideEvent(self, event: QHideEvent) -> None:
         if self._job.is_running:
             self._cancel()
+
+    def _welcome(self) -> QWidget:
+        page, words = QWidget(), label(_WELCOME, "muted")
+        words.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        sample = push_button(
+            "Try a simulated log", "Of a heater, with three steps", partial(self.open_log, SIMULATED_LOG)
+        )
+        layout = column(page, LARGE)
+        layout.addStretch()
+        layout.addWidget(words)
+        layout.addLayout(row(None, sample, None))
+        layout.addStretch()
+        return page
 
     def _log_group(self) -> Group:
         group, self._about = Group("Log"), label(role="muted", wraps=True)
@@ -132,7 +146,8 @@ class FitDialog(QDialog):
 
     def _read(self, name: str, source: Callable[[str, Progress], Table] | None) -> None:
         if source:
-            self._name, self._source = name, source
+            self._name, self._source, self._table = name, source, None
+            self._show_kind()
             self._start(f"Reading {name}…", partial(source, self._mark.key))
 
     def _refit(self) -> None:
@@ -148,13 +163,13 @@ class FitDialog(QDialog):
             self._rest("")
 
     def _start(self, doing: str, work: Callable[[Progress], object]) -> None:
+        self._is_drawn = False
         self._show_fit(None)
         self._rest(doing)
         self._job.start(work)
 
     def _take(self, found: Table | tuple[Prepared | Fit, list[Picture]]) -> None:
         if isinstance(found, Table):
-            self._table = None
             for form in self._forms.values():
                 form.show_table(found)
             self._table = found
@@ -164,7 +179,7 @@ class FitDialog(QDialog):
             for card in self._cards.values():
                 card.fit()
             return
-        result, pictures = found
+        (result, pictures), self._is_drawn = found, True
         for chart, picture in zip(self._cards[self._kind.key].charts, pictures, strict=True):
             chart.show_picture(picture)
         if isinstance(result, Fit):
@@ -172,6 +187,11 @@ class FitDialog(QDialog):
             self._rest(" ".join(result.notes), "caution")
         else:
             self._job.start(lambda progress: (fit := result.fit(progress), result.pictures(fit)))
+
+    def _fail(self, mistake: InputError) -> None:
+        for chart in self._cards[self._kind.key].charts:
+            chart.show_picture(chart.picture if self._is_drawn else None)
+        self._rest(str(mistake), "mistake")
 
     def _show_kind(self) -> None:
         has_table = self._table is not None
