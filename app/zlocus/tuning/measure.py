@@ -20,7 +20,9 @@ from zlocus.simulation.step import Signal, step_response
 
 # The margin of a figure that does not exist.
 HOPELESS = -20.0
-WIDEST = 0.5
+WIDEST = 0.3
+# A closed-loop pole further left than this makes u alternate visibly.
+_CALM = -0.2
 _OF_THE_STEP = {"overshoot", "settling_time", "rise_time", "control_peak"}
 _OF_SPEED = {"settling_time", "rise_time", "kv", "bandwidth"}
 # What these figures tend to as the loop is slowed to a halt.
@@ -31,13 +33,14 @@ _NEARLY_DC = np.array([1e-10j])
 class Measure(NamedTuple):
     """`growth` is the log of the largest pole's size. An unstable loop has no margins.
 
-    `eased` are the margins without the jumps of the settling time.
+    `eased` are the margins without the jumps of the settling time. `ringing` is how far left of calm a pole lies.
     """
 
     growth: float
     margins: Reals | None = None
     eased: Reals | None = None
     rejection: float = 0.0
+    ringing: float = 0.0
 
 
 def margin_of(verdict: Verdict) -> float:
@@ -80,7 +83,8 @@ def measure(project: Project, law: ControlLaw, processes: Sequence[Process]) -> 
                 time = max(_eased_settling(step.output, loop.final, band, verdict.limit), verdict.value)
                 verdict = Verdict(verdict.name, verdict.limit, time, time <= verdict.limit)
             eased.append(margin_of(verdict))
-    return Measure(growth, np.array(margins), np.array(eased), rejection_of(loops[0].gain))
+    ringing = _CALM - float((1 + poles.real).min(initial=_CALM))
+    return Measure(growth, np.array(margins), np.array(eased), rejection_of(loops[0].gain), ringing)
 
 
 def rejection_of(loop: Factored) -> float:

@@ -23,6 +23,8 @@ _CLEARANCE = 3e-4
 _PENALTY = 30.0
 # Of two near designs, the one that misses a requirement by a hair is the worse.
 _EACH_MISS = 0.02
+# Margin that is bought with a ringing u is not worth having.
+_RINGING = 0.5
 _UNSTABLE, _IMPOSSIBLE = -1e4, -1e6
 _REACH = 7.0
 _MOST_AXES_OF_EFFORT = 8
@@ -99,7 +101,7 @@ class Search:
         elif shortfall:
             score = shortfall - _EACH_MISS * int((measured.margins < 0).sum()) - change / 10 - 1
         else:
-            score = min(max(float(measured.eased.min()), -0.5), self._widest) - change
+            score = min(max(float(measured.eased.min()), -0.5), self._widest) - change - _RINGING * measured.ringing
         return Trial(not shortfall, score, values, project, measured)
 
     def _climb(self, start: Trial) -> None:
@@ -120,7 +122,8 @@ class Search:
         def cost(point: Reals) -> float:
             if self._wants_load:
                 return (start.measured.rejection - figures(point)[1] - _PENALTY * point[-1]) / 2
-            return 3 * (self._change(point[:-1]) - point[-1])
+            ringing = self._at(point[:-1], start).measured.ringing * (point[-1] > 0)
+            return 3 * (self._change(point[:-1]) + _RINGING * ringing - point[-1])
 
         widest = _CLEARANCE if self._wants_load else self._widest + _CLEARANCE
         self._minimize(
