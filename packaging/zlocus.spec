@@ -2,7 +2,7 @@
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_submodules
+from PyInstaller.utils.hooks import collect_submodules, copy_metadata
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImageReader
 
@@ -20,7 +20,8 @@ if suffix := {"win32": "ico", "darwin": "icns"}.get(sys.platform):
 analysis = Analysis(
     [str(ROOT / "app/zlocus/__main__.py")],
     pathex=[str(ROOT / "app")],
-    datas=[(str(ROOT / folder), f"zlocus/_data/{folder}") for folder in ("resources", "projects")],
+    datas=[(str(ROOT / folder), f"zlocus/_data/{folder}") for folder in ("resources", "projects")]
+    + copy_metadata("zlocus"),
     # Commands and workspaces are imported by name, and FLINT's modules import one another from C.
     hiddenimports=collect_submodules("zlocus") + collect_submodules("flint", lambda name: ".test" not in name),
     excludes=["IPython", "matplotlib", "mpmath", "mypy", "pytest", "tkinter"],

@@ -96,7 +96,7 @@ CLAIMS = {
     ],
     "dc-motor": lambda a: [
         f"of {margin(a):.0f}°",
-        f"to {margin(with_parameter(a, 'J', 0.03)):.0f}°",
+        f"to {margin(with_parameter(with_parameter(a, 'J', 0.03), 'R', 0.8)):.0f}°",
         a.requirements_met,
         needs_a_derivative(a),
     ],

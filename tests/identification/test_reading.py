@@ -7,7 +7,8 @@ import pytest
 
 from support.logs import as_text, logged
 from zlocus.errors import InputError
-from zlocus.identification.guessing import frequency_roles, time_roles
+from zlocus.identification.frequency_fit import response_of
+from zlocus.identification.guessing import frequency_roles, is_frequency_response, time_roles
 from zlocus.identification.record import record_of
 from zlocus.identification.table import parse_table, read_table
 
@@ -53,6 +54,9 @@ SAME = {
     "month first": as_text((clock("%m/%d/%Y %I:%M:%S.%f %p"), U, Y), line="{},{:.6g},{:.8g}"),
     "clock in whole seconds": as_text((clock("%H:%M:%S"), U, Y), line="{},{:.6g},{:.8g}"),
     "serial monitor": as_text((clock("%H:%M:%S.%f"), U, Y), "", "{} -> {:.6g},{:.8g}"),
+    "JSON lines": as_text((T, U, Y), "", '{{"t": {:.6g}, "pwm": {:.6g}, "rpm": {:.8g}}}'),
+    "an error code, and a last number cut off": with_line(30, "14.2,40,65535") + "100,32,5",
+    "spreadsheet days": as_text((45000.5 + T / 86400, U, Y), "Date,u,y", "{:.12f},{:.6g},{:.8g}"),
     "newest first": as_text((T[::-1], U[::-1], Y[::-1])),
 }
 
@@ -112,3 +116,20 @@ def test_a_frequency_response_under_an_instrument_s_preamble():
     roles = frequency_roles(parse_table(preamble + "".join(f"{k},0.2,{-5 * k},{-k}\n" for k in range(1, 20))))
     assert [column.number for column in (roles.frequency, roles.magnitude, roles.phase)] == [1, 4, 3]
     assert (roles.frequency_unit, roles.magnitude_unit, roles.phase_unit) == ("kHz", "dB", "deg")
+
+
+@pytest.mark.parametrize(
+    ("heading", "line"),
+    [
+        ("Frequency (Hz),Real,Imag", "{0},{3},{4}"),
+        ("Freq.\tV(out)", "{0}\t({1}dB,{2}°)"),
+        ("Frequency (Hz),Channel 1 Magnitude (dB),Channel 2 Magnitude (dB),Channel 2 Phase (deg)", "{0},0.01,{1},{2}"),
+    ],
+)
+def test_each_way_to_write_a_frequency_response(heading, line):
+    hertz = np.geomspace(0.1, 100, 20)
+    values = 3 / (1 + 1j * hertz)
+    columns = hertz, 20 * np.log10(abs(values)), np.degrees(np.angle(values)), values.real, values.imag
+    table = parse_table(as_text(columns, heading, line))
+    assert is_frequency_response(table)
+    assert np.exp(response_of(table, frequency_roles(table)).log_values) == pytest.approx(values)

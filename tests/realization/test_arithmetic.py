@@ -138,7 +138,7 @@ def test_sixth_order_at_20_khz_survives_float32_but_not_in_direct_form():
     ("project", "options", "word"),
     [
         (project_of("0.1/(s(s+0.1))", 1.0, "9(z-0.905)/(z+0.2)"), {"u_range": 2.0}, "Overflow: u"),
-        (project_of("1/(s(s+1))", 0.1, "0.002"), {"y_range": 500.0}, "Dead band"),
+        (project_of("1/(s(s+1))", 0.1, "0.002"), {"y_range": 500.0, "step": 1.0}, "Dead band"),
         (project_of("1/(s^2-1)", 0.1, "8(z-0.9)/(z-0.5)"), {"u_range": 4000.0}, "Limit cycle"),
         (project_of("1/(s-1)", 0.1, "0.5"), {}, "Instability"),
     ],

@@ -51,6 +51,13 @@ def test_the_largest_integral_gain_of_a_pure_delay_is_that_of_the_closed_form():
     assert float(outcome.analysis.law.feedback.gain) == pytest.approx(2 - 2 / 1.4, rel=5e-3)
 
 
+def test_margin_is_not_bought_with_a_loop_that_hardly_acts_or_a_control_that_rings():
+    late = project_of("exp(-s)/(4s+1)", 0.25, Pid(2.0, 4.0), requirements=(("phase_margin", 60.0),))
+    assert tune(late).project.controller.gain > 0.5
+    needs = (("overshoot", 10.0), ("settling_time", 0.5), ("phase_margin", 55.0))
+    assert not tune(project_of("40/(s(s+8))", 0.02, "2.8(z-0.8)/(z-0.4)", requirements=needs)).analysis.warnings
+
+
 def test_a_locked_number_stays_and_a_pi_remains_a_pi():
     project = project_of(
         LAGS, 0.25, Pid(9.0, 2.5), requirements=(("phase_margin", 60.0),), tuning=TuningOptions(("ti",))

@@ -103,3 +103,10 @@ def test_a_long_fit_shows_its_progress_and_can_be_cancelled(studio, qtbot):
     studio.click("Cancel")
     assert studio.widget("Status of the fit").text().startswith("Cancelled")
     assert dialog.fit is None
+
+
+def test_a_bad_paste_leaves_the_good_one_to_go_back_to(studio):
+    good = studio.paste("Plant", r"\frac{3}{s+7}").project
+    studio.paste("Plant", r"G_p(s) = \frac{5}{s^2+2s+9")
+    assert "never closed" in str(studio.session.mistake)
+    assert studio.keys("Ctrl+Z").project == good

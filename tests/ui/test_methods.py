@@ -181,3 +181,10 @@ def test_nyquist_nichols_and_the_load_response_follow_the_design(studio):
     (curve,) = [series.points for series in studio.widget("Nyquist").picture.series if series.name == "L"]
     assert 1 / abs(1 + curve).min() == pytest.approx(analysis.loop.peak_sensitivity, rel=1e-3)
     assert studio.widget("Load response: output").picture.series[0].points[-1].imag == pytest.approx(1 / 0.4, rel=1e-4)
+
+
+def test_a_kind_comes_back_as_it_was_left(studio):
+    studio.choose("Kind of controller", "Dahlin")
+    mine = studio.type("Time constant", "3.21").project.controller
+    studio.choose("Kind of controller", "PID")
+    assert studio.choose("Kind of controller", "Dahlin").project.controller == mine

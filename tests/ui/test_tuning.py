@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtTest import QTest
 
 from support.loops import project_of
-from support.studio import LEFT
+from support.studio import LEFT, move, press, release
 from zlocus.design.direct import Direct
 from zlocus.design.pid import Pid
 
@@ -78,3 +78,14 @@ def test_the_worst_plant_is_found_loaded_and_tuned_for(studio):
     assert min(member.figure("phase_margin") for member in page.members) >= 55
     studio.type("Highest K", "30")
     assert "not stable" in studio.widget("Verdict on the family").text()
+
+
+def test_the_plots_hold_still_through_the_first_drag_after_tune(studio):
+    pole = max(studio.click("Tune").closed_loop_poles, key=lambda z: z.imag)
+    start, frame = studio.pixel(pole), studio.zplane.frame
+    press(studio.zplane, start)
+    move(studio.zplane, start - 12j)
+    studio.settle()
+    assert studio.zplane.frame == frame
+    release(studio.zplane, start - 12j)
+    assert studio.window.tuner.result is None

@@ -109,7 +109,8 @@ def solve(loop: Factored, log_factors: Complexes, near: Complexes | None = None,
     if loop.order == 0:
         return np.zeros((len(log_factors), 0), complex)
     roots = _first_guess(loop, log_factors) if near is None else near.copy()
-    is_open = np.ones(roots.shape, bool) if near is None else ~_newton(loop, log_factors, roots, tolerance)
+    is_near = near is not None or loop.lag > _LONG_LAG
+    is_open = ~_newton(loop, log_factors, roots, tolerance, near is None) if is_near else np.ones(roots.shape, bool)
     rows, columns = np.nonzero(is_open & ~np.isnan(roots))
     if not len(rows):
         return roots
@@ -129,14 +130,15 @@ def solve(loop: Factored, log_factors: Complexes, near: Complexes | None = None,
     return roots
 
 
-def _newton(loop: Factored, log_factors: Complexes, roots: Complexes, tolerance: float) -> Flags:
+def _newton(loop: Factored, log_factors: Complexes, roots: Complexes, tolerance: float, is_cold: bool) -> Flags:
     """Move the roots that Newton's method settles at once, and say which. It spares Aberth's sum over all pairs."""
     points, settled = roots.ravel().copy(), np.zeros(roots.size, bool)
     moving, factors = np.arange(roots.size), np.repeat(log_factors, loop.order)
+    is_ring = loop.lag > _LONG_LAG and (is_cold or loop.lag > _LONGEST_PLAIN_LAG)
     with np.errstate(all="ignore"):
-        for _ in range(_NEWTON_STEPS):
+        for _ in range(2 * _NEWTON_STEPS if is_ring else _NEWTON_STEPS):
             trial = points[moving]
-            step = _step(loop, factors[moving], trial, 0.0)
+            step = _ring_step(loop, factors[moving], trial) if is_ring else _step(loop, factors[moving], trial, 0.0)
             points[moving] = trial - step
             is_done = abs(step) <= tolerance * abs(trial)
             settled[moving[is_done]] = True
@@ -145,11 +147,23 @@ def _newton(loop: Factored, log_factors: Complexes, roots: Complexes, tolerance:
                 break
         # Two starts may have found one root. Sorted along a slanted line, such twins are neighbours.
         found = np.where(settled, points, np.nan).reshape(roots.shape)
-        along = np.sort(found.real + 0.618 * found.imag, axis=1)
-        has_twins = (along[:, 1:] - along[:, :-1] < 0.01 * tolerance * abs(along[:, 1:])).any(axis=1, keepdims=True)
-    is_kept = settled.reshape(roots.shape) & ~has_twins
+        rows, order = np.arange(len(found))[:, None], np.argsort(found.real + 0.618 * found.imag, axis=1)
+        in_line = found[rows, order]
+        gaps = in_line[:, 1:] - in_line[:, :-1]
+        is_twin = gaps.real + 0.618 * gaps.imag < max(0.01 * tolerance, 1e-11) * abs(in_line[:, 1:])
+    is_kept = settled.reshape(roots.shape)
+    is_kept[rows, order[:, 1:]] &= ~is_twin
     roots[is_kept] = found[is_kept]
     return is_kept
+
+
+def _ring_step(loop: Factored, log_factors: Complexes, points: Complexes) -> Complexes:
+    """Newton's step on log L against log z. With a long delay, that is nearly a straight line."""
+    log_values = loop.log_at(points) + log_factors
+    miss = log_values.real + 1j * (log_values.imag % (2 * math.pi) - math.pi)
+    step = -(1 + points) * np.expm1(-miss / ((1 + points) * loop.log_slope(points)))
+    # Right beside an open-loop root the step is short, however far off the point is.
+    return np.where((abs(miss) > 0.1) & (abs(step) < 1e-6 * abs(points)), np.nan, step)
 
 
 def _aberth_step(

@@ -15,14 +15,16 @@ from zlocus.project.document import SUFFIX
 
 def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     """The options, whose `run` takes them and does the work."""
+    if not arguments or (len(arguments) == 1 and arguments[0].endswith(SUFFIX)):
+        # The window opens sooner without the commands' modules.
+        return argparse.Namespace(run=open_window, file=Path(arguments[0]) if arguments else None)
     parser = argparse.ArgumentParser(
         prog="zlocus",
         usage="zlocus [FILE]\n       zlocus COMMAND ...",
         description="A studio for designing digital controllers. With no command, it opens the window.",
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     names = _add_commands(parser)
-    if not arguments:
-        return argparse.Namespace(run=open_window, file=None)
     first = arguments[0]
     if first not in names and not first.startswith("-"):
         if not (first.endswith(SUFFIX) or Path(first).exists()):
@@ -32,6 +34,14 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
         return argparse.Namespace(run=open_window, file=Path(first))
     # A leading space keeps argparse from taking an expression such as -1/(s+1) for an option.
     return parser.parse_args([f" {word}" if re.match(r"-(?!-|h$)", word) else word for word in arguments])
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"zlocus {version('zlocus')}")
+        parser.exit()
 
 
 def _add_commands(parser: argparse.ArgumentParser) -> list[str]:

@@ -4,7 +4,6 @@ import os
 import sys
 from argparse import Namespace
 
-from zlocus.cli import text_output
 from zlocus.data import FIRST_EXAMPLE
 from zlocus.errors import InputError
 from zlocus.project.evaluation import analyze_without_locus
@@ -15,6 +14,8 @@ def open_window(options: Namespace) -> None:
     path = options.file or FIRST_EXAMPLE
     project = read_project(path)
     if not _has_display():
+        from zlocus.cli import text_output
+
         print(f"There is no display, so the window cannot open. This is the analysis of {path.name}:\n")
         print(text_output.analysis_report(analyze_without_locus(project)))
         return

@@ -9,10 +9,18 @@ from zlocus.design.lead_lag import LeadLagMethod, warped_response
 from zlocus.design.method import Brief, Design
 from zlocus.errors import InputError
 from zlocus.lti.expression import read_model
+from zlocus.lti.formula import Formula
 from zlocus.lti.model import Model
 from zlocus.lti.quantities import rounded
-from zlocus.lti.working import Working, model_equation
+from zlocus.lti.working import Equation, Working, model_equation
 from zlocus.sampling.methods import METHODS, discretize
+
+_SUBSTITUTIONS = {
+    "tustin": Equation("s", Formula("2 (z − 1)", "h (z + 1)")),
+    "forward": Equation("s", Formula("z − 1", "h")),
+    "backward": Equation("s", Formula("z − 1", "h z")),
+    **dict.fromkeys(("matched", "modified-matched"), Equation("z_{i}", Formula("exp(s_{i} h)"))),
+}
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,7 @@ class Emulation(LeadLagMethod):
                 *steps,
                 model_equation("C(s)", continuous),
                 f"Discretized with h = {rounded(brief.sample_time)} s. Method: {METHODS[self.method].title}{warping}.",
+                *([_SUBSTITUTIONS[self.method]] if self.method in _SUBSTITUTIONS and not self.prewarp else []),
                 model_equation("C(z)", feedback),
             ),
         )

@@ -5,7 +5,9 @@ import numpy as np
 from zlocus.design.process import Process, System
 from zlocus.design.state_gains import is_controllable
 from zlocus.design.state_program import StateLaw
-from zlocus.lti.formula import Formula, roots_summary
+from zlocus.lti.exact import ONE
+from zlocus.lti.formula import Formula, model_formula, roots_summary
+from zlocus.lti.model import Model
 from zlocus.lti.quantities import MINUS, digits_near_one
 from zlocus.lti.roots import ORIGIN, Roots
 from zlocus.lti.working import Equation, MatrixEquation, Working, matrix_equation, number_equation
@@ -39,11 +41,23 @@ def state_working(
         f"Zeros: {roots_summary(process.sampled.zeros, 'z')}.",
         f"[Γ, ΦΓ, …] {'has full rank: controllable' if controllable else 'is singular: not controllable'}. "
         f"[H; HΦ; …] {'has full rank: observable' if observable else 'is singular: not observable'}.",
+        *_ackermann(poles, len(law.gains) == states.order == len(poles)),
         f"Φ {MINUS} ΓK has its poles at {roots_summary(poles, 'z')}"
         + (". The last gain is on the sum of y − r:" if len(law.gains) > states.order else ":"),
         _row("K", law.gains),
         *_estimator(law, estimator_poles),
         *_command(law, steady),
+    )
+
+
+def _ackermann(poles: Roots, applies: bool) -> Working:
+    """It holds however K was found."""
+    if not applies or len(poles) > _LARGEST_WRITTEN:
+        return ()
+    return (
+        "By Ackermann's formula, for the closed loop's polynomial α:",
+        Equation("α(z)", model_formula(Model(ONE, poles, (), "z"), expanded=True)),
+        Equation("K", Formula(f"[0 … 0 1] [Γ, ΦΓ, …]^{{{MINUS}1}} α(Φ)")),
     )
 
 

@@ -14,7 +14,7 @@ from zlocus.export.templates import fill
 from zlocus.export.wording import opening_lines, scaling_line, wrapped
 from zlocus.limits import MAX_ORDER
 from zlocus.lti.factored import Factored, log_z
-from zlocus.lti.quantities import percent
+from zlocus.lti.quantities import percent, rounded
 from zlocus.project.implementing.choice import Build
 from zlocus.realization.numbers import FLOAT32, NumberFormat, single
 from zlocus.realization.shift_forms import Biquad, biquads
@@ -65,8 +65,8 @@ def tables_for(built: Build) -> Tables:
         unit = 2.0**shift / number.full_scale
     if not (shift < number.bits - 1 and largest < 1e38):
         raise InputError(f"The gain is too large for biquads in {number.title}. Widen the range of u, or export as C.")
-    rounded = [_rounded(row, own, unit if number.is_fixed else None) for row, own in zip(rows, sections, strict=True)]
-    return Tables(number, rounded, shift, scales, warnings + loop.doubts(np.array(rounded) * unit, overall, number))
+    wholes = [_rounded(row, own, unit if number.is_fixed else None) for row, own in zip(rows, sections, strict=True)]
+    return Tables(number, wholes, shift, scales, warnings + loop.doubts(np.array(wholes) * unit, overall, number))
 
 
 def cmsis_files(built: Build, naming: Naming) -> dict[str, str]:
@@ -102,13 +102,13 @@ def cmsis_files(built: Build, naming: Naming) -> dict[str, str]:
 
 def _rounded(row: list[float], section: Biquad, unit: float | None) -> list[float]:
     """An integrator needs a1 + a2 = 1 after rounding too."""
-    rounded: list[float] = [round(value / unit) if unit else single(value) for value in row]
+    near: list[float] = [round(value / unit) if unit else single(value) for value in row]
     if 0 in section.roots.poles and unit:
-        rounded[3] = round(1 / unit) - rounded[4]
+        near[3] = round(1 / unit) - near[4]
     elif 0 in section.roots.poles:
-        rounded[4] = 1 - rounded[3] if rounded[3] >= 0.5 else rounded[4]
-        rounded[3] = 1 - rounded[4]
-    return [value + 0 for value in rounded]
+        near[4] = 1 - near[3] if near[3] >= 0.5 else near[4]
+        near[3] = 1 - near[4]
+    return [value + 0 for value in near]
 
 
 def _left_out(built: Build) -> list[str]:
@@ -160,7 +160,7 @@ class _Loop:
             offset = (
                 float(abs(cuts * self._gain[0] * self._sensitivity[0])) / 2 * self._built.routine.units.get("y", 0.0)
             )
-        found = []
+        found, step = [], rounded(self._built.step)
         if change > _NOTICEABLE:
             size = f"by up to {percent(change)}" if change < 1 else "altogether, and may make it unstable"
             found.append(
@@ -168,7 +168,9 @@ class _Loop:
             )
         if number.is_fixed and not offset <= _NOTICEABLE / 10 * self._built.step:
             size = f"about {percent(offset / self._built.step)} of" if offset < self._built.step else "more than"
-            found.append(f"The library cuts its sums instead of rounding, which can leave an error of {size} the step.")
+            found.append(
+                f"The library cuts its sums instead of rounding, which can leave an error of {size} a step of {step}."
+            )
         return found
 
     def _response(self, model: Factored) -> Complexes:

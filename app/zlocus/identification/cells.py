@@ -60,7 +60,8 @@ def spellings_of(columns: Sequence[Sequence[str]], decimal: str = "") -> list[Sp
         mark = decimal or _commonest((marks or anywhere).elements())
         if not mark and (doubtful := next((match[0] for match in own if "," in match["digits"]), None)):
             raise InputError(
-                f"The comma in {doubtful} could mark thousands or decimals. Say which is the decimal mark."
+                f"The comma in {doubtful} could mark thousands or decimals. "
+                "Say which is the decimal mark, with Decimal mark or --decimal."
             )
         unit, label = (_commonest(match[part] or "" for match in own) for part in ("unit", "label"))
         spellings.append(Spelling(mark or ".", unit, label))

@@ -175,4 +175,5 @@ def _described(problem: Problem, shape: Reals, delay: int, period: float) -> Fit
     )
     found = (*with_errors(estimates, problem.residuals, best, scales), Estimate("Delay", delay, "samples", error=0.0))
     facts = {"gain": dc_gain, "time_constants": lags, "delay": delay * period, "offset": float(weights[-1])}
+    facts["output_span"] = float(np.ptp(problem.y))
     return Fit(model_text(model), found, float(np.sqrt(np.mean(left**2))), problem.y - left, facts, (), period)

@@ -47,10 +47,11 @@ def response_of(table: Table, roles: FrequencyRoles) -> Response:
     columns = roles.frequency, roles.magnitude, roles.phase
     if len(set(columns)) < 3:
         raise InputError("Frequency, magnitude and phase must be three different columns.")
+    is_parts = roles.magnitude_unit == "real"
     units = {
         "frequency": (roles.frequency_unit, "Hz"),
         "magnitude": (roles.magnitude_unit, "dB"),
-        "phase": (roles.phase_unit, "deg"),
+        "phase": (roles.phase_unit or is_parts, "deg"),
     }
     notes = [
         f"The log does not state its unit of {name}, so it was taken as {usual}."
@@ -58,13 +59,15 @@ def response_of(table: Table, roles: FrequencyRoles) -> Response:
         if not unit
     ]
     frequency, magnitude, phase = (column.checked() for column in columns)
+    if is_parts:
+        magnitude, phase = np.hypot(magnitude, phase), np.arctan2(phase, magnitude)
     with np.errstate(all="ignore"):
-        size = np.log(magnitude) if roles.magnitude_unit == "ratio" else magnitude / DB_PER_NEPER
+        size = np.log(magnitude) if roles.magnitude_unit == "ratio" or is_parts else magnitude / DB_PER_NEPER
         usable = np.flatnonzero((frequency > 0) & (abs(size) < 200) & np.isfinite(phase))
     if lost := len(frequency) - len(usable):
         notes.append(f"{lost} row{'s' * (lost > 1)} without a usable frequency, magnitude and phase left out.")
     rows = usable[np.argsort(frequency[usable], kind="stable")]
-    turn = np.unwrap(phase[rows] if roles.phase_unit == "rad" else np.radians(phase[rows]))
+    turn = np.unwrap(phase[rows] if roles.phase_unit == "rad" or is_parts else np.radians(phase[rows]))
     rate = frequency[rows] * FREQUENCY_UNITS[roles.frequency_unit or "Hz"]
     return Response(rate, size[rows] + 1j * turn, (*table.notes, *notes))
 

@@ -12,7 +12,7 @@ from zlocus.identification.table import Column, Table
 
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
 FREQUENCY_UNITS = {"Hz": 2 * np.pi, "kHz": 2e3 * np.pi, "MHz": 2e6 * np.pi, "rad/s": 1.0}
-MAGNITUDE_UNITS, PHASE_UNITS = ("dB", "ratio"), ("deg", "rad")
+MAGNITUDE_UNITS, PHASE_UNITS = ("dB", "ratio", "real"), ("deg", "rad")
 
 _TIME = r"t|time\w*|\w*time|zeit|temps|tiempo|tijd|tid|elapsed|sec\w*|ms|us|millis\w*|micros\w*|minutes?|hours?|date"
 _INDEX = r"index|idx|no|nr|n|k|i|id|row|sample|samples|count\w*|unnamed"
@@ -23,6 +23,7 @@ _OUTPUT = r"y|pv|meas\w*|response|temp\w*|speed|rpm|pos|position|level|flow|pres
 _REFERENCE = r"r|sp|ref\w*|set|setpoint|target|soll\w*|e|err\w*"
 _FREQUENCY = r"f|freq\w*|hz|khz|omega|w|ω"
 _MAGNITUDE, _PHASE = r"mag\w*|gain|db|amp\w*|betrag|abs", r"phase|phi|deg\w*|angle|arg"
+_REAL, _IMAGINARY = r"re|real", r"im|imag\w*"
 _TIME_WORDS = {
     "ms": r"ms|msec\w*|milli\w*",
     "us": r"[uµμ]s|[uµμ]sec\w*|micro\w*",
@@ -50,7 +51,7 @@ class TimeRoles:
 
 @dataclass(frozen=True)
 class FrequencyRoles:
-    """An empty unit is not stated in the log."""
+    """An empty unit is not stated in the log. With the magnitude's unit `real`, the phase is the imaginary part."""
 
     frequency: Column
     magnitude: Column
@@ -88,15 +89,21 @@ def time_unit(column: Column) -> str:
 
 
 def is_frequency_response(table: Table) -> bool:
-    return all(any(_says(column, words) for column in table.columns) for words in (_FREQUENCY, _PHASE))
+    def has(*kinds: str) -> bool:
+        return all(any(_says(column, words) for column in table.columns) for words in kinds)
+
+    return has(_FREQUENCY, f"{_PHASE}|{_IMAGINARY}") or (has("db") and not has(_TIME))
 
 
 def frequency_roles(table: Table, *given: Column | None) -> FrequencyRoles:
     """`given` are the frequency, magnitude and phase, or None for each that is to be guessed."""
     found = list(given or [None] * 3)
-    for place, words in ((0, _FREQUENCY), (2, _PHASE), (1, _MAGNITUDE)):
+    for place, words in ((0, _FREQUENCY), (2, _PHASE), (1, _MAGNITUDE), (2, _IMAGINARY), (1, _REAL)):
         named = [column for column in table.columns if _says(column, words) and column not in found]
-        found[place] = found[place] or max(named, key=lambda column: _says(column, "db|gain"), default=None)
+        # Of several channels, the magnitude is the one beside the phase.
+        beside = found[2].number if found[2] else 0
+        named.sort(key=lambda column: (not _says(column, "db|gain"), abs(column.number - beside)))
+        found[place] = found[place] or next(iter(named), None)
     spare = [column for column in table.columns if column not in found]
     spare = spare[len(spare) > found.count(None) and _is_index(spare[0]) :]
     frequency, magnitude, phase = (column or (spare.pop(0) if spare else table.columns[-1]) for column in found)
@@ -109,7 +116,11 @@ def frequency_roles(table: Table, *given: Column | None) -> FrequencyRoles:
         magnitude,
         phase,
         rate if rate in FREQUENCY_UNITS else "Hz" * bool(rate),
-        "dB" if in_decibels else "ratio" * _says(magnitude, r"abs|lin\w*|ratio|v"),
+        "real"
+        if _says(magnitude, _REAL)
+        else "dB"
+        if in_decibels
+        else "ratio" * _says(magnitude, r"abs|lin\w*|ratio|v"),
         "rad" if _says(phase, r"rad\w*") else "deg" * bool(in_degrees or abs(_known(phase)).max(initial=0.0) > 20),
     )
 

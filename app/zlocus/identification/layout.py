@@ -48,7 +48,7 @@ def rows_of(lines: Iterable[str], separator: str) -> list[list[str]]:
     if separator == SPACES:
         return [line.split() if '"' not in line else _quoted(" ".join(line.split()), SPACES) for line in lines]
     # The Arduino serial monitor puts the time and an arrow in front of each line.
-    plain = (line.replace(" -> ", separator) for line in lines)
+    plain = (_plain(line, separator) if line[-1:] in ")}" else line.replace(" -> ", separator) for line in lines)
     return [line.split(separator) if '"' not in line else _quoted(line, separator) for line in plain]
 
 
@@ -78,6 +78,13 @@ def layout_of(lines: Sequence[str]) -> Layout:
     if first is None:
         raise InputError("No row of the log has numbers in all its columns.")
     return replace(layout, first_line=first, headings=_headings(lines[:first], separator, samples, numeric))
+
+
+def _plain(line: str, separator: str) -> str:
+    """A line of JSON, or of LTspice's (dB,°) pairs, as cells."""
+    if line.startswith("{") and separator == ",":
+        return re.sub(r'"([^"]*)" *:', r"\1=", line[1:-1])
+    return line.replace("dB,", f"dB{separator}")
 
 
 def _quoted(line: str, separator: str) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zlocus.arrays import Integers, Reals
+from zlocus.arrays import Flags, Integers, Reals
 from zlocus.errors import InputError
 from zlocus.identification.guessing import TIME_UNITS, TimeRoles
 from zlocus.identification.table import Table
@@ -15,6 +15,7 @@ FEWEST_ROWS = 8
 _COARSE_CLOCK = 0.25
 # A time may be out of order by this many sample times before the log is refused.
 _JITTER = 5
+_SPIKE_OVER_MOVES = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +71,10 @@ def record_of(table: Table, roles: TimeRoles, sample_time: float | None = None) 
         raise InputError(f"A fit needs at least {FEWEST_ROWS} rows at different times, and the log has fewer.")
     t, u, y, lines = (values[whole] for values in (t, u, y, table.lines))
     order = _in_order(t, lines, notes)
+    if (spikes := _spikes(y[order])).any():
+        places = ", ".join(f"{line:.0f}" for line in lines[order][spikes][:5]) + ", …" * int(spikes.sum() > 5)
+        notes.append(f"Left out as lone spikes of the output: line {places}.")
+        order = order[~spikes]
     t = (t[order] - t[order][0]) * (TIME_UNITS[roles.unit or "s"] if roles.time else sample_time or 1.0)
     if np.mean(np.diff(t) == 0) > _COARSE_CLOCK and np.diff(y[order])[np.diff(t) == 0].any():
         t = _spread(t)
@@ -88,6 +93,14 @@ def _in_order(t: Reals, lines: Reals, notes: list[str]) -> Integers:
             f"Time jumps back at line {lines[rows[back[0] + 1]]:.0f}. Keep one test in a log, in order of time."
         )
     return rows[np.argsort(t[rows], kind="stable")]
+
+
+def _spikes(y: Reals) -> Flags:
+    """Readings far from both their neighbours, such as a sensor's error code, or a last line cut off in a number."""
+    moves = np.diff(y)
+    before, after = np.append(0.0, moves), -np.append(moves, -moves[-1])
+    bar = max(_SPIKE_OVER_MOVES * np.quantile(abs(moves), 0.97), 0.2 * np.ptp(np.quantile(y, [0.02, 0.98])))
+    return (before * after > 0) & (np.minimum(abs(before), abs(after)) > (bar or np.inf))
 
 
 def _spread(t: Reals) -> Reals:

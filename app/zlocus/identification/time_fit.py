@@ -133,5 +133,6 @@ def _described(record: Record, model: ProcessModel, problem: Problem, shape: Rea
         "delay": found[-1].value,
         "offset": float(weights[-1]),
         "input_before": level,
+        "output_span": float(np.ptp(record.y)),
     }
     return Fit(f"K*exp(-L*s)/{described.denominator}", found, rms, record.y - left, facts, tuple(notes))

@@ -78,6 +78,8 @@ def model_formula(model: Model, expanded: bool = False, inverse: bool = False, d
     gain = number_text(float(model.gain), digits)
     above, below = (_factors(roots, variable, step, digits) for roots in (zeros, poles))
     above = above if gain == "1" and above else f"{gain}{GLUE}{SEAM}{above}" if above else gain
+    if above == "1" and after and not below:
+        return Formula(after)
     return Formula(above=_bare(above) if below or not after else above, below=_bare(below), after=after)
 
 

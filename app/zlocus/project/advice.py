@@ -18,6 +18,7 @@ from zlocus.simulation.step import StepResponse
 
 _NEARLY_CANCELLED = 0.01
 _RINGING_RADIUS = 0.5
+_LARGE_ERROR = 0.1
 _RATES_PER_BANDWIDTH = 6
 _RATES_PER_BANDWIDTH_TO_EMULATE = 20
 
@@ -31,7 +32,7 @@ def advise(
         *_cancellations(process.sampled, UNITY if law.reads_states else law.feedback),
         *_instability(loop),
         *_unstable_controller(law),
-        *_ringing(loop, step),
+        *_ringing(law, loop, step),
         *_slow_sampling(law, loop),
         *_aliased_resonance(process.measured, law.sample_time),
         *_cautions(law, loop, step, figures),
@@ -84,7 +85,7 @@ def _unstable_controller(law: ControlLaw) -> Iterator[str]:
         yield "The controller is unstable on its own: it runs away whenever the loop is opened or u saturates."
 
 
-def _ringing(loop: LoopAnalysis, step: StepResponse) -> Iterator[str]:
+def _ringing(law: ControlLaw, loop: LoopAnalysis, step: StepResponse) -> Iterator[str]:
     """A long delay always has poles near the negative axis, so the control must be seen to alternate too."""
     poles = 1 + loop.poles
     ringing = loop.poles[(poles.real < -_RINGING_RADIUS) & (abs(poles.imag) < -0.5 * poles.real)]
@@ -94,9 +95,15 @@ def _ringing(loop: LoopAnalysis, step: StepResponse) -> Iterator[str]:
     bends = np.diff(control, 2)
     alternating = (np.diff(np.sign(bends)) != 0) & (abs(bends[1:]) > 0.01 * abs(control).max())
     if (alternating[:-1] & alternating[1:]).any():
+        remedy = "Move the controller's poles on the negative axis towards 0."
         yield (
             f"Ringing: the closed-loop pole at z = {rounded_point(ringing[0], True)} makes u alternate from sample to "
-            "sample, and y ripple between samples. Move the controller's poles on the negative axis towards 0."
+            "sample, and y ripple between samples. "
+            + (
+                remedy
+                if law.placed is None
+                else "Leave the plant's zero there uncancelled, as a ripple-free design does."
+            )
         )
 
 
@@ -105,7 +112,7 @@ def _slow_sampling(law: ControlLaw, loop: LoopAnalysis) -> Iterator[str]:
         return
     ratio = 2 * math.pi / law.sample_time / loop.bandwidth
     wanted = _RATES_PER_BANDWIDTH_TO_EMULATE if law.continuous else _RATES_PER_BANDWIDTH
-    if ratio < wanted:
+    if round(ratio) < wanted:
         crossover = loop.margins.crossover
         cost = f", and the hold costs {math.degrees(crossover * law.sample_time / 2):.0f}° at crossover"
         yield (
@@ -132,6 +139,13 @@ def _cautions(law: ControlLaw, loop: LoopAnalysis, step: StepResponse, figures: 
     control = step.control.value
     if law.limits and loop.stable and (control.min() < law.limits[0] or control.max() > law.limits[1]):
         yield "A unit step drives u past its limits. The plots show the linear loop; Simulation shows the limits."
+    if loop.stable and loop.margins.phase and loop.margins.phase.value < 0:
+        yield (
+            "The loop is stable, though its phase margin is negative: at that crossover it is a phase lead, not a lag, "
+            "that would make it unstable. The Nyquist view shows why."
+        )
+    if loop.gain.gain and abs(loop.steady_state_error or 0.0) > _LARGE_ERROR:
+        yield f"y settles at {rounded(loop.final or 0.0, 3)}, not at 1. Integral action would remove that error."
     if len(loop.gain.zeros) == loop.gain.order and loop.gain.gain:
         yield (
             "Plant and controller both pass their input straight through, so y(k) depends on u(k). "

@@ -18,14 +18,18 @@ from zlocus.sampling.methods import discretize
 from zlocus.sampling.timing import exact_period, split_dead_time
 
 
-@lru_cache(maxsize=16)
 def plant_model(plant: str | Matrices, parameters: Numbers, sample_time: float) -> Model:
     """The plant as it was given, in s or in z."""
     with blaming("plant"):
         if isinstance(plant, Matrices):
-            return _matrix_model(plant, dict(parameters), sample_time)
-        model = read_model(plant, with_sample_time(dict(parameters), plant, sample_time))
-        return _without_harmless_factors(replace(model, variable=model.variable or "s"))
+            return _matrix_model(plant, parameters, sample_time if plant.discrete else 1.0)
+        return _typed_model(plant, tuple(with_sample_time(dict(parameters), plant, sample_time).items()))
+
+
+@lru_cache(maxsize=16)
+def _typed_model(text: str, parameters: Numbers) -> Model:
+    model = read_model(text, dict(parameters))
+    return _without_harmless_factors(replace(model, variable=model.variable or "s"))
 
 
 def process_of(project: Project) -> Process:
@@ -98,8 +102,9 @@ def _without_harmless_factors(model: Model) -> Model:
     return replace(model, zeros=zeros + lasting, poles=poles + lasting)
 
 
-def _matrix_model(matrices: Matrices, parameters: Parameters, sample_time: float) -> Model:
-    given, delay = _given_matrices(matrices, parameters, sample_time)
+@lru_cache(maxsize=16)
+def _matrix_model(matrices: Matrices, parameters: Numbers, sample_time: float) -> Model:
+    given, delay = _given_matrices(matrices, dict(parameters), sample_time)
     if not matrices.discrete:
         return checked(replace(model_of_matrices(*given.grids, "s"), dead_time=delay))
     model = model_of_matrices(*given.grids, "z")

@@ -12,6 +12,8 @@ from zlocus.lti.quantities import rounded
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.evaluation import Analysis
 from zlocus.project.implementing.choice import build
+from zlocus.project.requirements import REQUIREMENTS, settling_band
+from zlocus.project.summary import quantity_text
 from zlocus.realization.machine import BitTrue
 from zlocus.realization.numbers import FORMATS
 from zlocus.simulation.run import Run, run_loop
@@ -48,6 +50,7 @@ def run_summary(analysis: Analysis, run: Run) -> str:
         parts.append("the linear loop is not stable")
     if np.isfinite(error).all() and abs(error).max() < 1e100:
         parts += [
+            *_step_figures(analysis, run),
             f"RMS error {rounded(math.sqrt(np.mean(error**2)), 3)}",
             f"last error {rounded(error[-1], 3)}",
             f"u from {rounded(run.u.min(), 3)} to {rounded(run.u.max(), 3)}",
@@ -57,6 +60,23 @@ def run_summary(analysis: Analysis, run: Run) -> str:
     if analysis.project.simulation.duration is None and len(run.t) > _MOST_UNASKED_STEPS:
         parts.append("give a duration to run for longer")
     return "  ·  ".join(parts)
+
+
+def _step_figures(analysis: Analysis, run: Run) -> list[str]:
+    """Of a plain step from rest, as it is with the limits. A missed requirement is marked."""
+    scenario, limits = analysis.project.simulation, dict(analysis.project.requirements)
+    final = (analysis.figures.final or 0.0) * scenario.amplitude
+    if scenario.reference != "step" or scenario.loads or any(scenario.initial_states) or not final:
+        return []
+    shares = run.output.value / final
+    last = int(np.flatnonzero(abs(shares - 1) > settling_band(analysis.project) / 100).max(initial=-1)) + 1
+    settled = float(run.output.time[last]) if last < len(shares) else math.inf
+    texts = []
+    for name, value in (("overshoot", 100 * max(float(shares.max()) - 1, 0.0)), ("settling_time", settled)):
+        title, unit = REQUIREMENTS[name].title.lower(), REQUIREMENTS[name].unit
+        missed = f" (✗ wanted ≤ {quantity_text(limits[name], unit)})" if value > limits.get(name, math.inf) else ""
+        texts.append((f"{title} {quantity_text(value, unit)}" if value < math.inf else "not settled") + missed)
+    return texts
 
 
 def _steps(analysis: Analysis) -> int:

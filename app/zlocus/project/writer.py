@@ -6,8 +6,6 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import tomlkit
-
 from zlocus.decoding import read_text
 from zlocus.design.method import Method
 from zlocus.errors import InputError
@@ -29,6 +27,9 @@ def write_project(project: Project, path: Path) -> None:
 
 
 def project_text(project: Project, earlier: str = "") -> str:
+    # A launch can do without it.
+    import tomlkit
+
     document = tomlkit.parse(earlier)
     _update(document, _entries(project))
     text = tomlkit.dumps(document)

@@ -16,9 +16,11 @@ class Implementation:
     r_range: float | None = None
     y_range: float | None = None
     u_range: float | None = None
+    step: float | None = None
     overlay: bool = False
 
     def check(self) -> None:
-        for key in ("r_range", "y_range", "u_range"):
+        for key in ("r_range", "y_range", "u_range", "step"):
             if getattr(self, key) is not None and not 1e-30 <= getattr(self, key) <= 1e30:
-                raise key_mistake(key, f"The full scale of {key[0]} must be a positive number, from 1e-30 to 1e30.")
+                what = "The step" if key == "step" else f"The full scale of {key[0]}"
+                raise key_mistake(key, f"{what} must be a positive number, from 1e-30 to 1e30.")

@@ -1,5 +1,7 @@
 """Undo and redo, as a list of whole projects."""
 
+from collections.abc import Iterator
+
 from zlocus.project.document import Project
 
 
@@ -20,6 +22,10 @@ class History:
     @property
     def redo_label(self) -> str | None:
         return self._steps[self._position + 1][0] if self._position + 1 < len(self._steps) else None
+
+    def so_far(self) -> Iterator[Project]:
+        """The latest first."""
+        return (project for _, project in self._steps[self._position :: -1])
 
     def record(self, project: Project, label: str, source: object = None) -> None:
         """Edits from one `source` make one step, until `close_step`."""

@@ -72,6 +72,9 @@ def with_fitted_plant(project: Project, fit: Fit) -> Project:
         if 0 < 2 * errors[name] < abs(value):
             low, high = (significant(value + side * errors[name], 4) for side in (-2, 2))
             ranges[names[name]] = low, high
+    # The test shows how large a step is in this plant's units.
+    scenario = replace(project.simulation, amplitude=_round_below(fit.facts.get("output_span", 1.0)))
+    changed = changed if project.simulation.amplitude != 1 else replace(changed, simulation=scenario)
     return replace(changed, ranges=tuple(ranges.items()), sample_time=_sample_time_for(fit, project.sample_time))
 
 
@@ -89,7 +92,12 @@ def with_plant(project: Project, plant: str | Matrices, values: Mapping[str, flo
 def _sample_time_for(fit: Fit, present: float) -> float:
     time = sum(fit.facts["time_constants"]) + fit.facts["delay"] + 2 / fit.parameters.get("wn", math.inf)
     is_sensible = not time or _SENSIBLE_SAMPLES[0] <= time / present <= _SENSIBLE_SAMPLES[1]
-    return fit.sample_time or (present if is_sensible else significant(time / _USUAL_SAMPLES, 1))
+    return fit.sample_time or (present if is_sensible else _round_below(time / _USUAL_SAMPLES))
+
+
+def _round_below(size: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(size))
+    return significant(max(digit * decade for digit in (1, 2, 5) if digit == 1 or digit * decade <= size), 1)
 
 
 def _constants(reading: Reading, taken: set[str]) -> dict[str, float]:

@@ -86,14 +86,12 @@ class _Run(Progress):
 
     def check(self) -> None:
         if time.monotonic() - self._resumed > _SECONDS_OF_WORK:
-            time.sleep(_SECONDS_OF_PAUSE)
+            time.sleep(_PAUSE_IN_GESTURE if self._should_yield() else _SECONDS_OF_PAUSE)
             self._resumed = time.monotonic()
         if self.is_abandoned:
             raise AbandonedError
 
     def report(self, share: float, so_far: object = None) -> None:
-        if self._should_yield():
-            time.sleep(_PAUSE_IN_GESTURE)
         self.check()
         if time.monotonic() - self._reported > _SECONDS_BETWEEN_REPORTS:
             self._reported = time.monotonic()

@@ -1,7 +1,7 @@
 """Changing the kind of controller. The new one starts as a working design, about as fast as the loop was."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -46,11 +46,14 @@ _SOUND_SENSITIVITY = 2.0
 ESTIMATOR_SPEEDUP = 3.0
 
 
-def as_kind(project: Project, kind: str, analysis: Analysis | None) -> Project:
+def as_kind(project: Project, kind: str, analysis: Analysis | None, earlier: Iterable[Project] = ()) -> Project:
+    """A kind that would start afresh goes on instead from the first of the `earlier` designs for this plant."""
     old = project.controller
     if kind == old.kind:
         return project
-    new = _STARTS[kind](project, speed_of(project, analysis)) if kind in _STARTS else _converted(project, kind)
+    alike = (each for each in earlier if (each.plant, each.sample_time) == (project.plant, project.sample_time))
+    new = next((each.controller for each in alike if each.controller.kind == kind), None) if kind in _STARTS else None
+    new = new or (_STARTS[kind](project, speed_of(project, analysis)) if kind in _STARTS else _converted(project, kind))
     if old.smith and kind != StateFeedback.kind:
         new = replace(new, smith=True, smith_model=old.smith_model)
     return replace(project, controller=new)

@@ -38,7 +38,8 @@ class Tuner(QObject):
         self._job.progressed.connect(self._show_best)
         self._job.finished.connect(self._finish)
         self._job.failed.connect(self._fail)
-        session.edited.connect(self._notice_edit)
+        for change in (session.edited, session.gesture_ended):
+            change.connect(self._notice_edit)
         session.opened.connect(self._abandon)
 
     @property
@@ -86,7 +87,8 @@ class Tuner(QObject):
             return
         if self.is_running:
             self.is_waiting = True
-        elif self.result:
+        elif self.result and not self._session.is_in_gesture:
+            # Not before a drag ends, or the plot would move under the pointer.
             self._abandon()
 
     def _show_best(self, share: float, best: Project | None) -> None:

@@ -21,7 +21,7 @@ from zlocus.simulation.step import Signal, step_response
 # The margin of a figure that does not exist.
 HOPELESS = -20.0
 WIDEST = 0.3
-# A closed-loop pole further left than this makes u alternate visibly.
+# A controller's pole further left than this makes u alternate visibly.
 _CALM = -0.2
 _OF_THE_STEP = {"overshoot", "settling_time", "rise_time", "control_peak"}
 _OF_SPEED = {"settling_time", "rise_time", "kv", "bandwidth"}
@@ -33,7 +33,7 @@ _NEARLY_DC = np.array([1e-10j])
 class Measure(NamedTuple):
     """`growth` is the log of the largest pole's size. An unstable loop has no margins.
 
-    `eased` are the margins without the jumps of the settling time. `ringing` is how far left of calm a pole lies.
+    `eased` are the margins without the jumps of the settling time. `ringing` is how far left of calm its poles lie.
     """
 
     growth: float
@@ -83,7 +83,7 @@ def measure(project: Project, law: ControlLaw, processes: Sequence[Process]) -> 
                 time = max(_eased_settling(step.output, loop.final, band, verdict.limit), verdict.value)
                 verdict = Verdict(verdict.name, verdict.limit, time, time <= verdict.limit)
             eased.append(margin_of(verdict))
-    ringing = _CALM - float((1 + poles.real).min(initial=_CALM))
+    ringing = _CALM - float((1 + law.design.feedback.factored.poles.real).min(initial=_CALM))
     return Measure(growth, np.array(margins), np.array(eased), rejection_of(loops[0].gain), ringing)
 
 

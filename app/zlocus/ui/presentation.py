@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QSizePolicy, QWidget
 
+from zlocus.lti.quantities import with_prefix
 from zlocus.project.document import Project
 from zlocus.project.keeping import restored
 from zlocus.session.session import Session
@@ -16,7 +17,7 @@ from zlocus.ui.widgets.controls import icon_button, label, row
 from zlocus.ui.workspaces.pages import Pages
 
 _ZOOM = 1.55
-_HINTS = "M maximizes  ·  Space plays  ·  , and . step  ·  Esc leaves"
+_HINTS = "F1 lists the keys  ·  Esc leaves"
 
 
 class Presentation(QFrame):
@@ -27,7 +28,7 @@ class Presentation(QFrame):
     def __init__(self, session: Session, appearance: Appearance, pages: Pages, maximizer: Maximizer) -> None:
         super().__init__()
         self._session, self._appearance, self._pages, self._maximizer = session, appearance, pages, maximizer
-        self.is_on = False
+        self.is_on = self._has_sidebar = False
         self._state_before = Qt.WindowState.WindowNoState
         # The live design while a kept one is shown in its place, and what was last shown.
         self._live: Project | None = None
@@ -48,7 +49,9 @@ class Presentation(QFrame):
             Qt.Key.Key_Escape: self._back_out,
             Qt.Key.Key_Left: partial(self._step, -1),
             Qt.Key.Key_Right: partial(self._step, 1),
-            Qt.Key.Key_Space: pages.design.step.play,
+            Qt.Key.Key_Space: self._play,
+            Qt.Key.Key_S: self._toggle_sidebar,
+            Qt.Key.Key_W: lambda: pages.design.show_working(pages.design.working.isHidden()),
             Qt.Key.Key_Comma: partial(playback.step, -1),
             Qt.Key.Key_Period: partial(playback.step, 1),
             Qt.Key.Key_M: maximizer.next,
@@ -69,7 +72,9 @@ class Presentation(QFrame):
             self._pages.design.step.playback.stop()
             if self._live and self._session.project == self._shown:
                 self._session.edit(self._live, "show a kept design", self)
-            self._live = None
+            if self._live:
+                self._pages.design.fit_views()
+            self._live, self._has_sidebar = None, False
         self.setVisible(self.is_on)
         self._appearance.set_zoom(_ZOOM if self.is_on else 1.0)
         self._arrange()
@@ -91,7 +96,16 @@ class Presentation(QFrame):
 
     def _arrange(self) -> None:
         for workspace in self._pages.built.values():
-            workspace.set_side_shown(not self.is_on)
+            workspace.set_side_shown(not self.is_on or self._has_sidebar)
+
+    def _toggle_sidebar(self) -> None:
+        self._has_sidebar = not self._has_sidebar
+        self._arrange()
+
+    def _play(self) -> None:
+        if self._maximizer.card is not self._pages.design.step:
+            self._maximizer.restore()
+        self._pages.design.step.play()
 
     def _back_out(self) -> None:
         playback = self._pages.design.step.playback
@@ -110,11 +124,13 @@ class Presentation(QFrame):
         stops = [restored(self._live, design) for design in project.kept]
         stops += [self._live] * (self._live not in stops)
         self._shown = stops[(stops.index(project) + direction) % len(stops)]
+        self._pages.design.hold_views()
         self._session.edit(self._shown, "show a kept design", self)
 
     def _describe(self) -> None:
         if self.is_on:
             project = self._session.project
             names = [design.name for design in project.kept if restored(project, design) == project]
-            self.title.setText("  ·  ".join(filter(None, [project.name, *names[:1]])))
+            period = f"h = {with_prefix(project.sample_time, 's')}"
+            self.title.setText("  ·  ".join(filter(None, [project.name, *names[:1], period])))
             self._hints.setText("← → kept designs  ·  " * bool(project.kept) + _HINTS)

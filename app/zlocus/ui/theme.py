@@ -13,7 +13,8 @@ from zlocus.data import RESOURCES
 
 SMALL, MEDIUM, LARGE = 4, 8, 12
 
-_ICON_PIXELS = (16, 18, 32, 36, 54)
+ICON_PIXELS = 18
+
 _MATH_FAMILIES = ["STIX Two Text", "Cambria", "Palatino", "P052", "Times New Roman", "Liberation Serif", "DejaVu Serif"]
 
 
@@ -64,6 +65,7 @@ class Appearance(QObject):
     def __init__(self, window: QWidget, is_dark: bool) -> None:
         super().__init__(window)
         self._window, self._zoom = window, 1.0
+        self._icons: dict[tuple[str, str, str, float], QIcon] = {}
         self.set_dark(is_dark)
 
     def set_zoom(self, zoom: float) -> None:
@@ -85,21 +87,29 @@ class Appearance(QObject):
     def set_icon(self, owner: QAction | QAbstractButton, name: str, colour: str = "text") -> None:
         """Give an icon that follows the theme. `colour` names a field of Theme."""
         owner.setProperty("themed_icon", f"{name} {colour}")
-        icon = QIcon()
-        drawing = (RESOURCES / "icons" / f"{name}.svg").read_text("utf-8")
-        for mode, paint in ((QIcon.Mode.Normal, getattr(self.theme, colour)), (QIcon.Mode.Disabled, self.theme.guide)):
-            renderer = QSvgRenderer(QByteArray(drawing.replace("currentColor", paint).encode()))
-            for size in _ICON_PIXELS:
-                pixmap = QPixmap(size, size)
-                pixmap.fill(Qt.GlobalColor.transparent)
-                with QPainter(pixmap) as painter:
-                    renderer.render(painter)
-                icon.addPixmap(pixmap, mode)
-        owner.setIcon(icon)
+        ratio = max(screen.devicePixelRatio() for screen in QApplication.screens())
+        key = name, getattr(self.theme, colour), self.theme.guide, ratio
+        if key not in self._icons:
+            self._icons[key] = _icon(*key)
+        owner.setIcon(self._icons[key])
 
     def _larger_type(self) -> str:
         size = QApplication.font().pointSizeF() * (1 + 0.6 * (self._zoom - 1))
         return f"QWidget {{ font-size: {size:.1f}pt; }}" if self._zoom != 1 else ""
+
+
+def _icon(name: str, colour: str, disabled: str, ratio: float) -> QIcon:
+    """Sharp on the densest screen."""
+    icon, drawing = QIcon(), (RESOURCES / "icons" / f"{name}.svg").read_text("utf-8")
+    for mode, paint in ((QIcon.Mode.Normal, colour), (QIcon.Mode.Disabled, disabled)):
+        renderer = QSvgRenderer(QByteArray(drawing.replace("currentColor", paint).encode()))
+        for size in {ICON_PIXELS, round(ICON_PIXELS * ratio)}:
+            pixmap = QPixmap(size, size)
+            pixmap.fill(Qt.GlobalColor.transparent)
+            with QPainter(pixmap) as painter:
+                renderer.render(painter)
+            icon.addPixmap(pixmap, mode)
+    return icon
 
 
 def read_theme(is_dark: bool) -> Theme:

@@ -53,6 +53,7 @@ class MainWindow(QMainWindow):
         self.maximizer = Maximizer(self.pages)
         self.presentation = Presentation(session, self.appearance, self.pages, self.maximizer)
         self._outputs = Outputs(self, session, self.documents, self.pages, self.appearance)
+        self._had_notes = False
         self._gallery: QDialog | None = None
         self._fitting: FitDialog | None = None
         self.pages.fit_requested.connect(self.fit_plant)
@@ -194,11 +195,18 @@ class MainWindow(QMainWindow):
 
     def _follow_presentation(self, is_on: bool) -> None:
         self._header.setVisible(not is_on)
-        self.notes.hide()
+        if is_on:
+            self._had_notes = self.notes.isVisible()
+        self.notes.setVisible(self._had_notes and not is_on)
+        if not self.tuner.is_running:
+            self.tuner.cancel()
 
     def _keep(self) -> None:
+        before = self.session.project
         self.session.attempt(with_design_kept, "keep the design")
-        self.pages.design.kept.needs_attention.emit(self.pages.design.kept)
+        if self.session.project != before:
+            name = self.session.project.kept[-1].name
+            self.session.notice.emit(f"Kept as {name}. Rename, compare or restore it at the foot of the sidebar.")
 
     def _switch_theme(self) -> None:
         self.appearance.set_dark(not self.appearance.is_dark)

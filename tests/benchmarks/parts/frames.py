@@ -1,6 +1,7 @@
 """From a pointer event to painted pixels."""
 
 import time
+from dataclasses import replace
 from statistics import median
 
 import numpy as np
@@ -10,8 +11,12 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
 from benchmarks.parts.common import LOOPS, delayed, line, of_order, spread, table, timed
-from benchmarks.parts.window import flush, gain_frames, open_studio, root_frames, slider_frames
+from benchmarks.parts.window import FREE, flush, frame_times, gain_frames, open_studio, root_frames, slider_frames
+from support.logs import logged
 from support.studio import move, press, release
+from zlocus.identification.record import Record
+from zlocus.identification.time_fit import fit_process
+from zlocus.tuning.tune import tune
 
 FRAMES, ROUNDS = 80, 3
 _POINTER_MS = 16
@@ -54,7 +59,7 @@ def following(studio, loop, moves=150):
 
     def on_move():
         sent.append(None)
-        move(studio.zplane, origin - 10 - abs(len(sent) % 40 - 20), modifiers=Qt.KeyboardModifier.ShiftModifier)
+        move(studio.zplane, origin - 10 - abs(len(sent) % 40 - 20), modifiers=FREE)
         if len(sent) == moves:
             events.quit()
 
@@ -73,6 +78,31 @@ def following(studio, loop, moves=150):
     return spread(np.diff(painted)), spread(np.diff(analyzed)), f"{1e3 * (time.perf_counter() - stopped):.0f}"
 
 
+def _tuning(progress):
+    while True:
+        tune(replace(LOOPS["Flexible"].project(), requirements=(("settling_time", 1.0),)), progress)
+
+
+def _fitting(progress):
+    record = Record(*logged(count=200_000, noise=0.1))
+    while True:
+        fit_process(record, "sopdt", progress=progress)
+
+
+def frames_beside(studio, job, work):
+    """The work runs on a job, as it does for the window, for as long as the drag lasts."""
+    studio.open(LOOPS["Antenna"].project())
+    origin = studio.pixel(LOOPS["Antenna"].zero)
+    job.start(work)
+    QTest.qWait(1500)
+    press(studio.zplane, origin)
+    times = frame_times(studio, lambda pixels: move(studio.zplane, origin - pixels, modifiers=FREE), FRAMES)
+    assert job.is_running
+    job.cancel()
+    release(studio.zplane, origin)
+    return times
+
+
 def main():
     with open_studio() as studio:
         studio.settle()
@@ -89,6 +119,13 @@ def main():
                     baseline += bare.times(FRAMES // 2)
                     own += frames(studio, LOOPS[name], FRAMES)
                 line(name, what, spread(own), spread(baseline), f"{median(own) / median(baseline):.1f}")
+        table("Drag of the antenna's zero", "Frame", "When idle", "Ratio")
+        for what, work in (("While Tune runs", _tuning), ("While a fit runs", _fitting)):
+            busy, idle, job = [], [], studio.session.new_job()
+            for _ in range(ROUNDS):
+                idle += root_frames(studio, LOOPS["Antenna"], FRAMES)
+                busy += frames_beside(studio, job, work)
+            line(what, spread(busy), spread(idle), f"{median(busy) / median(idle):.1f}")
         table("Loop", "Between paintings of the handle", "Between new margins and steps", "Complete after the release")
         for name, loop in (("500 samples of dead time", delayed(500)), ("Order 40", of_order(40))):
             line(name, *following(studio, loop))

@@ -48,6 +48,7 @@ def main():
     for _ in range(LAUNCHES):
         with tempfile.TemporaryDirectory() as home:
             environment = os.environ | {f"XDG_{kind}_HOME": home for kind in ("CONFIG", "DATA", "STATE")}
+            environment.pop("PYTHONDONTWRITEBYTECODE", None)
             for times, script in ((bare, _BARE), (studio, _STUDIO)):
                 times += timed(
                     lambda _, s=script, e=environment: subprocess.run([sys.executable, "-c", s], env=e, check=True), 1

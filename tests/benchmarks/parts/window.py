@@ -15,7 +15,7 @@ from zlocus.session.session import Session
 from zlocus.ui.application import prepare
 from zlocus.ui.window import MainWindow
 
-_FREE = Qt.KeyboardModifier.ShiftModifier
+FREE = Qt.KeyboardModifier.ShiftModifier
 
 
 def wait_until(condition):
@@ -65,7 +65,7 @@ def frame_times(studio, send, count):
 
 def dragging(studio, plot, origin, direction, count):
     press(plot, origin)
-    times = frame_times(studio, lambda pixels: move(plot, origin + direction * pixels, modifiers=_FREE), count)
+    times = frame_times(studio, lambda pixels: move(plot, origin + direction * pixels, modifiers=FREE), count)
     release(plot, origin)
     studio.settle()
     return times

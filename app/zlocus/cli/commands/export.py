@@ -35,6 +35,7 @@ def _arguments(parser: ArgumentParser) -> None:
         parser.add_argument(
             f"--{signal}-range", type=float, metavar="SIZE", help=f"the full scale of {signal} in fixed point"
         )
+    parser.add_argument("--step", type=float, metavar="SIZE", help="the step of r that the code is tried and scaled on")
     parser.add_argument("--name", help="the name of the files and functions (default: from the project)")
     parser.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="the folder (default: this one)")
     parser.add_argument("--force", action="store_true", help="replace files that exist")

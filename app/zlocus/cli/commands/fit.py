@@ -32,7 +32,9 @@ def _arguments(parser: ArgumentParser) -> None:
         parser.add_argument(f"--{role}", metavar="COL", help=f"the column of the {role}")
     parser.add_argument("--time-unit", choices=("s", "ms", "us", "ns", "min", "h", "d"))
     parser.add_argument("--frequency-unit", choices=("Hz", "kHz", "MHz", "rad/s"))
-    parser.add_argument("--magnitude-unit", choices=("dB", "ratio"))
+    parser.add_argument(
+        "--magnitude-unit", choices=("dB", "ratio", "real"), help="with real, the phase is the imaginary part"
+    )
     parser.add_argument("--phase-unit", choices=("deg", "rad"))
     parser.add_argument("--decimal", choices=(".", ","), default="", metavar="MARK", help="the decimal mark: . or ,")
     for flag, name in (("--from", "start"), ("--to", "end")):

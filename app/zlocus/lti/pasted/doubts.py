@@ -28,6 +28,7 @@ _SLIPS = {
     r"(?<![\w.])([\d.]+e-\d+) ?s(?=\)? ?/|$)": "“{0}” was read as {1} times s. Dead time is written exp(-Ls).",
     r"(?<![\w.])e(?![\w^]| \^)": "“e” was read as 2.718…. Dead time is written exp(-Ls).",
     r"(?<=[-+] )[\d.]*z-(\d)(?![\d.])": "“{0}” was read as a difference. If a power was meant, write z^-{1}.",
+    r"/\([^()]*[sz][^()]*\) ?\* ?(\([^()]*[sz][^()]*\))$": "“{1}” multiplies. To divide by it, bracket both factors.",
     r"(?<=[\w)]) \((\d+(?:\.\d+)?)\)$": "“({1})” was read as a factor. If it numbers the equation, take it out.",
 }
 

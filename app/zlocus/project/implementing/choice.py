@@ -83,7 +83,7 @@ class Build:
             return f"No structure survives {number}. Use more bits, or a longer sample time."
         worst, accuracy = max(self.candidates, key=lambda each: each.error), f"within about {best.verdict} of the step"
         if worst.error <= max(_AS_GOOD * min(each.error for each in self.candidates), _harmless(self.routine.number)):
-            why = "is the method's own" if best.key == NATURAL else "takes the least work"
+            why = "is the method's own" if best.key == NATURAL else "takes no more work than any"
             return f"{title} is the default: in {number} all are about as accurate, and it {why}."
         against = f"strays by {worst.verdict}" if worst.error < 1 else worst.verdict
         return f"{title} is the default: in {number} it keeps y {accuracy}, where {worst.title} {against}."

@@ -16,11 +16,11 @@ _ALIKE = 4
 
 
 def step_size(analysis: Analysis) -> float:
-    """The simulation's amplitude, if the range that was given for r or y has room for it."""
-    project = analysis.project
-    given = project.export.r_range, project.export.y_range and project.export.y_range / _sensor_gain(analysis)
-    size, room = abs(project.simulation.amplitude) or 1.0, min(filter(None, given), default=math.inf)
-    return size if size * _HEADROOM <= room or not FORMATS[project.export.number].is_fixed else room / 2
+    """Unless it is given: the simulation's amplitude if that was set and fits, or else half the range of r or y."""
+    options, size = analysis.project.export, abs(analysis.project.simulation.amplitude) or 1.0
+    given = options.r_range, options.y_range and options.y_range / _sensor_gain(analysis)
+    room = min(filter(None, given), default=0.0) * FORMATS[options.number].is_fixed
+    return options.step or (room / 2 if room and (size == 1 or size * _HEADROOM > room) else size)
 
 
 def step_of(analysis: Analysis, size: float) -> Scenario:

@@ -60,17 +60,23 @@ class Trial:
         if not self.loop.stable:
             return [
                 f"Instability: as {routine.program.structure} in {routine.number.title}, the rounded coefficients make "
-                "the loop unstable. Choose another structure, or more bits."
+                f"the loop unstable. {self._remedy}"
             ]
         found = [*self._overflows(), *(self._at_rest() if self.is_whole and self.departure < 1 else ())]
         if self.departure > _LARGE and not self.overflowed:
             size = f"by {percent(self.departure)}" if self.departure < 1 else "altogether"
-            found.append(f"Accuracy: the step departs from the design {size}. Choose another structure, or more bits.")
+            found.append(f"Accuracy: the step departs from the design {size}. {self._remedy}")
         if self.build.chosen.dead_band > _NOTICEABLE:
             found.append(
                 f"Dead band: rounding can hide an error of up to {percent(self.build.chosen.dead_band)} of the step."
             )
         return found
+
+    @property
+    def _remedy(self) -> str:
+        if self.build.chosen is not self.build.best:
+            return "Choose another structure, or more bits."
+        return "Use more bits" + (", or narrower ranges." if self.build.routine.number.is_fixed else ".")
 
     def _overflows(self) -> Iterator[str]:
         routine = self.build.routine

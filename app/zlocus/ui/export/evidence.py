@@ -21,6 +21,8 @@ from zlocus.ui.theme import MEDIUM, Appearance
 from zlocus.ui.widgets.controls import column, label, restyle, row
 from zlocus.ui.widgets.table import Cell, Table
 
+_DURATIONS_SHOWN = 2.5
+
 
 @dataclass(frozen=True, eq=False)
 class _Found:
@@ -98,7 +100,7 @@ class Evidence(QWidget):
             built = found.trial.build
             self.margins.show_loops(built.analysis.loop, found.trial.loop, built.routine.number.title)
             clear = ["No instability, overflow, dead band or limit cycle showed."] * found.trial.is_whole
-            self._verdict.setText("\n".join(found.warnings) or " ".join([found.trial.summary, *clear]))
+            self._verdict.setText(" ".join([found.trial.summary, *(found.warnings or clear)]))
             restyle(self._verdict, "role", "caution" if found.warnings else "")
         else:
             self._verdict.setText(str(found or ""))
@@ -116,6 +118,9 @@ def _tried(built: Build, progress: Progress) -> _Found:
         Series("Designed", points_of(ideal.t, ideal.y), "closed_loop", size=2.4),
         Series(f"Bit-true {title}", points_of(true.t, true.y), "quantized", DASHES, sets_view=trial.departure < 1),
     )
+    span = 0.0, min(float(true.t[-1]), _DURATIONS_SHOWN * built.analysis.duration)
     difference = points_of(true.t, true.y).imag - points_of(ideal.t, ideal.y).imag
     error = Series("", points_of(true.t, (100 * difference / built.step).clip(-100, 100)), "quantized", size=1.2)
-    return _Found(trial, trial.warnings, (poles, Picture(curves, (Rule(y=0.0),)), Picture((error,), (Rule(y=0.0),))))
+    return _Found(
+        trial, trial.warnings, (poles, *(Picture(own, (Rule(y=0.0),), x_range=span) for own in (curves, (error,))))
+    )

@@ -15,9 +15,9 @@ from zlocus.ui.widgets.controls import Choice, label, restyle
 from zlocus.ui.widgets.table import Cell, Table
 
 _SHORT_TITLES = {
-    "natural": "Natural form",
-    "direct": "Direct form I",
-    "transposed": "Transposed II",
+    "natural": "Natural",
+    "direct": "Direct I",
+    "transposed": "Transposed",
     "sections": "Sections",
     "parallel": "Parallel",
     "delta": "Delta",
@@ -38,10 +38,13 @@ class ArithmeticSection(FormSection):
                 empty=("auto", None),
                 when=lambda options: FORMATS[options.number].is_fixed,
             )
+        tip = "The step of r that the code is tried on. Make it as large as a real one."
+        form.number("step", "Test step", tip, empty=("auto", None))
         form.check("split", "Write u first, then update", "Two functions, so that little stands between y and u")
         form.check("overlay", "Show it in Design", "Draw the loop with rounded coefficients behind the designed one")
 
     def show_build(self, built: Build) -> None:
+        self._form.fields["step"].setPlaceholderText(shortest(built.step))
         for signal, size in zip("ryu", built.routine.full_scales.values(), strict=False):
             self._form.fields[f"{signal}_range"].setPlaceholderText(shortest(size))
 

@@ -62,7 +62,9 @@ class FitDialog(QDialog):
             )
             form.range.add_row(crop)
         self._tables = QWidget()
-        self._tables.setLayout(row(self._preview, self._result))
+        self._tables.setLayout(tables := row(self._preview, self._result))
+        for place, share in enumerate((3, 2)):
+            tables.setStretch(place, share)
         board = Workspace()
         board.arrange(SidePanel(self._log_group(), *self._forms.values()), self._plots, self._tables, self._footer())
         column(self, 0).addWidget(board)
@@ -237,9 +239,8 @@ class FitDialog(QDialog):
         sampled = f", sampled every {with_prefix(changed.sample_time, 's', 4)}" * (
             changed.sample_time != project.sample_time
         )
-        self._session.notice.emit(
-            f"The fit is now the plant{sampled}. The controller is as it was: choose a kind, or Tune."
-        )
+        ranges = " Its ranges are only the fit's own uncertainty: widen them in Robustness." * bool(fit.parameters)
+        self._session.notice.emit(f"The fit is now the plant{sampled}. The controller is as it was.{ranges}")
         self.accept()
 
 

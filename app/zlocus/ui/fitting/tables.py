@@ -29,9 +29,7 @@ class Preview(_TableCard):
 
     def show_table(self, log: logs.Table, roles: Mapping[str, str]) -> None:
         used = [roles.get(str(column.number)) for column in log.columns]
-        headings = [
-            f"{column.title}: {role}" if role else column.title for column, role in zip(log.columns, used, strict=True)
-        ]
+        headings = [f"{role or ''}\n{column.title}" for column, role in zip(log.columns, used, strict=True)]
         rows = [
             [Cell(f"{line:.0f}", "muted")]
             + [
@@ -43,7 +41,7 @@ class Preview(_TableCard):
             ]
             for index, line in enumerate(log.lines[:_ROWS_PREVIEWED])
         ]
-        self.table.show_rows(["Line", *headings], rows)
+        self.table.show_rows(["\nLine", *headings], rows)
 
 
 class ResultCard(_TableCard):

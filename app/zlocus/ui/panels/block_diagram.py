@@ -45,8 +45,8 @@ class BlockDiagram(QFrame):
         super().__init__()
         self._session, self._appearance = session, appearance
         self.setObjectName("card")
-        self._block_height = 2 * self.fontMetrics().height() + 6
-        self.setFixedHeight(3 * self._block_height + 4 * MEDIUM + 4)
+        self._take_height()
+        appearance.changed.connect(self._take_height)
         self.buttons = {key: QPushButton(self) for key in BLOCKS}
         group = QButtonGroup(self)
         for key, button in self.buttons.items():
@@ -82,7 +82,7 @@ class BlockDiagram(QFrame):
         sampler = (right["filter"] + left["sensor"]) / 2
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setFont(scaled_font(0.92))
+            painter.setFont(scaled_font(0.92 * theme.zoom**0.6))
             wires = _Wires(painter, QColor(theme.muted))
             wires.draw(right["reference"], left["controller"], is_sampled=True, name="r")
             wires.draw(right["controller"], left["hold"], is_sampled=True, name="u")
@@ -107,6 +107,11 @@ class BlockDiagram(QFrame):
                 wires.draw(left["filter"], *into, is_sampled=True)
             painter.setBrush(QColor(theme.surface))
             wires.add_at(summing)
+
+    def _take_height(self) -> None:
+        self.ensurePolished()
+        self._block_height = 2 * self.fontMetrics().height() + 6
+        self.setFixedHeight(3 * self._block_height + 4 * MEDIUM + 4)
 
     def _arrange(self) -> None:
         if not self.isVisible():
@@ -169,7 +174,7 @@ class _Wires:
 
     def name(self, text: str, above: complex) -> None:
         self._painter.setPen(self._colour)
-        self._painter.drawText(QRectF(above.real - 60, above.imag - 22, 120, 18), Qt.AlignmentFlag.AlignCenter, text)
+        self._painter.drawText(QRectF(above.real - 80, above.imag - 25, 160, 24), Qt.AlignmentFlag.AlignCenter, text)
 
     def add_at(self, centre: complex) -> None:
         self._painter.setPen(QPen(self._colour, 1.4))

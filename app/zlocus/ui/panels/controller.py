@@ -90,7 +90,8 @@ class ControllerSection(Section):
 
     def _change_kind(self, kind: str) -> None:
         self.session.attempt(
-            lambda project: as_kind(project, kind, self.session.analysis), "change the kind of controller"
+            lambda project: as_kind(project, kind, self.session.analysis, self.session.history.so_far()),
+            "change the kind of controller",
         )
         self.show_project()
 

@@ -186,7 +186,7 @@ def _read_integer(text: str) -> int:
 
 def _entries(text: str) -> list[str]:
     """Split at commas and semicolons, and at a space that stands between two numbers."""
-    entries = re.split(r"[,;]|(?<=[\dj])\s+(?=[-−]?\.?\d)", text.strip().strip("[]"))
+    entries = re.split(r"[,;]|(?<=[\dij])\s+(?=[-−]?\.?\d)", text.strip().strip("[]"))
     return [entry.strip() for entry in entries if entry.strip()]
 
 

@@ -46,6 +46,7 @@ class NotesBar(QFrame):
     def _show_text(self) -> None:
         if not self.isHidden():
             notes = " ".join(self._session.project.notes.split())
+            self.setVisible(bool(notes))
             self.text.setText(notes if len(notes) <= _LONGEST_SHOWN else notes[:_LONGEST_SHOWN] + "…")
 
 

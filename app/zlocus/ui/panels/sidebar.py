@@ -27,6 +27,7 @@ class Sidebar(SidePanel):
         session.edited.connect(Paced(session, self, self._show_project).request)
         session.evaluated.connect(Paced(session, self, self._show_evaluation, 140).request)
         session.status_changed.connect(self._show_mistake)
+        session.opened.connect(lambda: self.verticalScrollBar().setValue(0))
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

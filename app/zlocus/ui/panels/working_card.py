@@ -13,6 +13,7 @@ from zlocus.ui.widgets.working_view import WorkingView
 class WorkingCard(Card):
     def __init__(self, session: Session) -> None:
         super().__init__("Working")
+        self._session = session
         self.view = WorkingView("Working")
         self.header.addStretch()
         self.header.setContentsMargins(MEDIUM, MEDIUM // 2, 0, MEDIUM // 2)
@@ -20,4 +21,5 @@ class WorkingCard(Card):
         Follower(session, self, lambda analysis, _: analysis.law.design.working(), self._show)
 
     def _show(self, working: Working | InputError | None) -> None:
+        working = working or (None if self.view.working else self._session.mistake)
         self.view.show_working((str(working),) if isinstance(working, InputError) else working)

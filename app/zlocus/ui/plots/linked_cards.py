@@ -164,7 +164,7 @@ class StepCard(_ViewCard):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         plots = OutputPlot(session, appearance), ControlPlot(session, appearance)
         super().__init__("Time view", "Step response", plots, (3, 2), TIME_VIEWS)
-        self.output = plots[0]
+        self.output, self.control = plots
         self.playback = Playback(session, *plots)
         self._play = icon_button(appearance, "play", "Play or pause the step, sample by sample", self.play)
         self._stop = icon_button(appearance, "stop", "Show the whole step again", self.playback.stop)

@@ -6,17 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from zlocus.arrays import Complexes
 from zlocus.lti.factored import log_z
 from zlocus.project.overlay import Overlay
+from zlocus.simulation.step import Signal
 from zlocus.ui.plots.canvas import Canvas, Colour, Glyph
 from zlocus.ui.plots.legend import LINE
-from zlocus.ui.plots.picture import Picture, points_of, stairs
+from zlocus.ui.plots.picture import Picture, Series, points_of, stairs
 from zlocus.ui.theme import faded
 
 # The last argument is the live loop's sample time.
 OverlayPainter = Callable[[Canvas, Overlay, str, float], None]
 _WIDTH, _HALO_WIDTH = 1.3, 6.0
+_PLACES_FOR_NAMES = 60
 _LIVE_ROLES = ("loop", "closed_loop", "controller")
 
 
@@ -41,9 +42,15 @@ def paint_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> Non
     canvas.signal(points_of(overlay.output.time, overlay.output.value), *_pen(overlay, colour))
 
 
-def name_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
-    """For after the live loop is drawn, so that the name keeps off it."""
-    canvas.label(overlay.name[:24], _telling_places(points_of(overlay.output.time, overlay.output.value)), colour)
+def name_outputs(canvas: Canvas, overlays: Sequence[Overlay], colour: str, live: Signal) -> None:
+    """Each name goes where its response is furthest from all the others, after the live loop is drawn."""
+    time = np.linspace(0, canvas.frame.high.real, _PLACES_FOR_NAMES)
+    curves = np.array([np.interp(time, own.time, own.value) for own in (*(each.output for each in overlays), live)])
+    for index, overlay in enumerate(overlays):
+        apart = abs(np.delete(curves, index, axis=0) - curves[index]).min(axis=0)
+        if overlay.is_halo or apart.max() > abs(canvas.frame.pixel.imag):
+            places = points_of(time, curves[index])[np.argsort(-apart)]
+            canvas.label(overlay.name[:24], places[: _PLACES_FOR_NAMES // 3].tolist(), colour)
 
 
 def paint_control(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
@@ -56,12 +63,6 @@ def _pen(overlay: Overlay, colour: str) -> tuple[Colour, float]:
     return (faded(colour, 0.45), _HALO_WIDTH) if overlay.is_halo else (colour, _WIDTH)
 
 
-def _telling_places(points: Complexes) -> list[complex]:
-    """At the peak or on the way up, where responses differ most."""
-    shares = points.imag / (points.imag[-1] or 1.0)
-    return [complex(points[np.argmax(shares >= share)]) for share in (shares.max(), 0.6, 0.4, 0.8, 0.2, 0.95)]
-
-
 def behind(pictures: Sequence[Picture], others: Sequence[Sequence[Picture]]) -> list[Picture]:
     """Each picture, with the curves of the kept designs' pictures behind its own."""
     return [
@@ -69,7 +70,7 @@ def behind(pictures: Sequence[Picture], others: Sequence[Sequence[Picture]]) -> 
             picture,
             series=(
                 *(
-                    replace(series, name="Kept", colour="kept", size=_WIDTH, sets_view=False)
+                    replace(series, name="Kept", colour="kept", size=_WIDTH, sets_view=_is_in_scale(series, picture))
                     for other in others
                     for series in other[index].series
                     if series.mark == LINE and series.colour in _LIVE_ROLES and series.opacity == 1
@@ -79,3 +80,9 @@ def behind(pictures: Sequence[Picture], others: Sequence[Sequence[Picture]]) -> 
         )
         for index, picture in enumerate(pictures)
     ]
+
+
+def _is_in_scale(kept: Series, picture: Picture) -> bool:
+    """The view makes room for a kept curve, unless that would dwarf the live ones."""
+    own = max((abs(series.points.imag).max(initial=0.0) for series in picture.series if series.sets_view), default=0.0)
+    return bool(picture.x_range and abs(kept.points.imag).max(initial=0.0) < 2.5 * own)

@@ -82,7 +82,7 @@ class ZPlaneCard(Card):
             Entry("Estimator", "estimator", (Glyph.DIAMOND,)): "estimator_poles" in keys,
             Entry("Closed loop", "closed_loop", (Glyph.SQUARE,)): True,
             Entry("Locus" if controller.has_free_gain else "Plant gain", "loop", (LINE,)): True,
-            Entry("Allowed", "good", (AREA,)): bool(pole_region(project)),
+            Entry("Rule of thumb", "good", (AREA,)): bool(pole_region(project)),
         }
         self.legend.show_entries([entry for entry, is_shown in shown.items() if is_shown])
 

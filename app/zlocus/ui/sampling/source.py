@@ -53,7 +53,9 @@ def read_in_s(text: str, project: Project) -> Model:
     """With the project's parameters."""
     model = read_model(text, dict(project.parameters))
     if model.variable == "z":
-        raise InputError("This needs an expression in s, not in z.")
+        raise InputError(
+            "This needs an expression in s. For one in z, choose what else to do with it, such as invert it."
+        )
     return replace(model, variable="s").minimal()
 
 

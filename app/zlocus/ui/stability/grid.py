@@ -91,8 +91,6 @@ class Grid(QTableView):
     def __init__(self, appearance: Appearance) -> None:
         super().__init__()
         self.cells = _Cells(self)
-        self.bold_font = QFont(self.font())
-        self.bold_font.setBold(True)
         describe(self, "Table of the test", "The shaded entries decide: green passes, red fails")
         self.setObjectName("table")
         self.setModel(self.cells)
@@ -102,14 +100,21 @@ class Grid(QTableView):
         self.setSelectionMode(QTableView.SelectionMode.NoSelection)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + MEDIUM + 2)
         self.horizontalHeader().setSectionsClickable(False)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        self.setStyleSheet("QAbstractScrollArea::corner { border: none; }")
         self._widths: list[int] = []
+        appearance.changed.connect(lambda: self.show_table(self.cells.table, self.cells.digits))
+
+    @property
+    def bold_font(self) -> QFont:
+        font = self.font()
+        font.setBold(True)
+        return font
 
     def show_table(self, table: Table, digits: int) -> None:
         cells = self.cells
+        self.ensurePolished()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + MEDIUM + 2)
         self._move_remarks(self.cells.columnCount() - 1)
         cells.beginResetModel()
         cells.table, cells.digits = table, digits

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from zlocus.ui.theme import MEDIUM, SMALL, Appearance
+from zlocus.ui.theme import ICON_PIXELS, MEDIUM, SMALL, Appearance
 
 
 def label(text: str = "", role: str = "", wraps: bool = False) -> QLabel:
@@ -47,7 +47,7 @@ def icon_button(
     appearance: Appearance, icon: str, name: str, on_click: Callable[[], object] | None = None, colour: str = "muted"
 ) -> QToolButton:
     button = QToolButton()
-    button.setIconSize(QSize(18, 18))
+    button.setIconSize(QSize(ICON_PIXELS, ICON_PIXELS))
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     appearance.set_icon(button, icon, colour)
     describe(button, name)

@@ -11,7 +11,7 @@ from zlocus.errors import InputError, blaming
 from zlocus.limits import MAX_TEXT_LENGTH
 from zlocus.lti.pasted.translation import is_plain
 from zlocus.project.document import Project
-from zlocus.session.importing import pasted_model, pasted_plant
+from zlocus.session.importing import Pasted, pasted_model, pasted_plant
 from zlocus.session.session import Session
 from zlocus.ui.theme import code_font
 from zlocus.ui.widgets.controls import describe, restyle
@@ -101,7 +101,12 @@ class Field(LineEdit):
         text = self.pasted_text() if self._takes_models else None
         if text is None:
             return None
-        pasted = pasted_plant(text, self._session.project) if self._key == "plant" else pasted_model(text)
+        self._session.history.close_step()
+        try:
+            pasted = pasted_plant(text, self._session.project) if self._key == "plant" else pasted_model(text)
+        except InputError:
+            # It goes into the project like any mistyped model, and the analysis says what is wrong with it.
+            pasted = Pasted(text, [])
         self.setText(pasted.text)
         self.setCursorPosition(0)
         self.paste_notes = pasted.text, pasted.notes

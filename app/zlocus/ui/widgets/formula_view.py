@@ -4,9 +4,9 @@ import html
 import math
 import re
 
-from PySide6.QtCore import QPointF, QSize, Qt
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt
 from PySide6.QtGui import QAbstractTextDocumentLayout, QPainter, QPaintEvent, QPalette, QResizeEvent, QTextDocument
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
 from zlocus.lti.formula import GLUE, SEAM, Formula
 from zlocus.lti.quantities import MINUS
@@ -66,6 +66,15 @@ class FormulaView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
+
+    def changeEvent(self, event: QEvent) -> None:
+        """The type grows with that of the window, as in a presentation."""
+        if event.type() == QEvent.Type.FontChange:
+            font = math_font()
+            font.setPointSizeF(font.pointSizeF() * self.font().pointSizeF() / QApplication.font().pointSizeF())
+            for part in self._parts:
+                part.setDefaultFont(font)
+            self._arrange()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         name, above, below, after = self._parts

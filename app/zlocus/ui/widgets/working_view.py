@@ -21,7 +21,7 @@ class WorkingView(QWidget):
     def show_working(self, working: Working | None) -> None:
         """None dims what is shown, as being out of date."""
         self.setEnabled(working is not None)
-        if working is None or working == self.working:
+        if working is None:
             return
         if list(map(type, working)) != list(map(type, self.working)):
             self._rebuild(working)

@@ -67,7 +67,7 @@ class DesignWorkspace(Workspace):
         for plot, (edges, painter) in zip(self._plots, _LAYERS, strict=True):
             BoundDragger(session, plot, edges)
             plot.underlays.append(partial(self._paint_overlays, painter))
-        self.step.plots[0].overlays.append(partial(self._paint_overlays, overlays.name_output))
+        self.step.plots[0].overlays.append(self._name_overlays)
         Follower(
             session,
             self,
@@ -90,6 +90,7 @@ class DesignWorkspace(Workspace):
     def _show_overlays(self, role: str, found: list[Overlay] | InputError | None) -> None:
         self._overlays[role] = found if isinstance(found, list) else []
         self.step.output.others = [overlay.output for overlay in self._overlays["kept"]]
+        self.step.control.others = [overlay.control for overlay in self._overlays["kept"]]
         for plot in self._plots:
             plot.follow_data()
 
@@ -102,6 +103,16 @@ class DesignWorkspace(Workspace):
         for role, own in self._overlays.items():
             for overlay in own:
                 paint(canvas, overlay, getattr(canvas.theme, role), self._session.project.sample_time)
+
+    def _name_overlays(self, canvas: Canvas) -> None:
+        for role, own in self._overlays.items():
+            if own and self._session.analysis and self.step.playback.sample is None:
+                overlays.name_outputs(canvas, own, getattr(canvas.theme, role), self._session.analysis.step.output)
+
+    def hold_views(self) -> None:
+        """Until they are fitted again."""
+        for plot in self._plots:
+            plot.follows_data = False
 
     def open_at(self, opening: Opening) -> None:
         self._kind = self._session.project.controller.kind
