@@ -195,6 +195,7 @@ class MainWindow(QMainWindow):
 
     def _follow_presentation(self, is_on: bool) -> None:
         self._header.setVisible(not is_on)
+        self.toast.hide()
         if is_on:
             self._had_notes = self.notes.isVisible()
         self.notes.setVisible(self._had_notes and not is_on)

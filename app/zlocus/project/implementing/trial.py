@@ -66,7 +66,9 @@ class Trial:
         if self.departure > _LARGE and not self.overflowed:
             size = f"by {percent(self.departure)}" if self.departure < 1 else "altogether"
             found.append(f"Accuracy: the step departs from the design {size}. {self._remedy}")
-        if self.build.chosen.dead_band > _NOTICEABLE:
+        if self.build.chosen.dead_band >= 1:
+            found.append(f"Dead band: rounding can hide the whole step. {self._remedy}")
+        elif self.build.chosen.dead_band > _NOTICEABLE:
             found.append(
                 f"Dead band: rounding can hide an error of up to {percent(self.build.chosen.dead_band)} of the step."
             )

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QButtonGroup, QFrame, QPushButton
 
@@ -46,7 +46,6 @@ class BlockDiagram(QFrame):
         self._session, self._appearance = session, appearance
         self.setObjectName("card")
         self._take_height()
-        appearance.changed.connect(self._take_height)
         self.buttons = {key: QPushButton(self) for key in BLOCKS}
         group = QButtonGroup(self)
         for key, button in self.buttons.items():
@@ -108,8 +107,12 @@ class BlockDiagram(QFrame):
             painter.setBrush(QColor(theme.surface))
             wires.add_at(summing)
 
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange:
+            self._take_height()
+
     def _take_height(self) -> None:
-        self.ensurePolished()
         self._block_height = 2 * self.fontMetrics().height() + 6
         self.setFixedHeight(3 * self._block_height + 4 * MEDIUM + 4)
 

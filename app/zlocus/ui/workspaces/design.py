@@ -110,8 +110,8 @@ class DesignWorkspace(Workspace):
                 overlays.name_outputs(canvas, own, getattr(canvas.theme, role), self._session.analysis.step.output)
 
     def hold_views(self) -> None:
-        """Until they are fitted again."""
-        for plot in self._plots:
+        """Until they are fitted again. The z-plane goes on following, since another sample time moves every root."""
+        for plot in (*self.bode.plots, *self.step.plots):
             plot.follows_data = False
 
     def open_at(self, opening: Opening) -> None:
