@@ -66,7 +66,8 @@ class Studio:
     def settle(self):
         self._wait_until(lambda: self.session.is_settled)
         QApplication.processEvents()
-        return self.session.analysis
+        # What was waiting for the analysis may have started work of its own.
+        return self.session.analysis if self.session.is_settled else self.settle()
 
     def open(self, project):
         self.session.open(project, None)

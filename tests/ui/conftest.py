@@ -2,7 +2,8 @@ import threading
 
 import pytest
 from PySide6.QtCore import QEvent, QSettings, Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLayout, QWidgetItem
+from shiboken6 import Shiboken
 
 import zlocus
 from support.studio import Studio
@@ -18,6 +19,13 @@ def application(qapp):
     prepare(qapp)
 
 
+def dangling_items(window):
+    """How many wrappers have outlived their layout item. See `contents_of`."""
+    layouts = window.findChildren(QLayout)
+    items = [wrapper for wrapper in Shiboken.getAllValidWrappers() if type(wrapper) is QWidgetItem]
+    return sum(all(layout.indexOf(item) < 0 for layout in layouts) for item in items)
+
+
 @pytest.fixture
 def studio(application, qtbot, tmp_path):
     """The window at 1366×768, on the antenna example."""
@@ -31,8 +39,10 @@ def studio(application, qtbot, tmp_path):
     studio = Studio(window, lambda condition: qtbot.waitUntil(condition, timeout=60_000))
     studio.settle()
     yield studio
+    dangling = dangling_items(window)
     session.close()
     window.hide()
     window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     assert threading.active_count() == threads
+    assert not dangling

@@ -3,13 +3,13 @@
 from typing import cast
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLayoutItem, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from zlocus.errors import InputError, UnknownNameError
 from zlocus.session.edits import with_missing_parameters
 from zlocus.session.session import Session
 from zlocus.ui.panels.key_form import KeyForm
-from zlocus.ui.widgets.controls import column, describe, label, row
+from zlocus.ui.widgets.controls import column, contents_of, describe, label, row
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.formula_view import FormulaView
 from zlocus.ui.widgets.side_panel import Group
@@ -80,7 +80,7 @@ class Section(Group):
         if marked:
             self._move_message_below(marked[0])
         elif mistake and self.mistake_box.parentWidget() is not self:
-            self._place_message(cast(QWidget, cast(QLayoutItem, self.body.itemAt(1)).widget()))
+            self._place_message(cast(QWidget, contents_of(self.body)[1]))
         self.message.setText(str(mistake or ""))
         self._define.setVisible(isinstance(mistake, UnknownNameError) and not is_refusal)
         self.mistake_box.setVisible(mistake is not None)

@@ -11,6 +11,7 @@ from zlocus.session.session import Session
 from zlocus.ui.pacing import Paced
 from zlocus.ui.panels.section import Section
 from zlocus.ui.theme import LARGE
+from zlocus.ui.widgets.controls import contents_of
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.side_panel import SidePanel
 
@@ -67,9 +68,8 @@ class Sidebar(SidePanel):
 
 
 def _controls_in(layout: QLayout) -> Iterator[QWidget]:
-    for item in filter(None, map(layout.itemAt, range(layout.count()))):
-        widget = item.widget()
-        if widget and widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
-            yield widget
-        elif inner := widget.layout() if widget else item.layout():
+    for part in contents_of(layout):
+        if isinstance(part, QWidget) and part.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            yield part
+        elif inner := part.layout():
             yield from _controls_in(inner)

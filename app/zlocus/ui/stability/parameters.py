@@ -99,7 +99,7 @@ class ParameterGroup(Group):
         self.stated = {name: span for name, span in self.stated.items() if name in self._lines}
         for name, span in list(self.stated.items()):
             self.state(name, span)
-        self.body.replaceWidget(old, self._holder)
+        self.body.insertWidget(self.body.indexOf(old), self._holder)
         old.hide()
         old.deleteLater()
         self._holder.setVisible(bool(self._lines))

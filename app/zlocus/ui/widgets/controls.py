@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QLabel,
+    QLayout,
     QMenu,
     QPushButton,
     QTabBar,
@@ -81,6 +82,18 @@ def column(owner: QWidget, spacing: int = SMALL, margins: tuple[int, int, int, i
     layout.setContentsMargins(*margins)
     layout.setSpacing(spacing)
     return layout
+
+
+def contents_of(layout: QLayout) -> list[QWidget | QLayout]:
+    """In their order.
+
+    PySide keeps the wrapper that `itemAt` returns after Qt has freed the item, and then hands it out, or crashes, in
+    place of the next object at that address.
+    """
+    owner, direct = layout.parentWidget(), Qt.FindChildOption.FindDirectChildrenOnly
+    widgets = owner.findChildren(QWidget, options=direct) if owner else []
+    parts: list[QWidget | QLayout] = [*widgets, *layout.findChildren(QLayout, options=direct)]
+    return sorted((part for part in parts if layout.indexOf(part) >= 0), key=lambda part: layout.indexOf(part))
 
 
 def tab_bar(name: str, titles: Iterable[str] = ()) -> QTabBar:
