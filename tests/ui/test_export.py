@@ -1,9 +1,10 @@
 """The export dialog, and what it leaves in the other views."""
 
 import numpy as np
+from PySide6.QtWidgets import QApplication
 
 from support.exporting import KINDS, SIXTH_ORDER
-from support.studio import click_tab
+from support.studio import click_tab, type_into
 
 STRUCTURES = "Expected error and cost of each structure"
 
@@ -20,6 +21,27 @@ def test_the_dialog_shows_direct_form_failing_where_the_default_holds(studio):
     assert studio.widget("Result of the bit-true run").text().count("Instability:")
     assert studio.widget("Margins as designed and as rounded").rows[0][2].text == "Not stable"
     assert "does not survive float32" in studio.widget("Preview").toPlainText()
+
+
+def test_a_click_ahead_of_the_build_gets_the_new_code_and_the_name_is_kept(studio):
+    studio.keys("Ctrl+E")
+    studio.choose("Number format", "Q15")
+    type_into(studio.widget("Name"), "dish")
+    type_into(studio.widget("Full scale u"), "32")
+    studio.click("Copy")
+    assert "u = 32" in QApplication.clipboard().text()
+    assert "dish_step" in QApplication.clipboard().text()
+
+    QApplication.clipboard().setText("untouched")
+    type_into(studio.widget("Full scale u"), "lots")
+    studio.click("Copy")
+    assert QApplication.clipboard().text() == "untouched"
+    studio.click("Close")
+    assert studio.project.export.name == "dish"
+    studio.open(studio.project)
+    studio.keys("Ctrl+E")
+    assert "dish_step" in studio.widget("Preview").toPlainText()
+    studio.click("Close")
 
 
 def test_the_options_reach_the_code_the_project_and_the_other_views(studio):

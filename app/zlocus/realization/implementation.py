@@ -8,7 +8,7 @@ from zlocus.design.keys import key_mistake
 
 @dataclass(frozen=True)
 class Implementation:
-    """Its fields are the keys of the project file's `export` table. A range that is not given is worked out."""
+    """Its fields are the keys of the project file's `export` table. A range or name not given is worked out."""
 
     number: Literal["float64", "float32", "q31", "q15"] = "float64"
     structure: Literal["auto", "natural", "direct", "transposed", "sections", "parallel", "delta"] = "auto"
@@ -18,6 +18,7 @@ class Implementation:
     u_range: float | None = None
     step: float | None = None
     overlay: bool = False
+    name: str = ""
 
     def check(self) -> None:
         for key in ("r_range", "y_range", "u_range", "step"):

@@ -36,7 +36,7 @@ def _arguments(parser: ArgumentParser) -> None:
             f"--{signal}-range", type=float, metavar="SIZE", help=f"the full scale of {signal} in fixed point"
         )
     parser.add_argument("--step", type=float, metavar="SIZE", help="the step of r that the code is tried and scaled on")
-    parser.add_argument("--name", help="the name of the files and functions (default: from the project)")
+    parser.add_argument("--name", help="the name of the files and functions (default: from the project's name)")
     parser.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="the folder (default: this one)")
     parser.add_argument("--force", action="store_true", help="replace files that exist")
 
@@ -44,9 +44,9 @@ def _arguments(parser: ArgumentParser) -> None:
 def export(options: Namespace) -> None:
     project, target = read_project(options.file), TARGETS[options.to]
     title = project.name or options.file.stem
-    naming = Naming(options.name or name_from_title(title), title)
     given = {field.name: getattr(options, field.name, None) for field in fields(Implementation)}
     wanted = replace(project.export, **{key: value for key, value in given.items() if value is not None})
+    naming = Naming(wanted.name or name_from_title(title), title)
     built = build(analyze_without_locus(replace(project, export=wanted)))
     files = target.files(built, naming)
     if target.warnings:

@@ -35,11 +35,12 @@ class ExportDialog(QDialog):
         board.arrange(side, one_above_another((self.evidence, 1), (self.files, 1)))
         column(self, 0).addWidget(board)
         self._follower = Follower(session, self, build, self._show, is_slow=True)
-        session.edited.connect(lambda: self.files.show_build(None))
+        session.edited.connect(self.files.await_build)
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self._session.refusal:
             self._session.undo()
+        self.files.keep_name()
         self._show(None)
         self._follower.forget()
 
@@ -51,4 +52,5 @@ class ExportDialog(QDialog):
         if built:
             self._arithmetic.show_build(built)
         self.evidence.show_build(built)
-        self.files.show_build(built)
+        if is_current or not isinstance(result, Build):
+            self.files.show_build(built)

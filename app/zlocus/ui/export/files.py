@@ -1,5 +1,8 @@
 """The files of one target, to read, copy or save."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QPlainTextEdit, QWidget
@@ -24,7 +27,10 @@ class Files(QWidget):
 
     def __init__(self, session: Session, last: QWidget) -> None:
         super().__init__()
+        self._session = session
         self._built: Build | None = None
+        self._is_current = False
+        self._clicked: Callable[[], None] | None = None
         self._files: dict[str, str] = {}
         self._title, self._folder = "", Path()
         self._targets = tab_bar("Export target", (target.title for target in TARGETS.values()))
@@ -37,8 +43,10 @@ class Files(QWidget):
         self._preview.setFont(code_font())
         self._status = label(role="muted", wraps=True)
         self._status.setAccessibleName("Export status")
-        self._copy = push_button("&Copy", "Copy the preview to the clipboard", self._copy_preview)
-        self._save = push_button("&Save…", "Write the files", self._save_files, "primary")
+        self._copy = push_button(
+            "&Copy", "Copy the preview to the clipboard", partial(self._once_current, self._copy_preview)
+        )
+        self._save = push_button("&Save…", "Write the files", partial(self._once_current, self._save_files), "primary")
         buttons = row(label("Name", "muted"), self._name, self._status, last, self._copy, self._save)
         buttons.setStretch(2, 1)
         layout = column(self, MEDIUM)
@@ -54,13 +62,24 @@ class Files(QWidget):
         self._name.textEdited.connect(self._generate)
 
     def begin(self, title: str, folder: Path) -> None:
-        if title != self._title:
-            self._name.setText(name_from_title(title))
+        self._name.setText(self._session.project.export.name or name_from_title(title))
         self._title, self._folder = title, folder
+
+    def keep_name(self) -> None:
+        """In the project, since the firmware that calls the code needs the same names from the next export."""
+        project, name = self._session.project, self._name.text()
+        if name != (project.export.name or name_from_title(self._title)) and not self._name.property("invalid"):
+            self._session.edit(replace(project, export=replace(project.export, name=name)), "name the code")
+
+    def await_build(self) -> None:
+        self._built = None
+        self._generate()
 
     def show_build(self, built: Build | None) -> None:
         self._built = built
         self._generate()
+        if not built:
+            self._set_usable(False)
 
     @property
     def _target(self) -> Target:
@@ -68,20 +87,23 @@ class Files(QWidget):
 
     def _generate(self) -> None:
         self._job.cancel()
-        self._set_usable(False)
+        self._is_current = False
         restyle(self._name, "invalid", False)
         try:
             naming, built, target = Naming(self._name.text(), self._title), self._built, self._target
         except InputError as mistake:
             restyle(self._name, "invalid", True)
+            self._set_usable(False)
             self._report(str(mistake), "mistake")
             return
         if built:
+            self._set_usable(True)
             self._job.start(lambda _: (target.files(built, naming), target.warnings(built) if target.warnings else []))
 
     def _show(self, written: _Written | InputError) -> None:
         if isinstance(written, InputError):
             self._preview.clear()
+            self._set_usable(False)
             self._report(str(written), "mistake")
             return
         self._files, warnings = written
@@ -92,12 +114,22 @@ class Files(QWidget):
         self._part.show_titles({name: name for name in self._files})
         self._part.show_key(shown)
         self._part.setVisible(len(self._files) > 1)
-        self._set_usable(True)
         self._show_part()
         own = "The library has its own arithmetic, so the plots above do not show it." * bool(self._target.warnings)
         self._report(" ".join(warnings) or own, "caution" if warnings else "muted")
+        self._is_current, clicked, self._clicked = True, self._clicked, None
+        if clicked and not self._session.refusal:
+            clicked()
+
+    def _once_current(self, act: Callable[[], None]) -> None:
+        """A click that comes before the files have caught up with the options waits for them."""
+        if self._is_current:
+            act()
+        else:
+            self._clicked = act
 
     def _set_usable(self, is_usable: bool) -> None:
+        self._clicked = self._clicked if is_usable else None
         for widget in (self._copy, self._save):
             widget.setEnabled(is_usable)
 

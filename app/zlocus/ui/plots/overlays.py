@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from zlocus.arrays import Complexes
 from zlocus.lti.factored import log_z
 from zlocus.project.overlay import Overlay
-from zlocus.simulation.step import Signal
 from zlocus.ui.plots.canvas import Canvas, Colour, Glyph
 from zlocus.ui.plots.legend import LINE
 from zlocus.ui.plots.picture import Picture, Series, points_of, stairs
@@ -21,6 +21,14 @@ _PLACES_FOR_NAMES = 60
 _LIVE_ROLES = ("loop", "closed_loop", "controller")
 
 
+def magnitude_curve(overlay: Overlay) -> Complexes:
+    return points_of(np.log10(overlay.bode.frequency), overlay.bode.magnitude)
+
+
+def output_curve(overlay: Overlay) -> Complexes:
+    return points_of(overlay.output.time, overlay.output.value)
+
+
 def paint_poles(canvas: Canvas, overlay: Overlay, colour: str, sample_time: float) -> None:
     """Poles from another sample time are drawn where the same modes would lie at this one."""
     poles = overlay.poles
@@ -31,7 +39,7 @@ def paint_poles(canvas: Canvas, overlay: Overlay, colour: str, sample_time: floa
 
 
 def paint_magnitude(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
-    canvas.signal(points_of(np.log10(overlay.bode.frequency), overlay.bode.magnitude), *_pen(overlay, colour))
+    canvas.signal(magnitude_curve(overlay), *_pen(overlay, colour))
 
 
 def paint_phase(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
@@ -39,17 +47,23 @@ def paint_phase(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None
 
 
 def paint_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
-    canvas.signal(points_of(overlay.output.time, overlay.output.value), *_pen(overlay, colour))
+    canvas.signal(output_curve(overlay), *_pen(overlay, colour))
 
 
-def name_outputs(canvas: Canvas, overlays: Sequence[Overlay], colour: str, live: Signal) -> None:
-    """Each name goes where its response is furthest from all the others, after the live loop is drawn."""
-    time = np.linspace(0, canvas.frame.high.real, _PLACES_FOR_NAMES)
-    curves = np.array([np.interp(time, own.time, own.value) for own in (*(each.output for each in overlays), live)])
+def name_curves(
+    canvas: Canvas, overlays: Sequence[Overlay], colour: str, live: Overlay, curve_of: Callable[[Overlay], Complexes]
+) -> None:
+    """Each name goes where its curve is furthest from all the others, after the live loop is drawn."""
+    drawn = [curve_of(each) for each in (*overlays, live)]
+    if not all(map(len, drawn)):
+        return
+    xs = np.linspace(canvas.frame.low.real, canvas.frame.high.real, _PLACES_FOR_NAMES)
+    curves = np.array([np.interp(xs, own.real, own.imag, np.nan, own[-1].imag) for own in drawn])
     for index, overlay in enumerate(overlays):
-        apart = abs(np.delete(curves, index, axis=0) - curves[index]).min(axis=0)
+        apart = np.nan_to_num(abs(np.delete(curves, index, axis=0) - curves[index]).min(axis=0))
+        apart[xs > drawn[index][-1].real] = 0
         if overlay.is_halo or apart.max() > abs(canvas.frame.pixel.imag):
-            places = points_of(time, curves[index])[np.argsort(-apart)]
+            places = points_of(xs, curves[index])[np.argsort(-apart)]
             canvas.label(overlay.name[:24], places[: _PLACES_FOR_NAMES // 3].tolist(), colour)
 
 

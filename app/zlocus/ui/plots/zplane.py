@@ -109,7 +109,9 @@ class ZPlane(Plot):
         # Dragging the controller, in whichever plot, leaves this view where it is.
         if self.session.is_in_gesture and self._fitted_for[:-1] == _view_key(self.session.project)[:-1]:
             self.hold_view()
-        self.redraw_soon.request()
+        # A painting ahead of the analysis holds it up, so only a handle under the pointer gets one.
+        if self.is_dragging or not self.session.is_in_gesture:
+            self.redraw_soon.request()
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, poles, plant = canvas.theme, analysis.loop.poles, analysis.plant.factored

@@ -1,7 +1,9 @@
 """The Design workspace: the sidebar, three linked views and the results."""
 
+from collections.abc import Callable
 from functools import partial
 
+from zlocus.arrays import Complexes
 from zlocus.design.w_plane import WPlane
 from zlocus.errors import InputError
 from zlocus.progress import Progress
@@ -67,7 +69,8 @@ class DesignWorkspace(Workspace):
         for plot, (edges, painter) in zip(self._plots, _LAYERS, strict=True):
             BoundDragger(session, plot, edges)
             plot.underlays.append(partial(self._paint_overlays, painter))
-        self.step.plots[0].overlays.append(self._name_overlays)
+        self.bode.plots[0].overlays.append(partial(self._name_overlays, overlays.magnitude_curve))
+        self.step.plots[0].overlays.append(partial(self._name_overlays, overlays.output_curve))
         Follower(
             session,
             self,
@@ -104,10 +107,11 @@ class DesignWorkspace(Workspace):
             for overlay in own:
                 paint(canvas, overlay, getattr(canvas.theme, role), self._session.project.sample_time)
 
-    def _name_overlays(self, canvas: Canvas) -> None:
+    def _name_overlays(self, curve_of: Callable[[Overlay], Complexes], canvas: Canvas) -> None:
         for role, own in self._overlays.items():
             if own and self._session.analysis and self.step.playback.sample is None:
-                overlays.name_outputs(canvas, own, getattr(canvas.theme, role), self._session.analysis.step.output)
+                live = overlay_of(self._session.analysis)
+                overlays.name_curves(canvas, own, getattr(canvas.theme, role), live, curve_of)
 
     def hold_views(self) -> None:
         """Until they are fitted again. The z-plane goes on following, since another sample time moves every root."""
