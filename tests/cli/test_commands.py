@@ -3,6 +3,7 @@ import math
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -64,6 +65,14 @@ def test_export_does_not_overwrite_unasked(tmp_path):
     arguments = ["export", ANTENNA, "--to", "c", "--name", "law", "--out", str(tmp_path / "out")]
     assert [main(arguments), main(arguments), main([*arguments, "--force"])] == [0, 2, 0]
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["law.c", "law.h", "law_test.c"]
+
+
+def test_export_takes_the_name_from_the_project(tmp_path):
+    (named := tmp_path / "named.zlocus").write_text(
+        Path(ANTENNA).read_text("utf-8") + '[export]\nname = "dish"', "utf-8"
+    )
+    assert main(["export", str(named), "--to", "python", "--out", str(tmp_path)]) == 0
+    assert (tmp_path / "dish.py").exists()
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,8 @@ class Shape:
     def matched_to(self, other: Model, angle: float) -> "Shape":
         """With the gain, to a few digits, that gives the other's magnitude at ω·h = `angle`."""
         point = np.expm1([1j * angle])
-        log_ratio = (other.factored.log_at(point) - self.model().factored.log_at(point)).real[0]
+        wanted, own = (float(model.factored.log_at(point).real[0]) for model in (other, self.model()))
+        log_ratio = wanted - own
         if not abs(log_ratio) < _LARGEST_LOG_RATIO:
             return self
         return replace(self, gain=exact(significant(float(self.gain) * math.exp(log_ratio), GAIN_DIGITS)))
