@@ -1,7 +1,7 @@
 """From text to an exact polynomial in s or z, with one of its parameters left as a symbol if wanted."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
@@ -42,7 +42,7 @@ def names_in(text: str, known: Collection[str] = ()) -> tuple[str, tuple[str, ..
     """The variable, and the parameters in the order they appear. `Kz` is K·z, but `Ts` beside a z is one name."""
     found = set(known)
     while True:
-        words = list(dict.fromkeys(_words(_tree(text, found))))
+        words = list(dict.fromkeys(syntax.words(_tree(text, found))))
         variables = {word.lower() for word in words if word in syntax.VARIABLES}
         names = [word for word in words if word not in (*syntax.VARIABLES, *syntax.CONSTANTS)]
         if len(variables) > 1:
@@ -83,19 +83,6 @@ def read_family(text: str, values: Mapping[str, fmpq], symbol: str) -> Family:
 
 def _tree(text: str, parameters: Collection[str]) -> syntax.Node:
     return syntax.parse(re.sub(r"=\s*0\s*$", "", text), parameters)
-
-
-def _words(node: syntax.Node) -> Iterator[str]:
-    match node:
-        case syntax.Name(word):
-            yield word
-        case syntax.Call(_, argument):
-            yield from _words(argument)
-        case syntax.Power(base, exponent):
-            yield from (*_words(base), *_words(exponent))
-        case syntax.Sum(parts) | syntax.Product(parts):
-            for _, part in parts:
-                yield from _words(part)
 
 
 def _collected(polynomial: fmpq_mpoly, place: int) -> tuple[fmpq_poly, ...]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from zlocus.errors import InputError
@@ -223,3 +223,17 @@ class _Parser:
         if token.text == ",":
             return InputError("A comma cannot stand in an expression. Write decimals with a point.")
         return InputError(f"The character {token.text!r} is not expected here.")
+
+
+def words(node: Node) -> Iterator[str]:
+    """Every name in the tree, other than those of functions."""
+    match node:
+        case Name(word):
+            yield word
+        case Call(_, argument):
+            yield from words(argument)
+        case Power(base, exponent):
+            yield from (*words(base), *words(exponent))
+        case Sum(parts) | Product(parts):
+            for _, part in parts:
+                yield from words(part)

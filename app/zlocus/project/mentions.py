@@ -1,6 +1,5 @@
 """Which parameters belong to the plant, and which to the controller."""
 
-from collections.abc import Iterator
 from dataclasses import astuple
 from functools import lru_cache
 
@@ -27,7 +26,7 @@ def _names_in_text(text: str, numbers: Numbers, sample_time: float) -> frozenset
     try:
         if not is_plain(text):
             return read_pasted(text, with_sample_time(parameters, text, sample_time)).used
-        return frozenset(_names(syntax.parse(text, parameters))) & {*parameters, "Ts"}
+        return frozenset(syntax.words(syntax.parse(text, parameters))) & {*parameters, "Ts"}
     except InputError:
         return frozenset()
 
@@ -44,16 +43,3 @@ def used_elsewhere(project: Project) -> set[str]:
     blocks = tuple(getattr(project, block) for block in BLOCKS)
     controller = astuple(project.controller)
     return names_in((blocks, controller), project)
-
-
-def _names(node: syntax.Node) -> Iterator[str]:
-    match node:
-        case syntax.Name(text):
-            yield text
-        case syntax.Call(_, argument):
-            yield from _names(argument)
-        case syntax.Power(base, exponent):
-            yield from (*_names(base), *_names(exponent))
-        case syntax.Sum(parts) | syntax.Product(parts):
-            for _, part in parts:
-                yield from _names(part)

@@ -20,7 +20,6 @@ class WorstCard(Card):
         self.table = Table(appearance, "Worst figures among the plants tried")
         self.table.setToolTip("Click a row, or press Enter on it, to load that plant")
         self.table.setSelectionMode(Table.SelectionMode.NoSelection)
-        self.table.horizontalHeader().setStretchLastSection(True)
         for signal in (self.table.clicked, self.table.activated):
             signal.connect(lambda index: load(self._members[index.row()]))
         self.header.addStretch()
