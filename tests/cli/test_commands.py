@@ -67,6 +67,19 @@ def test_export_does_not_overwrite_unasked(tmp_path):
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["law.c", "law.h", "law_test.c"]
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["invert", "1/(1 − 0.5z−1)"],
+        ["stability", "1-1.2z-1+0.35z-2"],
+        ["d2c", "0.2z/(1 - 0.8 z-1+z)", "--ts", "1", "--method", "tustin"],
+    ],
+)
+def test_a_lost_superscript_is_pointed_out(arguments, capsys):
+    assert main(arguments) == 0
+    assert "write z^-1" in "".join(capsys.readouterr())
+
+
 def test_export_takes_the_name_from_the_project(tmp_path):
     (named := tmp_path / "named.zlocus").write_text(
         Path(ANTENNA).read_text("utf-8") + '[export]\nname = "dish"', "utf-8"

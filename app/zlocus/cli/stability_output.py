@@ -1,5 +1,6 @@
 """The work of the `stability` command. docs/stability.md lists its JSON keys."""
 
+import sys
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from zlocus.cli.command import show
 from zlocus.errors import InputError, suggestion
 from zlocus.lti.exact import ONE, log2
 from zlocus.lti.expression import check_parameter_name, read_constant
+from zlocus.lti.pasted.reading import doubts_about
 from zlocus.lti.polynomial import names_in
 from zlocus.progress import UNWATCHED
 from zlocus.project.characteristic import GAIN, SAMPLE_TIME, ProjectLoop
@@ -34,6 +36,8 @@ def report(options: Namespace) -> None:
         wrong, right = ("--sigma", "--radius") if in_z else ("--radius", "--sigma")
         raise InputError(f"{wrong} does not apply to a polynomial in {subject.variable}. Use {right}.")
     boundary = Boundary.usual(subject.variable) if level is None else Boundary.read(subject.variable, level)
+    for doubt in () if is_project else doubts_about(options.text):
+        print(f"Warning: {doubt}", file=sys.stderr)
     if over is None:
         _report_tests(options, subject, boundary)
     else:

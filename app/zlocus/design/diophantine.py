@@ -14,7 +14,7 @@ from zlocus.lti.formula import GLUE, Formula, model_formula, roots_summary
 from zlocus.lti.model import Model
 from zlocus.lti.polynomials import in_powers_of_delay, roots_in_z
 from zlocus.lti.quantities import MINUS, rounded_point
-from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, polynomial_of, product_at, split_common
+from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, polynomial_of, product_at
 from zlocus.lti.working import Equation, Working, model_equation
 
 Choice = Callable[[Root], bool]
@@ -60,7 +60,8 @@ class Placement:
     """The lowest-degree solution of A⁻·R′ + z⁻ᵏ·B⁻·S′ = D, where A⁻ and B⁻ are the parts that are not cancelled."""
 
     def __init__(self, plant: Model, poles: Roots, integral: bool, cancels_pole: Choice, cancels_zero: Choice) -> None:
-        *_, hidden = split_common(plant.zeros, plant.poles)
+        # With π in the plant, sampling may hide a mode only to within rounding.
+        hidden = tuple(map(Root.at_offset, plant.factored.cancellation[1].tolist()))
         self._plant = plant = plant.reduced()
         zeros = tuple(zero for zero in plant.zeros if zero != ORIGIN)
         self._cancelled_poles, kept_poles = _parted(plant.poles, cancels_pole)

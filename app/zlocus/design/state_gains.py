@@ -37,6 +37,9 @@ def placing_gains(growth: System, drive: System, poles: Roots) -> System | None:
         for coefficient in reversed(polynomial_of(Root(pole.re - 1, pole.im) for pole in poles).coeffs()):
             gains = gains * matrix + last * arb(coefficient)
         found = midpoints(gains)[0]
+    if max(map(abs, found)) * max(map(abs, drive)) > 2 ** (BITS - 20) and poles:
+        # Such a gain only makes up for the rounding of a constant such as π, without which u cannot reach the mode.
+        return None
     # A pole that is left where it was is rounded, which leaves a trace of a gain that should be zero.
     found[abs(found) * 2 ** (BITS + 64) < abs(found).max()] = ZERO
     return found

@@ -125,6 +125,8 @@ def _described(record: Record, model: ProcessModel, problem: Problem, shape: Rea
     if level != record.u[0]:
         how = "as the fit found" if before is None else "which you can change"
         notes.append(f"The input was already on at the first row. It steps there from {rounded(level)}, {how}.")
+    if any(each.error > abs(each.value) for each in found[:2]):
+        notes.append("The log does not pin this model down. Check that the input and output columns are not swapped.")
     if max(described.time_constants, default=0.0) > span:
         notes.append("A time constant is longer than the test, so it is poorly known. An integrating model may suit.")
     facts = {

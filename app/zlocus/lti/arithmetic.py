@@ -4,14 +4,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpq_poly
 
 from zlocus.errors import InputError, UnknownNameError
 from zlocus.limits import MAX_ORDER, ROOT_RANGE
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, is_within, midpoint, precision
 from zlocus.lti.model import Model
 from zlocus.lti.ratio import Ratio
-from zlocus.lti.roots import ORIGIN, irreducible_roots
+from zlocus.lti.roots import ORIGIN, Root, Roots, irreducible_roots
 
 Parameters = Mapping[str, float]
 
@@ -25,7 +25,7 @@ def model_of_ratio(ratio: Ratio, variable: str) -> Model:
     if ratio.dead_time < 0:
         raise InputError("The dead time is negative, which would need the future. Write exp(-Ls) with L ≥ 0.")
     zeros, poles = (
-        tuple(root for factor in side for root in irreducible_roots(factor)) for side in (ratio.above, ratio.below)
+        tuple(root for factor in side for root in _typed_roots(factor)) for side in (ratio.above, ratio.below)
     )
     zeros = (ORIGIN,) * ratio.shift + zeros
     if variable == "z":
@@ -33,6 +33,13 @@ def model_of_ratio(ratio: Ratio, variable: str) -> Model:
     else:
         model = Model(ratio.gain, zeros, (ORIGIN,) * -ratio.shift + poles, variable, ratio.dead_time)
     return checked(model)
+
+
+def _typed_roots(factor: fmpq_poly) -> Roots:
+    """In z² − 2exp(−1)z + exp(−2), rounding would split the double root."""
+    if factor.degree() == 2 and abs(factor[1] ** 2 / 4 - factor[0]) * 2 ** (BITS - 12) < abs(factor[0]):
+        return (Root(-factor[1] / 2),) * 2
+    return irreducible_roots(factor)
 
 
 def checked(model: Model) -> Model:
@@ -92,9 +99,13 @@ def _function_value(function: str, argument: fmpq) -> fmpq:
     if function == "exp" and abs(argument) > _MAX_EXPONENT:
         raise InputError(f"The argument of exp is past the limit of ±{_MAX_EXPONENT}.")
     with precision(BITS):
-        ball = getattr(arb(argument), function)()
+        ball = getattr(arb(argument), "log" if function == "ln" else function)()
         if not ball.is_finite():
             raise InputError(f"{function} has no real value for that argument.")
         # π is rounded, so sin(pi) leaves a trace that should be zero.
         is_trace = function in ("sin", "cos", "tan") and abs(ball) < abs(arb(argument)) * 2.0 ** (10 - BITS)
-        return ZERO if is_trace else midpoint(ball)
+        if is_trace:
+            return ZERO
+        # Likewise, cos(pi) is −1.
+        half = fmpq((2 * midpoint(ball) + fmpq(1, 2)).floor(), 2)
+        return half if 0 < abs(half) <= 1 and abs(ball - arb(half)) < 2.0 ** (10 - BITS) else midpoint(ball)

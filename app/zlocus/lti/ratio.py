@@ -69,7 +69,10 @@ def add(terms: list[Ratio]) -> Ratio:
     if len(terms) < 2:
         return terms[0] if terms else Ratio(ZERO)
     if any(term.dead_time != terms[0].dead_time for term in terms):
-        raise InputError("Terms with different dead times cannot be added: exp(-Ls) must multiply the whole model.")
+        raise InputError(
+            "Terms with different dead times cannot be added: exp(-Ls) must multiply the whole model. "
+            "For a hold, (1-exp(-hs))/s, leave that factor out and take the zero-order-hold equivalent."
+        )
     below: Factors = ()
     for term in terms:
         below += _without(term.below, below)

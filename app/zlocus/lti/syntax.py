@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from zlocus.errors import InputError
 from zlocus.limits import MAX_NESTING, MAX_TEXT_LENGTH
 
-FUNCTIONS = ("exp", "sqrt", "log", "sin", "cos", "tan")
+FUNCTIONS = ("exp", "sqrt", "log", "ln", "sin", "cos", "tan")
 VARIABLES = ("s", "z", "S", "Z")
 CONSTANTS = ("pi", "π", "e")
 

@@ -19,6 +19,7 @@ from zlocus.simulation.step import StepResponse
 _NEARLY_CANCELLED = 0.01
 _RINGING_RADIUS = 0.5
 _LARGE_ERROR = 0.1
+_FRAGILE_SENSITIVITY = 20
 _RATES_PER_BANDWIDTH = 6
 _RATES_PER_BANDWIDTH_TO_EMULATE = 20
 
@@ -31,6 +32,7 @@ def advise(
         *law.design.cautions,
         *_cancellations(process.sampled, UNITY if law.reads_states else law.feedback),
         *_instability(loop),
+        *fragility(law, loop),
         *_unstable_controller(law),
         *_ringing(law, loop, step),
         *_slow_sampling(law, loop),
@@ -74,6 +76,17 @@ def _instability(loop: LoopAnalysis) -> Iterator[str]:
         low, high = min(loop.stable_gains, key=lambda ends: max(ends[0] - 1, 1 - ends[1]))
         remedy = f"It is stable with the gain multiplied by between {rounded(low, 3)} and {rounded(high, 3)}."
     yield f"The loop is unstable: {poles} {'outside' if outside else 'on'} the unit circle. {remedy}"
+
+
+def fragility(law: ControlLaw, loop: LoopAnalysis) -> Iterator[str]:
+    """Where the plots promise what no real loop, and perhaps no arithmetic in floats, will keep."""
+    remedy = " Try integral action, cancel fewer poles, or list more poles: those not listed go to z = 0."
+    remedy *= law.design.is_rst
+    if loop.stable and loop.peak_sensitivity > _FRAGILE_SENSITIVITY:
+        yield (
+            f"The loop is barely stable: its peak sensitivity is {rounded(loop.peak_sensitivity, 3)}. The least error "
+            f"in the plant, or rounding in the code, changes its response.{remedy}"
+        )
 
 
 def _unstable_controller(law: ControlLaw) -> Iterator[str]:
@@ -145,7 +158,8 @@ def _cautions(law: ControlLaw, loop: LoopAnalysis, step: StepResponse, figures: 
             "that would make it unstable. The Nyquist view shows why."
         )
     if loop.gain.gain and abs(loop.steady_state_error or 0.0) > _LARGE_ERROR:
-        yield f"y settles at {rounded(loop.final or 0.0, 3)}, not at 1. Integral action would remove that error."
+        cure = "Integral action would remove that error." if loop.final else "A zero at z = 1 blocks a constant."
+        yield f"y settles at {rounded(loop.final or 0.0, 3)}, not at 1. {cure}"
     if len(loop.gain.zeros) == loop.gain.order and loop.gain.gain:
         yield (
             "Plant and controller both pass their input straight through, so y(k) depends on u(k). "

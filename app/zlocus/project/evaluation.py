@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from zlocus.analysis.bode import Bode, continuous_bode
+from zlocus.analysis.closed_loop import sensitivity_model
 from zlocus.analysis.locus import Locus, trace_locus
 from zlocus.analysis.loop import LoopAnalysis, analyze_loop
 from zlocus.analysis.margins import Margins
@@ -24,12 +25,16 @@ from zlocus.project.advice import advise
 from zlocus.project.document import Numbers, Project
 from zlocus.project.plant import process_of
 from zlocus.project.requirements import Verdict, judge, settling_band
+from zlocus.realization.delta_forms import delta_form
 from zlocus.realization.structures import accurate_program
 from zlocus.sampling.methods import discretize
 from zlocus.simulation.figures import StepFigures, step_figures, telling_duration
 from zlocus.simulation.held_plant import hold_plant
 from zlocus.simulation.step import Signal, StepResponse, step_response
 from zlocus.simulation.unsampled import continuous_step
+
+_ROUNDED_STEP = 1e-4
+_EXACT_STEP_UP_TO_ORDER = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +125,7 @@ def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
     process, sample_time = process_of(project), project.sample_time
     with blaming("controller"):
         loop = loop_of(process, law)
-        step = step_response(hold_plant(process, law.reads_states), accurate_program(law), modes_of(loop, law))
+        step = _reference_step(process, law, loop)
         duration = telling_duration(step, loop.final, sample_time)
         continuous = _continuous_design(process, law, loop.bode, duration)
     figures = step_figures(step, loop.final, settling_band(project), sample_time)
@@ -136,6 +141,25 @@ def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
         requirements=judge(project, loop, figures),
         warnings=advise(process, law, loop, step, figures),
     )
+
+
+def _reference_step(process: Process, law: ControlLaw, loop: LoopAnalysis) -> StepResponse:
+    """A loop of enormous gain magnifies rounding, which the known final value shows up.
+
+    The plant is then driven open-loop, by the u that the closed loop gives in exact arithmetic.
+    """
+    plant, modes, final = hold_plant(process, law.reads_states), modes_of(loop, law), loop.final
+    closed = step_response(plant, accurate_program(law), modes)
+    if not final or law.reads_states or loop.gain.order > _EXACT_STEP_UP_TO_ORDER:
+        return closed
+
+    def miss(step: StepResponse) -> float:
+        return float(np.nan_to_num(abs(step.samples.value[-1] / final - 1), nan=np.inf))
+
+    if miss(closed) < _ROUNDED_STEP:
+        return closed
+    control = (law.reference * sensitivity_model(law.loop_gain(process).minimal())).minimal()
+    return min(closed, step_response(plant, delta_form("u", [(control, "r")]), modes), key=miss)
 
 
 def loop_of(process: Process, law: ControlLaw) -> LoopAnalysis:

@@ -64,7 +64,7 @@ def subject_table(test: str, subject: Subject, boundary: Boundary, progress: Pro
     if table.is_stable == counts.is_stable and table.counts in (None, counts):
         return table
     caution = (
-        f"Caution: a root is within rounding of {boundary.name}. The verdict counts it as on the circle, while this "
+        f"Caution: a root is within rounding of {boundary.name}. The verdict counts it as on the boundary, while this "
         "table decides for the coefficients as they were rounded."
     )
     return replace(table, notes=(caution, *table.notes))

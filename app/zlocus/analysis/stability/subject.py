@@ -1,5 +1,6 @@
 """What is tested: a polynomial that depends on named numbers."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -13,12 +14,16 @@ from zlocus.analysis.stability.exact_intervals import family_intervals
 from zlocus.analysis.stable_gains import Interval
 from zlocus.arrays import Complexes
 from zlocus.limits import MAX_ORDER, ROOT_RANGE
-from zlocus.lti.exact import ONE, exact, is_within
+from zlocus.lti import syntax
+from zlocus.lti.exact import BITS, ONE, exact, is_within
 from zlocus.lti.polynomial import NotRationalError, names_in, read_family, read_polynomial
 from zlocus.lti.roots import roots_of
 from zlocus.progress import Progress
 
 _MOST_BITS_FOR_ROOTS = 2000
+_IRRATIONAL = re.compile("|".join([*syntax.FUNCTIONS, "pi", "π", "√", r"e\s*\^", r"\^\s*\(?\s*-?\d*[./]"]))
+# Wide enough for a double root, which moves by the square root of the rounding.
+_ROUNDING = fmpq(1, 2 ** (BITS // 2 - 10))
 
 
 class Subject(Protocol):
@@ -92,7 +97,16 @@ class TypedPolynomial:
         return np.array([complex(root) for root in roots]) if is_drawable else None
 
     def counts(self, boundary: Boundary, progress: Progress) -> Counts:
-        return count_roots(self.polynomial(), boundary, progress)
+        """Irrational constants are rounded, so with those a root within rounding of the boundary is on it."""
+        polynomial = self.polynomial()
+        if not _IRRATIONAL.search(self.text) and boundary.level.height_bits() < BITS // 2:
+            return count_roots(polynomial, boundary, progress)
+        outwards = _ROUNDING * (boundary.level if boundary.variable == "z" else -1)
+        wide, narrow = (
+            count_roots(polynomial, boundary._replace(level=boundary.level + shift), progress)
+            for shift in (outwards, -outwards)
+        )
+        return Counts(narrow.inside, polynomial.degree() - narrow.inside - wide.outside, wide.outside)
 
     def exact_intervals(
         self, name: str, boundary: Boundary, progress: Progress, is_hurried: bool = False

@@ -1,13 +1,17 @@
 """Analyzing and simulating a project's loop."""
 
+import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from dataclasses import replace
 
 from zlocus.cli import json_output, text_output
 from zlocus.cli.command import Command, add_project, show
+from zlocus.errors import InputError
 from zlocus.export.tables import csv_text
+from zlocus.project.advice import fragility
 from zlocus.project.doubts import reading_doubts
-from zlocus.project.evaluation import analyze_without_locus, control_law
+from zlocus.project.evaluation import analyze_without_locus, control_law, loop_of
 from zlocus.project.plant import process_of
 from zlocus.project.reader import read_project
 from zlocus.project.simulating import run_columns, run_scenario
@@ -34,10 +38,15 @@ def _simulate_arguments(parser: ArgumentParser) -> None:
 
 def simulate(options: Namespace) -> None:
     project = read_project(options.file)
+    process, law = process_of(project), control_law(project)
     if options.scenario:
         run = run_scenario(analyze_without_locus(project), options.steps)
     else:
-        run = run_loop(process_of(project), control_law(project), _STEPS if options.steps is None else options.steps)
+        run = run_loop(process, law, _STEPS if options.steps is None else options.steps)
+    # A loop with no linear analysis can still be run.
+    with suppress(InputError):
+        for warning in fragility(law, loop_of(process, law)):
+            print(f"Warning: {warning}", file=sys.stderr)
     columns = run_columns(run) if options.scenario else {name: getattr(run, name) for name in "tryu"}
     show(
         options,

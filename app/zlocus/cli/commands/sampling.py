@@ -8,6 +8,7 @@ from zlocus.cli import json_output, text_output
 from zlocus.cli.command import Command, add_sample_time, add_text, show
 from zlocus.lti.expression import read_constant, read_model
 from zlocus.lti.model import Model
+from zlocus.lti.pasted.reading import doubts_about
 from zlocus.lti.quantities import RADIANS_PER_SECOND, read_quantity
 from zlocus.sampling.continuous import INVERSES, conversion_warnings, to_continuous
 from zlocus.sampling.methods import METHODS, discretize, lost_stability
@@ -27,6 +28,8 @@ def _prewarp(options: Namespace) -> float | None:
 
 
 def _show_model(options: Namespace, model: Model, sample_time: float | None, warnings: Sequence[str]) -> None:
+    warnings = [*doubts_about(options.text), *warnings]
+
     def data() -> dict[str, Any]:
         described = json_output.model_data(model, sample_time) if sample_time else json_output.read_model_data(model)
         return described | {"warnings": warnings}
@@ -92,8 +95,10 @@ def invert(options: Namespace) -> None:
         "final_value": final,
         "difference_equation": equation,
         "model": json_output.model_data(model, None),
+        "warnings": (doubts := doubts_about(options.text)),
     }
     lines = [
+        *(f"Warning: {doubt}" for doubt in doubts),
         f"f(k) = {formula}",
         f"Initial value: {sequence[0]:.10g}",
         f"Final value: {'none, as the sequence does not settle' if final is None else f'{final:.10g}'}",

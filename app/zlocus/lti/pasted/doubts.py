@@ -24,10 +24,12 @@ _REMEDY = "Paste the continuous model or more digits, or write an integrator as 
 
 # A sign between terms, not that of an exponent or a factor.
 _SIGN = re.compile(r"(?<=[^-+*/^ ])(?<![\d.][eE]) ?(?=[-+])")
+_LOST_POWER = "“{1}” was read as a difference. If a power was meant, write z^-{2}."
 _SLIPS = {
     r"(?<![\w.])([\d.]+e-\d+) ?s(?=\)? ?/|$)": "“{0}” was read as {1} times s. Dead time is written exp(-Ls).",
     r"(?<![\w.])e(?![\w^]| \^)": "“e” was read as 2.718…. Dead time is written exp(-Ls).",
-    r"(?<=[-+] )[\d.]*z-(\d)(?![\d.])": "“{0}” was read as a difference. If a power was meant, write z^-{1}.",
+    r"(?<=[-+] )([\d.]*z-(\d))(?![\d.])": _LOST_POWER,
+    r"^[^^]*?[\w)] ?[-+] ?([\d.]+ ?z-(\d))(?![\d.])": _LOST_POWER,
     r"/\([^()]*[sz][^()]*\) ?\* ?(\([^()]*[sz][^()]*\))$": "“{1}” multiplies. To divide by it, bracket both factors.",
     r"(?<=[\w)]) \((\d+(?:\.\d+)?)\)$": "“({1})” was read as a factor. If it numbers the equation, take it out.",
 }
@@ -35,9 +37,8 @@ _SLIPS = {
 
 def notation_doubts(text: str) -> Iterator[str]:
     """For an expression whose brackets match."""
-    for pattern, doubt in _SLIPS.items():
-        if slip := re.search(pattern, text):
-            yield doubt.format(slip[0], *slip.groups())
+    slips = ((re.search(pattern, text), doubt) for pattern, doubt in _SLIPS.items())
+    yield from dict.fromkeys(doubt.format(slip[0], *slip.groups()) for slip, doubt in slips if slip)
     yield from _division_doubts(text, True)
 
 

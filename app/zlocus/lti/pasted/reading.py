@@ -108,3 +108,11 @@ def _sample_time(result: Scalar, defined: dict[str, Value]) -> float | None:
     if not is_within(result.sample_time, SAMPLE_TIME_RANGE):
         raise InputError("The sample time is outside the limits, {:g} to {:g} seconds.".format(*SAMPLE_TIME_RANGE))
     return float(result.sample_time)
+
+
+def doubts_about(text: str) -> list[str]:
+    """Of the notation alone, for any expression, polynomial or equation. One that cannot be read has none."""
+    try:
+        return [doubt for part in translate(text).statements for doubt in notation_doubts(sides_of(part)[1])]
+    except InputError:
+        return []
