@@ -94,6 +94,17 @@ def test_a_frequency_response_is_pasted_from_a_spreadsheet(studio):
     assert studio.project.plant == "6/(s+2)"
 
 
+def test_a_fitted_resonance_brings_a_sample_time_to_suit(studio):
+    speeds = np.geomspace(100, 30_000, 120)
+    values = 1 / np.polyval([1, 0.2, 1], 1j * speeds / 3000)
+    columns = speeds, 20 * np.log10(abs(values)), np.degrees(np.angle(values))
+    QApplication.clipboard().setText(as_text(columns, "w (rad/s)\tGain (dB)\tPhase (°)", "{:.6g}\t{:.6g}\t{:.6g}"))
+    studio.click("Fit the plant to a log")
+    studio.click("Paste")
+    studio.choose("Number of poles", "2")
+    assert studio.click("Make it the plant").project.sample_time == 2e-5
+
+
 def test_a_long_fit_shows_its_progress_and_can_be_cancelled(studio, qtbot):
     QApplication.clipboard().setText(as_text(logged(count=200_000, noise=0.1)))
     studio.keys("Ctrl+L")

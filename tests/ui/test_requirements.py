@@ -49,6 +49,42 @@ def test_bounds_in_the_frequency_views(studio):
     assert dragged(studio, studio.widget("Nyquist"), -1.5, -1.8)["peak_sensitivity"] == pytest.approx(1.25, abs=0.04)
 
 
+def test_margins_are_dragged_in_every_view_of_the_loop_gain(studio):
+    analysis = requiring(studio, phase_margin=30.0, gain_margin=6.0)
+    studio.choose("Frequency view", "Nyquist")
+    chart = studio.widget("Nyquist")
+    start, end = -np.exp(1j * np.radians([30, 70]))
+    assert dragged(studio, chart, start, end)["phase_margin"] == pytest.approx(70, abs=2)
+    assert dragged(studio, chart, -0.5, -0.25)["gain_margin"] == pytest.approx(12, abs=0.6)
+    studio.choose("Frequency view", "Nichols")
+    assert dragged(studio, studio.widget("Nichols"), -110, -140)["phase_margin"] == pytest.approx(40, abs=2)
+    assert dragged(studio, studio.widget("Nichols"), -180 - 12j, -180 - 20j)["gain_margin"] == pytest.approx(20, abs=1)
+    studio.choose("Frequency view", "w-plane")
+    at = np.log10(analysis.margins.crossover)
+    limits = dragged(studio, studio.widget("w-plane: phase"), at - 140j, at - 100j)
+    assert limits["phase_margin"] == pytest.approx(80, abs=5)
+
+
+def test_bounds_and_views_in_robustness(studio):
+    requiring(studio, settling_time=10.0, damping=0.3)
+    charts = studio.go_to("Robustness").charts
+    step = charts["step"]
+    assert dragged(studio, step, 10 + 0.4j, 7 + 0.4j)["settling_time"] == pytest.approx(7, abs=0.05)
+    start, end = (1 + complex(point_at(damping, 2.0)) for damping in (0.3, 0.6))
+    assert dragged(studio, charts["poles"], start, end)["damping"] == pytest.approx(0.6, abs=0.02)
+    studio.click("Vary the gain")
+    studio.click("Vary the gain")
+    assert studio.project.ranges == (("gain", (0.8, 1.2)),)
+    assert [name for name in step.columns() if name.endswith("y")] == [
+        f"Output y: {name}, y" for name in ("Lowest", "Highest", "Nominal")
+    ]
+    studio.drag(step, step.frame.to_pixels(3 + 0.3j), step.frame.to_pixels(5 + 0.3j))
+    assert step.frame.low.real < -1
+    studio.open(studio.project)
+    studio.go_to("Robustness")
+    assert step.frame.low.real == 0
+
+
 def test_the_edge_of_the_allowed_region(studio):
     requiring(studio, damping=0.3)
     start, end = (complex(point_at(damping, 2.0)) for damping in (0.3, 0.6))

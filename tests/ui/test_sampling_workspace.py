@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -7,6 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, 
 
 from support.studio import LEFT, PLAIN, click_tab, press, release
 from zlocus.design.emulation import Emulation
+from zlocus.design.pid import Pid
 from zlocus.design.state_feedback import StateFeedback
 from zlocus.project.document import Project
 from zlocus.project.equivalents import TITLES
@@ -145,3 +147,19 @@ def test_the_calculator(studio):
     studio.type("G₂(s)", "1/z")
     assert studio.widget("G₂(s)").property("invalid")
     assert not studio.widget("G₁(s)").property("invalid")
+
+
+def test_a_pid_is_compared_with_its_own_form_in_s_and_stays_a_pid(studio):
+    page = open_page(studio, "Equivalents")
+    pid = Pid(0.4, 5.0, 0.5)
+    studio.open(Project(0.05, "1/(s(s+1))", pid))
+    studio.go_to("Sampling")
+    assert sorted(complex(pole).real for pole in page.result.comparison.model.poles) == [-20, 0]
+    for key, rule in (("foh", "ramp"), ("tustin", "tustin"), ("forward", "forward"), ("backward", "backward")):
+        shown = page.result.comparison.equivalents[key].model.factored
+        click_cell(studio, page.table, TITLES[key], -1)
+        assert studio.project.controller == replace(pid, method=rule)
+        adopted = studio.session.analysis.law.feedback.factored
+        assert sorted(adopted.zeros.real) == pytest.approx(sorted(shown.zeros.real), rel=1e-4)
+    click_cell(studio, page.table, TITLES["matched"], -1)
+    assert "no anti-windup" in studio.window.toast.text()

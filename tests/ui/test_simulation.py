@@ -66,3 +66,16 @@ def test_a_mistake_in_a_hidden_block_brings_it_into_view(studio):
     page = studio.go_to("Simulation")
     assert studio.widget("Actuator").property("invalid")
     assert page.run is None
+
+
+def test_the_diagram_shows_a_model_that_runs_beside_the_plant(studio):
+    studio.open(project_of("exp(-s)/(4s+1)", 0.5, "(z-0.9)/(z-1)"))
+    block = studio.go_to("Simulation").diagram.buttons["model"]
+    assert not block.isVisible()
+    studio.click("Controller block")
+    studio.click("Smith predictor")
+    assert block.isVisible() and block.text().startswith("Smith predictor")
+    studio.click("Model block")
+    studio.click("Smith predictor")
+    assert not block.isVisible()
+    assert studio.widget("Controller block").isChecked()

@@ -59,6 +59,14 @@ class Pid(Method):
         ki = ZERO if self.ti is None else gain / value_of(self.ti, "ti", parameters, above=0)
         return Gains(gain, ki, gain * td, td / value_of(self.n, "n", parameters, above=0))
 
+    def in_s(self, parameters: Parameters) -> Model:
+        gains = self.gains(parameters)
+        summing, fading = (ORIGIN,) * bool(gains.ki), (Root(-1 / gains.tf),) if gains.kd else ()
+        numerator = polynomial_of(summing + fading) * gains.kp + polynomial_of(fading) * gains.ki
+        if gains.kd:
+            numerator += polynomial_of((*summing, ORIGIN)) * (gains.kd / gains.tf)
+        return Model(numerator[len(summing + fading)], roots_of(numerator) if gains.kp else (), summing + fading, "s")
+
     def design(self, brief: Brief) -> Design:
         gains = self.gains(brief.parameters)
         if self.structure == "setpoint-on-integral" and self.ti is None:
@@ -72,7 +80,7 @@ class Pid(Method):
             program=pid_program(arithmetic, self.form == "velocity", brief.limits),
             numbers={"kp": float(gains.kp), "ki": float(gains.ki), "kd": float(gains.kd)},
             anti_windup=_ANTI_WINDUP[self.anti_windup] if gains.ki else "",
-            working=lambda: self._working(gains, arithmetic, feedback),
+            working=lambda: self._working(brief.parameters, arithmetic, feedback),
         )
 
     @property
@@ -109,7 +117,8 @@ class Pid(Method):
         tt = math.sqrt(ti * td) or ti if self.tt is None else float(value_of(self.tt, "tt", brief.parameters, above=0))
         return min(brief.sample_time / tt, 1.0)
 
-    def _working(self, gains: Gains, arithmetic: PidArithmetic, feedback: Model) -> Working:
+    def _working(self, parameters: Parameters, arithmetic: PidArithmetic, feedback: Model) -> Working:
+        gains = self.gains(parameters)
         p, d = ("e" if on else f"{MINUS}y" for on in (arithmetic.proportional_on_error, arithmetic.derivative_on_error))
         before, change = f"(k{MINUS}1)", "Δe(k)" if d == "e" else f"({MINUS}Δy(k))"
         integral = [
@@ -125,7 +134,7 @@ class Pid(Method):
         parts = ["P(k)", *["I(k)"] * bool(gains.ki), *["D(k)"] * bool(gains.kd)]
         changes = " + ".join(f"Δ{part}" for part in parts)
         return (
-            model_equation("C(s)", _continuous(gains)),
+            model_equation("C(s)", self.in_s(parameters)),
             f"Each part, by the {self.method} rule:",
             Equation("P(k)", Formula(f"K {p}(k)" if p == "e" else f"{MINUS}K y(k)")),
             *(integral if gains.ki else ()),
@@ -145,11 +154,3 @@ def _transfer(parts: PidArithmetic, with_proportional: bool, with_derivative: bo
         + polynomial_of((*summing, PLUS_ONE)) * parts.kick * int(with_derivative)
     )
     return model_in_z(numerator, summing + fading).minimal()
-
-
-def _continuous(gains: Gains) -> Model:
-    summing, fading = (ORIGIN,) * bool(gains.ki), (Root(-1 / gains.tf),) if gains.kd else ()
-    numerator = polynomial_of(summing + fading) * gains.kp + polynomial_of(fading) * gains.ki
-    if gains.kd:
-        numerator += polynomial_of((*summing, ORIGIN)) * (gains.kd / gains.tf)
-    return Model(numerator[len(summing + fading)], roots_of(numerator) if gains.kp else (), summing + fading, "s")

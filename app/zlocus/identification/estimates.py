@@ -36,7 +36,8 @@ class Estimate(NamedTuple):
 class Fit:
     """`plant` is an expression in the estimates' symbols. `predicted` is the model at each row that was fitted.
 
-    `facts` are for the JSON. `sample_time` is that of a plant in z.
+    `facts` are for the JSON. `sample_time` is that of a plant in z. `ringing` is to complex poles what the time
+    constants are to real ones: Σ 1/|pole|, in seconds.
     """
 
     plant: str
@@ -46,6 +47,7 @@ class Fit:
     facts: Mapping[str, Any]
     notes: tuple[str, ...]
     sample_time: float | None = None
+    ringing: float = 0.0
 
     @property
     def parameters(self) -> dict[str, float]:

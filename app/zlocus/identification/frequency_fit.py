@@ -167,7 +167,8 @@ class _Fitter:
         lags = sorted((-1 / pole.real for pole in poles.tolist() if not pole.imag and pole.real < 0), reverse=True)
         facts = {"gain": _low_gain(gain, zeros, poles), "time_constants": lags, "delay": delay}
         found = with_errors(estimates, self.residuals, best, abs(best) + 1e-30)
-        return Fit(model_text(model), found, rms, self._logs - self.errors(best), facts, tuple(notes))
+        ringing = float((1 / abs(poles[poles.imag != 0])).sum())
+        return Fit(model_text(model), found, rms, self._logs - self.errors(best), facts, tuple(notes), None, ringing)
 
     def _parts(self, point: Reals) -> tuple[Reals, Reals, float]:
         above, below, turn = np.split(point, [self._zeros + 1, self._zeros + 1 + self._poles])

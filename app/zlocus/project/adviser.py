@@ -21,7 +21,7 @@ from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.document import Numbers, Project
 from zlocus.project.evaluation import analyze_without_locus, measured_plant
 from zlocus.project.requirements import REQUIREMENTS
-from zlocus.project.retiming import at_sample_time, continuous_controller, continuous_plant
+from zlocus.project.retiming import at_sample_time, continuous_controller, continuous_plant, design_in_s
 from zlocus.project.sampling_rules import Rule, sampling_rules
 
 _POINTS = 32
@@ -141,7 +141,7 @@ def _reference(project: Project) -> Advice:
     present = analyze_without_locus(project)
     advice = Advice(project, None, present.margins, present.loop.bandwidth)
     controller = project.controller
-    has_form_in_s = not controller.smith and (present.law.continuous or isinstance(controller, Direct))
+    has_form_in_s = not controller.smith and (design_in_s(project) or isinstance(controller, Direct))
     with suppress(InputError):
         loop = (continuous_plant(project) * continuous_controller(project)).minimal()
         if loop.gain and has_form_in_s:

@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from zlocus.analysis.bode import Bode
 from zlocus.arrays import Complexes
+from zlocus.lti.factored import log_z
 from zlocus.simulation.step import Signal
 
 
@@ -21,3 +24,10 @@ class Overlay:
     output: Signal
     control: Signal
     is_halo: bool = False
+
+    def poles_at(self, sample_time: float) -> Complexes:
+        """Where the same modes would lie at another sample time."""
+        if sample_time == self.sample_time:
+            return self.poles
+        places = log_z(self.poles[self.poles != -1]) * (sample_time / self.sample_time)
+        return np.expm1(places[(abs(places.imag) <= np.pi) & (places.real < 5)])

@@ -9,6 +9,7 @@ from zlocus.design.direct import Direct
 from zlocus.design.imc import Imc
 from zlocus.design.keys import value_of
 from zlocus.design.method import Method
+from zlocus.design.pid import Pid
 from zlocus.design.prediction import as_one_controller
 from zlocus.design.state_feedback import StateFeedback
 from zlocus.design.targets import targets_of
@@ -37,9 +38,15 @@ def own_controller(project: Project) -> Model:
     return law.design.feedback if project.controller.smith else as_one_controller(law.design).feedback
 
 
+def design_in_s(project: Project) -> Model | None:
+    """What the controller was discretized from, if it was."""
+    controller = project.controller
+    return controller.in_s(dict(project.parameters)) if isinstance(controller, Pid) else control_law(project).continuous
+
+
 def continuous_controller(project: Project) -> Model:
     """The design in s or, failing that, the one that Tustin's method turns into the controller."""
-    return control_law(project).continuous or inverse_tustin(own_controller(project), exact_period(project.sample_time))
+    return design_in_s(project) or inverse_tustin(own_controller(project), exact_period(project.sample_time))
 
 
 def continuous_plant(project: Project) -> Model:

@@ -90,7 +90,9 @@ def with_plant(project: Project, plant: str | Matrices, values: Mapping[str, flo
 
 
 def _sample_time_for(fit: Fit, present: float) -> float:
-    time = sum(fit.facts["time_constants"]) + fit.facts["delay"] + 2 / fit.parameters.get("wn", math.inf)
+    time = (
+        sum(fit.facts["time_constants"]) + fit.facts["delay"] + (fit.ringing or 2 / fit.parameters.get("wn", math.inf))
+    )
     is_sensible = not time or _SENSIBLE_SAMPLES[0] <= time / present <= _SENSIBLE_SAMPLES[1]
     return fit.sample_time or (present if is_sensible else _round_below(time / _USUAL_SAMPLES))
 

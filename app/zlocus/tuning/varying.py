@@ -33,6 +33,8 @@ def with_usual_range(project: Project, name: str) -> Project:
 
 def with_gain_varied(project: Project) -> Project:
     """A new parameter multiplies the plant."""
+    if isinstance(project.plant, str) and "gain*(" in project.plant and "gain" in dict(project.parameters):
+        return project if "gain" in dict(project.ranges) else with_usual_range(project, "gain")
     name, plant = _unused("gain", project), project.plant
     if isinstance(plant, str):
         plant = with_expression_changed(plant, dict(project.parameters), lambda text: f"{name}*({text})")

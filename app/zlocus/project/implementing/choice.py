@@ -86,7 +86,11 @@ class Build:
             why = "is the method's own" if best.key == NATURAL else "takes no more work than any"
             return f"{title} is the default: in {number} all are about as accurate, and it {why}."
         against = f"strays by {worst.verdict}" if worst.error < 1 else worst.verdict
-        return f"{title} is the default: in {number} it keeps y {accuracy}, where {worst.title} {against}."
+        rivalled = " Those that are a little closer take more work." * any(
+            c.error < 0.9 * best.error for c in self.candidates
+        )
+        rivalled = " It is the method's own, and none is much closer." if rivalled and best.key == NATURAL else rivalled
+        return f"{title} is the default: in {number} it keeps y {accuracy}, where {worst.title} {against}.{rivalled}"
 
 
 def build(analysis: Analysis, progress: Progress = UNWATCHED) -> Build:

@@ -33,6 +33,7 @@ class ExportDialog(QDialog):
         board = Workspace()
         side = Sidebar(session, self._arithmetic, self.structure, self.evidence.margins)
         board.arrange(side, one_above_another((self.evidence, 1), (self.files, 1)))
+        session.opened.connect(board.fit_views)
         column(self, 0).addWidget(board)
         self._follower = Follower(session, self, build, self._show, is_slow=True)
         session.edited.connect(self.files.await_build)

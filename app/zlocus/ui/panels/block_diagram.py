@@ -6,7 +6,11 @@ from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QButtonGroup, QFrame, QPushButton
 
+from zlocus.design.imc import Imc
 from zlocus.design.measurement_filter import FILTER_TITLES
+from zlocus.design.method import Method
+from zlocus.design.rst import Rst
+from zlocus.design.state_feedback import StateFeedback
 from zlocus.lti.quantities import with_prefix
 from zlocus.project.document import Matrices, Project
 from zlocus.session.session import Session
@@ -16,6 +20,7 @@ from zlocus.ui.widgets.controls import describe, restyle
 
 _COLUMNS = 6
 _SUM_RADIUS = 7
+_LAWS = {Imc.kind: "IMC, Q(z)", Rst.kind: "R u = T r − S y", StateFeedback.kind: "State feedback"}
 
 
 class Block(NamedTuple):
@@ -27,6 +32,7 @@ class Block(NamedTuple):
 BLOCKS = {
     "reference": Block("Reference", 0, 1),
     "controller": Block("Controller", 1, 1),
+    "model": Block("Model", 1.5, 0),
     "hold": Block("Hold", 2, 1),
     "actuator": Block("Actuator", 3, 1),
     "plant": Block("Plant", 4.15, 1),
@@ -84,7 +90,17 @@ class BlockDiagram(QFrame):
             painter.setFont(scaled_font(0.92 * theme.zoom**0.6))
             wires = _Wires(painter, QColor(theme.muted))
             wires.draw(right["reference"], left["controller"], is_sampled=True, name="r")
-            wires.draw(right["controller"], left["hold"], is_sampled=True, name="u")
+            wires.draw(right["controller"], left["hold"], is_sampled=True)
+            branch, model = (right["controller"] + left["hold"]) / 2 - 4, _inner_model(project.controller)
+            wires.name("u", branch + 24j * bool(model))
+            if model:
+                entry = complex(box["controller"].left() + box["controller"].width() / 4, box["controller"].top())
+                wires.draw(branch, complex(branch.real, top["model"].imag), is_sampled=True)
+                corner = complex(entry.real, left["model"].imag)
+                wires.draw(left["model"], corner, entry, is_sampled=True)
+                wires.name(
+                    model.signal, corner - painter.fontMetrics().horizontalAdvance(model.signal) / 2 - MEDIUM + 20j
+                )
             wires.draw(right["hold"], left["actuator"])
             wires.draw(right["actuator"], left["plant"])
             wires.draw(right["plant"], end)
@@ -121,7 +137,7 @@ class BlockDiagram(QFrame):
             return
         project = self._session.project
         pitch = (self.width() - 3 * MEDIUM) / (_COLUMNS - 0.3)
-        width = int(pitch * 0.76)
+        width, model = int(pitch * 0.76), _inner_model(project.controller)
         for key, (detail, is_idle) in _details(project).items():
             block, button = BLOCKS[key], self.buttons[key]
             top = MEDIUM + 2 + block.line * (self._block_height + MEDIUM)
@@ -129,14 +145,35 @@ class BlockDiagram(QFrame):
             detail = self.fontMetrics().elidedText(
                 " ".join(detail.split()), Qt.TextElideMode.ElideRight, width - MEDIUM
             )
-            button.setText(f"{block.title}\n{detail.replace('&', '&&')}")
-            button.setVisible(not (project.controller.reads_states and key in ("sensor", "filter") and is_idle))
+            title = model.title if model and key == "model" else block.title
+            button.setText(f"{title}\n{detail.replace('&', '&&')}")
+            is_optional = key == "model" or (project.controller.reads_states and key in ("sensor", "filter"))
+            button.setVisible(not (is_optional and is_idle))
             restyle(button, "idle", is_idle)
+        if not model and self.buttons["model"].isChecked():
+            self.buttons["controller"].setChecked(True)
         self.update()
 
 
 def _middle(rect: QRectF) -> float:
     return rect.center().y()
+
+
+class _InnerModel(NamedTuple):
+    title: str
+    detail: str
+    signal: str
+
+
+def _inner_model(controller: Method) -> _InnerModel | None:
+    """The part of a controller that runs beside the plant, on the same u."""
+    if controller.smith:
+        return _InnerModel("Smith predictor", "Ĝ₀ − Ĝ", "added to y")
+    if isinstance(controller, Imc):
+        return _InnerModel("Model", "Ĝ(z)", "taken off y")
+    if isinstance(controller, StateFeedback) and not controller.reads_states:
+        return _InnerModel("Estimator", "from u and y", "estimate of x")
+    return None
 
 
 def _details(project: Project) -> dict[str, tuple[str, bool]]:
@@ -147,7 +184,8 @@ def _details(project: Project) -> dict[str, tuple[str, bool]]:
     acting = project.actuator.strip() or "limited" * bool(project.limits)
     return {
         "reference": (scenario.reference, scenario.reference == "none"),
-        "controller": ("Smith, " * controller.smith + controller.title.partition(",")[0], False),
+        "controller": (_LAWS.get(controller.kind) or controller.title.partition(",")[0], False),
+        "model": (model.detail, False) if (model := _inner_model(controller)) else ("", True),
         "hold": (f"after {with_prefix(delay, 's')}" if delay else "zero-order", False),
         "actuator": (acting or "ideal", not acting),
         "plant": ("A, B, C, D" if isinstance(project.plant, Matrices) else project.plant, False),

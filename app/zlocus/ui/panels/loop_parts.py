@@ -1,6 +1,7 @@
 """The sections for the parts of the loop around the plant and the controller, and for the signals that drive it."""
 
 import re
+from contextlib import suppress
 from typing import get_args, get_type_hints
 
 from zlocus.design.measurement_filter import FILTER_TITLES
@@ -8,6 +9,7 @@ from zlocus.errors import InputError
 from zlocus.lti.formula import model_formula
 from zlocus.lti.quantities import SECONDS, read_quantity, shortest
 from zlocus.project.document import BLOCKS
+from zlocus.project.plant import plant_model
 from zlocus.session.session import Session
 from zlocus.simulation.scenario import Scenario
 from zlocus.ui.panels.key_form import KeyForm
@@ -41,13 +43,12 @@ class FormSection(Section):
 
     def show_evaluation(self) -> None:
         """A block around the plant is typeset as it was read."""
-        analysis = self.session.analysis
+        analysis, model = self.session.analysis, None
         if self.key in BLOCKS:
-            model = (
-                getattr(analysis.process, self.key)
-                if analysis and getattr(analysis.project, self.key).strip()
-                else None
-            )
+            # The process has the computation delay in its actuator, so the text is read on its own.
+            with suppress(InputError):
+                if analysis and (text := getattr(analysis.project, self.key)).strip():
+                    model = plant_model(text, analysis.project.parameters, analysis.project.sample_time)
             self._formula.show_formula(f"G({model.variable})" if model else "", model_formula(model) if model else None)
             self._formula.setVisible(model is not None)
 

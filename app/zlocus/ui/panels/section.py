@@ -13,6 +13,7 @@ from zlocus.ui.widgets.controls import column, contents_of, describe, label, row
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.formula_view import FormulaView
 from zlocus.ui.widgets.side_panel import Group
+from zlocus.ui.widgets.working_view import WorkingView
 
 
 class Section(Group):
@@ -70,6 +71,8 @@ class Section(Group):
     def _clear_formulas(self) -> None:
         for view in self.findChildren(FormulaView):
             view.clear()
+        for working in self.findChildren(WorkingView):
+            working.show_working(())
 
     def show_mistake(self) -> None:
         mistake = self.session.mistake

@@ -1,5 +1,6 @@
 """Where each requirement lies in each view."""
 
+import cmath
 import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
@@ -122,7 +123,52 @@ def sensitivity_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iter
 def nyquist_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
     if peak := limits.get("peak_sensitivity"):
         circle = _TURN / peak - 1
-        yield Bound("peak_sensitivity", circle, lambda point: 1 / max(abs(point + 1), 1e-3), circle)
+        yield Bound("peak_sensitivity", circle, _sensitivity_at, circle)
+    if "phase_margin" in limits:
+        side = math.copysign(1, analysis.margins.phase.value if analysis.margins.phase else 1)
+        on_circle, half = -cmath.exp(1j * side * math.radians(limits["phase_margin"])), _TICK_PIXELS * frame.pixel.real
+        edge = _line(on_circle * (1 - half), on_circle * (1 + half))
+        yield Bound("phase_margin", edge, lambda point: abs(math.degrees(cmath.phase(-point))))
+    if "gain_margin" in limits and (margin := analysis.margins.gain):
+        centre = -(10 ** (math.copysign(min(limits["gain_margin"], 300), -margin.value) / 20))
+        edge = _line(centre - 1j * _TICK_PIXELS * frame.pixel.imag, centre + 1j * _TICK_PIXELS * frame.pixel.imag)
+        yield Bound("gain_margin", edge, lambda point: abs(20 * math.log10(max(-point.real, 1e-3))))
+
+
+def nichols_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
+    phase, gain = analysis.margins.phase, analysis.margins.gain
+    centre = phase.phase - phase.value if phase else -180.0
+    if (peak := limits.get("peak_sensitivity", 0.0)) > 1:
+        circle = 1 - _TURN / peak
+        contour = centre + np.degrees(np.angle(circle)) + 20j * np.log10(abs(circle))
+
+        def peak_at(point: complex) -> float:
+            return _sensitivity_at(cmath.rect(10 ** min(point.imag / 20, 30), math.radians(point.real)))
+
+        yield Bound("peak_sensitivity", contour, peak_at, contour)
+    if "phase_margin" in limits and phase:
+        level, half = (
+            centre + math.copysign(limits["phase_margin"], phase.value),
+            0.5j * _TICK_PIXELS * frame.pixel.imag,
+        )
+        yield _zone("phase_margin", level - half, level + half, centre - level, lambda point: abs(point.real - centre))
+    if "gain_margin" in limits and gain:
+        depth, half = 1j * math.copysign(limits["gain_margin"], gain.value), 0.5 * _TICK_PIXELS * frame.pixel.real
+        end = gain.phase - depth
+        yield _zone("gain_margin", end - half, end + half, depth, lambda point: abs(point.imag))
+
+
+def _sensitivity_at(loop_gain: complex) -> float:
+    return 1 / max(abs(loop_gain + 1), 1e-3)
+
+
+def pole_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
+    """`plane_bounds`, for a view in z itself."""
+
+    def moved(bound: Bound) -> Bound:
+        return Bound(bound.name, bound.edge + 1, lambda point: bound.limit_at(point - 1))
+
+    return map(moved, plane_bounds(analysis, limits, frame))
 
 
 def plane_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:

@@ -70,10 +70,11 @@ class Chart(PlotView):
         return self._is_dimmed
 
     def columns(self) -> dict[str, Reals]:
-        """Lines that share a series follow one another."""
+        """Lines that share a series follow one another. Shading and guides are no data."""
         columns: dict[str, Reals] = {}
-        for number, series in enumerate(self.picture.series, 1):
-            name = f"{self.caption or self.accessibleName()}: {series.name or number}"
+        data = (own for own in self.picture.series if own.opacity and own.mark != AREA and own.colour != "guide")
+        for number, series in enumerate((own for own in data if own.points.size), 1):
+            name = f"{self.caption or self.accessibleName()}: {series.heading or series.name or f'curve {number}'}"
             name += f" ({number})" * (f"{name}, x" in columns)
             points = np.asarray(series.points, complex).T.ravel()
             columns |= {f"{name}, x": points.real, f"{name}, y": points.imag}

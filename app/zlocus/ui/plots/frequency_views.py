@@ -57,14 +57,21 @@ def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
     bode = analysis.bode
     true = points_of(bode.frequency, bode.magnitude), points_of(bode.frequency, bode.phase)
     ranges = _db_range(np.append(plant[0], loop[0])), _phase_range(np.append(plant[1], loop[1]))
+    gain, lead = analysis.margins.gain, analysis.margins.phase
+    marks = (
+        [Remark(f"GM {quantity_text(gain.value, 'dB')}", complex(gain.frequency, -gain.value))] if gain else [],
+        [Remark(f"PM {quantity_text(lead.value, '°')}", complex(lead.frequency, lead.phase))] if lead else [],
+    )
     magnitude, phase = (
         Picture(
             (
                 Series("G(w)", plant[index], "plant"),
                 Series("H(w) G(w)", loop[index], "continuous", DASHES),
                 Series("True loop", true[index], "loop"),
+                Series("", np.array([mark.point for mark in marks[index]], complex), "text", Glyph.DOT, 3.2),
             ),
             (Rule(y=level), Rule(x=nyquist, text="Nyquist" * (index == 0), dashed=True)),
+            tuple(marks[index]),
             x_range=(lowest, 12 * nyquist),
             y_range=ranges[index],
         )

@@ -17,7 +17,15 @@ from zlocus.ui.plots import frequency_views
 from zlocus.ui.plots.axes import degree_ticks
 from zlocus.ui.plots.bode import MagnitudePlot, PhasePlot
 from zlocus.ui.plots.bound_dragger import BoundDragger
-from zlocus.ui.plots.bounds import Bounds, nyquist_bounds, sensitivity_bounds, tracking_bounds
+from zlocus.ui.plots.bounds import (
+    Bounds,
+    magnitude_bounds,
+    nichols_bounds,
+    nyquist_bounds,
+    phase_bounds,
+    sensitivity_bounds,
+    tracking_bounds,
+)
 from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.chart import Chart, legend_entries
 from zlocus.ui.plots.legend import AREA, DASHES, LINE, Entry, Legend
@@ -33,11 +41,11 @@ from zlocus.ui.widgets.controls import Card, Choice, column, icon_button
 
 
 class View(NamedTuple):
-    """`charts` makes one chart for each of the `pictures`."""
+    """`charts` makes one chart for each of the `pictures`, and the first of them have `bounds`."""
 
     charts: Callable[[Appearance, str], Sequence[Chart]]
     pictures: Callable[[Analysis], Sequence[Picture]]
-    bounds: Bounds | None = None
+    bounds: tuple[Bounds, ...] = ()
 
     def with_kept(self, analysis: Analysis, progress: Progress) -> Sequence[Picture]:
         return behind(self.pictures(analysis), [self.pictures(kept) for kept in kept_analyses(analysis.project)])
@@ -79,8 +87,8 @@ class _ViewCard(Card):
             charts = view.charts(self._appearance, title)
             page = self._add_page(title, charts)
             Follower(self.session, page, view.with_kept, partial(self._draw, charts))
-            if view.bounds:
-                BoundDragger(self.session, charts[0], view.bounds)
+            for chart, bounds in zip(charts, view.bounds, strict=False):
+                BoundDragger(self.session, chart, bounds)
         for key, (page, _) in self._pages.items():
             page.setVisible(key == title)
         self._show_legend()
@@ -130,19 +138,19 @@ FREQUENCY_VIEWS = {
     **{
         title: View(_bode_charts, partial(frequency_views.closed_loop_pictures, name=name), bounds)
         for title, name, bounds in (
-            ("Sensitivity", "sensitivity", sensitivity_bounds),
-            ("Complementary sensitivity", "complementary", None),
-            ("Reference to output", "tracking", tracking_bounds),
-            ("Reference to error", "error", None),
+            ("Sensitivity", "sensitivity", (sensitivity_bounds,)),
+            ("Complementary sensitivity", "complementary", ()),
+            ("Reference to output", "tracking", (tracking_bounds,)),
+            ("Reference to error", "error", ()),
         )
     },
     "Nyquist": View(
         lambda appearance, title: [Chart(appearance, title, is_plane=True)],
         lambda analysis: [frequency_views.nyquist_picture(analysis)],
-        nyquist_bounds,
+        (nyquist_bounds,),
     ),
-    "Nichols": View(_nichols_chart, lambda analysis: [frequency_views.nichols_picture(analysis)]),
-    "w-plane": View(_bode_charts, frequency_views.w_plane_pictures),
+    "Nichols": View(_nichols_chart, lambda analysis: [frequency_views.nichols_picture(analysis)], (nichols_bounds,)),
+    "w-plane": View(_bode_charts, frequency_views.w_plane_pictures, (magnitude_bounds, phase_bounds)),
 }
 TIME_VIEWS = {"Load response": View(_time_charts, load_pictures)}
 

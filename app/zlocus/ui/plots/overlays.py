@@ -1,13 +1,11 @@
 """Drawing other loops faintly behind the live one."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from zlocus.arrays import Complexes
-from zlocus.lti.factored import log_z
 from zlocus.project.overlay import Overlay
 from zlocus.ui.plots.canvas import Canvas, Colour, Glyph
 from zlocus.ui.plots.legend import LINE
@@ -30,12 +28,7 @@ def output_curve(overlay: Overlay) -> Complexes:
 
 
 def paint_poles(canvas: Canvas, overlay: Overlay, colour: str, sample_time: float) -> None:
-    """Poles from another sample time are drawn where the same modes would lie at this one."""
-    poles = overlay.poles
-    if overlay.sample_time != sample_time:
-        places = log_z(poles[poles != -1]) * (sample_time / overlay.sample_time)
-        poles = np.expm1(places[(abs(places.imag) <= math.pi) & (places.real < 5)])
-    canvas.glyphs(poles, Glyph.SQUARE, _pen(overlay, colour)[0], 7 if overlay.is_halo else 3)
+    canvas.glyphs(overlay.poles_at(sample_time), Glyph.SQUARE, _pen(overlay, colour)[0], 7 if overlay.is_halo else 3)
 
 
 def paint_magnitude(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:

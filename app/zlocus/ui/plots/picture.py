@@ -17,6 +17,7 @@ class Series:
     """`mark` is LINE, DASHES, AREA (the points are its outline) or a Glyph. Lines may be given one per column.
 
     A series with a name is listed in the legend. `size` is a line's width or a glyph's radius, in pixels.
+    `heading` takes the name's place in a CSV file.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Series:
     size: float = 0.0
     opacity: float = 1.0
     sets_view: bool = True
+    heading: str = ""
 
 
 @dataclass(frozen=True)

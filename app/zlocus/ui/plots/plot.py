@@ -38,7 +38,6 @@ class Plot(PlotView):
         session.evaluated.connect(self.redraw_soon.cancel)
         session.evaluated.connect(self.follow_data)
         session.gesture_ended.connect(self.follow_data)
-        session.opened.connect(self.fit)
         session.edited.connect(self.redraw_for_edit)
         session.status_changed.connect(self.redraw)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from zlocus.arrays import Complexes, Reals
 from zlocus.project.evaluation import Analysis
+from zlocus.project.keeping import overlay_of
 from zlocus.tuning.robustness import Member
 from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.legend import AREA, LINE
@@ -41,8 +42,16 @@ def family_pictures(members: Sequence[Member], kept: Sequence[Analysis]) -> dict
         if len(family) > 1:
             edges = points_of(grid, family.min(axis=0)), points_of(grid, family.max(axis=0))
             found.append(Series("All plants", np.append(edges[0], edges[1][::-1]), colour, AREA))
-            found += [Series("", edge, colour, LINE, 1.0, 0.5) for edge in edges]
-        found += [Series("Kept", points_of(grid, own), "kept", LINE, 1.3, sets_view=False) for own in on_grid(kept)]
+            found += [
+                Series("", edge, colour, LINE, 1.0, 0.5, heading=end)
+                for edge, end in zip(edges, ("Lowest", "Highest"), strict=True)
+            ]
+        for each in kept:
+            for own in on_grid([each]):
+                is_in_scale = colour == "closed_loop" and abs(own).max() < 2.5 * abs(family).max(initial=0.0)
+                found.append(
+                    Series("Kept", points_of(grid, own), "kept", LINE, 1.3, 1.0, is_in_scale, each.project.name)
+                )
         return *found, *(Series("Nominal", points_of(grid, own), colour, LINE, 2.0) for own in on_grid([nominal]))
 
     magnitude = envelope(frequencies, lambda each: (each.bode.frequency, each.bode.magnitude), analyses, "loop")
@@ -56,7 +65,7 @@ def family_pictures(members: Sequence[Member], kept: Sequence[Analysis]) -> dict
         "poles": _poles(analyses, kept),
         "magnitude": Picture(magnitude, (Rule(y=0.0),), x_range=span, y_range=_range(magnitude, 0.0, _DB_RANGE)),
         "phase": Picture(phase, (Rule(y=critical),), x_range=span, y_range=_range(phase, critical, _DEGREES_RANGE / 2)),
-        "step": Picture(step, (Rule(y=0.0), *_step_limits(nominal)), x_range=(0.0, end)),
+        "step": Picture(step, (Rule(y=0.0),), x_range=(0.0, end)),
     }
 
 
@@ -68,7 +77,7 @@ def _poles(analyses: Sequence[Analysis], kept: Sequence[Analysis]) -> Picture:
         return np.concatenate([np.zeros(0, complex), *found])
 
     poles, sample_time = cloud(analyses[1:]), analyses[0].project.sample_time
-    alike = cloud([each for each in kept if each.project.sample_time == sample_time])
+    alike = 1 + np.concatenate([np.zeros(0, complex), *(overlay_of(each).poles_at(sample_time) for each in kept)])
     series = (
         Series("All plants", poles[abs(poles) < 1], "closed_loop", Glyph.DOT, 2.2, 0.45),
         Series("Unstable", poles[abs(poles) >= 1], "bad", Glyph.CROSS, 3.5),
@@ -83,13 +92,3 @@ def _range(series: Sequence[Series], level: float, reach: float) -> tuple[float,
     values = np.concatenate([[level], *(own.points.imag for own in series if own.sets_view)])
     low, high = max(float(values.min()), level - reach), min(float(values.max()), level + reach)
     return low - 0.06 * (high - low) - 1, high + 0.06 * (high - low) + 1
-
-
-def _step_limits(nominal: Analysis) -> list[Rule]:
-    limits, final = dict(nominal.project.requirements), nominal.figures.final
-    rules = []
-    if final and "overshoot" in limits:
-        rules.append(Rule(y=final * (1 + limits["overshoot"] / 100), text="overshoot", colour="bad", dashed=True))
-    if "settling_time" in limits:
-        rules.append(Rule(x=limits["settling_time"], text="settled", colour="bad", dashed=True))
-    return rules

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from zlocus.design.emulation import Emulation
+from zlocus.design.method import Method
+from zlocus.design.pid import Pid
 from zlocus.errors import InputError
 from zlocus.lti.formula import model_formula
 from zlocus.lti.quantities import rounded
@@ -18,8 +20,7 @@ from zlocus.project.equivalents import (
     around_plant,
     compare_equivalents,
 )
-from zlocus.project.evaluation import control_law
-from zlocus.project.retiming import with_controller
+from zlocus.project.retiming import design_in_s, with_controller
 from zlocus.sampling.half_plane import left_half_plane_image
 from zlocus.session.jobs import Work
 from zlocus.session.session import Session
@@ -36,15 +37,17 @@ from zlocus.ui.widgets.side_panel import Group
 from zlocus.ui.workspaces.workspace import one_above_another
 
 _LOOPS = {"project": "In the project's loop", "alone": "As the whole loop"}
+_PID_RULES: dict[str, Any] = {"forward": "forward", "backward": "backward", "tustin": "tustin", "foh": "ramp"}
 
 
 class _Result(NamedTuple):
-    """`text` is the model's, and `loop_mistake` says why there are no margins."""
+    """`text` is the model's, and `loop_mistake` says why there are no margins. `pid` is the PID that it came from."""
 
     comparison: Comparison
     text: str
     is_plant: bool
     loop_mistake: str
+    pid: Pid | None
 
 
 class EquivalentsPage(Page):
@@ -89,10 +92,12 @@ class EquivalentsPage(Page):
         emulated = project.controller if isinstance(project.controller, Emulation) and key == CONTROLLER else None
         if emulated and emulated.prewarp and not prewarp and emulated.prewarp < math.pi / period:
             prewarp = emulated.prewarp
-        is_derived = key == CONTROLLER and not emulated and not control_law(project).continuous
+        is_derived = key == CONTROLLER and not emulated and not design_in_s(project)
         show_text(
             self._origin, "Tustin's method turns this H(s) into the project's controller, which is in z." * is_derived
         )
+
+        pid = project.controller if isinstance(project.controller, Pid) and key == CONTROLLER else None
 
         def work(progress: Progress) -> _Result:
             model, rest, loop_mistake = read_in_s(text, project), None, ""
@@ -103,7 +108,7 @@ class EquivalentsPage(Page):
             except InputError as mistake:
                 loop_mistake = f"No margins: {mistake}"
             return _Result(
-                compare_equivalents(model, period, rest, band, prewarp, progress), text, key == PLANT, loop_mistake
+                compare_equivalents(model, period, rest, band, prewarp, progress), text, key == PLANT, loop_mistake, pid
             )
 
         return work
@@ -156,16 +161,23 @@ class EquivalentsPage(Page):
         if result.is_plant or project.sample_time != result.comparison.sample_time:
             return ""
         bare = replace(project.controller, smith=False, smith_model="")
-        return next((key for key in TITLES if _emulation(result, key) == bare), "")
+        return next((key for key in TITLES if _adopted(result, key) == bare), "")
 
     def _adopt_method(self, key: str) -> None:
         if result := self.result:
-            controller, period = _emulation(result, key), result.comparison.sample_time
+            controller, period = _adopted(result, key), result.comparison.sample_time
             self.table.setFocus()
             self.session.attempt(lambda project: with_controller(project, controller, period), "adopt a method")
+            if result.pid and not isinstance(self.session.project.controller, Pid):
+                self.session.notice.emit(
+                    "A PID has no such rule, so this is now an emulation of its C(s). It acts on r − y, and has no "
+                    "anti-windup. Undo goes back."
+                )
 
 
-def _emulation(result: _Result, key: str) -> Emulation:
+def _adopted(result: _Result, key: str) -> Method:
+    if result.pid and key in _PID_RULES:
+        return replace(result.pid, method=_PID_RULES[key], smith=False, smith_model="")
     return (
         Emulation(result.text, "tustin", result.comparison.prewarp) if key == PREWARPED else Emulation(result.text, key)
     )

@@ -36,7 +36,6 @@ class Page(QWidget):
         self.side = SidePanel(*groups)
         column(self).addWidget(board)
         self.session.edited.connect(self.refresh)
-        self.session.opened.connect(self.fit_charts)
 
     def plan(self) -> Work:
         """Read the inputs, and return the work on them, which must not touch a widget."""

@@ -10,9 +10,7 @@ from zlocus.design.emulation import Emulation
 from zlocus.errors import InputError
 from zlocus.lti.expression import read_model
 from zlocus.lti.model import Model
-from zlocus.lti.pasted.doubts import notation_doubts
-from zlocus.lti.pasted.statements import sides_of
-from zlocus.lti.pasted.translation import translate
+from zlocus.lti.pasted.reading import doubts_about
 from zlocus.lti.writing import model_text
 from zlocus.project.document import Project
 from zlocus.project.plant import plant_model, process_of
@@ -81,7 +79,7 @@ class Expression(Input[str]):
             if pasted := self.line.pasted_text():
                 text, notes, _ = pasted_model(pasted)
                 self.show_expression(text)
-            notes += [doubt for part in translate(text).statements for doubt in notation_doubts(sides_of(part)[1])]
+        notes += doubts_about(text)
         self._doubts.setText(" ".join(notes))
         self._doubts.setVisible(bool(notes))
         self.changed.emit()

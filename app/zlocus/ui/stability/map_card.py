@@ -103,7 +103,7 @@ class MapCard(ChartCard):
             self.say("")
         self.held = dict(zip(self.names, region.spans, strict=True))
         self._share.setText(f"{100 * share:.0f} %" if share < 1 else "")
-        self.map.show_region(region, self._meaning)
+        self.map.show_region(region, self._meaning, self.names)
         self.spans_changed.emit()
 
     def _refuse(self, refusal: InputError) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QHideEvent, QKeyEvent, QMouseEvent
 
 from zlocus.analysis.stability.region import Region
+from zlocus.arrays import Reals
 from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas, Glyph
 from zlocus.ui.plots.chart import Chart
 from zlocus.ui.plots.frame import as_complex
@@ -32,7 +33,7 @@ class RegionMap(Chart):
         super().__init__(appearance, "Stable region")
         describe(self, "Stable region", "Drag the point or use the arrow keys. Drag elsewhere to pan; scroll to zoom")
         self.region: Region | None = None
-        self.point = 0j
+        self.point, self._names = 0j, ("", "")
         self.is_dragging = self._is_hovered = False
         self._start = self._grip = 0j
         # A range often ends on a tick, whose label needs room.
@@ -41,8 +42,8 @@ class RegionMap(Chart):
         self.box.setLimits(minXRange=1e-90, minYRange=1e-90)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
-    def show_region(self, region: Region, meaning: str) -> None:
-        self.region, nothing = region, np.zeros(0, complex)
+    def show_region(self, region: Region, meaning: str, names: tuple[str, str]) -> None:
+        self.region, self._names, nothing = region, names, np.zeros(0, complex)
         series = (
             Series(meaning, nothing, "good", AREA),
             *(Series("", outline, "good", AREA) for outline in region.outlines),
@@ -50,6 +51,15 @@ class RegionMap(Chart):
             Series("Design: drag it", nothing, "controller", Glyph.DOT),
         )
         self.show_picture(Picture(series, x_range=region.spans[0], y_range=region.spans[1]))
+
+    def columns(self) -> dict[str, Reals]:
+        """The outline of each stable part, and the design."""
+        parts = {f"Region {n}": own for n, own in enumerate(self.region.outlines if self.region else (), 1)}
+        return {
+            f"{title}: {name}": values
+            for title, points in (parts | {"Design": np.array([self.point])}).items()
+            for name, values in zip(self._names, (points.real, points.imag), strict=True)
+        }
 
     def fit(self) -> None:
         self.fit_asked.emit()

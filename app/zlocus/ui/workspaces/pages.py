@@ -55,6 +55,7 @@ class Pages(QStackedWidget):
         """Where the user has moved a splitter is remembered."""
         self.built[title] = workspace
         self.addWidget(workspace)
+        self._session.opened.connect(workspace.fit_views)
         workspace.tune_requested.connect(self.tune_requested)
         for section in workspace.findChildren(PlantSection):
             section.fit_requested.connect(self.fit_requested)

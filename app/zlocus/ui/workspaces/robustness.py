@@ -13,7 +13,9 @@ from zlocus.ui.follower import Follower
 from zlocus.ui.panels.numbers import ParameterSection, RequirementSection
 from zlocus.ui.panels.plant import PlantSection
 from zlocus.ui.panels.sidebar import Sidebar
+from zlocus.ui.plots import bounds
 from zlocus.ui.plots.axes import degree_ticks
+from zlocus.ui.plots.bound_dragger import BoundDragger
 from zlocus.ui.plots.chart import Chart, ChartCard
 from zlocus.ui.plots.picture import Picture
 from zlocus.ui.robustness.pictures import family_pictures
@@ -52,6 +54,9 @@ class RobustnessWorkspace(Workspace):
             "step": Chart(appearance, "Envelope of the step", "Output y", "s"),
         }
         poles, magnitude, phase, step = self.charts.values()
+        edges = bounds.pole_bounds, bounds.magnitude_bounds, bounds.phase_bounds, bounds.output_bounds
+        for chart, own in zip(self.charts.values(), edges, strict=True):
+            BoundDragger(session, chart, own)
         self.worst = WorstCard(appearance, self._load)
         left = one_above_another((ChartCard("Closed-loop poles", poles), 11), (self.worst, 9))
         right = one_above_another((ChartCard("Loop gain", magnitude, phase), 11), (ChartCard("Step", step), 9))

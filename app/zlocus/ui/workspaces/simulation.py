@@ -49,9 +49,11 @@ class SimulationWorkspace(Workspace):
         self._session = session
         self.run: Run | None = None
         load, sensor = loop_parts.load_section(session), loop_parts.sensor_section(session)
+        controller = ControllerSection(session, appearance, offers_working=False)
         self._sections: dict[str, list[Section]] = {
             "reference": [load, sensor],
-            "controller": [ControllerSection(session, appearance, offers_working=False)],
+            "model": [controller],
+            "controller": [controller],
             "hold": [SamplingSection(session), loop_parts.hold_section(session)],
             "actuator": [loop_parts.actuator_section(session)],
             "plant": [PlantSection(session, appearance), loop_parts.initial_section(session)],
