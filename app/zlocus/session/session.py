@@ -61,6 +61,11 @@ class Session(QObject):
         return self.is_busy or self.mistake is not None
 
     @property
+    def is_outrun(self) -> bool:
+        """Whether edits are coming much faster than they can be analyzed."""
+        return self.evaluation is not None and self._request - self.evaluation.request > 2
+
+    @property
     def is_settled(self) -> bool:
         """Whether all that follows from the last edit has been announced."""
         done = self.evaluation

@@ -127,7 +127,8 @@ def main():
                 busy += frames_beside(studio, job, work)
             line(what, spread(busy), spread(idle), f"{median(busy) / median(idle):.1f}")
         table("Loop", "Between paintings of the handle", "Between new margins and steps", "Complete after the release")
-        for name, loop in (("500 samples of dead time", delayed(500)), ("Order 40", of_order(40))):
+        large = {"500 samples of dead time": delayed(500), "Order 40": of_order(40)}
+        for name, loop in ({name: LOOPS[name] for name in ("Antenna", "Flexible")} | large).items():
             line(name, *following(studio, loop))
 
 

@@ -186,7 +186,7 @@ class MagnitudePlot(_BodePlot):
 
     def redraw_for_edit(self) -> None:
         if self.is_dragging:
-            self.redraw_soon.request()
+            self.redraw_soon()
 
     def handle_places(self) -> dict[int, complex]:
         """Each controller root on the curve, by its index. A root at z = 1 has no corner."""

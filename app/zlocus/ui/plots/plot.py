@@ -34,8 +34,8 @@ class Plot(PlotView):
         self._drag: Drag | None = None
         self._before_drag = session.project
         # A quick analysis arrives within this time, and one painting then serves both it and the edit.
-        self.redraw_soon = Paced(session, self, self.redraw, _WAIT_FOR_ANALYSIS_MS)
-        session.evaluated.connect(self.redraw_soon.cancel)
+        self._paced_redraw = Paced(session, self, self.redraw, _WAIT_FOR_ANALYSIS_MS)
+        session.evaluated.connect(self._paced_redraw.cancel)
         session.evaluated.connect(self.follow_data)
         session.gesture_ended.connect(self.follow_data)
         session.edited.connect(self.redraw_for_edit)
@@ -60,6 +60,12 @@ class Plot(PlotView):
 
     def redraw_for_edit(self) -> None:
         """For plots that draw something from the project itself, ahead of its analysis."""
+
+    def redraw_soon(self) -> None:
+        if self.session.is_outrun:
+            self.redraw()
+        else:
+            self._paced_redraw.request()
 
     @property
     def is_dragging(self) -> bool:

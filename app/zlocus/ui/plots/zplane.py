@@ -111,7 +111,7 @@ class ZPlane(Plot):
             self.hold_view()
         # A painting ahead of the analysis holds it up, so only a handle under the pointer gets one.
         if self.is_dragging or not self.session.is_in_gesture:
-            self.redraw_soon.request()
+            self.redraw_soon()
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, poles, plant = canvas.theme, analysis.loop.poles, analysis.plant.factored
