@@ -8,6 +8,7 @@ from flint import fmpq
 from support.loops import assert_same_roots
 from zlocus.errors import InputError, UnknownNameError
 from zlocus.lti.expression import read_model
+from zlocus.lti.factored_text import read_factored
 from zlocus.lti.writing import model_text
 
 
@@ -116,3 +117,19 @@ def test_written_text_keeps_every_bit_of_an_offset():
     model = read_model("(z-exp(-1e-6))/(z^3-2.9z^2+2.81z-0.91)")
     again = read_model(model_text(model))
     assert sorted(again.factored.roots.tolist(), key=str) == sorted(model.factored.roots.tolist(), key=str)
+
+
+def test_the_short_cut_for_dragged_text_reads_as_the_whole_reader_does():
+    rng, taken = random.Random(8), 0
+    pieces = ["z", "z", "(z-0.905)", "(z+0.2)", "(z-1)", "(z-0)", "((z-0.5)^2+0.25^2)", "(z^2+0.3^2)", "(z^2+0.0^2)"]
+    for _ in range(1500):
+        above, below = (
+            "".join(rng.choice(pieces) + rng.choice(["", "", "^2"]) for _ in range(rng.randrange(least, 4)))
+            for least in (0, 1)
+        )
+        gain = rng.choice(["", "9", "-0.25", "1.5e-7", "2e12", "0", "-", "0.00"])
+        text = f"{gain}{above}/" + rng.choice(["{}", "({})"]).format(below)
+        if model := read_factored(text):
+            taken += 1
+            assert model == read_model(f" {text}"), text
+    assert 400 < taken < 1500

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from zlocus.analysis.crossings import Crossings, find_crossings
-from zlocus.analysis.frequency import CircleResponse, log_spaced
+from zlocus.analysis.frequency import CircleResponse
 from zlocus.analysis.margins import DB_PER_NEPER, Margins, phase_margin
 from zlocus.arrays import Complexes, Reals
 from zlocus.lti.factored import Factored
-
-_POINTS = 240
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +23,12 @@ class Bode:
 
 
 def sampled_bode(response: CircleResponse, unit: Crossings, sample_time: float) -> Bode:
-    features = np.concatenate([response.corners, unit.angles[unit.angles > 0], [3 / (1 + response.loop.lag)]])
-    lowest = min(features.min() / 8, math.pi / 100)
-    angles = np.union1d(log_spaced(lowest, math.pi, _POINTS), response.grid.angles)
-    return _bode(angles / sample_time, response.log_value(angles), lowest / sample_time)
+    lowest, grid = response.lowest_drawn([crossing.angle for crossing in unit if crossing.angle]), response.grid
+    return _bode(grid.angles / sample_time, grid.log_values, lowest / sample_time)
+
+
+def empty_bode(sample_time: float) -> Bode:
+    return _bode(np.zeros(0), np.zeros(0, complex), math.pi / sample_time / 1000)
 
 
 def continuous_bode(bilinear: Factored, dead_time: float, sample_time: float, like: Bode) -> tuple[Bode, Margins]:
@@ -45,9 +45,8 @@ def continuous_bode(bilinear: Factored, dead_time: float, sample_time: float, li
     frequency = frequency[frequency <= like.frequency[-1]]
     log_values = response.log_value(2 * np.arctan(frequency * sample_time / 2)) - 1j * frequency * dead_time
     unit, _ = find_crossings(response)
-    crossovers = unwarped(unit.angles[unit.angles < math.pi])
-    phases = np.degrees(unit.log_values.imag[unit.angles < math.pi] - crossovers * dead_time)
-    margins = Margins(tuple(map(phase_margin, phases.tolist(), crossovers.tolist())))
+    crossovers = [(2 / sample_time * math.tan(angle / 2), value.imag) for angle, value in unit if angle < math.pi]
+    margins = Margins(tuple(phase_margin(math.degrees(phase - at * dead_time), at) for at, phase in crossovers))
     return _bode(frequency, log_values, like.lowest), margins
 
 

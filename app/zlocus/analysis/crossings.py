@@ -1,8 +1,7 @@
 """Every frequency at which the loop gain has magnitude 1, or is real."""
 
 import math
-from dataclasses import dataclass
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,106 +11,114 @@ from zlocus.arrays import Complexes, Flags, Integers, Reals
 
 # A curve that stays this close to a level lies on it, and the changes of sign are rounding.
 _ROUNDING = 2e-12
-_FEW_FACTORS = 250
+_FEW_FACTORS = 400
 
 
-@dataclass(frozen=True, eq=False)
-class Crossings:
-    """Angles θ = ω·h, with log L and its derivative there."""
+class Crossing(NamedTuple):
+    """An angle θ = ω·h, and log L there."""
 
-    angles: Reals
-    log_values: Complexes
-    log_slopes: Complexes
+    angle: float
+    log_value: complex
 
     @property
-    def is_negative(self) -> Flags:
-        return np.cos(self.log_values.imag) < 0
+    def is_negative(self) -> bool:
+        return math.cos(self.log_value.imag) < 0
+
+
+Crossings = list[Crossing]
 
 
 def find_crossings(response: CircleResponse) -> tuple[Crossings, Crossings]:
     """Where the magnitude is 1, and where the phase is a multiple of 180°; zero frequency and Nyquist included."""
-    grid = _with_turning_points(response)
-    magnitude, half_turns = grid.log_values.real, grid.log_values.imag / math.pi
-    unit, _ = _brackets(np.clip(magnitude, -0.5, 0.5))
-    real, levels = _brackets(half_turns)
-    if len(response.jumps):
-        across_jump = np.isin(real + 1, np.searchsorted(grid.angles, response.jumps))
-        real, levels = real[~across_jump], levels[~across_jump]
-
-    lefts = np.concatenate([unit, real])
-    is_unit = np.arange(len(lefts)) < len(unit)
-    targets = np.concatenate([np.zeros(len(unit)), levels * math.pi])
-
-    angles = _refined(response, grid, lefts, is_unit, targets)
-    ends = np.array([0.0, math.pi])
-    end_values = np.array([response.log_magnitude_at_end(end) for end in ends], complex)
-    end_values.imag = np.round(half_turns[[0, -1]]) * math.pi
-
-    together = np.concatenate([angles, ends])
-    values, slopes = np.concatenate([response.log_value(angles), end_values]), response.log_slope(together)
-    order = np.argsort(together)
-
-    def chosen(inner: Flags, at_ends: Flags) -> Crossings:
-        kept = order[np.concatenate([inner, at_ends])[order]]
-        return Crossings(together[kept], values[kept], slopes[kept])
-
-    return chosen(is_unit, abs(end_values.real) < _ROUNDING), chosen(~is_unit, np.isfinite(end_values.real))
+    grid = response.grid
+    curves, distances = _against_levels(grid)
+    if len(turning := _turning_points(response, curves, distances)):
+        angles, order = np.unique(np.concatenate([grid.angles, turning]), return_index=True)
+        grid = Samples(angles, np.concatenate([grid.log_values, response.log_value(turning)])[order])
+        curves, distances = _against_levels(grid)
+    is_unit, lefts, levels = _brackets(curves, distances)
+    if response.jumps:
+        kept = is_unit | ~np.isin(lefts + 1, grid.angles.searchsorted(response.jumps))
+        is_unit, lefts, levels = is_unit[kept], lefts[kept], levels[kept]
+    found, count = _refined(response, grid, lefts, is_unit, levels * math.pi), np.count_nonzero(is_unit)
+    ends = [
+        Crossing(angle, complex(response.log_magnitude_at_end(angle), round(half_turns) * math.pi))
+        for angle, half_turns in ((0.0, float(curves[1, 0])), (math.pi, float(curves[1, -1])))
+    ]
+    unit = found[:count] + [end for end in ends if abs(end.log_value.real) < _ROUNDING]
+    real = found[count:] + [end for end in ends if math.isfinite(end.log_value.real)]
+    return sorted(unit, key=_angle), sorted(real, key=_angle)
 
 
-def _refined(response: CircleResponse, grid: Samples, lefts: Integers, is_unit: Flags, targets: Reals) -> Reals:
+def _angle(crossing: Crossing) -> float:
+    return crossing.angle
+
+
+def _against_levels(grid: Samples) -> tuple[Reals, Reals]:
+    """Two rows, the log magnitude and the phase in half turns; and how far each is from 0, or from a whole number."""
+    curves = np.array([grid.log_values.real, grid.log_values.imag / math.pi])
+    distances = curves.copy()
+    distances[1] -= np.rint(curves[1])
+    return curves, abs(distances)
+
+
+def _brackets(curves: Reals, distances: Reals) -> tuple[Flags, Integers, Reals]:
+    """For each crossing: whether it is the magnitude's, the index before it, and its level."""
+    floors, on_level = np.floor(curves), distances <= _ROUNDING
+    floors[0] = np.where(curves[0] < 0, -1.0, 0.0)
+    if np.count_nonzero(on_level):
+        # A point on a level takes the side of the last point off it, so a curve that only runs along it never crosses.
+        off = np.where(on_level, on_level.argmin(axis=1)[:, None], np.arange(curves.shape[1]))
+        floors = np.take_along_axis(floors, np.maximum.accumulate(off, axis=1), axis=1)
+    rows, lefts = (floors[:, 1:] != floors[:, :-1]).nonzero()
+    return rows == 0, lefts, np.maximum(floors[rows, lefts], floors[rows, lefts + 1])
+
+
+def _refined(response: CircleResponse, grid: Samples, lefts: Integers, is_unit: Flags, targets: Reals) -> Crossings:
     """Between each of `lefts` and the next point: where the log magnitude, or else the phase, meets its target."""
+    # Beside a root on the circle, only `log_value` has the phase exactly.
+    if len(lefts) * (3 + len(response.loop.roots)) <= _FEW_FACTORS and not response.jumps:
+        brackets = zip(lefts.tolist(), is_unit.tolist(), targets.tolist(), strict=True)
+        return [_refined_alone(response, grid, *bracket) for bracket in brackets]
 
     def miss(log_values: Complexes) -> Reals:
         return np.where(is_unit, log_values.real, log_values.imag) - targets
 
     ends = grid.angles[lefts], grid.angles[lefts + 1]
     misses = miss(grid.log_values[lefts]), miss(grid.log_values[lefts + 1])
-    # Beside a root on the circle, only `log_value` has the phase exactly.
-    if len(lefts) * (3 + len(response.loop.roots)) > _FEW_FACTORS or len(response.jumps):
-        return refine(lambda trial: miss(response.log_value(trial)), ends, misses)
-
-    def miss_at(of_magnitude: bool, target: float, angle: float) -> float:
-        value = response.at(angle)[0]
-        return value.real if of_magnitude else math.remainder(value.imag - target, 2 * math.pi)
-
-    rows = np.array([is_unit, targets, *ends, *misses]).T.tolist()
-    return np.array([refine_one(partial(miss_at, *row[:2]), row[2:4], row[4:]) for row in rows])
+    angles = refine(lambda trial: miss(response.log_value(trial)), ends, misses)
+    return list(map(Crossing, angles.tolist(), response.log_value(angles).tolist()))
 
 
-def _brackets(curve: Reals) -> tuple[Integers, Reals]:
-    """The index before each crossing of a whole number, and that number."""
-    on_level = abs(curve - np.round(curve)) <= _ROUNDING
-    # A point on a level takes the side of the last point off it, so a curve that only runs along it never crosses.
-    last_off = np.maximum.accumulate(np.where(on_level, np.argmin(on_level), np.arange(len(curve))))
-    floors = np.floor(curve[last_off])
-    lefts = np.flatnonzero(floors[1:] != floors[:-1])
-    return lefts, np.maximum(floors[lefts], floors[lefts + 1])
+def _refined_alone(response: CircleResponse, grid: Samples, left: int, is_unit: bool, target: float) -> Crossing:
+    ends, values = grid.angles[left : left + 2].tolist(), grid.log_values[left : left + 2].tolist()
+    known, middle = dict(zip(ends, values, strict=True)), (values[0].imag + values[1].imag) / 2
+
+    def miss(angle: float) -> float:
+        if angle not in known:
+            value = response.at(angle)[0]
+            known[angle] = complex(value.real, value.imag + math.tau * round((middle - value.imag) / math.tau))
+        return known[angle].real if is_unit else known[angle].imag - target
+
+    angle = refine_one(miss, ends, list(map(miss, ends)))
+    return Crossing(angle, known[angle])
 
 
-def _with_turning_points(response: CircleResponse) -> Samples:
-    """The grid, plus the peaks and dips that might hide two crossings between neighbouring points."""
-    grid = response.grid
-    magnitude, half_turns = grid.log_values.real, grid.log_values.imag / math.pi
-    magnitude_turns = _turns_near(magnitude, abs(magnitude))
-    phase_turns = _turns_near(half_turns, abs(half_turns - np.round(half_turns)))
-    centres = np.concatenate([magnitude_turns, phase_turns])
-    if not len(centres):
-        return grid
+def _turning_points(response: CircleResponse, curves: Reals, distances: Reals) -> Reals:
+    """The peaks and dips that might hide two crossings: those no further from a level than the curve moves there."""
+    steps = curves[:, 1:] - curves[:, :-1]
+    sizes = abs(steps)
+    reach = sizes[:, :-1] + sizes[:, 1:]
+    is_near = (steps[:, :-1] * steps[:, 1:] < 0) & (distances[:, 1:-1] < reach) & (reach > 100 * _ROUNDING)
+    rows, lefts = is_near.nonzero()
+    if not len(lefts):
+        return np.zeros(0)
 
     def slope(angles: Reals) -> Reals:
         slopes = response.log_slope(angles)
-        return np.where(np.arange(len(centres)) < len(magnitude_turns), slopes.real, slopes.imag)
+        return np.where(rows == 0, slopes.real, slopes.imag)
 
-    before, after = grid.angles[centres - 1], grid.angles[centres + 1]
+    before, after = response.grid.angles[lefts], response.grid.angles[lefts + 2]
     values = slope(before), slope(after)
     bracketed = values[0] * values[1] < 0
-    found = refine(slope, (before, after), (values[0], np.where(bracketed, values[1], 0.0)), 1e-8)[bracketed]
-    angles, order = np.unique(np.concatenate([grid.angles, found]), return_index=True)
-    return Samples(angles, np.concatenate([grid.log_values, response.log_value(found)])[order])
-
-
-def _turns_near(curve: Reals, distance: Reals) -> Integers:
-    """The turning points that are no further from a level than the curve moves beside them."""
-    steps = curve[1:] - curve[:-1]
-    reach = abs(steps[:-1]) + abs(steps[1:])
-    return 1 + np.flatnonzero((steps[:-1] * steps[1:] < 0) & (distance[1:-1] < reach) & (reach > 100 * _ROUNDING))
+    return refine(slope, (before, after), (values[0], np.where(bracketed, values[1], 0.0)), 1e-8)[bracketed]

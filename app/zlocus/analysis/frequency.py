@@ -3,12 +3,14 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.factored import Factored, inside_circle, log_z, on_circle, outside_circle
+from zlocus.lti.factored import Factored, log_z_of, on_circle, side_of_circle
 
+_POINTS_AMONG_FEATURES = 240
 _POINTS_PER_DECADE = 12
 _DECADES_BELOW_FEATURES = 6
 _GAP = 1e-9
@@ -22,37 +24,52 @@ def log_spaced(first: float, end: float, count: int) -> Reals:
     return first * np.exp(np.arange(count) * (math.log(end / first) / count))
 
 
+class _Root(NamedTuple):
+    """`side` is as for `side_of_circle`, and `place` is log z."""
+
+    offset: complex
+    sign: float
+    side: int
+    place: complex
+
+
 class CircleResponse:
     """log L(e^jθ), whose real part is the log of the magnitude and whose imaginary part is a continuous phase."""
 
     def __init__(self, loop: Factored) -> None:
         self.loop = loop
-        outside = outside_circle(loop.roots)
-        # Seen from the circle, a root inside turns once per revolution and one outside not at all. Taking that turn
-        # out of each factor leaves an angle within ±90°, which never wraps.
-        self._inside = ~outside
-        self._on_circle = self._inside & ~inside_circle(loop.roots)
-        self._places = log_z(loop.roots)
-        self._places_on_circle = self._places[self._on_circle].imag
-        self._from_outside = -np.conj(1 + loop.roots) / np.where(outside, abs(1 + loop.roots), 1.0)
-        self._turns = loop.signs[self._inside].sum() - loop.lag
-        real_roots_beyond_one = np.count_nonzero(outside & (loop.roots.imag == 0) & (loop.roots.real > 0))
-        self.is_inverting = bool((loop.gain < 0) != (real_roots_beyond_one % 2 == 1))
-        self.integrators = int(-loop.signs[loop.roots == 0].sum())
+        self._roots = [
+            _Root(offset, sign, side_of_circle(offset), log_z_of(offset))
+            for offset, sign in zip(loop.roots.tolist(), loop.signs.tolist(), strict=True)
+        ]
+        beyond_one = sum(side > 0 and not offset.imag and offset.real > 0 for offset, _, side, _ in self._roots)
+        self.is_inverting = (loop.gain < 0) != (beyond_one % 2 == 1)
+        self._on_circle = [(index, root.place.imag) for index, root in enumerate(self._roots) if not root.side]
+        # Where a root on the circle makes the phase jump.
+        self.jumps = [angle for _, angle in self._on_circle if 0 < angle < math.pi]
+        # Where the magnitude changes slope, for each root that bends it below Nyquist.
+        self.corners = [size for root in self._roots if 0 < (size := abs(root.place)) < math.pi]
 
     def log_value(self, angles: Reals) -> Complexes:
-        offsets = np.expm1(1j * angles)
-        factors = np.subtract.outer(offsets, self.loop.roots)
-        turned = factors * np.where(self._inside, np.conj(1 + offsets)[:, None], self._from_outside)
-        with np.errstate(all="ignore"):
-            magnitude = np.log(abs(factors)) @ self.loop.signs + self.loop.log_gain.real
-        turns = np.angle(turned)
-        if len(self._places_on_circle):
+        loop, offsets = self.loop, np.expm1(1j * angles)
+        factors = offsets - loop.roots[:, None]
+        # Seen from the circle, a root inside turns once per revolution and one outside not at all. Taking that turn
+        # out of each factor leaves an angle within ±90°, which never wraps.
+        turned, revolutions = factors * (1 + offsets).conj(), len(loop.zeros) - loop.order + 0.0
+        for index, (offset, sign, side, _) in enumerate(self._roots):
+            if side > 0:
+                turned[index] = factors[index] * -(1 + offset).conjugate()
+                revolutions -= sign
+        turns = np.arctan2(turned.imag.copy(), turned.real.copy())
+        for index, angle in self._on_circle:
             # Beside a root on the circle the factor is mostly rounding, but its angle is known exactly.
-            ahead = self._places_on_circle - angles[:, None]
-            turns[:, self._on_circle] = (ahead - math.pi * np.sign(ahead)) / 2
-        phase = turns @ self.loop.signs + self._turns * angles - math.pi * self.is_inverting
-        return magnitude + 1j * phase
+            ahead = angle - angles
+            turns[index] = (ahead - math.pi * np.sign(ahead)) / 2
+        values = np.empty(len(angles), complex)
+        with np.errstate(all="ignore"):
+            values.real = loop.signs.dot(np.log(abs(factors))) + loop.log_gain.real
+        values.imag = loop.signs.dot(turns) + (revolutions * angles - math.pi * self.is_inverting)
+        return values
 
     def at(self, angle: float) -> tuple[complex, complex]:
         """`log_value`, though on any branch, and `log_slope`."""
@@ -67,55 +84,61 @@ class CircleResponse:
 
     def log_magnitude_at_end(self, angle: float) -> float:
         """At θ = 0 or π, where the response is real, and may be zero or infinite."""
-        factors = (0.0 if angle == 0 else -2.0) - self.loop.roots
-        there = abs(factors) <= (0.0 if angle == 0 else 1e-14)
-        if excess := self.loop.signs[there].sum():
-            return -math.inf * excess
-        return float(np.log(abs(factors[~there])) @ self.loop.signs[~there]) + self.loop.log_gain.real
-
-    @cached_property
-    def jumps(self) -> Reals:
-        """Where a root on the circle makes the phase jump."""
-        return self._places_on_circle[(self._places_on_circle > 0) & (self._places_on_circle < math.pi)]
+        excess, log_size = self._near(0.0, 0.0) if angle == 0 else self._near(-2.0, 1e-14)
+        return -math.inf * excess if excess else log_size
 
     @property
     def is_regular(self) -> bool:
         """Whether no root lies on the circle, other than integrators."""
-        return not self._places_on_circle.any()
-
-    @cached_property
-    def corners(self) -> Reals:
-        """Where the magnitude changes slope, for each root that bends it below Nyquist."""
-        sizes = abs(self._places)
-        return sizes[(sizes > 0) & (sizes < math.pi)]
+        return not any(angle for _, angle in self._on_circle)
 
     @cached_property
     def grid(self) -> "Samples":
-        """Angles so close that the magnitude and the phase have at most one turning point between neighbours."""
-        lowest = min(self.corners.min(initial=1.0), self._asymptote_crossover()) / 10**_DECADES_BELOW_FEATURES
+        """Angles so close that the magnitude and the phase have at most one turning point between neighbours.
+
+        They also make smooth curves.
+        """
+        slowest, evenly = min([*self.corners, self._asymptote_crossover()]), 47 + 6 * self.loop.lag
+        lowest, drawn = slowest / 10**_DECADES_BELOW_FEATURES, self.lowest_drawn([slowest])
+        below, above = (int(_POINTS_PER_DECADE * math.log10(ratio)) for ratio in (drawn / lowest, math.pi / drawn))
         parts = [
-            log_spaced(lowest, math.pi, int(_POINTS_PER_DECADE * math.log10(math.pi / lowest))),
-            np.arange(47 + 6 * self.loop.lag) * (math.pi / (47 + 6 * self.loop.lag)),
+            log_spaced(lowest, drawn, max(below, 1)),
+            log_spaced(drawn, math.pi, max(above, _POINTS_AMONG_FEATURES)),
+            np.arange(1, evenly) * (math.pi / evenly),
             _NEAR_NYQUIST,
         ]
-        for place in self._places[(self.loop.roots.imag >= 0) & (self.loop.roots != -1)].tolist():
+        for place in (root.place for root in self._roots if root.offset.imag >= 0):
             if abs(place.real) < 0.5 * place.imag:
                 parts.append(place.imag + abs(place.real) * _AROUND_ROOT)
             if abs(place.real) < 0.01 * place.imag:
                 parts.append(place.imag * (1 + _AROUND_ROOT_ON_CIRCLE))
-        angles = np.unique(np.concatenate(parts))
+        angles = np.concatenate(parts)
+        angles.sort()
         usable = (angles > 0) & (angles < math.pi * (1 - _GAP))
+        usable[1:] &= angles[1:] > angles[:-1]
         for jump in self.jumps:
             usable &= abs(angles - jump) > 0.5 * _GAP * jump
-        return Samples(angles[usable], self.log_value(angles[usable]))
+        angles = angles[usable]
+        return Samples(angles, self.log_value(angles))
+
+    def lowest_drawn(self, features: list[float]) -> float:
+        """The angle below which a plot has nothing to show, given its features other than the corners."""
+        return min(min([*self.corners, *features, 3 / (1 + self.loop.lag)]) / 8, math.pi / 100)
+
+    def _near(self, point: float, within: float) -> tuple[float, float]:
+        """(n, log |c|) such that L tends to c·(δ − point)ⁿ, leaving out the lag."""
+        excess, log_size = 0.0, self.loop.log_gain.real
+        for offset, sign, _, _ in self._roots:
+            if (distance := abs(point - offset)) <= within:
+                excess += sign
+            else:
+                log_size += sign * math.log(distance)
+        return excess, log_size
 
     def _asymptote_crossover(self) -> float:
         """Where the low-frequency asymptote has magnitude 1, if that is below θ = 1."""
-        if not self.integrators:
-            return 1.0
-        away = self.loop.roots != 0
-        log_coefficient = np.log(abs(self.loop.roots[away])) @ self.loop.signs[away] + self.loop.log_gain.real
-        return math.exp(np.clip(log_coefficient / self.integrators, -200, 0))
+        excess, log_size = self._near(0.0, 0.0)
+        return math.exp(min(max(-log_size / excess, -200), 0)) if excess else 1.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
-from zlocus.analysis.closed_loop import solve
-from zlocus.arrays import Complexes, Flags, Integers, Reals
+from zlocus.analysis.root_finding import solve
+from zlocus.arrays import Complexes, Integers, Reals
 from zlocus.lti.factored import Factored
 from zlocus.progress import AbandonedError
 
@@ -21,6 +22,7 @@ _PAIRS_AT_ONCE = 100_000
 # Up to this order a row costs less than the overhead of a round, so each round adds many.
 _SMALL_ORDER = 8
 _MOST_PIECES = 8
+_FEW_PAIRS = 400
 # A locus carried through a drag may grow this much coarser before gains are added, and is traced afresh now and then.
 _SLACK_IN_DRAG = 1.6
 _MOST_AGE = 40
@@ -56,6 +58,7 @@ def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True, ea
         return replace(earlier, loop=loop, log_factors=earlier.log_factors + shift, meetings=earlier.meetings + shift)
     meetings, breakaways = _breakaways(loop)
     finest = _finest_scale(loop, breakaways)
+    start = _carried_over(earlier, loop, meetings, breakaways) if earlier else None
 
     def roots_at(log_factors: Reals, near: Complexes | None) -> Complexes:
         """A few rows at a time, so that a long trace can be abandoned promptly."""
@@ -63,33 +66,34 @@ def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True, ea
         for some in _batches(len(log_factors), loop.order):
             if not is_wanted():
                 raise AbandonedError
-            parts.append(solve(loop, log_factors[some] + 0j, None if near is None else near[some], _TOLERANCE))
+            starts = None if near is None else near[some]
+            parts.append(solve(loop, log_factors[some] + 0j, starts, _TOLERANCE, is_hurried=bool(start)))
         return np.concatenate(parts)
 
     is_small = loop.order <= _SMALL_ORDER
-    start = _carried_over(earlier, loop, meetings, breakaways) if earlier else None
-    log_factors, near, known = start or (_first_log_factors(loop, meetings, finest), None, 0j)
+    log_factors, near, known = start or (_first_log_factors(loop, meetings, finest), None, {})
     roots = roots_at(log_factors, near)
-    roots = np.where(np.isnan(roots), known, roots)
-    successors = np.tile(np.arange(loop.order), (len(roots) - 1, 1))
-    changed, slack = np.arange(len(successors)), 1.0
-    if start:
-        slack = _SLACK_IN_DRAG
-        changed = np.flatnonzero(_coarseness(roots[:-1], roots[1:], finest, along_axis=False) > 1)
-    for level in range(_LEVELS + 1):
-        successors[changed] = _successors(roots[changed], roots[changed + 1])
-        after = np.take_along_axis(roots[1:], successors, axis=1)
-        spans = log_factors[1:] - log_factors[:-1]
-        coarseness = np.zeros(len(spans))
-        coarseness[changed] = _coarseness(roots[changed], after[changed], finest) * (spans[changed] > 1e-9)
+    for place, point in known.items():
+        roots[place] = point
+    successors = np.arange(loop.order)[None].repeat(len(roots) - 1, axis=0)
+    changed, slack = np.arange(len(successors)), _SLACK_IN_DRAG if start else 1.0
+    if earlier and start:
+        changed = _in_doubt(roots, earlier.offsets[1:-1], finest)
+    for level in range(_LEVELS + 1 if len(changed) else 0):
+        before, following = roots[changed], roots[changed + 1]
+        successors[changed] = matches = _successors(before, following)
+        spans = log_factors[changed + 1] - log_factors[changed]
+        after = following[np.arange(len(changed))[:, None], matches]
+        coarseness = _coarseness(before, after, finest) * (spans > 1e-9)
+        if not np.count_nonzero(coarseness > slack) or level == _LEVELS:
+            break
         room = min(_MOST_GAINS, _MOST_POINTS // loop.order) - len(log_factors)
-        if coarseness.max() <= slack or level == _LEVELS:
+        coarse, shares = _subdivision(coarseness, room, _MOST_PIECES if is_small else 3)
+        if not len(coarse):
             break
-        gaps, shares = _subdivision(coarseness, room, _MOST_PIECES if is_small else 3)
-        if not len(gaps):
-            break
-        added = log_factors[gaps] + shares * spans[gaps]
-        between = roots_at(added, None if is_small else roots[gaps] + shares[:, None] * (after[gaps] - roots[gaps]))
+        gaps, near = changed[coarse], before[coarse] + shares[:, None] * (after - before)[coarse]
+        added = log_factors[gaps] + shares * spans[coarse]
+        between = roots_at(added, None if is_small else near)
         is_new = np.insert(np.zeros(len(roots), bool), gaps + 1, True)
         roots, log_factors = np.insert(roots, gaps + 1, between, axis=0), np.insert(log_factors, gaps + 1, added)
         successors = np.insert(successors, gaps + 1, 0, axis=0)
@@ -106,10 +110,10 @@ def _differs_in_gain_only(loop: Factored, other: Factored) -> bool:
 
 def _carried_over(
     earlier: Locus, loop: Factored, meetings: Reals, breakaways: Complexes
-) -> tuple[Reals, Complexes, Complexes] | None:
+) -> tuple[Reals, Complexes, dict[tuple[int, int], complex]] | None:
     """The earlier gains, bent so that those at its breakaways are at the new ones, and a start for their roots.
 
-    Iteration crawls to a double root, so the starts are NaN there, and a third array has the breakaway points.
+    Iteration crawls to a double root, so the starts are NaN there, and the breakaway points are given by place.
     """
     old = earlier.loop
     is_alike = (old.order, old.lag, len(old.zeros), len(earlier.meetings)) == (
@@ -121,7 +125,7 @@ def _carried_over(
     if not is_alike or old.gain * loop.gain <= 0 or earlier.age >= _MOST_AGE:
         return None
     factors, near = earlier.log_factors[1:-1], earlier.offsets[1:-1].copy()
-    known = np.full(near.shape, np.nan, complex)
+    known: dict[tuple[int, int], complex] = {}
     if not len(meetings):
         return factors + (old.log_gain.real - loop.log_gain.real), near, known
     bent = factors + np.interp(factors, earlier.meetings, meetings - earlier.meetings)
@@ -129,12 +133,16 @@ def _carried_over(
         earlier.meetings.tolist(), earlier.breakaways.tolist(), breakaways.tolist(), strict=True
     ):
         # The branches that meet there travel with the point.
-        row = abs(factors - meeting).argmin()
-        pair = abs(near[row] - was).argsort()[:2]
-        reach = abs(near[:, pair] - was) / (4 * abs(now - was) + 0.1 * abs(was))
-        near[:, pair] += (now - was) / (1 + reach**4)
-        known[row, pair] = now
-    return bent, np.where(np.isnan(known), near, np.nan), known
+        row = int(abs(factors - meeting).argmin())
+        for column in abs(near[row] - was).argsort()[:2].tolist():
+            branch = near[:, column]
+            reach = abs(branch - was) / (4 * abs(now - was) + 0.1 * abs(was))
+            reach *= reach
+            branch += (now - was) / (1 + reach * reach)
+            known[row, column] = now
+    for place in known:
+        near[place] = np.nan
+    return bent, near, known
 
 
 def _subdivision(coarseness: Reals, room: int, most_pieces: int) -> tuple[Integers, Reals]:
@@ -171,20 +179,25 @@ def _breakaways(loop: Factored) -> tuple[Reals, Complexes]:
     # Σ power/(x − place) = 0 has the roots of Σ weight/(x − place) = −total over all places but the first, and
     # those are the eigenvalues of a diagonal matrix less one of rank one. A total of zero is divided out again.
     is_near = abs(places) < _TOO_FAR_TO_MATTER
-    others, weights, total = places[is_near], powers[is_near] + 0j, 0j
-    while len(others) and abs(total) <= 1e-12 * abs(weights).sum():
-        total, weights, others = weights.sum(), weights[1:] * (others[1:] - others[0]), others[1:]
-    if not len(others):
+    others, weights, total = places[is_near].tolist(), powers[is_near].tolist(), 0.0
+    while others and abs(total) <= 1e-12 * sum(map(abs, weights)):
+        total, first, others = sum(weights), others[0], others[1:]
+        weights = [weight * (place - first) for weight, place in zip(weights[1:], others, strict=True)]
+    if not others:
         return np.zeros(0), np.zeros(0, complex)
-    points: Complexes = np.linalg.eigvals(np.diag(others) - weights / total).astype(complex)
+    points: Complexes = np.linalg.eigvals(np.diag(others) - np.array(weights) / total).astype(complex)
+    points = points[abs(points) < 2 * _FAR]
     with np.errstate(all="ignore"):
         for _ in range(3):
-            inverses = 1 / np.subtract.outer(points, places)
-            step = (inverses @ powers) / (inverses**2 @ powers)
-            points = np.where(np.isfinite(step), points + step, points)
-        log_values = loop.log_at(points)
-        is_found = np.isfinite(log_values) & ~(abs(step) > 1e-6 * abs(points))
-        is_on_locus = is_found & (np.cos(log_values.imag) < 1e-12 - 1) & (abs(points) < _FAR)
+            inverses = 1 / (points[:, None] - places)
+            step = inverses.dot(powers) / (inverses * inverses).dot(powers)
+            np.add(points, step, points, where=np.isfinite(step))
+            if not np.count_nonzero(is_moving := abs(step) > 1e-6 * abs(points)):
+                break
+        log_values = np.log(points[:, None] - places).dot(powers) + loop.log_gain
+        is_on_locus = (
+            np.isfinite(log_values) & ~is_moving & (np.cos(log_values.imag) < 1e-12 - 1) & (abs(points) < _FAR)
+        )
     meetings = -log_values.real[is_on_locus]
     order = meetings.argsort()
     return meetings[order], points[is_on_locus][order]
@@ -192,13 +205,12 @@ def _breakaways(loop: Factored) -> tuple[Reals, Complexes]:
 
 def _finest_scale(loop: Factored, breakaways: Complexes) -> float:
     """The size of the smallest feature around z = 1, the present closed-loop poles included."""
-    sizes = abs(np.concatenate([loop.roots, breakaways]))
-    finest = sizes[sizes > 0].min(initial=1.0)
-    integrators = -loop.signs[loop.roots == 0].sum()
+    finest = min([1.0, *(abs(root) for root in (*loop.roots.tolist(), *breakaways.tolist()) if root)])
+    integrators = loop.poles.tolist().count(0) - loop.zeros.tolist().count(0)
     if integrators > 0:
         log_value = loop.log_and_slope(0.3j * finest)[0].real
         finest *= math.exp(min(max(log_value / integrators, -30), 0))
-    return float(finest)
+    return finest
 
 
 def _first_log_factors(loop: Factored, meetings: Reals, finest: float) -> Reals:
@@ -223,8 +235,28 @@ def _successors(before: Complexes, after: Complexes) -> Integers:
     """For each row, the root after that continues each root before."""
     successors = np.empty(before.shape, int)
     for some in _batches(*before.shape):
-        successors[some] = _match(abs(before[some, :, None] - after[some, None, :]))
+        distances = abs(before[some, :, None] - after[some, None, :])
+        nearest = successors[some] = distances.argmin(axis=2)
+        # Where no two roots want the same successor, there is nothing to settle.
+        disputed = (np.sort(nearest) != np.arange(nearest.shape[1])).any(axis=1).nonzero()[0]
+        if len(disputed) * nearest.shape[1] ** 2 > _FEW_PAIRS:
+            successors[some][disputed] = _match(distances[disputed])
+        else:
+            for row in disputed.tolist():
+                successors[some][row] = _match_few(distances[row])
     return successors
+
+
+def _match_few(distances: Reals) -> list[int]:
+    """The nearest pairs first."""
+    matches: dict[int, int] = {}
+    for index in distances.argsort(axis=None).tolist():
+        root, successor = divmod(index, len(distances))
+        if root not in matches and successor not in matches.values():
+            matches[root] = successor
+            if len(matches) == len(distances):
+                break
+    return [matches[root] for root in range(len(distances))]
 
 
 def _match(distances: Reals) -> Integers:
@@ -248,32 +280,47 @@ def _match(distances: Reals) -> Integers:
     return matches
 
 
-def _coarseness(before: Complexes, after: Complexes, finest: float, along_axis: bool = True) -> Reals:
-    """For each pair of rows, the longest step relative to the longest that still looks smooth.
+def _in_doubt(roots: Complexes, earlier: Complexes, finest: float) -> Integers:
+    """The rows of a carried locus from which some root steps too far to be smooth, or to be sure of its branch."""
+    smooth, steps, old_steps = _smooth_step(roots, finest), roots[1:] - roots[:-1], earlier[1:] - earlier[:-1]
+    sizes = abs(steps)
+    is_long = sizes > _SLACK_IN_DRAG * np.minimum(smooth[1:], smooth[:-1])
+    # Along the real axis a step may be long, if it is much as it was.
+    is_changed = 2 * abs(steps.real - old_steps.real) + 1e4 * abs(steps.imag) > sizes
+    return np.nonzero((is_long & is_changed).any(axis=1))[0]
 
-    With `along_axis`, a step along the real axis is smooth at any length.
-    """
-    from_one = np.maximum(np.minimum(abs(before), abs(after)), 0.3 * finest)
-    radius = np.minimum(abs(1 + before), abs(1 + after))
-    smooth = 0.08 * np.minimum(from_one, np.maximum(0.6, radius**2 / 2))
-    if before.shape[1] > 20:
+
+def _smooth_step(roots: Complexes, finest: float) -> Reals:
+    """The longest step from each root that still looks smooth."""
+    radius = abs(1 + roots)
+    smooth = 0.08 * np.minimum(np.maximum(abs(roots), 0.3 * finest), np.maximum(0.6, radius * radius / 2))
+    if roots.shape[-1] > 20:
         # The many branches of a delay run straight out; their steps need only be short enough to tell them apart.
         smooth = np.maximum(smooth, 0.1 * abs(1 - radius))
-    is_straight = along_axis and _is_real(before) & _is_real(after) & (np.maximum(abs(before), abs(after)) < _FAR)
-    return np.where(is_straight | (radius > _FAR), 0, abs(after - before) / smooth).max(axis=1)
+    smooth[radius > _FAR] = np.inf
+    return smooth
 
 
-def _is_real(offsets: Complexes) -> Flags:
-    return abs(offsets.imag) <= 1e-5 * abs(offsets)
+def _coarseness(before: Complexes, after: Complexes, finest: float) -> Reals:
+    """For each pair of rows, the longest step relative to the longest that still looks smooth.
+
+    A step along the real axis is smooth at any length.
+    """
+    both = np.array([before, after])
+    sizes, smooth = abs(both), _smooth_step(both, finest)
+    is_real = (abs(both.imag) <= 1e-5 * sizes) & (sizes < _FAR)
+    return (abs(after - before) / np.minimum(*smooth) * ~(is_real[0] & is_real[1])).max(axis=1)
 
 
 def _in_branches(roots: Complexes, successors: Integers) -> Complexes:
-    columns = np.empty(roots.shape, int)
-    columns[:] = straight = np.arange(roots.shape[1])
-    for row in np.flatnonzero((successors != straight).any(axis=1)).tolist():
-        columns[row + 1 :] = successors[row, columns[row]]
-    branches = np.take_along_axis(roots, columns, axis=1)
-    return np.where(abs(branches.imag) <= 1e-7 * abs(branches), branches.real, branches)
+    """In place."""
+    columns = straight = np.arange(roots.shape[1])
+    turns = (successors != straight).any(axis=1).nonzero()[0].tolist()
+    for row, last in pairwise([*turns, len(roots)]):
+        columns = successors[row, columns]
+        roots[row + 1 : last + 1] = roots[row + 1 : last + 1].take(columns, axis=1)
+    roots.imag[abs(roots.imag) <= 1e-7 * abs(roots.real)] = 0.0
+    return roots
 
 
 def _with_ends(loop: Factored, branches: Complexes) -> Complexes:

@@ -2,21 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
-import numpy as np
 from flint import fmpq
 
-from zlocus.analysis.bode import Bode, sampled_bode
+from zlocus.analysis.bode import Bode, empty_bode, sampled_bode
 from zlocus.analysis.closed_loop import closed_loop_poles
-from zlocus.analysis.crossings import find_crossings
+from zlocus.analysis.crossings import Crossings, find_crossings
 from zlocus.analysis.damping import damping_and_frequency
 from zlocus.analysis.frequency import CircleResponse
 from zlocus.analysis.margins import Margins, find_margins
-from zlocus.analysis.sensitivity import bandwidth, peak_sensitivity, sweep
+from zlocus.analysis.sensitivity import Sweep, bandwidth, peak_sensitivity, sweep
 from zlocus.analysis.stable_gains import Interval, stable_gains
 from zlocus.arrays import Complexes
 from zlocus.lti.exact import ONE, ZERO, exact, log2
-from zlocus.lti.factored import Factored, inside_circle
+from zlocus.lti.factored import Factored, side_of_circle
 from zlocus.lti.model import Model
 from zlocus.lti.roots import Roots
 
@@ -26,20 +26,44 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class LoopAnalysis:
-    """`poles` are the closed loop's, as offsets from z = 1. What needs a stable loop is None without one."""
+    """`poles` are the closed loop's, as offsets from z = 1. What needs a stable loop is None without one.
+
+    The figures that no plot draws are worked out when they are read, which most frames of a drag never do.
+    """
 
     gain: Factored
     forward: Factored
+    sample_time: float
     poles: Complexes
     stable: bool
     bode: Bode
     margins: Margins
-    stable_gains: tuple[Interval, ...]
     kv: float
-    peak_sensitivity: float
     final: float | None
     steady_state_error: float | None
-    bandwidth: float | None
+    # A loop gain of zero has no response.
+    response: CircleResponse | None
+    real_crossings: Crossings
+
+    @cached_property
+    def stable_gains(self) -> tuple[Interval, ...]:
+        if self.response is None:
+            return ((-math.inf, math.inf),) if self.stable else ()
+        return stable_gains(self.gain, self.response, self.real_crossings, self.poles)
+
+    @cached_property
+    def peak_sensitivity(self) -> float:
+        return peak_sensitivity(self._sweep, self.real_crossings) if self._sweep else 1.0
+
+    @cached_property
+    def bandwidth(self) -> float | None:
+        if not (self.final and self._sweep):
+            return None
+        return bandwidth(self._sweep, self.forward, self.final) / self.sample_time
+
+    @cached_property
+    def _sweep(self) -> Sweep | None:
+        return sweep(self.response, self.poles) if self.response else None
 
     @property
     def branches(self) -> int:
@@ -54,33 +78,24 @@ class LoopAnalysis:
 def analyze_loop(loop: Model, forward: Model, sample_time: float, placed: Roots | None = None) -> LoopAnalysis:
     """The reference reaches the output through `forward`/(1 + `loop`). `placed` is as for `closed_loop_poles`."""
     poles = closed_loop_poles(loop, placed)
-    stable = bool(inside_circle(poles).all())
+    stable = all(side_of_circle(pole) < 0 for pole in poles.tolist())
     asymptote = loop.low_frequency() if loop.gain else (ZERO, 0)
     final, error = _steady_state(asymptote, None if forward is loop else forward) if stable else (None, None)
-    if loop.gain == 0:
-        nothing = np.zeros(0)
-        bode = Bode(nothing, nothing, nothing, math.pi / sample_time / 1000)
-        gains = ((-math.inf, math.inf),) if stable else ()
-        return LoopAnalysis(
-            loop.factored, forward.factored, poles, stable, bode, Margins(), gains, 0.0, 1.0, final, error, None
-        )
-    response = CircleResponse(loop.factored.cancellation[0])
-    unit, real = find_crossings(response)
-    swept = sweep(response, poles)
-    band = None if final is None else bandwidth(swept, forward.factored, final)
+    response = CircleResponse(loop.factored.cancellation[0]) if loop.gain else None
+    unit, real = find_crossings(response) if response else ([], [])
     return LoopAnalysis(
         gain=loop.factored,
         forward=forward.factored,
+        sample_time=sample_time,
         poles=poles,
         stable=stable,
-        bode=sampled_bode(response, unit, sample_time),
+        bode=sampled_bode(response, unit, sample_time) if response else empty_bode(sample_time),
         margins=find_margins(unit, real, sample_time),
-        stable_gains=stable_gains(loop.factored, real, poles, response.is_regular),
         kv=_velocity_constant(asymptote, sample_time),
-        peak_sensitivity=peak_sensitivity(swept, real),
         final=final,
         steady_state_error=error,
-        bandwidth=None if band is None else band / sample_time,
+        response=response,
+        real_crossings=real,
     )
 
 

@@ -47,15 +47,12 @@ class Margins:
 
 
 def find_margins(unit: Crossings, real: Crossings, sample_time: float) -> Margins:
-    negative = real.is_negative
+    negative = (crossing for crossing in real if crossing.is_negative)
     return Margins(
-        tuple(
-            phase_margin(math.degrees(value.imag), angle / sample_time)
-            for angle, value in zip(unit.angles.tolist(), unit.log_values.tolist(), strict=True)
-        ),
+        tuple(phase_margin(math.degrees(value.imag), angle / sample_time) for angle, value in unit),
         tuple(
             Margin(0.0 - value.real * DB_PER_NEPER, angle / sample_time, math.degrees(value.imag))
-            for angle, value in zip(real.angles[negative].tolist(), real.log_values[negative].tolist(), strict=True)
+            for angle, value in negative
         ),
     )
 

@@ -47,7 +47,7 @@ def peak_sensitivity(swept: Sweep, real: Crossings) -> float:
         return ((1 + value).conjugate() * value * log_slope).real
 
     # The grid stops short of zero frequency and Nyquist, which are among the places where L is real.
-    nearest = float(min(distance.min(), abs(1 + _values(real.log_values)).min(initial=math.inf)))
+    nearest = min([float(distance.min()), *(abs(1 + _value(crossing.log_value)) for crossing in real)])
     for dip in dips[np.argsort(distance[dips])[:_CANDIDATE_PEAKS]].tolist():
         ends = angles[dip - 1 : dip + 2 : 2].tolist()
         slopes = list(map(slope, ends))
@@ -56,10 +56,8 @@ def peak_sensitivity(swept: Sweep, real: Crossings) -> float:
     return 1 / nearest if nearest > 1e-13 else math.inf
 
 
-def bandwidth(swept: Sweep, forward: Factored, dc_gain: float) -> float | None:
-    """The lowest angle at which |forward/(1 + L)| falls to `dc_gain`/√2: π if it never does, None for no DC gain."""
-    if not dc_gain:
-        return None
+def bandwidth(swept: Sweep, forward: Factored, dc_gain: float) -> float:
+    """The lowest angle at which |forward/(1 + L)| falls to `dc_gain`/√2, or π if it never does."""
     response, angles, values = swept
     forward, level = forward.cancellation[0], abs(dc_gain) / math.sqrt(2)
 

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from zlocus.analysis.closed_loop import solve
 from zlocus.analysis.crossings import Crossings
+from zlocus.analysis.frequency import CircleResponse
+from zlocus.analysis.root_finding import solve
 from zlocus.arrays import Complexes
 from zlocus.lti.factored import Factored, inside_circle
 
@@ -19,20 +20,16 @@ _CLEAR_SLOPE = 1e-4
 
 
 def stable_gains(
-    loop: Factored, real: Crossings, closed_loop_poles: Complexes, is_regular: bool = False
+    loop: Factored, response: CircleResponse, real: Crossings, closed_loop_poles: Complexes
 ) -> tuple[Interval, ...]:
-    """Open intervals, with ±inf for no bound. A pole can cross the circle only at a factor −1/L where L is real.
-
-    `is_regular` says that the loop has no root on the circle but at z = 1.
-    """
+    """Open intervals, with ±inf for no bound. A pole can cross the circle only at a factor −1/L where L is real."""
     moving, fixed = loop.cancellation
     if len(fixed) and not inside_circle(fixed).all():
         return ()
     sides: dict[int, list[tuple[float, int]]] = {-1: [], 1: []}
-    is_clear = is_regular and len(moving.zeros) < moving.order
-    for angle, value, slope in zip(
-        real.angles.tolist(), real.log_values.tolist(), real.log_slopes.imag.tolist(), strict=True
-    ):
+    is_clear = response.is_regular and len(moving.zeros) < moving.order
+    slopes = response.log_slope(np.array([crossing.angle for crossing in real])).imag.tolist()
+    for (angle, value), slope in zip(real, slopes, strict=True):
         is_clear = is_clear and abs(slope) > _CLEAR_SLOPE and abs(value.real) < _LARGEST_LOG_GAIN
         if abs(value.real) < _LARGEST_LOG_GAIN:
             # As the factor grows in size, poles leave where the phase falls: a pair, or one at z = ±1.

@@ -36,7 +36,7 @@ def read_model_data(model: Model) -> dict[str, Any]:
     return model_data(model, None) | {"variable": model.variable or "s", "delay": float(model.dead_time)}
 
 
-def analysis_data(analysis: Analysis) -> dict[str, Any]:
+def analysis_data(analysis: Analysis, doubts: Iterable[str] = ()) -> dict[str, Any]:
     loop, sample_time = analysis.loop, analysis.project.sample_time
     phase, gain = loop.margins.phase, loop.margins.gain
     return {
@@ -63,7 +63,7 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
             for verdict in analysis.requirements
         },
         "requirements_met": analysis.requirements_met,
-        "warnings": analysis.warnings,
+        "warnings": [*doubts, *analysis.warnings],
     }
 
 

@@ -1,7 +1,7 @@
 """The readable text that the commands print."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from zlocus.arrays import Reals
 from zlocus.export.equation import difference_equation, equation_notes
@@ -34,7 +34,7 @@ def model_report(model: Model, sample_time: float | None) -> str:
     return _table(rows)
 
 
-def analysis_report(analysis: Analysis) -> str:
+def analysis_report(analysis: Analysis, doubts: Iterable[str] = ()) -> str:
     poles = [rounded_point(pole, pair=True) for pole in analysis.loop.poles.tolist() if pole.imag >= 0]
     rows = [
         ("Sample time", with_prefix(analysis.project.sample_time, "s", 12)),
@@ -45,7 +45,8 @@ def analysis_report(analysis: Analysis) -> str:
     ]
     rows += [(figure.title, figure.sentence) for figure in summarize(analysis)]
     equation = "\n".join([difference_equation(analysis.law).plain(), *equation_notes(analysis.law)])
-    return "\n\n".join([_table(rows), equation, *(textwrap.fill(advice, 100) for advice in analysis.warnings)])
+    advice = (textwrap.fill(warning, 100) for warning in (*doubts, *analysis.warnings))
+    return "\n\n".join([_table(rows), equation, *advice])
 
 
 def columns_report(columns: Mapping[str, Reals]) -> str:

@@ -53,4 +53,4 @@ def _read(text: str, parameters: tuple[tuple[str, float], ...], sample_time: flo
     model = read_model(text, with_sample_time(dict(parameters), text, sample_time))
     if model.variable == "s":
         raise InputError("A direct controller is written in z. For one in s, choose the kind emulation.")
-    return replace(model, variable="z")
+    return model if model.variable else replace(model, variable="z")

@@ -67,7 +67,7 @@ def control_law_for(method: Method, brief: Brief, measurement_filter: Measuremen
     return ControlLaw(
         feedback=feedback,
         reference=reference if prefilter == UNITY else (reference * prefilter).reduced(),
-        design=replace(design, prefilter=prefilter),
+        design=design if prefilter is design.prefilter else replace(design, prefilter=prefilter),
         filter=measurement_filter,
         sample_time=brief.sample_time,
         limits=brief.limits,

@@ -111,10 +111,8 @@ class Program:
 
     def then(self, later: "Program") -> "Program":
         """Both as one, with the later one's structure and measurements."""
-        states, lines = self.states + later.states, self.lines + later.lines
-        return replace(
-            later, states=states, output=self.output + later.output, update=self.update + later.update, lines=lines
-        )
+        output, update, lines = self.output + later.output, self.update + later.update, self.lines + later.lines
+        return Program(later.structure, self.states + later.states, output, update, lines, later.measurements)
 
     def reading(self, names: Mapping[str, str]) -> "Program":
         """With some of its inputs taken from other signals."""
@@ -145,7 +143,7 @@ def is_copy(step: Step) -> bool:
 
 
 def terms_of(terms: Iterable[tuple[SupportsFloat, str]]) -> Terms:
-    return tuple((float(coefficient), name) for coefficient, name in terms if float(coefficient))
+    return tuple([(number, name) for coefficient, name in terms if (number := float(coefficient))])
 
 
 def assign(target: str, *terms: tuple[SupportsFloat, str]) -> Assign:

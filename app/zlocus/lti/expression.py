@@ -22,6 +22,7 @@ from zlocus.lti.arithmetic import (
     unknown_name,
 )
 from zlocus.lti.exact import ONE, exact, is_within
+from zlocus.lti.factored_text import read_factored
 from zlocus.lti.model import Model
 from zlocus.lti.pasted.reading import read_pasted
 from zlocus.lti.pasted.script import SAMPLE_TIME
@@ -46,6 +47,8 @@ _PRINTED_TIME_WITHIN = 1e-4
 def read_model(text: str, parameters: Parameters | None = None) -> Model:
     """Read a transfer function in s or z, such as `2exp(-1.5s)/(5s+1)`, or any of the forms that can be pasted."""
     parameters = parameters or {}
+    if model := read_factored(text):
+        return model
     if is_plain(text):
         reader = _Reader(text, parameters)
         return model_of_ratio(reader.whole(), reader.variable)

@@ -4,6 +4,7 @@ import cmath
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import overload
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from zlocus.arrays import Complexes, Flags, Reals
 
 # Roots closer than this, relative to their distance from z = 1, are the same to float arithmetic.
 COINCIDENT = 1e-13
+_CIRCLE_WIDTH = 10 * COINCIDENT
 
 # So many factors between 1e-19 and 1e19 can be multiplied without leaving the range of floats.
 _FACTORS_PER_PRODUCT = 12
@@ -34,7 +36,7 @@ class Factored:
 
     @property
     def all_poles(self) -> Complexes:
-        return np.concatenate([self.poles, np.full(self.lag, -1.0)])
+        return np.concatenate([self.poles, [-1.0] * self.lag]) if self.lag else self.poles
 
     @cached_property
     def roots(self) -> Complexes:
@@ -44,7 +46,7 @@ class Factored:
     @cached_property
     def signs(self) -> Reals:
         """The exponent of each of `roots`."""
-        return np.repeat([1.0, -1.0], [len(self.zeros), len(self.poles)])
+        return np.array([1.0] * len(self.zeros) + [-1.0] * len(self.poles))
 
     @cached_property
     def log_gain(self) -> complex:
@@ -69,15 +71,28 @@ class Factored:
             point = np.array([offset])
             return complex(self.log_at(point)[0]), complex(self.log_slope(point)[0])
         value, slope = self.log_gain, 0j
-        for root, power in self._powers:
-            factor = offset - root or _TINY
-            value += power * cmath.log(factor)
-            slope += power / factor
+        if self.lag:
+            z = 1 + offset or _TINY
+            value, slope = value - self.lag * cmath.log(z), -self.lag / z
+        for sign, roots in self._groups:
+            product, inverses = 1 + 0j, 0j
+            for root in roots:
+                factor = offset - root or _TINY
+                product *= factor
+                inverses += 1 / factor
+            is_in_range = _TINY < abs(product.real) + abs(product.imag) < 1 / _TINY
+            value += sign * (cmath.log(product) if is_in_range else sum(cmath.log(offset - r or _TINY) for r in roots))
+            slope += sign * inverses
         return value, slope
 
     @cached_property
-    def _powers(self) -> list[tuple[complex, float]]:
-        return [*zip(self.roots.tolist(), self.signs.tolist(), strict=True), *[(-1 + 0j, -self.lag)] * bool(self.lag)]
+    def _groups(self) -> list[tuple[float, list[complex]]]:
+        """Roots of one sign, few enough to be multiplied."""
+        return [
+            (sign, roots[start : start + _FACTORS_PER_PRODUCT])
+            for sign, roots in ((1.0, self.zeros.tolist()), (-1.0, self.poles.tolist()))
+            for start in range(0, len(roots), _FACTORS_PER_PRODUCT)
+        ]
 
     def log_slope(self, offsets: Complexes) -> Complexes:
         """The derivative of `log_at`."""
@@ -109,9 +124,10 @@ class Factored:
 def expand(roots: Complexes) -> Complexes:
     """The coefficients of Π(x − root), in falling powers. Lighter than `np.poly`, for every frame."""
     if len(roots) <= _FEW_TO_EXPAND:
-        short = [1 + 0j]
-        for root in roots.tolist():
-            short = [above - root * below for above, below in zip([*short, 0], [0, *short], strict=True)]
+        short = [1 + 0j] + [0j] * len(roots)
+        for count, root in enumerate(roots.tolist(), 1):
+            for index in range(count, 0, -1):
+                short[index] -= root * short[index - 1]
         return np.array(short)
     coefficients = np.eye(1, len(roots) + 1, dtype=complex)[0]
     with np.errstate(all="ignore"):
@@ -125,9 +141,13 @@ def on_circle(angle: float) -> complex:
     return complex(-2 * math.sin(angle / 2) ** 2, math.sin(angle))
 
 
-def radial_excess(offsets: Complexes) -> Reals:
+@overload
+def radial_excess(offsets: complex) -> float: ...
+@overload
+def radial_excess(offsets: Complexes) -> Reals: ...
+def radial_excess(offsets: complex | Complexes) -> float | Reals:
     """|z|² − 1, without forming z."""
-    return offsets.real * (2 + offsets.real) + offsets.imag**2
+    return offsets.real * (2 + offsets.real) + offsets.imag * offsets.imag
 
 
 def log_z(offsets: Complexes) -> Complexes:
@@ -137,15 +157,24 @@ def log_z(offsets: Complexes) -> Complexes:
         return radial + 1j * np.arctan2(offsets.imag, 1 + offsets.real)
 
 
-def _circle_width(offsets: Complexes) -> Reals:
-    return 10 * COINCIDENT * abs(offsets)
+def log_z_of(offset: complex) -> complex:
+    """`log_z` of one offset."""
+    if abs(offset) < 0.5:
+        return complex(0.5 * math.log1p(radial_excess(offset)), math.atan2(offset.imag, 1 + offset.real))
+    return cmath.log(1 + offset) if offset != -1 else complex(-math.inf)
+
+
+def side_of_circle(offset: complex) -> int:
+    """−1 inside, 1 outside, and 0 on it to within rounding."""
+    excess, width = radial_excess(offset), _CIRCLE_WIDTH * abs(offset)
+    return (excess > width) - (excess < -width)
 
 
 def inside_circle(offsets: Complexes) -> Flags:
     """Inside the unit circle by more than rounding."""
-    return radial_excess(offsets) < -_circle_width(offsets)
+    return radial_excess(offsets) < -_CIRCLE_WIDTH * abs(offsets)
 
 
 def outside_circle(offsets: Complexes) -> Flags:
     """Outside the unit circle by more than rounding."""
-    return radial_excess(offsets) > _circle_width(offsets)
+    return radial_excess(offsets) > _CIRCLE_WIDTH * abs(offsets)

@@ -1,7 +1,7 @@
 """The exact, factored transfer function that every other form is derived from."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,9 +9,11 @@ from flint import fmpq
 
 from zlocus.errors import InputError
 from zlocus.limits import GAIN_RANGE, ROOT_RANGE
-from zlocus.lti.exact import ZERO, is_within, log2
+from zlocus.lti.exact import ZERO, exact, is_within, log2
 from zlocus.lti.factored import Factored
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Roots, multiplied_out, product_at, split_common
+
+_LARGEST_ROOT = exact(ROOT_RANGE[1])
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,13 @@ class Model:
     variable: str = ""
     dead_time: fmpq = ZERO
     lag: int = 0
+    # A product remembers its two factors. In a drag one of them is the plant, whose long rationals are then used once.
+    _factors: "tuple[Model, Model] | None" = field(default=None, init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not is_within(self.gain, GAIN_RANGE):
             raise InputError(f"The gain is outside the limits, {GAIN_RANGE[0]:g} to {GAIN_RANGE[1]:g} in size.")
-        if any(part and log2(part) > math.log2(ROOT_RANGE[1]) for root in self.zeros + self.poles for part in root):
+        if any(part and abs(part) > _LARGEST_ROOT for root in self.zeros + self.poles for part in root):
             raise InputError(f"A pole or zero is past the limit of {ROOT_RANGE[1]:g} in size.")
 
     @staticmethod
@@ -51,7 +55,7 @@ class Model:
 
     def __mul__(self, other: "Model") -> "Model":
         """The series connection. Nothing cancels, so every mode stays in sight."""
-        return Model(
+        product = Model(
             self.gain * other.gain,
             self.zeros + other.zeros,
             self.poles + other.poles,
@@ -59,18 +63,21 @@ class Model:
             self.dead_time + other.dead_time,
             self.lag + other.lag,
         )
+        if self.variable == other.variable and not (self._factors or other._factors):
+            object.__setattr__(product, "_factors", (self, other))
+        return product
 
     def minimal(self) -> "Model":
         """Without the factors common to numerator and denominator."""
-        zeros, poles, _ = split_common(self.zeros, self.poles)
-        return replace(self, zeros=zeros, poles=poles)
+        zeros, poles, common = split_common(self.zeros, self.poles)
+        return replace(self, zeros=zeros, poles=poles) if common else self
 
     def reduced(self) -> "Model":
         """A discrete model without common factors, powers of z included."""
         return Model.in_z(self.gain, self.zeros, self.poles, self.lag).minimal()
 
     def scaled(self, factor: fmpq) -> "Model":
-        return replace(self, gain=self.gain * factor)
+        return self if factor == 1 else replace(self, gain=self.gain * factor)
 
     def with_unit_dc_gain(self) -> "Model":
         return self.scaled(1 / self.low_frequency()[0])
@@ -82,6 +89,13 @@ class Model:
 
     def low_frequency(self) -> tuple[fmpq, int]:
         """(c, n) such that the model tends to c / sⁿ, or to c / (z − 1)ⁿ."""
+        return self._asymptote
+
+    @cached_property
+    def _asymptote(self) -> tuple[fmpq, int]:
+        if self._factors:
+            (first, integrators), (second, more) = (factor._asymptote for factor in self._factors)
+            return first * second, integrators + more
         rest = PLUS_ONE if self.variable == "z" else ORIGIN
         coefficient = self.gain
         for roots, power in ((self.zeros, 1), (self.poles, -1)):
@@ -108,7 +122,11 @@ class Model:
     @cached_property
     def factored(self) -> Factored:
         """A discrete model in floats, for the work done on every frame."""
-        zeros, poles = (np.array([root.offset for root in roots], complex) for roots in (self.zeros, self.poles))
+        if self._factors:
+            first, second = (factor.factored for factor in self._factors)
+            zeros, poles = np.concatenate([first.zeros, second.zeros]), np.concatenate([first.poles, second.poles])
+        else:
+            zeros, poles = (np.array([root.offset for root in roots], complex) for roots in (self.zeros, self.poles))
         return Factored(float(self.gain), zeros, poles, self.lag)
 
 

@@ -95,7 +95,8 @@ class ProjectLoop:
         poles = _poles(loop)
         if loop.gain == 0:
             return ((-math.inf, math.inf),) if inside_circle(poles).all() else ()
-        return stable_gains(loop.factored, find_crossings(CircleResponse(loop.factored.cancellation[0]))[1], poles)
+        response = CircleResponse(loop.factored.cancellation[0])
+        return stable_gains(loop.factored, response, find_crossings(response)[1], poles)
 
     def _loop(self, radius: fmpq = ONE) -> Model:
         """factor · L(radius · z)."""

@@ -1,5 +1,6 @@
 """From a project to everything that the window draws."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -59,8 +60,11 @@ class Analysis:
     duration: float
     continuous: ContinuousDesign | None
     requirements: tuple[Verdict, ...]
-    warnings: tuple[str, ...]
     locus: Locus | None = None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return advise(self.process, self.law, self.loop, self.step, self.figures)
 
     @property
     def plant(self) -> Model:
@@ -112,12 +116,19 @@ def measured_plant(project: Project) -> Model:
 
 
 def analyze_project(project: Project) -> Analysis:
-    return with_locus(analyze_without_locus(project))
+    return with_locus(with_all_figures(analyze_without_locus(project)))
 
 
 def analyze_without_locus(project: Project) -> Analysis:
     """The locus is the slowest part of a large loop, so the window asks for it separately."""
     return analyze_with_law(project, control_law(project))
+
+
+def with_all_figures(analysis: Analysis) -> Analysis:
+    """With those worked out that would wait until they are read."""
+    loop = analysis.loop
+    _ = loop.stable_gains, loop.peak_sensitivity, loop.bandwidth
+    return analysis
 
 
 def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
@@ -139,7 +150,6 @@ def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
         duration=duration,
         continuous=continuous,
         requirements=judge(project, loop, figures),
-        warnings=advise(process, law, loop, step, figures),
     )
 
 
@@ -154,7 +164,8 @@ def _reference_step(process: Process, law: ControlLaw, loop: LoopAnalysis) -> St
         return closed
 
     def miss(step: StepResponse) -> float:
-        return float(np.nan_to_num(abs(step.samples.value[-1] / final - 1), nan=np.inf))
+        share = abs(float(step.samples.value[-1]) / final - 1)
+        return math.inf if math.isnan(share) else share
 
     if miss(closed) < _ROUNDED_STEP:
         return closed
@@ -181,7 +192,7 @@ def load_response(analysis: Analysis) -> StepResponse:
 
 def modes_of(loop: LoopAnalysis, law: ControlLaw) -> Complexes:
     """The loop's poles, and those outside it in the reference's path."""
-    return np.append(loop.poles, law.design.prefilter.factored.poles)
+    return np.concatenate([loop.poles, law.design.prefilter.factored.poles])
 
 
 def with_locus(

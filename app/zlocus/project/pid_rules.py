@@ -74,15 +74,13 @@ def _amigo(process: Process, has_integral: bool, has_derivative: bool) -> _Gains
 def _ziegler_nichols(process: Process, has_integral: bool, has_derivative: bool) -> _Gains:
     """From the gain at which the sampled loop oscillates, and that oscillation's period."""
     sign = feedback_sign(process.sampled)
-    _, real = find_crossings(CircleResponse(process.sampled.scaled(exact(sign)).factored.cancellation[0]))
-    found = np.flatnonzero(real.is_negative & (real.angles > 0) & (real.log_slopes.imag < 0))
-    if not len(found):
+    response = CircleResponse(process.sampled.scaled(exact(sign)).factored.cancellation[0])
+    negative = [crossing for crossing in find_crossings(response)[1] if crossing.is_negative and crossing.angle]
+    falling = [crossing for crossing in negative if response.at(crossing.angle)[1].imag < 0]
+    if not falling:
         raise InputError("No gain brings this loop to a steady oscillation, so Ziegler-Nichols does not apply.")
-    first = found[real.log_values.real[found].argmax()]
-    ultimate, period = (
-        sign * math.exp(-real.log_values.real[first]),
-        2 * math.pi * process.sample_time / real.angles[first],
-    )
+    angle, log_value = max(falling, key=lambda crossing: crossing.log_value.real)
+    ultimate, period = sign * math.exp(-log_value.real), 2 * math.pi * process.sample_time / angle
     if has_derivative:
         return _Gains((0.6 if has_integral else 0.8) * ultimate, period / 2, period / 8)
     return _Gains((0.45 if has_integral else 0.5) * ultimate, period / 1.2)

@@ -13,7 +13,7 @@ from zlocus.lti.model import Model
 from zlocus.progress import AbandonedError
 from zlocus.project.document import Project
 from zlocus.project.doubts import reading_doubts
-from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law, with_locus
+from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law, with_all_figures, with_locus
 from zlocus.project.plant import plant_model, process_of
 
 _QUICK_LOCUS_BRANCHES = 16
@@ -89,12 +89,16 @@ class Worker:
             result = replace(result, law=control_law(project))
             analysis = analyze_without_locus(project)
             earlier, branches = self._locus if result.is_in_gesture else None, analysis.loop.branches
+            if not result.is_in_gesture or branches > _QUICK_LOCUS_BRANCHES:
+                analysis = with_all_figures(analysis)
             is_carried = earlier is not None and earlier.loop.order == branches <= _QUICK_CARRIED_BRANCHES
             if is_carried or branches <= _QUICK_LOCUS_BRANCHES:
                 analysis = self._traced(analysis, earlier)
             if analysis.locus is None or analysis.locus.age:
                 self._deliver(replace(result, analysis=analysis, is_final=False))
                 self._wait_for_request(_PAUSE_BEFORE_SLOW_LOCUS)
+                if not self._is_idle():
+                    raise AbandonedError
                 analysis = self._traced(analysis, None, self._is_idle)
             return replace(result, analysis=analysis)
         except AbandonedError:

@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
+from zlocus.arrays import Flags
 from zlocus.simulation.step import Signal, StepResponse
 
 _ROUNDING = 1e-9
@@ -40,20 +39,22 @@ def step_figures(step: StepResponse, final: float | None, band_percent: float, s
         """When the output passes `level` on its way to the point at `index`."""
         if index == 0:
             return 0.0
-        (earlier, later), (start, end) = output.time[index - 1 : index + 1], output.value[index - 1 : index + 1]
-        time = float(earlier + (later - earlier) * (level - start) / (end - start))
+        earlier, later = output.time[index - 1 : index + 1].tolist()
+        start, end = output.value[index - 1 : index + 1].tolist()
+        time = earlier + (later - earlier) * (level - start) / (end - start)
         return time if step.has_output_between_samples else math.ceil(time / sample_time - _ROUNDING) * sample_time
 
     def first_reaching(level: float) -> float:
-        return time_of(level, int(np.argmax(output.value >= level)))
+        return time_of(level, int((output.value >= level).argmax()))
 
-    last_outside = int(np.flatnonzero(abs(output.value - 1) > band).max(initial=-1))
-    overshoot = _overshoot(float(output.value.max()))
+    last_outside = _last(abs(output.value - 1) > band)
+    peak = output.value.argmax()
+    overshoot = _overshoot(float(output.value[peak]))
     return StepFigures(
         final=final,
         overshoot=overshoot,
         overshoot_sampled=_overshoot(float((step.samples.value / final).max())),
-        peak_time=float(output.time[output.value.argmax()]) if overshoot else None,
+        peak_time=float(output.time[peak]) if overshoot else None,
         rise_time=first_reaching(0.9) - first_reaching(0.1),
         settling_time=time_of(1 + math.copysign(band, output.value[last_outside] - 1), last_outside + 1),
         control_peak=control_peak,
@@ -66,9 +67,15 @@ def telling_duration(step: StepResponse, final: float | None, sample_time: float
     if final is None:
         return float(output.time[-1])
     departure = abs(output.value - final)
-    active = np.flatnonzero(departure > 0.01 * (abs(final) or departure.max()))
-    settled = float(output.time[active[-1]]) if len(active) else 0.0
+    active = _last(departure > 0.01 * (abs(final) or departure.max()))
+    settled = float(output.time[active]) if active >= 0 else 0.0
     return min(max(1.6 * settled, 12 * sample_time), float(output.time[-1]))
+
+
+def _last(flags: Flags) -> int:
+    """The index of the last that is set, or −1."""
+    found = flags.nonzero()[0]
+    return int(found[-1]) if len(found) else -1
 
 
 def _overshoot(peak: float) -> float:

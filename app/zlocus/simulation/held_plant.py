@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from zlocus.arrays import Integers, Reals
+from zlocus.arrays import Reals
 from zlocus.design.process import Process
 from zlocus.lti.exact import exact
 from zlocus.sampling.timing import split_dead_time
@@ -21,7 +21,8 @@ class HeldPlant:
 
     Rows apply to [x, d, u] at the start of one of the plant's periods. `sensed` gives what the controller reads at
     that sample, `sampled` the output at a sample instant, and row i of `readout` the output `fractions[i]` of a period
-    on. A plant given in z has no output between samples, and no such rows. `tiers` are ever smaller choices of them.
+    on. A plant given in z has no output between samples, and no such rows. `tiers` are ever smaller choices of
+    both. Two `probes` give the output's distance from the chord across a period, and the others the output itself.
     """
 
     network: Network
@@ -32,7 +33,8 @@ class HeldPlant:
     sampled: Reals
     fractions: Reals
     readout: Reals
-    tiers: tuple[Integers, ...]
+    tiers: tuple[tuple[Reals, Reals], ...]
+    probes: Reals
 
 
 @lru_cache(maxsize=16)
@@ -44,7 +46,9 @@ def hold_plant(process: Process, reads_states: bool = False) -> HeldPlant:
     sensed, sampled = network.later(network.sensed, float(lead)), network.later(network.output, float(own_lead))
     if network.is_discrete:
         nothing = np.zeros((0, len(sampled)))
-        return HeldPlant(network, network.generator[:-1], lag, ahead, sensed, sampled, np.zeros(0), nothing, ())
+        return HeldPlant(
+            network, network.generator[:-1], lag, ahead, sensed, sampled, np.zeros(0), nothing, (), nothing
+        )
     fastest, turning = (abs(part).max(initial=0.0) for part in (network.poles, network.poles.imag))
     octaves = min(max(_SUBSTEP_OCTAVES, octaves_of(20 * turning)), _MOST_SUBSTEP_OCTAVES)
     finest = octaves if fastest < 0.5 else max(octaves, min(octaves_of(160 * fastest), 60))
@@ -54,8 +58,11 @@ def hold_plant(process: Process, reads_states: bool = False) -> HeldPlant:
     coarser = [
         np.searchsorted(fractions, np.arange(count + 1) / count) for count in (16, 8, 4, 2) if count > 2 * fastest
     ]
-    tiers = np.arange(len(fractions)), *(coarser if fastest < 2 else ())
-    return HeldPlant(network, ladder[0][:-1], lag, ahead, sensed, sampled, fractions, readout, tiers)
+    tiers = (fractions, readout), *((fractions[rows], readout[rows]) for rows in coarser if fastest < 2)
+    inner = fractions.searchsorted([0.3, 0.55])
+    chord = readout[0] + np.outer(fractions[inner], readout[-1] - readout[0])
+    probes = np.concatenate([readout[inner] - chord, readout[[0, *inner, -1]]])
+    return HeldPlant(network, ladder[0][:-1], lag, ahead, sensed, sampled, fractions, readout, tiers, probes)
 
 
 def _readout(output: Reals, ladder: list[Reals], octaves: int, finest: int) -> tuple[Reals, Reals]:

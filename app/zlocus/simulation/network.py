@@ -99,4 +99,4 @@ def growth_ladder(generator: Reals, rungs: int) -> list[Reals]:
 
 def doubled(growth: Reals) -> Reals:
     """From M − I to M² − I."""
-    return 2 * growth + growth @ growth
+    return growth + growth + growth.dot(growth)

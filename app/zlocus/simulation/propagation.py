@@ -33,8 +33,8 @@ class DelayedSystem(NamedTuple):
 
 def propagate(system: DelayedSystem, stretches: list[Stretch]) -> tuple[Reals, Reals]:
     """Sample numbers, and the readout at each. With a very long lag and a very slow loop, the last are left out."""
-    strides = np.concatenate([np.full(stretch.length, 2.0**stretch.octave) for stretch in stretches])
-    samples, total = np.cumsum(strides) - strides, sum(system.lags)
+    strides = np.array([2.0**octave for octave, _ in stretches]).repeat([length for _, length in stretches])
+    samples, total = strides.cumsum() - strides, sum(system.lags)
     is_long_run = samples[-1] > _SAMPLES_PER_DELAY_STATE * total and total <= _LONGEST_LAG_AS_STATES
     with np.errstate(all="ignore"):
         for line in reversed(range(len(system.lags))):
@@ -51,39 +51,36 @@ def _without_line(system: DelayedSystem, line: int) -> DelayedSystem:
     order, lag, lines = len(system.start), system.lags[line], len(system.lags)
     column, width = order + line, order + lag + lines - 1
     # The old variables in terms of the new.
-    old = np.zeros((order + lines, width))
-    others = [index for index in range(order + lines) if index != column]
-    old[others, [*range(order), *range(order + lag, width)]] = 1.0
+    units = np.eye(width)
+    old = np.concatenate([units[:order], units[order + lag :][:line], units[:1], units[order + lag + line :]])
     if lag:
-        old[column, order + lag - 1] = 1.0
+        old[column] = units[order + lag - 1]
     else:
-        old[column] = system.stored[line] @ old / (1 - system.stored[line, column])
-    stored = system.stored @ old
-    moving = np.vstack([stored[line], np.eye(lag, width, order)])[:lag] - np.eye(lag, width, order)
-    return DelayedSystem(
-        np.vstack([system.growth @ old, moving]),
-        np.delete(stored, line, axis=0),
-        system.readout @ old,
-        system.lags[:line] + system.lags[line + 1 :],
-        np.append(system.start, np.zeros(lag)),
-    )
+        old[column] = 0.0
+        old[column] = system.stored[line].dot(old) / (1 - system.stored[line, column])
+    growth, stored, start = system.growth.dot(old), system.stored.dot(old), system.start
+    if lag:
+        moving = np.concatenate([stored[line, None], units[order : order + lag - 1]]) - units[order : order + lag]
+        growth, start = np.concatenate([growth, moving]), np.concatenate([start, np.zeros(lag)])
+    others = np.concatenate([stored[:line], stored[line + 1 :]])
+    return DelayedSystem(growth, others, system.readout.dot(old), system.lags[:line] + system.lags[line + 1 :], start)
 
 
 def _by_powers(system: DelayedSystem, stretches: list[Stretch]) -> Reals:
-    """Square the transition again and again."""
+    """Square the transition again and again. Each power doubles the states that are known of a stretch."""
     powers: list[Reals] = [system.growth.T]
-    state, parts = system.start[None], []
+    states, first = np.empty((1 + sum(length for _, length in stretches), len(system.start))), 0
+    states[0] = system.start
     for octave, length in stretches:
-        rows = state
-        while len(rows) <= length:
+        known = 1
+        while known <= length:
             while len(powers) <= octave:
                 powers.append(doubled(powers[-1]))
-            seeds = rows[: length + 1 - len(rows)]
-            rows = np.concatenate([rows, seeds + seeds @ powers[octave]])
-            octave += 1
-        state = rows[length:]
-        parts.append(rows[:length])
-    return np.concatenate(parts) @ system.readout.T
+            seeds = states[first : first + min(known, length + 1 - known)]
+            np.add(seeds, seeds.dot(powers[octave]), states[first + known : first + known + len(seeds)])
+            known, octave = 2 * known, octave + 1
+        first += length
+    return states[:-1].dot(system.readout.T)
 
 
 def _by_blocks(system: DelayedSystem, samples: Integers) -> Reals:

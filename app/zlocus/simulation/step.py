@@ -9,7 +9,7 @@ import numpy as np
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.linear import linearized
 from zlocus.design.program import Program
-from zlocus.lti.factored import inside_circle, log_z
+from zlocus.lti.factored import log_z_of, side_of_circle
 from zlocus.simulation.held_plant import HeldPlant
 from zlocus.simulation.propagation import DelayedSystem, Stretch, propagate
 
@@ -22,6 +22,7 @@ _SHORTEST_STRETCH = 63
 _LONGEST_STRETCH = 6000
 _MOST_POINTS_BETWEEN_SAMPLES = 2_000_000
 _CHORD_ERROR = 1e-5
+_TWO_ZEROS = np.zeros(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +50,18 @@ def step_response(plant: HeldPlant, controller: Program, poles: Complexes, of_lo
     sample_time = network.sample_time
     with np.errstate(all="ignore"):
         for radians in (_RADIANS_PER_POINT, _RADIANS_PER_POINT_WITH_RIPPLE):
-            numbers, rows = propagate(system, stretches_for(poles, sum(system.lags) + len(system.start), radians))
+            stretches = stretches_for(poles, sum(system.lags) + len(system.start), radians)
+            numbers, rows = propagate(system, stretches)
             held, control = rows[:, :-1], rows[:, -1]
             ripple = _ripple(plant, numbers, held)
-            if not (ripple[:-1][np.diff(numbers) > 1] > _RIPPLE_THAT_MATTERS).any():
+            if not np.count_nonzero(ripple[stretches[0].length : -1] > _RIPPLE_THAT_MATTERS):
                 break
         # When, on the plant's clock, time begins.
         origin = -float(network.load_delay) / sample_time if of_load else plant.ahead
         start = plant.ahead - origin
         at_samples = (numbers - math.floor(plant.ahead) + start) * sample_time
-        samples = Signal(at_samples[at_samples >= 0], (held @ plant.sampled)[at_samples >= 0])
+        begun = at_samples.searchsorted(0.0)
+        samples = Signal(at_samples[begun:], held[begun:].dot(plant.sampled))
         is_continuous = len(plant.fractions) > 0
         output = _true_output(plant, numbers, held, ripple, origin) if is_continuous else samples
     return StepResponse(output, samples, Signal((numbers + start) * sample_time, control), is_continuous)
@@ -71,13 +74,15 @@ def closed_loop(
     law, held, own = linearized(controller), len(plant.growth), len(controller.states)
     # The variables are the plant's x and d, the controller's states, r, and then the lines: the plant's is the last.
     units = np.eye(held + own + 1 + len(controller.lines) + 1)
-    reference, plant_rows = held + own, np.vstack([units[:held], units[-1]])
-    inputs = np.vstack([units[held:reference], units[reference + 1 : -1], units[reference], plant.sensed @ plant_rows])
-    control = law.control @ inputs
+    reference, plant_rows = held + own, np.concatenate([units[:held], units[-1:]])
+    inputs = np.concatenate(
+        [units[held:reference], units[reference + 1 : -1], units[reference, None], plant.sensed.dot(plant_rows)]
+    )
+    outputs = np.array([law.control, *(law.signals[name] for name in signals)]).dot(inputs)
     return DelayedSystem(
-        growth=np.vstack([plant.growth @ plant_rows, law.growth @ inputs, 0 * control]),
-        stored=np.vstack([law.stored @ inputs, control]),
-        readout=np.vstack([plant_rows, *(law.signals[name] @ inputs for name in signals)]),
+        growth=np.concatenate([plant.growth.dot(plant_rows), law.growth.dot(inputs), np.zeros((1, len(units)))]),
+        stored=np.concatenate([law.stored.dot(inputs), outputs[:1]]),
+        readout=np.concatenate([plant_rows, outputs[1:]]),
         lags=(*(length for _, length in controller.lines), plant.lag),
         start=units[held - 1 if of_load else reference, : reference + 1],
     )
@@ -85,20 +90,21 @@ def closed_loop(
 
 def stretches_for(poles: Complexes, order: int, radians: float = _RADIANS_PER_POINT) -> list[Stretch]:
     """The stride doubles whenever the modes too fast for the doubled stride have died out."""
-    places = log_z(poles[poles != -1])
-    speeds, decays = abs(places), -places.real
-    shortest = 2 * order + 24
-    lives = _TIME_CONSTANTS / np.maximum(decays, 1e-18) + shortest
-    horizon = lives.max(initial=shortest)
-    if not inside_circle(poles).all():
-        growth = max(-decays.min(), 1e-10)
-        lasting = speeds[(decays <= 1e-9 * speeds) & (speeds > 0)]
-        twenty_turns = 120 / lasting.min() if len(lasting) else 200.0
+    offsets, shortest = poles.tolist(), 2 * order + 24
+    places = [log_z_of(offset) for offset in offsets if offset != -1]
+    # The life of each mode in samples, the longest first, and its speed.
+    modes = sorted(((_TIME_CONSTANTS / max(-p.real, 1e-18) + shortest, abs(p)) for p in places), reverse=True)
+    horizon = modes[0][0] if modes else shortest
+    if any(side_of_circle(offset) >= 0 for offset in offsets):
+        growth = max(1e-10, *(place.real for place in places))
+        lasting = [abs(place) for place in places if place and -place.real <= 1e-9 * abs(place)]
+        twenty_turns = 120 / min(lasting) if lasting else 200.0
         horizon = min(max(min(4 / growth, twenty_turns), order + 8), max(200 / growth, 3))
     stretches: list[Stretch] = []
     reached, octave = 0.0, 0
     while reached < horizon:
-        end = min(lives[speeds * 2.0 ** (octave + 1) > radians].max(initial=shortest), horizon)
+        too_fast = radians / 2.0 ** (octave + 1)
+        end = min(next((life for life, speed in modes if speed > too_fast), shortest), horizon)
         length = min(
             max(math.ceil((end - reached) / 2.0**octave), _SHORTEST_STRETCH if octave else 1), _LONGEST_STRETCH
         )
@@ -112,28 +118,31 @@ def _ripple(plant: HeldPlant, numbers: Reals, held: Reals) -> Reals:
     """For each period, how far the output strays from the line between its samples, relative to its final size."""
     if not len(plant.fractions):
         return np.zeros(len(numbers))
-    probes = np.searchsorted(plant.fractions, [0.0, 0.3, 0.55, 1.0])
-    values, along = held @ plant.readout[probes].T, plant.fractions[probes]
-    bend = abs(values - np.outer(values[:, 0], 1 - along) - np.outer(values[:, -1], along)).max(axis=1)
-    jump = abs(plant.readout[0, -1] * np.diff(held[:, -1]) / np.diff(numbers))
-    peak, last = abs(values).max(), abs(values[-1, 0])
-    return (bend + np.append(jump, 0.0)) / (last if last > 1e-4 * peak else peak or 1.0)
+    sizes = abs(plant.probes.dot(held.T))
+    ripple = np.maximum(sizes[0], sizes[1])
+    if through := plant.readout[0, -1]:
+        ripple[:-1] += abs(through * np.diff(held[:, -1]) / np.diff(numbers))
+    peak, last = sizes[2:].max(), sizes[2, -1]
+    return ripple / (last if last > 1e-4 * peak else peak or 1.0)
 
 
 def _true_output(plant: HeldPlant, numbers: Reals, held: Reals, ripple: Reals, origin: float) -> Signal:
     """Points between the samples for as long as a straight line from one to the next would be wrong."""
     # A chord's error falls with the square of its length, so fewer points serve as the ripple dies out.
-    still_to_come = np.maximum.accumulate(ripple[::-1])[::-1]
+    from_the_end = np.maximum.accumulate(np.fmax(ripple[::-1], 0.0))
+    enough_below = [*(_CHORD_ERROR * (len(fractions) - 1) ** 2 for fractions, _ in plant.tiers[1:]), _CHORD_ERROR]
+    ends = (len(ripple) - from_the_end.searchsorted(enough_below, "right")).tolist()
     times, values, first, room = [], [], 0, _MOST_POINTS_BETWEEN_SAMPLES
-    for rows, enough_below in zip(
-        plant.tiers, (*(_CHORD_ERROR * (len(rows) - 1) ** 2 for rows in plant.tiers[1:]), _CHORD_ERROR), strict=True
-    ):
-        last = min(max(int(np.count_nonzero(still_to_come > enough_below)), first), first + room // len(rows))
+    for (fractions, readout), end in zip(plant.tiers, ends, strict=True):
+        last = min(max(end, first), first + room // len(fractions))
         if last > first:
-            times.append(np.add.outer(numbers[first:last], plant.fractions[rows]).ravel())
-            values.append((held[first:last] @ plant.readout[rows].T).ravel())
+            times.append((numbers[first:last, None] + fractions).ravel())
+            values.append(held[first:last].dot(readout.T).ravel())
             first, room = last, room - len(times[-1])
-    time, value = np.concatenate([*times, numbers[first:]]), np.concatenate([*values, held[first:] @ plant.readout[0]])
-    begun = int(np.searchsorted(time, origin))
+    # Two more points in front make the output zero until it begins.
+    time = np.concatenate([_TWO_ZEROS, *times, numbers[first:]])
+    value = np.concatenate([_TWO_ZEROS, *values, held[first:].dot(plant.readout[0])])
+    begun = int(time[2:].searchsorted(origin))
     time, value = (time[begun:] - origin) * plant.network.sample_time, value[begun:]
-    return Signal(np.append([0.0, time[0]], time), np.append([0.0, 0.0], value))
+    time[0], time[1], value[:2] = 0.0, time[2], 0.0
+    return Signal(time, value)

@@ -46,7 +46,7 @@ def _crossovers(freedom: Freedom) -> list[float]:
     plant, limits = process_of(project).sampled, dict(project.requirements)
     wanted = [project.sample_time / limits[name] for name in ("settling_time", "rise_time") if limits.get(name)]
     highest = min(1.5, 3 / (1 + plant.lag))
-    lowest = min([*CircleResponse(plant.factored).corners.tolist(), *wanted, highest / 6]) / 5
+    lowest = min([*CircleResponse(plant.factored).corners, *wanted, highest / 6]) / 5
     count = min(math.ceil(_CROSSOVERS_PER_DECADE * math.log10(highest / lowest)), _MOST_CROSSOVERS)
     return np.geomspace(lowest, highest, count).tolist()
 

@@ -26,7 +26,8 @@ class Loop(NamedTuple):
         return round(self.zero - (1 - self.zero) * (0.1 * (1 - math.cos(frame / 9)) + 1e-5 * frame), 8)
 
     def project(self, frame=0):
-        return project_of(self.plant, self.sample_time, f"{self.gain}(z-{self.zero_at(frame)})/(z-({self.pole}))")
+        """The controller is written as a drag writes it."""
+        return project_of(self.plant, self.sample_time, f"{self.gain}(z-{self.zero_at(frame)})/(z{-self.pole:+})")
 
 
 def _product(*factors):

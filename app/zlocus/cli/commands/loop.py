@@ -3,7 +3,6 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
-from dataclasses import replace
 
 from zlocus.cli import json_output, text_output
 from zlocus.cli.command import Command, add_project, show
@@ -23,8 +22,11 @@ _STEPS = 50
 def analyze(options: Namespace) -> None:
     analysis = analyze_without_locus(read_project(options.file))
     doubts = [f"{key}: {doubt}" for key, own in reading_doubts(analysis.project).items() for doubt in own]
-    analysis = replace(analysis, warnings=(*doubts, *analysis.warnings))
-    show(options, lambda: json_output.analysis_data(analysis), lambda: text_output.analysis_report(analysis))
+    show(
+        options,
+        lambda: json_output.analysis_data(analysis, doubts),
+        lambda: text_output.analysis_report(analysis, doubts),
+    )
 
 
 def _simulate_arguments(parser: ArgumentParser) -> None:
