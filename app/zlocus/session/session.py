@@ -149,10 +149,11 @@ class Session(QObject):
     def _changed(self, refusal: InputError | None = None, preview: Project | None = None) -> None:
         self.refusal, self._preview = refusal, preview
         self._request += 1
-        self._worker.submit(self._request, self.project, self.is_in_gesture)
         if not self._busy_timer.isActive():
             self._busy_timer.start()
+        # The views go first: two threads that take turns with the interpreter are slower than one after the other.
         self.edited.emit()
+        self._worker.submit(self._request, self.project, self.is_in_gesture)
 
     def _receive(self, evaluation: Evaluation) -> None:
         # A result that a later edit has overtaken is still shown: in a long drag, every result is.

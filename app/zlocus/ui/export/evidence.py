@@ -12,8 +12,8 @@ from zlocus.project.implementing.trial import LONG_RUN, Trial, try_out
 from zlocus.project.summary import NO_VALUE, quantity_text
 from zlocus.session.session import Session
 from zlocus.ui.panels.section import Section
-from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import DASHES
 from zlocus.ui.plots.picture import Picture, Rule, Series, points_of
 from zlocus.ui.plots.pole_pictures import pole_picture

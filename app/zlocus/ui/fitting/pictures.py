@@ -7,7 +7,7 @@ from zlocus.arrays import Complexes, Reals
 from zlocus.identification.estimates import Fit
 from zlocus.identification.frequency_fit import Response
 from zlocus.identification.record import Record
-from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import LINE
 from zlocus.ui.plots.picture import Picture, Rule, Series, points_of
 

@@ -16,8 +16,9 @@ from zlocus.project.summary import quantity_text
 from zlocus.session.edits import shape_of, with_gain_scaled
 from zlocus.session.session import Session
 from zlocus.ui.plots.axes import Ticker, decade_ticks, degree_ticks, linear_ticks
-from zlocus.ui.plots.canvas import ABOVE, AROUND, BELOW, LEFT, RIGHT, Canvas, Glyph
+from zlocus.ui.plots.canvas import ABOVE, AROUND, BELOW, LEFT, RIGHT, Canvas
 from zlocus.ui.plots.drags import GainDrag, RootDrag, rounded_root
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.plot import Drag, Plot
 from zlocus.ui.plots.view import GRAB_PIXELS
 from zlocus.ui.theme import Appearance, faded

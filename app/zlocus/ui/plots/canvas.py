@@ -2,20 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from enum import Enum
 from functools import lru_cache
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF, QRegion
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QRegion
 
 from zlocus.arrays import Complexes
 from zlocus.ui.plots.frame import Frame, as_point
+from zlocus.ui.plots.glyphs import Glyph, paint_glyphs, stamp_glyphs
 from zlocus.ui.plots.polylines import dashes, passes_through, simplified, thinned
+from zlocus.ui.plots.strokes import Colour, pen_of, polygon_of, rgba_of, stroke_apart, stroke_joined
 from zlocus.ui.theme import SMALL, Theme, faded, scaled_font
-
-Colour = str | QColor
 
 # Where a label may sit around its anchor, as directions in pixels.
 RIGHT, LEFT, ABOVE, BELOW, CENTRE = 1 + 0j, -1 + 0j, -1j, 1j, 0j
@@ -24,27 +22,18 @@ AROUND = (RIGHT + ABOVE, LEFT + ABOVE, RIGHT + BELOW, LEFT + BELOW)
 _FAR_PIXELS = 20_000
 _NEAR_PIXELS = 200
 _FEW_POINTS = 12
-_PIXELS_PER_STROKE = 250
-
-
-class Glyph(Enum):
-    CROSS = "pole"
-    RING = "zero"
-    SQUARE = "closed-loop pole"
-    DIAMOND = "wanted pole"
-    DOT = "dot"
 
 
 class Canvas:
-    def __init__(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
-        self.painter, self.frame, self.theme = painter, frame, theme
+    def __init__(self, painter: QPainter, frame: Frame, theme: Theme, is_hurried: bool = False) -> None:
+        """A hurried canvas, for the frames of a drag, draws the same things in quicker ways."""
+        self.painter, self.frame, self.theme, self._is_hurried = painter, frame, theme, is_hurried
         self._rect = frame.rect
         self.taken: list[QRectF] = []
         self._signals: list[tuple[list[float], list[float]]] = []
         painter.setClipRect(frame.rect)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setFont(scaled_font(0.88 * theme.zoom))
-        self._metrics = QFontMetricsF(painter.font())
+        painter.setFont(_lettering(theme.zoom)[0])
 
     def curves(self, points: Complexes, colour: Colour, width: float = 1.0, dashed: bool = False) -> None:
         """One curve, or one per column."""
@@ -53,31 +42,34 @@ class Canvas:
     def _stroke(self, pixels: Complexes, colour: Colour, width: float, dashed: bool) -> None:
         if len(pixels) < 2 or not pixels.size:
             return
-        self.painter.setPen(_pen(QColor(colour).rgba(), width * self.theme.zoom, Qt.PenCapStyle.SquareCap))
-        if pixels.shape == (2,) and not dashed and abs(pixels[0]) + abs(pixels[1]) < _FAR_PIXELS:
-            self.painter.drawLine(as_point(pixels[0]), as_point(pixels[1]))
-            return
+        rgba, width = rgba_of(colour), width * self.theme.zoom
+        if pixels.shape == (2,) and not dashed:
+            start, end = pixels.tolist()
+            if abs(start) + abs(end) < _FAR_PIXELS:
+                self.painter.setPen(pen_of(rgba, width))
+                self.painter.drawLine(QLineF(start.real, start.imag, end.real, end.imag))
+                return
         pixels = dashes(self.frame, pixels, self.theme.zoom) if dashed else simplified(pixels)
         starts, ends = pixels[:-1].T.ravel(), pixels[1:].T.ravel()
-        if not self.frame.holds(pixels, _NEAR_PIXELS).all():
+        # Qt clips single segments quickly, if they end within reason.
+        if self._is_hurried and not _are_near(starts, ends):
+            is_seen = self.frame.may_show(starts, ends)
+            starts, ends = starts[is_seen], ends[is_seen]
+        if not (_are_near(starts, ends) if self._is_hurried else self.frame.holds(pixels, _NEAR_PIXELS).all()):
             starts, ends = self.frame.clipped(starts, ends)
-        if not len(starts):
-            return
-        # Qt's time to stroke a wide line grows faster than its length, so a long one is drawn in pieces.
-        stretch = np.cumsum(abs(ends - starts)) // _PIXELS_PER_STROKE
-        breaks = np.flatnonzero((abs(starts[1:] - ends[:-1]) > 1e-6) | (stretch[1:] != stretch[:-1])).tolist()
-        first = 0
-        for last in (*breaks, len(starts) - 1):
-            piece = np.concatenate([starts[first : first + 1], ends[first : last + 1]])
-            self.painter.drawPolyline(_polygon(piece))
-            first = last + 1
+        if len(starts):
+            (stroke_apart if self._is_hurried else stroke_joined)(self.painter, starts, ends, rgba, width)
+
+    def around_labels(self) -> QRegion:
+        """The view, less the labels that it has so far."""
+        region = QRegion(self._rect.toRect())
+        for box in self.taken:
+            region -= QRegion(box.toRect().adjusted(0, 1, 0, -1))
+        return region
 
     @contextmanager
-    def avoiding(self, boxes: list[QRectF]) -> Iterator[None]:
-        """Leave gaps for labels in whatever is drawn meanwhile."""
-        region = QRegion(self._rect.toRect())
-        for box in boxes:
-            region -= QRegion(box.toRect().adjusted(0, 1, 0, -1))
+    def within(self, region: QRegion) -> Iterator[None]:
+        """Clip whatever is drawn meanwhile."""
         self.painter.setClipRegion(region)
         yield
         self.painter.setClipRect(self._rect)
@@ -95,10 +87,7 @@ class Canvas:
     def rule(self, colour: Colour, x: float | None = None, y: float | None = None, dashed: bool = False) -> None:
         """A crisp line across the whole view."""
         pixel, rect = self.frame.to_pixels(complex(x or 0.0, y or 0.0)), self.frame.rect
-        pen = QPen(QColor(colour), 1)
-        if dashed:
-            pen.setDashPattern([4, 4])
-        self.painter.setPen(pen)
+        self.painter.setPen(_rule_pen(rgba_of(colour), dashed))
         if x is not None and rect.left() <= pixel.real <= rect.right():
             self.painter.drawLine(QLineF(int(pixel.real) + 0.5, rect.top(), int(pixel.real) + 0.5, rect.bottom()))
         if y is not None and rect.top() <= pixel.imag <= rect.bottom():
@@ -114,7 +103,7 @@ class Canvas:
         pixels /= np.maximum(abs(pixels) / _FAR_PIXELS, 1)
         self.painter.setPen(Qt.PenStyle.NoPen)
         self.painter.setBrush(QColor(colour))
-        self.painter.drawPolygon(_polygon(pixels))
+        self.painter.drawPolygon(polygon_of(pixels))
 
     def shade(self, corner: complex, opposite: complex, colour: Colour) -> None:
         corners = (as_point(self.frame.to_pixels(point)) for point in (corner, opposite))
@@ -124,7 +113,8 @@ class Canvas:
         if not len(points):
             return
         zoom = self.theme.zoom
-        paint_glyphs(self.painter, self._in_view(points, radius), glyph, colour, radius * zoom, width * zoom)
+        paint = stamp_glyphs if self._is_hurried else paint_glyphs
+        paint(self.painter, self._in_view(points, radius), glyph, colour, radius * zoom, width * zoom)
 
     def keep_clear(self, points: Complexes, radius: float) -> None:
         """Keep labels off these points."""
@@ -144,14 +134,17 @@ class Canvas:
 
         With `may_cover`, a place on top of a signal will do when there is no other.
         """
-        half = complex(self._metrics.horizontalAdvance(text) + SMALL, self._metrics.height()) / 2
+        half = _half_size(text, self.theme.zoom)
         gap *= self.theme.zoom
         offsets = [complex(side.real * (half.real + gap), side.imag * (half.imag + gap / 2)) for side in sides]
         centres = (self.frame.to_pixels(anchor) + offset for anchor in anchors for offset in offsets)
         covering = None
         for centre in centres:
-            box = QRectF(as_point(centre - half), as_point(centre + half))
-            if not self._rect.contains(box) or any(box.intersects(other) for other in self.taken):
+            corner = centre - half
+            if not (self.frame.holds_point(corner) and self.frame.holds_point(centre + half)):
+                continue
+            box = QRectF(corner.real, corner.imag, 2 * half.real, 2 * half.imag)
+            if any(map(box.intersects, self.taken)):
                 continue
             if not any(passes_through(*signal, box) for signal in self._signals):
                 self._write(text, box, colour)
@@ -180,34 +173,31 @@ class Canvas:
 
     def _write(self, text: str, box: QRectF, colour: Colour) -> None:
         self.taken.append(box)
-        self.painter.setPen(QColor(colour))
-        self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        self.painter.setPen(pen_of(rgba_of(colour), 1.0))
+        self.painter.drawText(
+            QPointF(box.left() + SMALL / 2, box.top() + _lettering(self.theme.zoom)[1].ascent()), text
+        )
 
 
-@lru_cache(maxsize=128)
-def _pen(rgba: int, width: float, cap: Qt.PenCapStyle) -> QPen:
-    return QPen(QColor.fromRgba(rgba), width, c=cap, j=Qt.PenJoinStyle.BevelJoin)
+def _are_near(starts: Complexes, ends: Complexes) -> bool:
+    return bool(np.count_nonzero(abs(starts) + abs(ends) < _FAR_PIXELS) == len(starts))
 
 
-def _polygon(pixels: Complexes) -> QPolygonF:
-    polygon = pg.functions.create_qpolygonf(len(pixels))
-    pg.functions.ndarray_from_qpolygonf(polygon).view(complex)[:, 0] = pixels
-    return polygon
+@lru_cache(maxsize=8)
+def _lettering(zoom: float) -> tuple[QFont, QFontMetricsF]:
+    font = scaled_font(0.88 * zoom)
+    return font, QFontMetricsF(font)
 
 
-def paint_glyphs(
-    painter: QPainter, pixels: list[complex], glyph: Glyph, colour: Colour, radius: float, width: float
-) -> None:
-    is_solid = glyph in (Glyph.SQUARE, Glyph.DOT)
-    painter.setPen(Qt.PenStyle.NoPen if is_solid else _pen(QColor(colour).rgba(), width, Qt.PenCapStyle.RoundCap))
-    painter.setBrush(QColor(colour) if is_solid else Qt.BrushStyle.NoBrush)
-    for pixel in pixels:
-        x, y, arm = pixel.real, pixel.imag, 0.85 * radius
-        if glyph is Glyph.CROSS:
-            painter.drawLines([QLineF(x - arm, y - arm, x + arm, y + arm), QLineF(x - arm, y + arm, x + arm, y - arm)])
-        elif glyph is Glyph.DIAMOND:
-            painter.drawPolygon([as_point(pixel + 1.25 * radius * side) for side in (RIGHT, ABOVE, LEFT, BELOW)])
-        elif glyph is Glyph.SQUARE:
-            painter.drawRect(QRectF(x - radius, y - radius, 2 * radius, 2 * radius))
-        else:
-            painter.drawEllipse(QPointF(x, y), radius, radius)
+@lru_cache(maxsize=256)
+def _half_size(text: str, zoom: float) -> complex:
+    metrics = _lettering(zoom)[1]
+    return complex(metrics.horizontalAdvance(text) + SMALL, metrics.height()) / 2
+
+
+@lru_cache(maxsize=32)
+def _rule_pen(rgba: int, dashed: bool) -> QPen:
+    pen = QPen(QColor.fromRgba(rgba), 1)
+    if dashed:
+        pen.setDashPattern([4, 4])
+    return pen

@@ -10,8 +10,9 @@ from PySide6.QtGui import QMouseEvent
 
 from zlocus.arrays import Complexes, Reals
 from zlocus.ui.plots.axes import Ticker, decade_ticks, linear_ticks
-from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas, Glyph
+from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
 from zlocus.ui.plots.frame import as_complex
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import AREA, DASHES, Entry, Legend
 from zlocus.ui.plots.picture import Picture, Rule, Series
 from zlocus.ui.plots.view import PlotView, stack

@@ -35,7 +35,7 @@ def paint_damping_grid(canvas: Canvas, sample_time: float, region: tuple[float, 
     arcs = {frequency: point_at(dampings, frequency * sample_time) for frequency in frequencies}
     _label_frequencies(canvas, arcs)
     _label_dampings(canvas, spirals, 0.42 * lowest + 0.58 * highest)
-    with canvas.avoiding(canvas.taken):
+    with canvas.within(canvas.around_labels()):
         canvas.rule(theme.guide, x=-1.0, y=0.0)
         halves = [np.append(curve, np.nan) for curve in (*spirals.values(), *arcs.values())]
         canvas.curves(_mirrored(np.concatenate(halves)), faded(theme.guide, 0.7))

@@ -64,6 +64,12 @@ class Frame:
             and self.top_right.imag - margin <= pixel.imag <= self.bottom_left.imag + margin
         )
 
+    def may_show(self, starts: Complexes, ends: Complexes) -> Flags:
+        """Which pixel segments begin no further from the view than they are long."""
+        centre, diagonal = (self.bottom_left + self.top_right) / 2, abs(self.top_right - self.bottom_left)
+        with np.errstate(all="ignore"):
+            return abs(starts - centre) < diagonal / 2 + abs(ends - starts)
+
     def clipped(self, starts: Complexes, ends: Complexes) -> tuple[Complexes, Complexes]:
         """The parts of pixel segments that are in view. Qt takes very long over a line that runs far outside."""
         with np.errstate(all="ignore"):

@@ -11,7 +11,7 @@ from zlocus.arrays import Complexes, Reals
 from zlocus.lti.quantities import rounded
 from zlocus.project.evaluation import Analysis
 from zlocus.project.summary import quantity_text
-from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import DASHES
 from zlocus.ui.plots.picture import Picture, Remark, Rule, Series, points_of
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from zlocus.ui.plots.canvas import Glyph, paint_glyphs
+from zlocus.ui.plots.glyphs import Glyph, paint_glyphs
 from zlocus.ui.theme import LARGE, SMALL, Appearance, Theme, faded, scaled_font
 
 LINE, DASHES, AREA = "line", "dashes", "area"

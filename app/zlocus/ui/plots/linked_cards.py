@@ -13,6 +13,7 @@ from zlocus.project.keeping import kept_analyses
 from zlocus.project.summary import quantity_text
 from zlocus.session.session import Session
 from zlocus.ui.follower import Follower
+from zlocus.ui.pacing import Paced
 from zlocus.ui.plots import frequency_views
 from zlocus.ui.plots.axes import degree_ticks
 from zlocus.ui.plots.bode import MagnitudePlot, PhasePlot
@@ -26,8 +27,8 @@ from zlocus.ui.plots.bounds import (
     sensitivity_bounds,
     tracking_bounds,
 )
-from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.chart import Chart, legend_entries
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import AREA, DASHES, LINE, Entry, Legend
 from zlocus.ui.plots.load_view import load_pictures
 from zlocus.ui.plots.overlays import behind
@@ -64,7 +65,7 @@ class _ViewCard(Card):
         self.header.addWidget(self._legend)
         self.header.addWidget(icon_button(self._appearance, "fit", f"Fit the {name.lower()}", self.fit))
         self._add_page(title, plots)
-        self.session.evaluated.connect(self._show_legend)
+        self.session.evaluated.connect(Paced(self.session, self, self._show_legend, 230).request)
 
     @property
     def shown(self) -> Sequence[PlotView]:

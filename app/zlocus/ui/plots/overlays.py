@@ -7,9 +7,11 @@ import numpy as np
 
 from zlocus.arrays import Complexes
 from zlocus.project.overlay import Overlay
-from zlocus.ui.plots.canvas import Canvas, Colour, Glyph
+from zlocus.ui.plots.canvas import Canvas
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import LINE
 from zlocus.ui.plots.picture import Picture, Series, points_of, stairs
+from zlocus.ui.plots.strokes import Colour
 from zlocus.ui.theme import faded
 
 # The last argument is the live loop's sample time.

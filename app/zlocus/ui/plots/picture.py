@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import LINE
 
 _LARGEST_SHOWN = 1e100

@@ -7,7 +7,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from zlocus.lti.quantities import rounded
 from zlocus.session.session import Session
-from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas, Glyph
+from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.view import PlotView
 from zlocus.ui.theme import faded
 

@@ -79,6 +79,10 @@ class Plot(PlotView):
     def is_dimmed(self) -> bool:
         return self.session.is_stale
 
+    @property
+    def is_hurried(self) -> bool:
+        return self.session.is_in_gesture
+
     def grabs(self, pixel: complex) -> bool:
         return self.hover(pixel) != Qt.CursorShape.ArrowCursor
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import LINE
 from zlocus.ui.plots.picture import Picture, Rule, Series
 

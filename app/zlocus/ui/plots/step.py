@@ -10,7 +10,8 @@ from zlocus.project.summary import quantity_text
 from zlocus.session.session import Session
 from zlocus.simulation.step import Signal
 from zlocus.ui.plots.axes import linear_ticks, multiples, round_step
-from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas, Glyph
+from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.picture import points_of, stairs
 from zlocus.ui.plots.plot import Plot
 from zlocus.ui.theme import Appearance, faded

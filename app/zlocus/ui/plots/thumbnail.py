@@ -7,8 +7,9 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPixmap
 
 from zlocus.project.evaluation import Analysis
-from zlocus.ui.plots.canvas import Canvas, Glyph
+from zlocus.ui.plots.canvas import Canvas
 from zlocus.ui.plots.frame import Frame
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.picture import points_of
 from zlocus.ui.theme import MEDIUM, Theme, faded
 

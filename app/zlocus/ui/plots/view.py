@@ -5,7 +5,7 @@ from itertools import permutations
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QFontMetrics, QPainter, QPixmap, QShowEvent
+from PySide6.QtGui import QColor, QContextMenuEvent, QFontMetrics, QPainter, QPaintEvent, QPixmap, QRegion, QShowEvent
 from PySide6.QtWidgets import QMenu
 
 from zlocus.arrays import Reals
@@ -33,7 +33,8 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.overlays: list[Callable[[Canvas], None]] = []
         self.stacked: tuple[PlotView, ...] = (self,)
         self._backdrop: tuple[Hashable, QPixmap] = (None, QPixmap())
-        self.backdrop_labels: list[QRectF] = []
+        self.around_labels = QRegion()
+        self._was_dimmed = False
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.box = pg.ViewBox(enableMenu=False, defaultPadding=0.0)
         self.box.disableAutoRange()
@@ -74,6 +75,11 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
     def is_dimmed(self) -> bool:
         return False
 
+    @property
+    def is_hurried(self) -> bool:
+        """Whether the next picture will soon be replaced."""
+        return False
+
     def grabs(self, pixel: complex) -> bool:
         """Whether a press there is on something of the view's own to drag."""
         return False
@@ -111,7 +117,20 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.follow_data()
 
     def redraw(self) -> None:
-        self.viewport().update()
+        if self.is_hurried and self.is_dimmed == self._was_dimmed:
+            self.viewport().update(self.frame.rect.toAlignedRect())
+        else:
+            self.viewport().update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Only the axes are in pyqtgraph's scene, so a painting between them can do without it."""
+        if self.frame.rect.toAlignedRect().contains(event.rect()):
+            with QPainter(self.viewport()) as painter:
+                self.drawBackground(painter, self.frame.rect)
+                self.drawForeground(painter, self.frame.rect)
+        else:
+            self._was_dimmed = self.is_dimmed
+            super().paintEvent(event)
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         frame, theme, ratio = self.frame, self.appearance.theme, self.devicePixelRatioF()
@@ -126,29 +145,29 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
                 if min(frame.rect.width(), frame.rect.height()) > 10:
                     canvas = Canvas(backdrop, frame, theme)
                     self.paint_backdrop(canvas)
-                    self.backdrop_labels = canvas.taken
+                    self.around_labels = canvas.around_labels()
             self._backdrop = key, pixmap
         painter.drawPixmap(0, 0, self._backdrop[1])
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         painter.save()
-        self._paint_layers(Canvas(painter, self.frame, self.appearance.theme))
+        self._paint_layers(Canvas(painter, self.frame, self.appearance.theme, self.is_hurried))
         painter.restore()
         if self.is_dimmed:
             painter.fillRect(rect, faded(self.appearance.theme.surface, 0.65))
 
     def paint_elsewhere(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
         """Without its axes, in a frame that is not the widget's."""
-        own, labels, self._frame = self._frame, self.backdrop_labels, frame
+        own, labels, self._frame = self._frame, self.around_labels, frame
         painter.save()
         try:
             backdrop = Canvas(painter, frame, theme)
             self.paint_backdrop(backdrop)
-            self.backdrop_labels = backdrop.taken
+            self.around_labels = backdrop.around_labels()
             self._paint_layers(Canvas(painter, frame, theme))
         finally:
             painter.restore()
-            self._frame, self.backdrop_labels = own, labels
+            self._frame, self.around_labels = own, labels
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
@@ -170,7 +189,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     def _reframe(self) -> None:
         self._frame = None
-        self.redraw()
+        self.viewport().update()
 
     def _stop_following(self) -> None:
         self.follows_data = False
@@ -205,7 +224,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
             axis.setStyle(tickFont=scaled_font(0.88 * zoom), tickTextOffset=4, hideOverlappingLabels=6)
             axis.setPen(pg.mkPen(None))
             axis.setTextPen(self.appearance.theme.muted)
-        self.redraw()
+        self.viewport().update()
 
 
 def axis_room(zoom: float) -> complex:

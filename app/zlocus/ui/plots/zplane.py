@@ -16,8 +16,9 @@ from zlocus.session.edits import shape_of
 from zlocus.session.session import Session
 from zlocus.ui.pacing import Paced
 from zlocus.ui.plots.axes import linear_ticks
-from zlocus.ui.plots.canvas import Canvas, Glyph
+from zlocus.ui.plots.canvas import Canvas
 from zlocus.ui.plots.damping_grid import paint_damping_grid
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.plot import Plot
 from zlocus.ui.theme import Appearance, faded
 
@@ -25,6 +26,7 @@ _CIRCLE_VIEW = 1.14
 _FARTHEST_FITTED = 3.0
 _CROWDED_NEAR_ONE = 0.12
 _MANY_POLES = 24
+_NO_CURVES = np.zeros((0, 0), complex)
 
 
 class ZPlane(Plot):
@@ -36,22 +38,15 @@ class ZPlane(Plot):
         self.box.setLimits(minXRange=1e-11, minYRange=1e-11)
         # The last analysis that had a locus: a long one arrives after the rest.
         self.traced: Analysis | None = None
+        # One branch per column, broken where one passes through infinity.
+        self.locus_curves: Complexes = _NO_CURVES
         self._fitted_for: tuple[Hashable, ...] = ()
         session.evaluated.connect(self._keep_locus)
         session.opened.connect(self._forget)
         # The grid costs as much to draw as all the rest.
         session.edited.connect(Paced(session, self, self._follow_grid, 130).request)
-        self._follow_grid()
+        self._grid = _grid_key(session.project)
         self.show_view(*_circle_view(np.zeros(0, complex)))
-
-    @property
-    def locus_curves(self) -> Complexes:
-        """One branch per column, broken where one passes through infinity."""
-        if not (self.traced and self.traced.locus):
-            return np.zeros((0, 0), complex)
-        offsets = self.traced.locus.offsets
-        turns_about = (offsets[:-1] * offsets[1:].conj()).real < -16
-        return np.where(np.vstack([turns_about, np.zeros_like(offsets[:1], bool)]), np.nan, offsets)
 
     @property
     def shape(self) -> Shape | None:
@@ -115,17 +110,17 @@ class ZPlane(Plot):
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, poles, plant = canvas.theme, analysis.loop.poles, analysis.plant.factored
-        is_crowded = np.count_nonzero(canvas.frame.holds(canvas.frame.to_pixels(poles))) > _MANY_POLES
+        is_crowded = len(poles) > _MANY_POLES and canvas.frame.holds(canvas.frame.to_pixels(poles)).sum() > _MANY_POLES
         if self.traced:
-            is_current = np.array_equal(self.traced.loop.gain.roots, analysis.loop.gain.roots)
+            is_current = self.traced.loop.gain.roots.tolist() == analysis.loop.gain.roots.tolist()
             tint = faded(theme.loop, 0.25 if not is_current else 0.55 if is_crowded else 1.0)
-            with canvas.avoiding(self.backdrop_labels):
+            with canvas.within(self.around_labels):
                 canvas.curves(self.locus_curves, tint, 1.0 if is_crowded or not is_current else 1.8)
         if not is_crowded:
             canvas.glyphs(poles, Glyph.SQUARE, theme.surface, 5)
         canvas.glyphs(poles, Glyph.SQUARE, theme.closed_loop, 2.5 if is_crowded else 4)
         canvas.glyphs(plant.zeros, Glyph.RING, theme.plant, 5.5, 1.6)
-        canvas.glyphs(np.unique(plant.all_poles), Glyph.CROSS, theme.plant, 6, 1.6)
+        canvas.glyphs(_once_each(plant.all_poles), Glyph.CROSS, theme.plant, 6, 1.6)
         marks = [(plant.zeros, Glyph.RING, theme.plant), (plant.all_poles, Glyph.CROSS, theme.plant)]
         shape, law = self.shape, analysis.law
         if not (law.reads_states or (type(shape) is Shape and law.feedback is law.design.feedback)):
@@ -133,28 +128,41 @@ class ZPlane(Plot):
             whole, size = law.feedback.factored, 3 if is_crowded else 5
             followers = [(whole.zeros, Glyph.RING, theme.controller), (whole.all_poles, Glyph.CROSS, theme.controller)]
             for roots, glyph, colour in followers:
-                canvas.glyphs(np.unique(roots), glyph, colour, size, 1.4)
+                canvas.glyphs(_once_each(roots), glyph, colour, size, 1.4)
             marks += followers * (type(shape) is not Shape)
         for (glyph, role), handles in groupby(sorted(shape.handles if shape else (), key=_order), handle_mark):
             roots = np.array([root.offset for handle in handles for root in handle.root.with_conjugate])
             canvas.glyphs(roots, glyph, getattr(theme, role), 7, 2.4)
             marks.append((roots, glyph, getattr(theme, role)))
         for roots, _, colour in marks[::-1]:
-            for place, count in Counter(roots.tolist()).items():
+            places = roots.tolist()
+            for place, count in Counter(places).items() if len(set(places)) < len(places) else ():
                 if count > 1:
                     canvas.label(f"×{count}", [place], colour, gap=7)
 
     def _follow_grid(self) -> None:
-        self._grid = self.session.project.sample_time, pole_region(self.session.project)
-        self.redraw()
+        if self._grid != _grid_key(self.session.project):
+            self._grid = _grid_key(self.session.project)
+            self.redraw()
 
     def _keep_locus(self) -> None:
         evaluation = self.session.evaluation
         if evaluation and evaluation.analysis and (evaluation.is_final or evaluation.analysis.locus):
             self.traced = evaluation.analysis
+            self.locus_curves = _curves_of(self.traced.locus.offsets) if self.traced.locus else _NO_CURVES
 
     def _forget(self) -> None:
-        self.traced = None
+        self.traced, self.locus_curves = None, _NO_CURVES
+
+
+def _curves_of(branches: Complexes) -> Complexes:
+    curves = branches.copy()
+    curves[:-1][(branches[:-1] * branches[1:].conj()).real < -16] = np.nan
+    return curves
+
+
+def _grid_key(project: Project) -> tuple[float, tuple[float, float] | None]:
+    return project.sample_time, pole_region(project)
 
 
 def handle_mark(handle: Handle) -> tuple[Glyph, str]:
@@ -162,6 +170,10 @@ def handle_mark(handle: Handle) -> tuple[Glyph, str]:
     if handle.key and handle.is_pole:
         return Glyph.DIAMOND, "controller" if handle.key == "poles" else "estimator"
     return Glyph.CROSS if handle.is_pole else Glyph.RING, "controller"
+
+
+def _once_each(roots: Complexes) -> Complexes:
+    return np.array(list(dict.fromkeys(roots.tolist())), complex)
 
 
 def _order(handle: Handle) -> tuple[str, bool]:

@@ -8,7 +8,7 @@ from zlocus.design.state_feedback import StateFeedback
 from zlocus.project.requirements import pole_region
 from zlocus.session.session import Session
 from zlocus.ui.pacing import Paced
-from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import AREA, LINE, Entry, Legend
 from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
 from zlocus.ui.plots.zplane_editor import AIM, ERASER, POINTER, Tool, ZPlaneEditor

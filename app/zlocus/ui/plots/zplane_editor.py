@@ -22,8 +22,9 @@ from zlocus.project.evaluation import Analysis
 from zlocus.session.edits import keeping_crossover, with_gain_scaled, with_root_deleted, with_shape
 from zlocus.session.session import Session
 from zlocus.ui.pacing import Paced
-from zlocus.ui.plots.canvas import Canvas, Glyph
+from zlocus.ui.plots.canvas import Canvas
 from zlocus.ui.plots.drags import AimDrag, GainDrag, RootDrag, Selection, rounded_root
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.plot import Drag
 from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
 from zlocus.ui.plots.view import GRAB_PIXELS

@@ -8,7 +8,7 @@ from zlocus.arrays import Complexes, Reals
 from zlocus.project.evaluation import Analysis
 from zlocus.project.keeping import overlay_of
 from zlocus.tuning.robustness import Member
-from zlocus.ui.plots.canvas import Glyph
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import AREA, LINE
 from zlocus.ui.plots.picture import Picture, Rule, Series, points_of
 from zlocus.ui.plots.pole_pictures import pole_picture

@@ -11,8 +11,8 @@ from zlocus.lti.quantities import with_prefix
 from zlocus.project.adviser import Advice, Trial
 from zlocus.project.sampling_rules import Aliasing
 from zlocus.project.sampling_rules import Rule as Thumb
-from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import AREA, DASHES
 from zlocus.ui.plots.picture import Picture, Rule, Series
 from zlocus.ui.sampling.drawing import NOTHING, BodeCharts, fixed, margin_text, padded_range, style

@@ -9,8 +9,8 @@ from zlocus.lti.quantities import rounded, with_prefix
 from zlocus.sampling.reconstruction import HOLD_TITLES, holds
 from zlocus.simulation.bench import ESTIMATORS, Bench, BenchRun
 from zlocus.ui.plots.axes import degree_ticks
-from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import DASHES
 from zlocus.ui.plots.picture import Picture, Rule, points_of
 from zlocus.ui.sampling.drawing import curve, fixed, style

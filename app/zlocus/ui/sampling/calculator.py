@@ -13,8 +13,8 @@ from zlocus.session.jobs import Work
 from zlocus.session.session import Session
 from zlocus.simulation.open_step import open_impulse
 from zlocus.simulation.step import Signal
-from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import DASHES
 from zlocus.ui.plots.picture import Picture, Rule, Series, points_of
 from zlocus.ui.sampling.drawing import curve, style

@@ -11,8 +11,8 @@ from zlocus.arrays import Reals
 from zlocus.lti.quantities import MINUS
 from zlocus.simulation.step import Signal
 from zlocus.ui.plots.axes import degree_ticks
-from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.picture import Picture, Rule, Series, points_of, stairs
 from zlocus.ui.theme import Appearance
 

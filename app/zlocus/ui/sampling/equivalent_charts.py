@@ -11,8 +11,8 @@ from zlocus.lti.roots import Roots
 from zlocus.project.equivalents import PREWARPED, TITLES, Comparison, Equivalent
 from zlocus.sampling.half_plane import UNIT_CIRCLE, left_half_plane_image
 from zlocus.simulation.step import Signal
-from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import AREA, DASHES
 from zlocus.ui.plots.picture import Picture, Rule, Series
 from zlocus.ui.sampling.drawing import BodeCharts, curve, padded_range, sampled_curve, style

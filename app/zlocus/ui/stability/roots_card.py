@@ -4,8 +4,8 @@ import numpy as np
 
 from zlocus.analysis.stability.boundary import Boundary
 from zlocus.arrays import Complexes
-from zlocus.ui.plots.canvas import Glyph
 from zlocus.ui.plots.chart import Chart, ChartCard
+from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import AREA, LINE
 from zlocus.ui.plots.picture import Picture, Remark, Rule, Series
 from zlocus.ui.theme import Appearance

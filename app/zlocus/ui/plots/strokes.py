@@ -1,0 +1,63 @@
+"""Handing lines to Qt. Points are in pixels."""
+
+from functools import lru_cache
+from typing import cast
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from shiboken6 import Shiboken
+
+from zlocus.arrays import Complexes
+
+Colour = str | QColor
+
+_PIXELS_PER_STROKE = 250
+# Qt reads an array of lines from the address of its first. Only the window's thread paints so.
+_LINES = np.zeros((1024, 2), complex)
+_FIRST_LINE = cast(QLineF, Shiboken.wrapInstance(_LINES.ctypes.data, QLineF))
+
+
+def rgba_of(colour: Colour) -> int:
+    return _named(colour) if isinstance(colour, str) else colour.rgba()
+
+
+@lru_cache(maxsize=64)
+def _named(colour: str) -> int:
+    return QColor(colour).rgba()
+
+
+@lru_cache(maxsize=128)
+def pen_of(rgba: int, width: float, cap: Qt.PenCapStyle = Qt.PenCapStyle.SquareCap) -> QPen:
+    return QPen(QColor.fromRgba(rgba), width, c=cap, j=Qt.PenJoinStyle.BevelJoin)
+
+
+def polygon_of(pixels: Complexes) -> QPolygonF:
+    polygon = pg.functions.create_qpolygonf(len(pixels))
+    pg.functions.ndarray_from_qpolygonf(polygon).view(complex)[:, 0] = pixels
+    return polygon
+
+
+def stroke_joined(painter: QPainter, starts: Complexes, ends: Complexes, rgba: int, width: float) -> None:
+    """Qt's time to stroke a wide line grows faster than its length, so a long one is drawn in pieces."""
+    painter.setPen(pen_of(rgba, width))
+    stretch = np.cumsum(abs(ends - starts)) // _PIXELS_PER_STROKE
+    breaks = np.flatnonzero((abs(starts[1:] - ends[:-1]) > 1e-6) | (stretch[1:] != stretch[:-1])).tolist()
+    first = 0
+    for last in (*breaks, len(starts) - 1):
+        painter.drawPolyline(polygon_of(np.concatenate([starts[first : first + 1], ends[first : last + 1]])))
+        first = last + 1
+
+
+def stroke_apart(painter: QPainter, starts: Complexes, ends: Complexes, rgba: int, width: float) -> None:
+    """Each segment by itself, which is five times quicker, and shows only at rest and under a lens.
+
+    Square ends close the corners between long segments, but would thicken a run of short ones.
+    """
+    is_long = abs(ends - starts).sum() > 3 * width * len(starts)
+    painter.setPen(pen_of(rgba, width, Qt.PenCapStyle.SquareCap if is_long else Qt.PenCapStyle.FlatCap))
+    for first in range(0, len(starts), len(_LINES)):
+        count = min(len(starts) - first, len(_LINES))
+        _LINES[:count, 0], _LINES[:count, 1] = starts[first : first + count], ends[first : first + count]
+        painter.drawLines(_FIRST_LINE, count)
