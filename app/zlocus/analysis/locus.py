@@ -3,29 +3,27 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
+from zlocus.analysis.branches import batches, in_branches, successors_of, with_ends
+from zlocus.analysis.breakaways import FAR, distinct_roots, find_breakaways
 from zlocus.analysis.root_finding import solve
 from zlocus.arrays import Complexes, Integers, Reals
 from zlocus.lti.factored import Factored
 from zlocus.progress import AbandonedError
 
-_FAR = 30.0
-_TOO_FAR_TO_MATTER = 1e5
 _LEVELS = 24
 _MOST_GAINS = 700
 _MOST_POINTS = 30_000
 _TOLERANCE = 1e-7
-_PAIRS_AT_ONCE = 100_000
 # Up to this order a row costs less than the overhead of a round, so each round adds many.
 _SMALL_ORDER = 8
 _MOST_PIECES = 8
-_FEW_PAIRS = 400
 # A locus carried through a drag may grow this much coarser before gains are added, and is traced afresh now and then.
 _SLACK_IN_DRAG = 1.6
 _MOST_AGE = 40
+_BESIDE_MEETING = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +54,14 @@ def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True, ea
     if earlier and _differs_in_gain_only(loop, earlier.loop):
         shift = earlier.loop.log_gain.real - loop.log_gain.real
         return replace(earlier, loop=loop, log_factors=earlier.log_factors + shift, meetings=earlier.meetings + shift)
-    meetings, breakaways = _breakaways(loop)
+    meetings, breakaways = find_breakaways(loop)
     finest = _finest_scale(loop, breakaways)
     start = _carried_over(earlier, loop, meetings, breakaways) if earlier else None
 
     def roots_at(log_factors: Reals, near: Complexes | None) -> Complexes:
         """A few rows at a time, so that a long trace can be abandoned promptly."""
         parts = []
-        for some in _batches(len(log_factors), loop.order):
+        for some in batches(len(log_factors), loop.order):
             if not is_wanted():
                 raise AbandonedError
             starts = None if near is None else near[some]
@@ -81,7 +79,7 @@ def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True, ea
         changed = _in_doubt(roots, earlier.offsets[1:-1], finest)
     for level in range(_LEVELS + 1 if len(changed) else 0):
         before, following = roots[changed], roots[changed + 1]
-        successors[changed] = matches = _successors(before, following)
+        successors[changed] = matches = successors_of(before, following)
         spans = log_factors[changed + 1] - log_factors[changed]
         after = following[np.arange(len(changed))[:, None], matches]
         coarseness = _coarseness(before, after, finest) * (spans > 1e-9)
@@ -98,7 +96,7 @@ def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True, ea
         roots, log_factors = np.insert(roots, gaps + 1, between, axis=0), np.insert(log_factors, gaps + 1, added)
         successors = np.insert(successors, gaps + 1, 0, axis=0)
         changed = np.flatnonzero(is_new[:-1] | is_new[1:])
-    offsets = _with_ends(loop, _in_branches(roots, successors))
+    offsets = with_ends(loop, in_branches(roots, successors))
     age = earlier.age + 1 if earlier and start else 0
     return Locus(offsets, np.concatenate([[-math.inf], log_factors, [math.inf]]), loop, meetings, breakaways, age)
 
@@ -125,24 +123,29 @@ def _carried_over(
     if not is_alike or old.gain * loop.gain <= 0 or earlier.age >= _MOST_AGE:
         return None
     factors, near = earlier.log_factors[1:-1], earlier.offsets[1:-1].copy()
+    was, now = np.concatenate([old.roots, earlier.breakaways]), np.concatenate([loop.roots, breakaways])
+    # Where only a root or a pair was dragged, Newton's method needs help only beside the breakaway points.
+    is_helped = (abs(factors - earlier.meetings[:, None]) < _BESIDE_MEETING).any(axis=0)
+    rows = is_helped if np.count_nonzero(old.roots != loop.roots) <= 2 else slice(None)
+    near[rows] += _drift(near[rows], was, now - was)
     known: dict[tuple[int, int], complex] = {}
     if not len(meetings):
         return factors + (old.log_gain.real - loop.log_gain.real), near, known
-    bent = factors + np.interp(factors, earlier.meetings, meetings - earlier.meetings)
-    for meeting, was, now in zip(
-        earlier.meetings.tolist(), earlier.breakaways.tolist(), breakaways.tolist(), strict=True
-    ):
-        # The branches that meet there travel with the point.
+    for meeting, point in zip(earlier.meetings.tolist(), breakaways.tolist(), strict=True):
         row = int(abs(factors - meeting).argmin())
-        for column in abs(near[row] - was).argsort()[:2].tolist():
-            branch = near[:, column]
-            reach = abs(branch - was) / (4 * abs(now - was) + 0.1 * abs(was))
-            reach *= reach
-            branch += (now - was) / (1 + reach * reach)
-            known[row, column] = now
+        known |= {(row, column): point for column in abs(near[row] - point).argsort()[:2].tolist()}
     for place in known:
         near[place] = np.nan
-    return bent, near, known
+    return factors + np.interp(factors, earlier.meetings, meetings - earlier.meetings), near, known
+
+
+def _drift(points: Complexes, anchors: Complexes, moves: Complexes) -> Complexes:
+    """Each point of the locus travels with the roots and breakaway points nearest to it."""
+    across, up = points.real.ravel() - anchors.real[:, None], points.imag.ravel() - anchors.imag[:, None]
+    weights = 1 / (across * across + up * up + 1e-200)
+    right, high, total = np.array([moves.real, moves.imag, np.ones(len(moves))]).dot(weights)
+    total += 1 / (10 * abs(moves).max(initial=1e-100)) ** 2
+    return (right / total + 1j * (high / total)).reshape(points.shape)
 
 
 def _subdivision(coarseness: Reals, room: int, most_pieces: int) -> tuple[Integers, Reals]:
@@ -154,53 +157,9 @@ def _subdivision(coarseness: Reals, room: int, most_pieces: int) -> tuple[Intege
     return gaps, (1 + np.arange(len(gaps)) - np.searchsorted(gaps, gaps)) / (counts[gaps] + 1)
 
 
-def _batches(rows: int, order: int) -> list[slice]:
-    size = max(1, _PAIRS_AT_ONCE // order**2)
-    return [slice(start, start + size) for start in range(0, rows, size)]
-
-
 def log_factor_at(loop: Factored, offset: complex) -> float:
     """The log of the factor on the loop gain that gives magnitude 1 at this point; on the locus, a pole there."""
     return -loop.cancellation[0].log_and_slope(offset)[0].real
-
-
-def _distinct_roots(loop: Factored) -> tuple[Complexes, Reals]:
-    """Each root once, with its exponent."""
-    powers = {-1 + 0j: -float(loop.lag)}
-    for root, sign in zip(loop.roots.tolist(), loop.signs.tolist(), strict=True):
-        powers[root] = powers.get(root, 0.0) + sign
-    kept = {root: power for root, power in powers.items() if power}
-    return np.array(list(kept), complex), np.array(list(kept.values()))
-
-
-def _breakaways(loop: Factored) -> tuple[Reals, Complexes]:
-    """Where branches meet, the points on the locus with L′ = 0, after the logs of their factors."""
-    places, powers = _distinct_roots(loop)
-    # Σ power/(x − place) = 0 has the roots of Σ weight/(x − place) = −total over all places but the first, and
-    # those are the eigenvalues of a diagonal matrix less one of rank one. A total of zero is divided out again.
-    is_near = abs(places) < _TOO_FAR_TO_MATTER
-    others, weights, total = places[is_near].tolist(), powers[is_near].tolist(), 0.0
-    while others and abs(total) <= 1e-12 * sum(map(abs, weights)):
-        total, first, others = sum(weights), others[0], others[1:]
-        weights = [weight * (place - first) for weight, place in zip(weights[1:], others, strict=True)]
-    if not others:
-        return np.zeros(0), np.zeros(0, complex)
-    points: Complexes = np.linalg.eigvals(np.diag(others) - np.array(weights) / total).astype(complex)
-    points = points[abs(points) < 2 * _FAR]
-    with np.errstate(all="ignore"):
-        for _ in range(3):
-            inverses = 1 / (points[:, None] - places)
-            step = inverses.dot(powers) / (inverses * inverses).dot(powers)
-            np.add(points, step, points, where=np.isfinite(step))
-            if not np.count_nonzero(is_moving := abs(step) > 1e-6 * abs(points)):
-                break
-        log_values = np.log(points[:, None] - places).dot(powers) + loop.log_gain
-        is_on_locus = (
-            np.isfinite(log_values) & ~is_moving & (np.cos(log_values.imag) < 1e-12 - 1) & (abs(points) < _FAR)
-        )
-    meetings = -log_values.real[is_on_locus]
-    order = meetings.argsort()
-    return meetings[order], points[is_on_locus][order]
 
 
 def _finest_scale(loop: Factored, breakaways: Complexes) -> float:
@@ -215,10 +174,10 @@ def _finest_scale(loop: Factored, breakaways: Complexes) -> float:
 
 def _first_log_factors(loop: Factored, meetings: Reals, finest: float) -> Reals:
     """From where the branches have barely left the poles to where they are at the zeros or far away."""
-    places, _ = _distinct_roots(loop)
+    places, _ = distinct_roots(loop)
     beside = places + 0.01 * np.maximum(abs(places), finest) * np.exp(0.9j)
     rings = np.outer([0.4, 0.7, 1.0, 1.4, 3.0], np.exp([0.5j, 1.5j, 2.8j])).ravel() - 1
-    far = np.array([(3.0 if loop.lag > 20 else _FAR) * 1j])
+    far = np.array([(3.0 if loop.lag > 20 else FAR) * 1j])
     probes = -loop.log_at(np.concatenate([beside, rings, far])).real
     exact = np.append(meetings, 0.0)
     spread = np.concatenate([probes[np.isfinite(probes)], exact])
@@ -229,55 +188,6 @@ def _first_log_factors(loop: Factored, meetings: Reals, finest: float) -> Reals:
     if loop.gain < 0 and len(loop.zeros) == loop.order:
         return log_factors[abs(log_factors + loop.log_gain.real) > 1e-6]
     return log_factors
-
-
-def _successors(before: Complexes, after: Complexes) -> Integers:
-    """For each row, the root after that continues each root before."""
-    successors = np.empty(before.shape, int)
-    for some in _batches(*before.shape):
-        distances = abs(before[some, :, None] - after[some, None, :])
-        nearest = successors[some] = distances.argmin(axis=2)
-        # Where no two roots want the same successor, there is nothing to settle.
-        disputed = (np.sort(nearest) != np.arange(nearest.shape[1])).any(axis=1).nonzero()[0]
-        if len(disputed) * nearest.shape[1] ** 2 > _FEW_PAIRS:
-            successors[some][disputed] = _match(distances[disputed])
-        else:
-            for row in disputed.tolist():
-                successors[some][row] = _match_few(distances[row])
-    return successors
-
-
-def _match_few(distances: Reals) -> list[int]:
-    """The nearest pairs first."""
-    matches: dict[int, int] = {}
-    for index in distances.argsort(axis=None).tolist():
-        root, successor = divmod(index, len(distances))
-        if root not in matches and successor not in matches.values():
-            matches[root] = successor
-            if len(matches) == len(distances):
-                break
-    return [matches[root] for root in range(len(distances))]
-
-
-def _match(distances: Reals) -> Integers:
-    """Pair off mutual nearest neighbours, round by round. Where those are few, the rows are too far apart to care."""
-    matches = np.full(distances.shape[:2], -1)
-    open_rows = np.arange(len(distances))
-    for _ in range(8):
-        nearest = distances.argmin(axis=2)
-        mutual = np.take_along_axis(distances.argmin(axis=1), nearest, axis=1) == np.arange(nearest.shape[1])
-        rows, columns = np.nonzero(mutual & (matches[open_rows] < 0))
-        matches[open_rows[rows], columns] = nearest[rows, columns]
-        distances[rows, columns, :] = distances[rows, :, nearest[rows, columns]] = np.inf
-        unfinished = (matches[open_rows] < 0).any(axis=1)
-        open_rows, distances = open_rows[unfinished], distances[unfinished]
-        if not len(open_rows):
-            break
-    for row, left in zip(open_rows, distances, strict=True):
-        for column in np.flatnonzero(matches[row] < 0):
-            matches[row, column] = left[column].argmin()
-            left[:, matches[row, column]] = np.inf
-    return matches
 
 
 def _in_doubt(roots: Complexes, earlier: Complexes, finest: float) -> Integers:
@@ -297,7 +207,7 @@ def _smooth_step(roots: Complexes, finest: float) -> Reals:
     if roots.shape[-1] > 20:
         # The many branches of a delay run straight out; their steps need only be short enough to tell them apart.
         smooth = np.maximum(smooth, 0.1 * abs(1 - radius))
-    smooth[radius > _FAR] = np.inf
+    smooth[radius > FAR] = np.inf
     return smooth
 
 
@@ -308,26 +218,5 @@ def _coarseness(before: Complexes, after: Complexes, finest: float) -> Reals:
     """
     both = np.array([before, after])
     sizes, smooth = abs(both), _smooth_step(both, finest)
-    is_real = (abs(both.imag) <= 1e-5 * sizes) & (sizes < _FAR)
+    is_real = (abs(both.imag) <= 1e-5 * sizes) & (sizes < FAR)
     return (abs(after - before) / np.minimum(*smooth) * ~(is_real[0] & is_real[1])).max(axis=1)
-
-
-def _in_branches(roots: Complexes, successors: Integers) -> Complexes:
-    """In place."""
-    columns = straight = np.arange(roots.shape[1])
-    turns = (successors != straight).any(axis=1).nonzero()[0].tolist()
-    for row, last in pairwise([*turns, len(roots)]):
-        columns = successors[row, columns]
-        roots[row + 1 : last + 1] = roots[row + 1 : last + 1].take(columns, axis=1)
-    roots.imag[abs(roots.imag) <= 1e-7 * abs(roots.real)] = 0.0
-    return roots
-
-
-def _with_ends(loop: Factored, branches: Complexes) -> Complexes:
-    first, last = np.full(loop.order, -1 + 0j), branches[-1].copy()
-    for ends, row, roots in ((first, branches[0], loop.poles), (last, branches[-1], loop.zeros)):
-        distances = abs(roots[:, None] - row)
-        for root, own in zip(roots.tolist(), distances, strict=True):
-            branch = own.argmin()
-            ends[branch], distances[:, branch] = root, np.inf
-    return np.concatenate([first[None], branches, last[None]])

@@ -4,12 +4,13 @@ import math
 from itertools import accumulate
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QHelpEvent, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtGui import QFontMetricsF, QHelpEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from zlocus.project.summary import NO_VALUE, Figure, summarize
 from zlocus.session.session import Session
 from zlocus.ui.pacing import Paced
+from zlocus.ui.plots.strokes import pen_of, rgba_of
 from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, scaled_font
 
 _MARK_WIDTH = 15
@@ -23,8 +24,9 @@ class FigureStrip(QWidget):
         self._session, self._appearance = session, appearance
         self.figures: list[Figure] = []
         self._tiles: list[QRectF] = []
+        self._is_stale = False
         self.setAccessibleName("Figures of the loop")
-        session.evaluated.connect(Paced(session, self, self._refresh, 80).request)
+        session.evaluated.connect(Paced(session, self, self._refresh, 100).request)
         for signal in (session.opened, session.status_changed, appearance.changed):
             signal.connect(self._refresh)
         appearance.changed.connect(self._choose_fonts)
@@ -46,7 +48,8 @@ class FigureStrip(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setOpacity(0.35 if self._session.is_stale else 1.0)
             for tile, figure in zip(self._tiles, self.figures, strict=True):
-                self._paint_tile(painter, tile, figure)
+                if event.region().intersects(tile.toRect()):
+                    self._paint_tile(painter, tile, figure)
 
     def _choose_fonts(self) -> None:
         zoom = 1 + 0.6 * (self._appearance.theme.zoom - 1)
@@ -56,11 +59,17 @@ class FigureStrip(QWidget):
         self._arrange()
 
     def _refresh(self) -> None:
-        names = [figure.name for figure in self.figures]
+        before, was_stale = self.figures, self._is_stale
         self.figures = summarize(self._session.analysis) if self._session.analysis else []
+        self._is_stale = self._session.is_stale
         self.setAccessibleDescription("; ".join(f"{figure.title} {figure.sentence}" for figure in self.figures))
-        if names != [figure.name for figure in self.figures]:
+        if [figure.name for figure in before] != [figure.name for figure in self.figures]:
             self._arrange()
+        elif self._session.is_in_gesture and was_stale == self._is_stale:
+            for tile, old, new in zip(self._tiles, before, self.figures, strict=True):
+                if old != new:
+                    self.update(tile.toAlignedRect())
+            return
         self.update()
 
     def _arrange(self) -> None:
@@ -109,20 +118,16 @@ class FigureStrip(QWidget):
             ),
         )
         for text, font, colour, top, is_marked in lines:
-            if QFontMetricsF(font).horizontalAdvance(text) > tile.width():
-                font, top = self._small, top + 2 * (font is self._large)
-            metrics = QFontMetricsF(font)
-            box = QRectF(
-                tile.left() + _MARK_WIDTH * is_marked,
-                top,
-                tile.width() - _MARK_WIDTH * is_marked,
-                metrics.height(),
-            )
+            metrics, left = QFontMetricsF(font), tile.left() + _MARK_WIDTH * is_marked
+            if (width := metrics.horizontalAdvance(text)) > tile.width():
+                font, top, metrics = self._small, top + 2 * (font is self._large), QFontMetricsF(self._small)
+            if left + width > tile.right():
+                text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, tile.right() - left)
             painter.setFont(font)
-            painter.setPen(QPen(QColor(colour), 1.8, c=Qt.PenCapStyle.RoundCap))
-            painter.drawText(box, metrics.elidedText(text, Qt.TextElideMode.ElideRight, box.width()))
+            painter.setPen(pen_of(rgba_of(colour), 1.8, Qt.PenCapStyle.RoundCap))
+            painter.drawText(QPointF(left, top + metrics.ascent()), text)
             if is_marked:
-                _paint_mark(painter, QPointF(tile.left() + 1, box.center().y() - 5), bool(figure.met))
+                _paint_mark(painter, QPointF(tile.left() + 1, top + metrics.height() / 2 - 5), bool(figure.met))
 
 
 def _column_widths(widths: list[float], rows: int) -> list[float]:

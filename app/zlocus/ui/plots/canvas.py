@@ -51,12 +51,15 @@ class Canvas:
                 return
         pixels = dashes(self.frame, pixels, self.theme.zoom) if dashed else simplified(pixels)
         starts, ends = pixels[:-1].T.ravel(), pixels[1:].T.ravel()
-        # Qt clips single segments quickly, if they end within reason.
-        if self._is_hurried and not _are_near(starts, ends):
+        if not self._is_hurried:
+            if not self.frame.holds(pixels, _NEAR_PIXELS).all():
+                starts, ends = self.frame.clipped(starts, ends)
+        elif not _are_near(pixels):
+            # Qt clips single segments quickly, if they end within reason.
             is_seen = self.frame.may_show(starts, ends)
             starts, ends = starts[is_seen], ends[is_seen]
-        if not (_are_near(starts, ends) if self._is_hurried else self.frame.holds(pixels, _NEAR_PIXELS).all()):
-            starts, ends = self.frame.clipped(starts, ends)
+            if not (_are_near(starts) and _are_near(ends)):
+                starts, ends = self.frame.clipped(starts, ends)
         if len(starts):
             (stroke_apart if self._is_hurried else stroke_joined)(self.painter, starts, ends, rgba, width)
 
@@ -107,7 +110,7 @@ class Canvas:
 
     def shade(self, corner: complex, opposite: complex, colour: Colour) -> None:
         corners = (as_point(self.frame.to_pixels(point)) for point in (corner, opposite))
-        self.painter.fillRect(QRectF(*corners).normalized().intersected(self.frame.rect), QColor(colour))
+        self.painter.fillRect(QRectF(*corners).normalized().intersected(self._rect), QColor(colour))
 
     def glyphs(self, points: Complexes, glyph: Glyph, colour: Colour, radius: float, width: float = 2.0) -> None:
         if not len(points):
@@ -179,8 +182,8 @@ class Canvas:
         )
 
 
-def _are_near(starts: Complexes, ends: Complexes) -> bool:
-    return bool(np.count_nonzero(abs(starts) + abs(ends) < _FAR_PIXELS) == len(starts))
+def _are_near(pixels: Complexes) -> bool:
+    return bool(np.count_nonzero(abs(pixels) < _FAR_PIXELS) == pixels.size)
 
 
 @lru_cache(maxsize=8)

@@ -34,7 +34,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.stacked: tuple[PlotView, ...] = (self,)
         self._backdrop: tuple[Hashable, QPixmap] = (None, QPixmap())
         self.around_labels = QRegion()
-        self._was_dimmed = False
+        self._was_dimmed = self._has_hurried_backdrop = False
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.box = pg.ViewBox(enableMenu=False, defaultPadding=0.0)
         self.box.disableAutoRange()
@@ -135,7 +135,8 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         frame, theme, ratio = self.frame, self.appearance.theme, self.devicePixelRatioF()
         key = (frame, theme, ratio, self.viewport().size().toTuple(), self.backdrop_key())
-        if key != self._backdrop[0]:
+        if key != self._backdrop[0] or (self._has_hurried_backdrop and not self.is_hurried):
+            self._has_hurried_backdrop = self.is_hurried
             pixmap = QPixmap(self.viewport().size() * ratio)
             pixmap.setDevicePixelRatio(ratio)
             pixmap.fill(QColor(theme.surface))
@@ -143,7 +144,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
                 backdrop.setPen(QColor(theme.border))
                 backdrop.drawRect(frame.rect.toRect().adjusted(0, 0, -1, -1))
                 if min(frame.rect.width(), frame.rect.height()) > 10:
-                    canvas = Canvas(backdrop, frame, theme)
+                    canvas = Canvas(backdrop, frame, theme, self.is_hurried)
                     self.paint_backdrop(canvas)
                     self.around_labels = canvas.around_labels()
             self._backdrop = key, pixmap
