@@ -8,14 +8,14 @@ from collections.abc import Sequence
 from zlocus.errors import InputError
 
 _BAD_INPUT = 2
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_OF_A_LAUNCH = 400_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     # The matrices are small: a pool of BLAS threads would only compete with the window. NumPy reads this as it loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Loading makes many objects that all last, and looking for garbage among them takes a tenth of a launch.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(_OBJECTS_OF_A_LAUNCH)
     from zlocus.cli.arguments import parse_arguments
 
     for stream in (sys.stdout, sys.stderr):

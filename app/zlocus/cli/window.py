@@ -1,8 +1,10 @@
 """Opening the window, or saying why it cannot open."""
 
+import builtins
 import os
 import sys
 from argparse import Namespace
+from importlib import import_module
 
 from zlocus.data import FIRST_EXAMPLE
 from zlocus.errors import InputError
@@ -20,10 +22,21 @@ def open_window(options: Namespace) -> None:
         print(text_output.analysis_report(analyze_without_locus(project)))
         return
     try:
+        _load_qt()
         from zlocus.ui.application import run
     except ImportError as error:
         raise InputError(f"Qt cannot be loaded: {error}. packaging/launch.py installs what it needs.") from None
     run(project, options.file)
+
+
+def _load_qt() -> None:
+    """PySide replaces `__import__` to offer `__feature__`, and then reads the source of every module that is imported.
+
+    zlocus uses no such feature, and opens a tenth sooner without it.
+    """
+    plain_import = builtins.__import__
+    import_module("PySide6")
+    builtins.__import__ = plain_import
 
 
 def _has_display() -> bool:

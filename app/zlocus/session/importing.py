@@ -6,10 +6,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from zlocus.errors import InputError
-from zlocus.identification.estimates import Fit
 from zlocus.lti.expression import check_parameter_name, is_same_sample_time
 from zlocus.lti.pasted.reading import Reading, read_pasted
 from zlocus.lti.pasted.statements import sides_of
@@ -18,6 +17,9 @@ from zlocus.lti.quantities import shortest, significant, with_prefix
 from zlocus.lti.syntax import NAME, NUMBER
 from zlocus.project.document import Matrices, Project
 from zlocus.project.mentions import plant_parameters, used_elsewhere
+
+if TYPE_CHECKING:
+    from zlocus.identification.estimates import Fit
 
 # Samples in a plant's time constants and dead time. Outside these bounds, the sample time was meant for another plant.
 _SENSIBLE_SAMPLES, _USUAL_SAMPLES = (3, 1000), 30
@@ -58,7 +60,7 @@ def pasted_plant(text: str, project: Project) -> Pasted:
     return Pasted(line, notes, changed)
 
 
-def with_fitted_plant(project: Project, fit: Fit) -> Project:
+def with_fitted_plant(project: Project, fit: "Fit") -> Project:
     """Each parameter gets the range of two standard errors either side. One that is taken gets another name."""
     taken, plant, values = used_elsewhere(project), fit.plant, fit.parameters
     errors = {each.symbol: each.error for each in fit.estimates}
@@ -89,7 +91,7 @@ def with_plant(project: Project, plant: str | Matrices, values: Mapping[str, flo
     )
 
 
-def _sample_time_for(fit: Fit, present: float) -> float:
+def _sample_time_for(fit: "Fit", present: float) -> float:
     time = (
         sum(fit.facts["time_constants"]) + fit.facts["delay"] + (fit.ringing or 2 / fit.parameters.get("wn", math.inf))
     )

@@ -34,7 +34,6 @@ from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law
 from zlocus.project.pid_rules import RULES, by_rule
 from zlocus.project.plant import process_of
-from zlocus.project.retiming import own_controller
 from zlocus.sampling.mappings import inverse_tustin
 from zlocus.session.edits import with_keys
 
@@ -60,6 +59,9 @@ def as_kind(project: Project, kind: str, analysis: Analysis | None, earlier: Ite
 
 
 def _one_transfer_function(project: Project) -> Model:
+    # A launch can do without the modules that this needs.
+    from zlocus.project.retiming import own_controller
+
     model = own_controller(project)
     if len(model.all_poles) > MAX_ORDER:
         raise InputError(f"As one transfer function, this controller is past the limit of order {MAX_ORDER}.")

@@ -1,5 +1,6 @@
 """Starting the window."""
 
+import gc
 import logging
 import signal
 import sys
@@ -17,6 +18,7 @@ from zlocus.ui.window import MainWindow
 
 # Painting gives up the interpreter at every call into Qt, and by default waits 5 ms each time to get it back.
 _SWITCH_INTERVAL = 1e-4
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _LARGEST_LOG = 1_000_000
 
 
@@ -24,6 +26,12 @@ def prepare(application: QApplication) -> None:
     sys.setswitchinterval(_SWITCH_INTERVAL)
     application.setApplicationName("zlocus")
     application.setStyle("Fusion")
+
+
+def spare_lasting_objects() -> None:
+    """All that has been loaded stays, so the collector need never hold up a frame to look at it."""
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def run(project: Project, path: Path | None) -> None:
@@ -36,6 +44,7 @@ def run(project: Project, path: Path | None) -> None:
     window, autosave = MainWindow(session, QSettings("zlocus", "zlocus")), Autosave(session, folder / "unsaved")
     window.show()
     autosave.recover()
+    spare_lasting_objects()
     application.exec()
     if not window.isVisible():
         autosave.close()

@@ -8,7 +8,7 @@ from statistics import median
 
 from benchmarks.parts.common import line, spread, table, timed
 
-LAUNCHES = 9
+LAUNCHES = 15
 _BARE = """
 import os, pyqtgraph as pg
 from PySide6.QtTest import QTest
@@ -22,13 +22,12 @@ application.sync()
 os._exit(0)
 """
 _STUDIO = """
-import os
-from PySide6.QtCore import QEventLoop
-from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+import os, sys
 from zlocus.cli.main import main
 
 def until_painted(application):
+    from PySide6.QtCore import QEventLoop
+    from PySide6.QtTest import QTest
     (window,) = [widget for widget in application.topLevelWidgets() if hasattr(widget, "session")]
     QTest.qWaitForWindowExposed(window)
     while not window.session.is_settled:
@@ -37,7 +36,13 @@ def until_painted(application):
     application.sync()
     os._exit(0)
 
-QApplication.exec = until_painted
+class AfterQt:
+    "Leaves it to zlocus when and how Qt is loaded."
+    def find_spec(name, *_):
+        if name == "zlocus.ui.window":
+            sys.modules["PySide6.QtWidgets"].QApplication.exec = until_painted
+
+sys.meta_path.insert(0, AfterQt)
 main([])
 raise SystemExit("the window did not open")
 """

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.parts.common import LOOPS
 from support.studio import LEFT, NO_BUTTON, PLAIN, Studio, move, press, release
 from zlocus.session.session import Session
-from zlocus.ui.application import prepare
+from zlocus.ui.application import prepare, spare_lasting_objects
 from zlocus.ui.window import MainWindow
 
 FREE = Qt.KeyboardModifier.ShiftModifier
@@ -39,6 +39,7 @@ def open_studio():
         window.resize(1366, 768)
         window.show()
         QTest.qWaitForWindowExposed(window)
+        spare_lasting_objects()
         try:
             yield Studio(window, wait_until)
         finally:

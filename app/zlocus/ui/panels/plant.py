@@ -1,6 +1,7 @@
 """The plant: typed in one of four forms, and shown as it was read."""
 
 from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
 
 from zlocus.lti.formula import GLUE, model_formula, roots_summary
 from zlocus.lti.model import Model
@@ -12,7 +13,7 @@ from zlocus.ui.panels.matrix_form import MatrixForm
 from zlocus.ui.panels.plant_forms import CoefficientForm, ExpressionForm, PlantForm, RootForm
 from zlocus.ui.panels.section import Section
 from zlocus.ui.theme import Appearance
-from zlocus.ui.widgets.controls import Choice, icon_button, label
+from zlocus.ui.widgets.controls import Choice, column, icon_button, label
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.formula_view import FormulaView
 
@@ -30,9 +31,11 @@ class PlantSection(Section):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, "plant", "Plant")
         self._model: Model | None = None
-        forms = ExpressionForm(session), CoefficientForm(session), RootForm(session), MatrixForm(session, appearance)
-        self._forms: dict[str, PlantForm] = dict(zip(_FORM_TITLES, forms, strict=True))
+        self._appearance = appearance
+        self._forms: dict[str, PlantForm] = {}
         self._choice = Choice("Form of the plant", _FORM_TITLES, self._choose_if_readable, "quiet")
+        holder = QWidget()
+        self._form_list = column(holder)
         self._formula = FormulaView()
         self._facts = label(role="muted", wraps=True)
         self._facts.setAccessibleName("Poles, zeros and DC gain of the plant")
@@ -41,11 +44,9 @@ class PlantSection(Section):
         self.header.addWidget(
             copy_button(self, appearance, lambda done: [("G", done.plant), ("G", done.sampled_plant)])
         )
-        for widget in (*forms, self.mistake_box, self._formula, self._facts):
+        for widget in (holder, self.mistake_box, self._formula, self._facts):
             self.body.addWidget(widget)
         self.doubts_place = self.body.indexOf(self._formula)
-        for field in self.findChildren(Field):
-            field.returnPressed.connect(self.define_missing_parameters)
         session.opened.connect(self._choose_natural_form)
         self._choose_natural_form()
 
@@ -97,7 +98,18 @@ class PlantSection(Section):
 
     def _choose_form(self, key: str) -> None:
         self._choice.show_key(key)
+        if key not in self._forms:
+            self._add_form(key)
         self._forms[key].written = None
         for name, form in self._forms.items():
             form.setVisible(name == key)
         self.show_project()
+
+    def _add_form(self, key: str) -> None:
+        """Each is built when it is first chosen, which keeps the launch short."""
+        kind = {"expression": ExpressionForm, "coefficients": CoefficientForm, "roots": RootForm}.get(key)
+        form = self._forms[key] = kind(self.session) if kind else MatrixForm(self.session, self._appearance)
+        for field in form.findChildren(Field):
+            field.returnPressed.connect(self.define_missing_parameters)
+        self._form_list.addWidget(form)
+        self.fields_added.emit()

@@ -19,6 +19,7 @@ from zlocus.ui.widgets.working_view import WorkingView
 class Section(Group):
     """Shows in place the mistakes that are blamed on its `key`. Subclasses follow the project and its evaluation."""
 
+    fields_added = Signal()
     needs_attention = Signal(QWidget)
     # In the body, counting the header.
     doubts_place = -1

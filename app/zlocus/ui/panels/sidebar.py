@@ -24,6 +24,7 @@ class Sidebar(SidePanel):
         self._session, self.sections = session, list(sections)
         for section in sections:
             section.needs_attention.connect(self._reveal)
+            section.fields_added.connect(self._order_tabs)
         self._control_count = 0
         session.edited.connect(Paced(session, self, self._show_project).request)
         session.evaluated.connect(Paced(session, self, self._show_evaluation, 140).request)

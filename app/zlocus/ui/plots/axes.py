@@ -74,6 +74,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         super().__init__(side, maxTickLength=0)
         self.ticker, self._unit = ticker, unit
         self.zoom = 1.0
+        self.enableAutoSIPrefix(False)
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         self._texts = self.labels(low, high, pixels / self.zoom)
