@@ -106,3 +106,28 @@ def test_a_locus_carried_through_a_drag_has_every_root_on_unbroken_branches(plan
         is_curved = ((before.imag != 0) | (after.imag != 0)) & (abs(1 + before) < 1.2) & (abs(1 + after) < 1.2)
         assert abs(after - before)[is_curved].max() < 0.16
     assert carried > 15
+
+
+def test_a_locus_carried_along_the_sample_time_has_every_root():
+    locus, carried = None, 0
+    for sample_time in np.geomspace(0.2, 0.05, 30).round(4).tolist():
+        analysis = analysis_of("(s^2+0.1s+9)/(s(s+1)(s^2+0.2s+25))", sample_time, "2(z-0.9)/(z-0.6)")
+        locus = trace_locus(analysis.loop.gain, earlier=locus)
+        carried += locus.age > 0
+        above, below = (analysis.plant * analysis.law.feedback).polynomials()
+        for log_factor, row in zip(locus.log_factors[1:-1], locus.offsets[1:-1], strict=True):
+            wanted = np.polyadd(below, np.exp(log_factor) * np.array(above))
+            assert np.poly(1 + row) == pytest.approx(wanted, abs=1e-5 * abs(wanted).max())
+    assert carried > 20
+
+
+@pytest.mark.parametrize("plant", ["exp(-s)/(10s+1)", "(s^2/16+0.01s+1)/(s(s+1)(s/5+1)(s^2/25+0.01s+1))"])
+def test_no_real_branch_passes_a_pole_when_a_dragged_zero_does(plant):
+    rng, locus = np.random.default_rng(2), None
+    for place in 1.1 - np.cumsum(rng.uniform(0, 0.04, 80)):
+        loop = loop_gain(plant, 0.1, f"2(z-({place:.4f}))/(z-0.6)")
+        locus = trace_locus(loop, earlier=locus)
+        before, after = locus.offsets[1:-2], locus.offsets[2:-1]
+        is_real = (abs(before.imag) < 1e-9) & (abs(after.imag) < 1e-9) & (abs(after - before) < 2)
+        for pole in loop.all_poles[loop.all_poles.imag == 0].real:
+            assert ((before.real - pole) * (after.real - pole))[is_real].min() > -1e-4

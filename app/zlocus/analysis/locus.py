@@ -22,6 +22,7 @@ _SMALL_ORDER = 8
 _MOST_PIECES = 8
 # A locus carried through a drag may grow this much coarser before gains are added, and is traced afresh now and then.
 _SLACK_IN_DRAG = 1.6
+_LEVELS_IN_DRAG = 3
 _MOST_AGE = 40
 _BESIDE_MEETING = 0.1
 
@@ -75,16 +76,20 @@ def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True, ea
         roots[place] = point
     successors = np.arange(loop.order)[None].repeat(len(roots) - 1, axis=0)
     changed, slack = np.arange(len(successors)), _SLACK_IN_DRAG if start else 1.0
-    if earlier and start:
-        changed = _in_doubt(roots, earlier.offsets[1:-1], finest)
+    fences = np.array(sorted([root.real for root in loop.roots.tolist() if not root.imag] + [-1.0] * bool(loop.lag)))
+    if start:
+        changed = (_coarseness(roots, finest, fences) > slack).nonzero()[0]
     for level in range(_LEVELS + 1 if len(changed) else 0):
         before, following = roots[changed], roots[changed + 1]
         successors[changed] = matches = successors_of(before, following)
         spans = log_factors[changed + 1] - log_factors[changed]
         after = following[np.arange(len(changed))[:, None], matches]
-        coarseness = _coarseness(before, after, finest) * (spans > 1e-9)
+        coarseness = _coarseness(np.array([before, after]), finest, fences)[0] * (spans > 1e-9)
         if not np.count_nonzero(coarseness > slack) or level == _LEVELS:
             break
+        if start and level == _LEVELS_IN_DRAG:
+            # The locus has changed its shape.
+            return trace_locus(loop, is_wanted)
         room = min(_MOST_GAINS, _MOST_POINTS // loop.order) - len(log_factors)
         coarse, shares = _subdivision(coarseness, room, _MOST_PIECES if is_small else 3)
         if not len(coarse):
@@ -131,9 +136,9 @@ def _carried_over(
     known: dict[tuple[int, int], complex] = {}
     if not len(meetings):
         return factors + (old.log_gain.real - loop.log_gain.real), near, known
-    for meeting, point in zip(earlier.meetings.tolist(), breakaways.tolist(), strict=True):
+    for meeting, left, point in zip(earlier.meetings, earlier.breakaways, breakaways.tolist(), strict=True):
         row = int(abs(factors - meeting).argmin())
-        known |= {(row, column): point for column in abs(near[row] - point).argsort()[:2].tolist()}
+        known |= {(row, column): point for column in abs(earlier.offsets[row + 1] - left).argsort()[:2].tolist()}
     for place in known:
         near[place] = np.nan
     return factors + np.interp(factors, earlier.meetings, meetings - earlier.meetings), near, known
@@ -190,33 +195,17 @@ def _first_log_factors(loop: Factored, meetings: Reals, finest: float) -> Reals:
     return log_factors
 
 
-def _in_doubt(roots: Complexes, earlier: Complexes, finest: float) -> Integers:
-    """The rows of a carried locus from which some root steps too far to be smooth, or to be sure of its branch."""
-    smooth, steps, old_steps = _smooth_step(roots, finest), roots[1:] - roots[:-1], earlier[1:] - earlier[:-1]
-    sizes = abs(steps)
-    is_long = sizes > _SLACK_IN_DRAG * np.minimum(smooth[1:], smooth[:-1])
-    # Along the real axis a step may be long, if it is much as it was.
-    is_changed = 2 * abs(steps.real - old_steps.real) + 1e4 * abs(steps.imag) > sizes
-    return np.nonzero((is_long & is_changed).any(axis=1))[0]
+def _coarseness(rows: Complexes, finest: float, fences: Reals) -> Reals:
+    """From each of the rows to the next, the longest step relative to the longest that still looks smooth.
 
-
-def _smooth_step(roots: Complexes, finest: float) -> Reals:
-    """The longest step from each root that still looks smooth."""
-    radius = abs(1 + roots)
-    smooth = 0.08 * np.minimum(np.maximum(abs(roots), 0.3 * finest), np.maximum(0.6, radius * radius / 2))
-    if roots.shape[-1] > 20:
+    A step along the real axis is smooth at any length, unless it passes one of the `fences`, as no branch does.
+    """
+    sizes, radius = abs(rows), abs(1 + rows)
+    smooth = 0.08 * np.minimum(np.maximum(sizes, 0.3 * finest), np.maximum(0.6, radius * radius / 2))
+    if rows.shape[-1] > 20:
         # The many branches of a delay run straight out; their steps need only be short enough to tell them apart.
         smooth = np.maximum(smooth, 0.1 * abs(1 - radius))
     smooth[radius > FAR] = np.inf
-    return smooth
-
-
-def _coarseness(before: Complexes, after: Complexes, finest: float) -> Reals:
-    """For each pair of rows, the longest step relative to the longest that still looks smooth.
-
-    A step along the real axis is smooth at any length.
-    """
-    both = np.array([before, after])
-    sizes, smooth = abs(both), _smooth_step(both, finest)
-    is_real = (abs(both.imag) <= 1e-5 * sizes) & (sizes < FAR)
-    return (abs(after - before) / np.minimum(*smooth) * ~(is_real[0] & is_real[1])).max(axis=1)
+    is_real, stretch = (abs(rows.imag) <= 1e-5 * sizes) & (sizes < FAR), fences.searchsorted(rows.real)
+    is_straight = is_real[1:] & is_real[:-1] & (stretch[1:] == stretch[:-1])
+    return (abs(rows[1:] - rows[:-1]) / np.minimum(smooth[1:], smooth[:-1]) * ~is_straight).max(axis=-1)

@@ -14,7 +14,7 @@ _OBJECTS_OF_A_LAUNCH = 400_000
 def main(arguments: Sequence[str] | None = None) -> int:
     # The matrices are small: a pool of BLAS threads would only compete with the window. NumPy reads this as it loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Loading makes many objects that all last, and looking for garbage among them takes a tenth of a launch.
+    # Loading makes many objects that all last, and looking for garbage among them would take a tenth of a launch.
     gc.set_threshold(_OBJECTS_OF_A_LAUNCH)
     from zlocus.cli.arguments import parse_arguments
 
