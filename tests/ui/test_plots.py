@@ -1,9 +1,10 @@
 import math
 import threading
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -191,3 +192,40 @@ def test_a_bode_plot_panned_sideways_still_fits_its_curve_in_height(studio):
     studio.type("Controller gain", "900")
     assert plot.frame.low.real == panned.low.real
     assert plot.frame.high.imag > panned.high.imag + 30
+
+
+def shown_pixels(studio, plot):
+    """From the screen, since `grab` would paint the plot afresh."""
+    corner = plot.mapTo(studio.window, QPoint(0, 0))
+    shot = studio.window.screen().grabWindow(studio.window.winId(), corner.x(), corner.y(), plot.width(), plot.height())
+    image = shot.toImage().convertToFormat(QImage.Format.Format_RGB32)
+    return np.array(image.constBits(), int).reshape(image.height(), image.width(), 4)[..., :3]
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        ("0.1/(s(s+0.1))", 1.0, "9(z-0.9)/(z+0.2)"),
+        ("(s^2/16+0.01s+1)/(s(s+1)(s^2/25+0.01s+1))", 0.1, "2(z-0.9)/(z-0.6)"),
+        ("exp(-3s)/(10s+1)", 0.1, "(z-0.9)/(z-0.5)"),
+    ],
+)
+def test_the_picture_in_a_drag_is_that_at_rest(studio, monkeypatch, loop):
+    studio.open(project_of(*loop))
+    design = studio.window.pages.design
+    plots = studio.zplane, *design.bode.plots, *design.step.plots
+    before, origin = [shown_pixels(studio, plot) for plot in plots], studio.pixel(0.9)
+    press(studio.zplane, origin)
+    move(studio.zplane, origin - 30, modifiers=SHIFT)
+    studio.settle()
+    for plot, first in zip(plots, before, strict=True):
+        assert plot.is_hurried
+        hurried = shown_pixels(studio, plot)
+        # A release would also fit the axes again.
+        with monkeypatch.context() as patch:
+            patch.setattr(type(plot), "is_hurried", False)
+            plot.viewport().repaint()
+        careful = shown_pixels(studio, plot)
+        assert np.count_nonzero(abs(careful - first).max(axis=2) > 60) > 100, "the drag changed nothing"
+        assert np.count_nonzero(abs(careful - hurried).max(axis=2) > 150) < 25, plot.accessibleName()
+    release(studio.zplane, origin - 30)
