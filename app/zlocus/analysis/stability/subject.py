@@ -29,6 +29,8 @@ _ROUNDING = fmpq(1, 2 ** (BITS // 2 - 10))
 class Subject(Protocol):
     """Immutable, and equal to another with the same content."""
 
+    def __hash__(self) -> int: ...
+
     @property
     def variable(self) -> str: ...
 

@@ -131,7 +131,8 @@ def _span(analysis: Analysis) -> tuple[float, float]:
 def _bode_points(frequency: Reals, log_values: Complexes) -> tuple[Complexes, Complexes]:
     finite = np.isfinite(log_values)
     frequency, log_values = frequency[finite], log_values[finite]
-    return frequency + 1j * log_values.real * DB_PER_NEPER, frequency + 1j * np.degrees(log_values.imag)
+    along = frequency.astype(complex)
+    return along + 1j * log_values.real * DB_PER_NEPER, along + 1j * np.degrees(log_values.imag)
 
 
 def _db_range(points: Complexes) -> tuple[float, float]:

@@ -93,7 +93,9 @@ class MapCard(ChartCard):
             return
         x, y = (factor if each == name else 1.0 for each in self.names)
         (left, right), (bottom, top) = region.spans
-        edges, *outlines = (points.real / x + 1j * points.imag / y for points in (region.edges, *region.outlines))
+        edges, *outlines = (
+            points.real.astype(complex) / x + 1j * points.imag / y for points in (region.edges, *region.outlines)
+        )
         spans = ((left / x, right / x), (bottom / y, top / y))
         self.map.follows_data = True
         self._show(1.0, replace(region, spans=spans, outlines=tuple(outlines), edges=edges))
