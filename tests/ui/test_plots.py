@@ -221,11 +221,14 @@ def test_the_picture_in_a_drag_is_that_at_rest(studio, monkeypatch, loop):
     for plot, first in zip(plots, before, strict=True):
         assert plot.is_hurried
         hurried = shown_pixels(studio, plot)
+        plot.viewport().repaint()
+        repeated = shown_pixels(studio, plot)
         # A release would also fit the axes again.
         with monkeypatch.context() as patch:
             patch.setattr(type(plot), "is_hurried", False)
             plot.viewport().repaint()
         careful = shown_pixels(studio, plot)
         assert np.count_nonzero(abs(careful - first).max(axis=2) > 60) > 100, "the drag changed nothing"
-        assert np.count_nonzero(abs(careful - hurried).max(axis=2) > 150) < 25, plot.accessibleName()
+        for quick in (hurried, repeated):
+            assert np.count_nonzero(abs(careful - quick).max(axis=2) > 150) < 25, plot.accessibleName()
     release(studio.zplane, origin - 30)

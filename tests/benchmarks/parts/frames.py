@@ -18,7 +18,7 @@ from zlocus.identification.record import Record
 from zlocus.identification.time_fit import fit_process
 from zlocus.tuning.tune import tune
 
-FRAMES, ROUNDS = 80, 3
+FRAMES, ROUNDS = 48, 8
 _POINTER_MS = 16
 
 

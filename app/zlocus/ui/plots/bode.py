@@ -84,11 +84,10 @@ class _BodePlot(Plot):
         theme = canvas.theme
         colour = theme.text if analysis.stable else theme.bad
         bars = sorted(bars, key=lambda bar: abs(bar[0].value))
-        ends = np.array(
-            [[self.place(canvas, margin) + 1j * y for y in (value, level)] for margin, value, level in bars]
-        )
         if not bars:
             return
+        places = np.array([[self.place(canvas, margin)] for margin, _, _ in bars])
+        ends = places + 1j * np.array([bar[1:] for bar in bars])
         canvas.curves(ends[1:_MOST_BARS].T, faded(colour, 0.45))
         canvas.curves(ends[0], colour, 1.6)
         canvas.glyphs(ends[1:, 0], Glyph.DOT, faded(colour, 0.6), 2.5 if len(bars) <= _MOST_BARS else 1.2)

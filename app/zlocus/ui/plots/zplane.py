@@ -20,6 +20,7 @@ from zlocus.ui.plots.canvas import Canvas
 from zlocus.ui.plots.damping_grid import paint_damping_grid
 from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.plot import Plot
+from zlocus.ui.plots.still_layer import StillLayer
 from zlocus.ui.theme import Appearance, faded
 
 _CIRCLE_VIEW = 1.14
@@ -40,6 +41,7 @@ class ZPlane(Plot):
         self.traced: Analysis | None = None
         # One branch per column, broken where one passes through infinity.
         self.locus_curves: Complexes = _NO_CURVES
+        self._locus_layer = StillLayer()
         self._fitted_for: tuple[Hashable, ...] = ()
         session.evaluated.connect(self._keep_locus)
         session.opened.connect(self._forget)
@@ -114,8 +116,9 @@ class ZPlane(Plot):
         if self.traced:
             is_current = self.traced.loop.gain.roots.tolist() == analysis.loop.gain.roots.tolist()
             tint = faded(theme.loop, 0.25 if not is_current else 0.55 if is_crowded else 1.0)
+            width, key = 1.0 if is_crowded or not is_current else 1.8, (self.traced, is_current, is_crowded)
             with canvas.within(self.around_labels):
-                canvas.curves(self.locus_curves, tint, 1.0 if is_crowded or not is_current else 1.8)
+                self._locus_layer.paint(canvas, key, lambda layer: layer.curves(self.locus_curves, tint, width))
         if not is_crowded:
             canvas.glyphs(poles, Glyph.SQUARE, theme.surface, 5)
         canvas.glyphs(poles, Glyph.SQUARE, theme.closed_loop, 2.5 if is_crowded else 4)
