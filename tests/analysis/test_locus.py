@@ -20,6 +20,13 @@ def loop_gain(*arguments):
     return analysis_of(*arguments).loop.gain
 
 
+def assert_has_every_root(locus, model, stride=1):
+    above, below = model.polynomials()
+    for log_factor, row in zip(locus.log_factors[1:-1:stride], locus.offsets[1:-1:stride], strict=True):
+        wanted = np.polyadd(below, np.exp(log_factor) * np.array(above))
+        assert np.poly(1 + row) == pytest.approx(wanted, abs=1e-5 * abs(wanted).max())
+
+
 def test_two_poles_and_a_zero_give_a_circle_with_exact_breakaways():
     points = 1 + trace_locus(loop_gain("(z+0.5)/((z-1)(z-0.5))", 1.0)).offsets.ravel()
     radius = math.sqrt(1.5)
@@ -98,10 +105,7 @@ def test_a_locus_carried_through_a_drag_has_every_root_on_unbroken_branches(plan
         analysis = analysis_of(plant, sample_time, controller.format(round(place, 4)))
         locus = trace_locus(analysis.loop.gain, earlier=locus)
         carried += locus.age > 0 or "{}(" in controller
-        above, below = (analysis.plant * analysis.law.feedback).reduced().polynomials()
-        for log_factor, row in zip(locus.log_factors[1:-1:7], locus.offsets[1:-1:7], strict=True):
-            wanted = np.polyadd(below, np.exp(log_factor) * np.array(above))
-            assert np.poly(1 + row) == pytest.approx(wanted, abs=1e-5 * abs(wanted).max())
+        assert_has_every_root(locus, (analysis.plant * analysis.law.feedback).reduced(), stride=7)
         before, after = locus.offsets[1:-2], locus.offsets[2:-1]
         is_curved = ((before.imag != 0) | (after.imag != 0)) & (abs(1 + before) < 1.2) & (abs(1 + after) < 1.2)
         assert abs(after - before)[is_curved].max() < 0.16
@@ -114,10 +118,7 @@ def test_a_locus_carried_along_the_sample_time_has_every_root():
         analysis = analysis_of("(s^2+0.1s+9)/(s(s+1)(s^2+0.2s+25))", sample_time, "2(z-0.9)/(z-0.6)")
         locus = trace_locus(analysis.loop.gain, earlier=locus)
         carried += locus.age > 0
-        above, below = (analysis.plant * analysis.law.feedback).polynomials()
-        for log_factor, row in zip(locus.log_factors[1:-1], locus.offsets[1:-1], strict=True):
-            wanted = np.polyadd(below, np.exp(log_factor) * np.array(above))
-            assert np.poly(1 + row) == pytest.approx(wanted, abs=1e-5 * abs(wanted).max())
+        assert_has_every_root(locus, analysis.plant * analysis.law.feedback)
     assert carried > 20
 
 

@@ -76,7 +76,8 @@ def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True, ea
         roots[place] = point
     successors = np.arange(loop.order)[None].repeat(len(roots) - 1, axis=0)
     changed, slack = np.arange(len(successors)), _SLACK_IN_DRAG if start else 1.0
-    fences = np.array(sorted([root.real for root in loop.roots.tolist() if not root.imag] + [-1.0] * bool(loop.lag)))
+    places, _ = distinct_roots(loop)
+    fences = np.sort(places.real[places.imag == 0])
     if start:
         changed = (_coarseness(roots, finest, fences) > slack).nonzero()[0]
     for level in range(_LEVELS + 1 if len(changed) else 0):

@@ -4,7 +4,7 @@ import tomllib
 from dataclasses import asdict, dataclass, replace
 from string import Template
 
-from PySide6.QtCore import QByteArray, QObject, Qt, Signal
+from PySide6.QtCore import QByteArray, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QFont, QFontDatabase, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
@@ -104,8 +104,7 @@ def _icon(name: str, colour: str, disabled: str, ratio: float) -> QIcon:
     for mode, paint in ((QIcon.Mode.Normal, colour), (QIcon.Mode.Disabled, disabled)):
         renderer = QSvgRenderer(QByteArray(drawing.replace("currentColor", paint).encode()))
         for size in {ICON_PIXELS, round(ICON_PIXELS * ratio)}:
-            pixmap = QPixmap(size, size)
-            pixmap.fill(Qt.GlobalColor.transparent)
+            pixmap = blank_pixmap(QSize(size, size))
             with QPainter(pixmap) as painter:
                 renderer.render(painter)
             icon.addPixmap(pixmap, mode)
@@ -121,6 +120,14 @@ def faded(colour: str, opacity: float) -> QColor:
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result
+
+
+def blank_pixmap(size: QSize, ratio: float = 1.0) -> QPixmap:
+    """Transparent, with `ratio` device pixels to each unit of `size`."""
+    pixmap = QPixmap(size * ratio)
+    pixmap.setDevicePixelRatio(ratio)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    return pixmap
 
 
 def scaled_font(scale: float, bold: bool = False) -> QFont:

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Hashable
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPixmap
 
 from zlocus.ui.plots.canvas import Canvas
+from zlocus.ui.theme import blank_pixmap
 
 
 class StillLayer:
@@ -23,9 +23,7 @@ class StillLayer:
             return
         area = canvas.frame.rect.toAlignedRect()
         if self._picture is None:
-            self._picture = QPixmap(area.size() * ratio)
-            self._picture.setDevicePixelRatio(ratio)
-            self._picture.fill(Qt.GlobalColor.transparent)
+            self._picture = blank_pixmap(area.size(), ratio)
             with QPainter(self._picture) as painter:
                 painter.translate(-area.topLeft())
                 paint(Canvas(painter, canvas.frame, canvas.theme, is_hurried=True))

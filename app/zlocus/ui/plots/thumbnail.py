@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QColor, QPainter, QPixmap
 
 from zlocus.project.evaluation import Analysis
@@ -11,7 +11,7 @@ from zlocus.ui.plots.canvas import Canvas
 from zlocus.ui.plots.frame import Frame
 from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.picture import points_of
-from zlocus.ui.theme import MEDIUM, Theme, faded
+from zlocus.ui.theme import MEDIUM, Theme, blank_pixmap, faded
 
 THUMBNAIL_SIZE = QSize(196, 84)
 _CIRCLE = np.expm1(1j * np.linspace(0, 2 * math.pi, 61))
@@ -19,9 +19,7 @@ _CIRCLE = np.expm1(1j * np.linspace(0, 2 * math.pi, 61))
 
 def thumbnail(analysis: Analysis | None, theme: Theme, ratio: float) -> QPixmap:
     """Blank without an analysis."""
-    pixmap, (width, height) = QPixmap(THUMBNAIL_SIZE * ratio), (THUMBNAIL_SIZE.width(), THUMBNAIL_SIZE.height())
-    pixmap.setDevicePixelRatio(ratio)
-    pixmap.fill(Qt.GlobalColor.transparent)
+    pixmap, width, height = blank_pixmap(THUMBNAIL_SIZE, ratio), THUMBNAIL_SIZE.width(), THUMBNAIL_SIZE.height()
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QColor(theme.border))

@@ -116,7 +116,7 @@ class ZPlane(Plot):
         if self.traced:
             is_current = self.traced.loop.gain.roots.tolist() == analysis.loop.gain.roots.tolist()
             tint = faded(theme.loop, 0.25 if not is_current else 0.55 if is_crowded else 1.0)
-            width, key = 1.0 if is_crowded or not is_current else 1.8, (self.traced, is_current, is_crowded)
+            width, key = 1.0 if is_crowded or not is_current else 1.8, (is_current, is_crowded)
             with canvas.within(self.around_labels):
                 self._locus_layer.paint(canvas, key, lambda layer: layer.curves(self.locus_curves, tint, width))
         if not is_crowded:
@@ -151,8 +151,12 @@ class ZPlane(Plot):
     def _keep_locus(self) -> None:
         evaluation = self.session.evaluation
         if evaluation and evaluation.analysis and (evaluation.is_final or evaluation.analysis.locus):
+            old, new = self.traced and self.traced.locus, evaluation.analysis.locus
             self.traced = evaluation.analysis
-            self.locus_curves = _curves_of(self.traced.locus.offsets) if self.traced.locus else _NO_CURVES
+            # A change of gain alone leaves the branches where they are.
+            if not (old and new and old.offsets is new.offsets):
+                self.locus_curves = _curves_of(new.offsets) if new else _NO_CURVES
+                self._locus_layer = StillLayer()
 
     def _forget(self) -> None:
         self.traced, self.locus_curves = None, _NO_CURVES

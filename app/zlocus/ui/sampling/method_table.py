@@ -1,14 +1,14 @@
 """The table of discrete equivalents, which is also the charts' legend."""
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QColor, QIcon, QKeyEvent, QMouseEvent, QPainter, QPen, QPixmap
+from PySide6.QtGui import QColor, QIcon, QKeyEvent, QMouseEvent, QPainter, QPen
 
 from zlocus.analysis.margins import Margins
 from zlocus.lti.quantities import rounded
 from zlocus.project.equivalents import TITLES, Comparison, Equivalent
 from zlocus.ui.sampling.drawing import NOTHING, margin_text
 from zlocus.ui.sampling.tables import WideTable
-from zlocus.ui.theme import SERIES_COLOURS, Appearance
+from zlocus.ui.theme import SERIES_COLOURS, Appearance, blank_pixmap
 from zlocus.ui.widgets.table import Cell
 
 KEYS = list(TITLES)
@@ -133,8 +133,7 @@ def _margin_cells(margins: Margins | None) -> list[str]:
 
 
 def _swatch(colour: str, outline: str) -> QIcon:
-    pixmap = QPixmap(4 * _SWATCH, 4 * _SWATCH)
-    pixmap.fill(Qt.GlobalColor.transparent)
+    pixmap = blank_pixmap(QSize(_SWATCH, _SWATCH) * 4)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(QColor(outline), 4))
