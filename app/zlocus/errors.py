@@ -14,6 +14,14 @@ class InputError(ValueError):
         self.field = field
         # The entry of a matrix that is at fault, such as A(1, 2).
         self.entry = ""
+        # For text that a field of the window has refused: the field's name, and its table if the loop does not use it.
+        self.name_in_window = self.table = ""
+
+    @property
+    def named(self) -> str:
+        """The message behind the name of what is at fault, for where that cannot be seen."""
+        name = self.name_in_window or self.field.replace("_", " ").capitalize()
+        return f"{name}: {self}" if name else str(self)
 
 
 class UnknownNameError(InputError):

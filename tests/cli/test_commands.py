@@ -1,3 +1,4 @@
+import io
 import json
 import math
 import os
@@ -165,3 +166,22 @@ def test_no_command_but_report_loads_qt(tmp_path):
     script = f"import sys; from zlocus.cli.main import main; assert not any(map(main, {commands}))"
     script += "; assert 'PySide6' not in sys.modules"
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_a_console_without_unicode_gets_plain_spellings(encoding, monkeypatch):
+    console = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr(sys, "stdout", console)
+    for command in (
+        ["c2d", "1/(s(s+1))", "--ts", "50us"],
+        ["analyze", str(FIRST_EXAMPLE)],
+        ["stability", "z^2+K", "--over", "K"],
+    ):
+        assert main(command) == 0
+    print("ζ Φ é 日")
+    console.flush()
+    text = console.buffer.getvalue().decode(encoding)
+    assert "?" not in text
+    assert text.count("\\") == 1
+    assert all(words in text for words in ("Zeros        -0.99998", "<= 15 %", "s^-1"))
+    assert text.split()[-4:] == ["zeta", "Phi", "e" if encoding == "ascii" else "é", "\\u65e5"]

@@ -146,3 +146,22 @@ def test_what_is_copied_out_reads_back_to_the_last_digit(notation, seed):
     assert (float(back.gain), back.dead_time, back.variable) == (float(model.gain), model.dead_time, x)
     assert_same_roots(back.all_poles, model.all_poles, 1e-15)
     assert_same_roots(back.zeros, model.zeros, 1e-15)
+
+
+@pytest.mark.parametrize(
+    ("text", "is_doubted"),
+    [
+        ("10/s(s+1) (s+2)", True),
+        ("10/s(s+1)*(s+2)", True),
+        ("10/(s+1)(s+2) (s+3)", True),
+        ("10/s^2(s+1) (s/2+1) exp(-s)", True),
+        ("1/(s+1)(s+2) s", True),
+        ("10/s(s+1)(s+2)", False),
+        ("10/s(s+1) (s+2)/(s+3)", False),
+        ("10/s(s+1) exp(-s)", False),
+        ("1/(z-0.5)(z-1) z^-2", False),
+        ("5/s*(1+s/3)/(s+9)", False),
+    ],
+)
+def test_a_factor_that_may_have_been_meant_below_the_bar(text, is_doubted):
+    assert any("multiplies" in doubt for doubt in read_pasted(text, {}).doubts) == is_doubted

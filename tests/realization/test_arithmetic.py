@@ -14,8 +14,8 @@ from zlocus.design.program import Assign, Narrow
 from zlocus.design.transfers import Transfers
 from zlocus.errors import InputError
 from zlocus.lti.roots import PLUS_ONE, polynomial_of
-from zlocus.project.evaluation import control_law
-from zlocus.project.implementing.quantized import quantized_loop
+from zlocus.project.evaluation import control_law, loop_of
+from zlocus.project.implementing.quantized import quantized_law
 from zlocus.project.implementing.trial import LONG_RUN, try_out
 from zlocus.realization.machine import Machine
 from zlocus.realization.structures import program_in, structures_of
@@ -130,7 +130,7 @@ def test_sixth_order_at_20_khz_survives_float32_but_not_in_direct_form():
     assert not trial.warnings
     assert "direct form I fails" in built.reason
     direct = built_as(SIXTH_ORDER, "float32", "direct")
-    assert not quantized_loop(direct).stable
+    assert not loop_of(direct.analysis.process, quantized_law(direct)).stable
     assert try_out(direct, 100).warnings[0].startswith("Instability")
 
 

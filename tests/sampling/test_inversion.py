@@ -134,3 +134,14 @@ def test_the_commands(capsys):
     assert "unstable" in data["warnings"][0]
     assert data["warnings"][0] in text
     assert main(["invert", "1/z", "--terms", "0"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "terms"),
+    [("2+z^-3", 2), ("1+3z^-2-z^-7", 3), ("z/(z-0.5)^3+z/(z-0.3)+z^-4", 5), ("z/(z^2-z-1)+z/(z-1)^2+5z^-3", 5)],
+)
+def test_rounded_roots_leave_no_trace_in_a_closed_form(text, terms):
+    form = closed_form(read_model(text))
+    numbers = [*form.pulses, *(part for mode in form.modes for part in (*mode.fractions, *mode.envelope))]
+    assert all(abs(number) > 1e-9 for number in numbers if number)
+    assert sum(map(bool, numbers)) >= terms

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from flint import fmpq
+import numpy as np
 
 from zlocus.analysis.bode import Bode, empty_bode, sampled_bode
 from zlocus.analysis.closed_loop import closed_loop_poles
@@ -14,14 +14,11 @@ from zlocus.analysis.frequency import CircleResponse
 from zlocus.analysis.margins import Margins, find_margins
 from zlocus.analysis.sensitivity import Sweep, bandwidth, peak_sensitivity, sweep
 from zlocus.analysis.stable_gains import Interval, stable_gains
+from zlocus.analysis.steady_state import final_and_error, velocity_constant
 from zlocus.arrays import Complexes
-from zlocus.lti.exact import ONE, ZERO, exact, log2
 from zlocus.lti.factored import Factored, side_of_circle
 from zlocus.lti.model import Model
 from zlocus.lti.roots import Roots
-
-# Gains that were rounded to floats leave about this much of an error that is zero by design.
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +41,8 @@ class LoopAnalysis:
     # A loop gain of zero has no response.
     response: CircleResponse | None
     real_crossings: Crossings
+    # The poles whose damping is judged, if those are not all of them.
+    judged_poles: Complexes | None = None
 
     @cached_property
     def stable_gains(self) -> tuple[Interval, ...]:
@@ -70,17 +69,24 @@ class LoopAnalysis:
         """Of the root locus."""
         return self.gain.cancellation[0].order
 
+    @cached_property
+    def least_damped_pole(self) -> complex | None:
+        """The judged pole that decides the damping: of a pair, the upper one."""
+        poles = self.poles if self.judged_poles is None else self.judged_poles
+        poles = poles[poles.imag >= 0]
+        return complex(poles[damping_and_frequency(poles)[0].argmin()]) if len(poles) else None
+
     @property
     def least_damping(self) -> float:
-        return float(damping_and_frequency(self.poles)[0].min(initial=1.0))
+        pole = self.least_damped_pole
+        return 1.0 if pole is None else float(damping_and_frequency(np.array([pole]))[0][0])
 
 
 def analyze_loop(loop: Model, forward: Model, sample_time: float, placed: Roots | None = None) -> LoopAnalysis:
     """The reference reaches the output through `forward`/(1 + `loop`). `placed` is as for `closed_loop_poles`."""
     poles = closed_loop_poles(loop, placed)
     stable = all(side_of_circle(pole) < 0 for pole in poles.tolist())
-    asymptote = loop.low_frequency() if loop.gain else (ZERO, 0)
-    final, error = _steady_state(asymptote, None if forward is loop else forward) if stable else (None, None)
+    final, error = final_and_error(loop, forward) if stable else (None, None)
     response = CircleResponse(loop.factored.cancellation[0]) if loop.gain else None
     unit, real = find_crossings(response) if response else ([], [])
     return LoopAnalysis(
@@ -91,30 +97,9 @@ def analyze_loop(loop: Model, forward: Model, sample_time: float, placed: Roots 
         stable=stable,
         bode=sampled_bode(response, unit, sample_time) if response else empty_bode(sample_time),
         margins=find_margins(unit, real, sample_time),
-        kv=_velocity_constant(asymptote, sample_time),
+        kv=velocity_constant(loop, forward, sample_time),
         final=final,
         steady_state_error=error,
         response=response,
         real_crossings=real,
     )
-
-
-def _steady_state(asymptote: tuple[fmpq, int], forward: Model | None) -> tuple[float | None, float | None]:
-    """The final value of the output and of the error after a unit step. `forward` is None where it is the loop."""
-    above, needed = forward.low_frequency() if forward else asymptote
-    coefficient, integrators = asymptote
-    below = coefficient if integrators > 0 else ONE + coefficient * (integrators == 0)
-    if above == 0 or needed < max(integrators, 0):
-        return 0.0, 1.0
-    if needed > max(integrators, 0) or below == 0 or log2(above / below) > 1000:
-        return None, None
-    error = float(1 - above / below)
-    return (1.0, 0.0) if abs(error) < _ROUNDING and forward else (float(above / below), error)
-
-
-def _velocity_constant(asymptote: tuple[fmpq, int], sample_time: float) -> float:
-    coefficient, integrators = asymptote
-    if integrators < 1:
-        return 0.0
-    kv = coefficient / exact(sample_time)
-    return float(kv) if integrators == 1 and log2(kv) < 1023 else math.inf if kv > 0 else -math.inf

@@ -38,7 +38,7 @@ def read_model_data(model: Model) -> dict[str, Any]:
 
 def analysis_data(analysis: Analysis, doubts: Iterable[str] = ()) -> dict[str, Any]:
     loop, sample_time = analysis.loop, analysis.project.sample_time
-    phase, gain = loop.margins.phase, loop.margins.gain
+    phase, gain, pole = loop.margins.phase, loop.margins.gain, loop.least_damped_pole
     return {
         "plant": model_data(analysis.plant, sample_time),
         "controller": None if analysis.law.reads_states else model_data(analysis.law.feedback, sample_time),
@@ -56,6 +56,7 @@ def analysis_data(analysis: Analysis, doubts: Iterable[str] = ()) -> dict[str, A
         "peak_sensitivity": loop.peak_sensitivity,
         "steady_state_error": loop.steady_state_error,
         "bandwidth": loop.bandwidth,
+        "least_damped_pole": None if pole is None else _pairs([1 + pole])[0],
         "step": asdict(analysis.figures),
         "design": dict(analysis.law.design.numbers),
         "requirements": {

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from zlocus.cli.console import transliterate_output
 from zlocus.errors import InputError
 
 _BAD_INPUT = 2
@@ -18,9 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     gc.set_threshold(_OBJECTS_OF_A_LAUNCH)
     from zlocus.cli.arguments import parse_arguments
 
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    transliterate_output()
     try:
         options = parse_arguments(sys.argv[1:] if arguments is None else arguments)
         options.run(options)

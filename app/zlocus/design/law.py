@@ -19,7 +19,7 @@ class ControlLaw:
     """u = `reference`·r − `feedback`·y, clipped to `limits`, with the filter and any predictor folded in.
 
     `design` holds the parts as they are computed; its prefilter also scales r by the sensor's DC gain.
-    `placed` holds for the sampled plant `designed_for` only.
+    `process` is the one that it was designed on, and `placed` holds for the sampled plant `designed_for` only.
     """
 
     feedback: Model
@@ -28,6 +28,7 @@ class ControlLaw:
     filter: MeasurementFilter
     sample_time: float
     limits: Limits | None
+    process: Process
     designed_for: Model
     placed: Roots | None
 
@@ -43,6 +44,23 @@ class ControlLaw:
     def acts_on_error(self) -> bool:
         """Whether u is the feedback applied to r − y."""
         return self.reference is self.feedback
+
+    @property
+    def scales_with_gain(self) -> bool:
+        """Whether multiplying the controller's gain multiplies the loop gain. A model inside it prevents that."""
+        return self.design.predictor is None and (self.reads_states or self.design.placed is None)
+
+    def is_reversed(self, final: float | None) -> bool:
+        """Return whether a step response that settles at `final` goes the opposite way to the one intended."""
+        return (final or 0.0) * self.design.dc_gain < 0
+
+    def acting_on(self, process: Process) -> Process:
+        """Return the process with its states as this law reads them.
+
+        A transfer function does not say what its states are. In canonical form its gain and zeros would lie outside a
+        loop that feeds the states back, so they keep the meaning that they have in the design: y = H·x, with that H.
+        """
+        return replace(process, nominal=self.process) if self.reads_states and process is not self.process else process
 
     def placed_with(self, process: Process) -> Roots | None:
         return self.placed if self.designed_for == process.sampled else None
@@ -71,6 +89,7 @@ def control_law_for(method: Method, brief: Brief, measurement_filter: Measuremen
         filter=measurement_filter,
         sample_time=brief.sample_time,
         limits=brief.limits,
+        process=brief.process,
         designed_for=model,
         placed=whole.placed if smoothing == UNITY else None,
     )

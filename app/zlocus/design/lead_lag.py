@@ -15,6 +15,7 @@ from zlocus.design.method import Method
 from zlocus.design.scaling import scaled_text
 from zlocus.lti.exact import exact
 from zlocus.lti.expression import Parameters
+from zlocus.lti.factored import outside_circle
 from zlocus.lti.model import Model
 from zlocus.lti.quantities import rounded
 from zlocus.lti.roots import Root
@@ -155,11 +156,19 @@ def _lag_for(phase: float, ratio: float) -> float:
 
 
 def warped_response(discrete: Model, sample_time: float, delay: float = 0.0) -> Response:
-    """That of a model in z along the w-plane's axis, ν = (2/h)·tan(ωh/2), with a `delay` added."""
+    """Return the response of a model in z along the w-plane's axis, ν = (2/h)·tan(ωh/2), with a `delay` added.
+
+    Each unstable pole starts the phase 180° lower. By Nyquist's criterion, a stable loop then crosses over just above
+    −180°, as it does for a stable plant.
+    """
     sign = feedback_sign(discrete)
     circle = CircleResponse(discrete.scaled(exact(sign)).factored.cancellation[0])
+    poles = circle.loop.poles
+    unstable = np.count_nonzero(outside_circle(poles) & ((poles.imag != 0) | (poles.real > 0)))
+    # The circle's phase starts at 0° or −180°, which allows for an odd one among them already.
+    lowering = 2 * math.pi * (unstable // 2)
 
     def log_at(frequency: Reals) -> Complexes:
-        return circle.log_value(2 * np.arctan(frequency * sample_time / 2)) - 1j * frequency * delay
+        return circle.log_value(2 * np.arctan(frequency * sample_time / 2)) - 1j * (frequency * delay + lowering)
 
     return Response(log_at, 2 / sample_time * np.tan(circle.grid.angles / 2), sign)

@@ -39,7 +39,7 @@ class Design:
     `program` is the method's natural arithmetic, without prefilter and predictor. For a design that reads the states,
     `feedback` is the whole loop gain, which `loop_with` gives for any plant. `placed` are the roots that 1 + L has by
     design, other than at the origin. `continuous` is the design in s that this one stands for, and `numbers` is for
-    the JSON.
+    the JSON. `dc_gain` is the gain from r to y that it aims for.
     """
 
     feedback: Model
@@ -54,6 +54,7 @@ class Design:
     cautions: tuple[str, ...] = ()
     anti_windup: str = ""
     is_rst: bool = False
+    dc_gain: float = 1.0
     working: Callable[[], Working] = tuple
 
 

@@ -18,6 +18,8 @@ from zlocus.lti.quantities import MINUS
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, polynomial_of, roots_of
 from zlocus.lti.working import Equation, Working, model_equation, number_equation
 
+PidStructure = Literal["error", "derivative-on-output", "setpoint-on-integral"]
+
 _NEW_SAMPLE_SHARES = {"forward": ZERO, "backward": ONE, "tustin": fmpq(1, 2), "ramp": fmpq(1, 2)}
 _ANTI_WINDUP = {
     "none": "",
@@ -47,7 +49,7 @@ class Pid(Method):
     td: Number = 0.0
     n: Number = 10.0
     method: Literal["forward", "backward", "tustin", "ramp"] = "backward"
-    structure: Literal["error", "derivative-on-output", "setpoint-on-integral"] = "error"
+    structure: PidStructure = "error"
     anti_windup: Literal["none", "conditional", "back-calculation"] = "conditional"
     tt: Number | None = None
     form: Literal["position", "velocity"] = "position"

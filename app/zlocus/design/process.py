@@ -9,9 +9,8 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from zlocus.lti.exact import ZERO, exact
-from zlocus.lti.matrices import Matrix, matrices_of_model
+from zlocus.lti.matrices import Matrix, matrices_of_model, with_output_row
 from zlocus.lti.model import UNITY, Model
-from zlocus.lti.roots import ORIGIN
 from zlocus.sampling.methods import discretize
 
 # [[A, B], [C, D]], of floats or of rationals.
@@ -37,7 +36,8 @@ class Wiring(NamedTuple):
 class Process:
     """u → actuator → plant → y → sensor. The load is added to y through `load`, or else at the plant's input.
 
-    The blocks are all in s, or all in z. The actuator's dead time includes the computation delay.
+    The blocks are all in s, or all in z. The actuator's dead time includes the computation delay. With a `nominal`
+    process, the states of a transfer function are those that give its output as the nominal one's states do.
     """
 
     plant: Model
@@ -46,6 +46,7 @@ class Process:
     sensor: Model = UNITY
     load: Model | None = None
     matrices: GivenMatrices | None = None
+    nominal: "Process | None" = None
 
     @property
     def is_discrete(self) -> bool:
@@ -75,13 +76,14 @@ class Process:
 
     def system_of(self, block: Model) -> System:
         """Exact, with time in samples, and A − I for a block in z. A transfer function is in canonical form."""
-        rest = block.undelayed()
         if self.matrices and block is self.plant:
             a, b, c, d = self.matrices.grids
-        elif rest.all_poles:
-            a, b, c, d = matrices_of_model(replace(rest, poles=rest.poles + (ORIGIN,) * rest.lag, lag=0))
+        elif canonical := _canonical_form(block):
+            a, b, c, d = canonical
+            if (twin := self._nominal_twin(block)) and (wanted := _canonical_form(twin)):
+                b, c = with_output_row(a, b, c, wanted[2])
         else:
-            return np.array([[rest.gain]], object)
+            return np.array([[block.gain]], object)
         system = np.array([[*left, *right] for left, right in zip([*a, *c], [*b, *d], strict=True)], object)
         if self.is_discrete:
             system[range(len(a)), range(len(a))] -= 1
@@ -89,8 +91,19 @@ class Process:
             system[:-1] *= exact(self.sample_time)
         return system
 
+    def _nominal_twin(self, block: Model) -> Model | None:
+        if self.nominal is None:
+            return None
+        return self.nominal.plant if block is self.plant else self.nominal.actuator if block is self.actuator else None
+
     def _held(self, model: Model) -> Model:
         return model if self.is_discrete else discretize(model, self.sample_time, "zoh")
+
+
+def _canonical_form(block: Model) -> tuple[Matrix, Matrix, Matrix, Matrix] | None:
+    """Return the block's controllable canonical form without its delay, or None if it has no states."""
+    rest = block.undelayed()
+    return matrices_of_model(replace(rest, poles=rest.all_poles, lag=0)) if rest.all_poles else None
 
 
 def wired(plant: System, actuator: System, sensor: System, load: System | None = None) -> Wiring:

@@ -2,12 +2,14 @@
 
 import cmath
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from zlocus.analysis.closed_loop import closed_loop_poles
+from zlocus.analysis.steady_state import final_and_error
 from zlocus.design.keys import RootTexts, key_mistake, roots_given
 from zlocus.design.method import Brief, Design, Method
 from zlocus.lti.exact import ONE, exact
@@ -18,8 +20,9 @@ from zlocus.lti.quantities import MINUS, rounded, rounded_point
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root
 from zlocus.lti.working import Equation, Working, model_equation, number_equation
 
-# Places to try for the zero, as multiples of the wanted pole's distance from z = 1.
-_ZERO_TRIALS = (0.5, 0.25, 1.0, 0.12, 0.05, 2.0)
+# Places to try for a root, as multiples of the wanted pole's distance from z = 1.
+_USUAL_PLACES = (0.5, 0.25, 1.0, 0.12, 0.05, 2.0)
+_OTHER_PLACES = (0.01, 0.02, 0.08, 0.18, 0.35, 0.6, 0.7, 0.85, 1.2, 1.5, 3.0, 4.5, 7.0, 12.0, 25.0, 100.0)
 
 
 @dataclass(frozen=True)
@@ -70,21 +73,57 @@ def _section(wanted: Root, value: complex, zero: Root) -> Model | None:
     return Model.in_z(exact(gain), (zero,), (pole,))
 
 
+def _real_section(wanted: Root, value: complex, zero: Root, pole: Root) -> Model | None:
+    """Return k·(z − zero)/(z − pole) for a real wanted pole, which leaves only k to find."""
+    if wanted in (zero, pole) or zero == pole:
+        return None
+    return Model.in_z(exact(-float((wanted.re - pole.re) / (wanted.re - zero.re)) / value.real), (zero,), (pole,))
+
+
 def _best_section(wanted: Root, value: complex, plant: Model) -> Model | None:
-    """The zero cancels the slowest real pole if that gives a stable loop. Otherwise it leaves the loop fastest."""
-    if not wanted.im:
-        return Model.in_z(exact(-1 / value.real), (), ())
+    """Return a section that gives a stable loop in which y follows r, or else the one that comes nearest.
+
+    The first choice is a gain alone for a real pole, and for a pair a zero on the plant's slowest real pole. After
+    that, the zero for a pair or the pole for a real one is tried at a few usual places and then along the positive
+    axis, and the fastest loop wins.
+    """
     slowest = max((pole for pole in plant.poles if not pole.im and 0 < pole.re < 1), default=None)
-    trials = [Root.at_offset(-min(share * abs(wanted.offset), 1.0)) for share in _ZERO_TRIALS]
-    found: list[tuple[float, Model]] = []
-    for zero in [slowest, *trials] if slowest else trials:
-        section = _section(wanted, value, zero)
-        if section and inside_circle(section.factored.poles).all():
-            poles = closed_loop_poles(plant * section)
-            if zero is slowest and inside_circle(poles).all():
-                return section
-            found.append((float(radial_excess(poles).max()), section))
-    return min(found, key=lambda pair: pair[0])[1] if found else None
+    first = (slowest and _section(wanted, value, slowest)) if wanted.im else Model.in_z(exact(-1 / value.real), (), ())
+
+    def sections(shares: Iterable[float]) -> Iterator[Model | None]:
+        distances = dict.fromkeys(min(share * abs(wanted.offset), 1.0) for share in shares)
+        roots = (Root.at_offset(-distance) for distance in distances if distance)
+        if wanted.im:
+            return (_section(wanted, value, zero) for zero in roots)
+        return (_real_section(wanted, value, slowest or ORIGIN, pole) for pole in roots)
+
+    found: list[_Trial] = []
+    for choices in ([first], sections(_USUAL_PLACES), sections(_OTHER_PLACES)):
+        found += [_tried(each, plant) for each in choices if each and inside_circle(each.factored.poles).all()]
+        if any(trial.is_stable and trial.follows for trial in found):
+            break
+    if not found:
+        return None
+    if not (wanted.im or any(trial.is_stable for trial in found)):
+        return first
+    return min(found, key=lambda trial: (not trial.is_stable, not trial.follows, trial.growth)).section
+
+
+class _Trial(NamedTuple):
+    """`follows` is false if y settles on the wrong side of zero. `growth` is |z|² − 1 of the slowest pole."""
+
+    section: Model
+    is_stable: bool
+    follows: bool
+    growth: float
+
+
+def _tried(section: Model, plant: Model) -> _Trial:
+    loop = plant * section
+    poles = closed_loop_poles(loop)
+    is_stable = bool(inside_circle(poles).all())
+    is_reversed = is_stable and (final_and_error(loop, loop)[0] or 0.0) < 0
+    return _Trial(section, is_stable, not is_reversed, float(radial_excess(poles).max()))
 
 
 def _shortfall(value: complex) -> float:
@@ -104,7 +143,7 @@ def _working(wanted: Root, value: complex, section: Model, feedback: Model) -> W
         number_equation("arg G(z_{d})", math.degrees(cmath.phase(value)), "°"),
         f"A {'lead' if shortfall > 0 else 'lag'} must add {rounded(shortfall)}°: its zero's angle less its pole's."
         if wanted.im
-        else "On the real axis, the gain alone puts a pole there.",
+        else "On the real axis that angle is 0° or 180°, so a gain of the right sign puts a pole there.",
         *(angles if wanted.im else ()),
         "The gain makes the loop's magnitude 1 at that point:",
         number_equation("|G(z_{d})|", abs(value)),

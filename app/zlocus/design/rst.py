@@ -54,6 +54,7 @@ class Rst(Method):
             prefilter,
             placed=placement.poles,
             is_rst=True,
+            dc_gain=1.0 if dc_gain is None else float(dc_gain),
             cautions=() if placement.feedback.gain else (_NO_FEEDBACK,),
             working=lambda: (*placement.working(dc_gain), *prefilter_working(prefilter)),
         )

@@ -15,6 +15,7 @@ from zlocus.lti.roots import ORIGIN, Roots
 from zlocus.sampling.timing import exponential_map, split_dead_time
 
 STATE_BITS = 3 * BITS
+_RANK_TOLERANCE = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,15 @@ def sampled_states(process: Process) -> SampledStates:
     return SampledStates(
         table[:-1, :-1], table[:-1, -1], table[-1, :-1], table[-1, -1], dynamic, own, others[0] + others[1]
     )
+
+
+def is_reachable(process: Process, pole: complex) -> bool:
+    """Return whether u can move the mode at this offset from z = 1, by the Popov-Belevitch-Hautus rank test."""
+    states = sampled_states(process)
+    growth, drive = states.growth.astype(float), states.drive.astype(float)
+    scale = abs(growth).max() or 1.0
+    pencil = np.column_stack([(growth - pole * np.eye(states.order)) / scale, drive / abs(drive).max()])
+    return bool(np.linalg.svd(pencil, compute_uv=False)[-1] > _RANK_TOLERANCE)
 
 
 def midpoints(balls: arb_mat) -> System:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from zlocus.lti import syntax
 from zlocus.lti.expression import Parameters, with_sample_time
-from zlocus.lti.pasted.brackets import outline
+from zlocus.lti.pasted.brackets import is_group, outline
 from zlocus.lti.pasted.reading import read_pasted
 from zlocus.lti.pasted.statements import sides_of
 from zlocus.lti.pasted.translation import is_plain
@@ -15,7 +15,7 @@ GAIN_DIGITS = 4
 
 
 def scaled_text(text: str, factor: float, parameters: Parameters) -> str:
-    """The model times `factor`, with its leading number rounded to a few digits."""
+    """Return the model times `factor`, with its gain factor rounded to a few digits."""
     return with_expression_changed(text, parameters, lambda expression: _scaled(expression, factor, parameters))
 
 
@@ -34,15 +34,30 @@ def with_expression_changed(text: str, parameters: Parameters, change: Callable[
 
 
 def _scaled(text: str, factor: float, parameters: Parameters) -> str:
-    # Only the outermost level matters, and the parser knows nothing of the lists that a call may hold.
-    tree = syntax.parse(text if is_plain(text) else re.sub("\0+|(?<=\\[)(?=])", "1", outline(text)), parameters)
-    term = tree.terms[0][1] if isinstance(tree, syntax.Sum) and len(tree.terms) == 1 else tree
-    first = term.factors[0][1] if isinstance(term, syntax.Product) else term
+    """Change the gain factor in front, or put one there. A number that is part of a formula is never changed."""
+    if leading := _leading_gain(text, parameters):
+        return shortest(significant(factor * float(leading), GAIN_DIGITS)) + text[len(leading) :]
+    gain = shortest(significant(factor, GAIN_DIGITS))
+    # The first of these in which the next drag will find the gain again.
+    joined = [gain + text] if re.match(r"\(|[sz]\b", text) else []
+    return next((trial for trial in (*joined, f"{gain}*{text}") if _leading_gain(trial, parameters)), f"{gain}({text})")
+
+
+def _leading_gain(text: str, parameters: Parameters) -> str:
+    """Return the number in front if it is the only constant factor, or if all the rest is in one bracket.
+
+    That leaves out the 2 of `2pi*f0/s` and of `2*zeta*wn`.
+    """
     leading = re.match(f"[-+]?{syntax.NUMBER}", text)
-    if leading and isinstance(first, syntax.Number):
-        factor, rest = factor * float(leading[0]), text[leading.end() :]
-    elif isinstance(tree, syntax.Sum):
-        rest = f"({text})"
-    else:
-        rest = text if re.match(r"\(|[sz]\b", text) else f"*{text}"
-    return shortest(significant(factor, GAIN_DIGITS)) + rest
+    if leading is None:
+        return ""
+    rest = text[leading.end() :].strip()
+    if not is_plain(text):
+        # The parser knows nothing of the lists that a call may hold.
+        return leading[0] if re.fullmatch(r"(?:\* ?[\w.]*)?\(\0*\)", outline(rest)) else ""
+    tree = syntax.parse(text, parameters)
+    term = tree.terms[0][1] if isinstance(tree, syntax.Sum) and len(tree.terms) == 1 else tree
+    first, *others = [factor for _, factor in term.factors] if isinstance(term, syntax.Product) else [term]
+    is_alone = all(set(syntax.words(other)) & set(syntax.VARIABLES) - set(parameters) for other in others)
+    is_gain = isinstance(first, syntax.Number) and (is_alone or is_group(rest.removeprefix("*").strip()))
+    return leading[0] if is_gain else ""

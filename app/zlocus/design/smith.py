@@ -12,6 +12,7 @@ from zlocus.lti.factored import inside_circle, outside_circle
 from zlocus.lti.formula import Formula
 from zlocus.lti.model import Model
 from zlocus.lti.quantities import MINUS, rounded
+from zlocus.lti.roots import PLUS_ONE
 from zlocus.lti.working import Equation, Working, model_equation
 
 _MOST_POLES_WRITTEN = 14
@@ -38,7 +39,7 @@ def with_smith_predictor(method: Method, brief: Brief) -> Design:
         predictor=Predictor(whole.sampled, prompt.sampled),
         continuous=None,
         anti_windup=inner.anti_windup if inner.program else "",
-        cautions=(*_cautions(whole.sampled), *inner.cautions),
+        cautions=(*_cautions(brief.process, whole.sampled), *inner.cautions),
     )
     return replace(design, working=lambda: (*inner.working(), *_working(design, whole, prompt.sampled)))
 
@@ -52,17 +53,21 @@ def _model(text: str, brief: Brief) -> Model:
     return replace(model, variable=model.variable or "s")
 
 
-def _cautions(model: Model) -> tuple[str, ...]:
+def _cautions(process: Process, model: Model) -> tuple[str, ...]:
     if outside_circle(model.factored.poles).any():
+        if not outside_circle(process.sampled.factored.poles).any():
+            return ("The predictor's model is unstable, though the plant is not, so it runs away.",)
         return (
             "A Smith predictor cannot stabilize an unstable plant: the plant's poles stay in the loop, and the model "
             "runs away. Use pole placement on the delayed plant instead.",
         )
-    if not inside_circle(model.factored.poles).all():
+    if PLUS_ONE in model.poles and (process.load is None or process.load.low_frequency()[1] > 0):
         return (
-            "The plant integrates or never settles. With a Smith predictor a constant load leaves a lasting error, "
-            "even with integral action, and the model's state drifts.",
+            "The predictor's model integrates. A constant load then leaves a lasting error, even with integral action, "
+            "and the model's state drifts.",
         )
+    if not inside_circle(model.factored.poles).all():
+        return ("The predictor's model never settles, so its state keeps whatever error it picks up.",)
     return ()
 
 

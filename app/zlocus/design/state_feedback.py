@@ -1,5 +1,6 @@
 """State feedback, with or without an estimator."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar, Literal, Self
 
@@ -10,7 +11,7 @@ from zlocus.design import state_gains
 from zlocus.design.feed_forward import prefilter_for, prefilter_working
 from zlocus.design.keys import Number, RootTexts, key_mistake, roots_given, scaled_number, value_of
 from zlocus.design.method import Brief, Design, Method
-from zlocus.design.process import System
+from zlocus.design.process import Process, System
 from zlocus.design.sampled_states import SampledStates, sampled_states
 from zlocus.design.state_program import StateLaw, state_program
 from zlocus.design.state_working import state_working
@@ -18,7 +19,10 @@ from zlocus.design.transfers import Transfers
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE, ZERO, trimmed
 from zlocus.lti.expression import Parameters
+from zlocus.lti.factored import side_of_circle
+from zlocus.lti.model import Model
 from zlocus.lti.polynomials import roots_in_z
+from zlocus.lti.quantities import rounded_point
 from zlocus.lti.roots import ORIGIN, Roots
 
 _UNCONTROLLABLE = (
@@ -95,8 +99,7 @@ class StateFeedback(Method):
                 **{name: list(map(float, values)) for name, values in numbers.items() if values is not None},
                 **({} if steady is None else {"Nu": float(steady[-1])}),
             },
-            cautions=("The plant has no DC gain to y, so r is added to u as it is.",)
-            * (steady is None and is_commanded),
+            cautions=tuple(self._cautions(brief.process, poles, steady is None and is_commanded)),
             anti_windup=_ANTI_WINDUP,
             working=lambda: (
                 *state_working(brief.process, law, poles, estimator_poles, steady if is_commanded else None),
@@ -114,6 +117,21 @@ class StateFeedback(Method):
                 "These gains follow from the design. The locus shows what a change in the plant's gain does."
             )
         return replace(self, K=tuple(scaled_number(gain, factor, parameters) for gain in self.K))
+
+    def _cautions(self, process: Process, poles: Roots, lacks_dc_gain: bool) -> Iterator[str]:
+        if lacks_dc_gain:
+            yield "The plant has no DC gain to y, so r is added to u as it is."
+        if self.Q is not None and (lasting := [pole for pole in poles if side_of_circle(pole.offset) == 0]):
+            yield (
+                f"The mode at z = {rounded_point(lasting[0].offset, True)} has no weight in Q, so LQR leaves it on the "
+                "unit circle. Give a weight to a state that shows it."
+            )
+        is_at_output = process.load.dc_gain() != 0 if process.load else _has_feedthrough(process.plant)
+        if self.integral and self.reads_states and is_at_output:
+            yield (
+                "With no estimator the integral sums H·x, which leaves out what the load adds to y, so a constant load "
+                "leaves a lasting error. With an estimator it sums the measured y."
+            )
 
     def _gains(self, states: SampledStates, parameters: Parameters) -> tuple[System, Roots]:
         """K, and the poles that it gives."""
@@ -179,6 +197,10 @@ class StateFeedback(Method):
             raise InputError("No Kalman gain exists: a mode that is not stable is not observable in y.")
         current = spread @ output / (output @ spread @ output + noise)
         return np.array([trimmed(g) for g in (current if self.estimator == "current" else current + growth @ current)])
+
+
+def _has_feedthrough(plant: Model) -> bool:
+    return plant.undelayed().relative_degree == 0
 
 
 def _with_integral(states: SampledStates) -> tuple[System, System]:

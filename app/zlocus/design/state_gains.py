@@ -1,11 +1,15 @@
 """Feedback gains for x(k+1) − x(k) = growth·x + drive·u. An estimator's gains are those of the transposed system."""
 
+import math
+
 import numpy as np
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
 from zlocus.design.process import System
 from zlocus.design.sampled_states import STATE_BITS, midpoints
-from zlocus.lti.exact import BITS, ONE, ZERO, precision, trimmed
+from zlocus.lti.exact import BITS, ONE, ZERO, exact, precision, trimmed
+from zlocus.lti.factored import side_of_circle
+from zlocus.lti.polynomials import roots_in_z
 from zlocus.lti.roots import Root, Roots, polynomial_of
 
 _DOUBLINGS = 90
@@ -34,7 +38,7 @@ def placing_gains(growth: System, drive: System, poles: Roots) -> System | None:
         except ZeroDivisionError:
             return None
         gains = arb_mat(1, order)
-        for coefficient in reversed(polynomial_of(Root(pole.re - 1, pole.im) for pole in poles).coeffs()):
+        for coefficient in reversed(_in_offsets(poles).coeffs()):
             gains = gains * matrix + last * arb(coefficient)
         found = midpoints(gains)[0]
     if max(map(abs, found)) * max(map(abs, drive)) > 2 ** (BITS - 20) and poles:
@@ -70,12 +74,53 @@ def riccati(growth: System, drive: System, weights: System, effort: fmpq) -> Sys
 
 
 def optimal_gains(growth: System, drive: System, weights: System, effort: fmpq) -> System | None:
-    """The K that minimizes Σ xᵀ·weights·x + effort·u²."""
+    """Return the K that minimizes Σ xᵀ·weights·x + effort·u², of those that leave no mode growing.
+
+    The result is None if a mode that is not stable cannot be moved.
+    """
     cost = riccati(growth, drive, weights, effort)
     if cost is None:
         return None
     row = drive @ cost
-    return np.array([trimmed(gain) for gain in (row + row @ growth) / (effort + row @ drive)], object)
+    gains = np.array([trimmed(gain) for gain in (row + row @ growth) / (effort + row @ drive)], object)
+    if all(np.diag(weights)):
+        return gains
+    mirroring = _mirroring_gains(growth - np.outer(drive, gains), drive)
+    return None if mirroring is None else np.array([trimmed(gain) for gain in gains + mirroring], object)
+
+
+def _mirroring_gains(growth: System, drive: System) -> System | None:
+    """Return the gains that move each pole outside the unit circle to its mirror image, and leave the others.
+
+    A growing mode that has no weight costs nothing, so the least solution of the Riccati equation leaves it alone.
+    The stabilizing solution differs by these gains, which are the cheapest that make it decay.
+    """
+    poles = roots_in_z(characteristic(growth))
+    growing = tuple(pole for pole in poles if side_of_circle(pole.offset) > 0)
+    if not growing:
+        return 0 * drive
+    # Applied to a row in general position, the other poles' polynomial leaves a row that sees the growing modes only.
+    start = np.array([1 / (place + exact(math.pi)) for place in range(len(drive))], object)
+    row = 0 * start
+    for coefficient in reversed(_in_offsets(tuple(pole for pole in poles if pole not in growing)).coeffs()):
+        row = np.array([trimmed(entry) for entry in row @ growth + start * coefficient], object)
+    rows = [row]
+    for _ in growing[1:]:
+        rows.append(rows[-1] @ growth)
+    basis = np.array(rows, object)
+    companion = np.eye(len(growing), k=1, dtype=int) * ONE
+    companion[-1] = [-coefficient for coefficient in _in_offsets(growing).coeffs()[:-1]]
+    reach = basis @ drive
+    if max(abs(reach)) * 2 ** (BITS - 40) <= max(abs(basis) @ abs(drive)):
+        return None
+    mirrors = tuple(Root(pole.re / pole.size_squared, pole.im / pole.size_squared) for pole in growing)
+    gains = placing_gains(companion, reach, mirrors)
+    return None if gains is None else gains @ basis
+
+
+def _in_offsets(poles: Roots) -> fmpq_poly:
+    """Return the polynomial in z − 1 that has these roots in z."""
+    return polynomial_of(Root(pole.re - 1, pole.im) for pole in poles)
 
 
 def characteristic(growth: System) -> fmpq_poly:

@@ -14,7 +14,7 @@ from zlocus.design.saturation import Limits
 class StateLaw:
     """u = `command`·r − `gains`·x̂. One more gain than states is that of the integral, Σ(y − r).
 
-    Without `correction`, the estimator's gains, the dynamic states are measured.
+    Without `correction`, the estimator's gains, the dynamic states are measured and y is not: H·x stands for it.
     """
 
     states: SampledStates

@@ -27,6 +27,7 @@ def state_working(
     observable = is_controllable(states.growth[:size, :size].T, states.output[:size])
     others = ["the actuator's and sensor's"] * bool(states.other_poles) + [f"{lag} past values of u"] * bool(lag)
     origin = "those of its matrices" if process.matrices else "those of its controllable canonical form"
+    summed = "H·x" if law.correction is None else "y"
     matrices = (
         matrix_equation("Φ", (growth + np.eye(states.order)).tolist(), digits),
         _column("Γ", states.drive),
@@ -43,7 +44,7 @@ def state_working(
         f"[H; HΦ; …] {'has full rank: observable' if observable else 'is singular: not observable'}.",
         *_ackermann(poles, len(law.gains) == states.order == len(poles)),
         f"Φ {MINUS} ΓK has its poles at {roots_summary(poles, 'z')}"
-        + (". The last gain is on the sum of y − r:" if len(law.gains) > states.order else ":"),
+        + (f". The last gain is on the sum of {summed} − r:" if len(law.gains) > states.order else ":"),
         _row("K", law.gains),
         *_estimator(law, estimator_poles),
         *_command(law, steady),

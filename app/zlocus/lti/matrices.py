@@ -44,3 +44,30 @@ def matrices_of_model(model: Model) -> tuple[Matrix, Matrix, Matrix, Matrix]:
     shifts = [[ONE if column == row + 1 else ZERO for column in range(order)] for row in range(order - 1)]
     a = [*shifts, [-denominator[power] for power in range(order)]]
     return a, [[ZERO]] * (order - 1) + [[ONE]], [[remainder[power] for power in range(order)]], [[direct[0]]]
+
+
+def with_output_row(a: Matrix, b: Matrix, c: Matrix, wanted: Matrix) -> tuple[Matrix, Matrix]:
+    """Return B and C of the same transfer function with the same A, where C is `wanted`.
+
+    The new B keeps the Markov parameters C·Aᵏ·B. Raises InputError if `wanted` does not observe every state.
+    """
+    if len(wanted[0]) != len(a):
+        raise InputError("The plant has another number of states than the controller reads.")
+    ratio = next((own / other for own, other in zip(c[0], wanted[0], strict=True) if other), ONE)
+    if all(own == ratio * other for own, other in zip(c[0], wanted[0], strict=True)):
+        return [[ratio * entry] for (entry,) in b], wanted
+    dynamics, inputs = (fmpq_mat([list(row) for row in matrix]) for matrix in (a, b))
+
+    def observability(output: Matrix) -> fmpq_mat:
+        rows = [fmpq_mat([list(output[0])])]
+        for _ in a[1:]:
+            rows.append(rows[-1] * dynamics)
+        return fmpq_mat([row.entries() for row in rows])
+
+    try:
+        return observability(wanted).solve(observability(c) * inputs).tolist(), wanted
+    except ZeroDivisionError:
+        raise InputError(
+            "A pole lies on a zero of the nominal plant, so the states that the controller reads are not defined. "
+            "Give the plant as matrices."
+        ) from None

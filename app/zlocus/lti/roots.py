@@ -34,6 +34,11 @@ class Root(NamedTuple):
     def at_offset(offset: complex) -> "Root":
         return Root(1 + exact(offset.real), exact(offset.imag))
 
+    @staticmethod
+    def on_circle(re: fmpq) -> "Root":
+        """Return the upper root of z² − 2·re·z + 1, for `re` from −1 to 1."""
+        return Root(re, _square_root(1 - re**2))
+
     @property
     def with_conjugate(self) -> tuple["Root", ...]:
         return (Root(self.re, abs(self.im)), Root(self.re, -abs(self.im))) if self.im else (self,)

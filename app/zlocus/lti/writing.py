@@ -4,6 +4,7 @@ from decimal import Context, Decimal
 
 from flint import fmpq
 
+from zlocus.lti.exact import exact
 from zlocus.lti.model import Model
 from zlocus.lti.quantities import shortest
 from zlocus.lti.roots import Root, Roots, counted
@@ -39,6 +40,10 @@ def root_text(root: Root, variable: str) -> str:
 def factor_text(root: Root, variable: str) -> str:
     """The real factor of a root and its conjugate."""
     real = _real_text(root.re, variable)
+    if variable == "z" and root.im and abs(root.re) < 1 and Root.on_circle(exact(real)) in root.with_conjugate:
+        # A height in decimals would move the pair off the unit circle.
+        middle = _WIDE.normalize(_WIDE.multiply(Decimal(real), -2))
+        return f"(z^2{middle:+f}z+1)" if middle else "(z^2+1)"
     linear = variable if root.re == 0 else f"({variable}+{real[1:]})" if root.re < 0 else f"({variable}-{real})"
     return f"({linear}^2+{shortest(abs(float(root.im)))}^2)" if root.im else linear
 

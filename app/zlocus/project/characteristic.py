@@ -26,6 +26,7 @@ from zlocus.lti.roots import Root, multiplied_out
 from zlocus.progress import Progress
 from zlocus.project.document import Project
 from zlocus.project.evaluation import loop_gain
+from zlocus.project.mentions import plant_parameters
 
 # No parameter can have a space in its name.
 GAIN, SAMPLE_TIME = "gain factor", "sample time"
@@ -52,6 +53,17 @@ class ProjectLoop:
     @property
     def values(self) -> dict[str, float]:
         return {GAIN: self.factor, **dict(self.project.parameters), SAMPLE_TIME: self.project.sample_time}
+
+    @property
+    def caveat(self) -> str:
+        """A sentence to add where the ranges of the plant's parameters do not mean what they seem to."""
+        project = self.project
+        if not (project.controller.reads_states and isinstance(project.plant, str) and plant_parameters(project)):
+            return ""
+        return (
+            ". The controller reads the canonical form's states, so a change in the plant's gain does not show here. "
+            "Use the gain factor, or Robustness."
+        )
 
     def at(self, values: Mapping[str, float]) -> "ProjectLoop":
         parameters = self.values | dict(values)

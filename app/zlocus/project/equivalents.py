@@ -24,6 +24,7 @@ from zlocus.project.document import Project
 from zlocus.project.evaluation import loop_gain
 from zlocus.project.retiming import at_sample_time, continuous_controller, continuous_plant, own_controller
 from zlocus.sampling.methods import METHODS, discretize, lost_stability
+from zlocus.sampling.resonances import prewarp_frequency
 from zlocus.simulation.open_step import open_step, telling_span
 from zlocus.simulation.step import Signal
 
@@ -103,7 +104,7 @@ def compare_equivalents(
     prewarp: float | None = None,
     progress: Progress = UNWATCHED,
 ) -> Comparison:
-    """By default the band ends at half of Nyquist, and the prewarp frequency is the loop's crossover."""
+    """By default the band ends at half of Nyquist. Prewarping is at a resonance or notch, or else at the crossover."""
     if model.gain == 0:
         raise InputError("The model is zero, so there is nothing to compare.")
     nyquist = math.pi / sample_time
@@ -111,6 +112,7 @@ def compare_equivalents(
     low, high = _band(band, lowest, nyquist)
     margins = continuous_margins((model * rest.continuous).minimal()) if rest and rest.continuous else None
     crossover = margins.crossover if margins else 0.0
+    prewarp = prewarp or prewarp_frequency(model, sample_time)
     prewarp = prewarp or significant(crossover if 0 < crossover < 0.9 * nyquist else nyquist / 4, 3)
     frequency = np.union1d(frequencies_for(model, min(lowest, low), nyquist), np.linspace(0.1, 1, 60) * nyquist)
     frequency = np.append(frequency[frequency < 0.999 * nyquist], 0.999 * nyquist)

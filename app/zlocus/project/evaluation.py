@@ -1,6 +1,5 @@
 """From a project to everything that the window draws."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -24,14 +23,15 @@ from zlocus.lti.factored import inside_circle
 from zlocus.lti.model import Model
 from zlocus.project.advice import advise
 from zlocus.project.document import Numbers, Project
+from zlocus.project.mode_sizes import mode_sizes
 from zlocus.project.plant import process_of
-from zlocus.project.requirements import Verdict, judge, settling_band
+from zlocus.project.requirements import Verdict, damping_threshold, judge, settling_band
 from zlocus.realization.delta_forms import delta_form
 from zlocus.realization.structures import accurate_program
 from zlocus.sampling.methods import discretize
 from zlocus.simulation.figures import StepFigures, step_figures, telling_duration
 from zlocus.simulation.held_plant import hold_plant
-from zlocus.simulation.step import Signal, StepResponse, step_response
+from zlocus.simulation.step import Signal, StepResponse, final_miss, settled_step, step_response
 from zlocus.simulation.unsampled import continuous_step
 
 _ROUNDED_STEP = 1e-4
@@ -64,7 +64,7 @@ class Analysis:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return advise(self.process, self.law, self.loop, self.step, self.figures)
+        return advise(self)
 
     @property
     def plant(self) -> Model:
@@ -133,9 +133,10 @@ def with_all_figures(analysis: Analysis) -> Analysis:
 
 def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
     """The project's plant under a controller that may have been designed for another."""
-    process, sample_time = process_of(project), project.sample_time
+    sample_time = project.sample_time
     with blaming("controller"):
-        loop = loop_of(process, law)
+        process = law.acting_on(process_of(project))
+        loop = loop_of(process, law, damping_threshold(project))
         step = _reference_step(process, law, loop)
         duration = telling_duration(step, loop.final, sample_time)
         continuous = _continuous_design(process, law, loop.bode, duration)
@@ -159,25 +160,24 @@ def _reference_step(process: Process, law: ControlLaw, loop: LoopAnalysis) -> St
     The plant is then driven open-loop, by the u that the closed loop gives in exact arithmetic.
     """
     plant, modes, final = hold_plant(process, law.reads_states), modes_of(loop, law), loop.final
-    closed = step_response(plant, accurate_program(law), modes)
-    if not final or law.reads_states or loop.gain.order > _EXACT_STEP_UP_TO_ORDER:
-        return closed
-
-    def miss(step: StepResponse) -> float:
-        share = abs(float(step.samples.value[-1]) / final - 1)
-        return math.inf if math.isnan(share) else share
-
-    if miss(closed) < _ROUNDED_STEP:
+    closed = settled_step(plant, accurate_program(law), modes, final)
+    is_checkable = not law.reads_states and loop.gain.order <= _EXACT_STEP_UP_TO_ORDER
+    if not (final and is_checkable) or final_miss(closed, final) < _ROUNDED_STEP:
         return closed
     control = (law.reference * sensitivity_model(law.loop_gain(process).minimal())).minimal()
-    return min(closed, step_response(plant, delta_form("u", [(control, "r")]), modes), key=miss)
+    opened = settled_step(plant, delta_form("u", [(control, "r")]), modes, final)
+    return min(closed, opened, key=lambda step: final_miss(step, final))
 
 
-def loop_of(process: Process, law: ControlLaw) -> LoopAnalysis:
+def loop_of(process: Process, law: ControlLaw, damping_threshold: float = 0.0) -> LoopAnalysis:
+    """The damping is judged on the poles whose modes reach `damping_threshold` percent of y."""
     gain = law.loop_gain(process)
     is_unity_feedback = law.acts_on_error and process.sampled_output is process.sampled
     forward = gain if is_unity_feedback else process.sampled_output * law.reference
-    return analyze_loop(gain, forward, process.sample_time, law.placed_with(process))
+    loop = analyze_loop(gain, forward, process.sample_time, law.placed_with(process))
+    if not (damping_threshold and loop.stable and len(loop.poles)):
+        return loop
+    return replace(loop, judged_poles=loop.poles[mode_sizes(process, law, loop, loop.poles) >= damping_threshold])
 
 
 def load_response(analysis: Analysis) -> StepResponse:

@@ -12,12 +12,18 @@ from zlocus.project.mentions import plant_parameters
 from zlocus.project.overlay import Overlay
 
 
-def with_design_kept(project: Project) -> Project:
-    if twin := next((design for design in project.kept if restored(project, design) == project), None):
+def kept_twin(project: Project) -> Kept | None:
+    """Return the kept design that is the same as the live one, if there is one."""
+    return next((design for design in project.kept if restored(project, design) == project), None)
+
+
+def with_design_kept(project: Project, title: str = "") -> Project:
+    """The design is named by the title, or by its kind, and a number."""
+    if twin := kept_twin(project):
         raise InputError(f"This design is kept already, as {twin.name}.")
     if len(project.kept) >= MAX_KEPT:
         raise InputError(f"A project keeps at most {MAX_KEPT} designs. Remove one first.")
-    taken, title = {design.name for design in project.kept}, project.controller.title.partition(",")[0]
+    taken, title = {design.name for design in project.kept}, title or project.controller.title.partition(",")[0]
     name = next(name for number in count(1) if (name := f"{title} {number}") not in taken)
     own = tuple((key, value) for key, value in project.parameters if key not in plant_parameters(project))
     design = Kept(name, project.sample_time, project.controller, project.filter, own)

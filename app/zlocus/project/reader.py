@@ -15,7 +15,7 @@ from zlocus.limits import MAX_KEPT
 from zlocus.lti.expression import check_parameter_name
 from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Numbers, Project
 from zlocus.project.opening import Opening
-from zlocus.project.requirements import REQUIREMENTS, SETTLING_BAND, check_limit
+from zlocus.project.requirements import OPTIONS, REQUIREMENTS, check_limit
 from zlocus.project.table import Table, is_number
 from zlocus.project.tuning_options import TuningOptions
 from zlocus.realization.implementation import Implementation
@@ -68,7 +68,7 @@ def parse_project(text: str) -> Project:
     sample_time = top.number("sample_time")
     exact_period(sample_time)
     plant, requirements = top.table("plant"), top.table("requirements", {})
-    requirements.allow([*REQUIREMENTS, SETTLING_BAND])
+    requirements.allow([*REQUIREMENTS, *OPTIONS])
     if len(kept := top.tables("kept")) > MAX_KEPT:
         raise InputError(f"The file keeps more designs than the limit of {MAX_KEPT}.")
     return Project(

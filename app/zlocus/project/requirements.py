@@ -11,8 +11,8 @@ from zlocus.lti.quantities import rounded, significant
 from zlocus.project.document import Project
 from zlocus.simulation.figures import StepFigures
 
-SETTLING_BAND = "settling_band"
-DEFAULT_SETTLING_BAND = 2.0
+SETTLING_BAND, DAMPING_THRESHOLD = "settling_band", "damping_threshold"
+DEFAULT_SETTLING_BAND, DEFAULT_DAMPING_THRESHOLD = 2.0, 10.0
 
 _ROUNDING = 1e-9
 
@@ -50,10 +50,25 @@ REQUIREMENTS = {
     ),
     "gain_margin": Requirement("Gain margin", "dB", False, lambda loop, _: _size(loop.margins.gain), usual=6.0),
     "steady_state_error": Requirement("Steady error", "", True, _error, usual=0.01),
-    "kv": Requirement("Kv", "1/s", False, lambda loop, _: loop.kv),
+    "kv": Requirement("Kv", "1/s", False, lambda loop, _: abs(loop.kv)),
     "peak_sensitivity": Requirement("Peak sensitivity", "", True, lambda loop, _: loop.peak_sensitivity, usual=1.6),
     "bandwidth": Requirement("Bandwidth", "rad/s", False, lambda loop, _: loop.bandwidth),
     "control_peak": Requirement("Control peak", "", True, lambda _, step: step.control_peak),
+}
+
+
+@dataclass(frozen=True)
+class Option:
+    """A percentage in the table of requirements that says how a figure is measured."""
+
+    title: str
+    relation: str
+    usual: float
+
+
+OPTIONS = {
+    SETTLING_BAND: Option("Settling band", "±", DEFAULT_SETTLING_BAND),
+    DAMPING_THRESHOLD: Option("Pole's share of y", "≥", DEFAULT_DAMPING_THRESHOLD),
 }
 
 
@@ -67,9 +82,9 @@ class Verdict:
 
 def check_limit(name: str, limit: float) -> None:
     """Refuse a limit that means nothing."""
-    if name == SETTLING_BAND:
+    if name in OPTIONS:
         if not 0.01 <= limit <= 50:
-            raise InputError("The settling band must be from 0.01 to 50 percent.")
+            raise InputError(f"The {name.replace('_', ' ')} must be from 0.01 to 50 percent.")
     elif limit < 0 or (limit == 0 and name == "settling_time"):
         raise InputError(f"The limit on {name} must be positive.")
     elif limit > REQUIREMENTS[name].largest:
@@ -78,8 +93,8 @@ def check_limit(name: str, limit: float) -> None:
 
 def starting_limit(name: str, present: tuple[LoopAnalysis, StepFigures] | None) -> float:
     """For a new requirement: the usual limit or, where that depends on the plant, about the present value."""
-    if name == SETTLING_BAND:
-        return DEFAULT_SETTLING_BAND
+    if name in OPTIONS:
+        return OPTIONS[name].usual
     requirement = REQUIREMENTS[name]
     value = requirement.measure(*present) if present else None
     return requirement.usual or (significant(value, 2) if value and 0 < value < float("inf") else 1.0)
@@ -87,6 +102,11 @@ def starting_limit(name: str, present: tuple[LoopAnalysis, StepFigures] | None) 
 
 def settling_band(project: Project) -> float:
     return dict(project.requirements).get(SETTLING_BAND, DEFAULT_SETTLING_BAND)
+
+
+def damping_threshold(project: Project) -> float:
+    """Return the least size in y, in percent, of a pole whose damping is judged. At 0 every pole is."""
+    return dict(project.requirements).get(DAMPING_THRESHOLD, 0.0)
 
 
 def limit_text(project: Project, name: str) -> str:

@@ -10,6 +10,7 @@ from zlocus.design.imc import Imc
 from zlocus.design.keys import value_of
 from zlocus.design.method import Method
 from zlocus.design.pid import Pid
+from zlocus.design.pointing import is_undamped_pair, undamped_root
 from zlocus.design.prediction import as_one_controller
 from zlocus.design.state_feedback import StateFeedback
 from zlocus.design.targets import targets_of
@@ -113,6 +114,8 @@ def _raised(root: Root, ratio: float) -> Root:
     if not root.im and root.re < 0:
         return Root(-exact(significant(float(np.exp(place.real)), _DIGITS)))
     offset = complex(np.expm1(place))
+    if is_undamped_pair(root):
+        return undamped_root(offset, min(abs(offset), abs(2 + offset)) / 10**_DIGITS)
     return Root(1 + exact(significant(offset.real, _DIGITS)), exact(significant(offset.imag, _DIGITS)))
 
 

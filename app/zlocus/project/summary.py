@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from zlocus.analysis.margins import Margin
 from zlocus.lti.factored import outside_circle
-from zlocus.lti.quantities import rounded, with_prefix
+from zlocus.lti.quantities import rounded, rounded_point, with_prefix
 from zlocus.project.evaluation import Analysis
 from zlocus.project.requirements import REQUIREMENTS, settling_band
 
@@ -52,13 +52,20 @@ def summarize(analysis: Analysis) -> list[Figure]:
     state = "Stable" if loop.stable else "Unstable" if outside_circle(loop.poles).any() else "Marginal"
     delay = (math.inf if loop.margins.delay is None else loop.margins.delay) if loop.stable else None
     ranges = [f"{rounded(low, 3)} to {rounded(high, 3)}" for low, high in loop.stable_gains]
+    whose = "times this gain" if analysis.law.scales_with_gain else "times the plant's"
     return [
         Figure("stable", "Closed loop", state, met=loop.stable),
         *(_figure(name, analysis) for name in _ALWAYS_SHOWN),
         Figure("delay_margin", "Delay margin", quantity_text(delay, "s")),
-        Figure("stable_gains", "Stable gain", ", ".join(ranges) or "none", "times this gain" if ranges else ""),
+        Figure("stable_gains", "Stable gain", ", ".join(ranges) or "none", whose if ranges else ""),
         *(_figure(name, analysis) for name in required if name not in _ALWAYS_SHOWN),
     ]
+
+
+def deciding_pole_text(analysis: Analysis) -> str:
+    """Return where the pole lies that decides the damping, such as `at z = 0.8 ± 0.5j`."""
+    pole = analysis.loop.least_damped_pole if analysis.stable else None
+    return "" if pole is None else f"at z = {rounded_point(pole, True)}"
 
 
 def _figure(name: str, analysis: Analysis) -> Figure:
@@ -68,6 +75,7 @@ def _figure(name: str, analysis: Analysis) -> Figure:
         "rise_time": "(10–90 %)",
         "settling_time": f"within {rounded(settling_band(analysis.project))} %",
         "steady_state_error": "of a unit step",
+        "damping": deciding_pole_text(analysis),
     }.get(name, "")
     margins: dict[str, Margin | None] = {"phase_margin": loop.margins.phase, "gain_margin": loop.margins.gain}
     if margin := margins.get(name):

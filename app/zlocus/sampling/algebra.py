@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from flint import acb, acb_poly, fmpq, fmpq_poly
+from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE
@@ -20,10 +20,18 @@ def rising_precisions() -> Iterator[int]:
     raise InputError("The poles lie too close together to be told apart.")
 
 
-def principal_part(pole: Root, zeros: Roots, poles: Roots, scale: fmpq = ONE) -> list[acb]:
-    """The coefficients of 1/(x − pole), 1/(x − pole)², … in Π(x − zero)/Π(x − pole), with every root scaled."""
+def principal_part(pole: Root, zeros: Roots, poles: Roots, scale: fmpq = ONE, blur: float = 0.0) -> list[acb]:
+    """Return the coefficients of 1/(x − pole), 1/(x − pole)², … in Π(x − zero)/Π(x − pole), with every root scaled.
+
+    Their radii allow for an error in each root of `blur` times its size.
+    """
+
+    def from_pole(root: Root) -> acb:
+        error = arb(0, blur * float(scale) * (abs(complex(root)) + abs(complex(pole))))
+        return Root((root.re - pole.re) * scale, (root.im - pole.im) * scale).ball + acb(error, error)
+
     above, below = (
-        acb_poly.from_roots([Root((root.re - pole.re) * scale, (root.im - pole.im) * scale).ball for root in roots])
+        acb_poly.from_roots(list(map(from_pole, roots)))
         for roots in (zeros, [other for other in poles if other != pole])
     )
     series: list[acb] = []

@@ -15,6 +15,7 @@ from zlocus.sampling.algebra import delayed, principal_part, rising_precisions
 
 # Irrational roots are rounded to BITS, so what should cancel leaves a trace about this far below its terms.
 _TRACE = 2.0 ** (30 - BITS)
+_ROOT_ERROR = 2.0 ** (4 - BITS)
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,9 @@ def closed_form(transform: Model) -> ClosedForm:
     over_z = delayed(transform, 1 - shift)
     for bits in rising_precisions():
         with precision(bits):
-            balls = {pole: _fractions(over_z, pole) for pole, _ in counted(over_z.all_poles)}
-            if all(terms[-1].rel_accuracy_bits() > bits // 2 for terms in balls.values()):
+            poles = [pole for pole, _ in counted(over_z.all_poles)]
+            if all(_fractions(over_z, pole)[-1].rel_accuracy_bits() > bits // 2 for pole in poles):
+                balls = {pole: _fractions(over_z, pole, _ROOT_ERROR) for pole in poles}
                 pulses = tuple(term.real for term in _rounded(balls.pop(ORIGIN, []), ORIGIN))
                 modes = tuple(
                     Mode(pole, _rounded(terms, pole), _rounded(envelope(pole, terms).coeffs(), pole))
@@ -106,18 +108,15 @@ def final_value(transform: Model) -> float | None:
     return differenced.dc_gain() if inside_circle(differenced.factored.poles).all() else None
 
 
-def _fractions(over_z: Model, pole: Root) -> list[acb]:
-    return [term * arb(over_z.gain) for term in principal_part(pole, over_z.zeros, over_z.all_poles)]
+def _fractions(over_z: Model, pole: Root, blur: float = 0.0) -> list[acb]:
+    return [term * arb(over_z.gain) for term in principal_part(pole, over_z.zeros, over_z.all_poles, blur=blur)]
 
 
 def _rounded(balls: list[acb], pole: Root) -> tuple[complex, ...]:
     """Without the traces of rounded roots."""
     numbers = []
     for ball in balls:
-        re, im = (
-            0.0 if part.contains(0) or abs(part) < _TRACE * abs(ball) else float(part)
-            for part in (ball.real, ball.imag)
-        )
+        re, im = (0.0 if part.contains(0) else float(part) for part in (ball.real, ball.imag))
         if math.isinf(re) or math.isinf(im):
             raise InputError("A coefficient of the closed form is past the limit of floating point.")
         numbers.append(complex(re, im if pole.im else 0.0))

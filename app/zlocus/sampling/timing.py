@@ -33,12 +33,16 @@ def read_sample_time(text: str, as_rate: bool = False) -> float:
     return value
 
 
+def in_samples(time: fmpq, period: fmpq) -> fmpq:
+    """Return the time in periods: a whole number if only the rounding of a period such as 1/3 s keeps it from one."""
+    samples = time / period
+    nearest = fmpq((samples + fmpq(1, 2)).floor())
+    return nearest if abs(samples - nearest) <= samples * _WHOLE_SAMPLES_WITHIN else samples
+
+
 def split_dead_time(dead_time: fmpq, period: fmpq) -> tuple[int, fmpq]:
     """(lag, lead) such that the dead time is lag − lead periods, with lag whole and 0 ≤ lead < 1."""
-    samples = dead_time / period
-    nearest = fmpq((samples + fmpq(1, 2)).floor())
-    if abs(samples - nearest) <= samples * _WHOLE_SAMPLES_WITHIN:
-        samples = nearest
+    samples = in_samples(dead_time, period)
     if samples > MAX_DELAY_SAMPLES:
         raise InputError(
             f"The dead time is {float(samples):.6g} samples, past the limit of {MAX_DELAY_SAMPLES}. "

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from zlocus.arrays import Flags
-from zlocus.simulation.step import Signal, StepResponse
+from zlocus.simulation.step import Signal, StepResponse, final_miss
 
 _ROUNDING = 1e-9
 
@@ -31,7 +31,7 @@ def step_figures(step: StepResponse, final: float | None, band_percent: float, s
     if final == 0:
         return StepFigures(final, control_peak=control_peak)
     # The final value is known exactly, which also checks the response for lost accuracy.
-    if not abs(step.samples.value[-1] / final - 1) < band / 20:
+    if final_miss(step, final) >= band / 20:
         return StepFigures(final)
     output = Signal(step.output.time, step.output.value / final)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from zlocus.arrays import Reals
 from zlocus.lti.exact import exact
-from zlocus.sampling.timing import split_dead_time
+from zlocus.sampling.timing import in_samples, split_dead_time
 from zlocus.simulation.network import Network
 from zlocus.simulation.step import Signal
 
@@ -26,7 +26,7 @@ class Periods:
         # For each period, the load steps in it: how far in, and how large. One at a sample ends the period before.
         self._loads: dict[int, list[tuple[float, float]]] = {}
         for time, size in loads:
-            arrival = (exact(time) + network.load_delay) / period
+            arrival = in_samples(exact(time) + network.load_delay, period)
             end = int(arrival.ceil())
             if end == 0:
                 self.table[0, self._size - 2] += size

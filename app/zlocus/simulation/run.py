@@ -13,9 +13,11 @@ from zlocus.design.program import Program
 from zlocus.design.saturation import NO_LIMITS
 from zlocus.errors import InputError
 from zlocus.limits import MAX_STEPS
+from zlocus.lti.exact import exact
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.realization.machine import Controller, Machine
 from zlocus.realization.structures import plain_program
+from zlocus.sampling.timing import in_samples
 from zlocus.simulation.network import network_of
 from zlocus.simulation.periods import Periods
 from zlocus.simulation.scenario import UNIT_STEP, Scenario
@@ -94,7 +96,9 @@ def run_loop(
             periods.load_inputs(k, controls)
             periods.advance(k)
         y, between = periods.outputs()
-    load = sum((size * (times >= time) for time, size in scenario.loads), np.zeros(steps))
+    load = np.zeros(steps)
+    for time, size in scenario.loads:
+        load[min(int(in_samples(exact(time), exact(law.sample_time)).ceil()), steps) :] += size
     return Run(times, references, y, controls, load, reading.taken, table[:steps, :shown], estimates, between)
 
 

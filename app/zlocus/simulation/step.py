@@ -14,6 +14,11 @@ from zlocus.simulation.held_plant import HeldPlant
 from zlocus.simulation.propagation import DelayedSystem, Stretch, propagate
 
 _TIME_CONSTANTS = 16
+_TIME_CONSTANTS_PER_REPEAT = 2.5
+_MOST_POLES_CLUSTERED = 80
+# A step has arrived within this share of its final value, which the narrowest settling band needs.
+_ARRIVED = 5e-6
+_MORE_PATIENCE = 3.0
 _RADIANS_PER_POINT = 0.04
 # Across skipped samples, a rippling output cannot be interpolated, so far fewer are skipped.
 _RADIANS_PER_POINT_WITH_RIPPLE = 0.004
@@ -41,16 +46,19 @@ class StepResponse:
     has_output_between_samples: bool
 
 
-def step_response(plant: HeldPlant, controller: Program, poles: Complexes, of_load: bool = False) -> StepResponse:
+def step_response(
+    plant: HeldPlant, controller: Program, poles: Complexes, of_load: bool = False, patience: float = 1.0
+) -> StepResponse:
     """Until every mode has died out or, in an unstable loop, until the growth is plain. `poles` are those modes.
 
-    A load step is timed to reach the output when a new u does, and time is counted from the step.
+    A load step is timed to reach the output when a new u does, and time is counted from the step. `patience`
+    multiplies the time that each mode is given.
     """
     system, network = closed_loop(plant, controller, of_load), plant.network
     sample_time = network.sample_time
     with np.errstate(all="ignore"):
         for radians in (_RADIANS_PER_POINT, _RADIANS_PER_POINT_WITH_RIPPLE):
-            stretches = stretches_for(poles, sum(system.lags) + len(system.start), radians)
+            stretches = stretches_for(poles, sum(system.lags) + len(system.start), radians, patience)
             numbers, rows = propagate(system, stretches)
             held, control = rows[:, :-1], rows[:, -1]
             ripple = _ripple(plant, numbers, held)
@@ -65,6 +73,24 @@ def step_response(plant: HeldPlant, controller: Program, poles: Complexes, of_lo
         is_continuous = len(plant.fractions) > 0
         output = _true_output(plant, numbers, held, ripple, origin) if is_continuous else samples
     return StepResponse(output, samples, Signal((numbers + start) * sample_time, control), is_continuous)
+
+
+def settled_step(plant: HeldPlant, controller: Program, poles: Complexes, final: float | None) -> StepResponse:
+    """Return the step of the reference, followed for longer if it has not yet reached its known `final` value.
+
+    That happens where the modes are far larger than the final value.
+    """
+    step = step_response(plant, controller, poles)
+    if final and final_miss(step, final) > _ARRIVED:
+        longer = step_response(plant, controller, poles, patience=_MORE_PATIENCE)
+        return longer if final_miss(longer, final) < final_miss(step, final) / 2 else step
+    return step
+
+
+def final_miss(step: StepResponse, final: float) -> float:
+    """Return how far the last sample is from the final value, as a share of that value."""
+    share = abs(float(step.samples.value[-1]) / final - 1)
+    return math.inf if math.isnan(share) else share
 
 
 def closed_loop(
@@ -88,12 +114,15 @@ def closed_loop(
     )
 
 
-def stretches_for(poles: Complexes, order: int, radians: float = _RADIANS_PER_POINT) -> list[Stretch]:
+def stretches_for(
+    poles: Complexes, order: int, radians: float = _RADIANS_PER_POINT, patience: float = 1.0
+) -> list[Stretch]:
     """The stride doubles whenever the modes too fast for the doubled stride have died out."""
     offsets, shortest = poles.tolist(), 2 * order + 24
     places = [log_z_of(offset) for offset in offsets if offset != -1]
     # The life of each mode in samples, the longest first, and its speed.
-    modes = sorted(((_TIME_CONSTANTS / max(-p.real, 1e-18) + shortest, abs(p)) for p in places), reverse=True)
+    lives = (patience * count / max(-p.real, 1e-18) for p, count in zip(places, _time_constants(places), strict=True))
+    modes = sorted(((life + shortest, abs(p)) for life, p in zip(lives, places, strict=True)), reverse=True)
     horizon = modes[0][0] if modes else shortest
     if any(side_of_circle(offset) >= 0 for offset in offsets):
         growth = max(1e-10, *(place.real for place in places))
@@ -112,6 +141,17 @@ def stretches_for(poles: Complexes, order: int, radians: float = _RADIANS_PER_PO
         reached += length * 2.0**octave
         octave += 1
     return stretches
+
+
+def _time_constants(places: list[complex]) -> list[float]:
+    """Return how many time constants each mode lasts. An n-fold pole, or a cluster, decays as kⁿ⁻¹ times its mode."""
+    if len(places) > _MOST_POLES_CLUSTERED:
+        return [_TIME_CONSTANTS] * len(places)
+    return [
+        _TIME_CONSTANTS
+        + _TIME_CONSTANTS_PER_REPEAT * (sum(abs(other - place) <= abs(place.real) / 2 for other in places) - 1)
+        for place in places
+    ]
 
 
 def _ripple(plant: HeldPlant, numbers: Reals, held: Reals) -> Reals:

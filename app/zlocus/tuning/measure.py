@@ -12,11 +12,11 @@ from zlocus.design.process import Process
 from zlocus.lti.factored import Factored, inside_circle, log_z
 from zlocus.project.document import Project
 from zlocus.project.evaluation import loop_of, modes_of
-from zlocus.project.requirements import REQUIREMENTS, Verdict, judge, settling_band
+from zlocus.project.requirements import REQUIREMENTS, Verdict, damping_threshold, judge, settling_band
 from zlocus.realization.structures import accurate_program
 from zlocus.simulation.figures import StepFigures, step_figures
 from zlocus.simulation.held_plant import hold_plant
-from zlocus.simulation.step import Signal, step_response
+from zlocus.simulation.step import Signal, settled_step
 
 # The margin of a figure that does not exist.
 HOPELESS = -20.0
@@ -34,6 +34,7 @@ class Measure(NamedTuple):
     """`growth` is the log of the largest pole's size. An unstable loop has no margins.
 
     `eased` are the margins without the jumps of the settling time. `ringing` is how far left of calm its poles lie.
+    A loop `is_reversed` if y goes the wrong way on any of the plants.
     """
 
     growth: float
@@ -41,6 +42,7 @@ class Measure(NamedTuple):
     eased: Reals | None = None
     rejection: float = 0.0
     ringing: float = 0.0
+    is_reversed: bool = False
 
 
 def margin_of(verdict: Verdict) -> float:
@@ -66,7 +68,7 @@ def widest_margin(project: Project) -> float:
 
 def measure(project: Project, law: ControlLaw, processes: Sequence[Process]) -> Measure:
     """The first process is the nominal one."""
-    loops = [loop_of(process, law) for process in processes]
+    loops = [loop_of(process, law, damping_threshold(project)) for process in processes]
     poles = np.concatenate([loop.poles for loop in loops])
     growth = float(log_z(poles).real.max(initial=-50.0))
     if not inside_circle(poles).all():
@@ -75,7 +77,8 @@ def measure(project: Project, law: ControlLaw, processes: Sequence[Process]) -> 
     for process, loop in zip(processes, loops, strict=True):
         figures = StepFigures()
         if _OF_THE_STEP & dict(project.requirements).keys():
-            step = step_response(hold_plant(process, law.reads_states), accurate_program(law), modes_of(loop, law))
+            plant = hold_plant(process, law.reads_states)
+            step = settled_step(plant, accurate_program(law), modes_of(loop, law), loop.final)
             figures = step_figures(step, loop.final, band, period)
         for verdict in judge(project, loop, figures):
             margins.append(margin_of(verdict))
@@ -84,7 +87,8 @@ def measure(project: Project, law: ControlLaw, processes: Sequence[Process]) -> 
                 verdict = Verdict(verdict.name, verdict.limit, time, time <= verdict.limit)
             eased.append(margin_of(verdict))
     ringing = _CALM - float((1 + law.design.feedback.factored.poles.real).min(initial=_CALM))
-    return Measure(growth, np.array(margins), np.array(eased), rejection_of(loops[0].gain), ringing)
+    is_reversed = any(law.is_reversed(loop.final) for loop in loops)
+    return Measure(growth, np.array(margins), np.array(eased), rejection_of(loops[0].gain), ringing, is_reversed)
 
 
 def rejection_of(loop: Factored) -> float:

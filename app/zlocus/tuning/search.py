@@ -25,14 +25,17 @@ _PENALTY = 30.0
 _EACH_MISS = 0.02
 # Margin that is bought with a ringing u is not worth having.
 _RINGING = 0.5
-_UNSTABLE, _IMPOSSIBLE = -1e4, -1e6
+_REVERSED, _UNSTABLE, _IMPOSSIBLE = -5e3, -1e4, -1e6
 _REACH = 7.0
 _MOST_AXES_OF_EFFORT = 8
 _SECOND_TRIES = 4
 
 
 class Trial(NamedTuple):
-    """`score` is what the search climbs. Any design that meets the requirements outranks all that do not."""
+    """`score` is what the search climbs. Any design that meets the requirements outranks all that do not.
+
+    One in which y goes the wrong way never counts as meeting them, and ranks below every other stable design.
+    """
 
     is_met: bool
     score: float
@@ -102,6 +105,8 @@ class Search:
             score = shortfall - _EACH_MISS * int((measured.margins < 0).sum()) - change / 10 - 1
         else:
             score = min(max(float(measured.eased.min()), -0.5), self._widest) - change - _RINGING * measured.ringing
+        if measured.is_reversed:
+            return Trial(False, _REVERSED + score, values, project, measured)
         return Trial(not shortfall, score, values, project, measured)
 
     def _climb(self, start: Trial) -> None:
@@ -114,7 +119,7 @@ class Search:
 
         def figures(point: Reals) -> tuple[Reals, float]:
             measured = self._at(point[:-1], start).measured
-            if measured.eased is None:
+            if measured.eased is None or measured.is_reversed > start.measured.is_reversed:
                 return np.full(possible.sum(), HOPELESS), start.measured.rejection
             return measured.eased[possible], measured.rejection
 
@@ -165,9 +170,9 @@ class Search:
             minimize(counted, origin, **settings)
 
     def _scattered(self, random: np.random.Generator, spread: float) -> Trial:
-        """While nothing is stable, the gain may have the wrong sign too."""
-        values = list(self.best.values)
-        if self._freedom.has_gain and self.best.measured.margins is None and random.random() < 0.3:
+        """While nothing is stable with y going the right way, the gain may have the wrong sign too."""
+        values, measured = list(self.best.values), self.best.measured
+        if self._freedom.has_gain and (measured.margins is None or measured.is_reversed) and random.random() < 0.3:
             values[0] *= -1
         places = self._places(values) + spread * random.normal(size=len(values))
         return self._at(places, self.best._replace(values=tuple(values)))

@@ -53,7 +53,13 @@ class Outcome:
 
     @property
     def is_met(self) -> bool:
-        return all(member.is_met for member in self.members)
+        return all(member.is_met for member in self.members) and not self.reversed_members
+
+    @property
+    def reversed_members(self) -> list[Member]:
+        """The plants on which y goes the wrong way. Such a loop can have fine figures, but is no answer."""
+        law = self.analysis.law
+        return [member for member in self.members if member.analysis and law.is_reversed(member.analysis.loop.final)]
 
     @property
     def findings(self) -> list[Finding]:
@@ -75,6 +81,8 @@ class Outcome:
             return f"Every requirement is met{plants}." + " Tune found nothing better." * (not self.is_changed)
         if not all(member.stable for member in self.members):
             return f"Tune found no design that is stable{plants}. This is the nearest."
+        if self.reversed_members:
+            return f"Tune found no stable design in which y follows r{plants}. This is the nearest."
         return f"Tune found no design that meets every requirement{plants}. This is the nearest."
 
     @property
@@ -84,6 +92,10 @@ class Outcome:
         lost = next((member for member in self.members if member.values and not member.stable), None)
         if lost:
             return f"At {values_text(lost.values)}: {lost.mistake or 'the loop is unstable.'}"
+        if self.reversed_members:
+            values = self.reversed_members[0].values
+            where = f" at {values_text(values)}" if values else ""
+            return f"y goes the wrong way{where}. Check the plant's sign, and unlock the gain if it is locked."
         return f"Falls short: {'; '.join(finding.sentence for finding in self.shortfalls)}."
 
 
@@ -95,7 +107,8 @@ def tune(project: Project, progress: Progress = UNWATCHED) -> Outcome:
     active, seeds, watch = [family[0]], list(starts(freedom)), _Watch(progress, len(freedom.axes), len(family) > 1)
     # The search sees only the plants that have been the worst so far.
     for _ in range(_MOST_ROUNDS):
-        search = Search(freedom, [process_of(with_values(project, values)) for values in active], watch.report)
+        processes = [best.analysis.law.acting_on(process_of(with_values(project, values))) for values in active]
+        search = Search(freedom, processes, watch.report)
         found = search.run(seeds)
         outcome = _outcome(project, with_locks_of(project, _shortened(search, found)), family, progress)
         best = max(best, outcome, key=_rank)
@@ -163,9 +176,9 @@ def _rank(outcome: Outcome) -> tuple[bool, float, float]:
     margins = [margin_of(finding.verdict) for finding in outcome.findings]
     unstable = [member.growth for member in outcome.members if not member.stable]
     if unstable:
-        return False, -1.0, -max(unstable)
+        return False, -2.0, -max(unstable)
     if not outcome.is_met:
-        return False, 0.0, sum(min(margin, 0.0) for margin in margins)
+        return False, -1.0 if outcome.reversed_members else 0.0, sum(min(margin, 0.0) for margin in margins)
     if outcome.project.tuning.objective == "load":
         return True, 0.0, rejection_of(outcome.analysis.loop.gain)
     return True, 0.0, min(*margins, widest_margin(outcome.project))
@@ -177,6 +190,8 @@ def _worst_plants(outcome: Outcome, active: list[Numbers]) -> list[Numbers]:
     if unstable:
         is_hopeless = any(member.values in active for member in unstable)
         return [] if is_hopeless else [max(unstable, key=lambda member: member.growth).values]
+    if reversed_values := [member.values for member in outcome.reversed_members]:
+        return [] if any(values in active for values in reversed_values) else reversed_values[:1]
     seen = min(margin_of(v) for member in outcome.members if member.values in active for v in member.verdicts)
     bar = 0.0 if seen < 0 or outcome.project.tuning.objective == "load" else max(0.8 * min(seen, WIDEST), 0.0)
     worse = (found.values for found in outcome.findings if margin_of(found.verdict) < bar)

@@ -24,13 +24,16 @@ _REMEDY = "Paste the continuous model or more digits, or write an integrator as 
 
 # A sign between terms, not that of an exponent or a factor.
 _SIGN = re.compile(r"(?<=[^-+*/^ ])(?<![\d.][eE]) ?(?=[-+])")
+# In an outline: the factors that touch the bar, a space or a star, and one more factor that is no power of 1/z.
+_GAP_BELOW_BAR = re.compile(
+    r"(?P<divisor>(?:[\w.^]|[(\[]\0*[)\]])+)(?P<gap> ?\* ?| )(?P<factor>[(\[]\0*[)\]]|[sz]\b)(?!\^[-(])"
+)
 _LOST_POWER = "“{1}” was read as a difference. If a power was meant, write z^-{2}."
 _SLIPS = {
     r"(?<![\w.])([\d.]+e-\d+) ?s(?=\)? ?/|$)": "“{0}” was read as {1} times s. Dead time is written exp(-Ls).",
     r"(?<![\w.])e(?![\w^]| \^)": "“e” was read as 2.718…. Dead time is written exp(-Ls).",
     r"(?<=[-+] )([\d.]*z-(\d))(?![\d.])": _LOST_POWER,
     r"^[^^]*?[\w)] ?[-+] ?([\d.]+ ?z-(\d))(?![\d.])": _LOST_POWER,
-    r"/\([^()]*[sz][^()]*\) ?\* ?(\([^()]*[sz][^()]*\))$": "“{1}” multiplies. To divide by it, bracket both factors.",
     r"(?<=[\w)]) \((\d+(?:\.\d+)?)\)$": "“({1})” was read as a factor. If it numbers the equation, take it out.",
 }
 
@@ -59,14 +62,26 @@ def _division_doubts(text: str, is_outermost: bool) -> Iterator[str]:
             yield _quoted(f"The division in “{text}” ends before “{rest}”. If it should not, write {meant}.")
         elif touching := re.match(r"[\d.]+[sz](?:\^\d+)?(?!\w)", below):
             yield f"“/{touching[0]}” was read as /({touching[0]}), all of it below the bar."
-        elif gap := re.match(r"([\w.^]+|\(\0*\)(?:\^\d+)?) (?=[(\[]|[sz]\b)", tail):
-            if _has_variable(after := below[gap.end() :]) and not re.search(r"/|exp|\^\(?-", after):
-                yield _quoted(f"After the space, “{after}” multiplies. To divide by it, write /({below}).")
+        elif gap := _GAP_BELOW_BAR.match(tail):
+            yield from _multiplier_doubts(below, gap)
         elif is_outermost and index and not rest and re.fullmatch(r"[\d. *]*[sz](?:\^\d+)? ?(?:[-+][^/(]*)?", before):
             yield _quoted(f"Only “{above.strip('+- ')}” is divided. If all should be, write ({before}{above})/{below}.")
     for start, end in groups(text):
         if text[start] in "([{":
             yield from _division_doubts(text[start + 1 : end - 1], False)
+
+
+def _multiplier_doubts(below: str, gap: re.Match[str]) -> Iterator[str]:
+    """Yield a doubt if a factor in s or z multiplies, though it follows the bar. `gap` is a match on the outline."""
+    divisor, factor = (below[slice(*gap.span(name))] for name in ("divisor", "factor"))
+    if not _has_variable(factor) or "/" in gap.string[gap.end() :]:
+        return
+    if "*" not in gap["gap"]:
+        yield _quoted(
+            f"After the space, “{below[gap.start('factor') :]}” multiplies. To divide by it, write /({below})."
+        )
+    elif "(" in divisor and _has_variable(divisor):
+        yield _quoted(f"“{factor}” multiplies. To divide by it, bracket both factors.")
 
 
 def _has_variable(text: str) -> bool:

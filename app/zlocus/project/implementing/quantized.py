@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from zlocus.analysis.loop import LoopAnalysis
+from zlocus.design.law import ControlLaw
 from zlocus.design.transfers import Transfers
 from zlocus.lti.exact import ONE
 from zlocus.progress import Progress
@@ -13,18 +13,19 @@ from zlocus.simulation.held_plant import hold_plant
 from zlocus.simulation.step import step_response
 
 
-def quantized_loop(built: Build) -> LoopAnalysis:
+def quantized_law(built: Build) -> ControlLaw:
     law, transfers = built.analysis.law, Transfers(built.routine.rounded)
     if law.reads_states:
         law = replace(law, design=replace(law.design, loop_with=transfers.loop_with))
     else:
         law = replace(law, feedback=transfers.from_input(1).scaled(-ONE))
-    return loop_of(built.analysis.process, replace(law, reference=transfers.from_input(0), placed=None))
+    return replace(law, reference=transfers.from_input(0), placed=None)
 
 
 def quantized_overlay(analysis: Analysis, progress: Progress) -> Overlay:
     """Its step is linear, as the designed one is."""
     built = build(analysis, progress)
-    loop, law = quantized_loop(built), analysis.law
+    law = quantized_law(built)
+    loop = loop_of(analysis.process, law)
     step = step_response(hold_plant(analysis.process, law.reads_states), built.routine.rounded, modes_of(loop, law))
     return Overlay(built.routine.number.title, law.sample_time, loop.poles, loop.bode, step.output, step.control, True)

@@ -3,16 +3,20 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from zlocus.analysis.loop import LoopAnalysis
+from zlocus.design.law import ControlLaw
 from zlocus.lti.quantities import percent, rounded
 from zlocus.progress import UNWATCHED, Progress
+from zlocus.project.evaluation import loop_of
 from zlocus.project.implementing.choice import Build
-from zlocus.project.implementing.quantized import quantized_loop
+from zlocus.project.implementing.quantized import quantized_law
 from zlocus.project.implementing.ranges import step_of
 from zlocus.realization.machine import BitTrue
+from zlocus.sampling.resonances import shifts
 from zlocus.simulation.run import Run, run_loop
 
 LONG_RUN, SHORT_RUN = 250_000, 20_000
@@ -27,9 +31,13 @@ _COUNTS_OF_HUNTING = 3
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Both runs have the limits. A run that is not `is_whole` was cut off before the step had settled."""
+    """`law` and `loop` have the rounded coefficients.
+
+    Both runs have the limits. A run that is not `is_whole` was cut off before the step had settled.
+    """
 
     build: Build
+    law: ControlLaw
     loop: LoopAnalysis
     ideal: Run
     true: Run
@@ -62,7 +70,11 @@ class Trial:
                 f"Instability: as {routine.program.structure} in {routine.number.title}, the rounded coefficients make "
                 f"the loop unstable. {self._remedy}"
             ]
-        found = [*self._overflows(), *(self._at_rest() if self.is_whole and self.departure < 1 else ())]
+        found = [
+            *self._overflows(),
+            *self._detunings(),
+            *(self._at_rest() if self.is_whole and self.departure < 1 else ()),
+        ]
         if self.departure > _LARGE and not self.overflowed:
             size = f"by {percent(self.departure)}" if self.departure < 1 else "altogether"
             found.append(f"Accuracy: the step departs from the design {size}. {self._remedy}")
@@ -91,6 +103,13 @@ class Trial:
         if routine.number.is_fixed and any(routine.full_scale("u") < abs(end) < math.inf for end in limits):
             yield "Overflow: the full scale of u is narrower than the limits, so it acts as the limit."
 
+    def _detunings(self) -> Iterator[str]:
+        """A step hardly stirs a resonant term or a notch, so their places are compared."""
+        designed = self.build.analysis.law
+        if not (designed.reads_states or designed.design.predictor):
+            for shift in islice(shifts(designed.feedback, self.law.feedback, designed.sample_time), 1):
+                yield f"Detuning: rounding moves the controller's {shift.words}. {self._remedy}"
+
     def _at_rest(self) -> Iterator[str]:
         """Of the last fifth of the run."""
         routine, tail, step = self.build.routine, slice(-len(self.true.t) // 5, None), self.build.step
@@ -111,7 +130,7 @@ def try_out(built: Build, most_samples: int = SHORT_RUN, progress: Progress = UN
     settled = analysis.duration / analysis.project.sample_time
     wanted = max(settled, min(4 * settled, _SAMPLES_TO_SPARE), _FEWEST_SAMPLES * analysis.stable)
     samples, step = math.ceil(min(wanted, most_samples)) + 1, step_of(analysis, built.step)
-    loop = quantized_loop(built)
+    law = quantized_law(built)
     ideal = run_loop(analysis.process, analysis.law, samples, step, progress=progress.part(0.0, 0.4))
     true = run_loop(analysis.process, analysis.law, samples, step, controller, progress.part(0.4, 1.0))
-    return Trial(built, loop, ideal, true, controller.overflowed, wanted <= most_samples)
+    return Trial(built, law, loop_of(analysis.process, law), ideal, true, controller.overflowed, wanted <= most_samples)

@@ -1,0 +1,48 @@
+"""Roots that are placed with the pointer, written with the fewest digits that keep what was exact exact."""
+
+import cmath
+import math
+
+from zlocus.analysis.damping import with_corner
+from zlocus.lti.exact import exact
+from zlocus.lti.factored import radial_excess, side_of_circle
+from zlocus.lti.roots import Root
+
+# Rounding may change a pair's distance from the unit circle, and with that its ζ, by this share.
+_DAMPING_WITHIN = 0.01
+_MOST_DECIMALS = 30
+
+
+def rounded_root(offset: complex, resolution: float) -> Root:
+    """Return the upper root at this offset from z = 1, with no more decimals than the pointer can tell apart."""
+    decimals = _decimals(resolution)
+    return Root(1 + exact(round(offset.real, decimals)), exact(round(abs(offset.imag), decimals)))
+
+
+def is_undamped_pair(root: Root) -> bool:
+    return bool(root.im) and side_of_circle(root.offset) == 0
+
+
+def undamped_root(offset: complex, resolution: float) -> Root:
+    """Return the root exactly on the unit circle that is nearest to this offset, to `resolution` along the circle."""
+    angle = min(max(abs(cmath.phase(1 + offset)), resolution), math.pi - resolution)
+    drop = round(2 * math.sin(angle / 2) ** 2, _decimals(resolution * math.sin(angle) / 2))
+    return Root.on_circle(1 - exact(drop))
+
+
+def root_at_corner(root: Root, angle: float, share: float) -> Root:
+    """Return the root moved along the Bode plot to the angle ω·h, to within a share of that angle.
+
+    A pair keeps its ζ, and stays exactly on the unit circle if it was there.
+    """
+    offset = with_corner(root.offset, angle)
+    resolution = min(angle, abs(offset.imag) or 1.0) * share
+    if is_undamped_pair(root):
+        return undamped_root(offset, resolution)
+    if root.im:
+        resolution = min(resolution, _DAMPING_WITHIN * abs(radial_excess(offset)) / 2 or resolution)
+    return rounded_root(offset, resolution)
+
+
+def _decimals(resolution: float) -> int:
+    return min(max(0, math.ceil(-math.log10(resolution))), _MOST_DECIMALS)

@@ -1,0 +1,103 @@
+"""A model's resonances and notches, and how far sampling or rounding moves them."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from zlocus.lti.factored import log_z
+from zlocus.lti.model import Model
+from zlocus.lti.quantities import rounded, significant, with_prefix
+
+_LIGHT_DAMPING = 0.2
+# A pair has moved if it lies off its place by this share of its ζ, or by this share of its frequency if that is more.
+_SHARE_OF_WIDTH, _SHARE_OF_FREQUENCY = 0.5, 1e-4
+_PREWARP_DIGITS = 9
+
+
+class Resonance(NamedTuple):
+    """A lightly damped pair of poles, or of zeros for a notch. `place` is its upper member in s."""
+
+    is_pole: bool
+    place: complex
+
+    @property
+    def frequency(self) -> float:
+        return abs(self.place)
+
+    @property
+    def damping(self) -> float:
+        return -self.place.real / abs(self.place)
+
+
+class Shift(NamedTuple):
+    """A resonance as it was designed, and the pair of the discrete model that stands for it."""
+
+    designed: Resonance
+    found: Resonance
+
+    @property
+    def is_in_frequency(self) -> bool:
+        """Whether the frequency has changed more than the damping."""
+        was, now = self
+        return abs(now.frequency / was.frequency - 1) > abs(now.damping - was.damping)
+
+    @property
+    def words(self) -> str:
+        """Such as `resonance from 50 Hz to 50.47 Hz`."""
+        was, now = self
+        name = "resonance" if was.is_pole else "notch"
+        if not self.is_in_frequency:
+            dampings = (rounded(round(pair.damping, 12), 2) for pair in self)
+            return "{} at {} from ζ = {} to ζ = {}".format(name, _hertz(was.frequency, 4), *dampings)
+        digits = max(4, 2 - math.floor(math.log10(abs(now.frequency / was.frequency - 1))))
+        radians = rounded(was.frequency, digits)
+        return f"{name} from {_hertz(was.frequency, digits)} ({radians} rad/s) to {_hertz(now.frequency, digits)}"
+
+
+def resonances(model: Model, sample_time: float) -> list[Resonance]:
+    """Return those of a model in s or z that lie below Nyquist: the sharpest first, and of equals the lowest.
+
+    A notch has a pair of poles at its own frequency, and a resonant term a pair of zeros. Only the sharper pair counts.
+    """
+    pairs = (pair for pair in _pairs(model, sample_time) if pair.frequency < math.pi / sample_time)
+    found: list[Resonance] = []
+    for pair in sorted(pairs, key=lambda pair: (round(abs(pair.damping), 9), pair.frequency)):
+        is_partner = any(
+            sharper.is_pole != pair.is_pole and abs(sharper.place - pair.place) < 2 * abs(pair.place.real)
+            for sharper in found
+        )
+        if abs(pair.damping) < _LIGHT_DAMPING and not is_partner:
+            found.append(pair)
+    return found
+
+
+def prewarp_frequency(model: Model, sample_time: float) -> float | None:
+    """Return the frequency of the sharpest resonance or notch, which prewarping should keep, if there is one."""
+    found = resonances(model, sample_time)
+    return significant(found[0].frequency, _PREWARP_DIGITS) if found else None
+
+
+def shifts(designed: Model, discrete: Model, sample_time: float) -> Iterator[Shift]:
+    """Yield the resonances and notches of `designed` that `discrete` misses by more than their own width allows."""
+    pairs = list(_pairs(discrete, sample_time))
+    for resonance in resonances(designed, sample_time):
+        if alike := [pair for pair in pairs if pair.is_pole == resonance.is_pole]:
+            found = min(alike, key=lambda pair: abs(pair.place - resonance.place))
+            allowed = max(_SHARE_OF_WIDTH * abs(resonance.damping), _SHARE_OF_FREQUENCY)
+            if abs(found.place - resonance.place) > allowed * resonance.frequency:
+                yield Shift(resonance, found)
+
+
+def _pairs(model: Model, sample_time: float) -> Iterator[Resonance]:
+    for is_pole, roots in ((True, model.poles), (False, model.zeros)):
+        for root in dict.fromkeys(root for root in roots if root.im > 0):
+            in_z = model.variable == "z"
+            yield Resonance(
+                is_pole, complex(log_z(np.array([root.offset]))[0]) / sample_time if in_z else complex(root)
+            )
+
+
+def _hertz(frequency: float, digits: int) -> str:
+    return with_prefix(frequency / (2 * math.pi), "Hz", digits)
