@@ -121,7 +121,7 @@ def test_rst_poles_are_dragged_and_zeros_added(studio):
     kicked = studio.click_plane(0.5)
     assert abs(1 + kicked.loop.forward.zeros - 0.5).min() < 0.01
     assert kicked.figures.final == 1
-    assert studio.click("Integral action").loop.kv == np.inf
+    assert studio.click("Integral action").loop.gain.poles.tolist().count(0) == 2
     assert not has_pole(studio.choose("Cancel poles", "None"), np.exp(-0.1), 1e-3)
     assert {"R′", "S′", "T"} <= set(working_of(studio))
 
@@ -134,7 +134,7 @@ def test_state_space(studio):
     assert studio.choose("K from", "Typed gains").figures.overshoot == pytest.approx(placed.figures.overshoot, abs=0.01)
     assert studio.choose("K from", "LQR weights").stable
     assert studio.choose("L from", "Kalman filter").stable
-    assert studio.click("Integral action").loop.kv == np.inf
+    assert studio.click("Integral action").loop.gain.poles.tolist().count(0) == 2
     studio.choose("K from", "Placed poles")
     assert len(studio.project.controller.poles) == 3
     assert studio.choose("Estimator", "None: x is measured").law.reads_states

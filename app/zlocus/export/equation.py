@@ -1,50 +1,111 @@
-"""The controller as one difference equation."""
+"""The controller as a difference equation."""
 
 import re
+from typing import NamedTuple
+
+from flint import fmpq
 
 from zlocus.design.law import ControlLaw
 from zlocus.design.program import Assign
-from zlocus.lti.exact import ONE
+from zlocus.lti.exact import ONE, exact
 from zlocus.lti.formula import Formula, signed_sum
+from zlocus.lti.model import UNITY
 from zlocus.lti.quantities import MINUS
 from zlocus.lti.roots import polynomial_of
-from zlocus.realization.blocks import over_common_poles, survives_expansion
+from zlocus.realization.blocks import Paths, over_common_poles, survives_expansion
 
 _TOO_SENSITIVE = (
     "Warning: the poles or zeros lie too near z = 1 for expanded coefficients. Even in double precision, the "
     "difference equation would not behave as designed. Use the steps of the exported code instead."
 )
+FILTERED, INTEGRAL = "w", "I"
+
+
+class Term(NamedTuple):
+    """A coefficient on a signal as it was `age` samples ago."""
+
+    coefficient: fmpq
+    signal: str
+    age: int = 0
+
+    @property
+    def symbol(self) -> str:
+        name = re.sub(r"\d+", r"_{\g<0>}", self.signal)
+        return f"{name}(k{MINUS}{self.age})" if self.age else f"{name}(k)"
+
+
+class Recurrence(NamedTuple):
+    """`result`(k) is the sum of the terms."""
+
+    result: str
+    terms: list[Term]
+
+    def formula(self, digits: int | None = None) -> Formula:
+        return Formula(
+            f"{self.result}(k) = {signed_sum([(float(t.coefficient), t.symbol) for t in self.terms], digits)}"
+        )
+
+
+def recurrences(law: ControlLaw) -> list[Recurrence]:
+    """Return the equations of one sample, in the order they are computed. The last gives u, or with limits v.
+
+    There is only one, except where state feedback filters its reference or has an integral.
+    """
+    result = "v" if law.limits else "u"
+    if law.reads_states:
+        return _state_recurrences(law, result)
+    paths = [(law.feedback, "e")] if law.acts_on_error else [(law.reference, "r"), (law.feedback.scaled(-ONE), "y")]
+    return [_expanded(result, paths)]
 
 
 def difference_equation(law: ControlLaw, digits: int | None = None) -> Formula:
-    """With limits, the equation gives v, and u is v clipped."""
-    result = "v" if law.limits else "u"
-
-    def sample(name: str, age: int) -> str:
-        return f"{name}(k{MINUS}{age})" if age else f"{name}(k)"
-
-    if law.reads_states and law.design.program:
-        (step,) = [s for s in law.design.program.output if isinstance(s, Assign) and s.target == result]
-        names = {name: sample("u", int(name[1:])) for _, name in step.terms if re.fullmatch(r"u\d+", name)}
-        terms = [(value, names.get(name, re.sub(r"\d+", r"_{\g<0>}", name) + "(k)")) for value, name in step.terms]
-        return Formula(f"{result}(k) = {signed_sum(terms, digits)}")
-    paths = [(law.feedback, "e")] if law.acts_on_error else [(law.reference, "r"), (law.feedback.scaled(-ONE), "y")]
-    poles, numerators = over_common_poles(paths)
-    sides = [*zip(numerators, (name for _, name in paths), strict=True), (-polynomial_of(poles), result)]
-    terms = [
-        (float(polynomial[len(poles) - age]), sample(name, age))
-        for polynomial, name in sides
-        for age in range(name == result, len(poles) + 1)
-    ]
-    return Formula(f"{result}(k) = {signed_sum(terms, digits)}")
+    """With None for `digits`, the coefficients have full precision."""
+    return Formula("; ".join(each.formula(digits).above for each in recurrences(law)))
 
 
 def equation_notes(law: ControlLaw) -> list[str]:
-    """Where the equation is not the whole controller."""
-    notes = [] if law.reads_states or survives_expansion(law.feedback) else [_TOO_SENSITIVE]
+    """Return what there is to say where the equation is not the whole controller."""
+    notes = [_TOO_SENSITIVE] if is_too_sensitive(law) else []
     if law.limits:
-        holds = " The equation holds only while u is within them." * bool(
-            law.design.anti_windup or law.design.predictor
+        is_partial = law.design.anti_windup or law.design.predictor
+        notes.append(
+            "u is v clipped to the limits." + (" The equation holds only while u is within them." if is_partial else "")
         )
-        notes.append(f"u is v clipped to the limits.{holds}")
-    return notes + ["The equation leaves out the spike filter."] * (law.filter.kind == "spike")
+    if law.filter.kind == "spike":
+        notes.append("The equation leaves out the spike filter.")
+    return notes
+
+
+def is_too_sensitive(law: ControlLaw) -> bool:
+    return not survives_expansion(law.design.prefilter if law.reads_states else law.feedback)
+
+
+def _expanded(result: str, paths: Paths) -> Recurrence:
+    poles, numerators = over_common_poles(paths)
+    sides = [*zip(numerators, (name for _, name in paths), strict=True), (-polynomial_of(poles), result)]
+    terms = (
+        Term(polynomial[len(poles) - age], name, age)
+        for polynomial, name in sides
+        for age in range(name == result, len(poles) + 1)
+    )
+    return Recurrence(result, [term for term in terms if term.coefficient])
+
+
+def _state_recurrences(law: ControlLaw, result: str) -> list[Recurrence]:
+    program, prefilter = law.design.program, law.design.prefilter
+    assert program
+    reference = "r" if prefilter == UNITY else FILTERED
+    sums = {step.target: step.terms for step in program.steps if isinstance(step, Assign)}
+
+    def terms(target: str, older: int) -> list[Term]:
+        found = []
+        for coefficient, name in sums[target]:
+            age = int(name[1:]) if re.fullmatch(r"u\d+", name) else 0
+            signal = "u" if age else {"r": reference, "integral": INTEGRAL}.get(name, name)
+            found.append(Term(exact(coefficient), signal, age + older))
+        return found
+
+    found = [] if prefilter == UNITY else [_expanded(FILTERED, [(prefilter, "r")])]
+    if "integral" in program.states:
+        found.append(Recurrence(INTEGRAL, [Term(ONE, INTEGRAL, 1), *terms("y", 1), Term(-ONE, reference, 1)]))
+    return [*found, Recurrence(result, terms(result, 0))]

@@ -51,9 +51,8 @@ class Autosave(QObject):
                         "There is unsaved work on another project. Start zlocus with no file to get it."
                     )
                     continue
-                if not session.path:
-                    session.open(_as_saved(path) or session.project, path)
-                session.edit(project, "recover unsaved work")
+                # It is no edit of the saved file, or one Undo would drop it and let the window close unasked.
+                session.open(project, path, is_saved=project == _as_saved(path))
                 session.notice.emit("zlocus did not close properly. This is your unsaved work; save it to keep it.")
                 if self._write():
                     copy.unlink()
@@ -83,7 +82,7 @@ class Autosave(QObject):
             self._folder.mkdir(parents=True, exist_ok=True)
             if not self._lock.isLocked():
                 self._lock.tryLock(0)
-            write_atomically(self._copy, f"{_ORIGIN}{origin}\n{project_text(session.project)}")
+            write_atomically(self._copy, f"{_ORIGIN}{origin}\n{project_text(session.history.project)}")
         except (InputError, OSError) as error:
             if not self._has_failed:
                 session.notice.emit(f"Autosave does not work, so save often. {error}")

@@ -27,6 +27,10 @@ class History:
         """The latest first."""
         return (project for _, project in self._steps[self._position :: -1])
 
+    def before_run(self, label: str) -> Project:
+        """Return the project as it was before the latest steps, as far back as they all have this label."""
+        return next(project for own, project in self._steps[self._position :: -1] if own != label)
+
     def record(self, project: Project, label: str, source: object = None) -> None:
         """Edits from one `source` make one step, until `close_step`."""
         if source is not None and source is self._open_step:

@@ -19,7 +19,10 @@ _BUSY_DELAY_MS = 400
 
 
 class Session(QObject):
-    """`analysis` is the last good one. It lags `project` while the worker runs, and while there is a `mistake`."""
+    """`analysis` is the last good one. It lags `project` while the worker runs, and while there is a `loop_mistake`.
+
+    A `mistake` is one of the evaluation, or the `refusal` of a field's text.
+    """
 
     opened = Signal()
     edited = Signal()
@@ -52,13 +55,33 @@ class Session(QObject):
         return self._preview or self.history.project
 
     @property
+    def is_previewing(self) -> bool:
+        return self._preview is not None
+
+    @property
     def is_modified(self) -> bool:
-        return self.project != self._saved_project
+        return self.history.project != self._saved_project
+
+    @property
+    def loop_mistake(self) -> InputError | None:
+        """The mistake, if the loop depends on it. One in the scenario, say, stops only the views of the scenario."""
+        return self.mistake_among()
+
+    def mistake_among(self, *tables: str) -> InputError | None:
+        """Return the mistake if it is in the loop, or in one of these tables outside it."""
+        mistake = self.mistake
+        if mistake is None or mistake.table in ("", *tables):
+            return mistake
+        return self.evaluation.mistake if self.evaluation else None
+
+    def is_refusing(self, *tables: str) -> bool:
+        """Return whether a field of the loop, or of one of these tables, holds text that the project lacks."""
+        return self.refusal is not None and self.refusal.table in ("", *tables)
 
     @property
     def is_stale(self) -> bool:
         """Whether the user should be shown that `analysis` is not that of what they have entered."""
-        return self.is_busy or self.mistake is not None
+        return self.is_busy or self.loop_mistake is not None
 
     @property
     def is_outrun(self) -> bool:
@@ -77,8 +100,10 @@ class Session(QObject):
         self._jobs.append(Job(self, lambda: self.is_in_gesture))
         return self._jobs[-1]
 
-    def open(self, project: Project, path: Path | None) -> None:
-        self.history, self.path, self._saved_project = History(project), path, project
+    def open(self, project: Project, path: Path | None, is_saved: bool = True) -> None:
+        """A project that is not saved counts as modified, whatever is done to it, until it is."""
+        self.history, self.path = History(project), path
+        self._saved_project = project if is_saved else None
         self._preview: Project | None = None
         self.evaluation = self.analysis = None
         self._first_request = self._request + 1
@@ -86,9 +111,10 @@ class Session(QObject):
         self._changed()
 
     def save(self, path: Path) -> None:
-        write_project(self.project, path)
+        """Save the working design. A preview is only shown."""
+        write_project(self.history.project, path)
         self.history.close_step()
-        self.path, self._saved_project = path, self.project
+        self.path, self._saved_project = path, self.history.project
         self.saved.emit()
         if self.refusal:
             self.notice.emit("Saved without the text that is marked as wrong.")

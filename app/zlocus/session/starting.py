@@ -1,10 +1,11 @@
 """Changing the kind of controller. The new one starts as a working design, about as fast as the loop was."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from typing import get_args
 
 import numpy as np
 from flint import fmpq
@@ -17,7 +18,7 @@ from zlocus.design.imc import Imc
 from zlocus.design.keys import RootTexts, texts_of
 from zlocus.design.lead_lag import LeadLagMethod
 from zlocus.design.method import Method
-from zlocus.design.pid import Pid
+from zlocus.design.pid import Pid, PidStructure
 from zlocus.design.root_locus import RootLocus
 from zlocus.design.rst import Rst
 from zlocus.design.sampled_states import sampled_states
@@ -25,35 +26,57 @@ from zlocus.design.state_feedback import StateFeedback
 from zlocus.design.w_plane import WPlane, renamed
 from zlocus.errors import InputError
 from zlocus.limits import MAX_ORDER
-from zlocus.lti.exact import exact
+from zlocus.lti.exact import ZERO, exact
 from zlocus.lti.model import Model
 from zlocus.lti.quantities import significant
 from zlocus.lti.roots import PLUS_ONE, Root, Roots, paired, upper
 from zlocus.lti.writing import model_text
 from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law
+from zlocus.project.pid_fit import nearest_pid
 from zlocus.project.pid_rules import RULES, by_rule
 from zlocus.project.plant import process_of
 from zlocus.sampling.mappings import inverse_tustin
+from zlocus.sampling.resonances import prewarp_frequency
 from zlocus.session.edits import with_keys
+from zlocus.session.likeness import is_working, most_like
 
 _DAMPING = 0.7
-_FASTEST = 0.9
+_FASTEST, _FASTEST_TRIED = 0.9, 1.5
 _LONG_DELAY = 30
+# Across more samples of delay than this, trying several model-based designs would hold up the window.
+_SLOW_TO_DESIGN = 100
 _USUAL_PHASE_MARGIN = 50.0
-_SOUND_SENSITIVITY = 2.0
+# Values of Ti, in radians of the crossover.
+_BRISK_INTEGRALS = (6.0, 3.0)
+_SPEED_FACTORS = (1.0, 1.5, 0.65, 2.2, 0.4, 3.3)
 ESTIMATOR_SPEEDUP = 3.0
+
+# The controllers that a kind could start with, the likeliest first.
+_Starts = Callable[[Project, Analysis | None], Iterable[Method]]
 
 
 def as_kind(project: Project, kind: str, analysis: Analysis | None, earlier: Iterable[Project] = ()) -> Project:
-    """A kind that would start afresh goes on instead from the first of the `earlier` designs for this plant."""
+    """Return the project with a controller of this kind, about as fast as the loop in `analysis`.
+
+    A kind that would start afresh goes on instead from the first of the `earlier` designs for this plant.
+    """
     old = project.controller
     if kind == old.kind:
         return project
     alike = (each for each in earlier if (each.plant, each.sample_time) == (project.plant, project.sample_time))
     new = next((each.controller for each in alike if each.controller.kind == kind), None) if kind in _STARTS else None
-    new = new or (_STARTS[kind](project, speed_of(project, analysis)) if kind in _STARTS else _converted(project, kind))
-    if old.smith and kind != StateFeedback.kind:
+    if new is None and kind in _STARTS:
+        trials = (_with_controller(project, each) for each in _STARTS[kind](project, analysis))
+        is_slow = kind != Pid.kind and process_of(project).sampled.lag > _SLOW_TO_DESIGN
+        return next(trials) if is_slow else most_like(trials, analysis)
+    return _with_controller(project, new or _converted(project, kind))
+
+
+def _with_controller(project: Project, new: Method) -> Project:
+    """A Smith predictor stays, if the new kind can have one."""
+    old = project.controller
+    if old.smith and new.kind != StateFeedback.kind:
         new = replace(new, smith=True, smith_model=old.smith_model)
     return replace(project, controller=new)
 
@@ -93,6 +116,17 @@ def with_lead_or_lag(project: Project, compensator: str, analysis: Analysis | No
             if analyze_without_locus(trial).stable:
                 return trial
     return trials[0]
+
+
+def with_prewarping(project: Project, analysis: Analysis | None) -> Project:
+    """Return the emulation by Tustin's rule, prewarped at its resonance or notch, or else at the crossover."""
+    plain, highest = with_keys(project, method="tustin", prewarp=None), math.pi / project.sample_time / 2
+    continuous = None
+    with suppress(InputError):
+        continuous = control_law(plain).continuous
+    resonance = continuous and prewarp_frequency(continuous, project.sample_time)
+    crossover = analysis.margins.crossover if analysis else 0.0
+    return with_keys(plain, prewarp=resonance or significant(min(crossover or highest, highest), 3))
 
 
 def speed_of(project: Project, analysis: Analysis | None) -> float:
@@ -142,12 +176,15 @@ def _in_w(project: Project) -> Model:
 
 
 def short_text(model: Model) -> str:
-    """To six digits."""
+    """Return a model in s as text, to six digits. A pair that only rounding keeps from being undamped is undamped."""
 
     def short(number: fmpq) -> fmpq:
         return exact(significant(float(number), 6))
 
-    zeros, poles = (tuple(Root(*map(short, root)) for root in roots) for roots in (model.zeros, model.poles))
+    def shortened(root: Root) -> Root:
+        return Root(short(root.re) if abs(root.re) * 10**12 > abs(root.im) else ZERO, short(root.im))
+
+    zeros, poles = (tuple(map(shortened, roots)) for roots in (model.zeros, model.poles))
     return model_text(replace(model, gain=short(model.gain), zeros=zeros, poles=poles))
 
 
@@ -156,22 +193,49 @@ def _text_in(kind: str, model: Model) -> str:
     return renamed(text, "s", "w") if kind == WPlane.kind else text
 
 
-def _pid(project: Project, speed: float) -> Method:
-    plant = process_of(project).sampled
-    has_derivative = len(plant.poles) > 1
-    pid = Pid(1.0, significant(10 * project.sample_time / speed, 2), float(has_derivative))
+def _pid_starts(project: Project, analysis: Analysis | None) -> Iterator[Method]:
+    """Yield the PID nearest to a working loop's controller, then those of the rules, each at falling gains."""
+    fitted = nearest_pid(analysis) if analysis and is_working(analysis) else None
+    if fitted:
+        yield from (fitted.scaled(factor, {}) for factor in (1.0, 0.8))
+        # Where the old loop had a path of its own from r, it takes a brisker integral to bring y to r.
+        for radians, structure in product(_BRISK_INTEGRALS, get_args(PidStructure)):
+            ti = significant(radians * project.sample_time / speed_of(project, analysis), 2)
+            yield replace(fitted, ti=ti, structure=structure)
+    process = process_of(project)
+    if project.controller.smith:
+        process = replace(process, plant=process.plant.undelayed(1))
+    has_derivative = len(process.sampled.poles) > 1
+    plain = Pid(1.0, significant(10 * project.sample_time / speed_of(project, analysis), 2), float(has_derivative))
     if has_derivative:
-        pid = replace(pid, structure="derivative-on-output")
+        plain = replace(plain, structure="derivative-on-output")
     # The rules know nothing of the derivative's own lag, which tells when sampling is slow.
-    trials = []
     for factor, rule in product((1.0, 0.5, 0.25), RULES):
         with suppress(InputError):
-            trial = by_rule(rule, process_of(project), pid).scaled(factor, {})
-            analysis = analyze_without_locus(replace(project, controller=trial))
-            if analysis.stable and analysis.loop.peak_sensitivity <= _SOUND_SENSITIVITY:
-                return trial
-            trials.append((not analysis.stable, analysis.loop.peak_sensitivity, trial))
-    return min(trials, key=lambda trial: trial[:2])[2] if trials else pid
+            yield by_rule(rule, process, plain).scaled(factor, {})
+    yield fitted.scaled(0.5, {}) if fitted else plain
+
+
+def _speeds(project: Project, analysis: Analysis | None) -> Iterable[float]:
+    """A kind's own speed is not quite the loop's crossover, so faster and slower ones are offered too."""
+    return dict.fromkeys(min(factor * speed_of(project, analysis), _FASTEST_TRIED) for factor in _SPEED_FACTORS)
+
+
+def _at_speeds(start: Callable[[Project, float], Method]) -> _Starts:
+    return lambda project, analysis: (start(project, speed) for speed in _speeds(project, analysis))
+
+
+def _dahlin_starts(project: Project, analysis: Analysis | None) -> Iterator[Method]:
+    """A cancelled zero may ring for longer than the loop took to settle, so a ripple-free design is offered too."""
+    for speed, is_ripple_free in product(_speeds(project, analysis), (False, True)):
+        yield Dahlin(significant(project.sample_time / speed, 2), is_ripple_free, smith=_is_long(project))
+
+
+def _root_locus_starts(project: Project, analysis: Analysis | None) -> Iterator[Method]:
+    """One lead cannot always make up for an integrator's lag, so designs without one come after those with it."""
+    needs_integrator = PLUS_ONE not in process_of(project).sampled.poles
+    for integral, speed in product(dict.fromkeys([needs_integrator, False]), _speeds(project, analysis)):
+        yield RootLocus(texts_of(pole_at(_DAMPING, speed).with_conjugate), integral=integral)
 
 
 def _rst(project: Project, speed: float) -> Method:
@@ -195,14 +259,12 @@ def _is_long(project: Project) -> bool:
 
 
 _TYPED: dict[str, Callable[[str], Method]] = {Direct.kind: Direct, Emulation.kind: Emulation, WPlane.kind: WPlane}
-_STARTS: dict[str, Callable[[Project, float], Method]] = {
-    RootLocus.kind: lambda project, speed: RootLocus(
-        texts_of(pole_at(_DAMPING, speed).with_conjugate), integral=PLUS_ONE not in process_of(project).sampled.poles
-    ),
-    Pid.kind: _pid,
-    Imc.kind: lambda _, speed: Imc(float(1 + exact(significant(math.expm1(-2 * speed), 2)))),
-    Rst.kind: _rst,
-    StateFeedback.kind: _state_feedback,
-    Deadbeat.kind: lambda project, _: Deadbeat(smith=_is_long(project)),
-    Dahlin.kind: lambda project, speed: Dahlin(significant(project.sample_time / speed, 2), smith=_is_long(project)),
+_STARTS: dict[str, _Starts] = {
+    RootLocus.kind: _root_locus_starts,
+    Pid.kind: _pid_starts,
+    Imc.kind: _at_speeds(lambda _, speed: Imc(float(1 + exact(significant(math.expm1(-2 * speed), 2))))),
+    Rst.kind: _at_speeds(_rst),
+    StateFeedback.kind: _at_speeds(_state_feedback),
+    Deadbeat.kind: lambda project, _: [Deadbeat(smith=_is_long(project))],
+    Dahlin.kind: _dahlin_starts,
 }

@@ -30,11 +30,15 @@ class Follower(QObject):
         show: Callable[[Result | InputError | None], None],
         is_slow: bool = False,
         key: Callable[[Analysis], object] = lambda analysis: analysis.loop,
+        tables: tuple[str, ...] = (),
     ) -> None:
-        """The work is done again when the `key` changes. An analysis arrives twice if its locus is slow."""
+        """The work is done again when the `key` changes. An analysis arrives twice if its locus is slow.
+
+        `tables` are those outside the loop that the view depends on, so that a mistake in them stops it.
+        """
         super().__init__(view)
         self._session, self._view, self._compute, self._show, self._is_slow = session, view, compute, show, is_slow
-        self._key = key
+        self._key, self._tables = key, tables
         self._followed: object = None
         self.job = session.new_job()
         for signal in (self.job.finished, self.job.failed):
@@ -61,7 +65,7 @@ class Follower(QObject):
         analysis = self._session.analysis
         if not self._view.isVisible():
             return
-        if analysis is None or self._session.mistake:
+        if analysis is None or self._session.mistake_among(*self._tables):
             self.forget()
             self._show(None)
         elif self._key(analysis) != self._followed:

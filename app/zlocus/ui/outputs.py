@@ -56,7 +56,7 @@ class Outputs(QObject):
             and (evaluation.is_final or act == self._export)
         ):
             self._waiting = None
-            if evaluation.analysis and not self._session.refusal:
+            if evaluation.analysis and not self._session.is_refusing():
                 act(evaluation.analysis)
 
     def _export(self, analysis: Analysis) -> None:

@@ -1,15 +1,18 @@
 """Presentation mode: full screen, large type and thick lines, and no editors."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from itertools import islice
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QSizePolicy, QWidget
 
+from zlocus.errors import InputError
 from zlocus.lti.quantities import with_prefix
 from zlocus.project.document import Project
-from zlocus.project.keeping import restored
+from zlocus.project.keeping import kept_twin, restored, with_design_kept
 from zlocus.session.session import Session
 from zlocus.ui.maximizing import Maximizer
 from zlocus.ui.theme import LARGE, SMALL, Appearance
@@ -28,10 +31,10 @@ class Presentation(QFrame):
     def __init__(self, session: Session, appearance: Appearance, pages: Pages, maximizer: Maximizer) -> None:
         super().__init__()
         self._session, self._appearance, self._pages, self._maximizer = session, appearance, pages, maximizer
-        self.is_on = self._has_sidebar = False
+        self.is_on = self._has_sidebar = self._has_held_views = False
         self._state_before = Qt.WindowState.WindowNoState
-        # The live design while a kept one is shown in its place, and what was last shown.
-        self._live: Project | None = None
+        # The place in the list of the kept design that is shown in place of the working one, and the project shown.
+        self._place = 0
         self._shown: Project | None = None
         self.title, self._hints = label(role="title"), label(role="muted")
         self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -58,6 +61,11 @@ class Presentation(QFrame):
         }
         pages.switched.connect(self._arrange)
         session.edited.connect(self._describe)
+        session.edited.connect(self._notice_edit)
+
+    @property
+    def _is_showing_kept(self) -> bool:
+        return self._session.is_previewing and self._session.project is self._shown
 
     def toggle(self) -> None:
         self.is_on, window = not self.is_on, self.window()
@@ -70,11 +78,11 @@ class Presentation(QFrame):
             application.removeEventFilter(self)
             self._maximizer.restore()
             self._pages.design.step.playback.stop()
-            if self._live and self._session.project == self._shown:
-                self._session.edit(self._live, "show a kept design", self)
-            if self._live:
+            if self._is_showing_kept:
+                self._session.preview(None)
+            if self._has_held_views:
                 self._pages.design.fit_views()
-            self._live, self._has_sidebar = None, False
+            self._has_held_views = self._has_sidebar = False
         self.setVisible(self.is_on)
         self._appearance.set_zoom(_ZOOM if self.is_on else 1.0)
         self._arrange()
@@ -117,20 +125,37 @@ class Presentation(QFrame):
             self.toggle()
 
     def _step(self, direction: int) -> None:
-        """Through the kept designs, and the live one if it is not among them."""
-        project = self._session.project
-        if project != self._shown or self._live is None:
-            self._live = project
-        stops = [restored(self._live, design) for design in project.kept]
-        stops += [self._live] * (self._live not in stops)
-        self._shown = stops[(stops.index(project) + direction) % len(stops)]
+        """Go through the kept designs, and the working one if it is not among them.
+
+        A kept design is only previewed. The preview keeps the working design too, so an edit that builds on it does.
+        """
+        working = holder = self._session.history.project
+        if not working.kept:
+            return
+        twin = kept_twin(working)
+        home = working.kept.index(twin) if twin else len(working.kept)
+        self._place = ((self._place if self._is_showing_kept else home) + direction) % (len(working.kept) + (not twin))
+        with suppress(InputError):
+            holder = with_design_kept(working, "Working design")
+        self._shown = None if self._place == home else restored(holder, holder.kept[self._place])
+        self._has_held_views = True
         self._pages.design.hold_views()
-        self._session.edit(self._shown, "show a kept design", self)
+        self._session.preview(self._shown)
+
+    def _notice_edit(self) -> None:
+        """Say where the working design has gone, when a kept design that was shown is edited."""
+        shown, session = self._shown, self._session
+        if shown is None or self._is_showing_kept:
+            return
+        self._shown = None
+        latest, *earlier = islice(session.history.so_far(), 2)
+        if earlier and latest.kept == shown.kept != earlier[0].kept:
+            session.notice.emit(f"The design you had is kept as {shown.kept[-1].name}. Undo brings it back too.")
 
     def _describe(self) -> None:
         if self.is_on:
             project = self._session.project
-            names = [design.name for design in project.kept if restored(project, design) == project]
+            design = project.kept[self._place] if self._is_showing_kept else kept_twin(project)
             period = f"h = {with_prefix(project.sample_time, 's')}"
-            self.title.setText("  ·  ".join(filter(None, [project.name, *names[:1], period])))
+            self.title.setText("  ·  ".join(filter(None, [project.name, design.name if design else "", period])))
             self._hints.setText("← → kept designs  ·  " * bool(project.kept) + _HINTS)

@@ -184,14 +184,15 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{self.documents.title.replace('[*]', '[*][*]')}[*] – zlocus")
         self.setWindowModified(session.is_modified)
         self._header.show_title(self.documents.title, session.is_modified)
+        is_beside_history = session.refusal is not None or session.is_previewing
         for action, verb, step in (
             (self._undo, "&Undo", history.undo_label),
             (self._redo, "&Redo", history.redo_label),
         ):
             action.setText(f"{verb} {step or ''}".strip())
-            action.setEnabled(step is not None or (action is self._undo and session.refusal is not None))
+            action.setEnabled(step is not None or (action is self._undo and is_beside_history))
         for action in self._need_a_design:
-            action.setEnabled(session.mistake is None)
+            action.setEnabled(session.loop_mistake is None)
 
     def _follow_presentation(self, is_on: bool) -> None:
         self._header.setVisible(not is_on)

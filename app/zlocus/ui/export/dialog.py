@@ -35,11 +35,11 @@ class ExportDialog(QDialog):
         board.arrange(side, one_above_another((self.evidence, 1), (self.files, 1)))
         session.opened.connect(board.fit_views)
         column(self, 0).addWidget(board)
-        self._follower = Follower(session, self, build, self._show, is_slow=True)
+        self._follower = Follower(session, self, build, self._show, is_slow=True, tables=("export",))
         session.edited.connect(self.files.await_build)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        if self._session.refusal:
+        if self._session.is_refusing("export"):
             self._session.undo()
         self.files.keep_name()
         self._show(None)

@@ -118,7 +118,7 @@ class Files(QWidget):
         own = "The library has its own arithmetic, so the plots above do not show it." * bool(self._target.warnings)
         self._report(" ".join(warnings) or own, "caution" if warnings else "muted")
         self._is_current, clicked, self._clicked = True, self._clicked, None
-        if clicked and not self._session.refusal:
+        if clicked and not self._session.is_refusing("export"):
             clicked()
 
     def _once_current(self, act: Callable[[], None]) -> None:

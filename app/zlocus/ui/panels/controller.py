@@ -1,5 +1,7 @@
 """The controller: its kind, that kind's form, and what came of it."""
 
+from contextlib import suppress
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
@@ -7,8 +9,10 @@ from zlocus.design.direct import Direct
 from zlocus.design.kinds import KINDS
 from zlocus.design.law import ControlLaw
 from zlocus.design.state_feedback import StateFeedback
+from zlocus.errors import InputError
 from zlocus.lti.model import Model
 from zlocus.lti.working import Working, matrix_equation, model_equation
+from zlocus.project.evaluation import analyze_without_locus
 from zlocus.session.session import Session
 from zlocus.session.starting import as_kind
 from zlocus.session.worker import Evaluation
@@ -24,6 +28,7 @@ from zlocus.ui.widgets.working_view import WorkingView
 
 _MOST_POLES_SHOWN = 8
 _MOST_GAINS_SHOWN = 4
+_CHANGE_OF_KIND = "change the kind of controller"
 
 
 class ControllerSection(Section):
@@ -89,10 +94,13 @@ class ControllerSection(Section):
         return self._forms[kind]
 
     def _change_kind(self, kind: str) -> None:
-        self.session.attempt(
-            lambda project: as_kind(project, kind, self.session.analysis, self.session.history.so_far()),
-            "change the kind of controller",
-        )
+        """The new kind takes after the user's own last design, so that trying one kind after another does not drift."""
+        history, analysis = self.session.history, self.session.analysis
+        own = history.before_run(_CHANGE_OF_KIND)
+        if not (self.session.is_previewing or (analysis and analysis.project == own)):
+            with suppress(InputError):
+                analysis = analyze_without_locus(own)
+        self.session.attempt(lambda project: as_kind(project, kind, analysis, history.so_far()), _CHANGE_OF_KIND)
         self.show_project()
 
     def _make_direct(self) -> None:

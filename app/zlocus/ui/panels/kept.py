@@ -50,6 +50,7 @@ class KeptSection(Section):
             self.session.edit(replace(self.session.project, kept=kept[:index] + kept[index + 1 :]), "remove a design")
 
         field = Field(self.session, self.key, f"Name of design {index + 1}", partial(self._with_name, index))
+        field.outside_loop("kept")
         line = QWidget()
         buttons = (
             icon_button(self._appearance, icon, f"{verb} design {index + 1}", act)

@@ -19,6 +19,7 @@ from zlocus.ui.widgets.slider import ScaleSlider
 
 Condition = Callable[[Any], object]
 _TITLE_CHARACTERS = 12
+_OUTSIDE_LOOP = ("simulation", "export")
 _UNITS = {"s": SECONDS, "rad/s": RADIANS_PER_SECOND}
 
 
@@ -65,8 +66,9 @@ class KeyForm(QWidget):
         self._rows.append(_Row(holder, show, when))
 
     def field(self, key: str, name: str, tip: str, read: Callable[[str], Any]) -> Field:
-        self.fields[key] = Field(self.session, self._blame, name, lambda text: self.changed(**{key: read(text)}), tip)
-        return self.fields[key]
+        field = Field(self.session, self._blame, name, lambda text: self.changed(**{key: read(text)}), tip)
+        self.fields[key] = field.outside_loop(self._attribute) if self._attribute in _OUTSIDE_LOOP else field
+        return field
 
     def number(
         self,

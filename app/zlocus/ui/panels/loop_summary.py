@@ -28,7 +28,7 @@ class LoopSummary(Section):
         self.body.addWidget(self.mistake_box)
 
     def answers_for(self, mistake: InputError) -> bool:
-        return mistake.field in (*BLOCKS, "computation_delay", "filter")
+        return mistake.field in (*BLOCKS, "computation_delay", "filter") and not mistake.table
 
     def show_project(self) -> None:
         project = self.session.project

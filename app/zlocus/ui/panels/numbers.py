@@ -9,17 +9,22 @@ from PySide6.QtWidgets import QMenu, QWidget
 from zlocus.lti.quantities import RADIANS_PER_SECOND, SECONDS, read_quantity, shortest
 from zlocus.project.document import Numbers, Project, with_number
 from zlocus.project.requirements import (
+    DAMPING_THRESHOLD,
+    OPTIONS,
     REQUIREMENTS,
     SETTLING_BAND,
     check_limit,
     starting_limit,
 )
+from zlocus.project.summary import deciding_pole_text
 from zlocus.session.session import Session
 from zlocus.ui.panels.section import Section
 from zlocus.ui.theme import SMALL, Appearance
-from zlocus.ui.widgets.controls import column, icon_button, label, menu_button, row
+from zlocus.ui.widgets.controls import Choice, column, icon_button, label, menu_button, row
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.slider import ScaleSlider
+
+_JUDGED_POLES = {"all": "all poles", "shown": "the poles that show in y"}
 
 
 class _NumberSection(Section):
@@ -99,6 +104,15 @@ class RequirementSection(_NumberSection):
         self.header.addWidget(menu_button(appearance, "add", "Add a requirement", self._menu))
         self._empty = label("None yet. Add one to see it on the plots.", "muted")
         self.body.addWidget(self._empty)
+        self._judged = Choice("Poles that the damping is judged on", _JUDGED_POLES, self._choose_poles)
+        self._judged.setToolTip("A long delay brings lightly damped poles that y hardly shows")
+        self._deciding = label(role="muted", wraps=True)
+        self._deciding.setAccessibleName("Pole that decides the damping")
+        self._damping = QWidget()
+        lines = column(self._damping, 2)
+        lines.addLayout(row(label("Damping of", "muted"), self._judged, spacing=SMALL))
+        lines.addWidget(self._deciding)
+        self.body.addWidget(self._damping)
 
     def row_widgets(self, name: str) -> list[QWidget | None]:
         title, relation, unit = _wording(name)
@@ -116,7 +130,28 @@ class RequirementSection(_NumberSection):
 
     def show_project(self) -> None:
         super().show_project()
-        self._empty.setVisible(not self.numbers)
+        limits = dict(self.numbers)
+        self._empty.setVisible(not limits)
+        self._damping.setVisible("damping" in limits)
+        self._judged.show_key("shown" if DAMPING_THRESHOLD in limits else "all")
+
+    def show_evaluation(self) -> None:
+        if self._damping.isVisible():
+            analysis = self.session.analysis
+            place = deciding_pole_text(analysis) if analysis else ""
+            self._deciding.setText(f"The least damped is {place}." if place else "No pole is judged.")
+
+    def with_value(self, name: str, value: float | None) -> Project:
+        """The threshold goes when the requirement that it serves does."""
+        project = super().with_value(name, value)
+        if name == "damping" and value is None:
+            return replace(project, requirements=with_number(project.requirements, DAMPING_THRESHOLD, None))
+        return project
+
+    def _choose_poles(self, key: str) -> None:
+        if (key == "shown") != (DAMPING_THRESHOLD in dict(self.numbers)):
+            threshold = OPTIONS[DAMPING_THRESHOLD].usual if key == "shown" else None
+            self.session.edit(self.with_value(DAMPING_THRESHOLD, threshold), "choose the poles that are judged")
 
     def _fill_menu(self) -> None:
         self._menu.clear()
@@ -137,7 +172,7 @@ class RequirementSection(_NumberSection):
 
 def _wording(name: str) -> tuple[str, str, str]:
     """Title, relation and unit."""
-    if name == SETTLING_BAND:
-        return "Settling band", "±", "%"
+    if name in OPTIONS:
+        return OPTIONS[name].title, OPTIONS[name].relation, "%"
     requirement = REQUIREMENTS[name]
     return requirement.title, requirement.relation, requirement.unit

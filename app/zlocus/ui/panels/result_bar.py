@@ -1,19 +1,16 @@
 """Below the plots: the figures, the difference equation and advice."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget
+import html
 
-from zlocus.export.equation import difference_equation
-from zlocus.lti.formula import digits_to_expand
-from zlocus.realization.blocks import survives_expansion
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
+
 from zlocus.session.session import Session
 from zlocus.ui.pacing import Paced
+from zlocus.ui.panels.equation_view import EquationView
 from zlocus.ui.panels.figure_strip import FigureStrip
-from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, math_font
-from zlocus.ui.widgets.controls import column, describe, icon_button, label, restyle, row
-from zlocus.ui.widgets.formula_view import rich_text
-
-_LONGEST_PREDICTION = 8
+from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance
+from zlocus.ui.widgets.controls import column, icon_button, label, restyle, row
 
 
 class ResultBar(QFrame):
@@ -25,9 +22,7 @@ class ResultBar(QFrame):
         self._turn = 0
         self.setObjectName("card")
         self.strip = FigureStrip(session, appearance)
-        self._equation = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
-        self._equation.setFont(math_font())
-        describe(self._equation, "Difference equation", "Rounded for reading. Export gives full precision.")
+        self.equation = EquationView(session, appearance)
         self.advice = label(wraps=True)
         self.advice.setAccessibleName("Advice")
         self._next = icon_button(appearance, "advice", "Next piece of advice", self._show_next, "caution")
@@ -35,10 +30,10 @@ class ResultBar(QFrame):
         rule = QFrame()
         rule.setObjectName("section")
         rule.setFixedHeight(1)
-        lower = row(self._equation, self._next, self.advice, spacing=MEDIUM)
+        lower = row(self.equation, self._next, self.advice, spacing=MEDIUM)
         self._lower = QWidget()
         self._lower.setLayout(lower)
-        for text, stretch in ((self._equation, 2), (self.advice, 3)):
+        for text, stretch in ((self.equation, 2), (self.advice, 3)):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             text.setFixedHeight(3 * self.fontMetrics().lineSpacing())
             lower.setStretchFactor(text, stretch)
@@ -60,29 +55,14 @@ class ResultBar(QFrame):
         self._refresh()
 
     def _refresh(self) -> None:
-        analysis, mistake = self._session.analysis, self._session.mistake
-        self._equation.setEnabled(not self._session.is_stale)
-        problem = str(mistake or "")
+        analysis, mistake = self._session.analysis, self._session.loop_mistake
+        problem = mistake.named if mistake else ""
         warnings = analysis.warnings if analysis and not problem and not self._session.is_busy else ()
         self._turn = self._turn if self._turn < len(warnings) else 0
         self._next.setVisible(bool(warnings))
         self._next.setText(f"{self._turn + 1}/{len(warnings)}" if len(warnings) > 1 else "")
         self.advice.setText(warnings[self._turn] if warnings else problem or "Working…" * self._session.is_busy)
         self.advice.setVisible(bool(self.advice.text()))
-        self._equation.setText(self._equation_text(self.width() * (0.36 if self.advice.text() else 0.95)))
+        self.advice.setToolTip(f"<p>{html.escape(self.advice.text())}</p>")
+        self.equation.refresh()
         restyle(self.advice, "role", "mistake" if problem else "")
-
-    def _equation_text(self, width: float) -> str:
-        if self._session.analysis is None:
-            return ""
-        law = self._session.analysis.law
-        if law.design.predictor and len(law.feedback.poles) > _LONGEST_PREDICTION:
-            return "The controller runs a model with a delay line: see its working, or export it."
-        if not (law.reads_states or survives_expansion(law.feedback)):
-            return "Too sensitive for one difference equation: export it as C or Python."
-        text = difference_equation(law, digits_to_expand(law.feedback)).above
-        # Two lines, less what wrapping at whole terms wastes.
-        most = int(1.6 * width * len(text) / self._equation.fontMetrics().horizontalAdvance(text))
-        if len(text) > most:
-            text = text[:most].rpartition(" ")[0] + " …"
-        return rich_text(text)

@@ -27,5 +27,5 @@ class WorkingCard(Card):
     def _show(self, working: Working | InputError | None) -> None:
         is_stale = working is None and self._session.analysis is not None and bool(self.view.working)
         self._stale.setVisible(is_stale)
-        working = None if is_stale else working or self._session.mistake
+        working = None if is_stale else working or self._session.loop_mistake
         self.view.show_working((str(working),) if isinstance(working, InputError) else working)

@@ -7,9 +7,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
 from zlocus.analysis.bode import Bode
-from zlocus.analysis.damping import corner_of, with_corner
+from zlocus.analysis.damping import corner_of
 from zlocus.analysis.margins import DB_PER_NEPER, Margin
 from zlocus.arrays import Complexes, Reals
+from zlocus.design.pointing import root_at_corner
 from zlocus.design.shaping import Shape
 from zlocus.project.evaluation import Analysis
 from zlocus.project.summary import quantity_text
@@ -17,7 +18,7 @@ from zlocus.session.edits import shape_of, with_gain_scaled
 from zlocus.session.session import Session
 from zlocus.ui.plots.axes import Ticker, decade_ticks, degree_ticks, linear_ticks
 from zlocus.ui.plots.canvas import ABOVE, AROUND, BELOW, LEFT, RIGHT, Canvas
-from zlocus.ui.plots.drags import GainDrag, RootDrag, rounded_root
+from zlocus.ui.plots.drags import GainDrag, RootDrag
 from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.plot import Drag, Plot
 from zlocus.ui.plots.view import GRAB_PIXELS
@@ -248,5 +249,4 @@ class MagnitudePlot(_BodePlot):
         frame = self.frame
         frequency = 10 ** min(max(frame.to_data(pixel).real, frame.low.real), frame.high.real)
         angle = min(frequency * self.session.project.sample_time, 0.995 * math.pi)
-        offset = with_corner(shape.handles[index].root.offset, angle)
-        return shape.moved(index, rounded_root(offset, min(angle, abs(offset.imag) or 1.0) * frame.pixel.real))
+        return shape.moved(index, root_at_corner(shape.handles[index].root, angle, frame.pixel.real))

@@ -69,7 +69,9 @@ class BoundDragger(QObject):
         frame = self._view.frame
         near = [(frame.nearest_on(bound.edge, pixel)[1], bound) for bound in self.bounds()]
         distance, bound = min(near, key=lambda pair: pair[0], default=(0.0, None))
-        return bound if distance <= _GRAB_PIXELS and not (self._session.mistake or self._view.grabs(pixel)) else None
+        return (
+            bound if distance <= _GRAB_PIXELS and not (self._session.loop_mistake or self._view.grabs(pixel)) else None
+        )
 
     def _hover(self, name: str) -> None:
         if name or self._hovered:

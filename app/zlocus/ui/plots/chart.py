@@ -11,6 +11,7 @@ from PySide6.QtGui import QMouseEvent
 from zlocus.arrays import Complexes, Reals
 from zlocus.ui.plots.axes import Ticker, decade_ticks, linear_ticks
 from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
+from zlocus.ui.plots.edge_markers import mark_beyond_edge
 from zlocus.ui.plots.frame import as_complex
 from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import AREA, DASHES, Entry, Legend
@@ -101,6 +102,8 @@ class Chart(PlotView):
             canvas.rule(getattr(canvas.theme, rule.colour), x, rule.y, rule.dashed)
         for series in self._drawn:
             paint_series(canvas, series)
+        if self.picture.unstable is not None:
+            mark_beyond_edge(canvas, self.picture.unstable, canvas.theme.bad)
         for remark in self.picture.remarks:
             anchor = complex(self._x(remark.point.real), remark.point.imag)
             canvas.label(remark.text, [anchor], getattr(canvas.theme, remark.colour), may_cover=True)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from zlocus.design.shaping import Handle, Shape
-from zlocus.lti.exact import exact
 from zlocus.lti.roots import Root
 from zlocus.project.evaluation import Analysis
 from zlocus.session.edits import with_gain_scaled, with_pole_at, with_shape
@@ -33,12 +32,6 @@ class Selection(NamedTuple):
     @staticmethod
     def of(handle: Handle) -> "Selection":
         return Selection(handle.is_pole, handle.root.offset, handle.key)
-
-
-def rounded_root(offset: complex, resolution: float) -> Root:
-    """The root with no more decimals than the pointer can tell apart."""
-    decimals = max(0, math.ceil(-math.log10(resolution)))
-    return Root(1 + exact(round(offset.real, decimals)), exact(round(abs(offset.imag), decimals)))
 
 
 class _Drag:

@@ -50,13 +50,14 @@ class Remark:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """A range that is not given is that of the series."""
+    """A range that is not given is that of the series. An arrow points to each `unstable` z that is out of view."""
 
     series: tuple[Series, ...] = ()
     rules: tuple[Rule, ...] = ()
     remarks: tuple[Remark, ...] = ()
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
+    unstable: Complexes | None = None
 
 
 def points_of(x: Reals, y: Reals) -> Complexes:

@@ -73,7 +73,7 @@ class Plot(PlotView):
 
     @property
     def is_editable(self) -> bool:
-        return self.session.mistake is None
+        return self.session.loop_mistake is None
 
     @property
     def is_dimmed(self) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from zlocus.lti.factored import outside_circle
 from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.legend import LINE
 from zlocus.ui.plots.picture import Picture, Rule, Series
@@ -17,9 +18,10 @@ _FARTHEST = 3.0
 def pole_picture(*poles: Series) -> Picture:
     """The view is the whole circle, unless all the poles that are off the origin lie close to z = 1."""
     points = np.concatenate([np.ones(1, complex), *(series.points for series in poles if series.sets_view)])
+    unstable = points[outside_circle(points - 1)]
     points = points[(abs(points) < _FARTHEST) & (abs(points) > 1e-3)]
     extent = points if 0 < abs(points - 1).max() < _NEAR_ONE else np.append(points, [-1, 1j, -1j])
     frame = Series("", extent, "guide", Glyph.DOT, opacity=0.0)
     circle = Series("", _CIRCLE, "muted", LINE, 1.0, sets_view=False)
     drawn = (replace(series, sets_view=False) for series in poles)
-    return Picture((frame, circle, *drawn), (Rule(x=0.0), Rule(y=0.0)))
+    return Picture((frame, circle, *drawn), (Rule(x=0.0), Rule(y=0.0)), unstable=unstable)

@@ -8,7 +8,8 @@ import numpy as np
 
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.shaping import Handle, Shape
-from zlocus.lti.factored import inside_circle
+from zlocus.lti.factored import inside_circle, outside_circle
+from zlocus.lti.quantities import rounded
 from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis
 from zlocus.project.requirements import pole_region
@@ -18,6 +19,7 @@ from zlocus.ui.pacing import Paced
 from zlocus.ui.plots.axes import linear_ticks
 from zlocus.ui.plots.canvas import Canvas
 from zlocus.ui.plots.damping_grid import paint_damping_grid
+from zlocus.ui.plots.edge_markers import mark_beyond_edge
 from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.plot import Plot
 from zlocus.ui.plots.still_layer import StillLayer
@@ -81,7 +83,8 @@ class ZPlane(Plot):
         runaway = analysis.loop.poles[~inside_circle(analysis.loop.poles)]
         if reach < _CROWDED_NEAR_ONE and (abs(runaway) <= reach).all():
             return _view_near_one(reach)
-        return _circle_view(np.concatenate([analysis.loop.gain.poles, analysis.law.design.feedback.factored.zeros]))
+        zeros = analysis.law.design.feedback.factored.zeros
+        return _circle_view(np.concatenate([analysis.loop.gain.poles, zeros, runaway]))
 
     def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
         gain, locus = analysis.loop.gain, analysis.locus
@@ -122,10 +125,12 @@ class ZPlane(Plot):
         if not is_crowded:
             canvas.glyphs(poles, Glyph.SQUARE, theme.surface, 5)
         canvas.glyphs(poles, Glyph.SQUARE, theme.closed_loop, 2.5 if is_crowded else 4)
-        canvas.glyphs(plant.zeros, Glyph.RING, theme.plant, 5.5, 1.6)
-        canvas.glyphs(_once_each(plant.all_poles), Glyph.CROSS, theme.plant, 6, 1.6)
-        marks = [(plant.zeros, Glyph.RING, theme.plant), (plant.all_poles, Glyph.CROSS, theme.plant)]
         shape, law = self.shape, analysis.law
+        # Under state feedback the branches end on zeros that K sets, not on the plant's, and an integral adds a pole.
+        ends, zero_colour = (analysis.loop.gain, theme.loop) if law.reads_states else (plant, theme.plant)
+        canvas.glyphs(ends.zeros, Glyph.RING, zero_colour, 5.5, 1.6)
+        canvas.glyphs(_once_each(ends.all_poles), Glyph.CROSS, theme.plant, 6, 1.6)
+        marks = [(ends.zeros, Glyph.RING, zero_colour), (ends.all_poles, Glyph.CROSS, theme.plant)]
         if not (law.reads_states or (type(shape) is Shape and law.feedback is law.design.feedback)):
             # These follow from the design, and cannot be dragged.
             whole, size = law.feedback.factored, 3 if is_crowded else 5
@@ -142,6 +147,7 @@ class ZPlane(Plot):
             for place, count in Counter(places).items() if len(set(places)) < len(places) else ():
                 if count > 1:
                     canvas.label(f"×{count}", [place], colour, gap=7)
+        _paint_what_decides(canvas, analysis)
 
     def _follow_grid(self) -> None:
         if self._grid != _grid_key(self.session.project):
@@ -160,6 +166,22 @@ class ZPlane(Plot):
 
     def _forget(self) -> None:
         self.traced, self.locus_curves = None, _NO_CURVES
+
+
+def _paint_what_decides(canvas: Canvas, analysis: Analysis) -> None:
+    """Point to the unstable poles that are out of view, and name the pole that a damping requirement is judged on."""
+    theme, loop = canvas.theme, analysis.loop
+    if not loop.stable:
+        mark_beyond_edge(canvas, loop.poles[~inside_circle(loop.poles)], theme.bad, 1)
+    plant_poles = analysis.plant.factored.poles
+    if (is_unstable := outside_circle(plant_poles)).any():
+        mark_beyond_edge(canvas, plant_poles[is_unstable], theme.plant, 1)
+    verdict = next((each for each in analysis.requirements if each.name == "damping"), None)
+    if verdict and loop.stable and (pole := loop.least_damped_pole) is not None:
+        colour = theme.good if verdict.met else theme.bad
+        canvas.glyphs(np.array([pole]), Glyph.RING, colour, 10, 1.2)
+        canvas.label(f"ζ = {rounded(loop.least_damping, 3)}", [pole], colour, gap=12, may_cover=True)
+        mark_beyond_edge(canvas, np.array([pole]), colour, 1)
 
 
 def _curves_of(branches: Complexes) -> Complexes:

@@ -76,7 +76,9 @@ class ZPlaneCard(Card):
             self._show_readout("")
         keys = {handle.key for handle in shape.handles} if shape else set()
         shown = {
-            Entry("Plant", "plant", (Glyph.CROSS, Glyph.RING)): True,
+            Entry("Plant", "plant", (Glyph.CROSS, Glyph.RING)): not controller.reads_states,
+            Entry("Open loop", "plant", (Glyph.CROSS,)): controller.reads_states,
+            Entry("Its zeros", "loop", (Glyph.RING,)): controller.reads_states,
             Entry("Controller", "controller", (Glyph.CROSS, Glyph.RING)): not controller.reads_states,
             Entry("Wanted", "controller", (Glyph.DIAMOND,)): "poles" in keys,
             Entry("Estimator", "estimator", (Glyph.DIAMOND,)): "estimator_poles" in keys,

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QMenu
 
 from zlocus.analysis.damping import damping_and_frequency
 from zlocus.analysis.locus import log_factor_at
+from zlocus.design.pointing import is_undamped_pair, rounded_root, undamped_root
 from zlocus.design.shaping import Handle, Shape
 from zlocus.design.targets import Targets
 from zlocus.lti.exact import ZERO
@@ -23,7 +24,7 @@ from zlocus.session.edits import keeping_crossover, with_gain_scaled, with_root_
 from zlocus.session.session import Session
 from zlocus.ui.pacing import Paced
 from zlocus.ui.plots.canvas import Canvas
-from zlocus.ui.plots.drags import AimDrag, GainDrag, RootDrag, Selection, rounded_root
+from zlocus.ui.plots.drags import AimDrag, GainDrag, RootDrag, Selection
 from zlocus.ui.plots.glyphs import Glyph
 from zlocus.ui.plots.plot import Drag
 from zlocus.ui.plots.tools import ROOT_TOOLS, RootTool
@@ -35,6 +36,7 @@ POINTER, ERASER, AIM = "pointer", "eraser", "aim"
 Tool = RootTool | str
 
 _SNAP_PIXELS = 7
+_CIRCLE_SNAP_PIXELS = 14
 _LIFT_PIXELS = 24
 _NUDGE_PIXELS = 2
 _GAIN_NUDGE = math.log(1.02)
@@ -65,7 +67,7 @@ class ZPlaneEditor(ZPlane):
     @property
     def is_editable(self) -> bool:
         """A wanted pole that made the design fail can be dragged back."""
-        return super().is_editable or (isinstance(self.shape, Targets) and not self.session.refusal)
+        return super().is_editable or (isinstance(self.shape, Targets) and not self.session.is_refusing())
 
     def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
         shape, target, tool, analysis = self.shape, self._target_at(pixel), self.tool, self.session.analysis
@@ -151,7 +153,7 @@ class ZPlaneEditor(ZPlane):
 
     def fill_menu(self, menu: QMenu, pixel: complex) -> None:
         shape = self.shape
-        if shape is None or self.session.mistake or self.is_dragging:
+        if shape is None or self.session.loop_mistake or self.is_dragging:
             return
         for tool in ROOT_TOOLS:
             menu.addAction(f"{tool.title} here", partial(self._add, shape, tool, pixel))
@@ -174,7 +176,10 @@ class ZPlaneEditor(ZPlane):
         distance, target = min(candidates, key=lambda candidate: candidate[0], default=(math.inf, None))
         return target if distance <= GRAB_PIXELS + 2 else None
 
-    def _root_at(self, pixel: complex, may_be_pair: bool, snaps: bool, more: Roots = ()) -> Root:
+    def _root_at(
+        self, pixel: complex, may_be_pair: bool, snaps: bool, more: Roots = (), is_undamped: bool = False
+    ) -> Root:
+        """A pair that `is_undamped` snaps to the unit circle too."""
         frame = self.frame
         size, point = frame.pixel.real, frame.to_data(pixel)
         height = abs(point.imag) if may_be_pair else 0.0
@@ -182,14 +187,18 @@ class ZPlaneEditor(ZPlane):
         plant = self.session.analysis.plant if self.session.analysis else None
         magnets = [PLUS_ONE, ORIGIN, *more, *(upper(plant.poles + plant.zeros) if plant else ())]
         magnet = min((m for m in magnets if may_be_pair or not m.im), key=lambda root: abs(root.offset - point))
-        return magnet if snaps and abs(magnet.offset - point) < _SNAP_PIXELS * size else rounded_root(point, size)
+        if snaps and abs(magnet.offset - point) < _SNAP_PIXELS * size:
+            return magnet
+        if snaps and is_undamped and point.imag and abs(abs(1 + point) - 1) < _CIRCLE_SNAP_PIXELS * size:
+            return undamped_root(point, size)
+        return rounded_root(point, size)
 
     def _with_moved_root(self, shape: Shape, index: int, pixel: complex, snaps: bool) -> Shape:
         handle = shape.handles[index]
         is_lifted = shape.is_double(index) and abs(pixel.imag - self.frame.to_pixels(0j).imag) > _LIFT_PIXELS
         # Two wanted poles that meet make a double one, which lifts into a pair.
         fellows = tuple(other.root for other in shape.handles if other.key == handle.key != "" and other is not handle)
-        root = self._root_at(pixel, bool(handle.root.im) or is_lifted, snaps, fellows)
+        root = self._root_at(pixel, bool(handle.root.im) or is_lifted, snaps, fellows, is_undamped_pair(handle.root))
         self._selection = Selection(handle.is_pole, root.offset, handle.key)
         return shape.moved(index, root)
 
@@ -209,8 +218,13 @@ class ZPlaneEditor(ZPlane):
             self._edit(partial(with_gain_scaled, log_factor=log_factor), "change the gain", self)
             return
         is_pole, old, key = shape.handles[index]
-        root = rounded_root(old.offset + _NUDGE_PIXELS * size * direction, size)
-        root = Root(root.re if direction.real else old.re, root.im if old.im or shape.is_double(index) else ZERO)
+        moved, outward = old.offset + _NUDGE_PIXELS * size * direction, direction / (complex(old) or 1)
+        if is_undamped_pair(old) and abs(outward.imag) >= abs(outward.real):
+            # Only a key that points across the circle takes a pair off it.
+            root = undamped_root(moved, size)
+        else:
+            root = rounded_root(moved, size)
+            root = Root(root.re if direction.real else old.re, root.im if old.im or shape.is_double(index) else ZERO)
         self._selection = Selection(is_pole, root.offset, key)
         self._edit(partial(with_shape, shape=shape.moved(index, root)), "move a root", self)
 

@@ -5,6 +5,7 @@ from html import escape
 
 from zlocus.design.measurement_filter import FILTER_TITLES
 from zlocus.errors import InputError
+from zlocus.export.digits import digits_needed
 from zlocus.export.equation import difference_equation, equation_notes
 from zlocus.export.wording import implementation_lines
 from zlocus.lti.formula import Formula, model_formula, roots_summary
@@ -57,7 +58,7 @@ def design_pieces(analysis: Analysis, title: str, theme: Theme) -> Iterator[str]
 def implementation_pieces(analysis: Analysis) -> Iterator[str]:
     law = analysis.law
     yield _heading("Difference equation")
-    text = difference_equation(law, _EQUATION_DIGITS).above
+    text = difference_equation(law, max(digits_needed(analysis), _EQUATION_DIGITS)).above
     is_short = len(text) <= _LONGEST_EQUATION
     yield f"<p>{_math(text)}</p>" if is_short else _paragraph("It is too long for a page. Export gives it in full.")
     meaning = "e is r − y. " * law.acts_on_error

@@ -71,7 +71,7 @@ class RangeSection(Section):
         box.setAccessibleName(f"Vary {name}")
         box.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * _NAME_CHARACTERS))
         low, high = (
-            Field(self.session, self.key, f"{word} {name}", partial(with_end, end)).for_number()
+            Field(self.session, self.key, f"{word} {name}", partial(with_end, end)).for_number().outside_loop("ranges")
             for end, word in enumerate(("Lowest", "Highest"))
         )
         widget.setLayout(row(box, None, low, label("to", "muted"), high, spacing=SMALL))

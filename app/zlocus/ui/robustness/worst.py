@@ -32,7 +32,7 @@ class WorstCard(Card):
     def show_members(self, members: Sequence[Member] | InputError | None) -> None:
         self.table.setEnabled(isinstance(members, Sequence))
         if not isinstance(members, Sequence):
-            self.say(str(members or ""), "mistake")
+            self.say(members.named if members else "", "mistake")
             return
         lost = [member for member in members if not member.stable]
         self._members, rows = [max(lost, key=lambda member: member.growth)] if lost else [], []

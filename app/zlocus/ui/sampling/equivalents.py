@@ -59,7 +59,9 @@ class EquivalentsPage(Page):
         self._period = SampleTimeKnob(session)
         self._low = frequency_input("Error from", "The lower end of the band over which errors are measured")
         self._high = frequency_input("Error up to", "The upper end of the band. Left empty, it is half of Nyquist")
-        self._prewarp = frequency_input("Prewarp at", "Where prewarped Tustin is exact. Left empty, at crossover")
+        self._prewarp = frequency_input(
+            "Prewarp at", "Where prewarped Tustin is exact. Left empty: at a resonance or notch, or else at crossover"
+        )
         self._loop = Choice("The loop whose margins are listed", _LOOPS, lambda _: self.refresh())
         self._title, self._formula = label(role="title"), FormulaView(is_compact=True)
         self._mapping, self._warning = label(role="muted", wraps=True), label(role="mistake", wraps=True)

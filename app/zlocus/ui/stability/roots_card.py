@@ -43,4 +43,5 @@ class RootsCard(ChartCard):
             Series(f"Roots in {boundary.variable}", roots, "closed_loop", Glyph.SQUARE, 2 * (len(roots) > _MANY_ROOTS)),
         )
         self.chart.caption = f"{boundary.variable}-plane"
-        self.chart.show_picture(Picture(series, (Rule(x=0.0), Rule(y=0.0)), tuple(remarks)))
+        unstable = roots[abs(roots) > level] if boundary.variable == "z" else None
+        self.chart.show_picture(Picture(series, (Rule(x=0.0), Rule(y=0.0)), tuple(remarks), unstable=unstable))

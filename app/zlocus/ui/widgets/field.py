@@ -17,6 +17,8 @@ from zlocus.ui.theme import code_font
 from zlocus.ui.widgets.controls import describe, restyle
 
 EXPORT_KEY = "Ctrl+E"
+# The Qt property that holds a workspace's title.
+WORKSPACE_PROPERTY = "workspace"
 
 
 class LineEdit(QLineEdit):
@@ -58,6 +60,7 @@ class Field(LineEdit):
         super().__init__()
         self._session, self._key, self._name, self._to_project = session, key, name, to_project
         self._refusal: InputError | None = None
+        self._table = ""
         self._is_committing = self._takes_models = False
         self.paste_notes: tuple[str, list[str]] = "", []
         describe(self, name, tip)
@@ -68,6 +71,11 @@ class Field(LineEdit):
 
     def for_code(self) -> "Field":
         self.setFont(code_font())
+        return self
+
+    def outside_loop(self, table: str) -> "Field":
+        """For an entry of a table that the loop does not depend on. Its mistakes stop only the views of that table."""
+        self._table = table
         return self
 
     def for_model(self) -> "Field":
@@ -90,12 +98,20 @@ class Field(LineEdit):
             with blaming(self._key):
                 project = self._pasted_project() or self._to_project(self.text())
         except InputError as refusal:
+            refusal.name_in_window, refusal.table = self._full_name(), self._table
             self._refusal = refusal
             self._session.refuse(refusal, self)
             return
         self._is_committing = True
         self._session.edit(project, f"edit {self._name.lower()}", self)
         self._is_committing = False
+
+    def _full_name(self) -> str:
+        """Return the field's name with that of its workspace, since a mistake in it also shows in the others."""
+        widget = self.parentWidget()
+        while widget and not widget.property(WORKSPACE_PROPERTY):
+            widget = widget.parentWidget()
+        return f"{self._name}, in {widget.property(WORKSPACE_PROPERTY)}" if widget else self._name
 
     def _pasted_project(self) -> Project | None:
         text = self.pasted_text() if self._takes_models else None

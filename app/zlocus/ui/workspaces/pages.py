@@ -12,6 +12,7 @@ from zlocus.session.session import Session
 from zlocus.ui.panels.plant import PlantSection
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import tab_bar
+from zlocus.ui.widgets.field import WORKSPACE_PROPERTY
 from zlocus.ui.workspaces.design import DesignWorkspace
 from zlocus.ui.workspaces.workspace import Workspace
 
@@ -55,6 +56,7 @@ class Pages(QStackedWidget):
         """Where the user has moved a splitter is remembered."""
         self.built[title] = workspace
         self.addWidget(workspace)
+        workspace.setProperty(WORKSPACE_PROPERTY, title)
         self._session.opened.connect(workspace.fit_views)
         workspace.tune_requested.connect(self.tune_requested)
         for section in workspace.findChildren(PlantSection):

@@ -61,7 +61,7 @@ class RobustnessWorkspace(Workspace):
         left = one_above_another((ChartCard("Closed-loop poles", poles), 11), (self.worst, 9))
         right = one_above_another((ChartCard("Loop gain", magnitude, phase), 11), (ChartCard("Step", step), 9))
         self.arrange(self.sidebar, side_by_side((left, 1), (right, 1)))
-        follower = Follower(session, self, _studied, self._show, is_slow=True)
+        follower = Follower(session, self, _studied, self._show, is_slow=True, tables=("ranges",))
         follower.job.progressed.connect(self._show_progress)
 
     def _show_progress(self, share: float) -> None:
@@ -71,7 +71,9 @@ class RobustnessWorkspace(Workspace):
         self.members = found[0] if isinstance(found, tuple) else []
         for key, chart in self.charts.items():
             chart.show_picture(found[1][key] if isinstance(found, tuple) else None)
-        self.worst.show_members(self.members if isinstance(found, tuple) else found or self._session.mistake)
+        self.worst.show_members(
+            self.members if isinstance(found, tuple) else found or self._session.mistake_among("ranges")
+        )
         self._tune.setEnabled(len(self.members) > 1)
 
     def _load(self, member: Member) -> None:

@@ -80,7 +80,7 @@ class SimulationWorkspace(Workspace):
         line.setContentsMargins(LARGE, SMALL, MEDIUM, SMALL)
         line.setStretch(0, 1)
         self.arrange(self.sidebar, side_by_side((cards[0], 3), (cards[1], 2)), footer, above=self.diagram)
-        follower = Follower(session, self, _simulated, self._show, is_slow=True)
+        follower = Follower(session, self, _simulated, self._show, is_slow=True, tables=("simulation",))
         follower.job.progressed.connect(self._show_progress)
         self.diagram.chosen.connect(self._edit_block)
         session.status_changed.connect(self._reveal_mistake)
@@ -123,7 +123,8 @@ class SimulationWorkspace(Workspace):
         if isinstance(outcome, tuple):
             self._report(run_summary(*outcome[:2]), "muted" if outcome[0].stable else "caution")
         else:
-            self._report(str(outcome or self._session.mistake or ""), "mistake")
+            mistake = self._session.mistake_among("simulation")
+            self._report(str(outcome) if outcome else mistake.named if mistake else "", "mistake")
 
     def _report(self, text: str, role: str) -> None:
         self.status.setText(text)

@@ -16,6 +16,7 @@ from zlocus.arrays import Complexes
 from zlocus.errors import InputError
 from zlocus.lti.formula import Formula
 from zlocus.progress import Progress
+from zlocus.project.characteristic import ProjectLoop
 from zlocus.project.opening import Opening
 from zlocus.session.session import Session
 from zlocus.ui.stability.design_point import DesignPoint
@@ -148,7 +149,9 @@ class StabilityWorkspace(Workspace):
         self.roots.show_roots(roots, boundary)
         self.sidebar.formula.setVisible(bool(formula))
         self.sidebar.formula.show_formula(f"P({boundary.variable})", Formula(formula))
-        self.sidebar.origin.setText(f"Degree {sum(counts)}" + ", from 1 + L(z) = 0" * self._point.is_project)
+        subject = self._point.subject
+        origin = f", from 1 + L(z) = 0{subject.caveat}" if isinstance(subject, ProjectLoop) else ""
+        self.sidebar.origin.setText(f"Degree {sum(counts)}{origin}")
         if self.sidebar.text.is_valid:
             self.sidebar.text.mark(None)
 
@@ -156,7 +159,7 @@ class StabilityWorkspace(Workspace):
         self._drop_work()
         self._dim()
         if self._point.is_project:
-            self.verdict.show_mistake(InputError(f"The project has a mistake. {mistake}"))
+            self.verdict.show_mistake(InputError(f"The project has a mistake. {mistake.named}"))
         else:
             self.verdict.show_mistake(mistake)
             self.sidebar.text.mark(mistake)

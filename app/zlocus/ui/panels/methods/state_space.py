@@ -27,7 +27,8 @@ def state_space_rows(form: KeyForm, appearance: Appearance) -> None:
     form.listed("K", "K", "u = −K·x: one gain for each state", "State feedback gains", when=_uses("K"))
     form.listed("Q", "Q", "The weight on each state's square", "State weights", when=_uses("Q"))
     form.number("R", "R", "The weight on u²", name="Control weight", slides=True, when=_uses("Q"))
-    form.check("integral", "Integral action", "Add the sum of y − r as one more state", edit(state_edits.with_integral))
+    tip = "Add the sum of y − r as one more state. With no estimator, H·x stands for y."
+    form.check("integral", "Integral action", tip, edit(state_edits.with_integral))
     change = edit(state_edits.with_estimator)
     form.choice("estimator", "Estimator", _ESTIMATORS, current=lambda part: part.estimator_kind, change=change)
     source_row("L from", ESTIMATOR_SOURCES, ("Placed poles", "Typed gains", "Kalman filter"), _estimates)

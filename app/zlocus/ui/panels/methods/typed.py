@@ -1,12 +1,9 @@
 """The forms of the controllers that are typed as transfer functions, or worked out as a lead or lag."""
 
-import math
-
 from zlocus.design.emulation import Emulation
-from zlocus.lti.quantities import significant
 from zlocus.project.document import Project
 from zlocus.sampling.methods import METHODS
-from zlocus.session.starting import as_typed, with_lead_or_lag
+from zlocus.session.starting import as_typed, with_lead_or_lag, with_prewarping
 from zlocus.ui.panels.key_form import KeyForm
 from zlocus.ui.panels.root_table import RootTable
 from zlocus.ui.theme import Appearance
@@ -27,9 +24,7 @@ def emulation_rows(form: KeyForm, appearance: Appearance) -> None:
     def with_method(key: str) -> Project:
         if key != _PREWARPED:
             return form.changed(method=key, prewarp=None)
-        analysis, highest = form.session.analysis, math.pi / form.session.project.sample_time / 2
-        crossover = analysis.margins.crossover if analysis else 0.0
-        return form.changed(method="tustin", prewarp=significant(min(crossover or highest, highest), 3))
+        return with_prewarping(form.session.project, form.session.analysis)
 
     _lead_lag_rows(form, "s")
     tip = "Design as if the plant had half a sample more of dead time"
