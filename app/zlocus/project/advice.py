@@ -180,8 +180,8 @@ def _unseen_damping(analysis: "Analysis") -> Iterator[str]:
     if mode_sizes(analysis.process, analysis.law, loop, np.array([pole]))[0] < DEFAULT_DAMPING_THRESHOLD:
         yield (
             f"The damping is that of the pole at z = {rounded_point(pole, True)}, which makes under "
-            f"{rounded(DEFAULT_DAMPING_THRESHOLD)} % of y after a step of r or of a load. The requirement can judge "
-            "only the poles that show in y."
+            f"{rounded(DEFAULT_DAMPING_THRESHOLD)} % of y after a step of r or of a load. Under Requirements, you can "
+            "judge only the poles that show in y."
         )
 
 

@@ -132,10 +132,12 @@ class Canvas:
         sides: Sequence[complex] = AROUND,
         gap: float = SMALL,
         may_cover: bool = False,
+        is_backed: bool = False,
     ) -> bool:
         """At the first anchor and side that is in view and free. Returns whether there was one.
 
-        With `may_cover`, a place on top of a signal will do when there is no other.
+        With `may_cover`, a place on top of a signal will do when there is no other. A label that `is_backed`
+        hides whatever lies under it.
         """
         half = _half_size(text, self.theme.zoom)
         gap *= self.theme.zoom
@@ -150,12 +152,11 @@ class Canvas:
             if any(map(box.intersects, self.taken)):
                 continue
             if not any(passes_through(*signal, box) for signal in self._signals):
-                self._write(text, box, colour)
+                self._write(text, box, colour, is_backed)
                 return True
             covering = covering or box
         if may_cover and covering:
-            self.painter.fillRect(covering, faded(self.theme.surface, 0.85))
-            self._write(text, covering, colour)
+            self._write(text, covering, colour, True)
         return may_cover and covering is not None
 
     def caption(self, text: str, corners: Sequence[complex]) -> None:
@@ -174,7 +175,9 @@ class Canvas:
         pixels = frame.to_pixels(points)
         return pixels[frame.holds(pixels, margin)].tolist()
 
-    def _write(self, text: str, box: QRectF, colour: Colour) -> None:
+    def _write(self, text: str, box: QRectF, colour: Colour, is_backed: bool) -> None:
+        if is_backed:
+            self.painter.fillRect(box, faded(self.theme.surface, 0.85))
         self.taken.append(box)
         self.painter.setPen(pen_of(rgba_of(colour), 1.0))
         self.painter.drawText(

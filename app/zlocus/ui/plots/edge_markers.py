@@ -11,7 +11,7 @@ _INSET_PIXELS = 3
 _ARROW = np.array([0, -13 + 6j, -9.5, -13 - 6j])
 # Arrows closer than this would hide each other.
 _APART_PIXELS = 16
-_MOST_LABELS = 3
+_MOST_LABELS, _LABEL_GAP = 3, 16
 
 
 def mark_beyond_edge(canvas: Canvas, points: Complexes, colour: Colour, origin: complex = 0j) -> None:
@@ -35,5 +35,7 @@ def mark_beyond_edge(canvas: Canvas, points: Complexes, colour: Colour, origin: 
         if len(tips) <= _MOST_LABELS:
             is_at_side = abs(ray.real) / half_width > abs(ray.imag) / half_height
             inward = (LEFT if ray.real > 0 else RIGHT) if is_at_side else (ABOVE if ray.imag > 0 else BELOW)
+            # Beside the arrow's line, which a branch of the locus often follows.
+            sides = [inward + (ABOVE if is_at_side else RIGHT), inward, *AROUND]
             text = f"z = {rounded_point(point + (origin - 1), digits=3)}"
-            canvas.label(text, [complex(outline[2])], colour, [inward, *AROUND], gap=16, may_cover=True)
+            canvas.label(text, [complex(outline[2])], colour, sides, gap=_LABEL_GAP, may_cover=True, is_backed=True)

@@ -180,7 +180,7 @@ def _paint_what_decides(canvas: Canvas, analysis: Analysis) -> None:
     if verdict and loop.stable and (pole := loop.least_damped_pole) is not None:
         colour = theme.good if verdict.met else theme.bad
         canvas.glyphs(np.array([pole]), Glyph.RING, colour, 10, 1.2)
-        canvas.label(f"ζ = {rounded(loop.least_damping, 3)}", [pole], colour, gap=12, may_cover=True)
+        canvas.label(f"ζ = {rounded(loop.least_damping, 3)}", [pole], colour, gap=12, may_cover=True, is_backed=True)
         mark_beyond_edge(canvas, np.array([pole]), colour, 1)
 
 
