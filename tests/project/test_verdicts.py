@@ -129,10 +129,12 @@ def test_the_root_locus_helper_sends_y_the_right_way(plant, pole):
 
 @pytest.mark.parametrize("order", [1, 4, 6, 10])
 @pytest.mark.parametrize("band", [2.0, 0.01])
-def test_repeated_poles_keep_their_step_figures(order, band):
+@pytest.mark.parametrize("delay", [0, 40])
+def test_repeated_poles_keep_their_step_figures(order, band, delay):
     """The samples of y are the negative binomial distribution's, one sample late."""
-    figures = analysis_of("1/(0.05s+1)", 0.01, Imc(0.99, order), requirements=(("settling_band", band),)).figures
-    reached = 0.01 * (1 + stats.nbinom.ppf([0.1, 0.9, 1 - band / 100], order, 0.01))
+    plant = f"exp(-{delay / 100}s)/(0.05s+1)"
+    figures = analysis_of(plant, 0.01, Imc(0.99, order), requirements=(("settling_band", band),)).figures
+    reached = 0.01 * (1 + delay + stats.nbinom.ppf([0.1, 0.9, 1 - band / 100], order, 0.01))
     assert (figures.rise_time, figures.settling_time) == pytest.approx((reached[1] - reached[0], reached[2]), abs=0.011)
 
 

@@ -15,7 +15,8 @@ from zlocus.simulation.propagation import DelayedSystem, Stretch, propagate
 
 _TIME_CONSTANTS = 16
 _TIME_CONSTANTS_PER_REPEAT = 2.5
-_MOST_POLES_CLUSTERED = 80
+# Among more poles than this, looking for clusters would slow a drag. `settled_step` makes up for it.
+_MOST_POLES_CLUSTERED = 24
 # A step has arrived within this share of its final value, which the narrowest settling band needs.
 _ARRIVED = 5e-6
 _MORE_PATIENCE = 3.0
@@ -78,7 +79,7 @@ def step_response(
 def settled_step(plant: HeldPlant, controller: Program, poles: Complexes, final: float | None) -> StepResponse:
     """Return the step of the reference, followed for longer if it has not yet reached its known `final` value.
 
-    That happens where the modes are far larger than the final value.
+    That happens where the modes are far larger than the final value, or repeated among many others.
     """
     step = step_response(plant, controller, poles)
     if final and final_miss(step, final) > _ARRIVED:
