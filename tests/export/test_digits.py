@@ -1,11 +1,14 @@
 """The difference equation, typed in as it is printed and run in the loop."""
 
+import re
+
 import pytest
 
 import zlocus
 from support.loops import analysis_of
 from support.typed_in import departure
 from zlocus.data import EXAMPLES
+from zlocus.design.deadbeat import Dahlin
 from zlocus.design.emulation import Emulation
 from zlocus.design.state_feedback import StateFeedback
 from zlocus.export.digits import digits_needed
@@ -44,3 +47,10 @@ def test_four_digits_would_not_do(name):
 
 def test_an_easy_loop_keeps_few_digits():
     assert digits_needed(example("antenna")) == 4
+
+
+def test_rounded_roots_leave_no_terms_of_their_own():
+    analysis = analysis_of("0.8exp(-23s)/((120s+1)(15s+1))", 2.0, Dahlin(40.0, ripple_free=True))
+    text = difference_equation(analysis.law).plain()
+    assert re.findall(r"u\(k-(\d+)\)", text) == ["1", "12", "13", "14"]
+    assert departure(analysis, text) < 1e-9

@@ -372,6 +372,7 @@ def test_what_would_be_false_is_not_said(arguments, words):
         ((HIDDEN_FROM_Y, 0.01, "1"), "stabilize it from y"),
         (("1/(s^2+pi^2)", 1.0, "0.1"), "at this sample time"),
         (("-1/(s+1)", 0.1, "0.5"), "wrong way: it settles at −1,"),
+        (("1/(s+1)", 0.001, Emulation("(s^2+200s+5655^2)/(s^2+3000s+5655^2)")), "notch at 900 Hz lies above Nyquist"),
         (("1/s^2", 0.1, StateFeedback(Q=(0.0, 1.0))), "z = 1 has no weight in Q"),
         (
             ("1/(0.002s+1)", 2e-4, Emulation("1+200s/(s^2+(100pi)^2)", prewarp=2000.0)),

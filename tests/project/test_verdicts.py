@@ -26,6 +26,7 @@ from zlocus.project.evaluation import analyze_with_law, analyze_without_locus
 from zlocus.project.implementing.choice import build
 from zlocus.project.implementing.trial import try_out
 from zlocus.project.reader import parse_project
+from zlocus.project.summary import summarize
 from zlocus.project.tuning_options import TuningOptions
 from zlocus.project.writer import project_text
 from zlocus.realization.implementation import Implementation
@@ -234,7 +235,8 @@ def test_export_says_when_rounding_moves_a_resonance(number, is_moved):
 def test_a_new_kind_is_about_as_fast_as_the_loop_was(name, kind):
     old = analyze_without_locus(zlocus.load(EXAMPLES / f"{name}.zlocus"))
     new = analyze_without_locus(as_kind(old.project, kind, old))
-    assert 1 / 3 <= new.figures.settling_time / old.figures.settling_time <= 1.5
+    assert new.figures.settling_time <= 1.5 * old.figures.settling_time
+    assert 1 / 3.5 <= new.figures.rise_time / old.figures.rise_time <= 3.5
     assert new.loop.peak_sensitivity <= max(2, 1.25 * old.loop.peak_sensitivity)
 
 
@@ -249,3 +251,21 @@ def test_the_load_column_begins_with_the_load(period, time, first):
     run = run_of(project_of("1/(s+1)", period, load="1", simulation=Scenario("none", loads=((time, 0.5),))), 10)
     assert run.load.tolist() == [0.0] * first + [0.5] * (10 - first)
     assert np.count_nonzero(run.y == 0) == first
+
+
+@pytest.mark.parametrize("kind", ["state-space", "rst", "root-locus"])
+@pytest.mark.parametrize(
+    ("plant", "pid"), [("0.8exp(-23s)/((120s+1)(15s+1))", Pid(2.0, 120.0)), ("0.1/s", Pid(0.3, 200.0))]
+)
+def test_a_new_kind_keeps_integral_action(kind, plant, pid):
+    old = analysis_of(plant, 2.0, pid, simulation=Scenario("none", loads=((0.0, 1.0),)))
+    y = run_of(as_kind(old.project, kind, old), 3000).y
+    assert abs(y[-1]) < 1e-4 * abs(y).max()
+
+
+def test_the_stable_gains_begin_with_the_present_one():
+    controller = Emulation("8+800s/(s^2+(2pi*50)^2)+300s/(s^2+(2pi*350)^2)")
+    analysis = analysis_of("1/(0.003s+0.1)", 1e-4, controller, computation_delay=1e-4)
+    (figure,) = [figure for figure in summarize(analysis) if figure.name == "stable_gains"]
+    assert analysis.loop.stable_gains[0][1] < 0
+    assert figure.value.startswith("0.254 to 3.73, ")

@@ -95,8 +95,9 @@ def test_an_undamped_pair_stays_on_the_unit_circle(studio):
     studio.click("Show the unit circle")
     studio.drag_plane(pole(), 1.02 * pole() * np.exp(0.3j))
     angles.append(np.angle(pole()))
-    studio.keys("Up" if pole().real > pole().imag else "Left")
-    angles.append(np.angle(pole()))
+    for key in ("Up", "Left"):
+        studio.keys(key)
+        angles.append(np.angle(pole()))
     assert (np.diff(angles) > 0).all()
     inside = studio.drag_plane(pole(), 0.8 * pole()).law.feedback.factored.poles[0]
     assert abs(1 + inside) == pytest.approx(0.8, abs=0.01)

@@ -50,6 +50,11 @@ class LoopAnalysis:
             return ((-math.inf, math.inf),) if self.stable else ()
         return stable_gains(self.gain, self.response, self.real_crossings, self.poles)
 
+    @property
+    def nearest_stable_gains(self) -> list[Interval]:
+        """The same intervals, beginning with the one that holds the present gain or is nearest to it."""
+        return sorted(self.stable_gains, key=lambda ends: max(ends[0] - 1, 1 - ends[1]))
+
     @cached_property
     def peak_sensitivity(self) -> float:
         return peak_sensitivity(self._sweep, self.real_crossings) if self._sweep else 1.0

@@ -39,7 +39,7 @@ def analysis_report(analysis: Analysis, doubts: Iterable[str] = ()) -> str:
     rows = [
         ("Sample time", with_prefix(analysis.project.sample_time, "s", 12)),
         ("Plant", model_formula(analysis.plant).plain()),
-        ("Controller", model_formula(analysis.law.feedback).plain()),
+        ("Loop gain" if analysis.law.reads_states else "Controller", model_formula(analysis.law.feedback).plain()),
         ("Closed-loop poles", ", ".join(poles[:_MOST_POLES_LISTED]) + ", …" * (len(poles) > _MOST_POLES_LISTED)),
         ("", ""),
     ]

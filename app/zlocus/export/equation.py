@@ -18,6 +18,8 @@ _TOO_SENSITIVE = (
     "Warning: the poles or zeros lie too near z = 1 for expanded coefficients. Even in double precision, the "
     "difference equation would not behave as designed. Use the steps of the exported code instead."
 )
+# Rounded roots leave about this much, beside the largest coefficient, of one that should be zero.
+_TRACE = fmpq(1, 10**35)
 FILTERED, INTEGRAL = "w", "I"
 
 
@@ -83,12 +85,12 @@ def is_too_sensitive(law: ControlLaw) -> bool:
 def _expanded(result: str, paths: Paths) -> Recurrence:
     poles, numerators = over_common_poles(paths)
     sides = [*zip(numerators, (name for _, name in paths), strict=True), (-polynomial_of(poles), result)]
-    terms = (
-        Term(polynomial[len(poles) - age], name, age)
-        for polynomial, name in sides
-        for age in range(name == result, len(poles) + 1)
-    )
-    return Recurrence(result, [term for term in terms if term.coefficient])
+    terms = []
+    for polynomial, name in sides:
+        trace = max(map(abs, polynomial.coeffs()), default=ONE) * _TRACE
+        own = (Term(polynomial[len(poles) - age], name, age) for age in range(name == result, len(poles) + 1))
+        terms += [term for term in own if abs(term.coefficient) > trace]
+    return Recurrence(result, terms)
 
 
 def _state_recurrences(law: ControlLaw, result: str) -> list[Recurrence]:

@@ -19,7 +19,7 @@ from zlocus.lti.roots import PLUS_ONE
 from zlocus.project.mode_sizes import mode_sizes
 from zlocus.project.requirements import DEFAULT_DAMPING_THRESHOLD, damping_threshold
 from zlocus.project.ringing import ringing
-from zlocus.sampling.resonances import resonances, shifts
+from zlocus.sampling.resonances import beyond_nyquist, resonances, shifts
 
 if TYPE_CHECKING:
     from zlocus.project.evaluation import Analysis
@@ -113,7 +113,7 @@ def _instability(process: Process, law: ControlLaw, loop: LoopAnalysis) -> Itera
     count = outside or np.count_nonzero(~inside_circle(loop.poles))
     poles = "1 closed-loop pole is" if count == 1 else f"{count} closed-loop poles are"
     if loop.stable_gains:
-        low, high = min(loop.stable_gains, key=lambda ends: max(ends[0] - 1, 1 - ends[1]))
+        low, high = loop.nearest_stable_gains[0]
         digits = next((digits for digits in range(3, 12) if rounded(low, digits) != rounded(high, digits)), 12)
         whose = "the gain" if law.scales_with_gain else "the plant's gain"
         remedy = f" It is stable with {whose} multiplied by between {rounded(low, digits)} and {rounded(high, digits)}."
@@ -166,6 +166,8 @@ def _unstable_controller(law: ControlLaw) -> Iterator[str]:
 
 def _moved_resonance(law: ControlLaw) -> Iterator[str]:
     continuous, period = law.continuous, law.sample_time
+    for pair in beyond_nyquist(continuous, period)[:1] if continuous else ():
+        yield f"The controller's {pair.words} lies above Nyquist, so sampling puts it at a lower frequency."
     if continuous and (shift := next(shifts(continuous, law.design.feedback, period), None)):
         is_alone = len(resonances(continuous, period)) == 1
         remedy = "Tustin prewarped there keeps it." if is_alone else "Matched pole-zero keeps every one in place."

@@ -51,7 +51,7 @@ def summarize(analysis: Analysis) -> list[Figure]:
     required = [verdict.name for verdict in analysis.requirements]
     state = "Stable" if loop.stable else "Unstable" if outside_circle(loop.poles).any() else "Marginal"
     delay = (math.inf if loop.margins.delay is None else loop.margins.delay) if loop.stable else None
-    ranges = [f"{rounded(low, 3)} to {rounded(high, 3)}" for low, high in loop.stable_gains]
+    ranges = [f"{rounded(low, 3)} to {rounded(high, 3)}" for low, high in loop.nearest_stable_gains]
     whose = "times this gain" if analysis.law.scales_with_gain else "times the plant's"
     return [
         Figure("stable", "Closed loop", state, met=loop.stable),

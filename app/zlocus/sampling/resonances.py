@@ -30,6 +30,15 @@ class Resonance(NamedTuple):
     def damping(self) -> float:
         return -self.place.real / abs(self.place)
 
+    @property
+    def name(self) -> str:
+        return "resonance" if self.is_pole else "notch"
+
+    @property
+    def words(self) -> str:
+        """Such as `notch at 900 Hz`."""
+        return f"{self.name} at {_hertz(self.frequency, 4)}"
+
 
 class Shift(NamedTuple):
     """A resonance as it was designed, and the pair of the discrete model that stands for it."""
@@ -47,21 +56,27 @@ class Shift(NamedTuple):
     def words(self) -> str:
         """Such as `resonance from 50 Hz to 50.47 Hz`."""
         was, now = self
-        name = "resonance" if was.is_pole else "notch"
         if not self.is_in_frequency:
             dampings = (rounded(round(pair.damping, 12), 2) for pair in self)
-            return "{} at {} from ζ = {} to ζ = {}".format(name, _hertz(was.frequency, 4), *dampings)
+            return "{} from ζ = {} to ζ = {}".format(was.words, *dampings)
         digits = max(4, 2 - math.floor(math.log10(abs(now.frequency / was.frequency - 1))))
         radians = rounded(was.frequency, digits)
-        return f"{name} from {_hertz(was.frequency, digits)} ({radians} rad/s) to {_hertz(now.frequency, digits)}"
+        return f"{was.name} from {_hertz(was.frequency, digits)} ({radians} rad/s) to {_hertz(now.frequency, digits)}"
 
 
 def resonances(model: Model, sample_time: float) -> list[Resonance]:
-    """Return those of a model in s or z that lie below Nyquist: the sharpest first, and of equals the lowest.
+    """Return those of a model in s or z that lie below Nyquist: the sharpest first, and of equals the lowest."""
+    return [pair for pair in _sharp_pairs(model, sample_time) if pair.frequency < math.pi / sample_time]
 
-    A notch has a pair of poles at its own frequency, and a resonant term a pair of zeros. Only the sharper pair counts.
-    """
-    pairs = (pair for pair in _pairs(model, sample_time) if pair.frequency < math.pi / sample_time)
+
+def beyond_nyquist(model: Model, sample_time: float) -> list[Resonance]:
+    """Return the resonances and notches of a model in s that no discrete model can have."""
+    return [pair for pair in _sharp_pairs(model, sample_time) if pair.frequency >= math.pi / sample_time]
+
+
+def _sharp_pairs(model: Model, sample_time: float) -> list[Resonance]:
+    """A notch has a pair of poles at its own frequency, and a resonant term a pair of zeros. The sharper counts."""
+    pairs = _pairs(model, sample_time)
     found: list[Resonance] = []
     for pair in sorted(pairs, key=lambda pair: (round(abs(pair.damping), 9), pair.frequency)):
         is_partner = any(

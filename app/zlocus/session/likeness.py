@@ -8,8 +8,9 @@ from zlocus.project.document import Project
 from zlocus.project.evaluation import Analysis, analyze_without_locus
 
 _SOUND_SENSITIVITY = 2.0
-# A start may have this many times the old peak sensitivity, and settle this many times later or sooner.
-_MORE_SENSITIVE, _LATER, _SOONER = 1.25, 1.5, 3.0
+# A start may have this many times the old peak sensitivity, settle this many times later, and rise this many times
+# faster or slower.
+_MORE_SENSITIVE, _LATER, _RISE_WITHIN = 1.25, 1.5, 3.0
 # Too high a sensitivity is worse than being slow by the same factor.
 _WEIGHT_OF_SENSITIVITY = 3.0
 _LARGEST_ERROR = 0.1
@@ -53,6 +54,7 @@ def _distance(new: Analysis, old: Analysis | None) -> float:
     if abs(new.loop.steady_state_error or 0.0) > _LARGEST_ERROR:
         distance += _OFF_TARGET
     if old and old.figures.settling_time:
-        ratio = new.figures.settling_time / old.figures.settling_time
-        distance += max(math.log(ratio / _LATER), -math.log(ratio * _SOONER), 0.0)
+        distance += max(math.log(new.figures.settling_time / old.figures.settling_time / _LATER), 0.0)
+    if old and old.figures.rise_time and new.figures.rise_time:
+        distance += max(abs(math.log(new.figures.rise_time / old.figures.rise_time)) - math.log(_RISE_WITHIN), 0.0)
     return distance

@@ -49,7 +49,7 @@ _SLOW_TO_DESIGN = 100
 _USUAL_PHASE_MARGIN = 50.0
 # Values of Ti, in radians of the crossover.
 _BRISK_INTEGRALS = (6.0, 3.0)
-_SPEED_FACTORS = (1.0, 1.5, 0.65, 2.2, 0.4, 3.3)
+_SPEED_FACTORS = (1.0, 1.5, 0.65, 2.2, 0.4, 3.3, 0.2)
 ESTIMATOR_SPEEDUP = 3.0
 
 # The controllers that a kind could start with, the likeliest first.
@@ -221,8 +221,16 @@ def _speeds(project: Project, analysis: Analysis | None) -> Iterable[float]:
     return dict.fromkeys(min(factor * speed_of(project, analysis), _FASTEST_TRIED) for factor in _SPEED_FACTORS)
 
 
-def _at_speeds(start: Callable[[Project, float], Method]) -> _Starts:
-    return lambda project, analysis: (start(project, speed) for speed in _speeds(project, analysis))
+def _at_speeds(start: Callable[[Project, float, bool], Method]) -> _Starts:
+    """`start` takes the speed, and whether the controller that it replaces has integral action."""
+    return lambda project, old: (start(project, speed, _has_integral(old)) for speed in _speeds(project, old))
+
+
+def _has_integral(analysis: Analysis | None) -> bool:
+    """Return whether the loop gain has more integrators than the plant."""
+    if analysis is None or not analysis.stable:
+        return False
+    return analysis.law.loop_gain(analysis.process).low_frequency()[1] > max(analysis.plant.low_frequency()[1], 0)
 
 
 def _dahlin_starts(project: Project, analysis: Analysis | None) -> Iterator[Method]:
@@ -233,25 +241,26 @@ def _dahlin_starts(project: Project, analysis: Analysis | None) -> Iterator[Meth
 
 def _root_locus_starts(project: Project, analysis: Analysis | None) -> Iterator[Method]:
     """One lead cannot always make up for an integrator's lag, so designs without one come after those with it."""
-    needs_integrator = PLUS_ONE not in process_of(project).sampled.poles
+    needs_integrator = _has_integral(analysis) or PLUS_ONE not in process_of(project).sampled.poles
     for integral, speed in product(dict.fromkeys([needs_integrator, False]), _speeds(project, analysis)):
         yield RootLocus(texts_of(pole_at(_DAMPING, speed).with_conjugate), integral=integral)
 
 
-def _rst(project: Project, speed: float) -> Method:
+def _rst(project: Project, speed: float, had_integral: bool) -> Method:
     plant = process_of(project).sampled
-    integral = PLUS_ONE not in plant.poles
+    integral = had_integral or PLUS_ONE not in plant.poles
     kept = sum(pole.re <= 0 or pole.size_squared >= 1 for pole in plant.poles) + integral
     poles = paired([pole_at(_DAMPING, speed), *[pole_at(1.0, ESTIMATOR_SPEEDUP * speed)] * (2 * kept - 3)])
     return Rst(texts_of(poles), integral, smith=_is_long(project))
 
 
-def _state_feedback(project: Project, speed: float) -> Method:
+def _state_feedback(project: Project, speed: float, integral: bool) -> Method:
     own = sampled_states(process_of(project)).poles
     if not own:
         raise InputError("The plant itself has no states. Use another method for it.")
     fast = poles_for(own, min(ESTIMATOR_SPEEDUP * speed, 2.0))
-    return StateFeedback(poles_for(own, speed), estimator="prediction", estimator_poles=fast)
+    poles = poles_for(own, speed) + (texts_of((pole_at(1.0, speed),)) if integral else ())
+    return StateFeedback(poles, integral=integral, estimator="prediction", estimator_poles=fast)
 
 
 def _is_long(project: Project) -> bool:
@@ -262,7 +271,7 @@ _TYPED: dict[str, Callable[[str], Method]] = {Direct.kind: Direct, Emulation.kin
 _STARTS: dict[str, _Starts] = {
     RootLocus.kind: _root_locus_starts,
     Pid.kind: _pid_starts,
-    Imc.kind: _at_speeds(lambda _, speed: Imc(float(1 + exact(significant(math.expm1(-2 * speed), 2))))),
+    Imc.kind: _at_speeds(lambda _, speed, __: Imc(float(1 + exact(significant(math.expm1(-2 * speed), 2))))),
     Rst.kind: _at_speeds(_rst),
     StateFeedback.kind: _at_speeds(_state_feedback),
     Deadbeat.kind: lambda project, _: [Deadbeat(smith=_is_long(project))],

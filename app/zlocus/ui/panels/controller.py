@@ -11,6 +11,7 @@ from zlocus.design.law import ControlLaw
 from zlocus.design.state_feedback import StateFeedback
 from zlocus.errors import InputError
 from zlocus.lti.model import Model
+from zlocus.lti.quantities import rounded
 from zlocus.lti.working import Working, matrix_equation, model_equation
 from zlocus.project.evaluation import analyze_without_locus
 from zlocus.session.session import Session
@@ -27,7 +28,8 @@ from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.working_view import WorkingView
 
 _MOST_POLES_SHOWN = 8
-_MOST_GAINS_SHOWN = 4
+# In characters. A longer row would widen the sidebar.
+_LONGEST_ROW_OF_GAINS = 30
 _CHANGE_OF_KIND = "change the kind of controller"
 
 
@@ -125,7 +127,7 @@ def _result(law: ControlLaw) -> Working:
     """What fits in the sidebar. The working has the rest."""
     design = law.design
     gains = [(name, values) for name in "KL" if isinstance(values := design.numbers.get(name), list)]
-    if any(len(values) > _MOST_GAINS_SHOWN for _, values in gains):
+    if any(len("  ".join(map(rounded, values))) > _LONGEST_ROW_OF_GAINS for _, values in gains):
         return ("The gains are in the working.",)
     if gains:
         return tuple(matrix_equation("K" if name == "K" else "L^{T}", [values]) for name, values in gains)

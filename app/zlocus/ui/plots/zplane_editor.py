@@ -218,12 +218,12 @@ class ZPlaneEditor(ZPlane):
             self._edit(partial(with_gain_scaled, log_factor=log_factor), "change the gain", self)
             return
         is_pole, old, key = shape.handles[index]
-        moved, outward = old.offset + _NUDGE_PIXELS * size * direction, direction / (complex(old) or 1)
-        if is_undamped_pair(old) and abs(outward.imag) >= abs(outward.real):
-            # Only a key that points across the circle takes a pair off it.
-            root = undamped_root(moved, size)
+        if is_undamped_pair(old):
+            # It goes along the circle, whichever way the key points more.
+            turn = math.copysign(_NUDGE_PIXELS * size * abs(direction), (direction / complex(old)).imag)
+            root = undamped_root(old.offset + 1j * turn * complex(old), size)
         else:
-            root = rounded_root(moved, size)
+            root = rounded_root(old.offset + _NUDGE_PIXELS * size * direction, size)
             root = Root(root.re if direction.real else old.re, root.im if old.im or shape.is_double(index) else ZERO)
         self._selection = Selection(is_pole, root.offset, key)
         self._edit(partial(with_shape, shape=shape.moved(index, root)), "move a root", self)
