@@ -37,7 +37,7 @@ class Imc(Method):
             raise key_mistake("filter_order", f"The filter's order must be from 1 to {_HIGHEST_FILTER_ORDER}.")
         plant = plant.minimal()
         inverted, mirrored, dropped = _split(plant)
-        mirrors = tuple(Root(zero.re / zero.size_squared, zero.im / zero.size_squared) for zero in mirrored)
+        mirrors = tuple(zero.mirrored for zero in mirrored)
         excess = len(plant.poles) - len(inverted + mirrors)
         inverse = Model.in_z(ONE, plant.poles, inverted + mirrors, excess).with_unit_dc_gain()
         smoothing = Model.in_z(ONE, (), (Root(alpha),) * self.filter_order, -self.filter_order).with_unit_dc_gain()

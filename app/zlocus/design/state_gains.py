@@ -113,8 +113,7 @@ def _mirroring_gains(growth: System, drive: System) -> System | None:
     reach = basis @ drive
     if max(abs(reach)) * 2 ** (BITS - 40) <= max(abs(basis) @ abs(drive)):
         return None
-    mirrors = tuple(Root(pole.re / pole.size_squared, pole.im / pole.size_squared) for pole in growing)
-    gains = placing_gains(companion, reach, mirrors)
+    gains = placing_gains(companion, reach, tuple(pole.mirrored for pole in growing))
     return None if gains is None else gains @ basis
 
 

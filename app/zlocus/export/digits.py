@@ -7,10 +7,11 @@ import numpy as np
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.sampled_states import sampled_states
 from zlocus.export.equation import FILTERED, INTEGRAL, Recurrence, recurrences
-from zlocus.lti.exact import exact
+from zlocus.lti.exact import ONE, exact
 from zlocus.lti.factored import Factored, log_z
 from zlocus.lti.model import Model
 from zlocus.lti.quantities import significant
+from zlocus.lti.roots import Roots
 from zlocus.project.evaluation import Analysis, modes_of
 from zlocus.realization.blocks import over_common_poles
 
@@ -51,7 +52,7 @@ class _Responses:
             self._add_states(analysis, sensitivity)
         else:
             poles = over_common_poles([(law.feedback, ""), (law.reference, "")])[0]
-            self._to_u[result] = sensitivity * self._at(Model.in_z(exact(1), (), poles, -len(poles)).factored)
+            self._to_u[result] = sensitivity * self._recursion(poles)
 
     def error(self, digits: int) -> float:
         returned = in_output = 0 * self._offsets
@@ -85,11 +86,14 @@ class _Responses:
                 self._to_u[name] = sensitivity * gains.get(name, 0.0) * (1 + offsets) / offsets
             else:
                 self._from_r[name] = self._at(prefilter.factored)
-                recursion = Model.in_z(exact(1), (), prefilter.all_poles, -len(prefilter.all_poles))
                 reference = self._at(law.reference.factored) / self._from_r[name]
-                self._to_u[name] = sensitivity * reference * self._at(recursion.factored)
+                self._to_u[name] = sensitivity * reference * self._recursion(prefilter.all_poles)
         filtered = self._from_r.get(FILTERED, self._from_r["r"])
         self._from_r[INTEGRAL] = -filtered / offsets
+
+    def _recursion(self, poles: Roots) -> Complexes:
+        """Return the response of an equation with these poles to an error in its own sum."""
+        return self._at(Model.in_z(ONE, (), poles, -len(poles)).factored)
 
     def _at(self, model: Factored) -> Complexes:
         return np.exp(model.log_at(self._offsets))

@@ -30,6 +30,11 @@ class Root(NamedTuple):
     def size_squared(self) -> fmpq:
         return self.re**2 + self.im**2
 
+    @property
+    def mirrored(self) -> "Root":
+        """The mirror image in the unit circle."""
+        return Root(self.re / self.size_squared, self.im / self.size_squared)
+
     @staticmethod
     def at_offset(offset: complex) -> "Root":
         return Root(1 + exact(offset.real), exact(offset.imag))

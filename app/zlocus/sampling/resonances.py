@@ -4,9 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from zlocus.lti.factored import log_z
+from zlocus.lti.factored import log_z_of
 from zlocus.lti.model import Model
 from zlocus.lti.quantities import rounded, significant, with_prefix
 
@@ -76,9 +74,8 @@ def beyond_nyquist(model: Model, sample_time: float) -> list[Resonance]:
 
 def _sharp_pairs(model: Model, sample_time: float) -> list[Resonance]:
     """A notch has a pair of poles at its own frequency, and a resonant term a pair of zeros. The sharper counts."""
-    pairs = _pairs(model, sample_time)
     found: list[Resonance] = []
-    for pair in sorted(pairs, key=lambda pair: (round(abs(pair.damping), 9), pair.frequency)):
+    for pair in sorted(_pairs(model, sample_time), key=lambda pair: (round(abs(pair.damping), 9), pair.frequency)):
         is_partner = any(
             sharper.is_pole != pair.is_pole and abs(sharper.place - pair.place) < 2 * abs(pair.place.real)
             for sharper in found
@@ -108,10 +105,7 @@ def shifts(designed: Model, discrete: Model, sample_time: float) -> Iterator[Shi
 def _pairs(model: Model, sample_time: float) -> Iterator[Resonance]:
     for is_pole, roots in ((True, model.poles), (False, model.zeros)):
         for root in dict.fromkeys(root for root in roots if root.im > 0):
-            in_z = model.variable == "z"
-            yield Resonance(
-                is_pole, complex(log_z(np.array([root.offset]))[0]) / sample_time if in_z else complex(root)
-            )
+            yield Resonance(is_pole, log_z_of(root.offset) / sample_time if model.variable == "z" else complex(root))
 
 
 def _hertz(frequency: float, digits: int) -> str:
