@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from zlocus.cli.main import main
-from zlocus.project.evaluation import analyze_without_locus
+from zlocus.evaluation.analyze import analyze_without_locus
 from zlocus.project.reader import parse_project
 
 ROOT = Path(__file__).parents[1]

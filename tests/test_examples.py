@@ -8,17 +8,16 @@ import pytest
 
 import zlocus
 from zlocus.data import EXAMPLES, SIMULATED_LOG
-from zlocus.design.emulation import Emulation
-from zlocus.identification.guessing import time_roles
-from zlocus.identification.record import record_of
-from zlocus.identification.table import read_table
+from zlocus.design.methods.emulation import Emulation
+from zlocus.evaluation.analyze import analyze_without_locus
+from zlocus.evaluation.kept_designs import kept_analyses
+from zlocus.identification.logs.column_roles import time_roles
+from zlocus.identification.logs.record import record_of
+from zlocus.identification.logs.table import read_table
 from zlocus.identification.time_fit import fit_process
-from zlocus.project.document import with_number
-from zlocus.project.evaluation import analyze_without_locus
-from zlocus.project.keeping import kept_analyses
-from zlocus.project.simulating import run_scenario
-from zlocus.project.tuning_options import TuningOptions
-from zlocus.tuning.growing import one_more_pole_and_zero
+from zlocus.project.document import TuningOptions, with_number
+from zlocus.studies.scenario_run import run_scenario
+from zlocus.tuning.raise_order import one_more_pole_and_zero
 from zlocus.tuning.tune import tune
 
 NAMES = sorted(path.stem for path in EXAMPLES.glob("*.zlocus"))

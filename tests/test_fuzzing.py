@@ -10,12 +10,12 @@ import pytest
 from support.logs import as_text, logged
 from zlocus.data import EXAMPLES
 from zlocus.errors import InputError
-from zlocus.identification.guessing import frequency_roles, time_roles
-from zlocus.identification.record import record_of
-from zlocus.identification.table import parse_table
-from zlocus.lti.expression import read_model
-from zlocus.lti.pasted.reading import read_pasted
-from zlocus.project.evaluation import analyze_without_locus
+from zlocus.evaluation.analyze import analyze_without_locus
+from zlocus.identification.logs.column_roles import frequency_roles, time_roles
+from zlocus.identification.logs.record import record_of
+from zlocus.identification.logs.table import parse_table
+from zlocus.notation.expression import read_model
+from zlocus.notation.pasted.reading import read_pasted
 from zlocus.project.reader import parse_project
 from zlocus.project.writer import project_text
 

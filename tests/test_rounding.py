@@ -9,9 +9,9 @@ import zlocus
 from support.loops import project_of
 from zlocus.analysis.stability.boundary import Boundary
 from zlocus.analysis.stability.subject import TypedPolynomial
-from zlocus.design.rst import Rst
-from zlocus.design.state_feedback import StateFeedback
-from zlocus.lti.expression import read_constant, read_model
+from zlocus.design.methods.rst import Rst
+from zlocus.design.methods.state_feedback.method import StateFeedback
+from zlocus.notation.expression import read_constant, read_model
 from zlocus.progress import UNWATCHED
 
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 from zlocus.errors import InputError
 
 if TYPE_CHECKING:
+    from zlocus.evaluation.analyze import Analysis
     from zlocus.project.document import Project
-    from zlocus.project.evaluation import Analysis
 
 __all__ = ["InputError", "analyze", "load"]
 
@@ -29,6 +29,6 @@ def load(path: str | PathLike[str]) -> Project:
 
 def analyze(project: Project) -> Analysis:
     """Compute all that the window draws. Raises InputError if the project does not describe a loop."""
-    from zlocus.project.evaluation import analyze_project
+    from zlocus.evaluation.analyze import analyze_project
 
     return analyze_project(project)

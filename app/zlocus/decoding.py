@@ -4,7 +4,7 @@ import codecs
 from pathlib import Path
 
 from zlocus.errors import InputError
-from zlocus.limits import MAX_FILE_BYTES
+from zlocus.size_limits import MAX_FILE_BYTES
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

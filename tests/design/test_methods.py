@@ -8,22 +8,22 @@ import pytest
 from scipy import linalg, signal
 
 from support.loops import analysis_of, assert_same_roots, project_of, run_of
-from zlocus.design.deadbeat import Dahlin, Deadbeat
-from zlocus.design.direct import Direct
-from zlocus.design.emulation import Emulation
-from zlocus.design.imc import Imc
-from zlocus.design.kinds import KINDS
-from zlocus.design.pid import Pid
-from zlocus.design.root_locus import RootLocus
-from zlocus.design.rst import Rst
-from zlocus.design.state_feedback import StateFeedback
-from zlocus.design.w_plane import WPlane
+from zlocus.design.methods.deadbeat import Dahlin, Deadbeat
+from zlocus.design.methods.direct import Direct
+from zlocus.design.methods.emulation import Emulation
+from zlocus.design.methods.imc import Imc
+from zlocus.design.methods.pid.method import Pid
+from zlocus.design.methods.registry import KINDS
+from zlocus.design.methods.root_locus import RootLocus
+from zlocus.design.methods.rst import Rst
+from zlocus.design.methods.state_feedback.method import StateFeedback
+from zlocus.design.methods.w_plane import WPlane
+from zlocus.editing.change_method import as_kind
 from zlocus.errors import InputError
+from zlocus.evaluation.analyze import analyze_without_locus, control_law
 from zlocus.project.document import Matrices
-from zlocus.project.evaluation import analyze_without_locus, control_law
 from zlocus.project.reader import parse_project
 from zlocus.project.writer import project_text
-from zlocus.session.starting import as_kind
 
 ANTENNA = "0.1/(s(s+0.1))"
 SATELLITE = Matrices((("0", "1"), ("0", "0")), (("0",), ("1",)), (("1", "0"),))

@@ -8,9 +8,9 @@ import zlocus
 from support.loops import analysis_of
 from support.typed_in import departure
 from zlocus.data import EXAMPLES
-from zlocus.design.deadbeat import Dahlin
-from zlocus.design.emulation import Emulation
-from zlocus.design.state_feedback import StateFeedback
+from zlocus.design.methods.deadbeat import Dahlin
+from zlocus.design.methods.emulation import Emulation
+from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.export.digits import digits_needed
 from zlocus.export.equation import difference_equation
 

@@ -7,9 +7,9 @@ from support.loops import assert_same_roots
 from zlocus.errors import InputError
 from zlocus.identification.discrete_fit import fit_discrete
 from zlocus.identification.frequency_fit import Response, fit_response
-from zlocus.identification.record import Record
+from zlocus.identification.logs.record import Record
 from zlocus.identification.time_fit import fit_process
-from zlocus.lti.expression import read_model
+from zlocus.notation.expression import read_model
 
 
 def ringing(frequency, damping):

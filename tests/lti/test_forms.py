@@ -4,11 +4,11 @@ import pytest
 from flint import fmpq
 
 from zlocus.errors import InputError
-from zlocus.lti.expression import read_model
-from zlocus.lti.formula import model_formula
-from zlocus.lti.lists import coefficients_expression, roots_expression
 from zlocus.lti.matrices import matrices_of_model, model_of_matrices
-from zlocus.lti.quantities import SECONDS, read_quantity, rounded_point, with_prefix
+from zlocus.notation.coefficient_lists import coefficients_expression, roots_expression
+from zlocus.notation.expression import read_model
+from zlocus.notation.formula import model_formula
+from zlocus.notation.quantities import SECONDS, read_quantity, rounded_point, with_prefix
 
 
 def test_coefficient_lists():

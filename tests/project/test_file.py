@@ -6,7 +6,7 @@ import pytest
 import zlocus
 from support.loops import project_of
 from zlocus.data import EXAMPLES
-from zlocus.design.emulation import Emulation
+from zlocus.design.methods.emulation import Emulation
 from zlocus.errors import InputError
 from zlocus.project.document import Matrices
 from zlocus.project.reader import parse_project

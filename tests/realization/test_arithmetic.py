@@ -9,15 +9,15 @@ from scipy import signal
 
 from support.exporting import KINDS, LAGS, SIXTH_ORDER, builds_of, built_as
 from support.loops import project_of
-from zlocus.design.pid import Pid
-from zlocus.design.program import Assign, Narrow
+from zlocus.design.methods.pid.method import Pid
 from zlocus.design.transfers import Transfers
 from zlocus.errors import InputError
+from zlocus.evaluation.analyze import control_law, loop_of
 from zlocus.lti.roots import PLUS_ONE, polynomial_of
-from zlocus.project.evaluation import control_law, loop_of
-from zlocus.project.implementing.quantized import quantized_law
-from zlocus.project.implementing.trial import LONG_RUN, try_out
-from zlocus.realization.machine import Machine
+from zlocus.program.steps import Assign, Narrow
+from zlocus.quantization.closed_loop_trial import LONG_RUN, try_out
+from zlocus.quantization.quantized_loop import quantized_law
+from zlocus.realization.interpreter import Machine
 from zlocus.realization.structures import program_in, structures_of
 
 

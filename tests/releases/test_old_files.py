@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import zlocus
-from zlocus.project.keeping import kept_analyses
+from zlocus.evaluation.kept_designs import kept_analyses
 from zlocus.project.writer import write_project
 
 FILES = sorted(Path(__file__).parent.glob("*/*.zlocus"))

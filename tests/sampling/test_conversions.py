@@ -12,12 +12,12 @@ import pytest
 from support.loops import assert_same_roots
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
-from zlocus.lti.expression import read_model
+from zlocus.notation.expression import read_model
 from zlocus.sampling import filters
-from zlocus.sampling.continuous import INVERSES, conversion_warnings, resample, to_continuous
-from zlocus.sampling.inversion import long_division
-from zlocus.sampling.methods import discretize, lost_stability
-from zlocus.sampling.transform import z_transform
+from zlocus.sampling.c2d import discretize, lost_stability
+from zlocus.sampling.d2c import INVERSES, conversion_warnings, resample, to_continuous
+from zlocus.sampling.inverse_z import long_division
+from zlocus.sampling.z_transform import z_transform
 
 # Each transform with its signal, for t ≥ 0.
 SIGNALS = {

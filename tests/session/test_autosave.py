@@ -11,7 +11,7 @@ import zlocus
 from zlocus.data import FIRST_EXAMPLE
 from zlocus.session.autosave import Autosave
 from zlocus.session.session import Session
-from zlocus.ui.application import catch_errors
+from zlocus.ui.shell.application import catch_errors
 
 EDITING = """
 import sys

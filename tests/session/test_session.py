@@ -4,13 +4,13 @@ from dataclasses import replace
 import pytest
 
 from support.loops import project_of
-from zlocus.project.evaluation import control_law
-from zlocus.project.plant import plant_model
+from zlocus.editing.change_method import as_kind
+from zlocus.editing.edits import matrices_for
+from zlocus.editing.history import History
+from zlocus.evaluation.analyze import control_law
+from zlocus.evaluation.plant import plant_model
 from zlocus.session import worker
-from zlocus.session.edits import matrices_for
-from zlocus.session.history import History
 from zlocus.session.session import Session
-from zlocus.session.starting import as_kind
 
 FIRST = project_of("1/(s+1)", 0.1)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.loops import analysis_of, project_of, run_of
-from zlocus.design.emulation import Emulation
+from zlocus.design.methods.emulation import Emulation
 from zlocus.errors import InputError
 
 

@@ -10,15 +10,15 @@ from scipy import linalg, signal
 from support.loops import analysis_of, project_of, run_of
 from zlocus.analysis.closed_response import closed_response
 from zlocus.design.measurement_filter import MeasurementFilter
-from zlocus.design.pid import Pid
-from zlocus.design.state_feedback import StateFeedback
+from zlocus.design.methods.pid.method import Pid
+from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.errors import InputError
+from zlocus.evaluation.analyze import analyze_without_locus, load_response
 from zlocus.project.document import Matrices
-from zlocus.project.evaluation import analyze_without_locus, load_response
 from zlocus.project.reader import parse_project
-from zlocus.project.simulating import run_scenario
 from zlocus.project.writer import project_text
 from zlocus.simulation.scenario import Scenario
+from zlocus.studies.scenario_run import run_scenario
 
 PERIOD, TICKS, STEPS = 0.5, 100, 30
 SENSOR_GAIN = 2.0

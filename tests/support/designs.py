@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from support.loops import project_of
-from zlocus.design.deadbeat import Dahlin, Deadbeat
-from zlocus.design.direct import Direct
-from zlocus.design.emulation import Emulation
-from zlocus.design.imc import Imc
-from zlocus.design.pid import Pid
-from zlocus.design.root_locus import RootLocus
-from zlocus.design.rst import Rst
-from zlocus.design.state_feedback import StateFeedback
+from zlocus.design.methods.deadbeat import Dahlin, Deadbeat
+from zlocus.design.methods.direct import Direct
+from zlocus.design.methods.emulation import Emulation
+from zlocus.design.methods.imc import Imc
+from zlocus.design.methods.pid.method import Pid
+from zlocus.design.methods.root_locus import RootLocus
+from zlocus.design.methods.rst import Rst
+from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.errors import InputError
-from zlocus.project.evaluation import analyze_without_locus
+from zlocus.evaluation.analyze import analyze_without_locus
 
 # Each has time constants near 1 s and a gain near 1. With it is its number of states.
 PLANTS = [

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from zlocus.ui.plots.canvas import Canvas
+from zlocus.ui.plotting.canvas import Canvas
 
 _PREFIXES = {"k": "e3", "M": "e6", "G": "e9"}
 

@@ -5,23 +5,23 @@ from dataclasses import replace
 from functools import cache
 
 from support.loops import project_of
-from zlocus.design.deadbeat import Dahlin, Deadbeat
-from zlocus.design.direct import Direct
-from zlocus.design.emulation import Emulation
-from zlocus.design.imc import Imc
 from zlocus.design.measurement_filter import MeasurementFilter
-from zlocus.design.pid import Pid
-from zlocus.design.root_locus import RootLocus
-from zlocus.design.rst import Rst
-from zlocus.design.state_feedback import StateFeedback
-from zlocus.design.w_plane import WPlane
+from zlocus.design.methods.deadbeat import Dahlin, Deadbeat
+from zlocus.design.methods.direct import Direct
+from zlocus.design.methods.emulation import Emulation
+from zlocus.design.methods.imc import Imc
+from zlocus.design.methods.pid.method import Pid
+from zlocus.design.methods.root_locus import RootLocus
+from zlocus.design.methods.rst import Rst
+from zlocus.design.methods.state_feedback.method import StateFeedback
+from zlocus.design.methods.w_plane import WPlane
+from zlocus.evaluation.analyze import analyze_without_locus, control_law
 from zlocus.export.naming import Naming
 from zlocus.export.targets import TARGETS
-from zlocus.project.evaluation import analyze_without_locus, control_law
-from zlocus.project.implementing.choice import build
-from zlocus.realization.implementation import Implementation
-from zlocus.realization.machine import BitTrue, Machine
-from zlocus.realization.numbers import FORMATS
+from zlocus.quantization.structure_choice import build
+from zlocus.realization.interpreter import BitTrue, Machine
+from zlocus.realization.number_formats import FORMATS
+from zlocus.realization.options import Implementation
 from zlocus.realization.structures import structures_of
 
 LAGS, SERVO, LATE = "2/((s+1)(3s+1))", "1/(s(s+1))", "exp(-1.1s)/(2s+1)"

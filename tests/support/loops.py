@@ -1,9 +1,9 @@
 """Short ways to make projects and analyses."""
 
-from zlocus.design.direct import Direct
+from zlocus.design.methods.direct import Direct
+from zlocus.evaluation.analyze import analyze_without_locus, control_law
+from zlocus.evaluation.plant import process_of
 from zlocus.project.document import Project
-from zlocus.project.evaluation import analyze_without_locus, control_law
-from zlocus.project.plant import process_of
 from zlocus.simulation.run import run_loop
 
 

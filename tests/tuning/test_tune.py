@@ -4,19 +4,19 @@ import pytest
 
 from support.exporting import KINDS, LAGS, PAIR, SERVO
 from support.loops import project_of
-from zlocus.design.direct import Direct
-from zlocus.design.pid import Pid
-from zlocus.design.state_feedback import StateFeedback
+from zlocus.design.methods.direct import Direct
+from zlocus.design.methods.pid.method import Pid
+from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.errors import InputError
+from zlocus.evaluation.analyze import analyze_without_locus
 from zlocus.progress import UNWATCHED
-from zlocus.project.evaluation import analyze_without_locus
+from zlocus.project.document import TuningOptions
 from zlocus.project.reader import parse_project
-from zlocus.project.tuning_options import TuningOptions
 from zlocus.project.writer import project_text
-from zlocus.tuning.growing import one_more_pole_and_zero
-from zlocus.tuning.robustness import study, worst_figures
+from zlocus.studies.parameter_ranges import with_dead_time_varied, with_gain_varied
+from zlocus.studies.robustness import study, worst_figures
+from zlocus.tuning.raise_order import one_more_pole_and_zero
 from zlocus.tuning.tune import tune
-from zlocus.tuning.varying import with_dead_time_varied, with_gain_varied
 
 NEEDS = (("overshoot", 15.0), ("settling_time", 10.0), ("settling_band", 1.0), ("phase_margin", 50.0), ("kv", 0.9))
 ANTENNA = project_of("0.1/(s(s+0.1))", 1.0, "40(z-0.5)/(z+0.6)", requirements=NEEDS)

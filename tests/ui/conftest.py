@@ -9,8 +9,8 @@ import zlocus
 from support.studio import Studio
 from zlocus.data import FIRST_EXAMPLE
 from zlocus.session.session import Session
-from zlocus.ui.application import prepare
-from zlocus.ui.window import MainWindow
+from zlocus.ui.shell.application import prepare
+from zlocus.ui.shell.window import MainWindow
 
 
 @pytest.fixture(scope="session")

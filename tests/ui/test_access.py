@@ -19,9 +19,9 @@ from PySide6.QtWidgets import (
 
 from support.loops import project_of
 from support.studio import LEFT, PLAIN, click_tab
-from zlocus.design.kinds import KINDS
-from zlocus.ui.window import MainWindow
-from zlocus.ui.workspaces.pages import TITLES
+from zlocus.design.methods.registry import KINDS
+from zlocus.ui.shell.window import MainWindow
+from zlocus.ui.shell.workspace_tabs import TITLES
 
 CONTROLS = QAbstractButton | QAbstractItemView | QAbstractSlider | QComboBox | QLineEdit | QPlainTextEdit | QTabBar
 

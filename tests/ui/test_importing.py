@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QProgressBar
 
 from support.logs import as_text, logged
 from support.studio import LEFT, PLAIN
-from zlocus.lti.expression import read_model
+from zlocus.notation.expression import read_model
 from zlocus.project.document import Matrices
 
 DISPLAY = (

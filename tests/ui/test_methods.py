@@ -7,9 +7,9 @@ from PySide6.QtTest import QTest
 
 from support.loops import project_of
 from support.studio import LEFT
-from zlocus.design.direct import Direct
-from zlocus.design.pid import Pid
-from zlocus.lti.working import Equation, MatrixEquation
+from zlocus.design.methods.direct import Direct
+from zlocus.design.methods.pid.method import Pid
+from zlocus.notation.derivation import Equation, MatrixEquation
 
 LAGS = project_of("1/((s+1)(3s+1))", 0.2, "2(z-0.9)/(z-1)")
 KIND = "Kind of controller"

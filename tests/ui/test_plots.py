@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from support.loops import project_of
 from support.studio import NO_BUTTON, PLAIN, move, point, press, release
-from zlocus.design.emulation import Emulation
+from zlocus.design.methods.emulation import Emulation
 from zlocus.session import worker
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier

@@ -18,7 +18,7 @@ from support.studio import LEFT
 from zlocus.cli.main import main
 from zlocus.data import EXAMPLES
 from zlocus.project.writer import write_project
-from zlocus.ui.plots.view import PlotView
+from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.report.content import design_pieces
 from zlocus.ui.report.pdf import write_report
 

@@ -17,14 +17,14 @@ from support.loops import project_of
 from support.studio import LEFT
 from support.typed_in import departure
 from zlocus.data import EXAMPLES
-from zlocus.design.emulation import Emulation
-from zlocus.design.pid import Pid
-from zlocus.design.state_feedback import StateFeedback
-from zlocus.project.keeping import restored
+from zlocus.design.methods.emulation import Emulation
+from zlocus.design.methods.pid.method import Pid
+from zlocus.design.methods.state_feedback.method import StateFeedback
+from zlocus.evaluation.kept_designs import restored
 from zlocus.project.writer import project_text, write_project
 from zlocus.session.autosave import Autosave
-from zlocus.ui.plots.canvas import Canvas
-from zlocus.ui.plots.glyphs import Glyph
+from zlocus.ui.plotting.canvas import Canvas
+from zlocus.ui.plotting.glyphs import Glyph
 
 KIND = "Kind of controller"
 

@@ -7,11 +7,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, QLineEdit, QSlider
 
 from support.studio import LEFT, PLAIN, click_tab, press, release
-from zlocus.design.emulation import Emulation
-from zlocus.design.pid import Pid
-from zlocus.design.state_feedback import StateFeedback
+from zlocus.design.methods.emulation import Emulation
+from zlocus.design.methods.pid.method import Pid
+from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.project.document import Project
-from zlocus.project.equivalents import TITLES
+from zlocus.studies.c2d_comparison import TITLES
 
 ANTENNA = Project(1.0, "0.1/(s(s+0.1))", Emulation("(10s+1)/(s+1)"), requirements=(("overshoot", 20.0),))
 

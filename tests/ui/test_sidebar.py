@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from support.loops import assert_same_roots, project_of
 from support.studio import LEFT
-from zlocus.design.emulation import Emulation
+from zlocus.design.methods.emulation import Emulation
 from zlocus.project.document import Matrices
-from zlocus.sampling.methods import METHODS
+from zlocus.sampling.c2d import METHODS
 from zlocus.ui.widgets.formula_view import FormulaView
 
 

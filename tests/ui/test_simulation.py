@@ -4,8 +4,8 @@ import pytest
 
 from support.dialogs import answering
 from support.loops import project_of
-from zlocus.design.pid import Pid
-from zlocus.design.state_feedback import StateFeedback
+from zlocus.design.methods.pid.method import Pid
+from zlocus.design.methods.state_feedback.method import StateFeedback
 
 MOTOR = project_of("1/(s(s+1))", 0.5, Pid(0.4, 5.0))
 

@@ -7,10 +7,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from support.studio import click_tab, move, press, release
-from zlocus.design.deadbeat import Deadbeat
-from zlocus.design.direct import Direct
+from zlocus.design.methods.deadbeat import Deadbeat
+from zlocus.design.methods.direct import Direct
+from zlocus.evaluation.analyze import control_law
 from zlocus.project.document import Project
-from zlocus.project.evaluation import control_law
 
 LAG = Project(1.0, "K/(z-p)", Direct("1"), parameters=(("K", 0.5), ("p", 0.25)))
 

@@ -7,8 +7,8 @@ from PySide6.QtTest import QTest
 
 from support.loops import project_of
 from support.studio import LEFT, move, press, release
-from zlocus.design.direct import Direct
-from zlocus.design.pid import Pid
+from zlocus.design.methods.direct import Direct
+from zlocus.design.methods.pid.method import Pid
 
 OPTIONS, WORST = "What Tune may change, and what it aims for", "Worst figures among the plants tried"
 

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QMenu
 import zlocus
 from support.dialogs import Button, answering
 from support.studio import named, type_into
+from zlocus.ui.design.editable_plot import Plot
 from zlocus.ui.export.dialog import ExportDialog
-from zlocus.ui.plots.plot import Plot
 
 
 def menu_actions(studio, title):

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from zlocus.analysis.crossings import Crossings, find_crossings
-from zlocus.analysis.frequency import CircleResponse
+from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.analysis.margins import DB_PER_NEPER, Margins, phase_margin
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.factored import Factored
+from zlocus.lti.delta_zpk import Factored
 
 
 @dataclass(frozen=True, eq=False)

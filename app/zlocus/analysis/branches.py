@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from zlocus.arrays import Complexes, Integers, Reals
-from zlocus.lti.factored import Factored
+from zlocus.lti.delta_zpk import Factored
 
 _PAIRS_AT_ONCE = 100_000
 _FEW_PAIRS = 400

@@ -3,7 +3,7 @@
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.factored import Factored
+from zlocus.lti.delta_zpk import Factored
 
 # No view of the z-plane that anyone designs in reaches further.
 FAR = 30.0

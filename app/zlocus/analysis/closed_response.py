@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zlocus.analysis.frequency import CircleResponse
+from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.factored import Factored, log_z
+from zlocus.lti.delta_zpk import Factored, log_z
 
 _POINTS = 300
 _ACROSS_PEAK = np.sinh(np.linspace(-3.0, 3.0, 15))

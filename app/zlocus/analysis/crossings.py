@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zlocus.analysis.bracketing import refine, refine_one
-from zlocus.analysis.frequency import CircleResponse, Samples
+from zlocus.analysis.frequency_response import CircleResponse, Samples
 from zlocus.arrays import Complexes, Flags, Integers, Reals
 
 # A curve that stays this close to a level lies on it, and the changes of sign are rounding.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.factored import log_z
+from zlocus.lti.delta_zpk import log_z
 
 
 def damping_and_frequency(offsets: Complexes) -> tuple[Reals, Reals]:

@@ -10,7 +10,7 @@ from zlocus.analysis.branches import batches, in_branches, successors_of, with_e
 from zlocus.analysis.breakaways import FAR, distinct_roots, find_breakaways
 from zlocus.analysis.root_finding import solve
 from zlocus.arrays import Complexes, Integers, Reals
-from zlocus.lti.factored import Factored
+from zlocus.lti.delta_zpk import Factored
 from zlocus.progress import AbandonedError
 
 _LEVELS = 24

@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from zlocus.analysis.bode import Bode, empty_bode, sampled_bode
-from zlocus.analysis.closed_loop import closed_loop_poles
+from zlocus.analysis.closed_loop_poles import closed_loop_poles
 from zlocus.analysis.crossings import Crossings, find_crossings
 from zlocus.analysis.damping import damping_and_frequency
-from zlocus.analysis.frequency import CircleResponse
+from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.analysis.margins import Margins, find_margins
 from zlocus.analysis.sensitivity import Sweep, bandwidth, peak_sensitivity, sweep
 from zlocus.analysis.stable_gains import Interval, stable_gains
 from zlocus.analysis.steady_state import final_and_error, velocity_constant
 from zlocus.arrays import Complexes
-from zlocus.lti.factored import Factored, side_of_circle
+from zlocus.lti.delta_zpk import Factored, side_of_circle
 from zlocus.lti.model import Model
 from zlocus.lti.roots import Roots
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from zlocus.arrays import Complexes, Flags, Integers
-from zlocus.lti.factored import Factored, expand
+from zlocus.lti.delta_zpk import Factored, expand
 
 _ITERATIONS = 400
 _NEWTON_STEPS = 4

@@ -8,9 +8,9 @@ import numpy as np
 
 from zlocus.analysis.bracketing import refine_one
 from zlocus.analysis.crossings import Crossings
-from zlocus.analysis.frequency import CircleResponse
+from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.factored import Factored, log_z, on_circle
+from zlocus.lti.delta_zpk import Factored, log_z, on_circle
 
 _CANDIDATE_PEAKS = 8
 _LARGEST_LOG = 150

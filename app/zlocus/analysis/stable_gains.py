@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from zlocus.analysis.crossings import Crossings
-from zlocus.analysis.frequency import CircleResponse
+from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.analysis.root_finding import solve
 from zlocus.arrays import Complexes
-from zlocus.lti.factored import Factored, inside_circle
+from zlocus.lti.delta_zpk import Factored, inside_circle
 
 Interval = tuple[float, float]
 

@@ -2,8 +2,8 @@
 
 import math
 
+from zlocus.lti.delta_zpk import Factored
 from zlocus.lti.exact import ONE, ZERO, exact, log2
-from zlocus.lti.factored import Factored
 from zlocus.lti.model import Model
 
 # Gains that were rounded to floats leave about this much of an error that is zero by design.

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.model import Model
-from zlocus.project.evaluation import Analysis
 
 
 def finite(data: Any) -> Any:

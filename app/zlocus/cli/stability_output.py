@@ -16,13 +16,13 @@ from zlocus.analysis.stability.writing import FRACTIONS, as_latex, as_text, read
 from zlocus.cli.command import show
 from zlocus.errors import InputError, suggestion
 from zlocus.lti.exact import ONE, log2
-from zlocus.lti.expression import check_parameter_name, read_constant
-from zlocus.lti.pasted.reading import doubts_about
-from zlocus.lti.polynomial import names_in
+from zlocus.notation.expression import check_parameter_name, read_constant
+from zlocus.notation.pasted.reading import doubts_about
+from zlocus.notation.symbolic_polynomial import names_in
 from zlocus.progress import UNWATCHED
-from zlocus.project.characteristic import GAIN, SAMPLE_TIME, ProjectLoop
 from zlocus.project.document import SUFFIX
 from zlocus.project.reader import read_project
+from zlocus.studies.parametric_stability import GAIN, SAMPLE_TIME, ProjectLoop
 
 
 def report(options: Namespace) -> None:

@@ -4,12 +4,12 @@ import textwrap
 from collections.abc import Iterable, Mapping
 
 from zlocus.arrays import Reals
+from zlocus.evaluation.analyze import Analysis
+from zlocus.evaluation.summary import summarize
 from zlocus.export.equation import difference_equation, equation_notes
-from zlocus.lti.formula import GLUE, model_formula, roots_summary
 from zlocus.lti.model import Model
-from zlocus.lti.quantities import rounded, rounded_point, with_prefix
-from zlocus.project.evaluation import Analysis
-from zlocus.project.summary import summarize
+from zlocus.notation.formula import GLUE, model_formula, roots_summary
+from zlocus.notation.quantities import rounded, rounded_point, with_prefix
 
 _MOST_POLES_LISTED = 12
 

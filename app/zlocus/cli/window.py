@@ -8,7 +8,7 @@ from importlib import import_module
 
 from zlocus.data import FIRST_EXAMPLE
 from zlocus.errors import InputError
-from zlocus.project.evaluation import analyze_without_locus
+from zlocus.evaluation.analyze import analyze_without_locus
 from zlocus.project.reader import read_project
 
 
@@ -23,7 +23,7 @@ def open_window(options: Namespace) -> None:
         return
     try:
         _load_qt()
-        from zlocus.ui.application import run
+        from zlocus.ui.shell.application import run
     except ImportError as error:
         raise InputError(f"Qt cannot be loaded: {error}. packaging/launch.py installs what it needs.") from None
     run(project, options.file)

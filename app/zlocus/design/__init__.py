@@ -1,1 +1,1 @@
-"""The design methods. Each yields a ControlLaw."""
+"""What all kinds of controller share: the process, the controller specification and the control law."""

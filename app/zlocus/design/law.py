@@ -3,15 +3,14 @@
 from dataclasses import dataclass, replace
 
 from zlocus.design.measurement_filter import MeasurementFilter
-from zlocus.design.method import Brief, Design, Method
-from zlocus.design.prediction import as_one_controller
 from zlocus.design.process import Process
-from zlocus.design.saturation import Limits
-from zlocus.design.smith import with_smith_predictor
+from zlocus.design.smith import as_one_controller, with_smith_predictor
+from zlocus.design.spec import Brief, Design, Method
 from zlocus.errors import InputError, blaming
-from zlocus.limits import MAX_ORDER
 from zlocus.lti.model import UNITY, Model
 from zlocus.lti.roots import Roots
+from zlocus.program.saturation import Limits
+from zlocus.size_limits import MAX_ORDER
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from zlocus.design.keys import key_mistake, reading
+from zlocus.design.fields import key_mistake, reading
 from zlocus.lti.model import UNITY, Model
 from zlocus.sampling import filters
 

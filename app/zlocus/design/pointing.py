@@ -4,8 +4,8 @@ import cmath
 import math
 
 from zlocus.analysis.damping import with_corner
+from zlocus.lti.delta_zpk import radial_excess, side_of_circle
 from zlocus.lti.exact import exact
-from zlocus.lti.factored import radial_excess, side_of_circle
 from zlocus.lti.roots import Root
 
 # Rounding may change a pair's distance from the unit circle, and with that its ζ, by this share.

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from zlocus.lti.exact import ZERO, exact
 from zlocus.lti.matrices import Matrix, matrices_of_model, with_output_row
 from zlocus.lti.model import UNITY, Model
-from zlocus.sampling.methods import discretize
+from zlocus.sampling.c2d import discretize
 
 # [[A, B], [C, D]], of floats or of rationals.
 System = NDArray[Any]

@@ -8,11 +8,11 @@ from flint import arb, arb_mat, fmpq
 
 from zlocus.design.process import Process, System, wired
 from zlocus.errors import InputError
-from zlocus.limits import MAX_ORDER
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
 from zlocus.lti.model import Model
 from zlocus.lti.roots import ORIGIN, Roots
 from zlocus.sampling.timing import exponential_map, split_dead_time
+from zlocus.size_limits import MAX_ORDER
 
 STATE_BITS = 3 * BITS
 _RANK_TOLERANCE = 1e-13

@@ -1,19 +1,21 @@
-"""The Smith predictor, around a controller designed as if there were no dead time."""
+"""The Smith predictor, and the single controller that any predictor amounts to."""
 
 from dataclasses import replace
 
-from zlocus.design.keys import key_mistake, reading
-from zlocus.design.method import Brief, Design, Method, Predictor
-from zlocus.design.prediction import as_one_controller
+from zlocus.analysis.closed_loop_poles import sensitivity_model
+from zlocus.design.fields import key_mistake, reading
 from zlocus.design.process import Process
-from zlocus.lti.exact import exact
-from zlocus.lti.expression import read_model, with_sample_time
-from zlocus.lti.factored import inside_circle, outside_circle
-from zlocus.lti.formula import Formula
-from zlocus.lti.model import Model
-from zlocus.lti.quantities import MINUS, rounded
+from zlocus.design.spec import Brief, Design, Method, Predictor
+from zlocus.errors import InputError
+from zlocus.lti.delta_zpk import inside_circle, outside_circle
+from zlocus.lti.exact import ONE, exact
+from zlocus.lti.model import UNITY, Model
 from zlocus.lti.roots import PLUS_ONE
-from zlocus.lti.working import Equation, Working, model_equation
+from zlocus.notation.derivation import Equation, Working, model_equation
+from zlocus.notation.expression import read_model, with_sample_time
+from zlocus.notation.formula import Formula
+from zlocus.notation.quantities import MINUS, rounded
+from zlocus.size_limits import MAX_PREDICTED_DELAY
 
 _MOST_POLES_WRITTEN = 14
 
@@ -42,6 +44,26 @@ def with_smith_predictor(method: Method, brief: Brief) -> Design:
         cautions=(*_cautions(brief.process, whole.sampled), *inner.cautions),
     )
     return replace(design, working=lambda: (*inner.working(), *_working(design, whole, prompt.sampled)))
+
+
+def as_one_controller(design: Design) -> Design:
+    """C/(1 + C·(prompt − delayed)), with no predictor."""
+    if design.predictor is None:
+        return design
+    delayed, prompt = design.predictor
+    if delayed.lag > MAX_PREDICTED_DELAY:
+        raise InputError(
+            f"The model has {delayed.lag} samples of delay, past the limit of {MAX_PREDICTED_DELAY} for a "
+            "controller that predicts across it. Use a longer sample time."
+        )
+    if design.feedback.gain == 0:
+        return replace(design, predictor=None)
+    inner = sensitivity_model((design.feedback * prompt).reduced()) if prompt else UNITY
+    # With a true model, this is the closed loop: L/(1 + L).
+    nominal = (design.feedback * inner * delayed).reduced()
+    around = inner * sensitivity_model(nominal.scaled(-ONE))
+    reference = design.reference and (design.reference * around).reduced()
+    return Design((design.feedback * around).reduced(), reference, design.prefilter, placed=nominal.poles)
 
 
 def _model(text: str, brief: Brief) -> Model:

@@ -5,17 +5,17 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from zlocus.analysis.closed_loop import sensitivity_model
-from zlocus.design.linear import linearized
+from zlocus.analysis.closed_loop_poles import sensitivity_model
+from zlocus.design.methods.state_feedback.gains import characteristic
 from zlocus.design.process import Process, System
-from zlocus.design.program import Program
 from zlocus.design.sampled_states import sampled_states
-from zlocus.design.state_gains import characteristic
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE, ZERO
+from zlocus.lti.from_polynomials import model_in_z, roots_in_z
 from zlocus.lti.model import Model
-from zlocus.lti.polynomials import model_in_z, roots_in_z
 from zlocus.lti.roots import ORIGIN
+from zlocus.program.linearize import linearized
+from zlocus.program.steps import Program
 
 
 class Transfers:

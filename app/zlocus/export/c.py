@@ -1,13 +1,13 @@
 """A C99 header and source, and a self-test."""
 
-from zlocus.design.program import Step, sources_of
 from zlocus.export.naming import Naming
 from zlocus.export.printer import Printer
 from zlocus.export.templates import fill
 from zlocus.export.vectors import recorded
 from zlocus.export.wording import header_lines
-from zlocus.project.implementing.choice import Build
-from zlocus.realization.numbers import FLOAT32, FLOAT64
+from zlocus.program.steps import Step, sources_of
+from zlocus.quantization.structure_choice import Build
+from zlocus.realization.number_formats import FLOAT32, FLOAT64
 from zlocus.realization.routine import Routine
 
 _FAST_MATH = """

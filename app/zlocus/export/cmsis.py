@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zlocus.analysis.frequency import log_spaced
+from zlocus.analysis.frequency_response import log_spaced
 from zlocus.arrays import Complexes, Reals
 from zlocus.errors import InputError
 from zlocus.export.c import c_comment
 from zlocus.export.naming import Naming
 from zlocus.export.templates import fill
 from zlocus.export.wording import opening_lines, scaling_line, wrapped
-from zlocus.limits import MAX_ORDER
-from zlocus.lti.factored import Factored, log_z
-from zlocus.lti.quantities import percent, rounded
-from zlocus.project.implementing.choice import Build
-from zlocus.realization.numbers import FLOAT32, NumberFormat, single
+from zlocus.lti.delta_zpk import Factored, log_z
+from zlocus.notation.quantities import percent, rounded
+from zlocus.quantization.structure_choice import Build
+from zlocus.realization.number_formats import FLOAT32, NumberFormat, single
 from zlocus.realization.shift_forms import Biquad, biquads
+from zlocus.size_limits import MAX_ORDER
 
 _ANGLES = 400
 _NOTICEABLE = 0.01

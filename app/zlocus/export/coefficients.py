@@ -13,7 +13,7 @@ from zlocus.export.naming import Naming
 from zlocus.export.tables import as_text_cell
 from zlocus.export.wording import implementation_lines, opening_lines
 from zlocus.lti.model import Model
-from zlocus.project.implementing.choice import Build
+from zlocus.quantization.structure_choice import Build
 from zlocus.realization.shift_forms import biquads
 
 _MOST_POLES_IN_SECTIONS = 200

@@ -6,13 +6,13 @@ import numpy as np
 
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.sampled_states import sampled_states
+from zlocus.evaluation.analyze import Analysis, modes_of
 from zlocus.export.equation import FILTERED, INTEGRAL, Recurrence, recurrences
+from zlocus.lti.delta_zpk import Factored, log_z
 from zlocus.lti.exact import ONE, exact
-from zlocus.lti.factored import Factored, log_z
 from zlocus.lti.model import Model
-from zlocus.lti.quantities import significant
 from zlocus.lti.roots import Roots
-from zlocus.project.evaluation import Analysis, modes_of
+from zlocus.notation.quantities import significant
 from zlocus.realization.blocks import over_common_poles
 
 _FEWEST, _MOST = 4, 17

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from flint import fmpq
 
 from zlocus.design.law import ControlLaw
-from zlocus.design.program import Assign
 from zlocus.lti.exact import ONE, exact
-from zlocus.lti.formula import Formula, signed_sum
 from zlocus.lti.model import UNITY
-from zlocus.lti.quantities import MINUS
 from zlocus.lti.roots import polynomial_of
+from zlocus.notation.formula import Formula, signed_sum
+from zlocus.notation.quantities import MINUS
+from zlocus.program.steps import Assign
 from zlocus.realization.blocks import Paths, over_common_poles, survives_expansion
 
 _TOO_SENSITIVE = (

@@ -4,8 +4,8 @@ from zlocus.export.equation import difference_equation, equation_notes
 from zlocus.export.naming import Naming
 from zlocus.export.printer import Printer
 from zlocus.export.wording import header_lines, wrapped
-from zlocus.lti.formula import model_formula
-from zlocus.project.implementing.choice import Build
+from zlocus.notation.formula import model_formula
+from zlocus.quantization.structure_choice import Build
 
 
 def latex_files(built: Build, naming: Naming) -> dict[str, str]:

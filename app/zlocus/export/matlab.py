@@ -5,9 +5,9 @@ from zlocus.export.printer import Printer
 from zlocus.export.templates import fill
 from zlocus.export.vectors import recorded
 from zlocus.export.wording import header_lines
-from zlocus.lti.notations import NOTATIONS
-from zlocus.project.implementing.choice import Build
-from zlocus.realization.numbers import FLOAT32
+from zlocus.notation.other_tools import NOTATIONS
+from zlocus.quantization.structure_choice import Build
+from zlocus.realization.number_formats import FLOAT32
 
 
 class _Matlab(Printer):

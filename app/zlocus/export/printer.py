@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from zlocus.design.program import Accumulate, Assign, Clip, Gate, Leftover, Narrow, Recall, Step, Store, Terms, is_copy
-from zlocus.realization.numbers import FLOAT32
+from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Leftover, Narrow, Recall, Step, Store, Terms, is_copy
+from zlocus.realization.number_formats import FLOAT32
 from zlocus.realization.routine import Routine
 
 WIDTH = 110

@@ -1,12 +1,12 @@
 """A Python class."""
 
-from zlocus.design.program import Terms
 from zlocus.export.naming import Naming
 from zlocus.export.printer import Printer
 from zlocus.export.templates import fill
 from zlocus.export.wording import header_lines
-from zlocus.project.implementing.choice import Build
-from zlocus.realization.numbers import FLOAT32
+from zlocus.program.steps import Terms
+from zlocus.quantization.structure_choice import Build
+from zlocus.realization.number_formats import FLOAT32
 
 
 class _Python(Printer):

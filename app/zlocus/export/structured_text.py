@@ -6,7 +6,7 @@ from zlocus.export.naming import Naming
 from zlocus.export.printer import Printer
 from zlocus.export.templates import fill
 from zlocus.export.wording import header_lines
-from zlocus.project.implementing.choice import Build
+from zlocus.quantization.structure_choice import Build
 from zlocus.realization.routine import Routine
 
 _TYPES = {"float64": ("LREAL", "LREAL"), "float32": ("REAL", "REAL"), "q31": ("DINT", "LINT"), "q15": ("INT", "DINT")}

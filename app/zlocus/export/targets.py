@@ -12,7 +12,7 @@ from zlocus.export.naming import Naming
 from zlocus.export.python import python_files
 from zlocus.export.structured_text import structured_text_files
 from zlocus.export.text import text_files
-from zlocus.project.implementing.choice import Build
+from zlocus.quantization.structure_choice import Build
 
 
 class Target(NamedTuple):

@@ -4,9 +4,9 @@ from zlocus.export.equation import difference_equation, equation_notes
 from zlocus.export.naming import Naming
 from zlocus.export.printer import Printer
 from zlocus.export.wording import header_lines, wrapped
-from zlocus.lti.quantities import shortest
-from zlocus.lti.writing import model_text
-from zlocus.project.implementing.choice import Build
+from zlocus.notation.model_text import model_text
+from zlocus.notation.quantities import shortest
+from zlocus.quantization.structure_choice import Build
 
 
 def text_files(built: Build, naming: Naming) -> dict[str, str]:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zlocus.project.implementing.choice import Build
-from zlocus.project.implementing.ranges import step_of
-from zlocus.realization.machine import BitTrue, Machine
-from zlocus.realization.numbers import FLOAT32, single
+from zlocus.quantization.full_scales import step_of
+from zlocus.quantization.structure_choice import Build
+from zlocus.realization.interpreter import BitTrue, Machine
+from zlocus.realization.number_formats import FLOAT32, single
 from zlocus.realization.routine import Routine
 from zlocus.simulation.run import run_loop
 

@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Iterable, Mapping
 
 from zlocus.export.naming import Naming
-from zlocus.lti.quantities import shortest
-from zlocus.project.implementing.choice import Build
-from zlocus.realization.numbers import NumberFormat
+from zlocus.notation.quantities import shortest
+from zlocus.quantization.structure_choice import Build
+from zlocus.realization.number_formats import NumberFormat
 from zlocus.realization.routine import Routine
 
 

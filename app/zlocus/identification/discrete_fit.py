@@ -13,16 +13,16 @@ from zlocus.arrays import Complexes, Reals
 from zlocus.errors import InputError
 from zlocus.identification.estimates import Estimate, Fit, with_errors
 from zlocus.identification.held_input import HeldInput
+from zlocus.identification.logs.record import Record
 from zlocus.identification.output_error import Problem
-from zlocus.identification.record import Record
 from zlocus.identification.root_estimates import root_estimates, short_model
 from zlocus.identification.time_fit import fit_process, poor_fit_notes
-from zlocus.limits import MAX_DELAY_SAMPLES, MAX_FIT_ORDER, MAX_LOG_ROWS
 from zlocus.lti.exact import ONE
 from zlocus.lti.model import Model
-from zlocus.lti.quantities import significant, with_prefix
-from zlocus.lti.writing import model_text
+from zlocus.notation.model_text import model_text
+from zlocus.notation.quantities import significant, with_prefix
 from zlocus.progress import UNWATCHED, Progress
+from zlocus.size_limits import MAX_DELAY_SAMPLES, MAX_FIT_ORDER, MAX_LOG_ROWS
 
 _USUAL_MOST_SAMPLES = 20_000
 _CORNERS, _DAMPINGS = (1e-8, 1e3), (1e-4, 1e4)

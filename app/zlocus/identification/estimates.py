@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zlocus.arrays import Reals
-from zlocus.lti.quantities import rounded, significant
+from zlocus.notation.quantities import rounded, significant
 
 _STEP = 1e-6
 _WEAKEST_DIRECTION = 1e-9

@@ -9,14 +9,14 @@ from zlocus.analysis.margins import DB_PER_NEPER
 from zlocus.arrays import Complexes, Reals
 from zlocus.errors import InputError
 from zlocus.identification.estimates import Estimate, Fit, with_errors
-from zlocus.identification.guessing import FREQUENCY_UNITS, FrequencyRoles
+from zlocus.identification.logs.column_roles import FREQUENCY_UNITS, FrequencyRoles
+from zlocus.identification.logs.table import Table
 from zlocus.identification.root_estimates import root_estimates, short_model
-from zlocus.identification.table import Table
-from zlocus.limits import MAX_FIT_ORDER
 from zlocus.lti.exact import exact
-from zlocus.lti.quantities import significant
-from zlocus.lti.writing import model_text
+from zlocus.notation.model_text import model_text
+from zlocus.notation.quantities import significant
 from zlocus.progress import UNWATCHED, Progress
+from zlocus.size_limits import MAX_FIT_ORDER
 
 _REWEIGHTINGS = 12
 _SEARCHED_POINTS = 400

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zlocus.arrays import Complexes, Integers, Reals
-from zlocus.identification.record import Record
+from zlocus.identification.logs.record import Record
 
 _LEAST_SEPARATION = 1e-6
 

@@ -4,8 +4,8 @@ from zlocus.arrays import Complexes
 from zlocus.identification.estimates import Estimate
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Model
-from zlocus.lti.quantities import significant
 from zlocus.lti.roots import Root, Roots, paired
+from zlocus.notation.quantities import significant
 
 _DIGITS = 6
 

@@ -10,10 +10,10 @@ from zlocus.arrays import Reals
 from zlocus.errors import InputError
 from zlocus.identification.estimates import Estimate, Fit, with_errors
 from zlocus.identification.held_input import HeldInput
+from zlocus.identification.logs.record import Record
 from zlocus.identification.output_error import Problem
 from zlocus.identification.process_models import PROCESS_MODELS, ProcessModel
-from zlocus.identification.record import Record
-from zlocus.lti.quantities import rounded
+from zlocus.notation.quantities import rounded
 from zlocus.progress import UNWATCHED, Progress
 
 # The search sees about this many rows and changes of the input. Only its last step sees all.

@@ -1,1 +1,1 @@
-"""Transfer functions and state space: reading, holding and printing them."""
+"""Linear time-invariant models: zeros, poles and gain, roots, and state space."""

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from zlocus.errors import InputError
-from zlocus.limits import MAX_NUMBER_BITS, MAX_ORDER
-from zlocus.lti.arithmetic import checked
 from zlocus.lti.exact import ONE, ZERO
 from zlocus.lti.model import Model
 from zlocus.lti.roots import polynomial_of, roots_of
+from zlocus.notation.evaluate import checked
+from zlocus.size_limits import MAX_NUMBER_BITS, MAX_ORDER
 
 Matrix = Sequence[Sequence[fmpq]]
 

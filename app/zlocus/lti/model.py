@@ -8,10 +8,10 @@ import numpy as np
 from flint import fmpq
 
 from zlocus.errors import InputError
-from zlocus.limits import GAIN_RANGE, ROOT_RANGE
+from zlocus.lti.delta_zpk import Factored
 from zlocus.lti.exact import ZERO, exact, is_within, log2
-from zlocus.lti.factored import Factored
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Roots, multiplied_out, product_at, split_common
+from zlocus.size_limits import GAIN_RANGE, ROOT_RANGE
 
 _LARGEST_ROOT = exact(ROOT_RANGE[1])
 

@@ -1,1 +1,1 @@
-"""The immutable document, its file and its evaluation."""
+"""The immutable project document and its file."""

@@ -1,13 +1,12 @@
 """A design as the user gave it. Expressions stay text, so a project with a mistake in it can still be saved."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from zlocus.design.measurement_filter import MeasurementFilter
-from zlocus.design.method import Method
-from zlocus.design.saturation import Limits
-from zlocus.project.opening import Opening
-from zlocus.project.tuning_options import TuningOptions
-from zlocus.realization.implementation import Implementation
+from zlocus.design.spec import Method
+from zlocus.program.saturation import Limits
+from zlocus.realization.options import Implementation
 from zlocus.simulation.scenario import Scenario
 
 FORMAT = 1
@@ -41,6 +40,30 @@ class Kept:
     controller: Method
     filter: MeasurementFilter = field(default_factory=MeasurementFilter)
     parameters: Numbers = ()
+
+
+@dataclass(frozen=True)
+class Opening:
+    """Its fields are the keys of the project file's `view` table. A name that a workspace lacks is passed over.
+
+    `page` is a page of Sampling, or a block of Simulation. `polynomial` is one to test in Stability.
+    """
+
+    workspace: Literal["Design", "Sampling", "Stability", "Simulation", "Robustness"] = "Design"
+    page: str = ""
+    frequency: str = ""
+    time: str = ""
+    working: bool = False
+    polynomial: str = ""
+
+
+@dataclass(frozen=True)
+class TuningOptions:
+    """Its fields are the keys of the project file's `tuning` table. `family` is every plant within the ranges."""
+
+    locked: tuple[str, ...] = ()
+    objective: Literal["margin", "load"] = "margin"
+    family: bool = False
 
 
 @dataclass(frozen=True)

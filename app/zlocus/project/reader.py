@@ -6,21 +6,19 @@ from dataclasses import fields
 from pathlib import Path
 
 from zlocus.decoding import read_text
-from zlocus.design.kinds import KINDS
 from zlocus.design.measurement_filter import MeasurementFilter
-from zlocus.design.method import Method
-from zlocus.design.saturation import NO_LIMITS, Limits
+from zlocus.design.methods.registry import KINDS
+from zlocus.design.spec import Method
 from zlocus.errors import InputError
-from zlocus.limits import MAX_KEPT
-from zlocus.lti.expression import check_parameter_name
-from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Numbers, Project
-from zlocus.project.opening import Opening
+from zlocus.notation.expression import check_parameter_name
+from zlocus.program.saturation import NO_LIMITS, Limits
+from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Numbers, Opening, Project, TuningOptions
 from zlocus.project.requirements import OPTIONS, REQUIREMENTS, check_limit
-from zlocus.project.table import Table, is_number
-from zlocus.project.tuning_options import TuningOptions
-from zlocus.realization.implementation import Implementation
+from zlocus.project.toml_table import Table, is_number
+from zlocus.realization.options import Implementation
 from zlocus.sampling.timing import exact_period
 from zlocus.simulation.scenario import Scenario
+from zlocus.size_limits import MAX_KEPT
 
 _TOP_KEYS = (
     "format",

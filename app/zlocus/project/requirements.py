@@ -7,9 +7,9 @@ from zlocus.analysis.damping import damping_for_overshoot, decay_for_settling
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.analysis.margins import Margin
 from zlocus.errors import InputError
-from zlocus.lti.quantities import rounded, significant
+from zlocus.notation.quantities import rounded, significant
 from zlocus.project.document import Project
-from zlocus.simulation.figures import StepFigures
+from zlocus.simulation.step_metrics import StepFigures
 
 SETTLING_BAND, DAMPING_THRESHOLD = "settling_band", "damping_threshold"
 DEFAULT_SETTLING_BAND, DEFAULT_DAMPING_THRESHOLD = 2.0, 10.0

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from zlocus.decoding import read_text
-from zlocus.design.method import Method
+from zlocus.design.spec import Method
 from zlocus.errors import InputError
 from zlocus.files import write_atomically
-from zlocus.lti.quantities import shortest
-from zlocus.lti.syntax import NUMBER
+from zlocus.notation.parser import NUMBER
+from zlocus.notation.quantities import shortest
 from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Project
 from zlocus.project.reader import parse_project
 

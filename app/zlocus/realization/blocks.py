@@ -8,11 +8,11 @@ import numpy as np
 from flint import fmpq_poly
 
 from zlocus.arrays import Complexes
-from zlocus.design.program import Program
+from zlocus.lti.delta_zpk import COINCIDENT, expand
 from zlocus.lti.exact import ONE
-from zlocus.lti.factored import COINCIDENT, expand
 from zlocus.lti.model import Model
 from zlocus.lti.roots import Roots, polynomial_of, split_common
+from zlocus.program.steps import Program
 
 # Each path is a model and the name of its input. The block's own names begin with its target's.
 Paths = Sequence[tuple[Model, str]]

@@ -3,9 +3,9 @@
 import numpy as np
 from flint import fmpq_poly
 
-from zlocus.design.program import Program, Step, accumulate, assign, shifts
 from zlocus.lti.roots import ORIGIN, Root, Roots, counted, polynomial_of, upper
 from zlocus.lti.state_space import sections
+from zlocus.program.steps import Program, Step, accumulate, assign, shifts
 from zlocus.realization.blocks import Paths, over_common_poles
 
 _TRACE = 1e-25

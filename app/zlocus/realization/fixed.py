@@ -4,7 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from zlocus.design.program import (
+from zlocus.errors import InputError
+from zlocus.program.rewriting import rewritten
+from zlocus.program.steps import (
     Accumulate,
     Assign,
     Clip,
@@ -16,11 +18,9 @@ from zlocus.design.program import (
     Terms,
     is_copy,
 )
-from zlocus.errors import InputError
-from zlocus.realization.numbers import NumberFormat
-from zlocus.realization.rewriting import rewritten
+from zlocus.realization.fixed_scaling import is_only_clipped
+from zlocus.realization.number_formats import NumberFormat
 from zlocus.realization.routine import Rounding, Routine
-from zlocus.realization.scaling import is_only_clipped
 
 # In a carried sum, a term gets a finer sum of its own if its coefficient would keep less than this share of the bits.
 _FEWEST_GOOD_BITS = 5 / 8

@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from zlocus.design.program import Accumulate, Assign, Clip, Gate, Program, Step, assign, is_copy
 from zlocus.errors import InputError
-from zlocus.realization.numbers import FLOAT32, NumberFormat, single
-from zlocus.realization.rewriting import rewritten
+from zlocus.program.rewriting import rewritten
+from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Program, Step, assign, is_copy
+from zlocus.realization.number_formats import FLOAT32, NumberFormat, single
 from zlocus.realization.routine import Rounding, Routine
 
 # Well within float32, so that products and small increments are too.

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from zlocus.arrays import Reals
-from zlocus.design.linear import linearized
-from zlocus.design.program import Accumulate, Assign, Program, Step
-from zlocus.realization.rewriting import rewritten
+from zlocus.program.linearize import linearized
+from zlocus.program.rewriting import rewritten
+from zlocus.program.steps import Accumulate, Assign, Program, Step
 
 
 def error_gains(program: Program, angles: Reals) -> dict[str, Reals]:

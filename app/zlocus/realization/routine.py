@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from zlocus.design.program import Accumulate, Assign, Leftover, Narrow, Program, sources_of
-from zlocus.realization.numbers import NumberFormat
+from zlocus.program.steps import Accumulate, Assign, Leftover, Narrow, Program, sources_of
+from zlocus.realization.number_formats import NumberFormat
 
 
 class Rounding(NamedTuple):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zlocus.design.program import Program, accumulate, assign, shifts
+from zlocus.lti.delta_zpk import expand, inside_circle
 from zlocus.lti.exact import ONE
-from zlocus.lti.factored import expand, inside_circle
 from zlocus.lti.model import Model
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, polynomial_of
 from zlocus.lti.state_space import Group, grouped
+from zlocus.program.steps import Program, accumulate, assign, shifts
 from zlocus.realization.blocks import Block, Paths, apart, over_common_poles
 
 # Weights in rising powers of 1/z, and the signal that they apply to.

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from zlocus.design.law import ControlLaw
 from zlocus.design.measurement_filter import MeasurementFilter
-from zlocus.design.method import Predictor
-from zlocus.design.program import Clip, Program, Recall, Store, assign, sources_of
+from zlocus.design.spec import Predictor
 from zlocus.lti.exact import ONE
 from zlocus.lti.model import UNITY
+from zlocus.program.steps import Clip, Program, Recall, Store, assign, sources_of
 from zlocus.realization.blocks import Block, Paths, survives_expansion
 from zlocus.realization.delta_forms import delta_form, parallel_form
 from zlocus.realization.shift_forms import direct_form, section_form, transposed_form

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from zlocus.lti.formula import Formula, model_formula, signed_sum
 from zlocus.lti.model import Model
-from zlocus.lti.quantities import MINUS, shortest
-from zlocus.lti.working import Equation, Working, model_equation, number_equation
+from zlocus.notation.derivation import Equation, Working, model_equation, number_equation
+from zlocus.notation.formula import Formula, model_formula, signed_sum
+from zlocus.notation.quantities import MINUS, shortest
+from zlocus.sampling.c2d import discretize
 from zlocus.sampling.difference import Difference, difference_formula
-from zlocus.sampling.inversion import closed_form, final_value, initial_value, long_division
-from zlocus.sampling.methods import discretize
+from zlocus.sampling.inverse_z import closed_form, final_value, initial_value, long_division
 from zlocus.sampling.sequence_text import fraction_working, residue_working, sequence_formula, sequence_text
-from zlocus.sampling.transform import impulse_warnings, z_transform
+from zlocus.sampling.z_transform import impulse_warnings, z_transform
 
 _TERMS_IN_SERIES = 6
 

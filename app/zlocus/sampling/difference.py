@@ -7,13 +7,13 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly
 
 from zlocus.errors import InputError
-from zlocus.limits import MAX_DELAY_SAMPLES, MAX_ORDER, MAX_TEXT_LENGTH
-from zlocus.lti.expression import Parameters, checked, read_constant, read_model, with_sample_time
-from zlocus.lti.formula import Formula, digits_to_expand, signed_sum
 from zlocus.lti.model import Model
-from zlocus.lti.quantities import MINUS
 from zlocus.lti.roots import roots_of
-from zlocus.lti.syntax import NAME, NUMBER, plain
+from zlocus.notation.expression import Parameters, checked, read_constant, read_model, with_sample_time
+from zlocus.notation.formula import Formula, digits_to_expand, signed_sum
+from zlocus.notation.parser import NAME, NUMBER, plain
+from zlocus.notation.quantities import MINUS
+from zlocus.size_limits import MAX_DELAY_SAMPLES, MAX_ORDER, MAX_TEXT_LENGTH
 
 _SAMPLE = rf"(?P<name>{NAME})\s*[(\[]\s*[kn]\s*(?P<offset>[-+−–]\s*[0-9]{{1,9}})?\s*[)\]]"
 _NUMBER_OR_SAMPLE = re.compile(rf"{NUMBER}|{_SAMPLE}")

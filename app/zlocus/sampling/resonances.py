@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from zlocus.lti.factored import log_z_of
+from zlocus.lti.delta_zpk import log_z_of
 from zlocus.lti.model import Model
-from zlocus.lti.quantities import rounded, significant, with_prefix
+from zlocus.notation.quantities import rounded, significant, with_prefix
 
 _LIGHT_DAMPING = 0.2
 # A pair has moved if it lies off its place by this share of its ζ, or by this share of its frequency if that is more.

@@ -3,11 +3,11 @@
 import cmath
 import re
 
-from zlocus.lti.formula import GLUE, Formula, number_text, signed_sum
-from zlocus.lti.quantities import MINUS, digits_near_one, rounded_point
 from zlocus.lti.roots import Root
-from zlocus.lti.working import Equation, Working
-from zlocus.sampling.inversion import ClosedForm, Mode
+from zlocus.notation.derivation import Equation, Working
+from zlocus.notation.formula import GLUE, Formula, number_text, signed_sum
+from zlocus.notation.quantities import MINUS, digits_near_one, rounded_point
+from zlocus.sampling.inverse_z import ClosedForm, Mode
 
 _DIGITS = 4
 # A sum whose terms nearly cancel gets more digits, up to this many.

@@ -5,10 +5,10 @@ import math
 from flint import arb, fmpq
 
 from zlocus.errors import InputError, blaming
-from zlocus.limits import MAX_DELAY_SAMPLES, ROOT_RANGE, SAMPLE_TIME_RANGE
 from zlocus.lti.exact import BITS, exact, midpoint, precision
-from zlocus.lti.quantities import HERTZ, SECONDS, read_quantity
 from zlocus.lti.roots import ORIGIN, Root, Roots, upper
+from zlocus.notation.quantities import HERTZ, SECONDS, read_quantity
+from zlocus.size_limits import MAX_DELAY_SAMPLES, ROOT_RANGE, SAMPLE_TIME_RANGE
 
 # A rate of 3 Hz has no exact decimal period, yet one second is three of its samples.
 _WHOLE_SAMPLES_WITHIN = fmpq(1, 10**13)

@@ -1,1 +1,1 @@
-"""The open project: edits, undo and background evaluation."""
+"""The open project, with its background threads, signals and autosave."""

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from zlocus.editing.history import History
 from zlocus.errors import InputError
+from zlocus.evaluation.analyze import Analysis
 from zlocus.project.document import Project
-from zlocus.project.evaluation import Analysis
 from zlocus.project.writer import write_project
-from zlocus.session.history import History
 from zlocus.session.jobs import Job
 from zlocus.session.worker import Evaluation, Worker
 

@@ -12,7 +12,7 @@ from zlocus.project.document import Project
 from zlocus.session.session import Session
 
 if TYPE_CHECKING:
-    from zlocus.tuning.growing import Offer
+    from zlocus.tuning.raise_order import Offer
     from zlocus.tuning.tune import Outcome
 
 # Each picture takes time from the search.
@@ -117,7 +117,7 @@ class Tuner(QObject):
 
 
 def _tuned(project: Project, progress: Progress) -> "tuple[Outcome, Offer | None]":
-    from zlocus.tuning.growing import one_more_pole_and_zero
+    from zlocus.tuning.raise_order import one_more_pole_and_zero
     from zlocus.tuning.tune import tune
 
     outcome = tune(project, progress)

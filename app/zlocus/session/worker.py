@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from zlocus.analysis.locus import Locus
 from zlocus.design.law import ControlLaw
 from zlocus.errors import InputError
+from zlocus.evaluation.analyze import Analysis, analyze_without_locus, control_law, with_all_figures, with_locus
+from zlocus.evaluation.plant import plant_model, process_of
 from zlocus.lti.model import Model
 from zlocus.progress import AbandonedError
 from zlocus.project.document import Project
-from zlocus.project.doubts import reading_doubts
-from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law, with_all_figures, with_locus
-from zlocus.project.plant import plant_model, process_of
+from zlocus.project.input_warnings import reading_doubts
 
 _QUICK_LOCUS_BRANCHES = 16
 _QUICK_CARRIED_BRANCHES = 64

@@ -9,7 +9,7 @@ from zlocus.arrays import Reals
 from zlocus.design.process import Process
 from zlocus.lti.exact import exact
 from zlocus.sampling.timing import split_dead_time
-from zlocus.simulation.network import Network, growth_ladder, network_of, octaves_of
+from zlocus.simulation.plant_state_space import Network, growth_ladder, network_of, octaves_of
 
 _SUBSTEP_OCTAVES = 5
 _MOST_SUBSTEP_OCTAVES = 9

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from zlocus.analysis.s_and_z import corners
+from zlocus.analysis.continuous_response import corners
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Model
 from zlocus.lti.roots import ORIGIN
 from zlocus.lti.state_space import cascade
-from zlocus.simulation.network import growth_ladder
+from zlocus.simulation.plant_state_space import growth_ladder
 from zlocus.simulation.propagation import DelayedSystem, Stretch, propagate
 from zlocus.simulation.step import Signal
 

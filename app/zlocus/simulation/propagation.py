@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zlocus.arrays import Integers, Reals
-from zlocus.simulation.network import doubled
+from zlocus.simulation.plant_state_space import doubled
 
 _BLOCK = 64
 _SHORT_LAG = 32

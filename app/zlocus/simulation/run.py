@@ -5,23 +5,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from zlocus.arrays import Reals
-from zlocus.design.keys import key_mistake
+from zlocus.design.fields import key_mistake
 from zlocus.design.law import ControlLaw
-from zlocus.design.linear import linearized
 from zlocus.design.process import Process
-from zlocus.design.program import Program
-from zlocus.design.saturation import NO_LIMITS
 from zlocus.errors import InputError
-from zlocus.limits import MAX_STEPS
 from zlocus.lti.exact import exact
+from zlocus.program.linearize import linearized
+from zlocus.program.saturation import NO_LIMITS
+from zlocus.program.steps import Program
 from zlocus.progress import UNWATCHED, Progress
-from zlocus.realization.machine import Controller, Machine
+from zlocus.realization.interpreter import Controller, Machine
 from zlocus.realization.structures import plain_program
 from zlocus.sampling.timing import in_samples
-from zlocus.simulation.network import network_of
-from zlocus.simulation.periods import Periods
+from zlocus.simulation.plant_state_space import network_of
+from zlocus.simulation.plant_stepper import Periods
 from zlocus.simulation.scenario import UNIT_STEP, Scenario
 from zlocus.simulation.step import Signal
+from zlocus.size_limits import MAX_STEPS
 
 # Past this order a transfer function's canonical states mean little, and are poorly conditioned.
 _MOST_CANONICAL_STATES = 10

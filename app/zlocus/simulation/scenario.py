@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from zlocus.arrays import Reals
-from zlocus.design.keys import key_mistake
+from zlocus.design.fields import key_mistake
 
 # A square wave's edge that falls on a sample must not be lost to rounding.
 _ROUNDING = 1e-9

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.design.linear import linearized
-from zlocus.design.program import Program
-from zlocus.lti.factored import log_z_of, side_of_circle
+from zlocus.lti.delta_zpk import log_z_of, side_of_circle
+from zlocus.program.linearize import linearized
+from zlocus.program.steps import Program
 from zlocus.simulation.held_plant import HeldPlant
 from zlocus.simulation.propagation import DelayedSystem, Stretch, propagate
 

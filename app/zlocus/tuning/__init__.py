@@ -1,1 +1,1 @@
-"""Searching for a controller that meets the requirements, and trying it on a family of plants."""
+"""The search for a controller that meets the requirements."""

@@ -10,10 +10,10 @@ import numpy as np
 from zlocus.arrays import Reals
 from zlocus.design.process import Process
 from zlocus.errors import InputError
+from zlocus.evaluation.analyze import control_law
 from zlocus.project.document import Project
-from zlocus.project.evaluation import control_law
-from zlocus.tuning.freedom import Freedom
-from zlocus.tuning.measure import HOPELESS, Measure, measure, widest_margin
+from zlocus.tuning.free_parameters import Freedom
+from zlocus.tuning.objective import HOPELESS, Measure, measure, widest_margin
 
 SEARCH_DIGITS = 8
 # What it costs, in margin, to change a number by a factor of e. It keeps those that do not matter where they were.

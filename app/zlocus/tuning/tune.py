@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from zlocus.errors import InputError, suggestion
+from zlocus.evaluation.analyze import Analysis, analyze_without_locus, control_law
+from zlocus.evaluation.plant import process_of
+from zlocus.evaluation.summary import quantity_text
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.document import Numbers, Project
-from zlocus.project.evaluation import Analysis, analyze_without_locus, control_law
-from zlocus.project.plant import process_of
 from zlocus.project.requirements import REQUIREMENTS, Verdict
-from zlocus.project.summary import quantity_text
-from zlocus.tuning.family import family_of, values_text, varied, with_values
-from zlocus.tuning.freedom import Freedom, with_locks_of
-from zlocus.tuning.measure import WIDEST, margin_of, rejection_of, widest_margin
-from zlocus.tuning.robustness import Member, members_of
+from zlocus.studies.plant_family import family_of, values_text, varied, with_values
+from zlocus.studies.robustness import Member, members_of
+from zlocus.tuning.free_parameters import Freedom, with_locks_of
+from zlocus.tuning.initial_guesses import starts
+from zlocus.tuning.objective import WIDEST, margin_of, rejection_of, widest_margin
 from zlocus.tuning.search import SEARCH_DIGITS, Search, Trial
-from zlocus.tuning.starts import starts
 
 _MOST_ROUNDS = 6
 # The score that fewer digits may cost.

@@ -12,10 +12,10 @@ from zlocus.analysis.stability.ranges import stable_ranges
 from zlocus.analysis.stability.region import telling_spans, trace_region
 from zlocus.analysis.stability.subject import TypedPolynomial
 from zlocus.analysis.stability.table import TooLargeError
-from zlocus.design.direct import Direct
+from zlocus.design.methods.direct import Direct
 from zlocus.progress import UNWATCHED
-from zlocus.project.characteristic import GAIN, SAMPLE_TIME, ProjectLoop
 from zlocus.project.document import Project
+from zlocus.studies.parametric_stability import GAIN, SAMPLE_TIME, ProjectLoop
 
 CIRCLE, INF = Boundary.usual("z"), math.inf
 

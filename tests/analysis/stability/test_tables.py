@@ -11,7 +11,7 @@ from zlocus.analysis.stability.counting import count_roots
 from zlocus.analysis.stability.methods import TESTS, applicable, tabulate
 from zlocus.analysis.stability.table import TooLargeError
 from zlocus.analysis.stability.writing import FRACTIONS, as_latex, as_text, decimal_text
-from zlocus.lti.polynomial import read_polynomial
+from zlocus.notation.symbolic_polynomial import read_polynomial
 
 CIRCLE, AXIS = Boundary.usual("z"), Boundary.usual("s")
 ON_CIRCLE = [(1, 0), (-1, 0), (0, 1), (fmpq(3, 5), fmpq(4, 5)), (fmpq(-5, 13), fmpq(12, 13))]

@@ -11,7 +11,7 @@ import numpy as np
 
 import zlocus
 from benchmarks.parts.common import LOOPS, line, spread, table, timed
-from zlocus.project.evaluation import analyze_without_locus, with_locus
+from zlocus.evaluation.analyze import analyze_without_locus, with_locus
 
 ROUNDS = 5
 _OCTAVE = """

@@ -14,7 +14,7 @@ from benchmarks.parts.common import LOOPS, delayed, line, of_order, spread, tabl
 from benchmarks.parts.window import FREE, flush, frame_times, gain_frames, open_studio, root_frames, slider_frames
 from support.logs import logged
 from support.studio import move, press, release
-from zlocus.identification.record import Record
+from zlocus.identification.logs.record import Record
 from zlocus.identification.time_fit import fit_process
 from zlocus.tuning.tune import tune
 

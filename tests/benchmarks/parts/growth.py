@@ -4,8 +4,8 @@ import tracemalloc
 from statistics import median
 
 from benchmarks.parts.common import delayed, line, of_order, table, timed
-from zlocus.project.evaluation import analyze_without_locus, with_locus
-from zlocus.project.plant import process_of
+from zlocus.evaluation.analyze import analyze_without_locus, with_locus
+from zlocus.evaluation.plant import process_of
 
 
 def measured(loop):

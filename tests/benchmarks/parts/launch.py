@@ -39,7 +39,7 @@ def until_painted(application):
 class AfterQt:
     "Leaves it to zlocus when and how Qt is loaded."
     def find_spec(name, *_):
-        if name == "zlocus.ui.window":
+        if name == "zlocus.ui.shell.window":
             sys.modules["PySide6.QtWidgets"].QApplication.exec = until_painted
 
 sys.meta_path.insert(0, AfterQt)

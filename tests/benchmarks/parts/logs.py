@@ -6,9 +6,9 @@ from pathlib import Path
 
 from benchmarks.parts.common import line, table, timed
 from support.logs import as_text, logged
-from zlocus.identification.guessing import time_roles
-from zlocus.identification.record import record_of
-from zlocus.identification.table import read_table
+from zlocus.identification.logs.column_roles import time_roles
+from zlocus.identification.logs.record import record_of
+from zlocus.identification.logs.table import read_table
 from zlocus.identification.time_fit import fit_process
 
 

@@ -12,12 +12,12 @@ import zlocus
 from benchmarks.parts.common import LOOPS, line, spread, table, timed
 from support.loops import project_of
 from zlocus.data import FIRST_EXAMPLE
-from zlocus.design.pid import Pid
+from zlocus.design.methods.pid.method import Pid
+from zlocus.design.methods.pid.rules import by_rule
 from zlocus.errors import InputError
-from zlocus.project.evaluation import analyze_without_locus
-from zlocus.project.pid_rules import by_rule
-from zlocus.project.plant import process_of
-from zlocus.project.tuning_options import TuningOptions
+from zlocus.evaluation.analyze import analyze_without_locus
+from zlocus.evaluation.plant import process_of
+from zlocus.project.document import TuningOptions
 from zlocus.tuning.tune import tune
 
 PEAK = 1.4

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.parts.common import LOOPS
 from support.studio import LEFT, NO_BUTTON, PLAIN, Studio, move, press, release
 from zlocus.session.session import Session
-from zlocus.ui.application import prepare, spare_lasting_objects
-from zlocus.ui.window import MainWindow
+from zlocus.ui.shell.application import prepare, spare_lasting_objects
+from zlocus.ui.shell.window import MainWindow
 
 FREE = Qt.KeyboardModifier.ShiftModifier
 

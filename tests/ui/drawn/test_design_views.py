@@ -8,11 +8,11 @@ import pytest
 from support.drawing import assert_follows, assert_same_points, assert_stairs, drawing_of, is_on_screen
 from support.drawn_loop import BAND, CONTROLLER, PEER, PLANT, PROJECT, H
 from support.peer_loop import PeerLoop, decibels, degrees_along, discretized, ratio_at, step_in_s
-from zlocus.design.direct import Direct
-from zlocus.design.emulation import Emulation
-from zlocus.design.state_feedback import StateFeedback
+from zlocus.design.methods.direct import Direct
+from zlocus.design.methods.emulation import Emulation
+from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.project.document import Kept
-from zlocus.realization.implementation import Implementation
+from zlocus.realization.options import Implementation
 
 LOOP_GAIN = "Magnitude of the loop gain", "Phase of the loop gain"
 STEP = "Step response of the output", "Step response of the control"

@@ -11,7 +11,7 @@ from support.drawn_loop import BAND, CONTROLLER, PEER, PLANT, PROJECT, H
 from support.logs import as_text, logged
 from support.loops import project_of
 from support.peer_loop import PeerLoop, decibels, filtered
-from zlocus.design.state_feedback import StateFeedback
+from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.project.document import Matrices
 from zlocus.simulation.scenario import Scenario
 

@@ -9,7 +9,7 @@ from support.drawing import assert_follows, assert_same_points, assert_stairs, d
 from support.drawn_loop import BAND, PLANT, PROJECT, H
 from support.peer_loop import PeerLoop, decibels, degrees_along, discretized, filtered, ratio_at, step_in_s
 from support.studio import click_tab
-from zlocus.design.emulation import Emulation
+from zlocus.design.methods.emulation import Emulation
 
 LEAD = ([3.0, 6.0], [1.0, 5.0])
 EMULATED = replace(PROJECT, controller=Emulation("3(s+2)/(s+5)"))

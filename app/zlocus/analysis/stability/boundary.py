@@ -6,8 +6,8 @@ from flint import fmpq, fmpq_poly
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE, ZERO, is_within
-from zlocus.lti.expression import read_constant
-from zlocus.lti.quantities import rounded
+from zlocus.notation.expression import read_constant
+from zlocus.notation.quantities import rounded
 
 _LEVELS = (1e-12, 1e12)
 

@@ -6,9 +6,9 @@ from flint import arb, fmpq_poly
 
 from zlocus.analysis.stability.boundary import Boundary, Counts, mapped, mirrored, turned
 from zlocus.analysis.stability.table import TooLargeError
-from zlocus.limits import MAX_NUMBER_BITS
 from zlocus.lti.exact import precision
 from zlocus.progress import UNWATCHED, Progress
+from zlocus.size_limits import MAX_NUMBER_BITS
 
 _MOST_BITS = 4 * MAX_NUMBER_BITS
 

@@ -8,11 +8,11 @@ from flint import fmpq, fmpq_poly
 from zlocus.analysis.stability.boundary import Boundary, to_half_plane
 from zlocus.analysis.stability.counting import count_roots
 from zlocus.analysis.stable_gains import Interval
-from zlocus.limits import GAIN_RANGE
 from zlocus.lti.exact import ZERO, is_within, log2
-from zlocus.lti.polynomial import Family
 from zlocus.lti.roots import roots_of
+from zlocus.notation.symbolic_polynomial import Family
 from zlocus.progress import Progress
+from zlocus.size_limits import GAIN_RANGE
 
 # The search for the resultant's roots cannot be interrupted.
 _MOST_DEGREE = 64

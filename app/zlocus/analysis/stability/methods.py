@@ -15,7 +15,7 @@ from zlocus.analysis.stability.subject import Subject
 from zlocus.analysis.stability.table import Budget, Table
 from zlocus.analysis.stability.writing import polynomial_text
 from zlocus.errors import InputError, suggestion
-from zlocus.lti.formula import signed_sum
+from zlocus.notation.formula import signed_sum
 from zlocus.progress import UNWATCHED, Progress
 
 

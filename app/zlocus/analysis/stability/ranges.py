@@ -11,7 +11,7 @@ from zlocus.analysis.stability.subject import Subject
 from zlocus.analysis.stability.table import TooLargeError
 from zlocus.analysis.stable_gains import Interval
 from zlocus.errors import InputError
-from zlocus.lti.quantities import rounded, significant
+from zlocus.notation.quantities import rounded, significant
 from zlocus.progress import Progress
 
 

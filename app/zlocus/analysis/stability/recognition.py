@@ -6,8 +6,8 @@ from functools import cache
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from zlocus.lti.exact import BITS, exact
-from zlocus.lti.polynomial import Family
-from zlocus.lti.quantities import significant
+from zlocus.notation.quantities import significant
+from zlocus.notation.symbolic_polynomial import Family
 
 # Multiples of the parameter's size: far apart, of both signs, and off the round values at which factors cancel.
 _TRIALS = (0.8311, -1.3709, 713.3, 0.2357, -0.06113, 2.903, -37.19, 0.01277, 19.31, -5.717, 0.5003)

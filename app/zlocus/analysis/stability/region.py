@@ -14,7 +14,7 @@ from zlocus.analysis.stability.table import TooLargeError
 from zlocus.analysis.stable_gains import Interval
 from zlocus.arrays import Complexes
 from zlocus.errors import InputError
-from zlocus.lti.quantities import significant
+from zlocus.notation.quantities import significant
 from zlocus.progress import Progress
 
 Names = tuple[str, str]

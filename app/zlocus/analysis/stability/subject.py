@@ -13,15 +13,15 @@ from zlocus.analysis.stability.counting import count_roots
 from zlocus.analysis.stability.exact_intervals import family_intervals
 from zlocus.analysis.stable_gains import Interval
 from zlocus.arrays import Complexes
-from zlocus.limits import MAX_ORDER, ROOT_RANGE
-from zlocus.lti import syntax
 from zlocus.lti.exact import BITS, ONE, exact, is_within
-from zlocus.lti.polynomial import NotRationalError, names_in, read_family, read_polynomial
 from zlocus.lti.roots import roots_of
+from zlocus.notation import parser
+from zlocus.notation.symbolic_polynomial import NotRationalError, names_in, read_family, read_polynomial
 from zlocus.progress import Progress
+from zlocus.size_limits import MAX_ORDER, ROOT_RANGE
 
 _MOST_BITS_FOR_ROOTS = 2000
-_IRRATIONAL = re.compile("|".join([*syntax.FUNCTIONS, "pi", "π", "√", r"e\s*\^", r"\^\s*\(?\s*-?\d*[./]"]))
+_IRRATIONAL = re.compile("|".join([*parser.FUNCTIONS, "pi", "π", "√", r"e\s*\^", r"\^\s*\(?\s*-?\d*[./]"]))
 # Wide enough for a double root, which moves by the square root of the rounding.
 _ROUNDING = fmpq(1, 2 ** (BITS // 2 - 10))
 

@@ -6,8 +6,8 @@ from decimal import MAX_EMAX, MIN_EMIN, Context
 from flint import fmpq, fmpq_poly
 
 from zlocus.analysis.stability.table import Row, Table
-from zlocus.lti.formula import GLUE
-from zlocus.lti.quantities import MINUS
+from zlocus.notation.formula import GLUE
+from zlocus.notation.quantities import MINUS
 
 # For `digits`: fractions, where they are short enough to read.
 FRACTIONS = 0

@@ -8,15 +8,15 @@ from typing import get_args, get_type_hints
 
 from zlocus.cli.command import Command, add_project, show
 from zlocus.errors import InputError
+from zlocus.evaluation.analyze import analyze_without_locus
 from zlocus.export.naming import Naming, name_from_title
 from zlocus.export.targets import TARGETS
 from zlocus.export.wording import cost_line
 from zlocus.files import write_atomically
-from zlocus.project.evaluation import analyze_without_locus
-from zlocus.project.implementing.choice import build
-from zlocus.project.implementing.trial import try_out
 from zlocus.project.reader import read_project
-from zlocus.realization.implementation import Implementation
+from zlocus.quantization.closed_loop_trial import try_out
+from zlocus.quantization.structure_choice import build
+from zlocus.realization.options import Implementation
 
 
 def _arguments(parser: ArgumentParser) -> None:

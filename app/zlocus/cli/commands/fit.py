@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from zlocus.cli.command import Command, show
 from zlocus.errors import InputError
-from zlocus.lti.quantities import rounded, shortest
+from zlocus.notation.quantities import rounded, shortest
 from zlocus.sampling.timing import read_sample_time
 
 if TYPE_CHECKING:
     from zlocus.identification.estimates import Fit
-    from zlocus.identification.table import Column, Table
+    from zlocus.identification.logs.table import Column, Table
 
 _OF_A_TEST, _OF_A_RESPONSE = ("time", "input", "output"), ("frequency", "magnitude", "phase")
 _Found = tuple["Fit", dict[str, "Column | None"]]
@@ -50,7 +50,7 @@ def _arguments(parser: ArgumentParser) -> None:
 
 
 def fit(options: Namespace) -> None:
-    from zlocus.identification.table import read_table
+    from zlocus.identification.logs.table import read_table
 
     try:
         table = read_table(options.data, options.decimal)
@@ -96,8 +96,8 @@ def _columns(table: "Table", options: Namespace, roles: tuple[str, ...]) -> list
 
 def _of_test(table: "Table", options: Namespace) -> _Found:
     from zlocus.identification.discrete_fit import fit_discrete
-    from zlocus.identification.guessing import is_frequency_response, time_roles
-    from zlocus.identification.record import record_of
+    from zlocus.identification.logs.column_roles import is_frequency_response, time_roles
+    from zlocus.identification.logs.record import record_of
     from zlocus.identification.time_fit import fit_process
 
     if is_frequency_response(table) and not options.time:
@@ -117,7 +117,7 @@ def _of_test(table: "Table", options: Namespace) -> _Found:
 
 def _of_response(table: "Table", options: Namespace) -> _Found:
     from zlocus.identification.frequency_fit import fit_response, response_of
-    from zlocus.identification.guessing import frequency_roles
+    from zlocus.identification.logs.column_roles import frequency_roles
 
     roles = frequency_roles(table, *_columns(table, options, _OF_A_RESPONSE))
     units = {f"{role}_unit": getattr(options, f"{role}_unit") for role in _OF_A_RESPONSE}

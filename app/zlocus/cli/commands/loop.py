@@ -7,14 +7,14 @@ from contextlib import suppress
 from zlocus.cli import json_output, text_output
 from zlocus.cli.command import Command, add_project, show
 from zlocus.errors import InputError
+from zlocus.evaluation.analyze import analyze_without_locus, control_law, loop_of
+from zlocus.evaluation.design_warnings import fragility
+from zlocus.evaluation.plant import process_of
 from zlocus.export.tables import csv_text
-from zlocus.project.advice import fragility
-from zlocus.project.doubts import reading_doubts
-from zlocus.project.evaluation import analyze_without_locus, control_law, loop_of
-from zlocus.project.plant import process_of
+from zlocus.project.input_warnings import reading_doubts
 from zlocus.project.reader import read_project
-from zlocus.project.simulating import run_columns, run_scenario
 from zlocus.simulation.run import run_loop
+from zlocus.studies.scenario_run import run_columns, run_scenario
 
 _STEPS = 50
 

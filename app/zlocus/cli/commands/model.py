@@ -6,11 +6,11 @@ from argparse import ArgumentParser, Namespace
 from zlocus.cli import json_output, text_output
 from zlocus.cli.command import Command, add_text, show
 from zlocus.errors import InputError
-from zlocus.limits import MAX_TEXT_LENGTH
-from zlocus.lti.expression import read_model, with_sample_time
-from zlocus.lti.notations import NOTATIONS
-from zlocus.lti.pasted.reading import read_pasted
+from zlocus.notation.expression import read_model, with_sample_time
+from zlocus.notation.other_tools import NOTATIONS
+from zlocus.notation.pasted.reading import read_pasted
 from zlocus.sampling.timing import read_sample_time
+from zlocus.size_limits import MAX_TEXT_LENGTH
 
 
 def add_arguments(parser: ArgumentParser) -> None:

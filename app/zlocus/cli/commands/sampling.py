@@ -6,14 +6,14 @@ from typing import Any
 
 from zlocus.cli import json_output, text_output
 from zlocus.cli.command import Command, add_sample_time, add_text, show
-from zlocus.lti.expression import read_constant, read_model
 from zlocus.lti.model import Model
-from zlocus.lti.pasted.reading import doubts_about
-from zlocus.lti.quantities import RADIANS_PER_SECOND, read_quantity
-from zlocus.sampling.continuous import INVERSES, conversion_warnings, to_continuous
-from zlocus.sampling.methods import METHODS, discretize, lost_stability
+from zlocus.notation.expression import read_constant, read_model
+from zlocus.notation.pasted.reading import doubts_about
+from zlocus.notation.quantities import RADIANS_PER_SECOND, read_quantity
+from zlocus.sampling.c2d import METHODS, discretize, lost_stability
+from zlocus.sampling.d2c import INVERSES, conversion_warnings, to_continuous
 from zlocus.sampling.timing import read_sample_time
-from zlocus.sampling.transform import impulse_warnings, z_transform
+from zlocus.sampling.z_transform import impulse_warnings, z_transform
 
 
 def _add_method(parser: ArgumentParser, methods: Iterable[str]) -> None:
@@ -78,20 +78,20 @@ def _invert_arguments(parser: ArgumentParser) -> None:
 
 
 def invert(options: Namespace) -> None:
-    from zlocus.sampling import inversion
+    from zlocus.sampling import inverse_z
     from zlocus.sampling.difference import difference_formula, read_discrete
     from zlocus.sampling.sequence_text import sequence_text
 
     difference = read_discrete(options.text, {})
     model = difference.model
-    sequence, final = inversion.long_division(model, options.terms), inversion.final_value(model)
-    formula = sequence_text(inversion.closed_form(model))
+    sequence, final = inverse_z.long_division(model, options.terms), inverse_z.final_value(model)
+    formula = sequence_text(inverse_z.closed_form(model))
     terms = difference_formula(difference, is_exact=True).plain()
     equation = f"{difference.output}(k) = {terms[1:-1] if terms.startswith('(') else terms}"
     data = {
         "sequence": sequence,
         "closed_form": formula,
-        "initial_value": inversion.initial_value(model),
+        "initial_value": inverse_z.initial_value(model),
         "final_value": final,
         "difference_equation": equation,
         "model": json_output.model_data(model, None),

@@ -26,8 +26,8 @@ def _arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from zlocus.tuning.freedom import Freedom
-    from zlocus.tuning.growing import one_more_pole_and_zero
+    from zlocus.tuning.free_parameters import Freedom
+    from zlocus.tuning.raise_order import one_more_pole_and_zero
     from zlocus.tuning.tune import check_locks, tune
 
     project = read_project(options.file)

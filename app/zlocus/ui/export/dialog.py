@@ -5,16 +5,16 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QDialog, QWidget
 
 from zlocus.errors import InputError
-from zlocus.project.implementing.choice import Build, build
+from zlocus.quantization.structure_choice import Build, build
 from zlocus.session.session import Session
+from zlocus.ui.editors.sidebar import Sidebar
 from zlocus.ui.export.evidence import Evidence
 from zlocus.ui.export.files import Files
 from zlocus.ui.export.options import ArithmeticSection, StructureSection
-from zlocus.ui.follower import Follower
-from zlocus.ui.panels.sidebar import Sidebar
+from zlocus.ui.plotting.workspace import Workspace, one_above_another
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import column, push_button
-from zlocus.ui.workspaces.workspace import Workspace, one_above_another
+from zlocus.ui.widgets.follower import Follower
 
 _ROOMY = QSize(1400, 900)
 

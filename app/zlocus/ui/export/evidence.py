@@ -6,17 +6,17 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.errors import InputError
+from zlocus.evaluation.summary import NO_VALUE, quantity_text
 from zlocus.progress import Progress
-from zlocus.project.implementing.choice import Build
-from zlocus.project.implementing.trial import LONG_RUN, Trial, try_out
-from zlocus.project.summary import NO_VALUE, quantity_text
+from zlocus.quantization.closed_loop_trial import LONG_RUN, Trial, try_out
+from zlocus.quantization.structure_choice import Build
 from zlocus.session.session import Session
-from zlocus.ui.panels.section import Section
-from zlocus.ui.plots.chart import Chart, ChartCard
-from zlocus.ui.plots.glyphs import Glyph
-from zlocus.ui.plots.legend import DASHES
-from zlocus.ui.plots.picture import Picture, Rule, Series, points_of
-from zlocus.ui.plots.pole_pictures import pole_picture
+from zlocus.ui.editors.section import Section
+from zlocus.ui.loop_plots.pole_pictures import pole_picture
+from zlocus.ui.plotting.chart import Chart, ChartCard
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import DASHES
+from zlocus.ui.plotting.picture import Picture, Rule, Series, points_of
 from zlocus.ui.theme import MEDIUM, Appearance
 from zlocus.ui.widgets.controls import column, label, restyle, row
 from zlocus.ui.widgets.table import Cell, Table

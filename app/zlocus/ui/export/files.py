@@ -11,12 +11,12 @@ from zlocus.errors import InputError
 from zlocus.export.naming import Naming, name_from_title
 from zlocus.export.targets import TARGETS, Target
 from zlocus.files import write_atomically
-from zlocus.project.implementing.choice import Build
+from zlocus.quantization.structure_choice import Build
 from zlocus.session.session import Session
-from zlocus.ui.dialogs.choosing import choose_save_path
-from zlocus.ui.dialogs.messages import Button, ask
 from zlocus.ui.theme import MEDIUM, code_font
 from zlocus.ui.widgets.controls import Choice, column, describe, label, push_button, restyle, row, tab_bar
+from zlocus.ui.widgets.file_dialogs import choose_save_path
+from zlocus.ui.widgets.messages import Button, ask
 
 # The contents of each file by its name, and what the target warns of.
 _Written = tuple[dict[str, str], list[str]]

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from zlocus.errors import InputError
-from zlocus.lti.quantities import shortest
-from zlocus.project.implementing.choice import Build
-from zlocus.realization.numbers import FORMATS
+from zlocus.notation.quantities import shortest
+from zlocus.quantization.structure_choice import Build
+from zlocus.realization.number_formats import FORMATS
 from zlocus.realization.structures import structures_of
 from zlocus.session.session import Session
-from zlocus.ui.panels.loop_parts import FormSection
-from zlocus.ui.panels.section import Section
+from zlocus.ui.editors.loop_parts import FormSection
+from zlocus.ui.editors.section import Section
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import Choice, label, restyle
 from zlocus.ui.widgets.table import Cell, Table

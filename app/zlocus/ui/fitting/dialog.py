@@ -9,24 +9,24 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QHideEvent, QKeySequence,
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QProgressBar, QPushButton, QStackedWidget, QWidget
 
 from zlocus.data import SIMULATED_LOG
+from zlocus.editing.import_plant import with_fitted_plant
 from zlocus.errors import InputError
 from zlocus.identification.estimates import Fit
-from zlocus.identification.guessing import is_frequency_response
-from zlocus.identification.table import Table, parse_table, read_table
-from zlocus.lti.quantities import shortest, significant, with_prefix
+from zlocus.identification.logs.column_roles import is_frequency_response
+from zlocus.identification.logs.table import Table, parse_table, read_table
+from zlocus.notation.quantities import shortest, significant, with_prefix
 from zlocus.progress import Progress
-from zlocus.session.importing import with_fitted_plant
 from zlocus.session.session import Session
-from zlocus.ui.dropping import dropped_file
 from zlocus.ui.fitting.forms import Form, Prepared, RecordForm, ResponseForm
 from zlocus.ui.fitting.tables import Preview, ResultCard
-from zlocus.ui.plots.axes import degree_ticks
-from zlocus.ui.plots.chart import Chart, ChartCard
-from zlocus.ui.plots.picture import Picture
+from zlocus.ui.plotting.axes import degree_ticks
+from zlocus.ui.plotting.chart import Chart, ChartCard
+from zlocus.ui.plotting.picture import Picture
+from zlocus.ui.plotting.workspace import Workspace
 from zlocus.ui.theme import LARGE, Appearance
 from zlocus.ui.widgets.controls import Choice, column, label, push_button, restyle, row
+from zlocus.ui.widgets.file_dialogs import dropped_file
 from zlocus.ui.widgets.side_panel import Group, SidePanel
-from zlocus.ui.workspaces.workspace import Workspace
 
 _ROOMY = QSize(1400, 880)
 _KINDS = {"test": "A test in time", "response": "A frequency response"}

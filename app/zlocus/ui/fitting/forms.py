@@ -8,20 +8,20 @@ from typing import NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from zlocus.identification import guessing
 from zlocus.identification.discrete_fit import fit_discrete
 from zlocus.identification.estimates import Fit
 from zlocus.identification.frequency_fit import fit_response, response_of
+from zlocus.identification.logs import column_roles
+from zlocus.identification.logs.record import record_of
+from zlocus.identification.logs.table import Column, Table
 from zlocus.identification.process_models import PROCESS_MODELS
-from zlocus.identification.record import record_of
-from zlocus.identification.table import Column, Table
 from zlocus.identification.time_fit import fit_process
-from zlocus.limits import MAX_FIT_ORDER
-from zlocus.lti.quantities import RADIANS_PER_SECOND, SECONDS, read_quantity
+from zlocus.notation.quantities import RADIANS_PER_SECOND, SECONDS, read_quantity
 from zlocus.progress import Progress
 from zlocus.sampling.timing import read_sample_time
+from zlocus.size_limits import MAX_FIT_ORDER
 from zlocus.ui.fitting.pictures import record_pictures, response_pictures
-from zlocus.ui.plots.picture import Picture
+from zlocus.ui.plotting.picture import Picture
 from zlocus.ui.widgets.controls import Choice, column, label, row
 from zlocus.ui.widgets.input import Input
 from zlocus.ui.widgets.side_panel import Group
@@ -100,7 +100,7 @@ class RecordForm(Form):
         super().__init__("time", SECONDS, "s")
         self._time = Choice("Time column", {}, self._choose_time)
         self._input, self._output = (self.choice(f"{name} column", {}) for name in ("Input", "Output"))
-        self._unit = Choice("Unit of time", _as_titles(guessing.TIME_UNITS), self._choose_unit)
+        self._unit = Choice("Unit of time", _as_titles(column_roles.TIME_UNITS), self._choose_unit)
         self._is_unit_known = False
         self.add(self.columns, "Time", self._time, self._unit)
         self.add(self.columns, "Input", self._input)
@@ -128,7 +128,7 @@ class RecordForm(Form):
 
     def show_table(self, table: Table) -> None:
         super().show_table(table)
-        guess = guessing.time_roles(table)
+        guess = column_roles.time_roles(table)
         _offer(table, {self._time: guess.time, self._input: guess.input, self._output: guess.output})
         self._time.addItem("None: evenly spaced", _NO_COLUMN)
         self._time.show_key(str(guess.time.number) if guess.time else _NO_COLUMN)
@@ -140,7 +140,7 @@ class RecordForm(Form):
 
     def work(self, table: Table) -> Callable[[], Prepared]:
         time = None if self._time.key == _NO_COLUMN else _chosen(table, self._time)
-        roles = guessing.TimeRoles(time, _chosen(table, self._input), _chosen(table, self._output))
+        roles = column_roles.TimeRoles(time, _chosen(table, self._input), _chosen(table, self._output))
         roles = replace(roles, unit=self._unit.key * self._is_unit_known)
         period, before, kind, order = self._period.value, self._before.value, self._kind.key, int(self._order.key)
         start, end = (field.value for field in self.crop)
@@ -167,7 +167,9 @@ class RecordForm(Form):
 
     def _guess_unit(self) -> None:
         unit = (
-            guessing.time_unit(_chosen(self._table, self._time)) if self._table and self._time.key != _NO_COLUMN else ""
+            column_roles.time_unit(_chosen(self._table, self._time))
+            if self._table and self._time.key != _NO_COLUMN
+            else ""
         )
         self._is_unit_known = bool(unit)
         self._unit.show_key(unit or "s")
@@ -183,9 +185,9 @@ class ResponseForm(Form):
     def __init__(self) -> None:
         super().__init__("frequency", RADIANS_PER_SECOND, "rad/s")
         units = {
-            "Frequency": guessing.FREQUENCY_UNITS,
-            "Magnitude": guessing.MAGNITUDE_UNITS,
-            "Phase": guessing.PHASE_UNITS,
+            "Frequency": column_roles.FREQUENCY_UNITS,
+            "Magnitude": column_roles.MAGNITUDE_UNITS,
+            "Phase": column_roles.PHASE_UNITS,
         }
         self._columns = [self.choice(f"{name} column", {}) for name in units]
         self._units = [self.choice(f"Unit of {name.lower()}", _as_titles(own)) for name, own in units.items()]
@@ -200,7 +202,7 @@ class ResponseForm(Form):
 
     def show_table(self, table: Table) -> None:
         super().show_table(table)
-        guess = guessing.frequency_roles(table)
+        guess = column_roles.frequency_roles(table)
         _offer(table, dict(zip(self._columns, (guess.frequency, guess.magnitude, guess.phase), strict=True)))
         for box, unit in zip(self._units, (guess.frequency_unit, guess.magnitude_unit, guess.phase_unit), strict=True):
             box.show_key(unit or box.itemData(0))
@@ -210,7 +212,7 @@ class ResponseForm(Form):
 
     def work(self, table: Table) -> Callable[[], Prepared]:
         frequency, magnitude, phase = (_chosen(table, box) for box in self._columns)
-        roles = guessing.FrequencyRoles(frequency, magnitude, phase, *(box.key for box in self._units))
+        roles = column_roles.FrequencyRoles(frequency, magnitude, phase, *(box.key for box in self._units))
         poles, zeros, (low, high) = int(self._poles.key), int(self._zeros.key), (field.value for field in self.crop)
 
         def prepare() -> Prepared:

@@ -6,10 +6,10 @@ from zlocus.analysis.margins import DB_PER_NEPER
 from zlocus.arrays import Complexes, Reals
 from zlocus.identification.estimates import Fit
 from zlocus.identification.frequency_fit import Response
-from zlocus.identification.record import Record
-from zlocus.ui.plots.glyphs import Glyph
-from zlocus.ui.plots.legend import LINE
-from zlocus.ui.plots.picture import Picture, Rule, Series, points_of
+from zlocus.identification.logs.record import Record
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import LINE
+from zlocus.ui.plotting.picture import Picture, Rule, Series, points_of
 
 _STRETCHES = 10_000
 _MOST_DOTS = 400

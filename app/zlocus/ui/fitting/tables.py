@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping
 
-from zlocus.identification import table as logs
 from zlocus.identification.estimates import Fit
-from zlocus.lti.quantities import percent, rounded
+from zlocus.identification.logs import table as logs
+from zlocus.notation.quantities import percent, rounded
 from zlocus.ui.theme import LARGE, MEDIUM, Appearance
 from zlocus.ui.widgets.controls import Card, label
 from zlocus.ui.widgets.table import Cell, Table

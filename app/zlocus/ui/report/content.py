@@ -5,17 +5,17 @@ from html import escape
 
 from zlocus.design.measurement_filter import FILTER_TITLES
 from zlocus.errors import InputError
+from zlocus.evaluation.analyze import Analysis
+from zlocus.evaluation.summary import NO_VALUE, summarize
 from zlocus.export.digits import digits_needed
 from zlocus.export.equation import difference_equation, equation_notes
 from zlocus.export.wording import implementation_lines
-from zlocus.lti.formula import Formula, model_formula, roots_summary
-from zlocus.lti.quantities import rounded, with_prefix
-from zlocus.lti.working import Equation, MatrixEquation, Working, model_equation
+from zlocus.notation.derivation import Equation, MatrixEquation, Working, model_equation
+from zlocus.notation.formula import Formula, model_formula, roots_summary
+from zlocus.notation.quantities import rounded, with_prefix
 from zlocus.project.document import BLOCKS
-from zlocus.project.evaluation import Analysis
-from zlocus.project.implementing.choice import build
-from zlocus.project.implementing.trial import try_out
-from zlocus.project.summary import NO_VALUE, summarize
+from zlocus.quantization.closed_loop_trial import try_out
+from zlocus.quantization.structure_choice import build
 from zlocus.ui.theme import Theme, math_font
 from zlocus.ui.widgets.formula_view import rich_text
 

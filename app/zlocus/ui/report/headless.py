@@ -7,13 +7,13 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, Qt, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QWidget
 
+from zlocus.evaluation.analyze import analyze_without_locus
 from zlocus.project.document import Project
-from zlocus.project.evaluation import analyze_without_locus
 from zlocus.session.session import Session
+from zlocus.ui.design.workspace import DesignWorkspace
 from zlocus.ui.report.pdf import write_report
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import column
-from zlocus.ui.workspaces.design import DesignWorkspace
 
 
 def report_project(project: Project, title: str, path: Path) -> None:

@@ -15,12 +15,12 @@ from PySide6.QtGui import (
     QTextDocument,
 )
 
+from zlocus.evaluation.analyze import Analysis
 from zlocus.files import write_atomically
-from zlocus.project.evaluation import Analysis
-from zlocus.ui.plots.drawing import draw_plots
+from zlocus.ui.design.workspace import DesignWorkspace
+from zlocus.ui.plotting.render_to_page import draw_plots
 from zlocus.ui.report.content import design_pieces, implementation_pieces, is_heading
 from zlocus.ui.theme import LARGE, SMALL, read_theme, scaled_font
-from zlocus.ui.workspaces.design import DesignWorkspace
 
 _MARGIN_MM = 18
 # A page is read from nearer than a screen.

@@ -1,1 +1,1 @@
-"""The parts of the Robustness workspace."""
+"""The Robustness workspace."""

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.project.evaluation import Analysis
-from zlocus.project.keeping import overlay_of
-from zlocus.tuning.robustness import Member
-from zlocus.ui.plots.glyphs import Glyph
-from zlocus.ui.plots.legend import AREA, LINE
-from zlocus.ui.plots.picture import Picture, Rule, Series, points_of
-from zlocus.ui.plots.pole_pictures import pole_picture
+from zlocus.evaluation.analyze import Analysis
+from zlocus.evaluation.kept_designs import overlay_of
+from zlocus.studies.robustness import Member
+from zlocus.ui.loop_plots.pole_pictures import pole_picture
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import AREA, LINE
+from zlocus.ui.plotting.picture import Picture, Rule, Series, points_of
 
 _POINTS = 400
 _DB_RANGE, _DEGREES_RANGE = 60, 360

@@ -4,12 +4,12 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from zlocus.lti.quantities import read_quantity, shortest
+from zlocus.notation.quantities import read_quantity, shortest
 from zlocus.project.document import Project
-from zlocus.project.mentions import plant_parameters
+from zlocus.project.parameter_use import plant_parameters
 from zlocus.session.session import Session
-from zlocus.tuning.varying import with_dead_time_varied, with_gain_varied, with_range, with_usual_range
-from zlocus.ui.panels.section import Section
+from zlocus.studies.parameter_ranges import with_dead_time_varied, with_gain_varied, with_range, with_usual_range
+from zlocus.ui.editors.section import Section
 from zlocus.ui.theme import SMALL
 from zlocus.ui.widgets.controls import check_box, column, label, push_button, row
 from zlocus.ui.widgets.field import Field

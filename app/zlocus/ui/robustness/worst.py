@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from zlocus.errors import InputError
-from zlocus.project.summary import quantity_text
-from zlocus.tuning.family import values_text
-from zlocus.tuning.robustness import Member, worst_figures
+from zlocus.evaluation.summary import quantity_text
+from zlocus.studies.plant_family import values_text
+from zlocus.studies.robustness import Member, worst_figures
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import Card, label, restyle, row
 from zlocus.ui.widgets.table import Cell, Table

@@ -1,1 +1,1 @@
-"""The pages of the Sampling workspace."""
+"""The Sampling workspace."""

@@ -4,17 +4,18 @@ import math
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from zlocus.design.emulation import Emulation
+from zlocus.design.methods.emulation import Emulation
 from zlocus.errors import InputError
-from zlocus.lti.formula import GLUE, model_formula
-from zlocus.lti.quantities import rounded, significant, with_prefix
-from zlocus.project.adviser import Advice, Trial, advise_sample_time, trial_design, try_sample_time
+from zlocus.notation.formula import GLUE, model_formula
+from zlocus.notation.quantities import rounded, significant, with_prefix
 from zlocus.project.requirements import REQUIREMENTS
-from zlocus.project.retiming import at_sample_time, retiming_note
-from zlocus.project.sampling_rules import Aliasing, aliasing, hold_as_lag
-from zlocus.sampling.methods import METHODS
+from zlocus.sampling.c2d import METHODS
 from zlocus.session.jobs import Work
 from zlocus.session.session import Session
+from zlocus.studies.change_sample_time import at_sample_time, retiming_note
+from zlocus.studies.sample_time_sweep import Advice, Trial, advise_sample_time, trial_design, try_sample_time
+from zlocus.studies.sampling_rules import Aliasing, aliasing, hold_as_lag
+from zlocus.ui.plotting.workspace import one_above_another, side_by_side
 from zlocus.ui.sampling.adviser_views import AliasingCard, RuleTable, SweepCard, verdict
 from zlocus.ui.sampling.knobs import SampleTimeKnob, number_reader, optional_input, seconds_text
 from zlocus.ui.sampling.page import PATIENCE_SECONDS, Page, show_text
@@ -24,7 +25,6 @@ from zlocus.ui.theme import Appearance, scaled_font
 from zlocus.ui.widgets.controls import Choice, column, describe, label, push_button, restyle, row
 from zlocus.ui.widgets.formula_view import FormulaView
 from zlocus.ui.widgets.side_panel import Group
-from zlocus.ui.workspaces.workspace import one_above_another, side_by_side
 
 
 class _TypedLoop(QWidget):

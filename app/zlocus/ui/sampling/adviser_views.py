@@ -7,15 +7,15 @@ import numpy as np
 from PySide6.QtCore import Signal
 
 from zlocus.analysis.margins import Margin, Margins
-from zlocus.lti.quantities import with_prefix
-from zlocus.project.adviser import Advice, Trial
-from zlocus.project.sampling_rules import Aliasing
-from zlocus.project.sampling_rules import Rule as Thumb
-from zlocus.ui.plots.chart import Chart, ChartCard
-from zlocus.ui.plots.glyphs import Glyph
-from zlocus.ui.plots.legend import AREA, DASHES
-from zlocus.ui.plots.picture import Picture, Rule, Series
-from zlocus.ui.sampling.drawing import NOTHING, BodeCharts, fixed, margin_text, padded_range, style
+from zlocus.notation.quantities import with_prefix
+from zlocus.studies.sample_time_sweep import Advice, Trial
+from zlocus.studies.sampling_rules import Aliasing
+from zlocus.studies.sampling_rules import Rule as Thumb
+from zlocus.ui.plotting.chart import Chart, ChartCard
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import AREA, DASHES
+from zlocus.ui.plotting.picture import Picture, Rule, Series
+from zlocus.ui.sampling.curves import NOTHING, BodeCharts, fixed, margin_text, padded_range, style
 from zlocus.ui.sampling.tables import WideTable
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.table import Cell

@@ -3,12 +3,12 @@
 from PySide6.QtWidgets import QWidget
 
 from zlocus.errors import InputError
-from zlocus.lti.quantities import HERTZ, SECONDS, rounded, significant, with_prefix
+from zlocus.notation.quantities import HERTZ, SECONDS, rounded, significant, with_prefix
 from zlocus.sampling.filters import LONGEST_AVERAGE
 from zlocus.sampling.reconstruction import HOLD_TITLES
 from zlocus.session.jobs import Work
 from zlocus.session.session import Session
-from zlocus.simulation.bench import FILTER_TITLES, LARGEST_MULTIPLE, LEAST_ALPHA, Bench, BenchRun, run_bench
+from zlocus.simulation.signal_bench import FILTER_TITLES, LARGEST_MULTIPLE, LEAST_ALPHA, Bench, BenchRun, run_bench
 from zlocus.ui.sampling.bench_views import BenchViews
 from zlocus.ui.sampling.knobs import Knob, SampleTimeKnob, number_reader, seconds_text
 from zlocus.ui.sampling.page import Page

@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from zlocus.lti.quantities import rounded, with_prefix
+from zlocus.notation.quantities import rounded, with_prefix
 from zlocus.sampling.reconstruction import HOLD_TITLES, holds
-from zlocus.simulation.bench import ESTIMATORS, Bench, BenchRun
-from zlocus.ui.plots.axes import degree_ticks
-from zlocus.ui.plots.chart import Chart, ChartCard
-from zlocus.ui.plots.glyphs import Glyph
-from zlocus.ui.plots.legend import DASHES
-from zlocus.ui.plots.picture import Picture, Rule, points_of
-from zlocus.ui.sampling.drawing import curve, fixed, style
+from zlocus.simulation.signal_bench import ESTIMATORS, Bench, BenchRun
+from zlocus.ui.plotting.axes import degree_ticks
+from zlocus.ui.plotting.chart import Chart, ChartCard
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import DASHES
+from zlocus.ui.plotting.picture import Picture, Rule, points_of
+from zlocus.ui.plotting.workspace import one_above_another, side_by_side
+from zlocus.ui.sampling.curves import curve, fixed, style
 from zlocus.ui.sampling.tables import WideTable
 from zlocus.ui.theme import SERIES_COLOURS, Appearance
 from zlocus.ui.widgets.table import Cell
-from zlocus.ui.workspaces.workspace import one_above_another, side_by_side
 
 _HOLD_COLOURS = dict(zip(HOLD_TITLES, SERIES_COLOURS, strict=False))
 _RATES_SHOWN = 2.0

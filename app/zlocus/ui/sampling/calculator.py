@@ -5,28 +5,28 @@ from typing import NamedTuple
 import numpy as np
 
 from zlocus.errors import InputError, blaming
-from zlocus.lti.quantities import rounded
-from zlocus.lti.writing import model_text
+from zlocus.notation.model_text import model_text
+from zlocus.notation.quantities import rounded
 from zlocus.sampling.calculator import Calculation, inversion_steps, series_steps, transform_steps
 from zlocus.sampling.difference import read_discrete
 from zlocus.session.jobs import Work
 from zlocus.session.session import Session
 from zlocus.simulation.open_step import open_impulse
 from zlocus.simulation.step import Signal
-from zlocus.ui.plots.chart import Chart, ChartCard
-from zlocus.ui.plots.glyphs import Glyph
-from zlocus.ui.plots.legend import DASHES
-from zlocus.ui.plots.picture import Picture, Rule, Series, points_of
-from zlocus.ui.sampling.drawing import curve, style
+from zlocus.ui.plotting.chart import Chart, ChartCard
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import DASHES
+from zlocus.ui.plotting.picture import Picture, Rule, Series, points_of
+from zlocus.ui.plotting.workspace import one_above_another, side_by_side
+from zlocus.ui.sampling.curves import curve, style
+from zlocus.ui.sampling.derivation_card import WorkingCard
 from zlocus.ui.sampling.knobs import Knob, SampleTimeKnob, number_reader
 from zlocus.ui.sampling.page import Page
 from zlocus.ui.sampling.source import IN_S, IN_Z, PLANT, TYPED, Source, read_in_s
 from zlocus.ui.sampling.tables import TableCard, WideTable
-from zlocus.ui.sampling.working_card import WorkingCard
 from zlocus.ui.theme import SERIES_COLOURS, Appearance
 from zlocus.ui.widgets.controls import Choice, check_box
 from zlocus.ui.widgets.side_panel import Group
-from zlocus.ui.workspaces.workspace import one_above_another, side_by_side
 
 _TASKS = {
     "transform": "z-transform of F(s)",

@@ -8,17 +8,17 @@ import numpy as np
 
 from zlocus.arrays import Complexes
 from zlocus.lti.roots import Roots
-from zlocus.project.equivalents import PREWARPED, TITLES, Comparison, Equivalent
 from zlocus.sampling.half_plane import UNIT_CIRCLE, left_half_plane_image
 from zlocus.simulation.step import Signal
-from zlocus.ui.plots.chart import Chart, ChartCard
-from zlocus.ui.plots.glyphs import Glyph
-from zlocus.ui.plots.legend import AREA, DASHES
-from zlocus.ui.plots.picture import Picture, Rule, Series
-from zlocus.ui.sampling.drawing import BodeCharts, curve, padded_range, sampled_curve, style
+from zlocus.studies.c2d_comparison import PREWARPED, TITLES, Comparison, Equivalent
+from zlocus.ui.plotting.chart import Chart, ChartCard
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import AREA, DASHES
+from zlocus.ui.plotting.picture import Picture, Rule, Series
+from zlocus.ui.plotting.workspace import side_by_side
+from zlocus.ui.sampling.curves import BodeCharts, curve, padded_range, sampled_curve, style
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import icon_button
-from zlocus.ui.workspaces.workspace import side_by_side
 
 _ORIGINAL = style("Original", "continuous", DASHES, 2.4)
 _FARTHEST_ROOT = 4.5

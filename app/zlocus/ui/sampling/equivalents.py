@@ -4,14 +4,17 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from zlocus.design.emulation import Emulation
-from zlocus.design.method import Method
-from zlocus.design.pid import Pid
+from zlocus.design.methods.emulation import Emulation
+from zlocus.design.methods.pid.method import Pid
+from zlocus.design.spec import Method
 from zlocus.errors import InputError
-from zlocus.lti.formula import model_formula
-from zlocus.lti.quantities import rounded
+from zlocus.notation.formula import model_formula
+from zlocus.notation.quantities import rounded
 from zlocus.progress import Progress
-from zlocus.project.equivalents import (
+from zlocus.sampling.half_plane import left_half_plane_image
+from zlocus.session.jobs import Work
+from zlocus.session.session import Session
+from zlocus.studies.c2d_comparison import (
     NOTHING_ELSE,
     PREWARPED,
     TITLES,
@@ -20,10 +23,8 @@ from zlocus.project.equivalents import (
     around_plant,
     compare_equivalents,
 )
-from zlocus.project.retiming import design_in_s, with_controller
-from zlocus.sampling.half_plane import left_half_plane_image
-from zlocus.session.jobs import Work
-from zlocus.session.session import Session
+from zlocus.studies.change_sample_time import design_in_s, with_controller
+from zlocus.ui.plotting.workspace import one_above_another
 from zlocus.ui.sampling.equivalent_charts import EquivalentCharts
 from zlocus.ui.sampling.knobs import SampleTimeKnob, frequency_input
 from zlocus.ui.sampling.method_table import MethodTable
@@ -34,7 +35,6 @@ from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import Choice, label, push_button
 from zlocus.ui.widgets.formula_view import FormulaView
 from zlocus.ui.widgets.side_panel import Group
-from zlocus.ui.workspaces.workspace import one_above_another
 
 _LOOPS = {"project": "In the project's loop", "alone": "As the whole loop"}
 _PID_RULES: dict[str, Any] = {"forward": "forward", "backward": "backward", "tustin": "tustin", "foh": "ramp"}

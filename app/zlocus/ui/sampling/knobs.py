@@ -8,10 +8,10 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QLayout, QSlider
 
 from zlocus.errors import InputError
-from zlocus.limits import SAMPLE_TIME_RANGE
-from zlocus.lti.quantities import RADIANS_PER_SECOND, read_quantity, rounded, shortest, significant, with_prefix
+from zlocus.notation.quantities import RADIANS_PER_SECOND, read_quantity, rounded, shortest, significant, with_prefix
 from zlocus.sampling.timing import read_sample_time
 from zlocus.session.session import Session
+from zlocus.size_limits import SAMPLE_TIME_RANGE
 from zlocus.ui.widgets.controls import describe
 from zlocus.ui.widgets.input import Input
 

@@ -4,9 +4,9 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QKeyEvent, QMouseEvent, QPainter, QPen
 
 from zlocus.analysis.margins import Margins
-from zlocus.lti.quantities import rounded
-from zlocus.project.equivalents import TITLES, Comparison, Equivalent
-from zlocus.ui.sampling.drawing import NOTHING, margin_text
+from zlocus.notation.quantities import rounded
+from zlocus.studies.c2d_comparison import TITLES, Comparison, Equivalent
+from zlocus.ui.sampling.curves import NOTHING, margin_text
 from zlocus.ui.sampling.tables import WideTable
 from zlocus.ui.theme import SERIES_COLOURS, Appearance, blank_pixmap
 from zlocus.ui.widgets.table import Cell

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 from zlocus.errors import InputError
 from zlocus.session.jobs import Work
 from zlocus.session.session import Session
-from zlocus.ui.plots.chart import Chart
+from zlocus.ui.plotting.chart import Chart
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import column
 from zlocus.ui.widgets.input import Input

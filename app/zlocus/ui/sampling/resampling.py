@@ -2,31 +2,31 @@
 
 import math
 
-from zlocus.design.direct import Direct
+from zlocus.design.methods.direct import Direct
 from zlocus.errors import InputError
-from zlocus.lti.formula import model_formula, roots_summary
-from zlocus.lti.quantities import rounded
-from zlocus.lti.working import Equation, Working, model_equation
-from zlocus.lti.writing import model_text
-from zlocus.project.resampling import Resampling, Version, study_resampling
-from zlocus.project.retiming import with_controller
-from zlocus.sampling.continuous import INVERSES
+from zlocus.notation.derivation import Equation, Working, model_equation
+from zlocus.notation.formula import model_formula, roots_summary
+from zlocus.notation.model_text import model_text
+from zlocus.notation.quantities import rounded
+from zlocus.sampling.c2d import METHODS
+from zlocus.sampling.d2c import INVERSES
 from zlocus.sampling.difference import read_discrete
-from zlocus.sampling.methods import METHODS
 from zlocus.session.jobs import Work
 from zlocus.session.session import Session
-from zlocus.ui.plots.chart import Chart, ChartCard
-from zlocus.ui.plots.legend import DASHES
-from zlocus.ui.plots.picture import Picture, Rule
-from zlocus.ui.sampling.drawing import BodeCharts, curve, sampled_curve, style
+from zlocus.studies.change_sample_time import with_controller
+from zlocus.studies.resampling import Resampling, Version, study_resampling
+from zlocus.ui.plotting.chart import Chart, ChartCard
+from zlocus.ui.plotting.legend import DASHES
+from zlocus.ui.plotting.picture import Picture, Rule
+from zlocus.ui.plotting.workspace import one_above_another, side_by_side
+from zlocus.ui.sampling.curves import BodeCharts, curve, sampled_curve, style
+from zlocus.ui.sampling.derivation_card import WorkingCard
 from zlocus.ui.sampling.knobs import SampleTimeKnob, frequency_input, seconds_text
 from zlocus.ui.sampling.page import Page, show_text
 from zlocus.ui.sampling.source import IN_Z, PLANT, TYPED, Source
-from zlocus.ui.sampling.working_card import WorkingCard
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import Choice, label, push_button
 from zlocus.ui.widgets.side_panel import Group
-from zlocus.ui.workspaces.workspace import one_above_another, side_by_side
 
 _GIVEN, _NEW = style("Given", "series1"), style("Resampled", "series2")
 _CONTINUOUS = style("Continuous", "continuous", DASHES, 2.2)

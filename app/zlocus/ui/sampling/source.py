@@ -6,17 +6,17 @@ from dataclasses import replace
 
 from PySide6.QtCore import Signal
 
-from zlocus.design.emulation import Emulation
+from zlocus.design.methods.emulation import Emulation
+from zlocus.editing.change_method import short_text
+from zlocus.editing.import_plant import pasted_model
 from zlocus.errors import InputError
-from zlocus.lti.expression import read_model
+from zlocus.evaluation.plant import plant_model, process_of
 from zlocus.lti.model import Model
-from zlocus.lti.pasted.reading import doubts_about
-from zlocus.lti.writing import model_text
+from zlocus.notation.expression import read_model
+from zlocus.notation.model_text import model_text
+from zlocus.notation.pasted.reading import doubts_about
 from zlocus.project.document import Project
-from zlocus.project.plant import plant_model, process_of
-from zlocus.project.retiming import continuous_controller, continuous_plant, own_controller
-from zlocus.session.importing import pasted_model
-from zlocus.session.starting import short_text
+from zlocus.studies.change_sample_time import continuous_controller, continuous_plant, own_controller
 from zlocus.ui.widgets.controls import Choice, label
 from zlocus.ui.widgets.input import Input
 from zlocus.ui.widgets.side_panel import Group

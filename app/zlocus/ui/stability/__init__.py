@@ -1,1 +1,1 @@
-"""The parts of the Stability workspace."""
+"""The Stability workspace."""

@@ -6,12 +6,12 @@ from flint import fmpq
 from PySide6.QtCore import QObject, Signal
 
 from zlocus.analysis.stability.subject import Subject, TypedPolynomial
+from zlocus.editing.move_parameters import placed
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
-from zlocus.project.characteristic import GAIN, ProjectLoop
 from zlocus.project.document import Project
-from zlocus.session.placing import placed
 from zlocus.session.session import Session
+from zlocus.studies.parametric_stability import GAIN, ProjectLoop
 from zlocus.ui.stability.map_card import MapCard
 from zlocus.ui.stability.sidebar import PROJECT, StabilitySidebar
 

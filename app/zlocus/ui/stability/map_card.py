@@ -12,10 +12,10 @@ from zlocus.analysis.stability.region import Names, Region, telling_spans, trace
 from zlocus.analysis.stability.subject import Subject
 from zlocus.analysis.stable_gains import Interval
 from zlocus.errors import InputError
-from zlocus.lti.quantities import rounded
+from zlocus.notation.quantities import rounded
 from zlocus.progress import Progress
 from zlocus.session.session import Session
-from zlocus.ui.plots.chart import ChartCard
+from zlocus.ui.plotting.chart import ChartCard
 from zlocus.ui.stability.region_map import RegionMap
 from zlocus.ui.stability.task import Task
 from zlocus.ui.theme import MEDIUM, Appearance, scaled_font

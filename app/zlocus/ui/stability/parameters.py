@@ -10,8 +10,8 @@ from zlocus.analysis.stability.ranges import check_span
 from zlocus.analysis.stability.subject import Subject
 from zlocus.analysis.stable_gains import Interval
 from zlocus.errors import InputError
-from zlocus.lti.quantities import SECONDS, read_quantity, shortest, significant
-from zlocus.project.characteristic import GAIN
+from zlocus.notation.quantities import SECONDS, read_quantity, shortest, significant
+from zlocus.studies.parametric_stability import GAIN
 from zlocus.ui.theme import SMALL
 from zlocus.ui.widgets.controls import describe, label, restyle
 from zlocus.ui.widgets.field import LineEdit

@@ -8,13 +8,13 @@ from PySide6.QtGui import QHideEvent, QKeyEvent, QMouseEvent
 
 from zlocus.analysis.stability.region import Region
 from zlocus.arrays import Reals
-from zlocus.ui.plots.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
-from zlocus.ui.plots.chart import Chart
-from zlocus.ui.plots.frame import as_complex
-from zlocus.ui.plots.glyphs import Glyph
-from zlocus.ui.plots.legend import AREA, LINE
-from zlocus.ui.plots.picture import Picture, Series
-from zlocus.ui.plots.view import GRAB_PIXELS
+from zlocus.ui.plotting.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
+from zlocus.ui.plotting.chart import Chart
+from zlocus.ui.plotting.frame import as_complex
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import AREA, LINE
+from zlocus.ui.plotting.picture import Picture, Series
+from zlocus.ui.plotting.view import GRAB_PIXELS
 from zlocus.ui.theme import MEDIUM, Appearance, faded
 from zlocus.ui.widgets.controls import describe
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from zlocus.analysis.stability.boundary import Boundary
 from zlocus.arrays import Complexes
-from zlocus.ui.plots.chart import Chart, ChartCard
-from zlocus.ui.plots.glyphs import Glyph
-from zlocus.ui.plots.legend import AREA, LINE
-from zlocus.ui.plots.picture import Picture, Remark, Rule, Series
+from zlocus.ui.plotting.chart import Chart, ChartCard
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import AREA, LINE
+from zlocus.ui.plotting.picture import Picture, Remark, Rule, Series
 from zlocus.ui.theme import Appearance
 
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 241))

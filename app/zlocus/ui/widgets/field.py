@@ -7,12 +7,12 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit
 
+from zlocus.editing.import_plant import Pasted, pasted_model, pasted_plant
 from zlocus.errors import InputError, blaming
-from zlocus.limits import MAX_TEXT_LENGTH
-from zlocus.lti.pasted.translation import is_plain
+from zlocus.notation.pasted.translation import is_plain
 from zlocus.project.document import Project
-from zlocus.session.importing import Pasted, pasted_model, pasted_plant
 from zlocus.session.session import Session
+from zlocus.size_limits import MAX_TEXT_LENGTH
 from zlocus.ui.theme import code_font
 from zlocus.ui.widgets.controls import describe, restyle
 

@@ -8,8 +8,8 @@ from PySide6.QtCore import QEvent, QPointF, QSize, Qt
 from PySide6.QtGui import QAbstractTextDocumentLayout, QPainter, QPaintEvent, QPalette, QResizeEvent, QTextDocument
 from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
-from zlocus.lti.formula import GLUE, SEAM, Formula
-from zlocus.lti.quantities import MINUS
+from zlocus.notation.formula import GLUE, SEAM, Formula
+from zlocus.notation.quantities import MINUS
 from zlocus.ui.theme import SMALL, math_font
 
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from zlocus.errors import InputError
-from zlocus.limits import MAX_TEXT_LENGTH
+from zlocus.size_limits import MAX_TEXT_LENGTH
 from zlocus.ui.theme import code_font
 from zlocus.ui.widgets.controls import column, describe, label, restyle, row
 from zlocus.ui.widgets.field import LineEdit

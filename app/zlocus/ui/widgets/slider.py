@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSlider
 
-from zlocus.lti.quantities import significant
+from zlocus.notation.quantities import significant
 from zlocus.project.document import Project
 from zlocus.session.session import Session
 from zlocus.ui.widgets.controls import describe

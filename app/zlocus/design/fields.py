@@ -1,0 +1,90 @@
+"""Reading the values of a controller's keys. A mistake names its key in `entry`, so that a form can mark it."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flint import fmpq
+
+from zlocus.design.gain_text import GAIN_DIGITS, scaled_text
+from zlocus.errors import InputError
+from zlocus.lti.exact import exact
+from zlocus.lti.roots import Root, Roots, paired, upper
+from zlocus.notation.coefficient_lists import read_root
+from zlocus.notation.expression import Parameters, read_constant
+from zlocus.notation.model_text import root_text
+from zlocus.notation.quantities import significant
+from zlocus.size_limits import MAX_ORDER
+
+# A number, or an expression in the parameters.
+Number = float | str
+RootTexts = tuple[str, ...]
+
+
+def key_mistake(key: str, message: str) -> InputError:
+    mistake = InputError(message)
+    mistake.entry = key
+    return mistake
+
+
+@contextmanager
+def reading(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as mistake:
+        mistake.entry = mistake.entry or key
+        raise
+
+
+def value_of(
+    number: Number, key: str, parameters: Parameters, above: float = -math.inf, below: float = math.inf
+) -> fmpq:
+    """Strictly between `above` and `below`."""
+    with reading(key):
+        value = read_constant(number, parameters) if isinstance(number, str) else exact(number)
+    if not above < float(value) < below:
+        bounds = [f"{word} {end:g}" for word, end in (("above", above), ("below", below)) if math.isfinite(end)]
+        raise key_mistake(key, f"{key} must be {' and '.join(bounds)}.")
+    return value
+
+
+def scaled_number(number: Number, factor: float, parameters: Parameters) -> Number:
+    if isinstance(number, str):
+        return scaled_text(number, factor, parameters)
+    return significant(number * factor, GAIN_DIGITS)
+
+
+def roots_given(texts: RootTexts, key: str, parameters: Parameters) -> Roots:
+    """A complex root is written with ±, or has its conjugate in the list."""
+    if len(texts) > 2 * MAX_ORDER:
+        raise key_mistake(key, f"{key} is longer than the limit of the order, {MAX_ORDER}.")
+    kept: list[Root] = []
+    unmatched: list[Root] = []
+    for text in texts:
+        with reading(key):
+            root = _root(text, parameters)
+        if Root(root.re, -root.im) in unmatched:
+            unmatched.remove(Root(root.re, -root.im))
+            continue
+        kept.append(root)
+        if root.im and not any(sign in text.replace(" ", "") for sign in ("±", "+-", "+/-")):
+            unmatched.append(root)
+    if unmatched:
+        pair = root_text(unmatched[0], "z")
+        raise key_mistake(key, f"A complex root in {key} has no conjugate. They come in pairs, such as {pair}.")
+    return paired(kept)
+
+
+def texts_of(roots: Roots) -> RootTexts:
+    """Both members of each pair, as the project file lists them."""
+    texts = (root_text(root, "z") for root in upper(roots))
+    return tuple(text.replace(" ± ", sign) for text in texts for sign in ("+", "-")[: 1 + ("±" in text)])
+
+
+def _root(text: str, parameters: Parameters) -> Root:
+    try:
+        return read_root(text)
+    except InputError:
+        if text.strip().endswith(("j", "i")) and text.strip() not in parameters:
+            raise
+        return Root(read_constant(text, parameters))

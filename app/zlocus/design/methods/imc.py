@@ -1,0 +1,89 @@
+"""Internal model control: a filtered inverse of the plant, run against a model of it."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from zlocus.design.fields import Number, key_mistake, value_of
+from zlocus.design.smith import as_one_controller
+from zlocus.design.spec import Brief, Design, Method, Predictor
+from zlocus.errors import InputError
+from zlocus.lti.delta_zpk import inside_circle, outside_circle
+from zlocus.lti.exact import ONE
+from zlocus.lti.model import Model
+from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots
+from zlocus.notation.derivation import Equation, Working, model_equation
+from zlocus.notation.formula import Formula, roots_summary
+from zlocus.notation.quantities import MINUS
+
+_HIGHEST_FILTER_ORDER = 10
+_MOST_POLES_WRITTEN = 14
+
+
+@dataclass(frozen=True)
+class Imc(Method):
+    kind: ClassVar[str] = "imc"
+    title: ClassVar[str] = "Internal model (IMC)"
+
+    alpha: Number = 0.5
+    filter_order: int = 1
+
+    def design(self, brief: Brief) -> Design:
+        plant = brief.process.sampled
+        _check(plant)
+        alpha = value_of(self.alpha, "alpha", brief.parameters)
+        if not 0 <= alpha < 1:
+            raise key_mistake("alpha", "alpha must be at least 0 and below 1.")
+        if not 1 <= self.filter_order <= _HIGHEST_FILTER_ORDER:
+            raise key_mistake("filter_order", f"The filter's order must be from 1 to {_HIGHEST_FILTER_ORDER}.")
+        plant = plant.minimal()
+        inverted, mirrored, dropped = _split(plant)
+        mirrors = tuple(zero.mirrored for zero in mirrored)
+        excess = len(plant.poles) - len(inverted + mirrors)
+        inverse = Model.in_z(ONE, plant.poles, inverted + mirrors, excess).with_unit_dc_gain()
+        smoothing = Model.in_z(ONE, (), (Root(alpha),) * self.filter_order, -self.filter_order).with_unit_dc_gain()
+        q = (inverse * smoothing).reduced().scaled(1 / plant.low_frequency()[0])
+        if plant.relative_degree == 0 and abs((q * plant).gain - 1) * 10**12 < 1:
+            raise key_mistake("alpha", "With no delay in the plant, alpha = 0 would take an infinite gain.")
+        internal = Design(q, predictor=Predictor(plant))
+
+        def working() -> Working:
+            single = as_one_controller(internal).feedback
+            return (
+                model_equation("G(z)", plant),
+                "The plant's zeros split three ways.",
+                f"Inverted, being inside the circle on the right: {roots_summary(inverted, 'z')}.",
+                f"Mirrored into the circle, being outside it on the right: {roots_summary(mirrored, 'z')}.",
+                f"Replaced by their DC gain, as their inverse would ring: {roots_summary(dropped, 'z')}.",
+                model_equation("F(z)", smoothing, inverse=True),
+                "Q is what is left of the inverse, times the filter F:",
+                model_equation("Q(z)", q),
+                Equation("C(z)", Formula("Q", f"1 {MINUS} G Q")),
+                *([model_equation("C(z)", single)] if len(single.poles) <= _MOST_POLES_WRITTEN else []),
+            )
+
+        # A model that passes u straight through cannot be read before u is known.
+        if plant.relative_degree == 0:
+            return Design(as_one_controller(internal).feedback, working=working)
+        anti_windup = "the internal model is driven by u as it is after the limits"
+        return Design(q, predictor=Predictor(plant), anti_windup=anti_windup, working=working)
+
+
+def _check(plant: Model) -> None:
+    poles = plant.factored.poles
+    if not inside_circle(poles).all():
+        state = "unstable" if outside_circle(poles).any() else "not: it has a pole on the unit circle"
+        raise InputError(
+            f"IMC needs a stable plant, and this one is {state}. Try pole placement (RST) or state space instead."
+        )
+    if PLUS_ONE in plant.zeros:
+        raise InputError("The plant has no DC gain, so IMC cannot make it follow a step. Try a direct design.")
+
+
+def _split(plant: Model) -> tuple[Roots, Roots, Roots]:
+    """The zeros to invert, those to mirror, and those to drop."""
+    offsets = plant.factored.zeros
+    groups: tuple[list[Root], list[Root], list[Root]] = [], [], []
+    for zero, inside, outside in zip(plant.zeros, inside_circle(offsets), outside_circle(offsets), strict=True):
+        if zero != ORIGIN:
+            groups[2 if zero.re <= 0 or not (inside or outside) else int(outside)].append(zero)
+    return tuple(groups[0]), tuple(groups[1]), tuple(groups[2])

@@ -1,0 +1,174 @@
+"""A lead or a lag from a phase margin or a crossover, on a frequency axis that is either s or w."""
+
+import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+
+from zlocus.analysis.bracketing import refine
+from zlocus.analysis.frequency_response import CircleResponse
+from zlocus.arrays import Complexes, Reals
+from zlocus.design.fields import Number, key_mistake, value_of
+from zlocus.design.gain_text import scaled_text
+from zlocus.design.spec import Method
+from zlocus.lti.delta_zpk import outside_circle
+from zlocus.lti.exact import exact
+from zlocus.lti.model import Model
+from zlocus.lti.roots import Root
+from zlocus.notation.derivation import Working, number_equation
+from zlocus.notation.expression import Parameters
+from zlocus.notation.quantities import rounded
+
+_MOST_LEAD = math.radians(75)
+_LAG_ZERO_BELOW_CROSSOVER = 10
+
+
+class Response(NamedTuple):
+    """The plant: `log_at` gives its log, with a continuous phase, at frequencies such as those of `grid`.
+
+    `sign` is that of a gain that feeds back negatively, and is already in the phase.
+    """
+
+    log_at: Callable[[Reals], Complexes]
+    grid: Reals
+    sign: int
+
+
+@dataclass(frozen=True)
+class LeadLagMethod(Method):
+    """With a `compensator`, the controller is worked out and `tf` is not used. `ratio` is of its two corners."""
+
+    tf: str = ""
+    _: KW_ONLY
+    compensator: Literal["lead", "lag"] | None = None
+    phase_margin: Number | None = None
+    crossover: Number | None = None
+    ratio: Number = 10.0
+
+    @property
+    def has_free_gain(self) -> bool:
+        return self.compensator is None
+
+    def scaled(self, factor: float, parameters: Parameters) -> Self:
+        if self.compensator:
+            return super().scaled(factor, parameters)
+        return replace(self, tf=scaled_text(self.tf, factor, parameters))
+
+    def crossover_wanted(self, parameters: Parameters, nyquist: float) -> float | None:
+        return None if self.crossover is None else float(value_of(self.crossover, "crossover", parameters, 0, nyquist))
+
+    def lead_or_lag(
+        self, plant: Response, crossover: float | None, parameters: Parameters, symbol: str
+    ) -> tuple[Model, Working]:
+        """The compensator, as a model in s. `symbol` names the frequency in the working."""
+        ratio = float(value_of(self.ratio, "ratio", parameters, 1, 1e9))
+        is_lead, sections = self.compensator == "lead", 1
+        # The zero lies at the crossover divided by `spread`.
+        spread = math.sqrt(ratio) if is_lead else _LAG_ZERO_BELOW_CROSSOVER
+        if self.phase_margin is None:
+            if crossover is None:
+                raise key_mistake("phase_margin", "Give a phase margin, a crossover frequency, or both.")
+        else:
+            wanted = math.radians(float(value_of(self.phase_margin, "phase_margin", parameters, 0, 180)) - 180)
+            if crossover is None:
+                crossover = _frequency_of(plant, wanted - _phase(spread, ratio, is_lead), is_lead)
+            elif is_lead:
+                ratio, sections = _lead_for(wanted - _log_at(plant, crossover).imag)
+                spread = math.sqrt(ratio)
+            else:
+                spread = _lag_for(wanted - _log_at(plant, crossover).imag, ratio)
+        zero = crossover / spread
+        pole = zero * ratio if is_lead else zero / ratio
+        there = _log_at(plant, crossover)
+        gain = plant.sign * math.exp(-there.real) * abs((1j * crossover + pole) / (1j * crossover + zero)) ** sections
+        model = Model(exact(gain), (Root(exact(-zero)),) * sections, (Root(exact(-pole)),) * sections, "s")
+        added = sections * math.degrees(_phase(spread, ratio, is_lead))
+        return model, (
+            "At the crossover, the plant has this magnitude and phase:",
+            number_equation(f"{symbol}_{{c}}", crossover, " rad/s"),
+            number_equation("|G|", math.exp(there.real)),
+            number_equation("arg G", math.degrees(there.imag), "°"),
+            f"{'Two equal sections, each a' if sections > 1 else 'A'} {self.compensator} with its zero at "
+            f"{rounded(zero)} rad/s and its pole at {rounded(pole)} rad/s, will add {rounded(added, 3)}° there:",
+            number_equation("β", ratio),
+            number_equation("PM", 180 + math.degrees(there.imag) + added, "°"),
+            "The gain makes the loop's magnitude 1 at the crossover.",
+        )
+
+
+def feedback_sign(plant: Model) -> int:
+    """The sign of a gain that feeds back negatively: that of the DC gain, turned by each real unstable pole."""
+    edge = int(plant.variable == "z")
+    runaways = sum(not pole.im and pole.re > edge for pole in plant.poles)
+    return (1 if plant.low_frequency()[0] > 0 else -1) * (-1) ** runaways
+
+
+def _log_at(plant: Response, frequency: float) -> complex:
+    value = complex(plant.log_at(np.array([frequency]))[0])
+    if not abs(value.real) < 600:
+        raise key_mistake("crossover", "The plant has a pole or a zero at that crossover. Choose another.")
+    return value
+
+
+def _phase(spread: float, ratio: float, is_lead: bool) -> float:
+    return math.atan(spread) - math.atan(spread / ratio if is_lead else spread * ratio)
+
+
+def _frequency_of(plant: Response, phase: float, is_lead: bool) -> float:
+    """Where the plant's phase first falls to `phase`."""
+    excess = plant.log_at(plant.grid).imag - phase
+    falls = np.flatnonzero((excess[:-1] > 0) & (excess[1:] <= 0))[:1]
+    if not len(falls):
+        more = "a larger ratio" if is_lead else "a lead"
+        remedy = "Give a crossover frequency too." if excess.max() > 0 else f"Try {more}, or a smaller margin."
+        raise key_mistake(
+            "phase_margin", f"That margin needs the plant's phase to fall through {math.degrees(phase):.0f}°. {remedy}"
+        )
+    ends, values = (plant.grid[falls], plant.grid[falls + 1]), (excess[falls], excess[falls + 1])
+    return float(refine(lambda trial: plant.log_at(trial).imag - phase, ends, values)[0])
+
+
+def _lead_for(phase: float) -> tuple[float, int]:
+    """The ratio, and the number of sections."""
+    needed = f"At that crossover the margin needs {math.degrees(phase):.0f}° of lead"
+    if phase <= 0:
+        raise key_mistake("crossover", f"{needed}: the plant has enough phase already. Raise it, or choose a lag.")
+    if phase > 2 * _MOST_LEAD:
+        raise key_mistake("crossover", f"{needed}, more than two sections give. Lower it, or sample faster.")
+    sections = math.ceil(phase / _MOST_LEAD)
+    return (1 + math.sin(phase / sections)) / (1 - math.sin(phase / sections)), sections
+
+
+def _lag_for(phase: float, ratio: float) -> float:
+    """How far below the crossover the zero lies, for the lag to cost this phase, or all that it can."""
+    if phase >= 0:
+        raise key_mistake(
+            "crossover",
+            f"At that crossover the margin needs {math.degrees(phase):.0f}° more phase, and a lag only takes phase "
+            "away. Lower it, or choose a lead.",
+        )
+    if phase <= _phase(1 / math.sqrt(ratio), ratio, False):
+        return 1 / math.sqrt(ratio)
+    tangent = math.tan(-phase)
+    return (ratio - 1 + math.sqrt((ratio - 1) ** 2 - 4 * ratio * tangent**2)) / (2 * ratio * tangent)
+
+
+def warped_response(discrete: Model, sample_time: float, delay: float = 0.0) -> Response:
+    """Return the response of a model in z along the w-plane's axis, ν = (2/h)·tan(ωh/2), with a `delay` added.
+
+    Each unstable pole starts the phase 180° lower. By Nyquist's criterion, a stable loop then crosses over just above
+    −180°, as it does for a stable plant.
+    """
+    sign = feedback_sign(discrete)
+    circle = CircleResponse(discrete.scaled(exact(sign)).factored.cancellation[0])
+    poles = circle.loop.poles
+    unstable = np.count_nonzero(outside_circle(poles) & ((poles.imag != 0) | (poles.real > 0)))
+    # The circle's phase starts at 0° or −180°, which allows for an odd one among them already.
+    lowering = 2 * math.pi * (unstable // 2)
+
+    def log_at(frequency: Reals) -> Complexes:
+        return circle.log_value(2 * np.arctan(frequency * sample_time / 2)) - 1j * (frequency * delay + lowering)
+
+    return Response(log_at, 2 / sample_time * np.tan(circle.grid.angles / 2), sign)

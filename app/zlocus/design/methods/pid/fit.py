@@ -1,0 +1,91 @@
+"""The PID controller that comes nearest to a loop's present one."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from zlocus.arrays import Complexes, Reals
+from zlocus.design.methods.pid.method import Pid
+from zlocus.evaluation.analyze import Analysis
+from zlocus.notation.quantities import significant
+
+_DIGITS = 3
+_POINTS = 60
+# The band that is fitted reaches this many times below and above the crossover.
+_BELOW, _ABOVE = 30, 8
+# Ti is at most this many radians of the crossover. So slow an integral leaves a tail of under 1 % in the step.
+_SLOWEST_INTEGRAL = 150
+_FILTERS = 30
+_FILTER_RATIOS = 1.0, 100.0
+# With a shorter filter time, in samples, Tustin's derivative has its pole left of −0.25 and begins to ring.
+_CALM_TUSTIN_FILTER = 0.3
+# More terms, or another rule, must leave no more than this share of the misfit to be worth having.
+_CLEARLY_BETTER = 0.7
+
+
+def nearest_pid(analysis: Analysis) -> Pid | None:
+    """Return the PI or PID that changes the sensitivity least, by weighted least squares. The loop must cross over."""
+    law, period = analysis.law, analysis.project.sample_time
+    crossover = analysis.margins.crossover * period
+    offsets = np.expm1(1j * np.geomspace(crossover / _BELOW, min(crossover * _ABOVE, 0.95 * math.pi), _POINTS))
+    with np.errstate(all="ignore"):
+        loop, plant = (np.exp(model.log_at(offsets)) for model in (analysis.loop.gain, analysis.plant.factored))
+        is_inner = analysis.project.controller.smith
+        wanted = np.exp(law.design.feedback.factored.log_at(offsets)) if is_inner else loop / plant
+        wanted = wanted if is_inner else wanted / np.exp(law.filter.model().factored.log_at(offsets))
+        # A relative change in C changes S by S·T times as much.
+        weights = abs(loop / (1 + loop) ** 2 / wanted)
+    is_usable = np.isfinite(wanted) & np.isfinite(weights)
+    best: tuple[float, Pid | None] = math.inf, None
+    for misfit, pid in _fits(offsets[is_usable], wanted[is_usable], weights[is_usable], crossover, period):
+        best = (misfit, pid) if misfit < _CLEARLY_BETTER * best[0] else best
+    return best[1]
+
+
+def _fits(
+    offsets: Complexes, wanted: Complexes, weights: Reals, crossover: float, period: float
+) -> Iterator[tuple[float, Pid]]:
+    """Yield the best PI, then the best PID by the backward rule and by Tustin's, each with its misfit.
+
+    Tustin's rule lets the derivative lead by more, which slow sampling calls for. Times here are in samples.
+    """
+    least = crossover / _SLOWEST_INTEGRAL
+    backward, tustin = offsets / (1 + offsets), 2 * offsets / (2 + offsets)
+    filter_times = np.geomspace(min(0.1, 0.01 / crossover), 1 / crossover, _FILTERS).tolist()
+    forms: list[tuple[Literal["backward", "tustin"], Complexes, list[float]]] = [
+        ("backward", backward, [0.0]),
+        ("backward", backward, filter_times),
+        ("tustin", tustin, [time for time in filter_times if time >= _CALM_TUSTIN_FILTER]),
+    ]
+    for method, s, times in forms:
+        found = []
+        for time in times:
+            # The first column is P with the slowest integral, and the second any integral beyond that.
+            columns = [1 + least / s, 1 / s, *([s / (1 + s * time)] if time else [])]
+            (kp, ki, *kd), misfit = _of_one_sign(columns, wanted, weights)
+            td = sum(kd) / kp if kp else 0.0
+            if kp and (not time or _FILTER_RATIOS[0] <= td / time <= _FILTER_RATIOS[1]):
+                gain, ti, seconds = (significant(x, _DIGITS) for x in (kp, period / (least + ki / kp), period * td))
+                pid = Pid(gain, ti, seconds, method=method)
+                found.append((misfit, replace(pid, n=significant(td / time, 2)) if time else pid))
+        if found:
+            yield min(found, key=lambda pair: pair[0])
+
+
+def _of_one_sign(columns: list[Complexes], wanted: Complexes, weights: Reals) -> tuple[list[float], float]:
+    """Return the least-squares gains on the columns, all of the first one's sign or zero, and the misfit."""
+    table, target = np.array(columns).T * weights[:, None], wanted * weights
+    table, target = np.vstack([table.real, table.imag]), np.concatenate([target.real, target.imag])
+    sizes = np.linalg.norm(table, axis=0)
+    gains, used = np.zeros(len(columns)), np.ones(len(columns), bool)
+    while sizes.all():
+        gains[:] = 0.0
+        gains[used] = np.linalg.lstsq(table[:, used] / sizes[used], target)[0] / sizes[used]
+        is_wrong = gains * gains[0] < 0
+        if not is_wrong.any():
+            break
+        used &= ~is_wrong
+    return gains.tolist(), float(np.linalg.norm(table @ gains - target))

@@ -1,0 +1,98 @@
+"""A PID controller's arithmetic, in position or in velocity form."""
+
+from typing import NamedTuple
+
+from flint import fmpq
+
+from zlocus.program.saturation import Limits
+from zlocus.program.steps import Gate, Program, Step, accumulate, assign, limited
+
+
+class PidArithmetic(NamedTuple):
+    """Each sample adds `new_error`·e(k) + `old_error`·e(k−1) to I, and D is `decay`·D(k−1) + `kick`·Δe(k).
+
+    `tracking` is the share of u − v that back-calculation gives the integrator.
+    """
+
+    proportional: fmpq
+    new_error: fmpq
+    old_error: fmpq
+    kick: fmpq
+    decay: fmpq
+    proportional_on_error: bool
+    derivative_on_error: bool
+    is_conditional: bool
+    tracking: float
+
+
+class _Steps:
+    def __init__(self) -> None:
+        self.output: list[Step] = [assign("e", (1, "r"), (-1, "y"))]
+        self.states: list[str] = []
+        self.update: list[Step] = []
+
+    def previous(self, name: str) -> str:
+        """The state that holds this signal's value of a sample ago."""
+        if f"{name}_last" not in self.states:
+            self.states.append(f"{name}_last")
+            self.update.append(assign(f"{name}_last", (1, name)))
+        return f"{name}_last"
+
+    def change(self, name: str) -> str:
+        step = assign(f"{name}_change", (1, name), (-1, self.previous(name)))
+        if step not in self.output:
+            self.output.append(step)
+        return step.target
+
+    def add(self, state: str, *terms: tuple[float, str]) -> None:
+        self.states.append(state)
+        self.update.append(accumulate(state, *terms))
+
+
+def pid_program(pid: PidArithmetic, is_velocity: bool, limits: Limits | None) -> Program:
+    """The two forms give the same u, at the limits too."""
+    steps = _Steps()
+    increments = _integral(steps, pid, limits)
+    tracking = [(pid.tracking, "excess")] if limits and pid.tracking else []
+    p_sign, p_signal = (1, "e") if pid.proportional_on_error else (-1, "y")
+    d_sign, d_signal = (1, "e") if pid.derivative_on_error else (-1, "y")
+    kick, proportional = d_sign * pid.kick, p_sign * float(pid.proportional)
+    if is_velocity:
+        if kick:
+            second = steps.change(steps.change(d_signal))
+            steps.output.append(assign("dd", (pid.decay, steps.previous("dd")), (kick, second)))
+        steps.output.append(assign("du", (proportional, steps.change(p_signal)), *increments, (bool(kick), "dd")))
+        steps.add("total", (1, "du"), *tracking)
+        parts = [(1.0, "total"), (1.0, "du")]
+    else:
+        parts = [(proportional, p_signal)]
+        if increments:
+            steps.add("integral", *increments, *tracking)
+            parts += [(1.0, "integral"), *increments]
+        if kick:
+            steps.output.append(assign("dd", (pid.decay - 1, "derivative"), (kick, steps.change(d_signal))))
+            steps.add("derivative", (1, "dd"))
+            parts += [(1.0, "derivative"), (1.0, "dd")]
+    excess = [assign("excess", (1, "u"), (-1, "v"))] if tracking else []
+    return Program(
+        f"PID in {'velocity' if is_velocity else 'position'} form",
+        tuple(steps.states),
+        (*steps.output, *limited(limits, *parts)),
+        (*excess, *steps.update),
+    )
+
+
+def _integral(steps: _Steps, pid: PidArithmetic, limits: Limits | None) -> list[tuple[float, str]]:
+    """The term that is this sample's addition to the integral, if there is one."""
+    if not (pid.new_error or pid.old_error):
+        return []
+    old = [(pid.old_error, steps.previous("e"))] if pid.old_error else []
+    steps.output.append(assign("di", (pid.new_error, "e"), *old))
+    if not (limits and pid.is_conditional):
+        return [(1.0, "di")]
+    push = "e"
+    if pid.proportional < 0:
+        push = "push"
+        steps.output.append(assign(push, (-1, "e")))
+    steps.output.append(Gate("di_allowed", "di", push, steps.previous("u"), *limits))
+    return [(1.0, "di_allowed")]

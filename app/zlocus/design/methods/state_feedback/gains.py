@@ -1,0 +1,139 @@
+"""Feedback gains for x(k+1) − x(k) = growth·x + drive·u. An estimator's gains are those of the transposed system."""
+
+import math
+
+import numpy as np
+from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
+
+from zlocus.design.process import System
+from zlocus.design.sampled_states import STATE_BITS, midpoints
+from zlocus.lti.delta_zpk import side_of_circle
+from zlocus.lti.exact import BITS, ONE, ZERO, exact, precision, trimmed
+from zlocus.lti.from_polynomials import roots_in_z
+from zlocus.lti.roots import Root, Roots, polynomial_of
+
+_DOUBLINGS = 90
+_CONVERGED = 2.0**-100
+
+
+def solved(matrix: System, right: System) -> System | None:
+    """None if the matrix is singular, to within the rounding of its entries."""
+    with precision(STATE_BITS):
+        try:
+            return midpoints(_balls(matrix).solve(_balls(right[:, None]), algorithm="precond"))[:, 0]
+        except ZeroDivisionError:
+            return None
+
+
+def placing_gains(growth: System, drive: System, poles: Roots) -> System | None:
+    """Ackermann's formula, which takes repeated poles, in ball arithmetic. None if the pair is not controllable."""
+    order = len(drive)
+    with precision(STATE_BITS):
+        matrix, column, rows = _balls(growth), _balls(drive[:, None]), []
+        for _ in range(order):
+            rows.append(column.entries())
+            column = matrix * column
+        try:
+            last = arb_mat(rows).solve(arb_mat([[int(i == order - 1)] for i in range(order)])).transpose()
+        except ZeroDivisionError:
+            return None
+        gains = arb_mat(1, order)
+        for coefficient in reversed(_in_offsets(poles).coeffs()):
+            gains = gains * matrix + last * arb(coefficient)
+        found = midpoints(gains)[0]
+    if max(map(abs, found)) * max(map(abs, drive)) > 2 ** (BITS - 20) and poles:
+        # Such a gain only makes up for the rounding of a constant such as π, without which u cannot reach the mode.
+        return None
+    # A pole that is left where it was is rounded, which leaves a trace of a gain that should be zero.
+    found[abs(found) * 2 ** (BITS + 64) < abs(found).max()] = ZERO
+    return found
+
+
+def is_controllable(growth: System, drive: System) -> bool:
+    return placing_gains(growth, drive, ()) is not None
+
+
+def riccati(growth: System, drive: System, weights: System, effort: fmpq) -> System | None:
+    """P of the discrete Riccati equation, or None if it has no solution.
+
+    By doubling, in extended precision: at fast sampling the equation is too ill-conditioned for floats.
+    """
+    with precision(STATE_BITS):
+        identity = arb_mat(np.eye(len(drive), dtype=int).tolist())
+        a, h = arb_mat(growth.tolist()) + identity, arb_mat(weights.tolist())
+        g = arb_mat(np.outer(drive, drive).tolist()) / arb(effort)
+        for _ in range(_DOUBLINGS):
+            inverse = (identity + g * h).solve(identity, algorithm="approx")
+            gained = (a.transpose() * h * inverse * a).mid()
+            a, g, h = (a * inverse * a).mid(), (g + a * inverse * g * a.transpose()).mid(), (h + gained).mid()
+            if not _size(h) < 1e200:
+                return None
+            if _size(gained) <= _CONVERGED * _size(h):
+                return midpoints(h)
+    return None
+
+
+def optimal_gains(growth: System, drive: System, weights: System, effort: fmpq) -> System | None:
+    """Return the K that minimizes Σ xᵀ·weights·x + effort·u², of those that leave no mode growing.
+
+    The result is None if a mode that is not stable cannot be moved.
+    """
+    cost = riccati(growth, drive, weights, effort)
+    if cost is None:
+        return None
+    row = drive @ cost
+    gains = np.array([trimmed(gain) for gain in (row + row @ growth) / (effort + row @ drive)], object)
+    if all(np.diag(weights)):
+        return gains
+    mirroring = _mirroring_gains(growth - np.outer(drive, gains), drive)
+    return None if mirroring is None else np.array([trimmed(gain) for gain in gains + mirroring], object)
+
+
+def _mirroring_gains(growth: System, drive: System) -> System | None:
+    """Return the gains that move each pole outside the unit circle to its mirror image, and leave the others.
+
+    A growing mode that has no weight costs nothing, so the least solution of the Riccati equation leaves it alone.
+    The stabilizing solution differs by these gains, which are the cheapest that make it decay.
+    """
+    poles = roots_in_z(characteristic(growth))
+    growing = tuple(pole for pole in poles if side_of_circle(pole.offset) > 0)
+    if not growing:
+        return 0 * drive
+    # Applied to a row in general position, the other poles' polynomial leaves a row that sees the growing modes only.
+    start = np.array([1 / (place + exact(math.pi)) for place in range(len(drive))], object)
+    row = 0 * start
+    for coefficient in reversed(_in_offsets(tuple(pole for pole in poles if pole not in growing)).coeffs()):
+        row = np.array([trimmed(entry) for entry in row @ growth + start * coefficient], object)
+    rows = [row]
+    for _ in growing[1:]:
+        rows.append(rows[-1] @ growth)
+    basis = np.array(rows, object)
+    companion = np.eye(len(growing), k=1, dtype=int) * ONE
+    companion[-1] = [-coefficient for coefficient in _in_offsets(growing).coeffs()[:-1]]
+    reach = basis @ drive
+    if max(abs(reach)) * 2 ** (BITS - 40) <= max(abs(basis) @ abs(drive)):
+        return None
+    gains = placing_gains(companion, reach, tuple(pole.mirrored for pole in growing))
+    return None if gains is None else gains @ basis
+
+
+def _in_offsets(poles: Roots) -> fmpq_poly:
+    """Return the polynomial in z − 1 that has these roots in z."""
+    return polynomial_of(Root(pole.re - 1, pole.im) for pole in poles)
+
+
+def characteristic(growth: System) -> fmpq_poly:
+    """The polynomial in z of I + `growth`."""
+    if not len(growth):
+        return fmpq_poly([1])
+    return fmpq_mat((growth + np.eye(len(growth), dtype=int) * ONE).tolist()).charpoly()
+
+
+def _balls(matrix: System) -> arb_mat:
+    """With radii that cover the rounding of sampled entries."""
+    blur = 1 + arb(0, 2.0 ** (16 - STATE_BITS))
+    return arb_mat([[arb(entry) * blur for entry in row] for row in matrix.tolist()])
+
+
+def _size(matrix: arb_mat) -> float:
+    return max(abs(float(entry)) for entry in matrix.entries())

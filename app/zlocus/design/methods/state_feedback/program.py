@@ -1,0 +1,71 @@
+"""A state-space controller's arithmetic."""
+
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from zlocus.design.process import System
+from zlocus.design.sampled_states import SampledStates
+from zlocus.program.saturation import Limits
+from zlocus.program.steps import Gate, Program, Step, accumulate, assign, limited, shifts
+
+
+@dataclass(frozen=True, eq=False)
+class StateLaw:
+    """u = `command`·r − `gains`·x̂. One more gain than states is that of the integral, Σ(y − r).
+
+    Without `correction`, the estimator's gains, the dynamic states are measured and y is not: H·x stands for it.
+    """
+
+    states: SampledStates
+    gains: System
+    command: fmpq
+    correction: System | None
+    is_current: bool
+    is_error_command: bool
+
+
+def state_program(law: StateLaw, limits: Limits | None) -> Program:
+    """The estimator is told the control as it is after the limits."""
+    states, dynamic = law.states, law.states.dynamic
+    past = [f"u{age}" for age in range(1, states.order - dynamic + 1)]
+    measured = [f"x{index}" for index in range(1, dynamic + 1)]
+    estimates = [f"xhat{index}" for index in range(1, dynamic + 1)]
+    integral = ["integral"] * (len(law.gains) > states.order)
+    kept: list[str] = []
+    output: list[Step] = []
+    update: list[Step] = []
+    if law.correction is None:
+        known = measured
+        if integral:
+            update.append(assign("y", *zip(states.output, known + past, strict=True), (states.through, "u")))
+    else:
+        known, kept = estimates, [f"xbar{index}" for index in range(1, dynamic + 1)] if law.is_current else estimates
+        expected = [*zip(-states.output, kept + past, strict=True), (-states.through, "u")]
+        (output if law.is_current else update).append(
+            assign("surprise", (1, "y"), (-law.is_error_command, "r"), *expected)
+        )
+        for index, (estimate, gain) in enumerate(zip(estimates, law.correction, strict=True)):
+            if law.is_current:
+                output.append(assign(estimate, (1, kept[index]), (gain, "surprise")))
+            moving = [*zip(states.growth[index], known + past, strict=True), (states.drive[index], "u")]
+            update.append(assign(f"dx{index + 1}", *moving, (gain, "surprise")))
+        update += [accumulate(name, (1, f"dx{index}")) for index, name in enumerate(kept, 1)]
+    output += limited(limits, (law.command, "r"), *zip(-law.gains, known + past + integral, strict=True))
+    if integral:
+        update += [assign("miss", (1, "y"), (-1, "r")), *_unwinding(law.gains[-1], limits)]
+    update += shifts(["u", *past])
+    return Program(
+        "state feedback" + ("" if law.correction is None else " with an estimator"),
+        (*kept, *past, *integral),
+        tuple(output),
+        tuple(update),
+        measurements=tuple(measured) if law.correction is None else ("y",),
+    )
+
+
+def _unwinding(gain: fmpq, limits: Limits | None) -> list[Step]:
+    if not limits:
+        return [accumulate("integral", (1, "miss"))]
+    push = assign("push", (-1 if gain > 0 else 1, "miss"))
+    return [push, Gate("allowed", "miss", "push", "u", *limits), accumulate("integral", (1, "allowed"))]

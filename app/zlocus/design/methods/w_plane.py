@@ -1,0 +1,68 @@
+"""A controller designed on G(w), the sampled plant under the bilinear map."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+from zlocus.design.methods.lead_lag import LeadLagMethod, warped_response
+from zlocus.design.spec import Brief, Design
+from zlocus.errors import InputError
+from zlocus.lti.exact import exact
+from zlocus.lti.model import Model
+from zlocus.notation.derivation import Equation, Working, model_equation
+from zlocus.notation.expression import Parameters, read_model
+from zlocus.notation.formula import Formula
+from zlocus.notation.quantities import MINUS
+from zlocus.sampling.mappings import inverse_tustin, tustin
+
+
+@dataclass(frozen=True)
+class WPlane(LeadLagMethod):
+    kind: ClassVar[str] = "w-plane"
+    title: ClassVar[str] = "w-plane"
+
+    def design(self, brief: Brief) -> Design:
+        period = exact(brief.sample_time)
+        in_w, steps = self._worked_out(brief) if self.compensator else (self._typed(brief.parameters), ())
+        feedback = tustin(in_w, period).minimal()
+        return Design(
+            feedback,
+            working=lambda: (
+                model_equation("G(z)", brief.process.sampled),
+                "This map turns the unit circle into the imaginary axis, w = jν with ν = (2/h)·tan(ωh/2):",
+                Equation("z", Formula("1 + w h/2", f"1 {MINUS} w h/2")),
+                model_equation("G(w)", _named_w(inverse_tustin(brief.process.sampled, period))),
+                *steps,
+                model_equation("H(w)", _named_w(in_w)),
+                "Mapped back, the controller has exactly that response, at the frequencies ω:",
+                model_equation("C(z)", feedback),
+            ),
+        )
+
+    def scaled(self, factor: float, parameters: Parameters) -> Self:
+        in_s = super(WPlane, replace(self, tf=renamed(self.tf, "w", "s"))).scaled(factor, parameters)
+        return replace(self, tf=renamed(in_s.tf, "s", "w"))
+
+    def _typed(self, parameters: Parameters) -> Model:
+        if any(renamed(self.tf, letter, "") != self.tf for letter in "sz"):
+            raise InputError("A w-plane controller is written in w, such as (1+w/0.14)/(1+w/4.2).")
+        model = read_model(renamed(self.tf, "w", "s"), parameters)
+        if model.dead_time:
+            raise InputError("A controller in w cannot have dead time.")
+        return replace(model, variable="s").minimal()
+
+    def _worked_out(self, brief: Brief) -> tuple[Model, Working]:
+        sample_time = brief.sample_time
+        crossover = self.crossover_wanted(brief.parameters, math.pi / sample_time)
+        warped = crossover and 2 / sample_time * math.tan(crossover * sample_time / 2)
+        return self.lead_or_lag(warped_response(brief.process.sampled, sample_time), warped, brief.parameters, "ν")
+
+
+def renamed(text: str, old: str, new: str) -> str:
+    """With one variable in place of another."""
+    return re.sub(rf"(?<![^\W\d]){old}(?![A-Za-z0-9_])", new, text)
+
+
+def _named_w(model: Model) -> Model:
+    return replace(model, variable="w")

@@ -1,0 +1,1 @@
+"""Edits that turn one project into another, and their undo history."""

@@ -1,0 +1,116 @@
+"""The edits that need more than replacing one key. Each takes a project and returns a new one."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from zlocus.design.fields import texts_of
+from zlocus.design.methods.direct import Direct
+from zlocus.design.methods.root_locus import RootLocus
+from zlocus.design.root_handles import Shape
+from zlocus.design.spec import Method
+from zlocus.design.wanted_roots import targets_of
+from zlocus.errors import InputError, UnknownNameError
+from zlocus.evaluation.analyze import Analysis, control_law
+from zlocus.lti.exact import exact
+from zlocus.lti.matrices import matrices_of_model
+from zlocus.lti.model import Model
+from zlocus.lti.roots import Root
+from zlocus.notation.model_text import dead_time_text
+from zlocus.notation.quantities import shortest
+from zlocus.project.document import Matrices, Numbers, Project, with_number
+
+_LARGEST_LOG_FACTOR = 100
+_MOST_NEW_PARAMETERS = 30
+
+
+def shape_of(project: Project) -> Shape | None:
+    """The controller's handles, if it has any and they can be read."""
+    return _shape(project.controller, project.parameters, project.sample_time)
+
+
+@lru_cache(maxsize=4)
+def _shape(controller: Method, parameters: Numbers, sample_time: float) -> Shape | None:
+    try:
+        if isinstance(controller, Direct):
+            return Shape.of(controller.model(dict(parameters), sample_time))
+        return targets_of(controller, dict(parameters))
+    except InputError:
+        return None
+
+
+def with_shape(project: Project, shape: Shape) -> Project:
+    return replace(project, controller=shape.written_into(project.controller))
+
+
+def with_keys(project: Project, **keys: Any) -> Project:
+    """With some keys of the controller changed."""
+    return replace(project, controller=replace(project.controller, **keys))
+
+
+def with_pole_at(project: Project, pole: Root) -> Project:
+    """With the root locus helper as its controller, aiming at this closed-loop pole."""
+    old, poles = project.controller, texts_of(pole.with_conjugate)
+    if isinstance(old, RootLocus):
+        return with_keys(project, poles=poles)
+    return replace(project, controller=RootLocus(poles, smith=old.smith, smith_model=old.smith_model))
+
+
+def keeping_crossover(shape: Shape, before: Analysis | None) -> Shape:
+    """For a shape with a root added or deleted, which at fast sampling can change the loop gain a thousandfold."""
+    if before is None:
+        return shape
+    frequency = before.margins.crossover or before.bode.lowest
+    return shape.matched_to(before.law.design.feedback, frequency * before.project.sample_time)
+
+
+def with_root_deleted(project: Project, index: int, before: Analysis | None) -> Project:
+    shape = shape_of(project)
+    return with_shape(project, keeping_crossover(shape.deleted(index), before)) if shape else project
+
+
+def with_missing_parameters(project: Project) -> Project:
+    """With the value 1 for each name that the plant or the controller uses and that has none."""
+    for _ in range(_MOST_NEW_PARAMETERS):
+        try:
+            control_law(project)
+        except UnknownNameError as missing:
+            project = replace(project, parameters=with_number(project.parameters, missing.name, 1.0))
+            continue
+        except InputError:
+            # Any other mistake is the evaluation's to report.
+            pass
+        break
+    return project
+
+
+def with_gain_scaled(project: Project, log_factor: float) -> Project:
+    factor = math.exp(min(max(log_factor, -_LARGEST_LOG_FACTOR), _LARGEST_LOG_FACTOR))
+    return replace(project, controller=project.controller.scaled(factor, dict(project.parameters)))
+
+
+def matrices_for(model: Model, sample_time: float) -> Matrices:
+    """A state-space form of a plant that was given as a transfer function."""
+    if model.relative_degree < 0 or not model.all_poles:
+        return Matrices((("0",),), (("1",),), (("1",),))
+    kept = min(model.lag, max(len(model.zeros), 1) - len(model.poles)) if len(model.zeros) >= len(model.poles) else 0
+    grids = matrices_of_model(replace(model, poles=model.all_poles[: len(model.poles) + kept], lag=0))
+    a, b, c, d = (tuple(tuple(shortest(float(entry)) for entry in row) for row in grid) for grid in grids)
+    delay = dead_time_text(model) or shortest(float(exact(sample_time) * (model.lag - kept)))
+    return Matrices(a, b, c, d, delay, model.variable == "z")
+
+
+def resized(matrices: Matrices, order: int) -> Matrices:
+    """With states dropped from the end, or added there as zeros."""
+
+    def fit(grid: tuple[tuple[str, ...], ...], rows: int, columns: int) -> tuple[tuple[str, ...], ...]:
+        return tuple((*row, *["0"] * columns)[:columns] for row in (*grid, *[()] * rows)[:rows])
+
+    a, b, c, d = (
+        fit(matrices.a, order, order),
+        fit(matrices.b, order, 1),
+        fit(matrices.c, 1, order),
+        fit(matrices.d, 1, 1),
+    )
+    return replace(matrices, a=a, b=b, c=c, d=d)

@@ -1,0 +1,129 @@
+"""Taking a pasted or a fitted model into the project."""
+
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+from typing import TYPE_CHECKING, NamedTuple
+
+from zlocus.errors import InputError
+from zlocus.notation.expression import check_parameter_name, is_same_sample_time
+from zlocus.notation.parser import NAME, NUMBER
+from zlocus.notation.pasted.reading import Reading, read_pasted
+from zlocus.notation.pasted.statements import sides_of
+from zlocus.notation.pasted.translation import DISPLAY, TEXT, translate
+from zlocus.notation.quantities import shortest, significant, with_prefix
+from zlocus.project.document import Matrices, Project
+from zlocus.project.parameter_use import plant_parameters, used_elsewhere
+
+if TYPE_CHECKING:
+    from zlocus.identification.estimates import Fit
+
+# Samples in a plant's time constants and dead time. Outside these bounds, the sample time was meant for another plant.
+_SENSIBLE_SAMPLES, _USUAL_SAMPLES = (3, 1000), 30
+
+
+class Pasted(NamedTuple):
+    """`text` is for a field of one line, and `notes` say how it was read. A plant may bring a `project` with it."""
+
+    text: str
+    notes: list[str]
+    project: Project | None = None
+
+
+def pasted_model(text: str) -> Pasted:
+    translation = translate(text)
+    source = [f"Read as {translation.source}."] * (translation.source != TEXT)
+    return Pasted(translation.text, [*source, *translation.doubts])
+
+
+def pasted_plant(text: str, project: Project) -> Pasted:
+    """Its constants become parameters, its matrices stay matrices, and its sample time becomes the project's."""
+    pasted = pasted_model(text)
+    try:
+        reading = read_pasted(text, dict(project.parameters))
+    except InputError:
+        return pasted
+    statements, notes = list(reading.translation.statements), list(pasted.notes)
+    constants = _constants(reading, used_elsewhere(project))
+    line = "; ".join(statement for statement in statements if sides_of(statement)[0] not in constants)
+    line = sides_of(line)[1] if len(statements) - len(constants) == 1 else line
+    changed = with_plant(project, _matrices(reading) if reading.matrices else line, constants)
+    if reading.sample_time and not is_same_sample_time(reading.sample_time, project.sample_time):
+        changed = replace(changed, sample_time=reading.sample_time)
+        notes.append(f"The sample time is now {with_prefix(reading.sample_time, 's', 6)}, as the model states.")
+    notes += [f"{', '.join(constants)} became parameters."] * bool(constants)
+    # The line alone does not show that its digits were printed.
+    notes += [doubt for doubt in reading.doubts if doubt not in notes] * (reading.translation.source == DISPLAY)
+    return Pasted(line, notes, changed)
+
+
+def with_fitted_plant(project: Project, fit: "Fit") -> Project:
+    """Each parameter gets the range of two standard errors either side. One that is taken gets another name."""
+    taken, plant, values = used_elsewhere(project), fit.plant, fit.parameters
+    errors = {each.symbol: each.error for each in fit.estimates}
+    names = {
+        name: next(own for n in count(1) if (own := f"{name}_{n}".removesuffix("_1")) not in taken) for name in values
+    }
+    plant = re.sub(NAME, lambda word: names.get(word[0], word[0]), plant) if values else plant
+    changed = with_plant(project, plant, {names[name]: value for name, value in values.items()})
+    ranges = {name: ends for name, ends in changed.ranges if name not in names.values()}
+    for name, value in values.items():
+        if 0 < 2 * errors[name] < abs(value):
+            low, high = (significant(value + side * errors[name], 4) for side in (-2, 2))
+            ranges[names[name]] = low, high
+    # The test shows how large a step is in this plant's units.
+    scenario = replace(project.simulation, amplitude=_round_below(fit.facts.get("output_span", 1.0)))
+    changed = changed if project.simulation.amplitude != 1 else replace(changed, simulation=scenario)
+    return replace(changed, ranges=tuple(ranges.items()), sample_time=_sample_time_for(fit, project.sample_time))
+
+
+def with_plant(project: Project, plant: str | Matrices, values: Mapping[str, float]) -> Project:
+    """The parameters that only the old plant used go with it."""
+    changed = replace(project, plant=plant, parameters=tuple((dict(project.parameters) | dict(values)).items()))
+    idle = set(plant_parameters(project)) - {*plant_parameters(changed), *used_elsewhere(changed), *values}
+    return replace(
+        changed,
+        parameters=tuple(pair for pair in changed.parameters if pair[0] not in idle),
+        ranges=tuple(pair for pair in changed.ranges if pair[0] not in idle),
+    )
+
+
+def _sample_time_for(fit: "Fit", present: float) -> float:
+    time = (
+        sum(fit.facts["time_constants"]) + fit.facts["delay"] + (fit.ringing or 2 / fit.parameters.get("wn", math.inf))
+    )
+    is_sensible = not time or _SENSIBLE_SAMPLES[0] <= time / present <= _SENSIBLE_SAMPLES[1]
+    return fit.sample_time or (present if is_sensible else _round_below(time / _USUAL_SAMPLES))
+
+
+def _round_below(size: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(size))
+    return significant(max(digit * decade for digit in (1, 2, 5) if digit == 1 or digit * decade <= size), 1)
+
+
+def _constants(reading: Reading, taken: set[str]) -> dict[str, float]:
+    """The names that are given a plain number, once."""
+    sides = [sides_of(statement) for statement in reading.translation.statements]
+    found = {}
+    for index, (name, value) in enumerate(sides):
+        is_own = index != reading.index and name not in (*taken, "Ts", "T_s") and [n for n, _ in sides].count(name) == 1
+        is_read = any(name in other for _, other in sides[index + 1 :])
+        if (
+            is_own
+            and is_read
+            and re.fullmatch(f"[-+]?{NUMBER}", value)
+            and abs(float(value)) < 1e300
+            and not reading.matrices
+        ):
+            with suppress(InputError):
+                check_parameter_name(name)
+                found[name] = float(value)
+    return found
+
+
+def _matrices(reading: Reading) -> Matrices:
+    a, b, c, d = (tuple(tuple(shortest(float(x)) for x in row) for row in grid) for grid in reading.matrices)
+    return Matrices(a, b, c, d, shortest(float(reading.model.dead_time)), reading.model.variable == "z")

@@ -1,0 +1,83 @@
+"""Switching a state-space design's options, with the lists that each needs filled in."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from zlocus.design.fields import RootTexts, roots_given, texts_of
+from zlocus.design.methods.state_feedback.method import StateFeedback
+from zlocus.design.sampled_states import sampled_states
+from zlocus.editing.change_method import ESTIMATOR_SPEEDUP, pole_at, poles_for, short_root, speed_of
+from zlocus.editing.edits import with_keys
+from zlocus.errors import InputError
+from zlocus.evaluation.analyze import Analysis, control_law
+from zlocus.evaluation.plant import process_of
+from zlocus.lti.roots import Roots, paired, upper
+from zlocus.notation.quantities import significant
+from zlocus.project.document import Project
+
+GAIN_SOURCES = ("poles", "K", "Q")
+ESTIMATOR_SOURCES = ("estimator_poles", "L", "process_noise")
+_DIGITS = 5
+
+
+def source_of(controller: StateFeedback, sources: tuple[str, ...]) -> str:
+    return next((key for key in sources if getattr(controller, key) is not None), sources[0])
+
+
+def with_source(project: Project, controller: StateFeedback, key: str, analysis: Analysis | None) -> Project:
+    """With K or L given another way: as near as may be to the present design."""
+    own = sampled_states(process_of(project)).poles
+    is_estimator = key in ESTIMATOR_SOURCES
+    count = len(own) + (controller.integral and not is_estimator)
+    value: Any = 1.0 if key == "process_noise" else (1.0,) * count
+    if key in ("poles", "estimator_poles"):
+        value = _fresh_poles(project, controller, is_estimator, analysis)
+    with suppress(InputError, KeyError):
+        design = control_law(project).design
+        gains: Any = design.numbers["L" if is_estimator else "K"]
+        if key in ("K", "L"):
+            value = tuple(significant(gain, _DIGITS) for gain in gains)
+        elif key in ("poles", "estimator_poles") and design.placed:
+            value = _short(design.placed[-len(gains) :] if is_estimator else design.placed[: len(gains)])
+    return with_keys(project, **dict.fromkeys(ESTIMATOR_SOURCES if is_estimator else GAIN_SOURCES) | {key: value})
+
+
+def with_estimator(project: Project, controller: StateFeedback, kind: str, analysis: Analysis | None) -> Project:
+    if kind == "none":
+        return with_keys(project, estimator=kind, reference="state")
+    if all(getattr(controller, key) is None for key in ESTIMATOR_SOURCES):
+        project = with_keys(project, estimator_poles=_fresh_poles(project, controller, True, analysis))
+    return with_keys(project, estimator=kind)
+
+
+def with_integral(project: Project, controller: StateFeedback, is_on: bool, analysis: Analysis | None) -> Project:
+    """The integral is one more state, so it brings one more pole, gain or weight."""
+    speed, changed = speed_of(project, analysis), replace(controller, integral=is_on)
+    if controller.poles is not None:
+        poles = list(upper(roots_given(controller.poles, "poles", dict(project.parameters))))
+        real = [index for index, pole in enumerate(poles) if not pole.im]
+        if is_on:
+            poles.append(pole_at(1.0, speed / 2))
+        elif real:
+            del poles[real[-1]]
+        elif poles:
+            poles[-1] = pole_at(1.0, speed)
+        return replace(project, controller=replace(changed, poles=texts_of(paired(poles))))
+    key = source_of(controller, GAIN_SOURCES)
+    numbers = getattr(controller, key) or ()
+    added = significant((speed / 2) ** 2, 1) if key == "Q" else 0.0
+    return with_keys(project, integral=is_on, **{key: (*numbers, added) if is_on else numbers[:-1]})
+
+
+def _fresh_poles(
+    project: Project, controller: StateFeedback, is_estimator: bool, analysis: Analysis | None
+) -> RootTexts:
+    own, speed = sampled_states(process_of(project)).poles, speed_of(project, analysis)
+    if is_estimator:
+        return poles_for(own, min(ESTIMATOR_SPEEDUP * speed, 2.0))
+    return poles_for(own, speed) + texts_of((pole_at(1.0, speed / 2),)) * controller.integral
+
+
+def _short(roots: Roots) -> RootTexts:
+    return texts_of(paired(short_root(root.offset, _DIGITS) for root in upper(roots)))

@@ -1,0 +1,212 @@
+"""From a project to everything that the window draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from zlocus.analysis.bode import Bode, continuous_bode
+from zlocus.analysis.closed_loop_poles import sensitivity_model
+from zlocus.analysis.locus import Locus, trace_locus
+from zlocus.analysis.loop import LoopAnalysis, analyze_loop
+from zlocus.analysis.margins import Margins
+from zlocus.arrays import Complexes
+from zlocus.design.law import ControlLaw, control_law_for
+from zlocus.design.measurement_filter import MeasurementFilter
+from zlocus.design.process import Process
+from zlocus.design.spec import Brief, Method
+from zlocus.errors import blaming
+from zlocus.evaluation.design_warnings import advise
+from zlocus.evaluation.mode_sizes import mode_sizes
+from zlocus.evaluation.plant import process_of
+from zlocus.lti.delta_zpk import inside_circle
+from zlocus.lti.model import Model
+from zlocus.program.saturation import Limits
+from zlocus.project.document import Numbers, Project
+from zlocus.project.requirements import Verdict, damping_threshold, judge, settling_band
+from zlocus.realization.delta_forms import delta_form
+from zlocus.realization.structures import accurate_program
+from zlocus.sampling.c2d import discretize
+from zlocus.simulation.continuous_step import continuous_step
+from zlocus.simulation.held_plant import hold_plant
+from zlocus.simulation.step import Signal, StepResponse, final_miss, settled_step, step_response
+from zlocus.simulation.step_metrics import StepFigures, step_figures, telling_duration
+from zlocus.size_limits import MAX_LOCUS_BRANCHES
+
+_ROUNDED_STEP = 1e-4
+_EXACT_STEP_UP_TO_ORDER = 24
+
+
+@dataclass(frozen=True, eq=False)
+class ContinuousDesign:
+    """The loop that an emulated controller was designed for, with no sampling in it."""
+
+    bode: Bode
+    margins: Margins
+    step: Signal | None
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """docs/commands.md lists the attributes that are public."""
+
+    project: Project
+    process: Process
+    law: ControlLaw
+    loop: LoopAnalysis
+    step: StepResponse
+    figures: StepFigures
+    duration: float
+    continuous: ContinuousDesign | None
+    requirements: tuple[Verdict, ...]
+    locus: Locus | None = None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return advise(self)
+
+    @property
+    def plant(self) -> Model:
+        """As the controller sees it."""
+        return self.process.sampled
+
+    @property
+    def stable(self) -> bool:
+        return self.loop.stable
+
+    @property
+    def closed_loop_poles(self) -> Complexes:
+        return 1 + self.loop.poles
+
+    @property
+    def margins(self) -> Margins:
+        return self.loop.margins
+
+    @property
+    def bode(self) -> Bode:
+        return self.loop.bode
+
+    @property
+    def requirements_met(self) -> bool:
+        return self.stable and all(verdict.met for verdict in self.requirements)
+
+
+def control_law(project: Project) -> ControlLaw:
+    return _law(project.controller, process_of(project), project.parameters, project.limits, project.filter)
+
+
+@lru_cache(maxsize=4)
+def _law(
+    method: Method, process: Process, parameters: Numbers, limits: Limits | None, smoothing: MeasurementFilter
+) -> ControlLaw:
+    """Cached: the worker asks for the law, to show it, and then for the analysis that needs it."""
+    with blaming("controller"):
+        return control_law_for(method, Brief(process, dict(parameters), limits), smoothing)
+
+
+def loop_gain(project: Project) -> Model:
+    """In z, broken at the plant input, with every mode of the loop in it."""
+    return control_law(project).loop_gain(process_of(project))
+
+
+def measured_plant(project: Project) -> Model:
+    """All that lies between u and the measurement, before sampling: in s, or in z for a plant given in z."""
+    return process_of(project).measured
+
+
+def analyze_project(project: Project) -> Analysis:
+    return with_locus(with_all_figures(analyze_without_locus(project)))
+
+
+def analyze_without_locus(project: Project) -> Analysis:
+    """The locus is the slowest part of a large loop, so the window asks for it separately."""
+    return analyze_with_law(project, control_law(project))
+
+
+def with_all_figures(analysis: Analysis) -> Analysis:
+    """With those worked out that would wait until they are read."""
+    loop = analysis.loop
+    _ = loop.stable_gains, loop.peak_sensitivity, loop.bandwidth
+    return analysis
+
+
+def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
+    """The project's plant under a controller that may have been designed for another."""
+    sample_time = project.sample_time
+    with blaming("controller"):
+        process = law.acting_on(process_of(project))
+        loop = loop_of(process, law, damping_threshold(project))
+        step = _reference_step(process, law, loop)
+        duration = telling_duration(step, loop.final, sample_time)
+        continuous = _continuous_design(process, law, loop.bode, duration)
+    figures = step_figures(step, loop.final, settling_band(project), sample_time)
+    return Analysis(
+        project=project,
+        process=process,
+        law=law,
+        loop=loop,
+        step=step,
+        figures=figures,
+        duration=duration,
+        continuous=continuous,
+        requirements=judge(project, loop, figures),
+    )
+
+
+def _reference_step(process: Process, law: ControlLaw, loop: LoopAnalysis) -> StepResponse:
+    """A loop of enormous gain magnifies rounding, which the known final value shows up.
+
+    The plant is then driven open-loop, by the u that the closed loop gives in exact arithmetic.
+    """
+    plant, modes, final = hold_plant(process, law.reads_states), modes_of(loop, law), loop.final
+    closed = settled_step(plant, accurate_program(law), modes, final)
+    is_checkable = not law.reads_states and loop.gain.order <= _EXACT_STEP_UP_TO_ORDER
+    if not (final and is_checkable) or final_miss(closed, final) < _ROUNDED_STEP:
+        return closed
+    control = (law.reference * sensitivity_model(law.loop_gain(process).minimal())).minimal()
+    opened = settled_step(plant, delta_form("u", [(control, "r")]), modes, final)
+    return min(closed, opened, key=lambda step: final_miss(step, final))
+
+
+def loop_of(process: Process, law: ControlLaw, damping_threshold: float = 0.0) -> LoopAnalysis:
+    """The damping is judged on the poles whose modes reach `damping_threshold` percent of y."""
+    gain = law.loop_gain(process)
+    is_unity_feedback = law.acts_on_error and process.sampled_output is process.sampled
+    forward = gain if is_unity_feedback else process.sampled_output * law.reference
+    loop = analyze_loop(gain, forward, process.sample_time, law.placed_with(process))
+    if not (damping_threshold and loop.stable and len(loop.poles)):
+        return loop
+    return replace(loop, judged_poles=loop.poles[mode_sizes(process, law, loop, loop.poles) >= damping_threshold])
+
+
+def load_response(analysis: Analysis) -> StepResponse:
+    """To a unit step of the load, with the reference at zero."""
+    process, law = analysis.process, analysis.law
+    modes = modes_of(analysis.loop, law)
+    if process.load:
+        load = process.load if process.is_discrete else discretize(process.load.undelayed(), process.sample_time, "zoh")
+        modes = np.append(modes, load.factored.poles[inside_circle(load.factored.poles)])
+    return step_response(hold_plant(process, law.reads_states), accurate_program(law), modes, of_load=True)
+
+
+def modes_of(loop: LoopAnalysis, law: ControlLaw) -> Complexes:
+    """The loop's poles, and those outside it in the reference's path."""
+    return np.concatenate([loop.poles, law.design.prefilter.factored.poles])
+
+
+def with_locus(
+    analysis: Analysis, is_wanted: Callable[[], bool] = lambda: True, earlier: Locus | None = None
+) -> Analysis:
+    if analysis.loop.branches > MAX_LOCUS_BRANCHES:
+        return analysis
+    return replace(analysis, locus=trace_locus(analysis.loop.gain, is_wanted, earlier))
+
+
+def _continuous_design(process: Process, law: ControlLaw, like: Bode, duration: float) -> ContinuousDesign | None:
+    if law.continuous is None or process.is_discrete or law.continuous.gain == 0:
+        return None
+    loop = (process.measured * law.continuous).minimal()
+    bilinear = discretize(loop.undelayed(), law.sample_time, "tustin")
+    bode, margins = continuous_bode(bilinear.factored, float(loop.dead_time), law.sample_time, like)
+    return ContinuousDesign(bode, margins, continuous_step(process, law.continuous, 3 * duration))

@@ -1,0 +1,89 @@
+"""An analysis as a list of figures in words and units, for the window's strip and for the text report."""
+
+import math
+from dataclasses import dataclass
+
+from zlocus.analysis.margins import Margin
+from zlocus.evaluation.analyze import Analysis
+from zlocus.lti.delta_zpk import outside_circle
+from zlocus.notation.quantities import rounded, rounded_point, with_prefix
+from zlocus.project.requirements import REQUIREMENTS, settling_band
+
+NO_VALUE = "–"
+
+_ALWAYS_SHOWN = ("overshoot", "rise_time", "settling_time", "steady_state_error", "kv", "phase_margin", "gain_margin")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`wanted` is the requirement on it, such as `≤ 15 %`, and `met` is None without one.
+
+    The margins of an unstable loop are moot: they say how far it is from a crossing, not from safety.
+    """
+
+    name: str
+    title: str
+    value: str
+    detail: str = ""
+    wanted: str = ""
+    met: bool | None = None
+    is_moot: bool = False
+
+    @property
+    def sentence(self) -> str:
+        detail = f" {self.detail}" if self.detail and self.value != NO_VALUE else ""
+        return self.value + detail + (f" ({self.wanted}: {'met' if self.met else 'NOT met'})" if self.wanted else "")
+
+
+def quantity_text(value: float | None, unit: str) -> str:
+    if value is None:
+        return NO_VALUE
+    if math.isinf(value):
+        return rounded(value)
+    if unit == "s":
+        return with_prefix(value, unit)
+    number = rounded(round(value, 2) if unit in ("%", "°", "dB") else value, 3)
+    return f"{number}°" if unit == "°" else f"{number} s⁻¹" if unit == "1/s" else f"{number} {unit}".strip()
+
+
+def summarize(analysis: Analysis) -> list[Figure]:
+    loop = analysis.loop
+    required = [verdict.name for verdict in analysis.requirements]
+    state = "Stable" if loop.stable else "Unstable" if outside_circle(loop.poles).any() else "Marginal"
+    delay = (math.inf if loop.margins.delay is None else loop.margins.delay) if loop.stable else None
+    ranges = [f"{rounded(low, 3)} to {rounded(high, 3)}" for low, high in loop.nearest_stable_gains]
+    whose = "times this gain" if analysis.law.scales_with_gain else "times the plant's"
+    return [
+        Figure("stable", "Closed loop", state, met=loop.stable),
+        *(_figure(name, analysis) for name in _ALWAYS_SHOWN),
+        Figure("delay_margin", "Delay margin", quantity_text(delay, "s")),
+        Figure("stable_gains", "Stable gain", ", ".join(ranges) or "none", whose if ranges else ""),
+        *(_figure(name, analysis) for name in required if name not in _ALWAYS_SHOWN),
+    ]
+
+
+def deciding_pole_text(analysis: Analysis) -> str:
+    """Return where the pole lies that decides the damping, such as `at z = 0.8 ± 0.5j`."""
+    pole = analysis.loop.least_damped_pole if analysis.stable else None
+    return "" if pole is None else f"at z = {rounded_point(pole, True)}"
+
+
+def _figure(name: str, analysis: Analysis) -> Figure:
+    requirement, loop = REQUIREMENTS[name], analysis.loop
+    value = requirement.measure(loop, analysis.figures) if loop.stable else None
+    detail = {
+        "rise_time": "(10–90 %)",
+        "settling_time": f"within {rounded(settling_band(analysis.project))} %",
+        "steady_state_error": "of a unit step",
+        "damping": deciding_pole_text(analysis),
+    }.get(name, "")
+    margins: dict[str, Margin | None] = {"phase_margin": loop.margins.phase, "gain_margin": loop.margins.gain}
+    if margin := margins.get(name):
+        value = margin.value
+        detail = f"at {quantity_text(margin.frequency, 'rad/s')}" if loop.stable else "but unstable"
+    text = quantity_text(value, requirement.unit)
+    verdict = next((verdict for verdict in analysis.requirements if verdict.name == name), None)
+    if verdict is None:
+        return Figure(name, requirement.title, text, detail, is_moot=not loop.stable)
+    wanted = f"{requirement.relation} {quantity_text(verdict.limit, requirement.unit)}"
+    return Figure(name, requirement.title, text, detail, wanted, verdict.met)

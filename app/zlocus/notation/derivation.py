@@ -1,0 +1,36 @@
+"""The steps of a calculation, for the eye. Their texts are in the notation of Formula."""
+
+from dataclasses import dataclass
+
+from zlocus.lti.model import Model
+from zlocus.notation.formula import Formula, model_formula, number_text
+
+
+@dataclass(frozen=True)
+class Equation:
+    """name = formula."""
+
+    name: str
+    formula: Formula
+
+
+@dataclass(frozen=True)
+class MatrixEquation:
+    name: str
+    rows: tuple[tuple[str, ...], ...]
+
+
+# A str is a sentence in plain text.
+Working = tuple[str | Equation | MatrixEquation, ...]
+
+
+def model_equation(name: str, model: Model, inverse: bool = False) -> Equation:
+    return Equation(name, model_formula(model, inverse=inverse))
+
+
+def number_equation(name: str, number: float, unit: str = "") -> Equation:
+    return Equation(name, Formula(number_text(number, 4) + unit))
+
+
+def matrix_equation(name: str, rows: list[list[float]], digits: int = 4) -> MatrixEquation:
+    return MatrixEquation(name, tuple(tuple(number_text(entry, digits) for entry in row) for row in rows))

@@ -1,0 +1,136 @@
+"""Models as formulas for the eye, in a form that rich text, LaTeX and plain text can all be made from."""
+
+import re
+from dataclasses import dataclass
+
+from zlocus.lti.model import Model
+from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, counted
+from zlocus.notation.quantities import MINUS, digits_near_one, rounded, rounded_complex, rounded_point, shortest
+
+# A space that never wraps, and a place to wrap that takes no space.
+GLUE = "\u00a0"
+SEAM = "\u200b"
+
+_COMPLETED_SQUARE_WITHIN = 0.03
+_LONGEST_UNBROKEN = 36
+
+
+@dataclass(frozen=True)
+class Formula:
+    """above/below · after. Each part is text in which ^{…} is raised, _{…} lowered, and a space may wrap."""
+
+    above: str = ""
+    below: str = ""
+    after: str = ""
+
+    def plain(self) -> str:
+        above = f"({self.above})" if re.search(f"\\s[+{MINUS}]", re.sub(r"\(.*?\)", "", self.above)) else self.above
+        body = f"{above} / ({self.below})" if self.below else self.above
+        text = " ".join(part for part in (body, self.after) if part)
+        text = re.sub(r"×10\^\{(.*?)\}", r"e\1", text)
+        text = re.sub(r"\^\{(.*?)\}", lambda power: f"^({power[1]})" if "s" in power[1] else f"^{power[1]}", text)
+        text = re.sub(r"_\{(.*?)\}", r"\1", text)
+        return text.replace(MINUS, "-").replace(GLUE, " ").replace(SEAM, "")
+
+    def latex(self) -> str:
+        body = rf"\frac{{{self.above}}}{{{self.below}}}" if self.below else self.above
+        text = r"\,".join(part for part in (body, self.after) if part)
+        return text.replace(MINUS, "-").replace("×", r"\times ").replace(GLUE, " ").replace(SEAM, "")
+
+
+def number_text(number: float, digits: int | None) -> str:
+    """With None for `digits`, all that the float has."""
+    text = shortest(number).replace("-", MINUS) if digits is None else rounded(number, digits)
+    return re.sub(r"e(.+)", r"×10^{\1}", text)
+
+
+def signed_sum(terms: list[tuple[float, str]], digits: int | None) -> str:
+    """Σ coefficient · symbol, without the zero terms and the factors of 1."""
+    text = ""
+    for coefficient, symbol in terms:
+        if coefficient:
+            size = number_text(abs(coefficient), digits)
+            term = symbol if size == "1" and symbol else f"{size}{GLUE}{symbol}" if symbol else size
+            sign = MINUS if coefficient < 0 else "+"
+            text += f" {sign}{GLUE}{term}" if text else f"{sign}{term}".removeprefix("+")
+    return text or "0"
+
+
+def model_formula(model: Model, expanded: bool = False, inverse: bool = False, digits: int | None = 4) -> Formula:
+    """`inverse` writes a discrete model in powers of 1/z."""
+    variable = model.variable or "z"
+    after = f"e^{{{MINUS}{rounded(float(model.dead_time), 6)}s}}" if model.dead_time else ""
+    zeros, poles = model.zeros, model.all_poles
+    if inverse and variable == "z":
+        zeros, poles = tuple(zero for zero in zeros if zero != ORIGIN), model.poles
+        after = _power("z", -model.relative_degree)
+    step = -1 if inverse and variable == "z" else 1
+    if expanded:
+        if digits is not None and variable == "z":
+            digits = digits_to_expand(model)
+        above, below = (
+            signed_sum(_terms(coefficients[: len(roots) + 1], variable, step), digits)
+            for coefficients, roots in zip(model.polynomials(), (zeros, poles), strict=True)
+        )
+        if below == "1":
+            return Formula(above=f"({above})" if after and zeros else above, after=after)
+        return Formula(above=above, below=below, after=after)
+    gain = number_text(float(model.gain), digits)
+    above, below = (_factors(roots, variable, step, digits) for roots in (zeros, poles))
+    above = above if gain == "1" and above else f"{gain}{GLUE}{SEAM}{above}" if above else gain
+    if above == "1" and after and not below:
+        return Formula(after)
+    return Formula(above=_bare(above) if below or not after else above, below=_bare(below), after=after)
+
+
+def roots_summary(roots: Roots, variable: str) -> str:
+    """Such as `0 (×2), −1 ± 2j`."""
+    texts = []
+    for root, count in counted(roots):
+        text = rounded_point(root.offset, True) if variable == "z" else rounded_complex(complex(root), pair=True)
+        texts.append((f"{text} (×{count})" if count > 1 else text).replace(" ", GLUE))
+    return ", ".join(texts) or "none"
+
+
+def digits_to_expand(model: Model) -> int:
+    """The coefficients cancel down to the product of the roots' offsets, so that many digits must show."""
+    smallest = 1.0
+    for roots in (model.zeros, model.poles):
+        product = 1.0
+        for root in roots:
+            product *= min(abs(root.offset), 1.0) if root != PLUS_ONE else 1.0
+        smallest = min(smallest, product)
+    return digits_near_one(max(smallest, 1e-300))
+
+
+def _power(variable: str, exponent: int) -> str:
+    return "" if exponent == 0 else variable if exponent == 1 else f"{variable}^{{{rounded(exponent)}}}"
+
+
+def _terms(coefficients: list[float], variable: str, step: int) -> list[tuple[float, str]]:
+    first = len(coefficients) - 1 if step > 0 else 0
+    return [(coefficient, _power(variable, first - index)) for index, coefficient in enumerate(coefficients)]
+
+
+def _factors(roots: Roots, variable: str, step: int, digits: int | None) -> str:
+    return SEAM.join(_power(_factor(root, variable, step, digits), count) for root, count in counted(roots))
+
+
+def _factor(root: Root, variable: str, step: int, digits: int | None) -> str:
+    if root == ORIGIN:
+        return variable
+    if digits and variable == "z":
+        if root.im and abs(root.offset) < _COMPLETED_SQUARE_WITHIN and step > 0:
+            # Multiplied out, such a pair hides in the last of a dozen digits.
+            linear = _factor(Root(root.re), variable, step, digits)
+            return f"({linear}^{{2}}{GLUE}+{GLUE}{number_text(float(root.im) ** 2, digits)})"
+        nearness = min(abs(root.offset) ** len(root.with_conjugate), abs(root.offset + 2) or 1.0)
+        digits = digits_near_one(nearness, digits)
+    coefficients = [float(coefficient) for coefficient in reversed(root.factor().coeffs())]
+    text = f"({signed_sum(_terms(coefficients, variable, step), digits)})"
+    return text.replace(" ", GLUE) if len(text) <= _LONGEST_UNBROKEN else text
+
+
+def _bare(product: str) -> str:
+    """A lone factor needs no brackets beside a fraction bar."""
+    return product[1:-1] if re.fullmatch(r"\([^()]*\)", product) else product

@@ -1,0 +1,59 @@
+"""Models as text that reads back as the same model, to the last bit of its floats."""
+
+from decimal import Context, Decimal
+
+from flint import fmpq
+
+from zlocus.lti.exact import exact
+from zlocus.lti.model import Model
+from zlocus.lti.roots import Root, Roots, counted
+from zlocus.notation.quantities import shortest
+
+_WIDE = Context(prec=80)
+
+
+def model_text(model: Model) -> str:
+    """Factored, such as `9(z-0.905)/(z+0.2)`."""
+    variable = model.variable or "z"
+    above, below = (factor_texts(roots, variable) for roots in (model.zeros, model.all_poles))
+    return ratio_text(shortest(float(model.gain)), above, below, dead_time_text(model))
+
+
+def ratio_text(gain: str, above: list[str], below: list[str], dead_time: str = "") -> str:
+    """A gain and bracketed factors over factors."""
+    text = "".join(above) if gain == "1" and above else gain + "".join(above)
+    if below:
+        text += f"/{below[0]}" if len(below) == 1 else f"/({''.join(below)})"
+    return f"{text}*exp(-{dead_time}s)" if dead_time else text
+
+
+def dead_time_text(model: Model) -> str:
+    return shortest(float(model.dead_time)) if model.dead_time else ""
+
+
+def root_text(root: Root, variable: str) -> str:
+    """A real root, or a pair with ±."""
+    real = _real_text(root.re, variable)
+    return f"{real} ± {shortest(abs(float(root.im)))}j" if root.im else real
+
+
+def factor_text(root: Root, variable: str) -> str:
+    """The real factor of a root and its conjugate."""
+    real = _real_text(root.re, variable)
+    if variable == "z" and root.im and abs(root.re) < 1 and Root.on_circle(exact(real)) in root.with_conjugate:
+        # A height in decimals would move the pair off the unit circle.
+        middle = _WIDE.normalize(_WIDE.multiply(Decimal(real), -2))
+        return f"(z^2{middle:+f}z+1)" if middle else "(z^2+1)"
+    linear = variable if root.re == 0 else f"({variable}+{real[1:]})" if root.re < 0 else f"({variable}-{real})"
+    return f"({linear}^2+{shortest(abs(float(root.im)))}^2)" if root.im else linear
+
+
+def factor_texts(roots: Roots, variable: str) -> list[str]:
+    return [factor_text(root, variable) + (f"^{count}" if count > 1 else "") for root, count in counted(roots)]
+
+
+def _real_text(value: fmpq, variable: str) -> str:
+    """Near z = 1 the digits that matter are those of the offset, so that may take more than seventeen."""
+    if variable == "z" and fmpq(1, 2) < value < 2:
+        return f"{_WIDE.normalize(_WIDE.add(Decimal(repr(float(value - 1))), 1)):f}"
+    return shortest(float(value))

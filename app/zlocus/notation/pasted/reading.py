@@ -1,0 +1,118 @@
+"""A pasted text as a model, with how it was read and what is doubtful about that."""
+
+import re
+from dataclasses import dataclass, replace
+
+from zlocus.errors import InputError, UnknownNameError
+from zlocus.lti.exact import is_within
+from zlocus.lti.matrices import Matrix
+from zlocus.lti.model import Model
+from zlocus.notation import parser
+from zlocus.notation.evaluate import Parameters, model_of_ratio
+from zlocus.notation.pasted.arguments import with_property
+from zlocus.notation.pasted.doubts import notation_doubts, rounding_doubts
+from zlocus.notation.pasted.script import Scope
+from zlocus.notation.pasted.statements import sides_of
+from zlocus.notation.pasted.translation import DISPLAY, Translation, translate
+from zlocus.notation.pasted.values import Scalar, Value, as_scalar
+from zlocus.size_limits import SAMPLE_TIME_RANGE
+
+_TARGET = re.compile(rf"({parser.NAME})(?:( ?\( ?[szSZ](?:\^\(?-1\)?)? ?\))|\.(\w+))?")
+_MOST_DOUBTS = 4
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The model is that of the statement at `index`, which calls it `name`, or nothing.
+
+    `matrices` are A, B, C and D, if the model was given by them and they depend on none of the `used` parameters.
+    """
+
+    model: Model
+    sample_time: float | None
+    translation: Translation
+    index: int
+    name: str
+    doubts: tuple[str, ...]
+    matrices: tuple[Matrix, ...]
+    used: frozenset[str]
+
+
+def read_pasted(text: str, parameters: Parameters) -> Reading:
+    """Also reads a plain expression, more slowly than `read_model` but with its doubts."""
+    translation, scope = translate(text), Scope(parameters)
+    results = _run(translation.statements, scope)
+    models = [index for index, (name, value) in enumerate(results) if not name or _is_model(name, value)]
+    index = models[-1] if models else len(results) - 1
+    name, value = results[index]
+    if any(not results[other][0] for other in models[:-1]):
+        raise InputError("The text holds more than one expression. Join them with an operator, or keep one.")
+    result = as_scalar(value)
+    model = model_of_ratio(result.real, result.variable)
+    unused = dict.fromkeys(results[other][0] for other in models if results[other][0] not in {name, *scope.used})
+    is_printed = translation.source == DISPLAY and "Kp" not in scope.used
+    doubts = [
+        *translation.doubts,
+        *scope.doubts,
+        *([f"The last model was read, not {' or '.join(unused)}."] if unused else []),
+        *([f"There is no s or z, so the model is the gain {name}."] if not models and index else []),
+        *(doubt for statement in translation.statements for doubt in notation_doubts(sides_of(statement)[1])),
+        *(rounding_doubts(model, result.re, scope.polynomials, is_printed) if model.variable == "z" else ()),
+    ]
+    used = frozenset(scope.used & set(parameters) - {name for name, _ in results})
+    matrices = () if used else result.matrices
+    shown = tuple(dict.fromkeys(doubts))[:_MOST_DOUBTS]
+    return Reading(model, _sample_time(result, dict(results)), translation, index, name, shown, matrices, used)
+
+
+def _run(statements: tuple[str, ...], scope: Scope) -> list[tuple[str, Value]]:
+    """The name, if any, and the value of each statement."""
+    results: list[tuple[str, Value]] = []
+    functions: set[str] = set()
+    for statement in statements:
+        target, text = sides_of(statement)
+        # After G(s) = …, G(s) is G and not G times s.
+        for function in functions:
+            text = re.sub(rf"(?<![^\W\d]){function}\([sz]\)", f"({function})", text)
+        try:
+            match = _TARGET.fullmatch(target)
+            if target and not match and not re.search(r"\([sz]\)", target):
+                raise InputError(f"{target[:30]} cannot be given a value: only a name can.")
+            name, value = match[1] if match else "", scope.value(text)
+            if name in ("e", *parser.FUNCTIONS):
+                raise InputError(f"{name} has a meaning of its own, so it cannot be defined.")
+            if match and match[3]:
+                value = with_property(as_scalar(scope.value(name)), match[3], value)
+        except InputError as mistake:
+            if len(statements) > 1 and not isinstance(mistake, UnknownNameError):
+                mistake.args = (f"In “{statement[:40]}{'…' * (len(statement) > 40)}”: {mistake}",)
+            raise
+        if name:
+            scope.names[name] = value
+            functions |= {name} if match and match[2] else set()
+        results.append((name, value))
+    return results
+
+
+def _is_model(name: str, value: Value) -> bool:
+    return isinstance(value, Scalar) and bool(value.variable) and name not in ("s", "z")
+
+
+def _sample_time(result: Scalar, defined: dict[str, Value]) -> float | None:
+    """That of a call or, for an expression in z, a constant Ts."""
+    stated = defined.get("Ts", defined.get("T_s"))
+    if result.sample_time is None and result.variable == "z" and isinstance(stated, Scalar) and stated.number > 0:
+        result = replace(result, sample_time=stated.number)
+    if result.sample_time is None:
+        return None
+    if not is_within(result.sample_time, SAMPLE_TIME_RANGE):
+        raise InputError("The sample time is outside the limits, {:g} to {:g} seconds.".format(*SAMPLE_TIME_RANGE))
+    return float(result.sample_time)
+
+
+def doubts_about(text: str) -> list[str]:
+    """Of the notation alone, for any expression, polynomial or equation. One that cannot be read has none."""
+    try:
+        return [doubt for part in translate(text).statements for doubt in notation_doubts(sides_of(part)[1])]
+    except InputError:
+        return []

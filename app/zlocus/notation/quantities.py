@@ -1,0 +1,125 @@
+"""Numbers as people read and type them."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from zlocus.errors import InputError
+from zlocus.lti.exact import exact
+from zlocus.notation.parser import NUMBER, check_length, without_typography
+
+MINUS = "−"
+
+SECONDS = {
+    unit: size
+    for size, units in {
+        1e-9: "ns nanoseconds",
+        1e-6: "us µs μs usec microseconds",
+        1e-3: "ms msec milliseconds",
+        1.0: "s sec second seconds",
+        60.0: "min minute minutes",
+        3600.0: "h hour hours",
+    }.items()
+    for unit in units.split()
+}
+HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "mHz": 1e-3}
+RADIANS_PER_SECOND = {
+    "rad/s": 1.0,
+    "rad/sec": 1.0,
+    "krad/s": 1e3,
+    **{unit: 2 * math.pi * size for unit, size in HERTZ.items()},
+}
+
+_QUANTITY = re.compile(rf"([-+]?{NUMBER})\s*(\S*)")
+_THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)")
+_TIMES_TEN = re.compile(r"(?<=\d)\s?[*x]\s?10\^(?:\(([-+]?\d+)\)|([-+]?\d+))")
+_SPELLINGS = {"deg": "°", "degrees": "°", "percent": "%"}
+
+
+def read_quantity(text: str, units: Mapping[str, float]) -> tuple[float, str]:
+    """A number with an optional unit among `units`: its value in the base unit, and the unit as `units` has it."""
+    check_length(text)
+    text = _TIMES_TEN.sub(lambda power: f"e{power[1] or power[2]}", without_typography(text).strip())
+    if _THOUSANDS_OR_DECIMAL.match(text):
+        raise InputError(f"The comma in {text} could mark thousands or decimals. Use a point, or leave it out.")
+    match = _QUANTITY.fullmatch(text.replace(",", "."))
+    if not match:
+        raise InputError(f"{text} is not a number." if text else "A number is needed here.")
+    number, unit = float(match[1]), _unit_meant_by(match[2], units)
+    if unit and unit not in units:
+        raise InputError(f"{unit} is not a unit of this field." if units else f"{text} is not a number.")
+    if not abs(number) * units.get(unit, 1.0) < 1e300:
+        raise InputError(f"{text} is too large.")
+    return float(exact(number) * exact(units.get(unit, 1.0))), unit
+
+
+def _unit_meant_by(typed: str, units: Mapping[str, float]) -> str:
+    """Case is free where it leaves no choice: `KHZ`, but not `mhz`."""
+    if typed in units:
+        return typed
+    alike = [unit for unit in units if _SPELLINGS.get(unit, unit).lower() == _SPELLINGS.get(typed, typed).lower()]
+    return alike[0] if len(alike) == 1 else typed
+
+
+def as_expression(text: str, units: Mapping[str, float]) -> str:
+    """For a field that takes a number or an expression: a decimal comma or a unit is worked out, the rest is kept."""
+    text = text.strip()
+    match = _QUANTITY.fullmatch(without_typography(text).replace(",", "."))
+    if match and (_unit_meant_by(match[2], units) in units if match[2] else "," in text):
+        return shortest(read_quantity(text, units)[0])
+    return text
+
+
+def shortest(number: float) -> str:
+    """The fewest digits that read back as the same float."""
+    digits, _, exponent = repr(float(number) + 0.0).partition("e")
+    return f"{digits}e{int(exponent)}" if exponent else digits.removesuffix(".0")
+
+
+def significant(number: float, digits: int) -> float:
+    return float(f"{number:.{digits}g}")
+
+
+def rounded(number: float, digits: int = 4) -> str:
+    """For the eye: so many significant digits, with a true minus sign."""
+    if math.isinf(number):
+        return "∞" if number > 0 else f"{MINUS}∞"
+    value = significant(number, digits)
+    text = shortest(value) if abs(value) < 1e6 else re.sub(r"e\+0*", "e", f"{value:.{digits}g}")
+    return text.replace("-", MINUS)
+
+
+def percent(share: float) -> str:
+    return f"{rounded(100 * share, 2)} %"
+
+
+def digits_near_one(offset: complex, digits: int = 4) -> int:
+    """Enough digits of z to show at least three of its distance from 1."""
+    return min(17, max(digits, 2 - math.floor(math.log10(abs(offset))))) if offset else digits
+
+
+def rounded_complex(number: complex, digits: int = 4, pair: bool = False) -> str:
+    """The real part gets `digits`, and the imaginary part up to four."""
+    real = rounded(number.real, digits)
+    if not number.imag:
+        return real
+    sign = "±" if pair else "+" if number.imag > 0 else MINUS
+    imaginary = f"{rounded(abs(number.imag), min(digits, 4))}j"
+    return f"{real} {sign} {imaginary}" if number.real else f"{sign}{imaginary}"
+
+
+def rounded_point(offset: complex, pair: bool = False, digits: int = 4) -> str:
+    """A point of the z-plane, given as its offset from 1, with the digits that tell it from ±1."""
+    real = 1 + offset.real
+    digits = digits_near_one(offset if real > 0 else offset + 2, digits)
+    return rounded_complex(complex(real if abs(real) > 1e-15 else 0.0, offset.imag), digits, pair)
+
+
+def with_prefix(number: float, unit: str, digits: int = 3) -> str:
+    """`0.005, "s"` is `5 ms`, and `2000, "Hz"` is `2 kHz`."""
+    number = significant(number, digits)
+    prefixes = {"s": ((1e-6, "n", 1e-9), (1e-3, "µ", 1e-6), (0.1, "m", 1e-3)), "Hz": ()}[unit]
+    prefix, size = next(((name, size) for below, name, size in prefixes if 0 < abs(number) < below), ("", 1.0))
+    if unit == "Hz" and number >= 1e3:
+        prefix, size = ("k", 1e3) if number < 1e6 else ("M", 1e6)
+    return f"{rounded(number / size, digits)} {prefix}{unit}"

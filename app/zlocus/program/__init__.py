@@ -1,0 +1,1 @@
+"""The arithmetic of one sample, which is both simulated and exported."""

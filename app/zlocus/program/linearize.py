@@ -1,0 +1,55 @@
+"""A Program as state space, with its limits taken away."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Program, Recall, Store
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProgram:
+    """Rows that apply to [states, what the delay lines give out, r, measurements].
+
+    `growth` gives each state's change over a sample, `stored` what enters each line, and `control` u. `signals` has
+    a row for every name: for a state, its next value.
+    """
+
+    growth: NDArray[Any]
+    stored: NDArray[Any]
+    signals: dict[str, NDArray[Any]]
+
+    @property
+    def control(self) -> NDArray[Any]:
+        return self.signals["u"]
+
+
+def linearized(program: Program, number: Callable[[float], Any] = float) -> LinearProgram:
+    """`number` converts the coefficients, to rationals for an exact result."""
+    lines = [name for name, _ in program.lines]
+    names = [*program.states, *lines, *program.inputs]
+    units = np.eye(len(names), dtype=int) * np.array(number(1.0))
+    rows, nothing = dict(zip(names, units, strict=True)), 0 * units[0]
+    starts, growth, stored = dict(rows), dict.fromkeys(program.states, nothing), {}
+    for step in program.steps:
+        match step:
+            case Assign(target, terms) | Accumulate(target, terms):
+                total = sum((rows[name] * number(coefficient) for coefficient, name in terms), nothing)
+                if isinstance(step, Accumulate):
+                    growth[target] = growth[target] + total
+                    total = rows[target] + total
+                elif target in growth:
+                    growth[target] = total - starts[target]
+                rows[target] = total
+            case Clip(target, source) | Gate(target, source) | Recall(target, source):
+                rows[target] = rows[source]
+            case Store(line, source):
+                stored[line] = rows[source]
+    changes, entering = (
+        np.array(table, units.dtype).reshape(-1, len(names))
+        for table in (list(growth.values()), [stored[line] for line in lines])
+    )
+    return LinearProgram(changes, entering, rows)

@@ -1,0 +1,165 @@
+"""The arithmetic of one sample: a short list of steps, which the simulator runs and the exports print."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, SupportsFloat
+
+from zlocus.program.saturation import Limits
+
+Terms = tuple[tuple[float, str], ...]
+
+
+@dataclass(frozen=True)
+class Assign:
+    """target = Σ coefficient · name, summed from left to right."""
+
+    target: str
+    terms: Terms
+
+
+@dataclass(frozen=True)
+class Accumulate:
+    """target += Σ coefficient · name. The target is a state, and the sum may be tiny beside it."""
+
+    target: str
+    terms: Terms
+
+
+@dataclass(frozen=True)
+class Clip:
+    target: str
+    source: str
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Gate:
+    """target = source, but 0 while `last` is at a limit and the sign of `push` points further into it."""
+
+    target: str
+    source: str
+    push: str
+    last: str
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Recall:
+    """target = what was stored in the delay line `source` as many samples ago as the line is long."""
+
+    target: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Store:
+    """The source enters the delay line `target`."""
+
+    target: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Narrow:
+    """Integers only. target = the sum over 2^`bits`, rounded half away from zero and saturated.
+
+    With `adds`, the target's own value is added before saturating.
+    """
+
+    target: str
+    terms: Terms
+    bits: int
+    adds: bool = False
+
+
+@dataclass(frozen=True)
+class Leftover:
+    """Integers only. target = what a Narrow by `bits` rounds away from the source."""
+
+    target: str
+    source: str
+    bits: int
+
+
+Step = Assign | Accumulate | Clip | Gate | Recall | Store | Narrow | Leftover
+
+
+@dataclass(frozen=True)
+class Program:
+    """Reads `r` and the `measurements`, and leaves the control in `u`; with limits, `v` is u before they apply.
+
+    `output` gets as far as u and changes no state. `update` then prepares the next sample. The `states` and the delay
+    `lines`, given by name and length, start at zero. Any other name is assigned once.
+    """
+
+    structure: str = ""
+    states: tuple[str, ...] = ()
+    output: tuple[Step, ...] = ()
+    update: tuple[Step, ...] = ()
+    lines: tuple[tuple[str, int], ...] = ()
+    measurements: tuple[str, ...] = ("y",)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return self.output + self.update
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return "r", *self.measurements
+
+    def then(self, later: "Program") -> "Program":
+        """Both as one, with the later one's structure and measurements."""
+        output, update, lines = self.output + later.output, self.update + later.update, self.lines + later.lines
+        return Program(later.structure, self.states + later.states, output, update, lines, later.measurements)
+
+    def reading(self, names: Mapping[str, str]) -> "Program":
+        """With some of its inputs taken from other signals."""
+
+        def renamed(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return tuple((coefficient, renamed(name)) for coefficient, name in value)
+            return names.get(value, value)
+
+        output, update = (
+            tuple(replace(step, **{f.name: renamed(getattr(step, f.name)) for f in fields(step)}) for step in steps)
+            for steps in (self.output, self.update)
+        )
+        return replace(self, output=output, update=update)
+
+
+def sources_of(step: Step) -> list[str]:
+    match step:
+        case Assign(_, terms) | Accumulate(_, terms) | Narrow(_, terms):
+            return [name for _, name in terms]
+        case Gate(_, source, push, last):
+            return [source, push, last]
+    return [step.source]
+
+
+def is_copy(step: Step) -> bool:
+    return isinstance(step, Assign) and [coefficient for coefficient, _ in step.terms] == [1]
+
+
+def terms_of(terms: Iterable[tuple[SupportsFloat, str]]) -> Terms:
+    return tuple([(number, name) for coefficient, name in terms if (number := float(coefficient))])
+
+
+def assign(target: str, *terms: tuple[SupportsFloat, str]) -> Assign:
+    """Terms with a coefficient of zero are left out."""
+    return Assign(target, terms_of(terms))
+
+
+def accumulate(target: str, *terms: tuple[SupportsFloat, str]) -> Accumulate:
+    return Accumulate(target, terms_of(terms))
+
+
+def limited(limits: Limits | None, *terms: tuple[SupportsFloat, str]) -> tuple[Step, ...]:
+    """The steps that make u of a sum."""
+    return (assign("v", *terms), Clip("u", "v", *limits)) if limits else (assign("u", *terms),)
+
+
+def shifts(names: list[str]) -> list[Assign]:
+    """Each name takes the value of the one before it."""
+    return [assign(names[age], (1, names[age - 1])) for age in range(len(names) - 1, 0, -1)]

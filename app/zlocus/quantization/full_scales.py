@@ -1,0 +1,59 @@
+"""The full scales of a controller's inputs and output, and the size of the step that it is tried on."""
+
+import math
+
+import numpy as np
+
+from zlocus.evaluation.analyze import Analysis
+from zlocus.realization.number_formats import FORMATS
+from zlocus.realization.structures import accurate_program
+from zlocus.simulation.internal_signals import Probe
+from zlocus.simulation.scenario import Scenario
+
+_HEADROOM = 1.25
+# Within this factor, r and y share a scale, which makes r − y exact.
+_ALIKE = 4
+
+
+def step_size(analysis: Analysis) -> float:
+    """Unless it is given: the simulation's amplitude if that was set and fits, or else half the range of r or y."""
+    options, size = analysis.project.export, abs(analysis.project.simulation.amplitude) or 1.0
+    given = options.r_range, options.y_range and options.y_range / _sensor_gain(analysis)
+    room = min(filter(None, given), default=0.0) * FORMATS[options.number].is_fixed
+    return options.step or (room / 2 if room and (size == 1 or size * _HEADROOM > room) else size)
+
+
+def step_of(analysis: Analysis, size: float) -> Scenario:
+    return Scenario(amplitude=math.copysign(size, analysis.project.simulation.amplitude))
+
+
+def full_scales(analysis: Analysis, probe: Probe) -> dict[str, float]:
+    """Those that are not given are powers of two with room for the step. Measured states share the range of y."""
+    options, law, size = analysis.project.export, analysis.law, step_size(analysis)
+    program = accurate_program(law)
+    responses = probe.responses(program)
+
+    def room_for(*names: str) -> float:
+        peak = max(float(np.nan_to_num(abs(responses[name])).max()) for name in names)
+        return _power_above(_HEADROOM * size * (min(peak, 1e15) or 1.0))
+
+    r, y = room_for("r"), max(room_for(*program.measurements), _power_above(_HEADROOM * size * _sensor_gain(analysis)))
+    ends = [abs(end) for end in law.limits or () if math.isfinite(end)]
+    u = (
+        _power_above(max(ends))
+        if len(ends) == 2
+        else max(room_for("u"), _power_above(_HEADROOM * max(ends, default=0)))
+    )
+    if y / _ALIKE <= r <= y * _ALIKE:
+        r = y = options.y_range or options.r_range or max(r, y)
+    return {"r": options.r_range or r, "u": options.u_range or u} | dict.fromkeys(
+        program.measurements, options.y_range or y
+    )
+
+
+def _sensor_gain(analysis: Analysis) -> float:
+    return abs(analysis.process.sensor.dc_gain())
+
+
+def _power_above(size: float) -> float:
+    return 2.0 ** math.ceil(math.log2(size)) if size else 0.0

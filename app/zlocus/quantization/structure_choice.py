@@ -1,0 +1,225 @@
+"""Each structure in the chosen number format, with how far it is expected to stray, and the one to export."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from zlocus.arrays import Reals
+from zlocus.design.fields import key_mistake
+from zlocus.errors import InputError, blaming
+from zlocus.evaluation.analyze import Analysis, modes_of
+from zlocus.lti.delta_zpk import log_z
+from zlocus.notation.quantities import percent
+from zlocus.program.rewriting import pruned, with_split
+from zlocus.program.steps import Program
+from zlocus.progress import UNWATCHED, Progress
+from zlocus.quantization.full_scales import full_scales, step_of, step_size
+from zlocus.realization.fixed import in_fixed_point
+from zlocus.realization.fixed_scaling import units_of
+from zlocus.realization.floating import in_floating_point
+from zlocus.realization.interpreter import Machine
+from zlocus.realization.noise import error_gains
+from zlocus.realization.number_formats import FLOAT32, FORMATS, NumberFormat
+from zlocus.realization.routine import Routine
+from zlocus.realization.structures import NATURAL, accurate_program, program_in, structures_of
+from zlocus.simulation.internal_signals import OUTPUT, Probe
+from zlocus.simulation.run import run_loop
+
+_ANGLES = 90
+_DECADES_BELOW_MODES = 3
+# Errors this small, or within this factor of the least, are no reason to prefer one structure to a cheaper one.
+_HARMLESS_IN_SINGLE, _HARMLESS = 1e-6, 1e-9
+_AS_GOOD = 2.0
+_PEAK_OVER_RMS = 3.0
+_MOST_SAMPLES_AT_THE_LIMITS = 3000
+_WINDING_ROOM = 1.2
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """`error` is the largest expected in y, as a share of the step, and `dead_band` the part of it that can last.
+
+    Both are NaN if the designed loop is unstable. Without a `routine`, `refusal` says why.
+    """
+
+    key: str
+    title: str
+    routine: Routine | None
+    error: float = math.inf
+    dead_band: float = 0.0
+    refusal: str = ""
+
+    @property
+    def verdict(self) -> str:
+        if self.routine is None:
+            return "fails"
+        return "–" if math.isnan(self.error) else percent(self.error) if self.error < 1 else "fails"
+
+
+@dataclass(frozen=True, eq=False)
+class Build:
+    """`best` is the default, and `chosen` the one that the project asks for."""
+
+    analysis: Analysis
+    candidates: tuple[Candidate, ...]
+    best: Candidate
+    chosen: Candidate
+    routine: Routine
+    step: float
+
+    @property
+    def reason(self) -> str:
+        """Why the default is what it is."""
+        best, number = self.best, self.routine.number.title
+        title = best.title[0].upper() + best.title[1:]
+        if len(self.candidates) == 1:
+            lack = "reads only one measurement" if self.analysis.law.reads_states else "would lose the anti-windup"
+            return f"{title} is the only structure, since a transfer function {lack}."
+        if math.isnan(best.error):
+            return f"{title} is the default. The designed loop is not stable, so the structures cannot be compared."
+        if not best.error < 1:
+            return f"No structure survives {number}. Use more bits, or a longer sample time."
+        worst, accuracy = max(self.candidates, key=lambda each: each.error), f"within about {best.verdict} of the step"
+        if worst.error <= max(_AS_GOOD * min(each.error for each in self.candidates), _harmless(self.routine.number)):
+            why = "is the method's own" if best.key == NATURAL else "takes no more work than any"
+            return f"{title} is the default: in {number} all are about as accurate, and it {why}."
+        against = f"strays by {worst.verdict}" if worst.error < 1 else worst.verdict
+        rivalled = " Those that are a little closer take more work." * any(
+            c.error < 0.9 * best.error for c in self.candidates
+        )
+        rivalled = " It is the method's own, and none is much closer." if rivalled and best.key == NATURAL else rivalled
+        return f"{title} is the default: in {number} it keeps y {accuracy}, where {worst.title} {against}.{rivalled}"
+
+
+def build(analysis: Analysis, progress: Progress = UNWATCHED) -> Build:
+    options, titles = analysis.project.export, structures_of(analysis.law)
+    with blaming("export"), np.errstate(all="ignore"):
+        options.check()
+        if options.structure not in ("auto", *titles):
+            raise key_mistake(
+                "structure", f"This controller has no {options.structure} structure. It has {', '.join(titles)}."
+            )
+        bench, candidates = _Bench(analysis), []
+        for key, title in titles.items():
+            progress.check()
+            candidates.append(bench.candidate(key, title))
+        best = _best(candidates, FORMATS[options.number])
+        chosen = next((each for each in candidates if each.key == options.structure), best)
+        if chosen.routine and chosen.routine.number.is_fixed and analysis.law.limits:
+            chosen = bench.candidate(chosen.key, chosen.title, progress)
+        if chosen.routine is None:
+            raise InputError(f"The controller cannot be built as {chosen.title}. {chosen.refusal}")
+    listed = tuple(chosen if each.key == chosen.key else each for each in candidates)
+    return Build(analysis, listed, chosen if best.key == chosen.key else best, chosen, chosen.routine, bench.step)
+
+
+def _best(candidates: Sequence[Candidate], number: NumberFormat) -> Candidate:
+    def work(each: Candidate) -> tuple[bool, float]:
+        cost = each.routine.cost if each.routine else None
+        return each.key != NATURAL, cost.multiplications + cost.additions if cost else math.inf
+
+    built = [each for each in candidates if each.routine] or candidates
+    if any(math.isnan(each.error) for each in built):
+        return built[0] if built[0].key == NATURAL else built[-1]
+    bar = max(_AS_GOOD * min(each.error for each in built), _harmless(number))
+    return min((each for each in built if each.error <= bar), key=work)
+
+
+def _harmless(number: NumberFormat) -> float:
+    return _HARMLESS_IN_SINGLE if number == FLOAT32 else _HARMLESS
+
+
+class _Bench:
+    """Coefficients are judged by the linear step that they give, and rounding by how the loop amplifies it."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis, self._number = analysis, FORMATS[analysis.project.export.number]
+        modes = modes_of(analysis.loop, analysis.law)
+        self._probe = Probe(analysis.process, analysis.law, modes)
+        self.step, self._ranges = step_size(analysis), full_scales(analysis, self._probe)
+        self._ideal = self._probe.responses(accurate_program(analysis.law))[OUTPUT]
+        slowest = max(min(abs(log_z(modes)).min(initial=1.0), 1.0), 1e-15)
+        self._angles = np.geomspace(slowest / 10**_DECADES_BELOW_MODES, 0.999 * math.pi, _ANGLES)
+        offsets = np.expm1(1j * self._angles)
+        plant, loop = (
+            np.exp(part.log_at(offsets)) for part in (analysis.process.sampled_output.factored, analysis.loop.gain)
+        )
+        self._to_output = np.nan_to_num(abs(plant / (1 + loop)))
+
+    @property
+    def _resolution(self) -> float:
+        """Of y, as the controller can read it."""
+        if not self._number.is_fixed:
+            return self._number.epsilon * self.step
+        measured = next(size for name, size in self._ranges.items() if name not in ("r", "u"))
+        return measured / self._number.full_scale / abs(self._analysis.process.sensor.dc_gain())
+
+    def candidate(self, key: str, title: str, at_the_limits: Progress | None = None) -> Candidate:
+        """With `at_the_limits`, the scaling also allows for what winds up while u is clipped."""
+        is_split = self._analysis.project.export.split
+        try:
+            program = pruned(program_in(self._analysis.law, key))
+            program = pruned(with_split(program)) if is_split else program
+            gains = error_gains(program, self._angles)
+            routine = replace(self._routine(program, gains, at_the_limits), is_split=is_split)
+        except InputError as mistake:
+            return Candidate(key, title, None, refusal=str(mistake))
+        except (OverflowError, np.linalg.LinAlgError):
+            return Candidate(key, title, None, refusal="Its coefficients are beyond the range of floating point.")
+        if not self._analysis.stable:
+            return Candidate(key, title, routine, math.nan, math.nan)
+        by_coefficients = abs(self._probe.responses(routine.rounded)[OUTPUT] - self._ideal).max()
+        lasting, noise = self._rounding_errors(routine, gains)
+        lasting += self._resolution / 2
+        error = float(by_coefficients + (lasting + _PEAK_OVER_RMS * noise) / self.step)
+        return Candidate(key, title, routine, error if error >= 0 else math.inf, lasting / self.step)
+
+    def _routine(self, program: Program, gains: Mapping[str, Reals], at_the_limits: Progress | None) -> Routine:
+        if not self._number.is_fixed:
+            sizes = {
+                name: self.step * float(abs(values).mean()) for name, values in self._probe.responses(program).items()
+            }
+            return in_floating_point(program, self._number, sizes)
+        reached = self._peaks_at_the_limits(program, at_the_limits) if at_the_limits else {}
+        peaks = {
+            name: max(peak, reached.get(name, 0.0)) for name, peak in self._probe.peaks(program, self._ranges).items()
+        }
+        units = units_of(program, self._number, self._ranges, peaks)
+        # A gain that still rises at the lowest frequency is an integrator's.
+        rise = math.sqrt(self._angles[1] / self._angles[0])
+        offsets = {
+            name: math.inf if gain[0] > rise * gain[1] else gain[0] * self._to_output[0] / self._resolution
+            for name, gain in gains.items()
+        }
+        return in_fixed_point(program, self._number, units, offsets)
+
+    def _rounding_errors(self, routine: Routine, gains: Mapping[str, Reals]) -> tuple[float, float]:
+        """In y: the most that can last, and the RMS of the noise."""
+        lasting = variance = 0.0
+        for name, (size, is_carried) in routine.roundings.items():
+            response = size * gains[name] * self._to_output * (2 * np.sin(self._angles / 2) if is_carried else 1.0)
+            lasting += float(response[0]) / 2
+            variance += float(np.trapezoid(response**2, self._angles)) / (12 * math.pi)
+        return lasting, math.sqrt(variance)
+
+    def _peaks_at_the_limits(self, program: Program, progress: Progress) -> dict[str, float]:
+        """For the step that is tried: one of full scale may be past what the limits allow, and wind up without end."""
+        analysis, watched = self._analysis, _Watched(program)
+        samples = math.ceil(min(3 * analysis.duration / analysis.project.sample_time, _MOST_SAMPLES_AT_THE_LIMITS))
+        if analysis.stable:
+            run_loop(analysis.process, analysis.law, samples, step_of(analysis, self.step), watched, progress)
+        return {name: _WINDING_ROOM * peak for name, peak in watched.peaks.items()}
+
+
+class _Watched(Machine):
+    def __init__(self, program: Program) -> None:
+        super().__init__(program)
+        self.peaks: dict[str, float] = {}
+
+    def update(self) -> None:
+        super().update()
+        for name, value in self.values.items():
+            if abs(value) > self.peaks.get(name, 0.0):
+                self.peaks[name] = abs(value)

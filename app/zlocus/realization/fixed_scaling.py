@@ -1,0 +1,76 @@
+"""What one count of each signal is worth, in fixed point."""
+
+import math
+from collections.abc import Mapping
+
+from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Program, Recall, Store, is_copy, sources_of
+from zlocus.realization.number_formats import NumberFormat
+
+# Rounded coefficients cannot make a sum cancel further than this share of its terms.
+_DEEPEST_CANCELLING = 2.0**-10
+_NOTHING = 1e-9
+
+
+def units_of(
+    program: Program, number: NumberFormat, ranges: Mapping[str, float], peaks: Mapping[str, float]
+) -> dict[str, float]:
+    """`ranges` are the full scales of the inputs and of u, and `peaks` the sizes that the other signals reach.
+
+    Every other full scale is that of y or of u times a power of two, so that sums and differences stay exact.
+    """
+    copies = {
+        step.target: sources_of(step)[0]
+        for step in program.steps
+        if isinstance(step, Clip | Gate | Recall | Store) or (is_copy(step) and step.target in program.states)
+    }
+    like_y, bounds, y_range = _made_of_inputs(program), _bounds(program, peaks), ranges[program.measurements[0]]
+
+    def full_scale(name: str) -> float:
+        while name not in ranges and name in copies:
+            name = copies[name]
+        if name in ranges:
+            return ranges[name]
+        base = y_range if name in like_y else ranges["u"]
+        octaves = math.ceil(math.log2(min(max(bounds[name] / base, 1e-60), 1e60)) - 1e-6)
+        if name == "v" and is_only_clipped(program):
+            return base
+        return base * 2.0 ** (max(octaves, 0) if name in like_y or name == "v" else octaves)
+
+    names = {*ranges, *program.states, *(step.target for step in program.steps)}
+    return {name: full_scale(name) / number.full_scale for name in names}
+
+
+def is_only_clipped(program: Program) -> bool:
+    """Whether nothing reads v but the limits, so that it need not hold more than u does."""
+    return all(isinstance(step, Clip) for step in program.steps if "v" in sources_of(step))
+
+
+def _made_of_inputs(program: Program) -> set[str]:
+    """The signals that are no more than sums and differences of r and y."""
+    plain = [
+        step
+        for step in program.steps
+        if not isinstance(step, Accumulate)
+        and step.target not in ("u", "v")
+        and all(abs(coefficient) == 1 for coefficient, _ in getattr(step, "terms", ()))
+    ]
+    while True:
+        names = {*program.inputs, *(step.target for step in plain)}
+        kept = [step for step in plain if names.issuperset(sources_of(step))]
+        if len(kept) == len(plain):
+            return names
+        plain = kept
+
+
+def _bounds(program: Program, peaks: Mapping[str, float]) -> dict[str, float]:
+    """A signal that is zero in the linear loop, such as u − v, must hold all that its terms can give."""
+    bounds = dict(peaks)
+    for step in program.steps * 2:
+        if isinstance(step, Assign | Accumulate):
+            most = sum(abs(coefficient) * bounds[name] for coefficient, name in step.terms if name != step.target)
+            peak = peaks[step.target]
+            is_idle = peak <= _NOTHING * most or {"u", "v"} <= set(sources_of(step))
+            bounds[step.target] = max(peak, most * (1.0 if is_idle else _DEEPEST_CANCELLING))
+        elif step.target != "u":
+            bounds[step.target] = bounds[sources_of(step)[0]]
+    return bounds

@@ -1,0 +1,64 @@
+"""The signals inside a controller, in the linear closed loop."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from zlocus.arrays import Complexes, Reals
+from zlocus.design.law import ControlLaw
+from zlocus.design.process import Process
+from zlocus.lti.delta_zpk import inside_circle
+from zlocus.program.steps import Program, assign
+from zlocus.simulation.held_plant import hold_plant
+from zlocus.simulation.propagation import Stretch, propagate
+from zlocus.simulation.step import closed_loop, stretches_for
+
+OUTPUT = "true output"
+_SPARE_ORDER = 8
+
+
+class Probe:
+    """Unit steps on one loop, at the same samples for whichever Program computes its law. `modes` are the loop's."""
+
+    def __init__(self, process: Process, law: ControlLaw, modes: Complexes) -> None:
+        self._plant = hold_plant(replace(process, load=None) if process.load else process, law.reads_states)
+        order = len(modes) + _SPARE_ORDER
+        # An unstable loop has no peaks, but its first samples still give the signals' proportions.
+        self._stretches = stretches_for(modes, order) if inside_circle(modes).all() else [Stretch(0, _SPARE_ORDER)]
+
+    def responses(self, program: Program, of_load: bool = False) -> dict[str, Reals]:
+        """Of every signal and of OUTPUT, to the reference or to a load at the plant's input."""
+        lines = dict(program.lines)
+        names = [*dict.fromkeys([*program.inputs, *program.states, *(step.target for step in program.steps), *lines])]
+        rows = propagate(closed_loop(self._plant, program, of_load, names), self._stretches)[1]
+        with np.errstate(all="ignore"):
+            output = rows[:, : -len(names)] @ self._plant.sampled
+        return dict(zip(names, rows[:, -len(names) :].T, strict=True)) | {OUTPUT: output}
+
+    def peaks(self, program: Program, ranges: Mapping[str, float]) -> dict[str, float]:
+        """After a step of r, of a measurement, or of the load, each as large as the `ranges` allow."""
+        with np.errstate(all="ignore"):
+            following, loaded = self.responses(program), self.responses(program, of_load=True)
+            jumps = [(ranges[name], self.responses(_jumping(program, name))) for name in program.measurements]
+            quick, slow = (
+                min(ranges["u"], *(ranges[name] / abs(loaded[name][part]).max() for name in program.measurements))
+                for part in (slice(None), slice(-1, None))
+            )
+            steps = [(ranges["r"], following), (quick, loaded), *jumps]
+            peaks = {
+                name: np.max(
+                    [
+                        ranges["r"] * abs(following[name][-1]) + slow * abs(loaded[name][-1]),
+                        *(size * abs(responses[name]).max() for size, responses in steps),
+                    ]
+                )
+                for name in following
+            }
+        return {name: float(peak) if np.isfinite(peak) else np.inf for name, peak in peaks.items()} | dict(ranges)
+
+
+def _jumping(program: Program, measurement: str) -> Program:
+    """With the step of r added to a measurement instead."""
+    front = assign("jumped", (1, measurement), (1, "r")), assign("at rest")
+    return Program(output=front).then(program.reading({"r": "at rest", measurement: "jumped"}))

@@ -1,0 +1,1 @@
+"""Many evaluations of one project: across sample times, discretizations, plants and parameters."""

@@ -1,0 +1,175 @@
+"""Every discrete equivalent of one model, measured against the original."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from zlocus.analysis.bode import Bode
+from zlocus.analysis.closed_loop_poles import closed_loop_poles
+from zlocus.analysis.continuous_response import bode_of, continuous_margins, corners, frequencies_for, log_response
+from zlocus.analysis.crossings import find_crossings
+from zlocus.analysis.frequency_response import CircleResponse
+from zlocus.analysis.margins import DB_PER_NEPER, Margins, find_margins
+from zlocus.arrays import Complexes, Reals
+from zlocus.design.methods.direct import Direct
+from zlocus.errors import InputError
+from zlocus.evaluation.analyze import loop_gain
+from zlocus.lti.delta_zpk import inside_circle
+from zlocus.lti.exact import ONE
+from zlocus.lti.model import Model
+from zlocus.notation.quantities import rounded, significant
+from zlocus.progress import UNWATCHED, Progress
+from zlocus.project.document import Project
+from zlocus.sampling.c2d import METHODS, discretize, lost_stability
+from zlocus.sampling.resonances import prewarp_frequency
+from zlocus.simulation.open_step import open_step, telling_span
+from zlocus.simulation.step import Signal
+from zlocus.studies.change_sample_time import at_sample_time, continuous_controller, continuous_plant, own_controller
+
+PREWARPED = "prewarped"
+TITLES = {"tustin": METHODS["tustin"].title, PREWARPED: "Tustin, prewarped"} | {
+    key: method.title for key, method in METHODS.items()
+}
+
+_BAND_POINTS = 240
+
+
+@dataclass(frozen=True)
+class RestOfLoop:
+    """What lies in series with the model. `continuous` is None where that has no form in s."""
+
+    discrete: Model
+    continuous: Model | None
+
+
+NOTHING_ELSE = RestOfLoop(Model(ONE, variable="z"), Model(ONE, variable="s"))
+
+
+@dataclass(frozen=True)
+class BandError:
+    """The largest in dB and in degrees, and the RMS of |H(z)/H(s) − 1| in percent, on a logarithmic scale."""
+
+    gain: float
+    phase: float
+    rms: float
+
+
+@dataclass(frozen=True, eq=False)
+class Equivalent:
+    model: Model
+    bode: Bode
+    step: Signal | None
+    error: BandError
+    warnings: tuple[str, ...]
+    margins: Margins | None = None
+    is_loop_stable: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`equivalents` has the keys of TITLES. A method that does not apply has the reason in its place."""
+
+    model: Model
+    sample_time: float
+    band: tuple[float, float]
+    prewarp: float
+    duration: float
+    bode: Bode
+    step: Signal | None
+    margins: Margins | None
+    equivalents: dict[str, Equivalent | str]
+
+
+def around_controller(project: Project, sample_time: float) -> RestOfLoop:
+    discrete = loop_gain(at_sample_time(replace(project, controller=Direct("1")), sample_time))
+    try:
+        return RestOfLoop(discrete, continuous_plant(project))
+    except InputError:
+        return RestOfLoop(discrete, None)
+
+
+def around_plant(project: Project, sample_time: float) -> RestOfLoop:
+    continuous = continuous_controller(project)
+    retimed = at_sample_time(project, sample_time)
+    return RestOfLoop(own_controller(retimed) * retimed.filter.model(), continuous)
+
+
+def compare_equivalents(
+    model: Model,
+    sample_time: float,
+    rest: RestOfLoop | None = None,
+    band: tuple[float | None, float | None] = (None, None),
+    prewarp: float | None = None,
+    progress: Progress = UNWATCHED,
+) -> Comparison:
+    """By default the band ends at half of Nyquist. Prewarping is at a resonance or notch, or else at the crossover."""
+    if model.gain == 0:
+        raise InputError("The model is zero, so there is nothing to compare.")
+    nyquist = math.pi / sample_time
+    lowest = min(min(corners(model), default=math.inf) / 8, nyquist / 100)
+    low, high = _band(band, lowest, nyquist)
+    margins = continuous_margins((model * rest.continuous).minimal()) if rest and rest.continuous else None
+    crossover = margins.crossover if margins else 0.0
+    prewarp = prewarp or prewarp_frequency(model, sample_time)
+    prewarp = prewarp or significant(crossover if 0 < crossover < 0.9 * nyquist else nyquist / 4, 3)
+    frequency = np.union1d(frequencies_for(model, min(lowest, low), nyquist), np.linspace(0.1, 1, 60) * nyquist)
+    frequency = np.append(frequency[frequency < 0.999 * nyquist], 0.999 * nyquist)
+    in_band = np.geomspace(low, min(high, 0.999 * nyquist), _BAND_POINTS)
+    original, wanted = (log_response(model, grid, sample_time) for grid in (frequency, in_band))
+    duration = telling_span(model, sample_time)
+
+    def measure(key: str) -> Equivalent:
+        discrete = discretize(model, sample_time, *(("tustin", prewarp) if key == PREWARPED else (key, None))).minimal()
+        future = ["It has more zeros than poles, so it would need future samples."] * (discrete.relative_degree < 0)
+        equivalent = Equivalent(
+            discrete,
+            bode_of(frequency, log_response(discrete, frequency, sample_time), original),
+            open_step(discrete, duration, sample_time),
+            _band_error(log_response(discrete, in_band, sample_time), wanted),
+            (*lost_stability(model, discrete), *future),
+        )
+        with suppress(InputError):
+            return _in_loop(equivalent, rest.discrete, sample_time) if rest and not future else equivalent
+        return equivalent
+
+    equivalents: dict[str, Equivalent | str] = {}
+    for key in TITLES:
+        progress.report(len(equivalents) / len(TITLES))
+        try:
+            equivalents[key] = measure(key)
+        except InputError as refusal:
+            equivalents[key] = str(refusal)
+    bode, step = bode_of(frequency, original), open_step(model, duration, sample_time)
+    return Comparison(model, sample_time, (low, high), prewarp, duration, bode, step, margins, equivalents)
+
+
+def _band(given: tuple[float | None, float | None], lowest: float, nyquist: float) -> tuple[float, float]:
+    high = given[1] or nyquist / 2
+    low = given[0] or min(lowest, high / 10)
+    if not low < high <= nyquist * 1.001:
+        raise InputError(f"The band must run upwards, and end by Nyquist, {rounded(nyquist)} rad/s.", "band")
+    return low, high
+
+
+def _band_error(found: Complexes, wanted: Complexes) -> BandError:
+    usable = np.isfinite(found) & np.isfinite(wanted)
+    if not usable.any():
+        return BandError(math.inf, math.inf, math.inf)
+    ratio = found[usable] - wanted[usable]
+    phase: Reals = (ratio.imag + math.pi) % (2 * math.pi) - math.pi
+    relative = abs(np.expm1(np.minimum(ratio.real, 100) + 1j * phase))
+    return BandError(
+        float(abs(ratio.real).max()) * DB_PER_NEPER,
+        math.degrees(abs(phase).max()),
+        100 * math.sqrt(np.mean(relative**2)),
+    )
+
+
+def _in_loop(equivalent: Equivalent, rest: Model, sample_time: float) -> Equivalent:
+    loop = equivalent.model * rest
+    if loop.gain == 0:
+        return equivalent
+    margins = find_margins(*find_crossings(CircleResponse(loop.factored.cancellation[0])), sample_time)
+    return replace(equivalent, margins=margins, is_loop_stable=bool(inside_circle(closed_loop_poles(loop)).all()))

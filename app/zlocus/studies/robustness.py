@@ -1,0 +1,101 @@
+"""One controller on every plant of the family, and the worst of each figure."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from zlocus.errors import InputError
+from zlocus.evaluation.analyze import Analysis, analyze_with_law, control_law
+from zlocus.lti.delta_zpk import log_z
+from zlocus.progress import Progress
+from zlocus.project.document import Numbers
+from zlocus.project.requirements import REQUIREMENTS, Verdict
+from zlocus.studies.plant_family import family_of, with_values
+
+_DELAY_MARGIN = "delay_margin"
+_ALWAYS_SHOWN = ("phase_margin", "gain_margin", _DELAY_MARGIN, "peak_sensitivity", "overshoot", "settling_time")
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A plant under the nominal design's controller. Without an analysis, `mistake` says why."""
+
+    values: Numbers
+    analysis: Analysis | None
+    mistake: str = ""
+
+    @property
+    def stable(self) -> bool:
+        return bool(self.analysis and self.analysis.stable)
+
+    @property
+    def is_met(self) -> bool:
+        return bool(self.analysis and self.analysis.requirements_met)
+
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        return self.analysis.requirements if self.analysis else ()
+
+    @property
+    def growth(self) -> float:
+        """The log of the largest closed-loop pole's size."""
+        return float(log_z(self.analysis.loop.poles).real.max(initial=-50.0)) if self.analysis else math.inf
+
+    def figure(self, name: str) -> float | None:
+        if not (self.analysis and self.stable):
+            return None
+        if name == _DELAY_MARGIN:
+            return math.inf if self.analysis.margins.delay is None else self.analysis.margins.delay
+        return REQUIREMENTS[name].measure(self.analysis.loop, self.analysis.figures)
+
+
+class Worst(NamedTuple):
+    """A figure at its worst among the stable plants. `verdict` is that plant's, if the figure has a limit."""
+
+    name: str
+    title: str
+    unit: str
+    member: Member
+    verdict: Verdict | None
+
+
+def study(nominal: Analysis, progress: Progress) -> list[Member]:
+    """The nominal plant comes first."""
+    return members_of(nominal, family_of(nominal.project, progress), progress)
+
+
+def members_of(nominal: Analysis, family: list[Numbers], progress: Progress, reports: bool = True) -> list[Member]:
+    members = [Member(family[0], nominal)]
+    for values in family[1:]:
+        progress.report(len(members) / len(family)) if reports else progress.check()
+        try:
+            members.append(Member(values, analyze_with_law(with_values(nominal.project, values), nominal.law)))
+        except InputError as mistake:
+            members.append(Member(values, None, str(mistake)))
+    return members
+
+
+def worst_figures(members: list[Member]) -> list[Worst]:
+    """The margins, the usual step figures, and any other that has a requirement."""
+    stable = [member for member in members if member.stable]
+    names = dict.fromkeys([*_ALWAYS_SHOWN, *(verdict.name for verdict in members[0].verdicts)])
+    return [_worst(name, stable) for name in names] if stable else []
+
+
+def keeps_controller(nominal: Analysis, values: Numbers) -> bool:
+    """Whether the project can take these values without its controller being designed anew."""
+    try:
+        old, new = nominal.law, control_law(with_values(nominal.project, values))
+    except InputError:
+        return False
+    if old.reads_states:
+        return old.design.program == new.design.program
+    return (old.feedback, old.reference) == (new.feedback, new.reference)
+
+
+def _worst(name: str, members: list[Member]) -> Worst:
+    requirement = REQUIREMENTS.get(name)
+    sign = 1 if requirement and requirement.is_maximum else -1
+    member = max(members, key=lambda each: math.inf if (value := each.figure(name)) is None else sign * value)
+    title, unit = (requirement.title, requirement.unit) if requirement else ("Delay margin", "s")
+    return Worst(name, title, unit, member, next((each for each in member.verdicts if each.name == name), None))

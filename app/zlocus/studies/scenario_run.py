@@ -1,0 +1,93 @@
+"""Running a project's own scenario."""
+
+import math
+
+import numpy as np
+
+from zlocus.arrays import Reals
+from zlocus.design.fields import key_mistake
+from zlocus.errors import blaming
+from zlocus.evaluation.analyze import Analysis
+from zlocus.evaluation.summary import quantity_text
+from zlocus.notation.quantities import rounded
+from zlocus.progress import UNWATCHED, Progress
+from zlocus.project.requirements import REQUIREMENTS, settling_band
+from zlocus.quantization.structure_choice import build
+from zlocus.realization.interpreter import BitTrue
+from zlocus.realization.number_formats import FORMATS
+from zlocus.simulation.run import Run, run_loop
+from zlocus.size_limits import MAX_STEPS
+
+# A run that the user did not ask to be longer stops here, to keep up with typing.
+_MOST_UNASKED_STEPS = 100_000
+_FEWEST_UNASKED_STEPS = 20
+
+
+def run_scenario(analysis: Analysis, steps: int | None = None, progress: Progress = UNWATCHED) -> Run:
+    with blaming("simulation"):
+        scenario = analysis.project.simulation
+        scenario.check()
+        steps = _steps(analysis) if steps is None else steps
+        controller = BitTrue(build(analysis, progress).routine) if scenario.bit_true else None
+        return run_loop(analysis.process, analysis.law, steps, scenario, controller, progress)
+
+
+def run_columns(run: Run) -> dict[str, Reals]:
+    columns = {"t": run.t, "r": run.r, "y": run.y, "u": run.u, "e": run.r - run.y, "load": run.load}
+    if run.measurements.shape[1] == 1:
+        columns["measured"] = run.measurements[:, 0]
+    for stem, table in (("x", run.states), ("xhat", run.estimates)):
+        columns |= {f"{stem}{number}": values for number, values in enumerate(table.T, 1)}
+    return columns
+
+
+def run_summary(analysis: Analysis, run: Run) -> str:
+    error, limits = run.r - run.y, analysis.project.limits
+    parts = [f"{len(run.t)} samples"]
+    if analysis.project.simulation.bit_true:
+        parts.append(f"bit-true in {FORMATS[analysis.project.export.number].title}")
+    if not analysis.stable:
+        parts.append("the linear loop is not stable")
+    if np.isfinite(error).all() and abs(error).max() < 1e100:
+        parts += [
+            *_step_figures(analysis, run),
+            f"RMS error {rounded(math.sqrt(np.mean(error**2)), 3)}",
+            f"last error {rounded(error[-1], 3)}",
+            f"u from {rounded(run.u.min(), 3)} to {rounded(run.u.max(), 3)}",
+        ]
+    if limits:
+        parts.append(f"at a limit for {np.count_nonzero((run.u <= limits[0]) | (run.u >= limits[1]))} samples")
+    if analysis.project.simulation.duration is None and len(run.t) > _MOST_UNASKED_STEPS:
+        parts.append("give a duration to run for longer")
+    return "  ·  ".join(parts)
+
+
+def _step_figures(analysis: Analysis, run: Run) -> list[str]:
+    """Of a plain step from rest, as it is with the limits. A missed requirement is marked."""
+    scenario, limits = analysis.project.simulation, dict(analysis.project.requirements)
+    final = (analysis.figures.final or 0.0) * scenario.amplitude
+    if scenario.reference != "step" or scenario.loads or any(scenario.initial_states) or not final:
+        return []
+    shares = run.output.value / final
+    last = int(np.flatnonzero(abs(shares - 1) > settling_band(analysis.project) / 100).max(initial=-1)) + 1
+    settled = float(run.output.time[last]) if last < len(shares) else math.inf
+    texts = []
+    for name, value in (("overshoot", 100 * max(float(shares.max()) - 1, 0.0)), ("settling_time", settled)):
+        title, unit = REQUIREMENTS[name].title.lower(), REQUIREMENTS[name].unit
+        missed = f" (✗ wanted ≤ {quantity_text(limits[name], unit)})" if value > limits.get(name, math.inf) else ""
+        texts.append((f"{title} {quantity_text(value, unit)}" if value < math.inf else "not settled") + missed)
+    return texts
+
+
+def _steps(analysis: Analysis) -> int:
+    """Without a duration, enough to see the loop settle after the last thing that happens to it."""
+    scenario, sample_time = analysis.project.simulation, analysis.project.sample_time
+    if scenario.duration is not None:
+        if scenario.duration / sample_time >= MAX_STEPS:
+            raise key_mistake("duration", f"The run would be longer than the limit of {MAX_STEPS} samples.")
+        return math.floor(scenario.duration / sample_time + 1e-9) + 1
+    settling = analysis.duration * (2 if analysis.law.limits else 1.25)
+    duration = settling + max((time for time, _ in scenario.loads), default=0.0)
+    if scenario.reference in ("sine", "square"):
+        duration = max(duration, 2 * (scenario.period or 2 * settling))
+    return math.ceil(min(max(duration / sample_time, _FEWEST_UNASKED_STEPS), _MOST_UNASKED_STEPS)) + 1

@@ -1,0 +1,82 @@
+"""Designs to begin the search from, so that it does not depend on the user's being stable."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from zlocus.analysis.frequency_response import CircleResponse
+from zlocus.design.methods.lead_lag import feedback_sign
+from zlocus.design.methods.state_feedback.method import StateFeedback
+from zlocus.errors import InputError
+from zlocus.evaluation.analyze import control_law
+from zlocus.evaluation.plant import process_of
+from zlocus.tuning.free_parameters import Freedom
+
+_CROSSOVERS_PER_DECADE = 3
+_MOST_CROSSOVERS = 12
+_FACTORS = (0.3, 0.1, 0.01, 0.001, 3.0, 10.0, 100.0, -1.0, -0.1)
+
+
+def starts(freedom: Freedom) -> Iterator[list[float]]:
+    """The user's design, then its shape and textbook ones at crossovers across the plant's range."""
+    axes = freedom.axes
+    own = [axis.start for axis in axes]
+    yield own
+    mirrored = [axis.start if axis.usual is None else abs(axis.start) for axis in axes]
+    for angle in _crossovers(freedom):
+        shapes = [mirrored] + [
+            [axis.start if axis.usual is None else axis.usual * (angle * shift) ** axis.power for axis in axes]
+            for shift in (1 / 3, 1, 4)
+        ]
+        for shape in shapes:
+            with suppress(InputError):
+                yield _crossing_at(freedom, shape, angle) if freedom.has_gain else shape
+    for place, axis in enumerate(axes):
+        if axis.usual is None and not axis.scale and (place or not freedom.has_gain):
+            yield from ([*own[:place], own[place] * factor, *own[place + 1 :]] for factor in _FACTORS)
+    yield from _optimal_gains(freedom)
+
+
+def _crossovers(freedom: Freedom) -> list[float]:
+    """As ω·h."""
+    project = freedom.project
+    plant, limits = process_of(project).sampled, dict(project.requirements)
+    wanted = [project.sample_time / limits[name] for name in ("settling_time", "rise_time") if limits.get(name)]
+    highest = min(1.5, 3 / (1 + plant.lag))
+    lowest = min([*CircleResponse(plant.factored).corners, *wanted, highest / 6]) / 5
+    count = min(math.ceil(_CROSSOVERS_PER_DECADE * math.log10(highest / lowest)), _MOST_CROSSOVERS)
+    return np.geomspace(lowest, highest, count).tolist()
+
+
+def _crossing_at(freedom: Freedom, shape: list[float], angle: float) -> list[float]:
+    shape = [axis.within(value) for axis, value in zip(freedom.axes, shape, strict=True)]
+    project = freedom.project_at(shape, 6)
+    loop = control_law(replace(project, controller=replace(project.controller, smith=False))).loop_gain(
+        process_of(project)
+    )
+    size = float(loop.factored.log_at(np.expm1([1j * angle]))[0].real)
+    return [shape[0] * feedback_sign(loop) * math.exp(-size), *shape[1:]] if abs(size) < 200 else shape
+
+
+def _optimal_gains(freedom: Freedom) -> Iterator[list[float]]:
+    """Typed state gains are hard to guess, and those of a regulator and a Kalman filter are sure to be stable."""
+    project, controller = freedom.project, freedom.project.controller
+    if not isinstance(controller, StateFeedback) or not (controller.K or controller.L):
+        return
+    for effort in (1e4, 1e2, 1.0, 1e-2, 1e-4):
+        optimal = replace(controller, K=None, Q=(1.0,) * len(controller.K), R=effort) if controller.K else controller
+        if controller.L:
+            optimal = replace(optimal, L=None, process_noise=100 / effort, measurement_noise=1.0)
+        with suppress(InputError):
+            numbers = control_law(replace(project, controller=optimal)).design.numbers
+            gains = {key: np.array(numbers[key]).tolist() for key in ("K", "L") if key in numbers}
+            if controller.K and controller.integral:
+                gains["K"][len(controller.K) - 1] = gains["K"][-1]
+            yield [
+                gains[knob.key][knob.place] if knob.key in gains else axis.start
+                for knob in freedom.free
+                for axis in knob.axes
+            ]

@@ -1,0 +1,87 @@
+"""The drags that edit the controller. Each works from the state in which it began, and is one undo step."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from zlocus.design.root_handles import Handle, Shape
+from zlocus.editing.edits import with_gain_scaled, with_pole_at, with_shape
+from zlocus.evaluation.analyze import Analysis
+from zlocus.lti.roots import Root
+from zlocus.session.session import Session
+
+# A click selects; only a pointer that has moved this far edits.
+_SLACK_PIXELS = 3
+
+
+class Selection(NamedTuple):
+    """A controller root by kind and place, which outlast the reordering of the handles."""
+
+    is_pole: bool
+    offset: complex
+    key: str = ""
+
+    def index_in(self, shape: Shape) -> int | None:
+        same_kind = [
+            index
+            for index, handle in enumerate(shape.handles)
+            if (handle.is_pole, handle.key) == (self.is_pole, self.key)
+        ]
+        return min(same_kind, key=lambda index: abs(shape.handles[index].root.offset - self.offset), default=None)
+
+    @staticmethod
+    def of(handle: Handle) -> "Selection":
+        return Selection(handle.is_pole, handle.root.offset, handle.key)
+
+
+class _Drag:
+    def __init__(self, session: Session, start: complex) -> None:
+        self.session = session
+        self._start: complex | None = start
+
+    def move(self, pixel: complex, snaps: bool) -> None:
+        if self._start is None or abs(pixel - self._start) >= _SLACK_PIXELS:
+            self._start = None
+            self.apply(pixel, snaps)
+
+    def apply(self, pixel: complex, snaps: bool) -> None:
+        raise NotImplementedError
+
+
+class RootDrag(_Drag):
+    """`shape_at` gives the controller with the root under the pointer."""
+
+    def __init__(
+        self, session: Session, start: complex, label: str, shape_at: Callable[[complex, bool], Shape]
+    ) -> None:
+        super().__init__(session, start)
+        self._label, self._shape_at = label, shape_at
+
+    def apply(self, pixel: complex, snaps: bool) -> None:
+        self.session.attempt(lambda project: with_shape(project, self._shape_at(pixel, snaps)), self._label, self)
+
+
+class AimDrag(_Drag):
+    """Has the root locus helper put a closed-loop pole under the pointer."""
+
+    def __init__(self, session: Session, start: complex, root_at: Callable[[complex, bool], Root]) -> None:
+        super().__init__(session, start)
+        self._root_at = root_at
+
+    def apply(self, pixel: complex, snaps: bool) -> None:
+        self.session.attempt(lambda project: with_pole_at(project, self._root_at(pixel, snaps)), "place a pole", self)
+
+
+class GainDrag(_Drag):
+    """`log_factor_at` gives the log of the factor on the gain that `analysis` had."""
+
+    def __init__(
+        self, session: Session, start: complex, analysis: Analysis, log_factor_at: Callable[[complex], float]
+    ) -> None:
+        super().__init__(session, start)
+        self._project, self._log_factor_at = analysis.project, log_factor_at
+
+    def apply(self, pixel: complex, snaps: bool) -> None:
+        log_factor = self._log_factor_at(pixel)
+        if math.isfinite(log_factor):
+            self.session.attempt(lambda _: with_gain_scaled(self._project, log_factor), "change the gain", self)

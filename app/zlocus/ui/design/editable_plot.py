@@ -1,0 +1,151 @@
+"""A plot of the session's analysis, in which a drag edits the project."""
+
+from typing import Protocol
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent
+
+from zlocus.arrays import Reals
+from zlocus.evaluation.analyze import Analysis
+from zlocus.session.session import Session
+from zlocus.ui.plotting.axes import Ticker
+from zlocus.ui.plotting.canvas import Canvas
+from zlocus.ui.plotting.frame import as_complex
+from zlocus.ui.plotting.view import PlotView
+from zlocus.ui.theme import Appearance
+from zlocus.ui.widgets.throttle import Paced
+
+_WAIT_FOR_ANALYSIS_MS = 14
+
+
+class Drag(Protocol):
+    def move(self, pixel: complex, snaps: bool) -> None: ...
+
+
+class Plot(PlotView):
+    """The view holds still during a gesture."""
+
+    def __init__(
+        self, session: Session, appearance: Appearance, name: str, tickers: tuple[Ticker, Ticker], x_unit: str = ""
+    ) -> None:
+        super().__init__(appearance, name, tickers, x_unit)
+        self.session = session
+        self.pointer: complex | None = None
+        self._drag: Drag | None = None
+        self._before_drag = session.project
+        # A quick analysis arrives within this time, and one painting then serves both it and the edit.
+        self._paced_redraw = Paced(session, self, self.redraw, _WAIT_FOR_ANALYSIS_MS)
+        session.evaluated.connect(self._paced_redraw.cancel)
+        session.evaluated.connect(self.follow_data)
+        session.gesture_ended.connect(self.follow_data)
+        session.edited.connect(self.redraw_for_edit)
+        session.status_changed.connect(self.redraw)
+
+    def natural_view(self, analysis: Analysis) -> tuple[complex, complex] | None:
+        """The low and high corners that show the analysis best, or None to stay."""
+        raise NotImplementedError
+
+    def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
+        raise NotImplementedError
+
+    def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
+        raise NotImplementedError
+
+    def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
+        """The drag that a press here starts. None leaves the press to pan the view."""
+        return None
+
+    def hover(self, pixel: complex | None) -> Qt.CursorShape:
+        return Qt.CursorShape.ArrowCursor
+
+    def redraw_for_edit(self) -> None:
+        """For plots that draw something from the project itself, ahead of its analysis."""
+
+    def redraw_soon(self) -> None:
+        if self.session.is_outrun:
+            self.redraw()
+        else:
+            self._paced_redraw.request()
+
+    @property
+    def is_dragging(self) -> bool:
+        return self._drag is not None
+
+    @property
+    def is_editable(self) -> bool:
+        return self.session.loop_mistake is None
+
+    @property
+    def is_dimmed(self) -> bool:
+        return self.session.is_stale
+
+    @property
+    def is_hurried(self) -> bool:
+        return self.session.is_in_gesture
+
+    def grabs(self, pixel: complex) -> bool:
+        return self.hover(pixel) != Qt.CursorShape.ArrowCursor
+
+    def wanted_view(self) -> tuple[complex, complex] | None:
+        analysis = self.session.analysis
+        return self.natural_view(analysis) if analysis and not self.session.is_in_gesture else None
+
+    def columns(self) -> dict[str, Reals]:
+        return self.columns_of(self.session.analysis) if self.session.analysis else {}
+
+    def paint_content(self, canvas: Canvas) -> None:
+        if self.session.analysis:
+            self.paint_analysis(canvas, self.session.analysis)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self._drag:
+            return
+        if event.button() == Qt.MouseButton.LeftButton and self.is_editable:
+            self._before_drag = self.session.project
+            self.session.begin_gesture()
+            self._drag = self.begin_drag(as_complex(event.position()), _snaps(event))
+            self.redraw()
+            if self._drag:
+                self.viewport().setCursor(self.hover(as_complex(event.position())))
+                return
+            self.session.finish_edit()
+        super().mousePressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.pointer = as_complex(event.position())
+        if self._drag:
+            self._drag.move(self.pointer, _snaps(event))
+            return
+        if event.buttons():
+            super().mouseMoveEvent(event)
+        self.viewport().setCursor(self.hover(self.pointer if self.is_editable else None))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if not self._drag:
+            super().mouseReleaseEvent(event)
+        elif event.button() == Qt.MouseButton.LeftButton:
+            self._end_drag()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.pointer = None
+        self.hover(None)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self._drag:
+            self.session.edit(self._before_drag, "", self._drag)
+            self._end_drag()
+        else:
+            event.ignore()
+
+    def _end_drag(self) -> None:
+        self._drag = None
+        self.session.finish_edit()
+        self.viewport().setCursor(self.hover(self.pointer))
+        self.redraw()
+
+
+def _snaps(event: QMouseEvent) -> bool:
+    return not event.modifiers() & Qt.KeyboardModifier.ShiftModifier

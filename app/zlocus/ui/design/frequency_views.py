@@ -1,0 +1,145 @@
+"""The pictures of the frequency view, other than the loop gain's Bode plot."""
+
+import math
+
+import numpy as np
+
+from zlocus.analysis.closed_response import closed_response
+from zlocus.analysis.frequency_response import CircleResponse
+from zlocus.analysis.margins import DB_PER_NEPER
+from zlocus.arrays import Complexes, Reals
+from zlocus.evaluation.analyze import Analysis
+from zlocus.evaluation.summary import quantity_text
+from zlocus.notation.quantities import rounded
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import DASHES
+from zlocus.ui.plotting.picture import Picture, Remark, Rule, Series, points_of
+
+_DB_RANGE = 80
+_TURN = np.exp(1j * np.linspace(0, 2 * math.pi, 121))
+_NICHOLS_LEVELS = (-12, -6, -3, 0, 1, 3, 6)
+_FORMULAS = {"sensitivity": "1/(1 + L)", "complementary": "L/(1 + L)", "tracking": "y/r", "error": "(r − y)/r"}
+
+
+def closed_loop_pictures(analysis: Analysis, name: str) -> tuple[Picture, Picture]:
+    """Magnitude and phase of one of the attributes of ClosedResponse."""
+    response = closed_response(analysis.loop, analysis.project.sample_time)
+    magnitude, phase = _bode_points(response.frequency, getattr(response, name))
+    if not len(magnitude):
+        return Picture(), Picture()
+    peak = complex(magnitude[magnitude.imag.argmax()])
+    rules, remarks = [Rule(y=0.0)], []
+    if peak.imag > 0.05:
+        remarks.append(Remark(f"{rounded(10 ** (peak.imag / 20), 3)} at {quantity_text(peak.real, 'rad/s')}", peak))
+    if name == "tracking" and (bandwidth := analysis.loop.bandwidth):
+        rules.append(Rule(x=bandwidth, text=f"bandwidth {quantity_text(bandwidth, 'rad/s')}", dashed=True))
+    span = _span(analysis)
+    label = _FORMULAS[name] + ", but the loop is unstable" * (not analysis.stable)
+    return (
+        Picture((Series(label, magnitude, "closed_loop"),), tuple(rules), tuple(remarks), span, _db_range(magnitude)),
+        Picture((Series("", phase, "closed_loop"),), x_range=span, y_range=_phase_range(phase)),
+    )
+
+
+def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
+    """G(w) and the loop at w = jν, beside the true loop at z = exp(jωh) on the same axis."""
+    sample_time, (lowest, nyquist) = analysis.project.sample_time, _span(analysis)
+    warped = np.union1d(
+        np.geomspace(lowest, 12 * nyquist, 400), 2 / sample_time * np.tan(analysis.bode.frequency * sample_time / 2)
+    )
+    warped = warped[(warped >= lowest) & (warped <= 12 * nyquist)]
+    angles = 2 * np.arctan(warped * sample_time / 2)
+    with np.errstate(all="ignore"):
+        plant, loop = (
+            _bode_points(warped, CircleResponse(model.cancellation[0]).log_value(angles))
+            for model in (analysis.plant.factored, analysis.loop.gain)
+        )
+    bode = analysis.bode
+    true = points_of(bode.frequency, bode.magnitude), points_of(bode.frequency, bode.phase)
+    ranges = _db_range(np.append(plant[0], loop[0])), _phase_range(np.append(plant[1], loop[1]))
+    gain, lead = analysis.margins.gain, analysis.margins.phase
+    marks = (
+        [Remark(f"GM {quantity_text(gain.value, 'dB')}", complex(gain.frequency, -gain.value))] if gain else [],
+        [Remark(f"PM {quantity_text(lead.value, '°')}", complex(lead.frequency, lead.phase))] if lead else [],
+    )
+    magnitude, phase = (
+        Picture(
+            (
+                Series("G(w)", plant[index], "plant"),
+                Series("H(w) G(w)", loop[index], "continuous", DASHES),
+                Series("True loop", true[index], "loop"),
+                Series("", np.array([mark.point for mark in marks[index]], complex), "text", Glyph.DOT, 3.2),
+            ),
+            (Rule(y=level), Rule(x=nyquist, text="Nyquist" * (index == 0), dashed=True)),
+            tuple(marks[index]),
+            x_range=(lowest, 12 * nyquist),
+            y_range=ranges[index],
+        )
+        for index, level in enumerate((0.0, -180.0))
+    )
+    return magnitude, phase
+
+
+def nyquist_picture(analysis: Analysis) -> Picture:
+    response = closed_response(analysis.loop, analysis.project.sample_time)
+    curve = np.exp(np.minimum(response.loop.real, 30) + 1j * response.loop.imag)
+    near = curve[abs(curve) < 2.5]
+    peak = analysis.loop.peak_sensitivity
+    series = [
+        Series("", _TURN, "guide", size=1.0),
+        Series("", curve.conj(), "loop", size=1.0, opacity=0.4),
+        Series("L", curve, "loop", size=2.0),
+        Series(f"1/Ms = {rounded(1 / peak, 3)}", _TURN / peak - 1, "closed_loop", DASHES, 1.2),
+        Series("", np.array([-1 + 0j]), "bad", Glyph.CROSS, 4.5),
+    ]
+    x_range = near.real.min(initial=-1.6) - 0.1, near.real.max(initial=1.0) + 0.1
+    height = min(abs(near.imag).max(initial=1.0), 1.4) + 0.15
+    return Picture(
+        tuple(series), (Rule(x=0.0), Rule(y=0.0)), (Remark("−1", -1 + 0j, "bad"),), x_range, (-height, height)
+    )
+
+
+def nichols_picture(analysis: Analysis) -> Picture:
+    """Over the curves on which the closed loop L/(1 + L) has a constant magnitude."""
+    bode, margin = analysis.bode, analysis.margins.phase
+    centre = margin.phase - margin.value if margin else -180.0
+    series, remarks = [], []
+    for level in _NICHOLS_LEVELS:
+        closed = 10 ** (level / 20) * np.exp(1j * np.linspace(1e-3, 2 * math.pi - 1e-3, 241))
+        opened = closed / (1 - closed)
+        contour = centre + np.degrees(np.angle(-opened)) + 20j * np.log10(abs(opened))
+        series.append(Series("" if level else "|L/(1 + L)|", contour, "guide", size=1.0))
+        remarks.append(Remark(f"{rounded(level)} dB", complex(contour[_label_place(contour, centre, level)]), "muted"))
+    series += [
+        Series("L", points_of(bode.phase, bode.magnitude), "loop", size=2.0),
+        Series("", np.array([complex(centre)]), "bad", Glyph.CROSS, 4.5),
+    ]
+    return Picture(
+        tuple(series), (Rule(x=centre), Rule(y=0.0)), tuple(remarks), (centre - 135, centre + 180), (-32, 32)
+    )
+
+
+def _label_place(contour: Complexes, centre: float, level: float) -> int:
+    """An open contour is named near the right edge, and a closed one at its top."""
+    return int(abs(contour.real - centre - 140).argmin()) if level < 0 else 8 if level == 0 else 0
+
+
+def _span(analysis: Analysis) -> tuple[float, float]:
+    return analysis.bode.lowest, math.pi / analysis.project.sample_time
+
+
+def _bode_points(frequency: Reals, log_values: Complexes) -> tuple[Complexes, Complexes]:
+    finite = np.isfinite(log_values)
+    frequency, log_values = frequency[finite], log_values[finite]
+    along = frequency.astype(complex)
+    return along + 1j * log_values.real * DB_PER_NEPER, along + 1j * np.degrees(log_values.imag)
+
+
+def _db_range(points: Complexes) -> tuple[float, float]:
+    high = 10 * math.ceil(points.imag.max(initial=0.0) / 10 + 1.1)
+    return max(10 * math.floor(points.imag.min(initial=-5.0) / 10), min(high - _DB_RANGE, -30)) - 3, high + 3
+
+
+def _phase_range(points: Complexes) -> tuple[float, float]:
+    high = 45 * math.ceil(points.imag.max(initial=0.0) / 45)
+    return max(45 * math.floor(points.imag.min(initial=-45.0) / 45), high - 540) - 20, high + 20

@@ -1,0 +1,68 @@
+"""Below the plots: the figures, the difference equation and advice."""
+
+import html
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
+
+from zlocus.session.session import Session
+from zlocus.ui.design.equation_view import EquationView
+from zlocus.ui.design.figure_strip import FigureStrip
+from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance
+from zlocus.ui.widgets.controls import column, icon_button, label, restyle, row
+from zlocus.ui.widgets.throttle import Paced
+
+
+class ResultBar(QFrame):
+    """Its height does not depend on the advice, so that the plots hold still when advice comes and goes."""
+
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__()
+        self._session = session
+        self._turn = 0
+        self.setObjectName("card")
+        self.strip = FigureStrip(session, appearance)
+        self.equation = EquationView(session, appearance)
+        self.advice = label(wraps=True)
+        self.advice.setAccessibleName("Advice")
+        self._next = icon_button(appearance, "advice", "Next piece of advice", self._show_next, "caution")
+        self._next.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        rule = QFrame()
+        rule.setObjectName("section")
+        rule.setFixedHeight(1)
+        lower = row(self.equation, self._next, self.advice, spacing=MEDIUM)
+        self._lower = QWidget()
+        self._lower.setLayout(lower)
+        for text, stretch in ((self.equation, 2), (self.advice, 3)):
+            text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            text.setFixedHeight(3 * self.fontMetrics().lineSpacing())
+            lower.setStretchFactor(text, stretch)
+        layout = column(self, 0, (LARGE, MEDIUM, LARGE, SMALL))
+        layout.addWidget(self.strip)
+        layout.addSpacing(MEDIUM)
+        layout.addWidget(rule)
+        layout.addSpacing(2)
+        layout.addWidget(self._lower)
+        # From the back of a hall only the figures can be read.
+        for part in (rule, self._lower):
+            appearance.changed.connect(lambda part=part: part.setVisible(appearance.theme.zoom == 1))
+        session.evaluated.connect(Paced(session, self, self._refresh, 170).request)
+        for signal in (session.opened, session.status_changed):
+            signal.connect(self._refresh)
+
+    def _show_next(self) -> None:
+        self._turn += 1
+        self._refresh()
+
+    def _refresh(self) -> None:
+        analysis, mistake = self._session.analysis, self._session.loop_mistake
+        problem = mistake.named if mistake else ""
+        warnings = analysis.warnings if analysis and not problem and not self._session.is_busy else ()
+        self._turn = self._turn if self._turn < len(warnings) else 0
+        self._next.setVisible(bool(warnings))
+        self._next.setText(f"{self._turn + 1}/{len(warnings)}" if len(warnings) > 1 else "")
+        self.advice.setText(warnings[self._turn] if warnings else problem or "Working…" * self._session.is_busy)
+        self.advice.setVisible(bool(self.advice.text()))
+        self.advice.setToolTip(f"<p>{html.escape(self.advice.text())}</p>")
+        self.equation.refresh()
+        restyle(self.advice, "role", "mistake" if problem else "")

@@ -1,0 +1,133 @@
+"""The output and the control after a unit step of the reference."""
+
+import math
+
+import numpy as np
+
+from zlocus.arrays import Complexes, Reals
+from zlocus.evaluation.analyze import Analysis
+from zlocus.evaluation.summary import quantity_text
+from zlocus.session.session import Session
+from zlocus.simulation.step import Signal
+from zlocus.ui.design.editable_plot import Plot
+from zlocus.ui.plotting.axes import linear_ticks, multiples, round_step
+from zlocus.ui.plotting.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.picture import points_of, stairs
+from zlocus.ui.theme import Appearance, faded
+
+_PIXELS_BETWEEN_DOTS = 5
+
+
+def _points(signal: Signal) -> Complexes:
+    return points_of(signal.time, signal.value)
+
+
+class TimePlot(Plot):
+    def __init__(self, session: Session, appearance: Appearance, name: str) -> None:
+        super().__init__(session, appearance, name, (linear_ticks(56, is_horizontal=True), linear_ticks(15)), "s")
+        # Other loops' responses, which the view makes room for unless they would dwarf this one.
+        self.others: list[Signal] = []
+        self.box.setLimits(minXRange=1e-13)
+        self.box.setMouseEnabled(y=False)
+
+    def shown_values(self, analysis: Analysis, end: float) -> Reals:
+        raise NotImplementedError
+
+    def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
+        step = analysis.step
+        columns: dict[str, Reals] = {}
+        for name, signal in (("y(t)", step.output), ("y(k)", step.samples), ("u(k)", step.control)):
+            columns |= {f"time of {name} (s)": signal.time, name: signal.value}
+        return columns
+
+    def reach(self, low: float, high: float) -> tuple[float, float]:
+        return 4 * low, 50 * high
+
+    def natural_view(self, analysis: Analysis) -> tuple[complex, complex]:
+        wanted = dict(analysis.project.requirements).get("settling_time", 0.0) if analysis.stable else 0.0
+        end = max(analysis.duration, min(1.25 * wanted, 3 * analysis.duration))
+        step = round_step(end / 12)
+        end = multiples(0.999 * end, end + step, step)[0] if analysis.stable else end
+        values = np.append(self.shown_values(analysis, end), 0.0)
+        low, high = values.min(), values.max()
+        reach = high - low
+        for other in (_until(signal, end) for signal in self.others):
+            if len(other) and low - reach < other.min() and other.max() < high + reach:
+                values = np.append(values, other)
+        low, high = values.min(), values.max()
+        margin = 0.1 * (high - low or 1.0)
+        return complex(-0.015 * end, low - margin), complex(1.015 * end, high + 1.6 * margin)
+
+
+def _until(signal: Signal, end: float) -> Reals:
+    return _points(signal).imag[signal.time <= end]
+
+
+class OutputPlot(TimePlot):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__(session, appearance, "Step response of the output")
+
+    def shown_values(self, analysis: Analysis, end: float) -> Reals:
+        values = _until(analysis.step.output, end)
+        final, overshoot = analysis.figures.final, dict(analysis.project.requirements).get("overshoot", 0.0)
+        bound = [final * (1 + min(overshoot, 100) / 100)] if final else []
+        return np.concatenate([values, bound, [1.0] * bool(abs(values).max() > 0.2)])
+
+    def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
+        theme, frame, step = canvas.theme, canvas.frame, analysis.step
+        sample_time, figures = analysis.project.sample_time, analysis.figures
+        canvas.rule(theme.guide, y=0.0)
+        canvas.rule(theme.muted, y=1.0, dashed=True)
+        if analysis.continuous and analysis.continuous.step:
+            canvas.signal(_points(analysis.continuous.step), theme.continuous, 1.6, dashed=True)
+        has_dots = sample_time / frame.pixel.real >= _PIXELS_BETWEEN_DOTS
+        # The response is computed until it has died out, and stays there.
+        rest = (
+            [complex(max(frame.high.real, step.output.time[-1]), figures.final)]
+            if figures.settling_time is not None and figures.final
+            else []
+        )
+        is_faint = has_dots and not step.has_output_between_samples
+        canvas.signal(
+            np.append(_points(step.output), rest),
+            faded(theme.closed_loop, 0.35 if is_faint else 1),
+            1 if is_faint else 2,
+        )
+        if has_dots:
+            canvas.glyphs(
+                _points(step.samples), Glyph.DOT, theme.closed_loop, min(3.2, 1.2 + sample_time / frame.pixel.real / 6)
+            )
+        if figures.final and figures.overshoot and figures.peak_time is not None and figures.overshoot >= 0.05:
+            peak = complex(figures.peak_time, figures.final * (1 + figures.overshoot / 100))
+            canvas.label(quantity_text(figures.overshoot, "%"), [peak], theme.text, [ABOVE, RIGHT + ABOVE, RIGHT], 6)
+        if figures.final and figures.settling_time:
+            settled = complex(figures.settling_time, figures.final)
+            reach = 7j * frame.pixel.imag
+            canvas.curves(np.array([settled - reach, settled + reach]), theme.text, 1.3)
+            canvas.label(
+                f"settles at {quantity_text(figures.settling_time, 's')}",
+                [settled + reach],
+                theme.text,
+                [BELOW, RIGHT + BELOW, LEFT + BELOW],
+                may_cover=True,
+            )
+        canvas.caption("Output y", [RIGHT + BELOW, RIGHT + ABOVE, LEFT + ABOVE])
+
+
+class ControlPlot(TimePlot):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__(session, appearance, "Step response of the control")
+
+    def shown_values(self, analysis: Analysis, end: float) -> Reals:
+        values, peak = _until(analysis.step.control, end), dict(analysis.project.requirements).get("control_peak")
+        extreme = values[abs(values).argmax()]
+        return np.append(values, [math.copysign(peak, extreme)] if peak and peak < 3 * abs(extreme) else [])
+
+    def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
+        theme, project = canvas.theme, analysis.project
+        canvas.rule(theme.guide, y=0.0)
+        for bound in project.limits or ():
+            canvas.rule(faded(theme.bad, 0.7), y=bound, dashed=True)
+        canvas.signal(stairs(_points(analysis.step.control), project.sample_time), theme.controller, 1.8)
+        canvas.caption("Control u", [RIGHT + ABOVE, RIGHT + BELOW])

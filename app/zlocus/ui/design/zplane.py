@@ -1,0 +1,233 @@
+"""The picture in the z-plane. Its coordinates are offsets from z = 1; only the axis labels add the 1."""
+
+from collections import Counter
+from collections.abc import Hashable
+from itertools import groupby
+
+import numpy as np
+
+from zlocus.arrays import Complexes, Reals
+from zlocus.design.root_handles import Handle, Shape
+from zlocus.editing.edits import shape_of
+from zlocus.evaluation.analyze import Analysis
+from zlocus.lti.delta_zpk import inside_circle, outside_circle
+from zlocus.notation.quantities import rounded
+from zlocus.project.document import Project
+from zlocus.project.requirements import pole_region
+from zlocus.session.session import Session
+from zlocus.ui.design.damping_grid import paint_damping_grid
+from zlocus.ui.design.editable_plot import Plot
+from zlocus.ui.plotting.axes import linear_ticks
+from zlocus.ui.plotting.canvas import Canvas
+from zlocus.ui.plotting.edge_markers import mark_beyond_edge
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.still_layer import StillLayer
+from zlocus.ui.theme import Appearance, faded
+from zlocus.ui.widgets.throttle import Paced
+
+_CIRCLE_VIEW = 1.14
+_FARTHEST_FITTED = 3.0
+_CROWDED_NEAR_ONE = 0.12
+_MANY_POLES = 24
+_NO_CURVES = np.zeros((0, 0), complex)
+
+
+class ZPlane(Plot):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__(
+            session, appearance, "z-plane", (linear_ticks(60, origin=1.0, is_horizontal=True), linear_ticks(60))
+        )
+        self.box.setAspectLocked(True)
+        self.box.setLimits(minXRange=1e-11, minYRange=1e-11)
+        # The last analysis that had a locus: a long one arrives after the rest.
+        self.traced: Analysis | None = None
+        # One branch per column, broken where one passes through infinity.
+        self.locus_curves: Complexes = _NO_CURVES
+        self._locus_layer = StillLayer()
+        self._fitted_for: tuple[Hashable, ...] = ()
+        session.evaluated.connect(self._keep_locus)
+        session.opened.connect(self._forget)
+        # The grid costs as much to draw as all the rest.
+        session.edited.connect(Paced(session, self, self._follow_grid, 130).request)
+        self._grid = _grid_key(session.project)
+        self.show_view(*_circle_view(np.zeros(0, complex)))
+
+    @property
+    def shape(self) -> Shape | None:
+        """The controller's handles, straight from the project, so that a dragged one never lags the pointer."""
+        return shape_of(self.session.project)
+
+    def show_circle(self) -> None:
+        self.follows_data = False
+        self.show_view(*_circle_view(np.zeros(0, complex)))
+
+    def show_near_one(self) -> None:
+        if self.session.analysis:
+            self.follows_data = False
+            self.show_view(*_view_near_one(min(_slow_reach(self.session.analysis), 0.3)))
+
+    def fit(self) -> None:
+        self._fitted_for = ()
+        super().fit()
+
+    def hold_view(self) -> None:
+        """Take the view as fitted to the project as it is: an edit made in this plot must not move the plot."""
+        self._fitted_for = _view_key(self.session.project)
+
+    def natural_view(self, analysis: Analysis) -> tuple[complex, complex] | None:
+        key = _view_key(self.session.project)
+        if key == self._fitted_for or analysis.project != self.session.project:
+            return None
+        self._fitted_for = key
+        reach = _slow_reach(analysis)
+        runaway = analysis.loop.poles[~inside_circle(analysis.loop.poles)]
+        if reach < _CROWDED_NEAR_ONE and (abs(runaway) <= reach).all():
+            return _view_near_one(reach)
+        zeros = analysis.law.design.feedback.factored.zeros
+        return _circle_view(np.concatenate([analysis.loop.gain.poles, zeros, runaway]))
+
+    def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
+        gain, locus = analysis.loop.gain, analysis.locus
+        parts = {
+            "closed-loop pole": analysis.loop.poles,
+            "open-loop pole": gain.all_poles,
+            "open-loop zero": gain.zeros,
+        }
+        parts |= {f"branch {number}": branch for number, branch in enumerate(locus.offsets.T if locus else (), 1)}
+        columns = {"gain factor of the branches": np.exp(np.minimum(locus.log_factors, 709))} if locus else {}
+        for name, offsets in parts.items():
+            columns |= {f"{name}, real": 1 + offsets.real, f"{name}, imaginary": offsets.imag}
+        return columns
+
+    def backdrop_key(self) -> Hashable:
+        return self._grid
+
+    def paint_backdrop(self, canvas: Canvas) -> None:
+        paint_damping_grid(canvas, *self._grid)
+
+    def redraw_for_edit(self) -> None:
+        # Dragging the controller, in whichever plot, leaves this view where it is.
+        if self.session.is_in_gesture and self._fitted_for[:-1] == _view_key(self.session.project)[:-1]:
+            self.hold_view()
+        # A painting ahead of the analysis holds it up, so only a handle under the pointer gets one.
+        if self.is_dragging or not self.session.is_in_gesture:
+            self.redraw_soon()
+
+    def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
+        theme, poles, plant = canvas.theme, analysis.loop.poles, analysis.plant.factored
+        is_crowded = len(poles) > _MANY_POLES and canvas.frame.holds(canvas.frame.to_pixels(poles)).sum() > _MANY_POLES
+        if self.traced:
+            is_current = self.traced.loop.gain.roots.tolist() == analysis.loop.gain.roots.tolist()
+            tint = faded(theme.loop, 0.25 if not is_current else 0.55 if is_crowded else 1.0)
+            width, key = 1.0 if is_crowded or not is_current else 1.8, (is_current, is_crowded)
+            with canvas.within(self.around_labels):
+                self._locus_layer.paint(canvas, key, lambda layer: layer.curves(self.locus_curves, tint, width))
+        if not is_crowded:
+            canvas.glyphs(poles, Glyph.SQUARE, theme.surface, 5)
+        canvas.glyphs(poles, Glyph.SQUARE, theme.closed_loop, 2.5 if is_crowded else 4)
+        shape, law = self.shape, analysis.law
+        # Under state feedback the branches end on zeros that K sets, not on the plant's, and an integral adds a pole.
+        ends, zero_colour = (analysis.loop.gain, theme.loop) if law.reads_states else (plant, theme.plant)
+        canvas.glyphs(ends.zeros, Glyph.RING, zero_colour, 5.5, 1.6)
+        canvas.glyphs(_once_each(ends.all_poles), Glyph.CROSS, theme.plant, 6, 1.6)
+        marks = [(ends.zeros, Glyph.RING, zero_colour), (ends.all_poles, Glyph.CROSS, theme.plant)]
+        if not (law.reads_states or (type(shape) is Shape and law.feedback is law.design.feedback)):
+            # These follow from the design, and cannot be dragged.
+            whole, size = law.feedback.factored, 3 if is_crowded else 5
+            followers = [(whole.zeros, Glyph.RING, theme.controller), (whole.all_poles, Glyph.CROSS, theme.controller)]
+            for roots, glyph, colour in followers:
+                canvas.glyphs(_once_each(roots), glyph, colour, size, 1.4)
+            marks += followers * (type(shape) is not Shape)
+        for (glyph, role), handles in groupby(sorted(shape.handles if shape else (), key=_order), handle_mark):
+            roots = np.array([root.offset for handle in handles for root in handle.root.with_conjugate])
+            canvas.glyphs(roots, glyph, getattr(theme, role), 7, 2.4)
+            marks.append((roots, glyph, getattr(theme, role)))
+        for roots, _, colour in marks[::-1]:
+            places = roots.tolist()
+            for place, count in Counter(places).items() if len(set(places)) < len(places) else ():
+                if count > 1:
+                    canvas.label(f"×{count}", [place], colour, gap=7)
+        _paint_what_decides(canvas, analysis)
+
+    def _follow_grid(self) -> None:
+        if self._grid != _grid_key(self.session.project):
+            self._grid = _grid_key(self.session.project)
+            self.redraw()
+
+    def _keep_locus(self) -> None:
+        evaluation = self.session.evaluation
+        if evaluation and evaluation.analysis and (evaluation.is_final or evaluation.analysis.locus):
+            old, new = self.traced and self.traced.locus, evaluation.analysis.locus
+            self.traced = evaluation.analysis
+            # A change of gain alone leaves the branches where they are.
+            if not (old and new and old.offsets is new.offsets):
+                self.locus_curves = _curves_of(new.offsets) if new else _NO_CURVES
+                self._locus_layer = StillLayer()
+
+    def _forget(self) -> None:
+        self.traced, self.locus_curves = None, _NO_CURVES
+
+
+def _paint_what_decides(canvas: Canvas, analysis: Analysis) -> None:
+    """Point to the unstable poles that are out of view, and name the pole that a damping requirement is judged on."""
+    theme, loop = canvas.theme, analysis.loop
+    if not loop.stable:
+        mark_beyond_edge(canvas, loop.poles[~inside_circle(loop.poles)], theme.bad, 1)
+    plant_poles = analysis.plant.factored.poles
+    if (is_unstable := outside_circle(plant_poles)).any():
+        mark_beyond_edge(canvas, plant_poles[is_unstable], theme.plant, 1)
+    verdict = next((each for each in analysis.requirements if each.name == "damping"), None)
+    if verdict and loop.stable and (pole := loop.least_damped_pole) is not None:
+        colour = theme.good if verdict.met else theme.bad
+        canvas.glyphs(np.array([pole]), Glyph.RING, colour, 10, 1.2)
+        canvas.label(f"ζ = {rounded(loop.least_damping, 3)}", [pole], colour, gap=12, may_cover=True, is_backed=True)
+        mark_beyond_edge(canvas, np.array([pole]), colour, 1)
+
+
+def _curves_of(branches: Complexes) -> Complexes:
+    curves = branches.copy()
+    curves[:-1][(branches[:-1] * branches[1:].conj()).real < -16] = np.nan
+    return curves
+
+
+def _grid_key(project: Project) -> tuple[float, tuple[float, float] | None]:
+    return project.sample_time, pole_region(project)
+
+
+def handle_mark(handle: Handle) -> tuple[Glyph, str]:
+    """Its glyph, and the role that colours it."""
+    if handle.key and handle.is_pole:
+        return Glyph.DIAMOND, "controller" if handle.key == "poles" else "estimator"
+    return Glyph.CROSS if handle.is_pole else Glyph.RING, "controller"
+
+
+def _once_each(roots: Complexes) -> Complexes:
+    return np.array(list(dict.fromkeys(roots.tolist())), complex)
+
+
+def _order(handle: Handle) -> tuple[str, bool]:
+    return handle.key, handle.is_pole
+
+
+def _view_key(project: Project) -> tuple[Hashable, ...]:
+    return project.plant, project.parameters, project.sample_time, project.controller
+
+
+def _slow_reach(analysis: Analysis) -> float:
+    """How far from z = 1 the action is: a few times the crossover, and the roots up to a little beyond it."""
+    distances = abs(np.concatenate([analysis.loop.poles, analysis.law.design.feedback.factored.roots]))
+    crossover = analysis.margins.crossover * analysis.project.sample_time
+    scale = crossover or distances[distances > 0].min(initial=1.0)
+    return float(distances[distances < 12 * scale].max(initial=1.5 * scale))
+
+
+def _view_near_one(reach: float) -> tuple[complex, complex]:
+    return complex(-1.35 * reach, -1.1 * reach), complex(0.35 * reach, 1.1 * reach)
+
+
+def _circle_view(roots: Complexes) -> tuple[complex, complex]:
+    """The unit circle, and any of the roots that lie a little outside it."""
+    near = roots[abs(1 + roots) < _FARTHEST_FITTED]
+    margin = _CIRCLE_VIEW - 1
+    height = abs(near.imag).max(initial=1.0) + margin
+    return complex(near.real.min(initial=-2.0) - margin, -height), complex(near.real.max(initial=0.0) + margin, height)

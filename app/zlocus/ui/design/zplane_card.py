@@ -1,0 +1,109 @@
+"""The z-plane with its tools, legend and readout."""
+
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton
+
+from zlocus.design.methods.direct import Direct
+from zlocus.design.methods.state_feedback.method import StateFeedback
+from zlocus.project.requirements import pole_region
+from zlocus.session.session import Session
+from zlocus.ui.design.zplane_editor import AIM, ERASER, POINTER, Tool, ZPlaneEditor
+from zlocus.ui.editors.root_tools import ROOT_TOOLS, RootTool
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import AREA, LINE, Entry, Legend
+from zlocus.ui.theme import MEDIUM, SMALL, Appearance, scaled_font
+from zlocus.ui.widgets.controls import Card, icon_button, label, row
+from zlocus.ui.widgets.throttle import Paced
+
+
+class ZPlaneCard(Card):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__("z-plane")
+        self._session, self._appearance = session, appearance
+        self.plot = ZPlaneEditor(session, appearance)
+        self._group = QButtonGroup(self)
+        self._buttons: dict[Tool, QToolButton] = {}
+        self._add_tool(POINTER, "pointer", "Select and drag", "V")
+        for tool in ROOT_TOOLS:
+            self._add_tool(tool, tool.icon, tool.title, tool.key)
+        self._add_tool(ERASER, "erase", "Delete a pole or zero", "E")
+        self._add_tool(AIM, "aim", "Place a closed-loop pole", "T")
+        self.header.addStretch()
+        self.header.addWidget(icon_button(appearance, "circle", "Show the unit circle", self.plot.show_circle))
+        self.header.addWidget(icon_button(appearance, "near-one", "Zoom in on z = 1", self.plot.show_near_one))
+        self.header.addWidget(icon_button(appearance, "fit", "Fit the z-plane", self.plot.fit))
+        self.legend = Legend(appearance)
+        self.readout = label(role="muted")
+        self.readout.setFont(scaled_font(0.92))
+        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.readout.setFixedHeight(self.fontMetrics().height() + SMALL)
+        self.body.addWidget(self.plot, 1)
+        for line in (self.legend, self.readout):
+            layout = row(line)
+            layout.setContentsMargins(MEDIUM, 0, 0, 0)
+            self.body.addLayout(layout)
+        self.plot.readout_changed.connect(self._show_readout)
+        self.plot.tool_used.connect(lambda: self._choose(POINTER))
+        session.edited.connect(Paced(session, self, self._show_project, 200).request)
+        self._choose(POINTER)
+        self._show_project()
+
+    def _add_tool(self, tool: Tool, icon: str, title: str, key: str) -> None:
+        colour = "controller" if isinstance(tool, RootTool) else "text"
+        button = self._buttons[tool] = icon_button(self._appearance, icon, title, lambda: self._choose(tool), colour)
+        button.setToolTip(f"{title} ({key})")
+        button.setCheckable(True)
+        self._group.addButton(button)
+        self.header.addWidget(button)
+        QShortcut(QKeySequence(key), self, button.click)
+
+    def _choose(self, tool: Tool) -> None:
+        self.plot.tool = tool
+        self._buttons[tool].setChecked(True)
+        self._show_readout("")
+
+    def _show_project(self) -> None:
+        project = self._session.project
+        controller, shape = project.controller, self.plot.shape
+        for tool, button in self._buttons.items():
+            is_fixed = isinstance(tool, RootTool) and tool.is_pole and isinstance(controller, StateFeedback)
+            button.setEnabled(
+                tool in (POINTER, AIM) or ((shape is not None or isinstance(controller, Direct)) and not is_fixed)
+            )
+        if not self._buttons[self.plot.tool].isEnabled():
+            self._choose(POINTER)
+        elif self.plot.pointer is None:
+            self._show_readout("")
+        keys = {handle.key for handle in shape.handles} if shape else set()
+        shown = {
+            Entry("Plant", "plant", (Glyph.CROSS, Glyph.RING)): not controller.reads_states,
+            Entry("Open loop", "plant", (Glyph.CROSS,)): controller.reads_states,
+            Entry("Its zeros", "loop", (Glyph.RING,)): controller.reads_states,
+            Entry("Controller", "controller", (Glyph.CROSS, Glyph.RING)): not controller.reads_states,
+            Entry("Wanted", "controller", (Glyph.DIAMOND,)): "poles" in keys,
+            Entry("Estimator", "estimator", (Glyph.DIAMOND,)): "estimator_poles" in keys,
+            Entry("Closed loop", "closed_loop", (Glyph.SQUARE,)): True,
+            Entry("Locus" if controller.has_free_gain else "Plant gain", "loop", (LINE,)): True,
+            Entry("Rule of thumb", "good", (AREA,)): bool(pole_region(project)),
+        }
+        self.legend.show_entries([entry for entry, is_shown in shown.items() if is_shown])
+
+    def _show_readout(self, text: str) -> None:
+        self.readout.setText(text or self._hint())
+
+    def _hint(self) -> str:
+        tool = self.plot.tool
+        if isinstance(tool, RootTool):
+            return f"{tool.title}: click the place. Shift turns snapping off."
+        if tool == ERASER:
+            return "Click a controller pole or zero to delete it."
+        if tool == AIM:
+            return "Click where a closed-loop pole should be, to get the lead or lag."
+        controller = self._session.project.controller
+        if isinstance(controller, Direct):
+            return "Drag the controller's roots, or a closed-loop pole to set the gain."
+        if controller.has_free_gain:
+            return "Drag a closed-loop pole to set the gain. Roots move in a direct design."
+        if self.plot.shape and self.plot.shape.handles:
+            return "Drag the wanted poles. The locus shows a change in the plant's gain."
+        return "The locus shows a change in the plant's gain."

@@ -1,0 +1,283 @@
+"""Editing the controller in the z-plane, by mouse and by keys."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QMenu
+
+from zlocus.analysis.damping import damping_and_frequency
+from zlocus.analysis.locus import log_factor_at
+from zlocus.design.pointing import is_undamped_pair, rounded_root, undamped_root
+from zlocus.design.root_handles import Handle, Shape
+from zlocus.design.wanted_roots import Targets
+from zlocus.editing.edits import keeping_crossover, with_gain_scaled, with_root_deleted, with_shape
+from zlocus.evaluation.analyze import Analysis
+from zlocus.lti.exact import ZERO
+from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, upper
+from zlocus.notation.quantities import rounded, rounded_point
+from zlocus.project.document import Project
+from zlocus.session.session import Session
+from zlocus.ui.design.drags import AimDrag, GainDrag, RootDrag, Selection
+from zlocus.ui.design.editable_plot import Drag
+from zlocus.ui.design.zplane import ZPlane
+from zlocus.ui.editors.root_tools import ROOT_TOOLS, RootTool
+from zlocus.ui.plotting.canvas import Canvas
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.view import GRAB_PIXELS
+from zlocus.ui.theme import Appearance, faded
+from zlocus.ui.widgets.throttle import Paced
+
+POINTER, ERASER, AIM = "pointer", "eraser", "aim"
+Tool = RootTool | str
+
+_SNAP_PIXELS = 7
+_CIRCLE_SNAP_PIXELS = 14
+_LIFT_PIXELS = 24
+_NUDGE_PIXELS = 2
+_GAIN_NUDGE = math.log(1.02)
+_ARROWS = {Qt.Key.Key_Right: 1 + 0j, Qt.Key.Key_Left: -1 + 0j, Qt.Key.Key_Up: 1j, Qt.Key.Key_Down: -1j}
+
+
+@dataclass(frozen=True)
+class _Target:
+    """What is under the pointer: the controller's handle at `index`, or else a closed-loop pole."""
+
+    offset: complex
+    index: int | None = None
+
+
+class ZPlaneEditor(ZPlane):
+    readout_changed = Signal(str)
+    tool_used = Signal()
+
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__(session, appearance)
+        self.tool: Tool = POINTER
+        self._selection: Selection | None = None
+        self._hovered: _Target | None = None
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        session.evaluated.connect(Paced(session, self, self._refresh_hover).request)
+        session.opened.connect(self._deselect)
+
+    @property
+    def is_editable(self) -> bool:
+        """A wanted pole that made the design fail can be dragged back."""
+        return super().is_editable or (isinstance(self.shape, Targets) and not self.session.is_refusing())
+
+    def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
+        shape, target, tool, analysis = self.shape, self._target_at(pixel), self.tool, self.session.analysis
+        self._selection = None
+        if tool == AIM:
+            self.tool_used.emit()
+            aiming = AimDrag(self.session, pixel, lambda at, snaps: self._root_at(at, True, snaps))
+            aiming.apply(pixel, snaps)
+            return aiming
+        if shape and isinstance(tool, RootTool):
+            self.tool_used.emit()
+            adding = RootDrag(self.session, pixel, "add a root", partial(self._with_new_root, shape, analysis, tool))
+            adding.apply(pixel, snaps)
+            return adding
+        if shape and target and target.index is not None:
+            index = target.index
+            if tool == ERASER:
+                self._delete(index)
+                return None
+            self._selection = Selection.of(shape.handles[index])
+            grip = self.frame.to_pixels(target.offset) - pixel
+            return RootDrag(
+                self.session,
+                pixel,
+                "move a root",
+                lambda at, snaps: self._with_moved_root(shape, index, at + grip, snaps),
+            )
+        curves, frame = self.locus_curves, self.frame
+        if target and analysis and tool == POINTER and curves.size:
+            return GainDrag(
+                self.session,
+                pixel,
+                analysis,
+                lambda at: log_factor_at(analysis.loop.gain, frame.nearest_on(curves, at)[0]),
+            )
+        return None
+
+    def hover(self, pixel: complex | None) -> Qt.CursorShape:
+        if pixel is not None and not self.is_dragging and not self.frame.holds_point(pixel):
+            pixel = None
+        target = None if pixel is None else self._target_at(pixel)
+        if target != self._hovered:
+            self._hovered = target
+            self.redraw()
+        self.readout_changed.emit("" if pixel is None else self._readout(pixel, target))
+        if self.is_dragging:
+            return Qt.CursorShape.ClosedHandCursor
+        if isinstance(self.tool, RootTool) or self.tool == AIM:
+            return Qt.CursorShape.CrossCursor
+        if target and self.tool == ERASER:
+            return Qt.CursorShape.ForbiddenCursor if target.index is None else Qt.CursorShape.PointingHandCursor
+        return Qt.CursorShape.OpenHandCursor if target else Qt.CursorShape.ArrowCursor
+
+    def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
+        theme, shape, index = canvas.theme, self.shape, self._selected_index()
+        if shape and index is not None and (self.hasFocus() or self.is_dragging):
+            members = np.array([root.offset for root in shape.handles[index].root.with_conjugate])
+            canvas.glyphs(members, Glyph.DOT, faded(theme.controller, 0.22), 13)
+        if self._hovered and not self.is_dragging:
+            colour = theme.closed_loop if self._hovered.index is None else theme.controller
+            canvas.glyphs(np.array([self._hovered.offset]), Glyph.DOT, faded(colour, 0.2), 13)
+        super().paint_analysis(canvas, analysis)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        shape, index, key = self.shape, self._selected_index(), Qt.Key(event.key())
+        if self.is_dragging or not self.is_editable:
+            super().keyPressEvent(event)
+        elif key in _ARROWS:
+            self._nudge(_ARROWS[key] * (5 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1))
+        elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and shape and index is not None:
+            self._delete(index)
+        elif key == Qt.Key.Key_Space and shape:
+            choices = list(dict.fromkeys(map(Selection.of, shape.handles)))
+            later = choices if index is None else choices[choices.index(Selection.of(shape.handles[index])) + 1 :]
+            self._selection = later[0] if later else None
+            self.session.finish_edit()
+            self.redraw()
+        elif key == Qt.Key.Key_Escape:
+            self._deselect()
+            self.tool_used.emit()
+        else:
+            super().keyPressEvent(event)
+
+    def fill_menu(self, menu: QMenu, pixel: complex) -> None:
+        shape = self.shape
+        if shape is None or self.session.loop_mistake or self.is_dragging:
+            return
+        for tool in ROOT_TOOLS:
+            menu.addAction(f"{tool.title} here", partial(self._add, shape, tool, pixel))
+        target = self._target_at(pixel)
+        if target and (index := target.index) is not None:
+            menu.addSeparator()
+            menu.addAction("Delete", lambda: self._delete(index))
+
+    def _target_at(self, pixel: complex) -> _Target | None:
+        """Handles lie above closed-loop poles, and win unless the pole is clearly the nearer."""
+        shape, analysis, frame = self.shape, self.session.analysis, self.frame
+        candidates = [
+            (abs(frame.to_pixels(root.offset) - pixel), _Target(root.offset, index))
+            for index, handle in enumerate(shape.handles if shape else ())
+            for root in handle.root.with_conjugate
+        ]
+        if analysis and self.session.project.controller.has_free_gain and len(poles := analysis.loop.poles):
+            distances = abs(frame.to_pixels(poles) - pixel)
+            candidates.append((float(distances.min()) + 3, _Target(complex(poles[distances.argmin()]))))
+        distance, target = min(candidates, key=lambda candidate: candidate[0], default=(math.inf, None))
+        return target if distance <= GRAB_PIXELS + 2 else None
+
+    def _root_at(
+        self, pixel: complex, may_be_pair: bool, snaps: bool, more: Roots = (), is_undamped: bool = False
+    ) -> Root:
+        """A pair that `is_undamped` snaps to the unit circle too."""
+        frame = self.frame
+        size, point = frame.pixel.real, frame.to_data(pixel)
+        height = abs(point.imag) if may_be_pair else 0.0
+        point = complex(point.real, 0.0 if snaps and height < _SNAP_PIXELS * size else height)
+        plant = self.session.analysis.plant if self.session.analysis else None
+        magnets = [PLUS_ONE, ORIGIN, *more, *(upper(plant.poles + plant.zeros) if plant else ())]
+        magnet = min((m for m in magnets if may_be_pair or not m.im), key=lambda root: abs(root.offset - point))
+        if snaps and abs(magnet.offset - point) < _SNAP_PIXELS * size:
+            return magnet
+        if snaps and is_undamped and point.imag and abs(abs(1 + point) - 1) < _CIRCLE_SNAP_PIXELS * size:
+            return undamped_root(point, size)
+        return rounded_root(point, size)
+
+    def _with_moved_root(self, shape: Shape, index: int, pixel: complex, snaps: bool) -> Shape:
+        handle = shape.handles[index]
+        is_lifted = shape.is_double(index) and abs(pixel.imag - self.frame.to_pixels(0j).imag) > _LIFT_PIXELS
+        # Two wanted poles that meet make a double one, which lifts into a pair.
+        fellows = tuple(other.root for other in shape.handles if other.key == handle.key != "" and other is not handle)
+        root = self._root_at(pixel, bool(handle.root.im) or is_lifted, snaps, fellows, is_undamped_pair(handle.root))
+        self._selection = Selection(handle.is_pole, root.offset, handle.key)
+        return shape.moved(index, root)
+
+    def _with_new_root(
+        self, shape: Shape, before: Analysis | None, tool: RootTool, pixel: complex, snaps: bool
+    ) -> Shape:
+        handle = Handle(tool.is_pole, self._root_at(pixel, tool.is_pair, snaps))
+        shape = shape.added(handle)
+        self._selection = Selection.of(next(new for new in reversed(shape.handles) if new[:2] == handle[:2]))
+        return keeping_crossover(shape.added(handle) if tool.is_pair and not handle.root.im else shape, before)
+
+    def _nudge(self, direction: complex) -> None:
+        """Move the selected root or, with none selected, change the gain."""
+        shape, index, size = self.shape, self._selected_index(), self.frame.pixel.real
+        if shape is None or index is None:
+            log_factor = _GAIN_NUDGE * (direction.real + direction.imag)
+            self._edit(partial(with_gain_scaled, log_factor=log_factor), "change the gain", self)
+            return
+        is_pole, old, key = shape.handles[index]
+        if is_undamped_pair(old):
+            # It goes along the circle, whichever way the key points more.
+            turn = math.copysign(_NUDGE_PIXELS * size * abs(direction), (direction / complex(old)).imag)
+            root = undamped_root(old.offset + 1j * turn * complex(old), size)
+        else:
+            root = rounded_root(old.offset + _NUDGE_PIXELS * size * direction, size)
+            root = Root(root.re if direction.real else old.re, root.im if old.im or shape.is_double(index) else ZERO)
+        self._selection = Selection(is_pole, root.offset, key)
+        self._edit(partial(with_shape, shape=shape.moved(index, root)), "move a root", self)
+
+    def _add(self, shape: Shape, tool: RootTool, pixel: complex) -> None:
+        grown = partial(self._with_new_root, shape, self.session.analysis, tool, pixel, True)
+        self._edit(lambda project: with_shape(project, grown()), "add a root")
+
+    def _edit(self, change: Callable[[Project], Project], label: str, source: object = None) -> None:
+        self.session.attempt(change, label, source)
+        self.hold_view()
+
+    def _delete(self, index: int) -> None:
+        self._selection = self._hovered = None
+        self._edit(partial(with_root_deleted, index=index, before=self.session.analysis), "delete a root")
+
+    def _selected_index(self) -> int | None:
+        return self._selection.index_in(self.shape) if self._selection and self.shape else None
+
+    def _deselect(self) -> None:
+        self._selection = None
+        self.redraw()
+
+    def _refresh_hover(self) -> None:
+        if self.pointer is not None:
+            self.hover(self.pointer)
+
+    def _readout(self, pixel: complex, target: _Target | None) -> str:
+        """z, ζ and ωn under the pointer, and the controller gain that gives |L| = 1 there."""
+        analysis = self.session.analysis
+        if self.is_dragging and self._selection:
+            target = _Target(self._selection.offset, 0)
+        point, distance = (target.offset, 0.0) if target else self.frame.nearest_on(self.locus_curves, pixel)
+        is_on_locus = distance <= _SNAP_PIXELS
+        if not is_on_locus:
+            point = rounded_root(self.frame.to_data(pixel), self.frame.pixel.real).offset
+            point = point.conjugate() if self.frame.to_data(pixel).imag < 0 else point
+        elif not target and abs(point.imag) < self.frame.pixel.real / 10:
+            point = complex(point.real)
+        damping, frequency = (float(values[0]) for values in damping_and_frequency(np.array([point])))
+        parts = [
+            f"z = {rounded_point(point)}",
+            f"ζ = {rounded(damping, 3)}",
+            f"ωn = {rounded(frequency / self.session.project.sample_time, 3)} rad/s",
+        ]
+        if analysis and analysis.loop.gain.gain and not (target and target.index is not None):
+            log_factor = 0.0 if target else min(log_factor_at(analysis.loop.gain, point), 700)
+            factor, law = math.exp(log_factor), analysis.law
+            is_own = (
+                analysis.project.controller.has_free_gain
+                and law.feedback is law.design.feedback
+                and not law.reads_states
+            )
+            parts.append(
+                f"gain {rounded(float(law.feedback.gain) * factor)}" if is_own else f"plant gain ×{rounded(factor, 3)}"
+            )
+        return "    ".join(parts)

@@ -1,0 +1,1 @@
+"""The sidebar's editors, which several workspaces share."""

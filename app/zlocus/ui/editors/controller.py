@@ -1,0 +1,138 @@
+"""The controller: its kind, that kind's form, and what came of it."""
+
+from contextlib import suppress
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from zlocus.design.law import ControlLaw
+from zlocus.design.methods.direct import Direct
+from zlocus.design.methods.registry import KINDS
+from zlocus.design.methods.state_feedback.method import StateFeedback
+from zlocus.editing.change_method import as_kind
+from zlocus.errors import InputError
+from zlocus.evaluation.analyze import analyze_without_locus
+from zlocus.lti.model import Model
+from zlocus.notation.derivation import Working, matrix_equation, model_equation
+from zlocus.notation.quantities import rounded
+from zlocus.session.session import Session
+from zlocus.session.worker import Evaluation
+from zlocus.ui.editors.copy_button import copy_button
+from zlocus.ui.editors.key_form import KeyForm
+from zlocus.ui.editors.limits_row import LimitsRow
+from zlocus.ui.editors.methods.forms import FORMS
+from zlocus.ui.editors.section import Section
+from zlocus.ui.theme import Appearance
+from zlocus.ui.widgets.controls import Choice, column, push_button
+from zlocus.ui.widgets.derivation_view import WorkingView
+from zlocus.ui.widgets.field import Field
+
+_MOST_POLES_SHOWN = 8
+# In characters. A longer row would widen the sidebar.
+_LONGEST_ROW_OF_GAINS = 30
+_CHANGE_OF_KIND = "change the kind of controller"
+
+
+class ControllerSection(Section):
+    working_toggled = Signal(bool)
+
+    def __init__(self, session: Session, appearance: Appearance, offers_working: bool = True) -> None:
+        super().__init__(session, "controller", "Controller")
+        self._appearance = appearance
+        self._kind = Choice("Kind of controller", {k: m.title for k, m in KINDS.items()}, self._change_kind, "quiet")
+        self._forms: dict[str, KeyForm] = {}
+        holder = QWidget()
+        self._form_list = column(holder)
+        self._result = WorkingView("The controller")
+        self._smith = KeyForm(session, self.key, "controller")
+        self._smith.check(
+            "smith",
+            "Smith predictor",
+            "Design as if there were no dead time, and predict across it with a model",
+            when=lambda controller: controller.smith or not isinstance(controller, StateFeedback),
+        )
+        tip = "What the predictor takes the plant to be, dead time included"
+        self._smith.model("smith_model", "Its model", "Predictor's model", tip, "the plant", lambda c: c.smith)
+        self._limits = LimitsRow(session, self.key)
+        self.working = push_button("Show the working", "The steps of the design, beside the z-plane", self._toggle)
+        self.working.setCheckable(True)
+        self._convert = push_button("Make direct", "Keep this C(z), and drag its poles and zeros", self._make_direct)
+        self._convert.setAccessibleName("Turn into a direct design")
+        self.header.addWidget(self._kind)
+        self.header.addWidget(copy_button(self, appearance, _models))
+        for widget in (holder, self.mistake_box, self._result, self._smith, self._limits):
+            self.body.addWidget(widget)
+        self.doubts_place = self.body.indexOf(self._result)
+        self.add_row(*[self.working] * offers_working, self._convert)
+
+    def culprits(self) -> list[Field]:
+        form, mistake = self._form(), self.session.mistake
+        fields = {key: field for key, field in (form.fields | self._smith.fields).items() if field.isVisibleTo(self)}
+        blamed = fields.get(mistake.entry if mistake else "")
+        return [blamed] if blamed else [field for key, field in fields.items() if field.hasFocus() or key == "tf"][:1]
+
+    def show_project(self) -> None:
+        controller, shown = self.session.project.controller, self._form()
+        self._kind.show_key(controller.kind)
+        for form in self._forms.values():
+            form.setVisible(form is shown)
+        for part in (shown, self._smith, self._limits):
+            part.show_project()
+        self._convert.setVisible(not (isinstance(controller, Direct) or controller.reads_states))
+
+    def show_evaluation(self) -> None:
+        law = self.session.evaluation.law if self.session.evaluation else None
+        self._result.show_working(_result(law) if law else None)
+
+    def _form(self) -> KeyForm:
+        """Built when its kind is first chosen."""
+        kind = self.session.project.controller.kind
+        if kind not in self._forms:
+            form = self._forms[kind] = KeyForm(self.session, self.key, "controller")
+            FORMS[kind](form, self._appearance)
+            for field in form.fields.values():
+                field.returnPressed.connect(self.define_missing_parameters)
+            self._form_list.addWidget(form)
+        return self._forms[kind]
+
+    def _change_kind(self, kind: str) -> None:
+        """The new kind takes after the user's own last design, so that trying one kind after another does not drift."""
+        history, analysis = self.session.history, self.session.analysis
+        own = history.before_run(_CHANGE_OF_KIND)
+        if not (self.session.is_previewing or (analysis and analysis.project == own)):
+            with suppress(InputError):
+                analysis = analyze_without_locus(own)
+        self.session.attempt(lambda project: as_kind(project, kind, analysis, history.so_far()), _CHANGE_OF_KIND)
+        self.show_project()
+
+    def _make_direct(self) -> None:
+        law = self.session.evaluation.law if self.session.evaluation else None
+        self._kind.setFocus()
+        self._change_kind(Direct.kind)
+        if law and law.design.reference not in (None, law.design.feedback):
+            self.session.notice.emit("The feedback is the same. A direct design acts on r − y, so the step differs.")
+
+    def _toggle(self) -> None:
+        self.working_toggled.emit(self.working.isChecked())
+
+
+def _models(evaluation: Evaluation) -> list[tuple[str, Model | None]]:
+    law = evaluation.law
+    if law is None or law.reads_states:
+        return []
+    return [("C", law.continuous), ("C", law.feedback), ("Cr", None if law.acts_on_error else law.reference)]
+
+
+def _result(law: ControlLaw) -> Working:
+    """What fits in the sidebar. The working has the rest."""
+    design = law.design
+    gains = [(name, values) for name in "KL" if isinstance(values := design.numbers.get(name), list)]
+    if any(len("  ".join(map(rounded, values))) > _LONGEST_ROW_OF_GAINS for _, values in gains):
+        return ("The gains are in the working.",)
+    if gains:
+        return tuple(matrix_equation("K" if name == "K" else "L^{T}", [values]) for name, values in gains)
+    is_inverse = design.predictor is not None and design.predictor.prompt is None
+    if len(design.feedback.poles) > _MOST_POLES_SHOWN and design.placed is not None:
+        return (f"C(z) has order {len(design.feedback.all_poles)}.",)
+    continuous = [model_equation("C(s)", design.continuous)] if design.continuous else []
+    return *continuous, model_equation("Q(z)" if is_inverse else "C(z)", design.feedback)

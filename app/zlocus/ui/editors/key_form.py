@@ -1,0 +1,198 @@
+"""A form whose rows each edit one key of a part of the project."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from zlocus.design.fields import Number
+from zlocus.errors import InputError
+from zlocus.notation.quantities import RADIANS_PER_SECOND, SECONDS, read_quantity, shortest
+from zlocus.project.document import Project
+from zlocus.session.session import Session
+from zlocus.ui.theme import SMALL
+from zlocus.ui.widgets.controls import Choice, check_box, column, label, row
+from zlocus.ui.widgets.field import Field
+from zlocus.ui.widgets.slider import ScaleSlider
+
+Condition = Callable[[Any], object]
+_TITLE_CHARACTERS = 12
+_OUTSIDE_LOOP = ("simulation", "export")
+_UNITS = {"s": SECONDS, "rad/s": RADIANS_PER_SECOND}
+
+
+class _Row(NamedTuple):
+    widget: QWidget
+    show: Callable[[Any], object]
+    when: Condition | None
+
+
+class KeyForm(QWidget):
+    """The part is the project's `attribute`, or the project itself. A row shows `when` that holds for the part."""
+
+    def __init__(self, session: Session, blame: str, attribute: str = "") -> None:
+        super().__init__()
+        self.session, self._blame, self._attribute = session, blame, attribute
+        self.fields: dict[str, Field] = {}
+        self._rows: list[_Row] = []
+        self._column = column(self)
+
+    @property
+    def part(self) -> Any:
+        return getattr(self.session.project, self._attribute) if self._attribute else self.session.project
+
+    def changed(self, **keys: Any) -> Project:
+        part = replace(self.part, **keys)
+        return replace(self.session.project, **{self._attribute: part}) if self._attribute else part
+
+    def show_project(self) -> None:
+        part = self.part
+        for line in self._rows:
+            is_shown = bool(line.when is None or line.when(part))
+            if is_shown == line.widget.isHidden():
+                line.widget.setVisible(is_shown)
+            if is_shown:
+                line.show(part)
+
+    def add(
+        self, title: str, *widgets: QWidget | None, show: Callable[[Any], object] = bool, when: Condition | None = None
+    ) -> None:
+        heading, holder = label(title, "muted"), QWidget()
+        heading.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * _TITLE_CHARACTERS))
+        holder.setLayout(row(*[heading] * bool(title), *widgets, spacing=SMALL))
+        self._column.addWidget(holder)
+        self._rows.append(_Row(holder, show, when))
+
+    def field(self, key: str, name: str, tip: str, read: Callable[[str], Any]) -> Field:
+        field = Field(self.session, self._blame, name, lambda text: self.changed(**{key: read(text)}), tip)
+        self.fields[key] = field.outside_loop(self._attribute) if self._attribute in _OUTSIDE_LOOP else field
+        return field
+
+    def number(
+        self,
+        key: str,
+        title: str,
+        tip: str,
+        unit: str = "",
+        *,
+        name: str = "",
+        empty: tuple[str, float | None] | None = None,
+        slides: bool = False,
+        when: Condition | None = None,
+    ) -> None:
+        """`empty` is what an empty field says and what it stands for. A controller's number may be an expression."""
+        name = name or title
+
+        def read(text: str) -> Number | None:
+            return empty[1] if empty and not text.strip() else self.read_number(text, unit)
+
+        field = self.field(key, name, tip, read).for_number(7)
+        field.setPlaceholderText(empty[0] if empty else "")
+        slider = ScaleSlider(self.session, name, 1, lambda value: self.changed(**{key: value})) if slides else None
+
+        def show(part: Any) -> None:
+            value = getattr(part, key)
+            field.show_text("" if empty and value == empty[1] else number_text(value))
+            if slider:
+                slider.setEnabled(isinstance(value, float))
+                if isinstance(value, float):
+                    slider.show_number(value)
+
+        self.add(title, field, *[label(unit, "muted")] * bool(unit), slider, show=show, when=when)
+
+    def integer(self, key: str, title: str, tip: str, when: Condition | None = None) -> None:
+        field = self.field(key, title, tip, _read_integer).for_number(7)
+        self.add(title, field, None, show=lambda part: field.show_text(str(getattr(part, key))), when=when)
+
+    def listed(
+        self, key: str, title: str, tip: str, name: str = "", of_roots: bool = False, when: Condition | None = None
+    ) -> None:
+        """Numbers, or roots, with commas between them."""
+
+        def read(text: str) -> tuple[Number, ...]:
+            entries = _entries(text)
+            return tuple(entries) if of_roots else tuple(self.read_number(entry) for entry in entries)
+
+        field = self.field(key, name or title, tip, read).for_code()
+        self.add(title, field, show=lambda part: field.show_text(_list_text(getattr(part, key) or ())), when=when)
+
+    def model(self, key: str, title: str, name: str, tip: str, empty: str = "", when: Condition | None = None) -> None:
+        field = self.field(key, name, tip, str).for_model()
+        field.setPlaceholderText(empty)
+        self.add(title, field, show=lambda part: field.show_text(getattr(part, key)), when=when)
+
+    def choice(
+        self,
+        key: str,
+        title: str,
+        titles: Mapping[Any, str],
+        name: str = "",
+        *,
+        current: Callable[[Any], Any] | None = None,
+        change: Callable[[Any], Project] | None = None,
+        when: Condition | None = None,
+    ) -> None:
+        """`current` and `change` stand in for reading and setting the key, where that is not all there is to it."""
+        name, values = name or title, {str(value): value for value in titles}
+
+        def choose(text: str) -> None:
+            value = values[text]
+            self._attempt(lambda: change(value) if change else self.changed(**{key: value}), name)
+
+        box = Choice(name, {str(value): text for value, text in titles.items()}, choose)
+        self.add(
+            title, box, show=lambda part: box.show_key(str(current(part) if current else getattr(part, key))), when=when
+        )
+        box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def check(
+        self,
+        key: str,
+        title: str,
+        tip: str,
+        change: Callable[[bool], Project] | None = None,
+        when: Condition | None = None,
+    ) -> None:
+        def toggle(is_on: bool) -> None:
+            self._attempt(lambda: change(is_on) if change else self.changed(**{key: is_on}), title)
+
+        box = check_box(title, tip, toggle)
+        self.add("", box, show=lambda part: box.setChecked(getattr(part, key)), when=when)
+
+    def read_number(self, text: str, unit: str = "") -> Number:
+        try:
+            return read_quantity(text, _UNITS.get(unit, {unit: 1.0} if unit else {}))[0]
+        except InputError:
+            if self._attribute == "controller" and re.search(r"[^\d.,\s]", text):
+                return text.strip()
+            raise
+
+    def _attempt(self, change: Callable[[], Project], name: str) -> None:
+        self.session.attempt(lambda _: change(), f"change {name.lower()}")
+        # If it could not be done, the control goes back.
+        self.show_project()
+
+
+def number_text(number: Number | None) -> str:
+    return "" if number is None else number if isinstance(number, str) else shortest(number)
+
+
+def _read_integer(text: str) -> int:
+    value = read_quantity(text, {})[0]
+    if value != int(value) or abs(value) > 2**53:
+        raise InputError(f"{text.strip()} is not a whole number of a usable size.")
+    return int(value)
+
+
+def _entries(text: str) -> list[str]:
+    """Split at commas and semicolons, and at a space that stands between two numbers."""
+    entries = re.split(r"[,;]|(?<=[\dij])\s+(?=[-−]?\.?\d)", text.strip().strip("[]"))
+    return [entry.strip() for entry in entries if entry.strip()]
+
+
+def _list_text(entries: tuple[Number, ...]) -> str:
+    """A conjugate pair is shown as one entry."""
+    text = ", ".join(map(number_text, entries))
+    return re.sub(r"(?<![^ ])([^, ]+)\+([^, ]+j), \1-\2", r"\1±\2", text)

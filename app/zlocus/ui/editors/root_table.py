@@ -1,0 +1,95 @@
+"""A direct controller's gain and roots, for exact values."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+
+from zlocus.design.root_handles import Handle, Shape
+from zlocus.editing.edits import keeping_crossover, shape_of, with_root_deleted, with_shape
+from zlocus.lti.exact import exact
+from zlocus.lti.roots import Root
+from zlocus.notation.coefficient_lists import read_root
+from zlocus.notation.model_text import root_text
+from zlocus.notation.quantities import read_quantity, rounded_point, shortest
+from zlocus.project.document import Project
+from zlocus.session.session import Session
+from zlocus.ui.editors.root_tools import ROOT_TOOLS, RootTool
+from zlocus.ui.theme import SMALL, Appearance
+from zlocus.ui.widgets.controls import column, icon_button, label, menu_button, row
+from zlocus.ui.widgets.field import Field
+
+_TITLE_WIDTH = 44
+_LONGEST_EXACT = 26
+
+
+class _Row(QWidget):
+    def __init__(self, title: str, field: Field, button: QWidget) -> None:
+        super().__init__()
+        self.title, self.field = label(title, "muted"), field
+        self.title.setFixedWidth(_TITLE_WIDTH)
+        self.setLayout(row(self.title, field, button, spacing=SMALL))
+
+
+class RootTable(QWidget):
+    def __init__(self, session: Session, appearance: Appearance) -> None:
+        super().__init__()
+        self._session, self._appearance = session, appearance
+        # While a row is typed in, the rows and this shape stay as they were, so that no row moves under the cursor.
+        self._shape = Shape(exact(1), ())
+        self._rows: list[_Row] = []
+        self._gain = Field(
+            session, "controller", "Controller gain", self._with_gain, "The factor in front of the roots"
+        )
+        self._gain.for_code().editingFinished.connect(self.show_project)
+        self._list = column(self, 2)
+        self._list.addWidget(_Row("Gain", self._gain, self._add_button()))
+
+    def show_project(self) -> None:
+        if any(field.holds_edit for field in self.findChildren(Field)):
+            return
+        shape = shape_of(self._session.project)
+        self.setEnabled(shape is not None)
+        if shape is None:
+            return
+        self._shape = shape
+        self._gain.show_text(shortest(float(shape.gain)))
+        while len(self._rows) < len(shape.handles):
+            self._add_row(len(self._rows))
+        for index, line in enumerate(self._rows):
+            line.setVisible(index < len(shape.handles))
+        for line, handle in zip(self._rows, shape.handles, strict=False):
+            line.title.setText(("Pole" if handle.is_pole else "Zero") + "s" * bool(handle.root.im))
+            text = root_text(handle.root, "z")
+            line.field.show_text(text if len(text) <= _LONGEST_EXACT else rounded_point(handle.root.offset, True, 7))
+
+    def _add_button(self) -> QToolButton:
+        menu = QMenu(self)
+        for tool in ROOT_TOOLS:
+            menu.addAction(tool.title, partial(self._add_root, tool))
+        return menu_button(self._appearance, "add", "Add a pole or zero", menu)
+
+    def _add_root(self, tool: RootTool) -> None:
+        handle = Handle(tool.is_pole, Root(exact(0.3 if tool.is_pole else 0.7), exact(0.2 * tool.is_pair)))
+        if shape := shape_of(self._session.project):
+            grown = keeping_crossover(shape.added(handle), self._session.analysis)
+            self._session.attempt(lambda project: with_shape(project, grown), "add a root")
+
+    def _add_row(self, index: int) -> None:
+        tip = "A real value such as 0.9, or a pair such as 0.5±0.2j (type +- for ±)"
+        field = Field(self._session, "controller", f"Root {index + 1}", lambda text: self._with_root(index, text), tip)
+        field.for_code().editingFinished.connect(self.show_project)
+        button = icon_button(self._appearance, "remove", f"Delete root {index + 1}", lambda: self._delete(index))
+        self._rows.append(_Row("", field, button))
+        self._list.addWidget(self._rows[-1])
+
+    def _with_gain(self, text: str) -> Project:
+        return with_shape(self._session.project, replace(self._shape, gain=exact(read_quantity(text, {})[0])))
+
+    def _with_root(self, index: int, text: str) -> Project:
+        return with_shape(self._session.project, self._shape.moved(index, read_root(text)))
+
+    def _delete(self, index: int) -> None:
+        self._session.attempt(
+            lambda project: with_root_deleted(project, index, self._session.analysis), "delete a root"
+        )

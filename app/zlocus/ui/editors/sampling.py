@@ -1,0 +1,68 @@
+"""The sample time, and the plant as the controller sees it."""
+
+import math
+from dataclasses import replace
+
+from zlocus.notation.formula import model_formula
+from zlocus.notation.quantities import rounded, with_prefix
+from zlocus.project.document import Project
+from zlocus.sampling.timing import read_sample_time
+from zlocus.session.session import Session
+from zlocus.size_limits import SAMPLE_TIME_RANGE
+from zlocus.ui.editors.section import Section
+from zlocus.ui.widgets.controls import Choice, label
+from zlocus.ui.widgets.field import Field
+from zlocus.ui.widgets.formula_view import FormulaView
+from zlocus.ui.widgets.slider import ScaleSlider
+
+_NOTATIONS = {
+    "factored": "Factored in z",
+    "expanded": "Expanded in z",
+    "factored inverse": "Factored in z⁻¹",
+    "expanded inverse": "Expanded in z⁻¹",
+}
+
+
+class SamplingSection(Section):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "sample_time", "Sampling")
+        self._shown: object = None
+        self._notation = Choice("Notation of the sampled plant", _NOTATIONS, lambda _: self.show_evaluation(), "quiet")
+        self._measure = Choice("Period or rate", {"period": "Period", "rate": "Rate"}, lambda _: self.show_project())
+        tip = "A period such as 0.1 or 5 ms, or a rate such as 2 kHz"
+        self._field = Field(session, self.key, "Sample time", self._typed, tip).for_number(9)
+        self._slider = ScaleSlider(session, "the sample time", 2, self._with_sample_time)
+        self._formula = FormulaView()
+        self._facts = label(role="muted", wraps=True)
+        session.opened.connect(self.show_evaluation)
+        self.header.addWidget(self._notation)
+        self.add_row(self._measure, self._field, self._slider)
+        for widget in (self.mistake_box, self._formula, self._facts):
+            self.body.addWidget(widget)
+
+    def culprits(self) -> list[Field]:
+        return [self._field]
+
+    def show_project(self) -> None:
+        period = self.session.project.sample_time
+        as_rate = self._measure.key == "rate"
+        shown, other = ((1 / period, "Hz"), (period, "s")) if as_rate else ((period, "s"), (1 / period, "Hz"))
+        self._field.show_text(with_prefix(*shown, 6))
+        self._slider.show_number(period)
+        self._facts.setText(f"{with_prefix(*other, 4)}  ·  Nyquist {rounded(math.pi / period)} rad/s")
+
+    def show_evaluation(self) -> None:
+        model = self.session.evaluation.sampled_plant if self.session.evaluation else None
+        notation = self._notation.key
+        if self._shown != (model, notation):
+            self._shown = model, notation
+            self._formula.show_formula(
+                "G(z)", model_formula(model, "expanded" in notation, "inverse" in notation) if model else None
+            )
+
+    def _typed(self, text: str) -> Project:
+        return self._with_sample_time(read_sample_time(text, as_rate=self._measure.key == "rate"))
+
+    def _with_sample_time(self, seconds: float) -> Project:
+        shortest_time, longest_time = SAMPLE_TIME_RANGE
+        return replace(self.session.project, sample_time=min(max(seconds, shortest_time), longest_time))

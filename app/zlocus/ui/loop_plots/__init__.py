@@ -1,0 +1,1 @@
+"""The parts of plots that several workspaces share."""

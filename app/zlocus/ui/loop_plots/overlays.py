@@ -1,0 +1,97 @@
+"""Drawing other loops faintly behind the live one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from zlocus.arrays import Complexes
+from zlocus.evaluation.overlay import Overlay
+from zlocus.ui.plotting.canvas import Canvas
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import LINE
+from zlocus.ui.plotting.picture import Picture, Series, points_of, stairs
+from zlocus.ui.plotting.strokes import Colour
+from zlocus.ui.theme import faded
+
+# The last argument is the live loop's sample time.
+OverlayPainter = Callable[[Canvas, Overlay, str, float], None]
+_WIDTH, _HALO_WIDTH = 1.3, 6.0
+_PLACES_FOR_NAMES = 60
+_LIVE_ROLES = ("loop", "closed_loop", "controller")
+
+
+def magnitude_curve(overlay: Overlay) -> Complexes:
+    return points_of(np.log10(overlay.bode.frequency), overlay.bode.magnitude)
+
+
+def output_curve(overlay: Overlay) -> Complexes:
+    return points_of(overlay.output.time, overlay.output.value)
+
+
+def paint_poles(canvas: Canvas, overlay: Overlay, colour: str, sample_time: float) -> None:
+    canvas.glyphs(overlay.poles_at(sample_time), Glyph.SQUARE, _pen(overlay, colour)[0], 7 if overlay.is_halo else 3)
+
+
+def paint_magnitude(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
+    canvas.signal(magnitude_curve(overlay), *_pen(overlay, colour))
+
+
+def paint_phase(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
+    canvas.signal(points_of(np.log10(overlay.bode.frequency), overlay.bode.phase), *_pen(overlay, colour))
+
+
+def paint_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
+    canvas.signal(output_curve(overlay), *_pen(overlay, colour))
+
+
+def name_curves(
+    canvas: Canvas, overlays: Sequence[Overlay], colour: str, live: Overlay, curve_of: Callable[[Overlay], Complexes]
+) -> None:
+    """Each name goes where its curve is furthest from all the others, after the live loop is drawn."""
+    drawn = [curve_of(each) for each in (*overlays, live)]
+    if not all(map(len, drawn)):
+        return
+    xs = np.linspace(canvas.frame.low.real, canvas.frame.high.real, _PLACES_FOR_NAMES)
+    curves = np.array([np.interp(xs, own.real, own.imag, np.nan, own[-1].imag) for own in drawn])
+    for index, overlay in enumerate(overlays):
+        apart = np.nan_to_num(abs(np.delete(curves, index, axis=0) - curves[index]).min(axis=0))
+        apart[xs > drawn[index][-1].real] = 0
+        if overlay.is_halo or apart.max() > abs(canvas.frame.pixel.imag):
+            places = points_of(xs, curves[index])[np.argsort(-apart)]
+            canvas.label(overlay.name[:24], places[: _PLACES_FOR_NAMES // 3].tolist(), colour)
+
+
+def paint_control(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
+    canvas.signal(
+        stairs(points_of(overlay.control.time, overlay.control.value), overlay.sample_time), *_pen(overlay, colour)
+    )
+
+
+def _pen(overlay: Overlay, colour: str) -> tuple[Colour, float]:
+    return (faded(colour, 0.45), _HALO_WIDTH) if overlay.is_halo else (colour, _WIDTH)
+
+
+def behind(pictures: Sequence[Picture], others: Sequence[Sequence[Picture]]) -> list[Picture]:
+    """Each picture, with the curves of the kept designs' pictures behind its own."""
+    return [
+        replace(
+            picture,
+            series=(
+                *(
+                    replace(series, name="Kept", colour="kept", size=_WIDTH, sets_view=_is_in_scale(series, picture))
+                    for other in others
+                    for series in other[index].series
+                    if series.mark == LINE and series.colour in _LIVE_ROLES and series.opacity == 1
+                ),
+                *picture.series,
+            ),
+        )
+        for index, picture in enumerate(pictures)
+    ]
+
+
+def _is_in_scale(kept: Series, picture: Picture) -> bool:
+    """The view makes room for a kept curve, unless that would dwarf the live ones."""
+    own = max((abs(series.points.imag).max(initial=0.0) for series in picture.series if series.sets_view), default=0.0)
+    return bool(picture.x_range and abs(kept.points.imag).max(initial=0.0) < 2.5 * own)

@@ -1,1 +1,0 @@
-"""The sidebar's editors and the strip of figures."""

@@ -1,1 +1,0 @@
-"""The z-plane, Bode and step views."""

@@ -1,0 +1,103 @@
+"""Axes with few, round ticks."""
+
+import math
+from collections.abc import Callable
+
+import pyqtgraph as pg
+from PySide6.QtGui import QPainter
+
+from zlocus.notation.quantities import rounded
+
+Ticks = list[tuple[float, str]]
+Ticker = Callable[[float, float, float], Ticks]
+
+_MOST_TICKS = 10
+
+_PREFIXES = ((1e3, "k"), (1e6, "M"), (1e9, "G"))
+
+
+def round_step(least: float, steps: tuple[float, ...] = (1, 2, 5)) -> float:
+    """The smallest of `steps`, times a power of ten, that is at least `least`."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return min(step * decade * scale for scale in (1, 10) for step in steps if step * decade * scale >= least)
+
+
+def multiples(low: float, high: float, step: float) -> list[float]:
+    return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def linear_ticks(gap: float, origin: float = 0.0, is_horizontal: bool = False) -> Ticker:
+    """At least `gap` pixels apart, and more to make room for long labels. Values are labelled with `origin` added."""
+
+    def ticks(low: float, high: float, pixels: float) -> Ticks:
+        size = max(abs(low + origin), abs(high + origin))
+        digits = max(1, math.ceil(math.log10(size / (high - low))) + 2)
+        apart = max(gap, pixels / _MOST_TICKS, (10 * digits + 16) * is_horizontal)
+        values = multiples(low + origin, high + origin, round_step((high - low) * apart / pixels))
+        return [(value - origin, rounded(value, digits + 1)) for value in values]
+
+    return ticks
+
+
+def degree_ticks(low: float, high: float, pixels: float) -> Ticks:
+    least = (high - low) * 22 / pixels
+    step = round_step(least) if least < 10 else next((s for s in (15, 30, 45, 90, 180) if s >= least), 0)
+    return [(value, rounded(value, 6)) for value in multiples(low, high, step or 360 * round_step(max(least / 360, 1)))]
+
+
+def decade_ticks(low: float, high: float, pixels: float) -> Ticks:
+    """For an axis of log₁₀ values. A tick with no label is a minor one."""
+    per_decade = pixels / (high - low)
+    if high - low < 0.8:
+        return [
+            (math.log10(value), text) for value, text in linear_ticks(90, is_horizontal=True)(10**low, 10**high, pixels)
+        ]
+    labelled = (1, 2, 5) if per_decade > 135 else (1,)
+    return [
+        (exponent + math.log10(digit), _short(digit * 10.0**exponent) if digit in labelled else "")
+        for exponent in multiples(math.floor(low), high, math.ceil(44 / per_decade))
+        for digit in range(1, 10 if per_decade > 50 else 2)
+        if low <= exponent + math.log10(digit) <= high
+    ]
+
+
+def _short(value: float) -> str:
+    """20k, since the labels of a decade stand close together."""
+    size, prefix = next(((size, prefix) for size, prefix in _PREFIXES if size <= value < 1000 * size), (1.0, ""))
+    return rounded(value / size) + prefix if value >= 1e4 else rounded(value)
+
+
+class Axis(pg.AxisItem):  # type: ignore[misc]
+    """Labels only: the plots draw the grid themselves, under their curves."""
+
+    def __init__(self, side: str, ticker: Ticker, unit: str = "") -> None:
+        super().__init__(side, maxTickLength=0)
+        self.ticker, self._unit = ticker, unit
+        self.zoom = 1.0
+        self.enableAutoSIPrefix(False)
+
+    def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        self._texts = self.labels(low, high, pixels / self.zoom)
+        return [(1.0, list(self._texts))]
+
+    def labels(self, low: float, high: float, pixels: float) -> dict[float, str]:
+        texts = {value: text for value, text in self.ticker(low, high, max(pixels, 20)) if text}
+        if self.orientation == "bottom":
+            # A label is centred on its tick, and the widget ends where the axis does.
+            room = {value: (high - value) / (high - low) * pixels for value in texts}
+            texts = {value: text for value, text in texts.items() if room[value] > 3.3 * len(text)}
+        # The unit goes on one label, the last that has room for it.
+        roomy = [
+            value
+            for value in texts
+            if (high - value) / (high - low) * pixels > 3.5 * len(texts[value] + self._unit) + 4
+        ]
+        if roomy and self._unit:
+            texts[max(roomy)] += self._unit if self._unit == "°" else f" {self._unit}"
+        return texts
+
+    def drawPicture(self, painter: QPainter, line: object, ticks: object, labels: object) -> None:
+        super().drawPicture(painter, line, [], labels)
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [self._texts[value] for value in values]

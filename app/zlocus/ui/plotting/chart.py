@@ -1,0 +1,194 @@
+"""A plot of whatever Picture it is given, and the card that frames a stack of them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent
+
+from zlocus.arrays import Complexes, Reals
+from zlocus.ui.plotting.axes import Ticker, decade_ticks, linear_ticks
+from zlocus.ui.plotting.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
+from zlocus.ui.plotting.edge_markers import mark_beyond_edge
+from zlocus.ui.plotting.frame import as_complex
+from zlocus.ui.plotting.glyphs import Glyph
+from zlocus.ui.plotting.legend import AREA, DASHES, Entry, Legend
+from zlocus.ui.plotting.picture import Picture, Rule, Series
+from zlocus.ui.plotting.view import PlotView, stack
+from zlocus.ui.theme import MEDIUM, Appearance, faded
+from zlocus.ui.widgets.controls import Card, icon_button, row
+
+_CLICK_PIXELS = 3
+_RADII = {Glyph.DOT: 2.6, Glyph.SQUARE: 3.5}
+
+
+class Chart(PlotView):
+    """`caption` names the vertical axis. With `is_log`, x is drawn on a log scale but given as it is.
+
+    A plane has equal scales, and pans both ways.
+    """
+
+    clicked = Signal(complex)
+    picture_changed = Signal()
+
+    def __init__(
+        self,
+        appearance: Appearance,
+        name: str,
+        caption: str = "",
+        x_unit: str = "",
+        is_log: bool = False,
+        is_plane: bool = False,
+        y_ticks: Ticker | None = None,
+    ) -> None:
+        x_ticks = decade_ticks if is_log else linear_ticks(56, is_horizontal=True)
+        super().__init__(appearance, name, (x_ticks, y_ticks or linear_ticks(60 if is_plane else 22)), x_unit)
+        self.picture, self.caption, self.is_log = Picture(), caption, is_log
+        self._drawn: list[Series] = []
+        self._pressed = 0j
+        self._is_dimmed = False
+        self.box.setAspectLocked(is_plane)
+        self.box.setMouseEnabled(y=is_plane)
+        self.box.setLimits(minXRange=1e-4 if is_log else 1e-13, minYRange=1e-100)
+
+    def show_picture(self, picture: Picture | None) -> None:
+        """None dims what is shown, as being out of date."""
+        self._is_dimmed = picture is None
+        if picture:
+            self.picture = picture
+            self._drawn = [replace(series, points=self.placed(series.points)) for series in picture.series]
+            self.picture_changed.emit()
+        self.follow_data()
+
+    def placed(self, points: Complexes) -> Complexes:
+        """The points in the coordinates of `frame`."""
+        points = np.asarray(points, complex)
+        return np.log10(np.maximum(points.real, 1e-300)) + 1j * points.imag if self.is_log else points
+
+    @property
+    def is_dimmed(self) -> bool:
+        return self._is_dimmed
+
+    def columns(self) -> dict[str, Reals]:
+        """Lines that share a series follow one another. Shading and guides are no data."""
+        columns: dict[str, Reals] = {}
+        data = (own for own in self.picture.series if own.opacity and own.mark != AREA and own.colour != "guide")
+        for number, series in enumerate((own for own in data if own.points.size), 1):
+            name = f"{self.caption or self.accessibleName()}: {series.heading or series.name or f'curve {number}'}"
+            name += f" ({number})" * (f"{name}, x" in columns)
+            points = np.asarray(series.points, complex).T.ravel()
+            columns |= {f"{name}, x": points.real, f"{name}, y": points.imag}
+        return columns
+
+    def reach(self, low: float, high: float) -> tuple[float, float]:
+        return (low - 5, high + 5) if self.is_log else (low - 100 * (high - low), high + 100 * (high - low))
+
+    def wanted_view(self) -> tuple[complex, complex] | None:
+        points = np.concatenate([np.zeros(0), *(series.points.ravel() for series in self._drawn if series.sets_view)])
+        points = points[np.isfinite(points)]
+        x_range, y_range = self.picture.x_range, self.picture.y_range
+        if not len(points) and not (x_range and y_range):
+            return None
+        is_plane = self.box.mouseEnabled()[1]
+        left, right = map(self._x, x_range) if x_range else _padded(points.real, 0.08 if is_plane else 0.015)
+        low, high = y_range or _padded(points.imag[(points.real >= left) & (points.real <= right)], 0.1)
+        return complex(left, low), complex(right, high)
+
+    def paint_content(self, canvas: Canvas) -> None:
+        for rule in self.picture.rules:
+            x = None if rule.x is None else self._x(rule.x)
+            canvas.rule(getattr(canvas.theme, rule.colour), x, rule.y, rule.dashed)
+        for series in self._drawn:
+            paint_series(canvas, series)
+        if self.picture.unstable is not None:
+            mark_beyond_edge(canvas, self.picture.unstable, canvas.theme.bad)
+        for remark in self.picture.remarks:
+            anchor = complex(self._x(remark.point.real), remark.point.imag)
+            canvas.label(remark.text, [anchor], getattr(canvas.theme, remark.colour), may_cover=True)
+        for rule in self.picture.rules:
+            self._label_rule(canvas, rule)
+        if self.caption:
+            canvas.caption(self.caption, [LEFT + ABOVE, RIGHT + ABOVE, LEFT + BELOW, RIGHT + BELOW])
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed = as_complex(event.position())
+        super().mousePressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        pixel = as_complex(event.position())
+        is_click = event.button() == Qt.MouseButton.LeftButton and abs(pixel - self._pressed) < _CLICK_PIXELS
+        if is_click and self.frame.holds_point(pixel):
+            point = self.frame.to_data(pixel)
+            self.clicked.emit(complex(10**point.real, point.imag) if self.is_log else point)
+
+    def _x(self, value: float) -> float:
+        return math.log10(max(value, 1e-300)) if self.is_log else value
+
+    def _label_rule(self, canvas: Canvas, rule: Rule) -> None:
+        if not rule.text:
+            return
+        low, high = canvas.frame.low, canvas.frame.high
+        along = [low + (high - low) * share for share in (1.0, 0.8, 0.6, 0.4, 0.2)]
+        anchors = [complex(p.real, rule.y or 0) if rule.x is None else complex(self._x(rule.x), p.imag) for p in along]
+        colour = getattr(canvas.theme, "muted" if rule.colour == "guide" else rule.colour)
+        canvas.label(rule.text, anchors, colour, [LEFT + BELOW, RIGHT + BELOW, LEFT + ABOVE])
+
+
+def paint_series(canvas: Canvas, series: Series) -> None:
+    points, mark = series.points, series.mark
+    colour = faded(getattr(canvas.theme, series.colour), series.opacity * (0.14 if mark == AREA else 1.0))
+    if not points.size:
+        return
+    if isinstance(mark, Glyph):
+        canvas.glyphs(points.ravel(), mark, colour, series.size or _RADII.get(mark, 5.5), 1.8)
+    elif mark == AREA:
+        canvas.fill(points, colour)
+    elif points.ndim == 1 and np.isfinite(points).all() and (np.diff(points.real) >= 0).all():
+        canvas.signal(points, colour, series.size or 1.8, mark == DASHES)
+    else:
+        canvas.curves(points, colour, series.size or 1.8, mark == DASHES)
+
+
+def _padded(values: Reals, share: float) -> tuple[float, float]:
+    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+    margin = share * (high - low) if high - low > 1e-9 * abs(high) else 0.5 * abs(high) or 1.0
+    return low - margin, high + margin
+
+
+class ChartCard(Card):
+    """Charts on one horizontal axis. The legend lists their named series, in the header or on a line below."""
+
+    def __init__(self, title: str, *charts: Chart, legend_below: bool = False) -> None:
+        super().__init__(title)
+        self.charts = charts
+        self._legend = Legend(charts[0].appearance)
+        stack(*charts)
+        for chart in charts:
+            self.body.addWidget(chart, 1)
+            chart.picture_changed.connect(self._show_legend)
+        if legend_below:
+            line = row(self._legend)
+            line.setContentsMargins(MEDIUM, 0, 0, 0)
+            self.body.addLayout(line)
+            self.header.addStretch()
+        else:
+            self.header.addWidget(self._legend)
+        self.header.addWidget(icon_button(charts[0].appearance, "fit", f"Fit the view: {title}", self.fit))
+
+    def fit(self) -> None:
+        for chart in self.charts:
+            chart.fit()
+
+    def _show_legend(self) -> None:
+        self._legend.show_entries(legend_entries(self.charts))
+
+
+def legend_entries(charts: Iterable[Chart]) -> list[Entry]:
+    marks: dict[tuple[str, str], dict[Glyph | str, None]] = {}
+    for series in (series for chart in charts for series in chart.picture.series if series.name):
+        marks.setdefault((series.name, series.colour), {})[series.mark] = None
+    entries = [Entry(name, colour, tuple(own)) for (name, colour), own in marks.items()]
+    return sorted(entries, key=lambda entry: entry.colour == "kept")

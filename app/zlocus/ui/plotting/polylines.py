@@ -1,0 +1,75 @@
+"""Geometry that makes long curves quick to draw."""
+
+from bisect import bisect_left
+
+import numpy as np
+from PySide6.QtCore import QRectF
+
+from zlocus.arrays import Complexes
+from zlocus.ui.plotting.frame import Frame
+
+_LONGEST_DASHED = 20_000
+_FEW_POINTS = 24
+
+
+def passes_through(xs: list[float], ys: list[float], box: QRectF) -> bool:
+    """For a curve whose x never falls."""
+    left, top, right, bottom = box.left(), box.top(), box.right(), box.bottom()
+    first, last = bisect_left(xs, left), bisect_left(xs, right)
+    if last == 0 or first == len(xs):
+        return False
+    heights = ys[first:last]
+    for x, index in ((left, first), (right, last)):
+        if 0 < index < len(xs):
+            heights.append(ys[index] + (ys[index - 1] - ys[index]) * (xs[index] - x) / (xs[index] - xs[index - 1]))
+    return min(heights) < bottom and max(heights) > top
+
+
+def thinned(points: Complexes, pixel: complex) -> Complexes:
+    """The first point in each pair of pixel columns, and the others only where the curve turns or jumps there."""
+    columns = np.floor(points.real / (2 * pixel.real))
+    is_first = np.concatenate([[True], columns[1:] > columns[:-1]])
+    starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    lowest, highest = (extreme.reduceat(points.imag, starts)[group] for extreme in (np.minimum, np.maximum))
+    is_last = np.concatenate([is_first[1:], [True]])
+    is_steep = highest - lowest > 1.5 * abs(pixel.imag)
+    is_extreme = ((points.imag == lowest) | (points.imag == highest)) & (np.diff(points.imag, prepend=np.inf) != 0)
+    before_gap = np.diff(columns, append=np.inf) > 1
+    is_sparse = np.bincount(group)[group] <= 2
+    return points[is_first | before_gap | is_sparse | (is_steep & (is_extreme | is_last))]
+
+
+def simplified(pixels: Complexes) -> Complexes:
+    """One curve, or columns joined by NaN, without the points whose loss moves it by under an eighth of a pixel."""
+    if pixels.ndim > 1:
+        pixels = np.concatenate([pixels, np.full((1, pixels.shape[1]), np.nan)]).T.ravel()
+    if len(pixels) < _FEW_POINTS:
+        return pixels
+    with np.errstate(all="ignore"):
+        is_new = np.ones(len(pixels), bool)
+        is_new[1:] = pixels[1:] != pixels[:-1]
+        pixels = pixels[is_new]
+        steps = pixels[1:] - pixels[:-1]
+        lengths = abs(steps)
+        # A run of points strays from its chord by about (Σ √(turn · length))² / 8.
+        bends = np.sqrt(abs(np.angle(steps[1:] / steps[:-1])) * (lengths[1:] + lengths[:-1]))
+    budget = np.floor(np.cumsum(np.fmin(bends, 1.0)))
+    is_kept = np.ones(len(pixels), bool)
+    is_kept[2:-1] = (budget[1:] != budget[:-1]) | ~(bends[1:] < 1)
+    return pixels[is_kept]
+
+
+def dashes(frame: Frame, pixels: Complexes, zoom: float) -> Complexes:
+    """The part of a curve that is in view, as dashes with gaps of NaN between them."""
+    starts, ends = frame.clipped(pixels[:-1], pixels[1:])
+    if not len(starts):
+        return starts
+    lengths = abs(ends - starts)
+    reached = np.cumsum(lengths)
+    marks = np.add.outer(np.arange(0, min(reached[-1], _LONGEST_DASHED), 10 * zoom), [0.0, 4.5 * zoom]).clip(
+        max=reached[-1]
+    )
+    segment = np.searchsorted(reached, marks)
+    pieces = ends[segment] - (ends - starts)[segment] * (reached[segment] - marks) / lengths[segment]
+    pieces[abs(pieces[:, 1] - pieces[:, 0]) > 5 * zoom] = np.nan
+    return pieces.T

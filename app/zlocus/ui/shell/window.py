@@ -1,0 +1,218 @@
+"""The main window: menus and header around the workspaces."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QKeySequence
+from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QMenuBar, QWidget
+
+from zlocus.data import RESOURCES
+from zlocus.evaluation.kept_designs import with_design_kept
+from zlocus.project.document import SUFFIX
+from zlocus.session.session import Session
+from zlocus.session.tuner import Tuner
+from zlocus.ui.shell.export_actions import Outputs
+from zlocus.ui.shell.file_actions import Documents
+from zlocus.ui.shell.header import Header, button_for
+from zlocus.ui.shell.maximizer import Maximizer
+from zlocus.ui.shell.notes_bar import NotesBar
+from zlocus.ui.shell.presentation import Presentation
+from zlocus.ui.shell.tune_bar import TuneBar, TuneMenu
+from zlocus.ui.shell.workspace_tabs import TITLES, Pages
+from zlocus.ui.theme import Appearance
+from zlocus.ui.widgets.controls import column, menu_button
+from zlocus.ui.widgets.field import EXPORT_KEY
+from zlocus.ui.widgets.file_dialogs import dropped_file
+from zlocus.ui.widgets.messages import show_page
+from zlocus.ui.widgets.throttle import Paced
+from zlocus.ui.widgets.toast import Toast
+
+if TYPE_CHECKING:
+    from zlocus.ui.fitting.dialog import FitDialog
+
+_Keys = QKeySequence.StandardKey
+_THEME, _GEOMETRY = "theme", "layout/window"
+_ROOMY = QSize(1600, 940)
+_CRAMPED = QSize(1000, 640)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, session: Session, settings: QSettings) -> None:
+        super().__init__()
+        self.session, self._settings = session, settings
+        system = "dark" if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
+        self.appearance = Appearance(self, settings.value(_THEME, system) == "dark")
+        self.documents = Documents(self, session, settings)
+        self.tuner = Tuner(session)
+        self.pages = Pages(session, self.appearance, settings)
+        self.pages.tune_requested.connect(self.tuner.start)
+        self.notes = NotesBar(session, self.appearance)
+        self.maximizer = Maximizer(self.pages)
+        self.presentation = Presentation(session, self.appearance, self.pages, self.maximizer)
+        self._outputs = Outputs(self, session, self.documents, self.pages, self.appearance)
+        self._had_notes = False
+        self._gallery: QDialog | None = None
+        self._fitting: FitDialog | None = None
+        self.pages.fit_requested.connect(self.fit_plant)
+        self.setAcceptDrops(True)
+        self._header = self._build_header()
+        body = QWidget()
+        layout = column(body, 0)
+        for widget in (self._header, self.presentation, self.notes, TuneBar(self.tuner, self.appearance), self.pages):
+            layout.addWidget(widget, widget is self.pages)
+        self.setCentralWidget(body)
+        self.toast = Toast(body)
+        session.notice.connect(self.toast.show_text)
+        self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "zlocus.svg")))
+        self._take_size()
+        self.pages.design.zplane.plot.setFocus()
+        if session.path:
+            self.notes.reveal()
+        self.presentation.toggled.connect(self._follow_presentation)
+        session.edited.connect(Paced(session, self, self._show_state, 250).request)
+        for signal in (session.saved, session.status_changed):
+            signal.connect(self._show_state)
+        self._show_state()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.presentation.is_on:
+            self.presentation.toggle()
+        else:
+            self._settings.setValue(_GEOMETRY, self.saveGeometry())
+        event.setAccepted(self.documents.may_discard())
+
+    def show_gallery(self) -> None:
+        from zlocus.ui.shell.gallery import GalleryDialog
+
+        on_open = partial(self.documents.open, as_copy=True)
+        self._gallery = self._gallery or GalleryDialog(self, self.session, self.appearance, on_open)
+        self._gallery.open()
+
+    def fit_plant(self, log: Path | None = None) -> None:
+        from zlocus.ui.fitting.dialog import FitDialog
+
+        self._fitting = self._fitting or FitDialog(self, self.session, self.appearance, lambda: self.documents.folder)
+        self._fitting.open()
+        if log:
+            self._fitting.open_log(log)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(dropped_file(event) is not None)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        # A question asked inside the drop would hold up the program that the file came from.
+        if path := dropped_file(event):
+            QTimer.singleShot(0, self, partial(self.documents.open if path.suffix == SUFFIX else self.fit_plant, path))
+
+    def _take_size(self) -> None:
+        room, remembered = self.screen().availableSize(), self._settings.value(_GEOMETRY)
+        self.setMinimumSize(room.boundedTo(_CRAMPED))
+        if not (isinstance(remembered, QByteArray) and self.restoreGeometry(remembered)):
+            self.resize(room.boundedTo(_ROOMY))
+            if room.boundedTo(_ROOMY) != _ROOMY:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    def _build_header(self) -> Header:
+        bar, documents, add = QMenuBar(), self.documents, self._add
+        file = bar.addMenu("&File")
+        add(file, "&New", documents.new, _Keys.New)
+        add(file, "&Open…", documents.choose_and_open, _Keys.Open)
+        recent = file.addMenu("Open &Recent")
+        recent.aboutToShow.connect(lambda: documents.fill_recent_menu(recent))
+        gallery = add(file, "E&xamples…", self.show_gallery, "Ctrl+G")
+        add(file, "&Fit the Plant to a Log…", self.fit_plant, "Ctrl+L")
+        file.addSeparator()
+        add(file, "&Save", documents.save, _Keys.Save)
+        add(file, "Save &As…", documents.save_as, "Ctrl+Shift+S")
+        export = add(file, "&Export…", self._outputs.export, EXPORT_KEY)
+        report = add(file, "Save a Re&port…", self._outputs.report, "Ctrl+P")
+        file.addSeparator()
+        add(file, "&Quit", self.close, "Ctrl+Q")
+        edit = bar.addMenu("&Edit")
+        self._undo = add(edit, "&Undo", self.session.undo, _Keys.Undo)
+        self._redo = add(edit, "&Redo", self.session.redo, "Ctrl+Shift+Z", "Ctrl+Y")
+        edit.addSeparator()
+        keep = add(edit, "&Keep This Design", self._keep, "Ctrl+D")
+        add(edit, "&Name and Notes…", self.notes.edit)
+        view = bar.addMenu("&View")
+        for number, title in enumerate(TITLES, 1):
+            add(view, title, partial(self.pages.show_workspace, title), f"Ctrl+{number}")
+        view.addSeparator()
+        add(view, "&Fit All Views", lambda: self.pages.current.fit_views(), "Ctrl+0")
+        add(view, "&Maximize a Plot", self.maximizer.next, "Ctrl+M")
+        add(view, "Show the &Notes", self.notes.reveal)
+        present = add(view, "&Present", self.presentation.toggle, "F5", "F11")
+        theme = add(view, "Switch &Theme", self._switch_theme, "Ctrl+T")
+        tune = add(edit, "&Tune to the Requirements", self.tuner.start, "Ctrl+R")
+        edit.addMenu(options := TuneMenu(self, self.session))
+        add(bar.addMenu("&Help"), "&Mouse and Keys", self._show_help, "F1")
+        self._need_a_design = export, report, keep, tune
+        return Header(
+            self.appearance,
+            bar,
+            self.pages.tabs,
+            {
+                self._undo: "undo",
+                self._redo: "redo",
+                gallery: "gallery",
+                report: "report",
+                present: "present",
+                theme: "theme",
+            },
+            button_for(tune, "Tune", "Adjust the controller until it meets the requirements"),
+            menu_button(self.appearance, "sliders", "What Tune may change, and what it aims for", options),
+            button_for(keep, "Keep design", "Set this design aside, to compare with and go back to"),
+            button_for(export, "Export…", "The difference equation, or code for it", "primary"),
+        )
+
+    def _add(
+        self, menu: QMenu, title: str, act: Callable[[], object], *keys: QKeySequence.StandardKey | str
+    ) -> QAction:
+        """The window has the action too, so that its keys work while the header is hidden."""
+        action = menu.addAction(title)
+        action.setShortcuts([QKeySequence(key) for key in keys])
+        action.triggered.connect(lambda: act())
+        self.addAction(action)
+        return action
+
+    def _show_state(self) -> None:
+        session, history = self.session, self.session.history
+        # Qt reads [*] in a title as the place for the mark of unsaved work, and a doubled one as text.
+        self.setWindowTitle(f"{self.documents.title.replace('[*]', '[*][*]')}[*] – zlocus")
+        self.setWindowModified(session.is_modified)
+        self._header.show_title(self.documents.title, session.is_modified)
+        is_beside_history = session.refusal is not None or session.is_previewing
+        for action, verb, step in (
+            (self._undo, "&Undo", history.undo_label),
+            (self._redo, "&Redo", history.redo_label),
+        ):
+            action.setText(f"{verb} {step or ''}".strip())
+            action.setEnabled(step is not None or (action is self._undo and is_beside_history))
+        for action in self._need_a_design:
+            action.setEnabled(session.loop_mistake is None)
+
+    def _follow_presentation(self, is_on: bool) -> None:
+        self._header.setVisible(not is_on)
+        self.toast.hide()
+        if is_on:
+            self._had_notes = self.notes.isVisible()
+        self.notes.setVisible(self._had_notes and not is_on)
+        if not self.tuner.is_running:
+            self.tuner.cancel()
+
+    def _keep(self) -> None:
+        before = self.session.project
+        self.session.attempt(with_design_kept, "keep the design")
+        if self.session.project != before:
+            name = self.session.project.kept[-1].name
+            self.session.notice.emit(f"Kept as {name}. Rename, compare or restore it at the foot of the sidebar.")
+
+    def _switch_theme(self) -> None:
+        self.appearance.set_dark(not self.appearance.is_dark)
+        self._settings.setValue(_THEME, "dark" if self.appearance.is_dark else "light")
+
+    def _show_help(self) -> None:
+        show_page(self, "Mouse and keys", (RESOURCES / "mouse-and-keys.html").read_text("utf-8"))

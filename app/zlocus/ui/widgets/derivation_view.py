@@ -1,0 +1,68 @@
+"""The steps of a calculation, typeset."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+
+from zlocus.notation.derivation import Equation, MatrixEquation, Working
+from zlocus.notation.formula import GLUE
+from zlocus.ui.theme import SMALL, math_font
+from zlocus.ui.widgets.controls import column, label, row
+from zlocus.ui.widgets.formula_view import FormulaView, rich_text
+
+
+class WorkingView(QWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.working: Working = ()
+        self._lines: list[QWidget] = []
+        self._column = column(self, SMALL)
+        self.setAccessibleName(name)
+
+    def show_working(self, working: Working | None) -> None:
+        """None dims what is shown, as being out of date."""
+        self.setEnabled(working is not None)
+        if working is None:
+            return
+        if list(map(type, working)) != list(map(type, self.working)):
+            self._rebuild(working)
+        self.working = working
+        for widget, line in zip(self._lines, working, strict=True):
+            if isinstance(widget, FormulaView) and isinstance(line, Equation):
+                widget.show_formula(line.name, line.formula)
+            elif isinstance(widget, _MatrixView) and isinstance(line, MatrixEquation):
+                widget.show_matrix(line)
+            elif isinstance(widget, QLabel):
+                widget.setText(str(line))
+
+    def _rebuild(self, working: Working) -> None:
+        for widget in self._lines:
+            widget.hide()
+            widget.deleteLater()
+        self._lines = [
+            label(role="muted", wraps=True)
+            if isinstance(line, str)
+            else FormulaView(is_compact=True)
+            if isinstance(line, Equation)
+            else _MatrixView()
+            for line in working
+        ]
+        for widget in self._lines:
+            self._column.addWidget(widget)
+
+
+class _MatrixView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._name, self._entries = (QLabel(textFormat=Qt.TextFormat.RichText) for _ in range(2))
+        self._entries.setObjectName("matrix")
+        for part in (self._name, self._entries):
+            part.setFont(math_font())
+        self.setLayout(row(self._name, self._entries, None))
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+
+    def show_matrix(self, matrix: MatrixEquation) -> None:
+        cell = '<td align="right" style="padding: 0 5px; white-space: nowrap">{}</td>'
+        rows = ("".join(cell.format(rich_text(entry)) for entry in line) for line in matrix.rows)
+        self._name.setText(rich_text(f"{matrix.name}{GLUE}="))
+        self._entries.setText(f"<table>{''.join(f'<tr>{line}</tr>' for line in rows)}</table>")
+        self.setAccessibleName(f"{matrix.name} = {'; '.join(' '.join(line) for line in matrix.rows)}")
