@@ -62,7 +62,7 @@ def loop(request):
 def test_sampled_plant(loop):
     analysis, reference = loop
     assert float(analysis.plant.gain) == pytest.approx(float(reference.plant_above[0]), rel=1e-14, abs=0)
-    assert_same_roots(analysis.plant.factored.zeros, offsets_of(reference.plant_above), 1e-14)
+    assert_same_roots(analysis.plant.delta_zpk.zeros, offsets_of(reference.plant_above), 1e-14)
 
 
 def test_closed_loop_poles(loop):

@@ -253,5 +253,5 @@ def test_every_kind_starts_stable_shows_its_working_and_saves(kind, plant, first
     analysis = analyze_without_locus(project)
     assert analysis.stable
     assert analysis.figures.final == pytest.approx(1)
-    assert len(analysis.law.design.working()) > 2
+    assert len(analysis.law.design.derivation()) > 2
     assert parse_project(project_text(project)) == project

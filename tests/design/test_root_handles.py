@@ -6,7 +6,7 @@ import pytest
 
 from zlocus.design.gain_text import scaled_text
 from zlocus.design.pointing import root_at_corner
-from zlocus.design.root_handles import Handle, Shape
+from zlocus.design.root_handles import Handle, RootHandles
 from zlocus.errors import InputError
 from zlocus.lti.delta_zpk import log_z
 from zlocus.lti.exact import ONE
@@ -16,7 +16,7 @@ from zlocus.notation.expression import read_model
 
 
 def shape(text):
-    return Shape.of(read_model(text))
+    return RootHandles.of(read_model(text))
 
 
 def test_a_zero_brings_a_pole_at_the_origin_which_the_next_pole_replaces():
@@ -77,7 +77,7 @@ def test_a_pair_moved_along_the_bode_plot_keeps_its_damping(seed):
     for damping in (0.0, 1e-6, 1e-3, -1e-4, 0.5):
         start, angle = 10 ** random.uniform(-5, 0.45, 2)
         pair = Root.at_offset(complex(np.expm1(start * complex(-damping, math.sqrt(1 - damping**2)))))
-        written = Shape(ONE, (Handle(True, root_at_corner(pair, angle, 0.005)),)).text()
+        written = RootHandles(ONE, (Handle(True, root_at_corner(pair, angle, 0.005)),)).text()
         moved = read_model(written).poles[0]
         place = complex(log_z(np.array([moved.offset]))[0])
         assert abs(place) == pytest.approx(angle, rel=0.01)

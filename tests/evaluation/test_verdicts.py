@@ -28,7 +28,7 @@ from zlocus.project.reader import parse_project
 from zlocus.project.writer import project_text
 from zlocus.quantization.closed_loop_trial import try_out
 from zlocus.quantization.structure_choice import build
-from zlocus.realization.options import Implementation
+from zlocus.realization.options import ExportOptions
 from zlocus.simulation.scenario import Scenario
 from zlocus.studies.c2d_comparison import compare_equivalents
 from zlocus.studies.robustness import study
@@ -216,7 +216,7 @@ def test_prewarping_is_at_the_resonance_or_notch(text, frequency):
 
 @pytest.mark.parametrize(("number", "is_moved"), [("q15", True), ("float64", False)])
 def test_export_says_when_rounding_moves_a_resonance(number, is_moved):
-    options = Implementation(number, "direct", r_range=2.0, y_range=2.0, u_range=8.0)
+    options = ExportOptions(number, "direct", r_range=2.0, y_range=2.0, u_range=8.0)
     analysis = analysis_of("1/(0.002s+1)", 2e-4, Emulation(RESONANT, prewarp=100 * math.pi), export=options)
     trial = try_out(build(analysis))
     found = optimize.brentq(

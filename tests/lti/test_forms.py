@@ -8,7 +8,7 @@ from zlocus.lti.matrices import matrices_of_model, model_of_matrices
 from zlocus.notation.coefficient_lists import coefficients_expression, roots_expression
 from zlocus.notation.expression import read_model
 from zlocus.notation.formula import model_formula
-from zlocus.notation.quantities import SECONDS, read_quantity, rounded_point, with_prefix
+from zlocus.notation.quantities import SECONDS, format_point, read_quantity, with_prefix
 
 
 def test_coefficient_lists():
@@ -63,7 +63,7 @@ def test_the_four_notations_are_the_same_model(expanded, inverse, text):
 
 
 def test_a_root_near_one_is_not_shown_as_one():
-    assert rounded_point(-1.234e-6 + 0j) == "0.99999877"
+    assert format_point(-1.234e-6 + 0j) == "0.99999877"
     assert "0.99999877" in model_formula(read_model("1/(z-0.999998766)")).plain()
 
 

@@ -116,7 +116,7 @@ def test_written_text_is_what_one_would_type(text):
 def test_written_text_keeps_every_bit_of_an_offset():
     model = read_model("(z-exp(-1e-6))/(z^3-2.9z^2+2.81z-0.91)")
     again = read_model(model_text(model))
-    assert sorted(again.factored.roots.tolist(), key=str) == sorted(model.factored.roots.tolist(), key=str)
+    assert sorted(again.delta_zpk.roots.tolist(), key=str) == sorted(model.delta_zpk.roots.tolist(), key=str)
 
 
 def test_the_short_cut_for_dragged_text_reads_as_the_whole_reader_does():

@@ -17,12 +17,12 @@ from zlocus.lti.roots import PLUS_ONE, polynomial_of
 from zlocus.program.steps import Assign, Narrow
 from zlocus.quantization.closed_loop_trial import LONG_RUN, try_out
 from zlocus.quantization.quantized_loop import quantized_law
-from zlocus.realization.interpreter import Machine
+from zlocus.realization.interpreter import Interpreter
 from zlocus.realization.structures import program_in, structures_of
 
 
 def controls(routine, r, count):
-    machine = Machine(routine.program, routine.number)
+    machine = Interpreter(routine.program, routine.number)
     return [machine.step(r, [0]) for _ in range(count)]
 
 
@@ -43,7 +43,7 @@ def test_every_structure_computes_the_transfer_function(seed):
     errors = np.random.default_rng(seed).normal(size=30)
     wanted = signal.lfilter(*law.feedback.difference_coefficients(), errors)
     for structure in structures_of(law):
-        machine = Machine(program_in(law, structure))
+        machine = Interpreter(program_in(law, structure))
         assert [machine.step(e, [0.0]) for e in errors] == pytest.approx(wanted, abs=1e-8 * abs(wanted).max())
 
 
@@ -92,7 +92,7 @@ def test_an_error_of_one_count_integrates(controller, number, sign):
 @pytest.mark.parametrize("error", [1e-5, -1e-5])
 def test_a_small_error_integrates_beside_a_large_integral_in_float32(error):
     routine = built_as(project_of("1/(s+1)", 0.001, Pid(1.0, 1.0)), "float32").routine
-    machine = Machine(routine.program, routine.number)
+    machine = Interpreter(routine.program, routine.number)
     for _ in range(1000):
         machine.step(1.0, [0.0])
     found = [machine.step(float(np.float32(error)), [0.0]) for _ in range(5001)]
@@ -101,7 +101,7 @@ def test_a_small_error_integrates_beside_a_large_integral_in_float32(error):
 
 def test_fixed_point_saturates_instead_of_wrapping():
     routine = built_as(project_of(LAGS, 0.25, Pid(1.5, 3.0, 0.5)), "q15").routine
-    machine = Machine(routine.program, routine.number)
+    machine = Interpreter(routine.program, routine.number)
     rising = [machine.step(32767, [-32768]) for _ in range(300)]
     falling = [machine.step(-32768, [32767]) for _ in range(300)]
     assert min(rising) > 0

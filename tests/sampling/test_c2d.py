@@ -8,7 +8,7 @@ from support.loops import assert_same_roots
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
 from zlocus.notation.expression import read_model
-from zlocus.sampling.c2d import METHODS, discretize
+from zlocus.sampling.c2d import DISCRETIZATIONS, discretize
 from zlocus.sampling.mappings import inverse_tustin
 
 
@@ -52,7 +52,7 @@ def test_zoh_keeps_a_zero_of_the_dc_gain_exactly():
 
 
 def test_a_resonance_at_the_sampling_rate_is_hidden_exactly():
-    assert len(c2d("1/((s+1)(s^2+4pi^2))", 1.0).factored.cancellation[1]) == 2
+    assert len(c2d("1/((s+1)(s^2+4pi^2))", 1.0).delta_zpk.cancellation[1]) == 2
 
 
 def test_zoh_of_order_forty_keeps_the_dc_gain():
@@ -92,7 +92,7 @@ def test_matched_methods(method, at_nyquist):
     assert_same_roots(c2d("3(s+1)/(s(s+4)^2)", 0.1, method).zeros, [math.exp(-0.1), *[-1] * at_nyquist])
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", DISCRETIZATIONS)
 @pytest.mark.parametrize("text", ["3(s+1)/(s(s+4))", "s/(s+1)", "(s+2)/(s^2+s+1)"])
 def test_every_method_agrees_at_low_frequency(method, text):
     assert value(c2d(text, 1e-4, method), cmath.exp(1e-6j)) == pytest.approx(value(read_model(text), 0.01j), rel=1e-2)

@@ -104,7 +104,7 @@ def test_each_power_of_the_integrator_has_its_tabulated_form(method):
 def test_fast_sampling_at_high_order_keeps_the_response(method):
     model = read_model("(s+2)/((s+1)^4(s^2+s+3)^2)")
     offset = np.expm1(np.array([1.5e-7j]))
-    response = np.exp(discretize(model, 1e-7, method).factored.log_at(offset))[0]
+    response = np.exp(discretize(model, 1e-7, method).delta_zpk.log_at(offset))[0]
     assert response == pytest.approx(value(model, 1.5j), rel=2e-2 if method == "least-squares" else 1e-5)
 
 

@@ -10,7 +10,7 @@ from zlocus.errors import InputError
 from zlocus.notation.expression import read_model
 from zlocus.sampling.difference import difference_formula, read_discrete
 from zlocus.sampling.inverse_z import closed_form, final_value, initial_value, long_division
-from zlocus.sampling.sequence_text import fraction_working, residue_working, sequence_text
+from zlocus.sampling.sequence_text import fraction_derivation, residue_derivation, sequence_text
 
 FACTORS = [(-1,), ("-0.5",), ("0.8",), (1,), ("-1.1",), (-1, "0.5"), (0, 1), (-1, 1), ("-1.5", "0.3"), (0,)]
 
@@ -62,12 +62,12 @@ def test_closed_forms_read_as_in_a_table(text, formula):
 
 def test_the_working_shows_fractions_and_residues():
     form = closed_form(read_model("z/((z-1)(z-0.5)^2)"))
-    assert [line.formula.plain() for line in fraction_working(form)[1:]] == [
+    assert [line.formula.plain() for line in fraction_derivation(form)[1:]] == [
         "4 z / (z - 1)",
         "-4 z / (z - 0.5)",
         "-2 z / ((z - 0.5)^2)",
     ]
-    assert [line.name for line in residue_working(form)] == ["Res(1)", "Res(0.5)"]
+    assert [line.name for line in residue_derivation(form)] == ["Res(1)", "Res(0.5)"]
 
 
 @pytest.mark.parametrize(

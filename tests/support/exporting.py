@@ -19,9 +19,9 @@ from zlocus.evaluation.analyze import analyze_without_locus, control_law
 from zlocus.export.naming import Naming
 from zlocus.export.targets import TARGETS
 from zlocus.quantization.structure_choice import build
-from zlocus.realization.interpreter import BitTrue, Machine
+from zlocus.realization.interpreter import BitTrue, Interpreter
 from zlocus.realization.number_formats import FORMATS
-from zlocus.realization.options import Implementation
+from zlocus.realization.options import ExportOptions
 from zlocus.realization.structures import structures_of
 
 LAGS, SERVO, LATE = "2/((s+1)(3s+1))", "1/(s(s+1))", "exp(-1.1s)/(2s+1)"
@@ -66,7 +66,7 @@ HOSTILE = 'x */ #error /* *) (* \\\n""" ??/ coding: rot13 \r\x00 ^^M \\input{y} 
 
 
 def built_as(project, number="float64", structure="auto", **more):
-    return build(analyze_without_locus(replace(project, export=Implementation(number, structure, **more))))
+    return build(analyze_without_locus(replace(project, export=ExportOptions(number, structure, **more))))
 
 
 @cache
@@ -83,7 +83,7 @@ def files_of(built, target, name="law", title=HOSTILE):
 def trial_rows(built, count=60):
     """Random inputs, small and then as large as the format has, each followed by the simulator's u."""
     routine, chance = built.routine, random.Random(5)
-    machine, encode, rows = Machine(routine.program, routine.number), BitTrue(routine).encoded, []
+    machine, encode, rows = Interpreter(routine.program, routine.number), BitTrue(routine).encoded, []
     for k in range(count):
         size = 0.3 if k < count // 2 else 1e3 if routine.number.is_fixed else 3.0
         r, *measurements = (encode(name, chance.uniform(-size, size)) for name in routine.program.inputs)

@@ -21,7 +21,7 @@ def has_pole(analysis, z, within=1e-9):
 
 def working_of(studio):
     studio.click("Show the working")
-    return [line.name for line in studio.widget("Working").working if isinstance(line, Equation | MatrixEquation)]
+    return [line.name for line in studio.widget("Working").derivation if isinstance(line, Equation | MatrixEquation)]
 
 
 def test_a_click_places_a_closed_loop_pole(studio):

@@ -53,7 +53,7 @@ def test_the_eraser_and_the_delete_key(studio):
     assert "Delete a zero first" in studio.window.toast.text()
     studio.click("Select and drag")
     studio.click_plane(0.905)
-    assert studio.keys("Delete").law.feedback.factored.order == 0
+    assert studio.keys("Delete").law.feedback.delta_zpk.order == 0
 
 
 def test_arrow_keys_move_the_selected_root_or_else_the_gain(studio):
@@ -219,13 +219,13 @@ def test_the_picture_in_a_drag_is_that_at_rest(studio, monkeypatch, loop):
     move(studio.zplane, origin - 30, modifiers=SHIFT)
     studio.settle()
     for plot, first in zip(plots, before, strict=True):
-        assert plot.is_hurried
+        assert plot.draft
         hurried = shown_pixels(studio, plot)
         plot.viewport().repaint()
         repeated = shown_pixels(studio, plot)
         # A release would also fit the axes again.
         with monkeypatch.context() as patch:
-            patch.setattr(type(plot), "is_hurried", False)
+            patch.setattr(type(plot), "draft", False)
             plot.viewport().repaint()
         careful = shown_pixels(studio, plot)
         assert np.count_nonzero(abs(careful - first).max(axis=2) > 60) > 100, "the drag changed nothing"

@@ -66,17 +66,17 @@ def test_recovered_work_stays_until_it_is_saved_or_discarded(studio, tmp_path, h
 
 def test_dragging_a_kept_design_in_a_presentation_keeps_the_working_one(studio, tmp_path):
     studio.keys("Ctrl+D")
-    working = studio.type("Controller", "5(z-0.9)/(z+0.1)").project
+    derivation = studio.type("Controller", "5(z-0.9)/(z+0.1)").project
     studio.keys("F5", "Right")
     assert studio.project.controller.tf == "9(z-0.905)/(z+0.2)"
     studio.session.save(tmp_path / "talk.zlocus")
-    assert zlocus.load(tmp_path / "talk.zlocus") == working
+    assert zlocus.load(tmp_path / "talk.zlocus") == derivation
     dragged = drag_gain(studio).project
     assert dragged.controller.tf.endswith("(z-0.905)/(z+0.2)") and not dragged.controller.tf.startswith("9(")
-    assert restored(dragged, dragged.kept[-1]).controller == working.controller
+    assert restored(dragged, dragged.kept[-1]).controller == derivation.controller
     assert "kept as Working design" in studio.window.toast.text()
-    assert studio.keys("Ctrl+Z").project == working
-    assert studio.keys("Right", "Right", "Left", "Ctrl+Z").project == working
+    assert studio.keys("Ctrl+Z").project == derivation
+    assert studio.keys("Right", "Right", "Left", "Ctrl+Z").project == derivation
     studio.keys("Escape")
     assert not studio.session.is_modified
 
@@ -86,7 +86,7 @@ def test_an_undamped_pair_stays_on_the_unit_circle(studio):
 
     def pole():
         assert re.search(r"/\(z\^2-[\d.]+z\+1\)$", studio.widget("Controller").text())
-        return 1 + studio.session.analysis.law.feedback.factored.poles[0]
+        return 1 + studio.session.analysis.law.feedback.delta_zpk.poles[0]
 
     plot, angles = studio.magnitude, [np.angle(pole())]
     handle = plot.frame.to_pixels(plot.handle_places()[2])
@@ -99,7 +99,7 @@ def test_an_undamped_pair_stays_on_the_unit_circle(studio):
         studio.keys(key)
         angles.append(np.angle(pole()))
     assert (np.diff(angles) > 0).all()
-    inside = studio.drag_plane(pole(), 0.8 * pole()).law.feedback.factored.poles[0]
+    inside = studio.drag_plane(pole(), 0.8 * pole()).law.feedback.delta_zpk.poles[0]
     assert abs(1 + inside) == pytest.approx(0.8, abs=0.01)
 
 
@@ -126,7 +126,7 @@ def test_prewarping_keeps_a_resonance_that_sampling_moves(studio):
     plain = studio.open(project_of("1/(0.002s+1)", 5e-4, Emulation("0.5+100s/(s^2+(100pi)^2)")))
     assert "from 50 Hz (314.16 rad/s) to 49.898 Hz" in studio.widget("Advice").text() in plain.warnings
     warped = studio.choose("Discretization method", "Tustin, prewarped")
-    assert np.angle(1 + warped.law.feedback.factored.poles[0]) / 5e-4 == pytest.approx(100 * math.pi, rel=1e-8)
+    assert np.angle(1 + warped.law.feedback.delta_zpk.poles[0]) / 5e-4 == pytest.approx(100 * math.pi, rel=1e-8)
     assert not any("moves" in advice for advice in warped.warnings)
 
 
@@ -193,7 +193,7 @@ def test_the_locus_of_state_feedback_ends_on_the_zeros_that_are_marked(studio, m
     zeros = np.roots((np.poly([0.5, 0.6, 0.7]) - np.poly(open_poles))[1:])
     assert np.sort_complex(drawn[Glyph.RING]) == pytest.approx(np.sort_complex(zeros))
     assert np.sort_complex(drawn[Glyph.CROSS]) == pytest.approx(np.sort(open_poles))
-    assert abs(zeros[:, None] - 1 - analysis.plant.factored.zeros).min() > 0.01
+    assert abs(zeros[:, None] - 1 - analysis.plant.delta_zpk.zeros).min() > 0.01
 
 
 def test_the_damping_names_its_pole_and_can_be_judged_on_those_that_show(studio):

@@ -35,7 +35,7 @@ def says(page):
 
 
 def formulas(card):
-    return [line.formula.plain() for _, view in card.parts for line in view.working if not isinstance(line, str)]
+    return [line.formula.plain() for _, view in card.parts for line in view.derivation if not isinstance(line, str)]
 
 
 def click_cell(studio, table, name, column, inset=None):
@@ -156,10 +156,10 @@ def test_a_pid_is_compared_with_its_own_form_in_s_and_stays_a_pid(studio):
     studio.go_to("Sampling")
     assert sorted(complex(pole).real for pole in page.result.comparison.model.poles) == [-20, 0]
     for key, rule in (("foh", "ramp"), ("tustin", "tustin"), ("forward", "forward"), ("backward", "backward")):
-        shown = page.result.comparison.equivalents[key].model.factored
+        shown = page.result.comparison.equivalents[key].model.delta_zpk
         click_cell(studio, page.table, TITLES[key], -1)
         assert studio.project.controller == replace(pid, method=rule)
-        adopted = studio.session.analysis.law.feedback.factored
+        adopted = studio.session.analysis.law.feedback.delta_zpk
         assert sorted(adopted.zeros.real) == pytest.approx(sorted(shown.zeros.real), rel=1e-4)
     click_cell(studio, page.table, TITLES["matched"], -1)
     assert "no anti-windup" in studio.window.toast.text()

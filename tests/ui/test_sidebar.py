@@ -9,7 +9,7 @@ from support.loops import assert_same_roots, project_of
 from support.studio import LEFT
 from zlocus.design.methods.emulation import Emulation
 from zlocus.project.document import Matrices
-from zlocus.sampling.c2d import METHODS
+from zlocus.sampling.c2d import DISCRETIZATIONS
 from zlocus.ui.widgets.formula_view import FormulaView
 
 
@@ -154,7 +154,7 @@ def test_the_sampled_plant_in_another_notation(studio):
 def test_emulation_by_every_method_then_one_click_to_a_direct_design(studio):
     studio.choose("Kind of controller", "Emulation, in s")
     studio.type("Controller", "(10s+1)/(s+1)")
-    for key, method in METHODS.items():
+    for key, method in DISCRETIZATIONS.items():
         analysis = studio.choose("Discretization method", method.title)
         assert analysis.project.controller == Emulation("(10s+1)/(s+1)", key)
         assert analysis.continuous.step.value.max() == pytest.approx(1.163, abs=1e-3)

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QMenu
 import zlocus
 from support.dialogs import Button, answering
 from support.studio import named, type_into
-from zlocus.ui.design.editable_plot import Plot
+from zlocus.ui.design.editable_plot import EditablePlot
 from zlocus.ui.export.dialog import ExportDialog
 
 
@@ -46,7 +46,7 @@ def test_a_project_with_a_wrong_expression_opens_to_be_mended(studio):
 
 def test_the_theme_reaches_every_plot(studio):
     def brightness():
-        return [plot.grab().toImage().pixelColor(1, 1).lightness() for plot in studio.window.findChildren(Plot)]
+        return [plot.grab().toImage().pixelColor(1, 1).lightness() for plot in studio.window.findChildren(EditablePlot)]
 
     assert min(brightness()) > 200
     studio.keys("Ctrl+T")

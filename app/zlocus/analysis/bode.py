@@ -9,7 +9,7 @@ from zlocus.analysis.crossings import Crossings, find_crossings
 from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.analysis.margins import DB_PER_NEPER, Margins, phase_margin
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.delta_zpk import Factored
+from zlocus.lti.delta_zpk import DeltaZpk
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ def empty_bode(sample_time: float) -> Bode:
     return _bode(np.zeros(0), np.zeros(0, complex), math.pi / sample_time / 1000)
 
 
-def continuous_bode(bilinear: Factored, dead_time: float, sample_time: float, like: Bode) -> tuple[Bode, Margins]:
+def continuous_bode(bilinear: DeltaZpk, dead_time: float, sample_time: float, like: Bode) -> tuple[Bode, Margins]:
     """Curves and phase margins of a loop in s, given as its Tustin equivalent without the dead time.
 
     That equivalent has exactly the continuous response, at warped frequencies.

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from zlocus.arrays import Complexes, Integers, Reals
-from zlocus.lti.delta_zpk import Factored
+from zlocus.lti.delta_zpk import DeltaZpk
 
 _PAIRS_AT_ONCE = 100_000
 _FEW_PAIRS = 400
@@ -65,7 +65,7 @@ def _match(distances: Reals) -> Integers:
     return matches
 
 
-def in_branches(roots: Complexes, successors: Integers) -> Complexes:
+def sort_into_branches(roots: Complexes, successors: Integers) -> Complexes:
     """In place."""
     columns = straight = np.arange(roots.shape[1])
     turns = (successors != straight).any(axis=1).nonzero()[0].tolist()
@@ -76,7 +76,7 @@ def in_branches(roots: Complexes, successors: Integers) -> Complexes:
     return roots
 
 
-def with_ends(loop: Factored, branches: Complexes) -> Complexes:
+def with_ends(loop: DeltaZpk, branches: Complexes) -> Complexes:
     first, last = np.full(loop.order, -1 + 0j), branches[-1].copy()
     for ends, row, roots in ((first, branches[0], loop.poles), (last, branches[-1], loop.zeros)):
         distances = abs(roots[:, None] - row)

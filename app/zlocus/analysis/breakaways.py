@@ -3,14 +3,14 @@
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.delta_zpk import Factored
+from zlocus.lti.delta_zpk import DeltaZpk
 
 # No view of the z-plane that anyone designs in reaches further.
 FAR = 30.0
 _TOO_FAR_TO_MATTER = 1e5
 
 
-def distinct_roots(loop: Factored) -> tuple[Complexes, Reals]:
+def distinct_roots(loop: DeltaZpk) -> tuple[Complexes, Reals]:
     """Each root once, with its exponent."""
     powers = {-1 + 0j: -float(loop.lag)}
     for root, sign in zip(loop.roots.tolist(), loop.signs.tolist(), strict=True):
@@ -19,7 +19,7 @@ def distinct_roots(loop: Factored) -> tuple[Complexes, Reals]:
     return np.array(list(kept), complex), np.array(list(kept.values()))
 
 
-def find_breakaways(loop: Factored) -> tuple[Reals, Complexes]:
+def find_breakaways(loop: DeltaZpk) -> tuple[Reals, Complexes]:
     """Where branches meet, the points on the locus with L′ = 0, after the logs of their factors."""
     places, powers = distinct_roots(loop)
     points = _stationary_points(places, powers)

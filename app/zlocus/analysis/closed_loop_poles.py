@@ -8,10 +8,10 @@ import numpy as np
 from zlocus.analysis.root_finding import solve
 from zlocus.arrays import Complexes
 from zlocus.errors import InputError
-from zlocus.lti.delta_zpk import COINCIDENT, Factored, expand, radial_excess
+from zlocus.lti.delta_zpk import COINCIDENT, DeltaZpk, expand, radial_excess
 from zlocus.lti.exact import ONE
 from zlocus.lti.from_polynomials import roots_in_z
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, Root, Roots, multiplied_out, paired, roots_of
 
 _EXACT_UP_TO_ORDER = 64
@@ -21,7 +21,7 @@ _FLATTEST_SLOPE = 1e-3
 _TRACE = 1e-40
 
 
-def closed_loop_poles(loop: Model, placed: Roots | None = None) -> Complexes:
+def closed_loop_poles(loop: Zpk, placed: Roots | None = None) -> Complexes:
     """All modes of the loop under negative feedback, the slowest to decay first.
 
     A design may know the poles that it has `placed`, short of those at the origin. Solving for hundreds of poles at
@@ -33,8 +33,8 @@ def closed_loop_poles(loop: Model, placed: Roots | None = None) -> Complexes:
             "with gains that multiply to −1."
         )
     if loop.gain == 0:
-        return _slowest_first(loop.factored.all_poles)
-    moving, fixed = loop.factored.cancellation
+        return _slowest_first(loop.delta_zpk.all_poles)
+    moving, fixed = loop.delta_zpk.cancellation
     if placed is not None:
         known = np.array([root.offset for root in placed if root != ORIGIN], complex)
         if len(known) <= moving.order and not np.isclose(known[:, None], fixed[fixed != -1], 1e-9, 0).any():
@@ -45,14 +45,14 @@ def closed_loop_poles(loop: Model, placed: Roots | None = None) -> Complexes:
     if len(poles) and abs(loop.dc_gain() + 1) < COINCIDENT:
         # Offsets have relative accuracy, which cannot tell that this one is exactly zero.
         poles[abs(poles).argmin()] = 0
-    if loop.factored.order <= _EXACT_UP_TO_ORDER and _is_ill_conditioned(moving, poles[poles != 0]):
+    if loop.delta_zpk.order <= _EXACT_UP_TO_ORDER and _is_ill_conditioned(moving, poles[poles != 0]):
         characteristic = multiplied_out((ONE, loop.all_poles), (loop.gain, loop.zeros))
         exact = np.array([root.offset for root in roots_of(characteristic)])
         return _slowest_first(np.where(abs(exact) < _TRACE, 0, exact))
     return _slowest_first(np.concatenate([_conjugate_symmetric(poles), fixed]))
 
 
-def _few_simple_roots(loop: Factored) -> list[complex] | None:
+def _few_simple_roots(loop: DeltaZpk) -> list[complex] | None:
     """For the common case, in plain floats: eigenvalues polished by Newton's method. None if any is in doubt."""
     if not 0 < loop.order <= _FEW_POLES:
         return None
@@ -74,7 +74,7 @@ def _few_simple_roots(loop: Factored) -> list[complex] | None:
     return roots if len(roots) == loop.order else None
 
 
-def _eigenvalues(loop: Factored) -> list[complex]:
+def _eigenvalues(loop: DeltaZpk) -> list[complex]:
     """Of the companion matrix in δ, which LAPACK balances. None of them, if it leaves the range of floats."""
     polynomial = expand(loop.all_poles).real
     polynomial[loop.order - len(loop.zeros) :] += loop.gain * expand(loop.zeros).real
@@ -86,14 +86,14 @@ def _eigenvalues(loop: Factored) -> list[complex]:
     return list(map(complex, np.linalg.eigvals(companion).tolist()))
 
 
-def sensitivity_model(loop: Model) -> Model:
+def sensitivity_model(loop: Zpk) -> Zpk:
     """1/(1 + L), for a loop without common factors. A long one has its poles to the accuracy of floats only."""
-    if loop.factored.order <= _EXACT_MODEL_UP_TO_ORDER:
+    if loop.delta_zpk.order <= _EXACT_MODEL_UP_TO_ORDER:
         poles = roots_in_z(multiplied_out((ONE, loop.all_poles), (loop.gain, loop.zeros)))
     else:
         offsets = closed_loop_poles(loop)
         poles = paired(Root.at_offset(offset) for offset in offsets[offsets.imag >= 0].tolist())
-    return Model.in_z(1 / (1 + loop.gain) if loop.relative_degree == 0 else ONE, loop.all_poles, poles)
+    return Zpk.in_z(1 / (1 + loop.gain) if loop.relative_degree == 0 else ONE, loop.all_poles, poles)
 
 
 def _conjugate_symmetric(roots: Complexes) -> Complexes:
@@ -105,7 +105,7 @@ def _conjugate_symmetric(roots: Complexes) -> Complexes:
     return np.concatenate([above, above.conj(), real])
 
 
-def _is_ill_conditioned(loop: Factored, roots: Complexes) -> bool:
+def _is_ill_conditioned(loop: DeltaZpk, roots: Complexes) -> bool:
     """At a repeated root L′ vanishes, and floats scatter an n-fold one by the n-th root of their rounding error."""
     return bool((abs(loop.log_slope(roots)) * abs(roots) < _FLATTEST_SLOPE).any())
 

@@ -8,7 +8,7 @@ import numpy as np
 from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.delta_zpk import Factored, log_z
+from zlocus.lti.delta_zpk import DeltaZpk, log_z
 
 _POINTS = 300
 _ACROSS_PEAK = np.sinh(np.linspace(-3.0, 3.0, 15))
@@ -41,7 +41,7 @@ def closed_response(loop: LoopAnalysis, sample_time: float) -> ClosedResponse:
     gain = loop.gain
     through = 1 + gain.gain * (len(gain.zeros) == gain.order)
     at_origin = loop.poles == -1
-    returning = Factored(1 / through, gain.all_poles, loop.poles[~at_origin], int(at_origin.sum()))
+    returning = DeltaZpk(1 / through, gain.all_poles, loop.poles[~at_origin], int(at_origin.sum()))
     with np.errstate(all="ignore"):
         open_loop, forward, sensitivity = (
             CircleResponse(model.cancellation[0]).log_value(angles) for model in (gain, loop.forward, returning)

@@ -11,20 +11,20 @@ from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.analysis.margins import DB_PER_NEPER, Margin, Margins, phase_margin
 from zlocus.arrays import Complexes, Reals
 from zlocus.lti.exact import log2
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 
 _POINTS_PER_DECADE = 40
 _DECADES_BEYOND = 4
 _AROUND_RESONANCE = np.sinh(np.linspace(-4.0, 4.0, 24))
 
 
-def log_response(model: Model, frequency: Reals, sample_time: float) -> Complexes:
+def log_response(model: Zpk, frequency: Reals, sample_time: float) -> Complexes:
     """The log of the magnitude, plus j times the phase. Past Nyquist, a model in z gives its alias."""
     if model.variable != "z":
         return _log_in_s(model, frequency)
     angles = frequency * sample_time
     folded = np.where(angles > math.pi, (angles + math.pi) % (2 * math.pi) - math.pi, angles)
-    values = CircleResponse(model.factored.cancellation[0]).log_value(abs(folded))
+    values = CircleResponse(model.delta_zpk.cancellation[0]).log_value(abs(folded))
     # Mirrored about a multiple of 180° among the phases, the alias stays in their range.
     phases = np.nan_to_num(values.imag)
     half_turns = round(float(phases.min() + phases.max()) / (2 * math.pi))
@@ -41,7 +41,7 @@ def bode_of(frequency: Reals, log_values: Complexes, beside: Complexes | None = 
     return Bode(frequency[drawable], magnitude, np.degrees(phase[drawable]), float(frequency[0]))
 
 
-def frequencies_for(model: Model, lowest: float, highest: float) -> Reals:
+def frequencies_for(model: Zpk, lowest: float, highest: float) -> Reals:
     """A logarithmic grid, closer around the resonances of a model in s."""
     parts = [np.geomspace(lowest, highest, max(int(_POINTS_PER_DECADE * math.log10(highest / lowest)), 200))]
     for root in map(complex, model.zeros + model.poles):
@@ -51,13 +51,13 @@ def frequencies_for(model: Model, lowest: float, highest: float) -> Reals:
     return grid[(grid >= lowest) & (grid <= highest)]
 
 
-def corners(model: Model) -> list[float]:
+def corners(model: Zpk) -> list[float]:
     """The frequencies at which the response of a model in s bends."""
     sizes = [abs(complex(root)) for root in model.zeros + model.poles]
     return [size for size in sizes if size] + ([1 / float(model.dead_time)] if model.dead_time else [])
 
 
-def continuous_margins(loop: Model) -> Margins:
+def continuous_margins(loop: Zpk) -> Margins:
     grid = _search_grid(loop)
     values = _log_in_s(loop, grid)
     crossovers = _sign_changes(lambda trial: _log_in_s(loop, trial).real, grid)
@@ -80,7 +80,7 @@ def continuous_margins(loop: Model) -> Margins:
     return Margins(tuple(map(phase_margin, phases.tolist(), crossovers.tolist())), tuple(gains))
 
 
-def continuous_bandwidth(loop: Model) -> float | None:
+def continuous_bandwidth(loop: Zpk) -> float | None:
     """Where the closed loop's gain first falls to 1/√2 of its DC value, if it does."""
     dc_gain = loop.dc_gain()
     if dc_gain in (0, -1):
@@ -94,7 +94,7 @@ def continuous_bandwidth(loop: Model) -> float | None:
     return next(iter(_sign_changes(excess, _search_grid(loop)).tolist()), None)
 
 
-def _log_in_s(model: Model, frequency: Reals) -> Complexes:
+def _log_in_s(model: Zpk, frequency: Reals) -> Complexes:
     roots = np.array([complex(root) for root in model.zeros + model.poles], complex)
     signs = np.repeat([1.0, -1.0], [len(model.zeros), len(model.poles)])
     # With the factors of the right half-plane negated, no angle leaves ±90°, so none wraps.
@@ -105,7 +105,7 @@ def _log_in_s(model: Model, frequency: Reals) -> Complexes:
     return magnitude + 1j * (np.angle(factors) @ signs - math.pi * is_inverting - frequency * float(model.dead_time))
 
 
-def _search_grid(loop: Model) -> Reals:
+def _search_grid(loop: Zpk) -> Reals:
     """Past every corner, and past where either asymptote has magnitude 1."""
     decades = [math.log10(corner) for corner in corners(loop)]
     for coefficient, slope in (loop.low_frequency(), (loop.gain, loop.relative_degree)):

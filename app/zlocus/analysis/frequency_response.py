@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.delta_zpk import Factored, log_z_of, on_circle, side_of_circle
+from zlocus.lti.delta_zpk import DeltaZpk, log_z_of, on_circle, side_of_circle
 
 _POINTS_AMONG_FEATURES = 240
 _POINTS_PER_DECADE = 12
@@ -36,7 +36,7 @@ class _Root(NamedTuple):
 class CircleResponse:
     """log L(e^jθ), whose real part is the log of the magnitude and whose imaginary part is a continuous phase."""
 
-    def __init__(self, loop: Factored) -> None:
+    def __init__(self, loop: DeltaZpk) -> None:
         self.loop = loop
         self._roots = [
             _Root(offset, sign, side_of_circle(offset), log_z_of(offset))

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zlocus.analysis.branches import batches, in_branches, successors_of, with_ends
+from zlocus.analysis.branches import batches, sort_into_branches, successors_of, with_ends
 from zlocus.analysis.breakaways import FAR, distinct_roots, find_breakaways
 from zlocus.analysis.root_finding import solve
 from zlocus.arrays import Complexes, Integers, Reals
-from zlocus.lti.delta_zpk import Factored
+from zlocus.lti.delta_zpk import DeltaZpk
 from zlocus.progress import AbandonedError
 
 _LEVELS = 24
@@ -36,7 +36,7 @@ class Locus:
 
     offsets: Complexes
     log_factors: Reals
-    loop: Factored
+    loop: DeltaZpk
     # The logs of the factors at the breakaway points, in rising order, and those points.
     meetings: Reals
     breakaways: Complexes
@@ -44,7 +44,7 @@ class Locus:
     age: int = 0
 
 
-def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True, earlier: Locus | None = None) -> Locus:
+def trace_locus(loop: DeltaZpk, is_wanted: Callable[[], bool] = lambda: True, earlier: Locus | None = None) -> Locus:
     """Gains are added where the branches move fastest, until the curves are smooth. Breakaway points are among them.
 
     In a drag, the `earlier` locus gives the gains to use and a start for each root.
@@ -66,7 +66,7 @@ def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True, ea
             if not is_wanted():
                 raise AbandonedError
             starts = None if near is None else near[some]
-            parts.append(solve(loop, log_factors[some] + 0j, starts, _TOLERANCE, is_hurried=bool(start)))
+            parts.append(solve(loop, log_factors[some] + 0j, starts, _TOLERANCE, predict_convergence=bool(start)))
         return np.concatenate(parts)
 
     is_small = loop.order <= _SMALL_ORDER
@@ -102,18 +102,18 @@ def trace_locus(loop: Factored, is_wanted: Callable[[], bool] = lambda: True, ea
         roots, log_factors = np.insert(roots, gaps + 1, between, axis=0), np.insert(log_factors, gaps + 1, added)
         successors = np.insert(successors, gaps + 1, 0, axis=0)
         changed = np.flatnonzero(is_new[:-1] | is_new[1:])
-    offsets = with_ends(loop, in_branches(roots, successors))
+    offsets = with_ends(loop, sort_into_branches(roots, successors))
     age = earlier.age + 1 if earlier and start else 0
     return Locus(offsets, np.concatenate([[-math.inf], log_factors, [math.inf]]), loop, meetings, breakaways, age)
 
 
-def _differs_in_gain_only(loop: Factored, other: Factored) -> bool:
+def _differs_in_gain_only(loop: DeltaZpk, other: DeltaZpk) -> bool:
     same_roots = loop.zeros.tolist() == other.zeros.tolist() and loop.poles.tolist() == other.poles.tolist()
     return same_roots and loop.lag == other.lag and loop.gain * other.gain > 0
 
 
 def _carried_over(
-    earlier: Locus, loop: Factored, meetings: Reals, breakaways: Complexes
+    earlier: Locus, loop: DeltaZpk, meetings: Reals, breakaways: Complexes
 ) -> tuple[Reals, Complexes, dict[tuple[int, int], complex]] | None:
     """The earlier gains, bent so that those at its breakaways are at the new ones, and a start for their roots.
 
@@ -163,12 +163,12 @@ def _subdivision(coarseness: Reals, room: int, most_pieces: int) -> tuple[Intege
     return gaps, (1 + np.arange(len(gaps)) - np.searchsorted(gaps, gaps)) / (counts[gaps] + 1)
 
 
-def log_factor_at(loop: Factored, offset: complex) -> float:
+def log_factor_at(loop: DeltaZpk, offset: complex) -> float:
     """The log of the factor on the loop gain that gives magnitude 1 at this point; on the locus, a pole there."""
     return -loop.cancellation[0].log_and_slope(offset)[0].real
 
 
-def _finest_scale(loop: Factored, breakaways: Complexes) -> float:
+def _finest_scale(loop: DeltaZpk, breakaways: Complexes) -> float:
     """The size of the smallest feature around z = 1, the present closed-loop poles included."""
     finest = min([1.0, *(abs(root) for root in (*loop.roots.tolist(), *breakaways.tolist()) if root)])
     integrators = loop.poles.tolist().count(0) - loop.zeros.tolist().count(0)
@@ -178,7 +178,7 @@ def _finest_scale(loop: Factored, breakaways: Complexes) -> float:
     return finest
 
 
-def _first_log_factors(loop: Factored, meetings: Reals, finest: float) -> Reals:
+def _first_log_factors(loop: DeltaZpk, meetings: Reals, finest: float) -> Reals:
     """From where the branches have barely left the poles to where they are at the zeros or far away."""
     places, _ = distinct_roots(loop)
     beside = places + 0.01 * np.maximum(abs(places), finest) * np.exp(0.9j)

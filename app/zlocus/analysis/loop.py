@@ -16,8 +16,8 @@ from zlocus.analysis.sensitivity import Sweep, bandwidth, peak_sensitivity, swee
 from zlocus.analysis.stable_gains import Interval, stable_gains
 from zlocus.analysis.steady_state import final_and_error, velocity_constant
 from zlocus.arrays import Complexes
-from zlocus.lti.delta_zpk import Factored, side_of_circle
-from zlocus.lti.model import Model
+from zlocus.lti.delta_zpk import DeltaZpk, side_of_circle
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Roots
 
 
@@ -28,8 +28,8 @@ class LoopAnalysis:
     The figures that no plot draws are worked out when they are read, which most frames of a drag never do.
     """
 
-    gain: Factored
-    forward: Factored
+    gain: DeltaZpk
+    forward: DeltaZpk
     sample_time: float
     poles: Complexes
     stable: bool
@@ -87,16 +87,16 @@ class LoopAnalysis:
         return 1.0 if pole is None else float(damping_and_frequency(np.array([pole]))[0][0])
 
 
-def analyze_loop(loop: Model, forward: Model, sample_time: float, placed: Roots | None = None) -> LoopAnalysis:
+def analyze_loop(loop: Zpk, forward: Zpk, sample_time: float, placed: Roots | None = None) -> LoopAnalysis:
     """The reference reaches the output through `forward`/(1 + `loop`). `placed` is as for `closed_loop_poles`."""
     poles = closed_loop_poles(loop, placed)
     stable = all(side_of_circle(pole) < 0 for pole in poles.tolist())
     final, error = final_and_error(loop, forward) if stable else (None, None)
-    response = CircleResponse(loop.factored.cancellation[0]) if loop.gain else None
+    response = CircleResponse(loop.delta_zpk.cancellation[0]) if loop.gain else None
     unit, real = find_crossings(response) if response else ([], [])
     return LoopAnalysis(
-        gain=loop.factored,
-        forward=forward.factored,
+        gain=loop.delta_zpk,
+        forward=forward.delta_zpk,
         sample_time=sample_time,
         poles=poles,
         stable=stable,

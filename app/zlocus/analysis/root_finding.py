@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from zlocus.arrays import Complexes, Flags, Integers
-from zlocus.lti.delta_zpk import Factored, expand
+from zlocus.lti.delta_zpk import DeltaZpk, expand
 
 _ITERATIONS = 400
 _NEWTON_STEPS = 4
@@ -19,23 +19,23 @@ _LONGEST_PLAIN_LAG = 128
 
 
 def solve(
-    loop: Factored,
+    loop: DeltaZpk,
     log_factors: Complexes,
     near: Complexes | None = None,
     tolerance: float = 1e-13,
-    is_hurried: bool = False,
+    predict_convergence: bool = False,
 ) -> Complexes:
     """One row of roots for each factor, as offsets from z = 1, starting from the rows of `near` if given.
 
     The loop must have no coinciding pole and zero. A start that is NaN stands for a root that the caller knows, and
-    stays NaN. The last step is within the tolerance or, if `is_hurried`, the next would be.
+    stays NaN. The last step is within the tolerance or, if `predict_convergence`, the next would be.
     """
     if loop.order == 0:
         return np.zeros((len(log_factors), 0), complex)
     roots = _first_guess(loop, log_factors) if near is None else near.copy()
     if near is not None or loop.lag > _LONG_LAG:
-        found = _newton(loop, log_factors, roots, tolerance, near is None, is_hurried)
-        is_open = ~_once_each(found, 10 * tolerance if is_hurried else max(0.01 * tolerance, 1e-11))
+        found = _newton(loop, log_factors, roots, tolerance, near is None, predict_convergence)
+        is_open = ~_once_each(found, 10 * tolerance if predict_convergence else max(0.01 * tolerance, 1e-11))
         np.copyto(roots, found, where=~is_open)
     else:
         is_open = np.ones(roots.shape, bool)
@@ -59,7 +59,12 @@ def solve(
 
 
 def _newton(
-    loop: Factored, log_factors: Complexes, starts: Complexes, tolerance: float, is_cold: bool, is_hurried: bool
+    loop: DeltaZpk,
+    log_factors: Complexes,
+    starts: Complexes,
+    tolerance: float,
+    is_cold: bool,
+    predict_convergence: bool,
 ) -> Complexes:
     """The roots that Newton's method settles at once, and NaN for the rest. It spares Aberth's sum over all pairs."""
     is_ring = loop.lag > _LONG_LAG and (is_cold or loop.lag > _LONGEST_PLAIN_LAG)
@@ -75,7 +80,7 @@ def _newton(
             found[moving] = points = points - step
             size = abs(step)
             # Steps shrink quadratically, so the last two foretell the next.
-            error = size * np.fmin(size / before, 1.0) ** 2 if is_hurried else size
+            error = size * np.fmin(size / before, 1.0) ** 2 if predict_convergence else size
             left = (error > tolerance * abs(points)).nonzero()[0]
             moving, points, factors, before = moving[left], points[left], factors[left], size[left]
             if not len(left):
@@ -94,7 +99,7 @@ def _once_each(found: Complexes, apart: float) -> Flags:
     return is_kept
 
 
-def _plain_step(loop: Factored, gains: Complexes, points: Complexes) -> Complexes:
+def _plain_step(loop: DeltaZpk, gains: Complexes, points: Complexes) -> Complexes:
     """Newton's step with one division. It is NaN where the products come near the ends of the range of floats."""
     above, above_slope = _product_and_slope(loop.zeros, points)
     below, below_slope = _product_and_slope(loop.poles, points)
@@ -121,7 +126,7 @@ def _product_and_slope(roots: Complexes, points: Complexes) -> tuple[Complexes |
     return product, slope
 
 
-def _ring_step(loop: Factored, log_factors: Complexes, points: Complexes) -> Complexes:
+def _ring_step(loop: DeltaZpk, log_factors: Complexes, points: Complexes) -> Complexes:
     """Newton's step on log L against log z. With a long delay, that is nearly a straight line."""
     log_values = loop.log_at(points) + log_factors
     miss = log_values.real + 1j * (log_values.imag % (2 * math.pi) - math.pi)
@@ -131,7 +136,7 @@ def _ring_step(loop: Factored, log_factors: Complexes, points: Complexes) -> Com
 
 
 def _aberth_step(
-    loop: Factored, log_factors: Complexes, roots: Complexes, rows: Integers, columns: Integers
+    loop: DeltaZpk, log_factors: Complexes, roots: Complexes, rows: Integers, columns: Integers
 ) -> Complexes:
     points = roots[rows, columns]
     with np.errstate(all="ignore"):
@@ -140,7 +145,7 @@ def _aberth_step(
         return _step(loop, log_factors[rows], points, np.nansum(1 / gaps, axis=1))
 
 
-def _step(loop: Factored, log_factors: Complexes, points: Complexes, repulsion: Complexes | float = 0.0) -> Complexes:
+def _step(loop: DeltaZpk, log_factors: Complexes, points: Complexes, repulsion: Complexes | float = 0.0) -> Complexes:
     """Newton's step on the characteristic polynomial, with the other roots' `repulsion` taken off its log slope."""
     from_zeros, from_poles = points - loop.zeros[:, None], points - loop.poles[:, None]
     zero_slope, pole_slope = (1 / from_zeros).sum(axis=0), (1 / from_poles).sum(axis=0)
@@ -175,7 +180,7 @@ def _stir(count: int) -> Complexes:
     return np.exp(1j * (0.7 + 2.399963 * np.arange(count)))
 
 
-def _first_guess(loop: Factored, log_factors: Complexes) -> Complexes:
+def _first_guess(loop: DeltaZpk, log_factors: Complexes) -> Complexes:
     if len(loop.poles) > _RING_OF_POLES:
         # A controller that predicts across a long delay has a ring of poles, and the closed loop's lie near it.
         ring = np.expm1(2j * np.pi * (np.arange(loop.order) + 0.3) / loop.order - 3 / loop.order)
@@ -192,7 +197,7 @@ def _first_guess(loop: Factored, log_factors: Complexes) -> Complexes:
     return np.hstack([np.expm1(log_radii + 1j * angles), np.tile(others, (len(log_factors), 1))])
 
 
-def _companion_roots(loop: Factored, log_factors: Complexes) -> Complexes:
+def _companion_roots(loop: DeltaZpk, log_factors: Complexes) -> Complexes:
     """Eigenvalues of the expanded polynomial in δ: rough, but of the right sizes."""
     sizes = abs(np.concatenate([loop.zeros, loop.all_poles]))
     log_scale = float(np.log(sizes[sizes > 0]).mean()) if sizes.any() else 0.0

@@ -10,7 +10,7 @@ from zlocus.analysis.bracketing import refine_one
 from zlocus.analysis.crossings import Crossings
 from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.delta_zpk import Factored, log_z, on_circle
+from zlocus.lti.delta_zpk import DeltaZpk, log_z, on_circle
 
 _CANDIDATE_PEAKS = 8
 _LARGEST_LOG = 150
@@ -56,7 +56,7 @@ def peak_sensitivity(swept: Sweep, real: Crossings) -> float:
     return 1 / nearest if nearest > 1e-13 else math.inf
 
 
-def bandwidth(swept: Sweep, forward: Factored, dc_gain: float) -> float:
+def bandwidth(swept: Sweep, forward: DeltaZpk, dc_gain: float) -> float:
     """The lowest angle at which |forward/(1 + L)| falls to `dc_gain`/√2, or π if it never does."""
     response, angles, values = swept
     forward, level = forward.cancellation[0], abs(dc_gain) / math.sqrt(2)

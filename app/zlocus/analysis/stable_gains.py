@@ -9,7 +9,7 @@ from zlocus.analysis.crossings import Crossings
 from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.analysis.root_finding import solve
 from zlocus.arrays import Complexes
-from zlocus.lti.delta_zpk import Factored, inside_circle
+from zlocus.lti.delta_zpk import DeltaZpk, inside_circle
 
 Interval = tuple[float, float]
 
@@ -20,7 +20,7 @@ _CLEAR_SLOPE = 1e-4
 
 
 def stable_gains(
-    loop: Factored, response: CircleResponse, real: Crossings, closed_loop_poles: Complexes
+    loop: DeltaZpk, response: CircleResponse, real: Crossings, closed_loop_poles: Complexes
 ) -> tuple[Interval, ...]:
     """Open intervals, with ±inf for no bound. A pole can cross the circle only at a factor −1/L where L is real."""
     moving, fixed = loop.cancellation
@@ -46,7 +46,7 @@ def stable_gains(
     return _joined_at_zero(sorted(intervals)) if is_open_stable else tuple(sorted(intervals))
 
 
-def _may_be_stable(loop: Factored, sign: int) -> bool:
+def _may_be_stable(loop: DeltaZpk, sign: int) -> bool:
     """A stable monic polynomial is positive at z = 1. With an integrator, only the numerator decides that."""
     if len(loop.zeros) == loop.order or 0 not in loop.poles.tolist():
         return True
@@ -55,7 +55,7 @@ def _may_be_stable(loop: Factored, sign: int) -> bool:
 
 
 def _stable_sizes(
-    loop: Factored, sign: int, crossings: list[tuple[float, int]], unstable_at_one: int | None, counts: bool
+    loop: DeltaZpk, sign: int, crossings: list[tuple[float, int]], unstable_at_one: int | None, counts: bool
 ) -> list[Interval]:
     """With `counts`, the poles that cross are counted. Otherwise each interval is tested by its poles."""
     bounds, left = [0.0], [0]

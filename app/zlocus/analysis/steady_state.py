@@ -2,9 +2,9 @@
 
 import math
 
-from zlocus.lti.delta_zpk import Factored
+from zlocus.lti.delta_zpk import DeltaZpk
 from zlocus.lti.exact import ONE, ZERO, exact, log2
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 
 # Gains that were rounded to floats leave about this much of an error that is zero by design.
 _ROUNDING = 1e-12
@@ -15,7 +15,7 @@ _CANCELLED = 1e-11
 _LARGEST_EXPONENT = 1000
 
 
-def final_and_error(loop: Model, forward: Model) -> tuple[float | None, float | None]:
+def final_and_error(loop: Zpk, forward: Zpk) -> tuple[float | None, float | None]:
     """Return the final values of the output and of the error after a unit step, if the loop is stable."""
     coefficient, integrators = loop.low_frequency() if loop.gain else (ZERO, 0)
     above, needed = forward.low_frequency()
@@ -28,7 +28,7 @@ def final_and_error(loop: Model, forward: Model) -> tuple[float | None, float | 
     return (1.0, 0.0) if abs(error) < _ROUNDING and forward is not loop else (float(above / below), error)
 
 
-def velocity_constant(loop: Model, forward: Model, sample_time: float) -> float:
+def velocity_constant(loop: Zpk, forward: Zpk, sample_time: float) -> float:
     """Return 1 over the lasting error r − y to a unit ramp: 0 if it grows, and negative if y runs ahead of r.
 
     With T = forward/(1 + L) and T(1) = 1, that error is −h·T′(1).
@@ -44,20 +44,20 @@ def velocity_constant(loop: Model, forward: Model, sample_time: float) -> float:
         return 0.0
     # These are the terms of the slope of log(1 + L) at z = 1, without that of its integrators.
     if integrators > 0:
-        returned = _slope_terms(loop.factored) + ([float(1 / coefficient)] if integrators == 1 else [])
+        returned = _slope_terms(loop.delta_zpk) + ([float(1 / coefficient)] if integrators == 1 else [])
     elif integrators == 0:
         share = float(coefficient / (1 + coefficient))
-        returned = [share * term for term in _slope_terms(loop.factored)]
+        returned = [share * term for term in _slope_terms(loop.delta_zpk)]
     else:
         returned = [float(coefficient)] if integrators == -1 else []
-    terms = returned + [-term for term in _slope_terms(forward.factored)]
+    terms = returned + [-term for term in _slope_terms(forward.delta_zpk)]
     samples_behind = math.fsum(terms)
     if abs(samples_behind) <= _CANCELLED * math.fsum(map(abs, terms)):
         return math.inf
     return 1 / (samples_behind * sample_time)
 
 
-def _slope_terms(model: Factored) -> list[float]:
+def _slope_terms(model: DeltaZpk) -> list[float]:
     """Return each root's part in the slope of the model's logarithm at z = 1, leaving out the roots that lie there."""
     roots = zip(model.roots.tolist(), model.signs.tolist(), strict=True)
     return [-float(model.lag), *((-sign / offset).real for offset, sign in roots if offset)]

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from zlocus.evaluation.analyze import Analysis
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 
 
 def finite(data: Any) -> Any:
@@ -18,7 +18,7 @@ def finite(data: Any) -> Any:
     return None if isinstance(data, float) and not math.isfinite(data) else data
 
 
-def model_data(model: Model, sample_time: float | None) -> dict[str, Any]:
+def model_data(model: Zpk, sample_time: float | None) -> dict[str, Any]:
     data = {
         "gain": float(model.gain),
         "zeros": _pairs(map(complex, model.zeros)),
@@ -32,7 +32,7 @@ def model_data(model: Model, sample_time: float | None) -> dict[str, Any]:
     return data
 
 
-def read_model_data(model: Model) -> dict[str, Any]:
+def read_model_data(model: Zpk) -> dict[str, Any]:
     return model_data(model, None) | {"variable": model.variable or "s", "delay": float(model.dead_time)}
 
 

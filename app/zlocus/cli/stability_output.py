@@ -11,7 +11,7 @@ from zlocus.analysis.stability.boundary import Boundary
 from zlocus.analysis.stability.methods import TESTS, applicable, check_test, subject_table
 from zlocus.analysis.stability.ranges import THOROUGH, Ranges, check_span, search
 from zlocus.analysis.stability.subject import Subject, TypedPolynomial
-from zlocus.analysis.stability.table import Table, TooLargeError
+from zlocus.analysis.stability.table import StabilityTable, TooLargeError
 from zlocus.analysis.stability.writing import FRACTIONS, as_latex, as_text, readable
 from zlocus.cli.command import show
 from zlocus.errors import InputError, suggestion
@@ -101,7 +101,7 @@ def _report_tests(options: Namespace, subject: Subject, boundary: Boundary) -> N
         check_test(options.test, subject.variable)
     counts = subject.counts(boundary, UNWATCHED)
 
-    def table_of(test: str) -> Table | str:
+    def table_of(test: str) -> StabilityTable | str:
         try:
             return subject_table(test, subject, boundary, UNWATCHED)
         except TooLargeError as refusal:

@@ -7,9 +7,9 @@ from zlocus.arrays import Reals
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.summary import summarize
 from zlocus.export.equation import difference_equation, equation_notes
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.notation.formula import GLUE, model_formula, roots_summary
-from zlocus.notation.quantities import rounded, rounded_point, with_prefix
+from zlocus.notation.quantities import format_number, format_point, with_prefix
 
 _MOST_POLES_LISTED = 12
 
@@ -19,13 +19,13 @@ def _table(rows: list[tuple[str, str]]) -> str:
     return "\n".join(f"{label:{width}}  {text}".replace(GLUE, " ").rstrip() for label, text in rows)
 
 
-def model_report(model: Model, sample_time: float | None) -> str:
+def model_report(model: Zpk, sample_time: float | None) -> str:
     variable = model.variable or "s"
     rows = [
         (f"G({variable})", model_formula(model, digits=6).plain()),
         ("Zeros", roots_summary(model.zeros, variable)),
         ("Poles", roots_summary(model.all_poles, variable)),
-        ("DC gain", rounded(model.dc_gain(), 6)),
+        ("DC gain", format_number(model.dc_gain(), 6)),
     ]
     if sample_time:
         rows.append(("Sample time", with_prefix(sample_time, "s", 12)))
@@ -35,7 +35,7 @@ def model_report(model: Model, sample_time: float | None) -> str:
 
 
 def analysis_report(analysis: Analysis, doubts: Iterable[str] = ()) -> str:
-    poles = [rounded_point(pole, pair=True) for pole in analysis.loop.poles.tolist() if pole.imag >= 0]
+    poles = [format_point(pole, pair=True) for pole in analysis.loop.poles.tolist() if pole.imag >= 0]
     rows = [
         ("Sample time", with_prefix(analysis.project.sample_time, "s", 12)),
         ("Plant", model_formula(analysis.plant).plain()),

@@ -13,7 +13,7 @@ from zlocus.lti.roots import Root, Roots, paired, upper
 from zlocus.notation.coefficient_lists import read_root
 from zlocus.notation.expression import Parameters, read_constant
 from zlocus.notation.model_text import root_text
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.size_limits import MAX_ORDER
 
 # A number, or an expression in the parameters.
@@ -51,7 +51,7 @@ def value_of(
 def scaled_number(number: Number, factor: float, parameters: Parameters) -> Number:
     if isinstance(number, str):
         return scaled_text(number, factor, parameters)
-    return significant(number * factor, GAIN_DIGITS)
+    return round_significant(number * factor, GAIN_DIGITS)
 
 
 def roots_given(texts: RootTexts, key: str, parameters: Parameters) -> Roots:

@@ -9,7 +9,7 @@ from zlocus.notation.pasted.brackets import is_group, outline
 from zlocus.notation.pasted.reading import read_pasted
 from zlocus.notation.pasted.statements import sides_of
 from zlocus.notation.pasted.translation import is_plain
-from zlocus.notation.quantities import shortest, significant
+from zlocus.notation.quantities import round_significant, shortest
 
 GAIN_DIGITS = 4
 
@@ -36,8 +36,8 @@ def with_expression_changed(text: str, parameters: Parameters, change: Callable[
 def _scaled(text: str, factor: float, parameters: Parameters) -> str:
     """Change the gain factor in front, or put one there. A number that is part of a formula is never changed."""
     if leading := _leading_gain(text, parameters):
-        return shortest(significant(factor * float(leading), GAIN_DIGITS)) + text[len(leading) :]
-    gain = shortest(significant(factor, GAIN_DIGITS))
+        return shortest(round_significant(factor * float(leading), GAIN_DIGITS)) + text[len(leading) :]
+    gain = shortest(round_significant(factor, GAIN_DIGITS))
     # The first of these in which the next drag will find the gain again.
     joined = [gain + text] if re.match(r"\(|[sz]\b", text) else []
     return next((trial for trial in (*joined, f"{gain}*{text}") if _leading_gain(trial, parameters)), f"{gain}({text})")
@@ -59,5 +59,5 @@ def _leading_gain(text: str, parameters: Parameters) -> str:
     term = tree.terms[0][1] if isinstance(tree, parser.Sum) and len(tree.terms) == 1 else tree
     first, *others = [factor for _, factor in term.factors] if isinstance(term, parser.Product) else [term]
     is_alone = all(set(parser.words(other)) & set(parser.VARIABLES) - set(parameters) for other in others)
-    is_gain = isinstance(first, parser.Number) and (is_alone or is_group(rest.removeprefix("*").strip()))
+    is_gain = isinstance(first, parser.Numeral) and (is_alone or is_group(rest.removeprefix("*").strip()))
     return leading[0] if is_gain else ""

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.process import Process
 from zlocus.design.smith import as_one_controller, with_smith_predictor
-from zlocus.design.spec import Brief, Design, Method
+from zlocus.design.spec import ControllerSpec, Design, DesignInputs
 from zlocus.errors import InputError, blaming
-from zlocus.lti.model import UNITY, Model
+from zlocus.lti.model import UNITY, Zpk
 from zlocus.lti.roots import Roots
-from zlocus.program.saturation import Limits
+from zlocus.program.saturation import Saturation
 from zlocus.size_limits import MAX_ORDER
 
 
@@ -21,18 +21,18 @@ class ControlLaw:
     `process` is the one that it was designed on, and `placed` holds for the sampled plant `designed_for` only.
     """
 
-    feedback: Model
-    reference: Model
+    feedback: Zpk
+    reference: Zpk
     design: Design
     filter: MeasurementFilter
     sample_time: float
-    limits: Limits | None
+    limits: Saturation | None
     process: Process
-    designed_for: Model
+    designed_for: Zpk
     placed: Roots | None
 
     @property
-    def continuous(self) -> Model | None:
+    def continuous(self) -> Zpk | None:
         return self.design.continuous
 
     @property
@@ -64,31 +64,31 @@ class ControlLaw:
     def placed_with(self, process: Process) -> Roots | None:
         return self.placed if self.designed_for == process.sampled else None
 
-    def loop_gain(self, process: Process) -> Model:
+    def loop_gain(self, process: Process) -> Zpk:
         """Broken at the plant's input."""
         return self.design.loop_with(process) if self.design.loop_with else process.sampled * self.feedback
 
 
-def control_law_for(method: Method, brief: Brief, measurement_filter: MeasurementFilter) -> ControlLaw:
+def control_law_for(method: ControllerSpec, inputs: DesignInputs, measurement_filter: MeasurementFilter) -> ControlLaw:
     with blaming("filter"):
         smoothing = measurement_filter.model()
         if method.reads_states and measurement_filter.kind != "none":
             raise InputError("State feedback reads x, not y, so it has no use for this filter. Add an estimator.")
-    design = with_smith_predictor(method, brief) if method.smith else method.design(brief)
+    design = with_smith_predictor(method, inputs) if method.smith else method.design(inputs)
     _check(design)
     whole = as_one_controller(design)
-    prefilter = design.prefilter.scaled(brief.process.sensor.low_frequency()[0])
+    prefilter = design.prefilter.scaled(inputs.process.sensor.low_frequency()[0])
     feedback = whole.feedback if smoothing == UNITY else (whole.feedback * smoothing).reduced()
     reference = whole.reference or whole.feedback
-    model = design.predictor.delayed if design.predictor else brief.process.sampled
+    model = design.predictor.delayed if design.predictor else inputs.process.sampled
     return ControlLaw(
         feedback=feedback,
         reference=reference if prefilter == UNITY else (reference * prefilter).reduced(),
         design=design if prefilter is design.prefilter else replace(design, prefilter=prefilter),
         filter=measurement_filter,
-        sample_time=brief.sample_time,
-        limits=brief.limits,
-        process=brief.process,
+        sample_time=inputs.sample_time,
+        limits=inputs.limits,
+        process=inputs.process,
         designed_for=model,
         placed=whole.placed if smoothing == UNITY else None,
     )

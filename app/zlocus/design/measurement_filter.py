@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from zlocus.design.fields import key_mistake, reading
-from zlocus.lti.model import UNITY, Model
+from zlocus.lti.model import UNITY, Zpk
 from zlocus.sampling import filters
 
 FILTER_TITLES = {
@@ -25,7 +25,7 @@ class MeasurementFilter:
     length: int = 4
     max_change: float = 1.0
 
-    def model(self) -> Model:
+    def model(self) -> Zpk:
         """The spike filter passes small changes as they are."""
         if self.kind == "moving-average":
             with reading("length"):

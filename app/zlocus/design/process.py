@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from zlocus.lti.exact import ZERO, exact
 from zlocus.lti.matrices import Matrix, matrices_of_model, with_output_row
-from zlocus.lti.model import UNITY, Model
+from zlocus.lti.model import UNITY, Zpk
 from zlocus.sampling.c2d import discretize
 
 # [[A, B], [C, D]], of floats or of rationals.
@@ -40,11 +40,11 @@ class Process:
     process, the states of a transfer function are those that give its output as the nominal one's states do.
     """
 
-    plant: Model
+    plant: Zpk
     sample_time: float
-    actuator: Model = UNITY
-    sensor: Model = UNITY
-    load: Model | None = None
+    actuator: Zpk = UNITY
+    sensor: Zpk = UNITY
+    load: Zpk | None = None
     matrices: GivenMatrices | None = None
     nominal: "Process | None" = None
 
@@ -53,28 +53,28 @@ class Process:
         return self.plant.variable == "z"
 
     @cached_property
-    def measured(self) -> Model:
+    def measured(self) -> Zpk:
         """From u to the measurement, before sampling."""
         return self.plant * self.actuator * self.sensor
 
     @cached_property
-    def sampled(self) -> Model:
+    def sampled(self) -> Zpk:
         """From u to the measurement. No sampler stands between blocks in s, so they are sampled as one."""
         return self._held(self.measured)
 
     @cached_property
-    def sampled_output(self) -> Model:
+    def sampled_output(self) -> Zpk:
         """From u to the true output."""
         return self.sampled if self.sensor == UNITY else self._held(self.plant * self.actuator)
 
-    def delay_of(self, block: Model) -> fmpq:
+    def delay_of(self, block: Zpk) -> fmpq:
         """In seconds: the part of a block that `system_of` leaves out."""
         if not self.is_discrete:
             return block.dead_time
         own = self.matrices.lag if self.matrices and block is self.plant else block.lag - block.undelayed().lag
         return own * exact(self.sample_time)
 
-    def system_of(self, block: Model) -> System:
+    def system_of(self, block: Zpk) -> System:
         """Exact, with time in samples, and A − I for a block in z. A transfer function is in canonical form."""
         if self.matrices and block is self.plant:
             a, b, c, d = self.matrices.grids
@@ -91,22 +91,22 @@ class Process:
             system[:-1] *= exact(self.sample_time)
         return system
 
-    def _nominal_twin(self, block: Model) -> Model | None:
+    def _nominal_twin(self, block: Zpk) -> Zpk | None:
         if self.nominal is None:
             return None
         return self.nominal.plant if block is self.plant else self.nominal.actuator if block is self.actuator else None
 
-    def _held(self, model: Model) -> Model:
+    def _held(self, model: Zpk) -> Zpk:
         return model if self.is_discrete else discretize(model, self.sample_time, "zoh")
 
 
-def _canonical_form(block: Model) -> tuple[Matrix, Matrix, Matrix, Matrix] | None:
+def _canonical_form(block: Zpk) -> tuple[Matrix, Matrix, Matrix, Matrix] | None:
     """Return the block's controllable canonical form without its delay, or None if it has no states."""
     rest = block.undelayed()
     return matrices_of_model(replace(rest, poles=rest.all_poles, lag=0)) if rest.all_poles else None
 
 
-def wired(plant: System, actuator: System, sensor: System, load: System | None = None) -> Wiring:
+def connect_blocks(plant: System, actuator: System, sensor: System, load: System | None = None) -> Wiring:
     blocks = [plant, actuator, sensor, *([] if load is None else [load])]
     ends = np.cumsum([0, *(len(block) - 1 for block in blocks)])
     units = np.eye(ends[-1] + 2, dtype=int) + (ZERO if plant.dtype == object else 0.0)

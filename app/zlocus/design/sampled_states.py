@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
-from zlocus.design.process import Process, System, wired
+from zlocus.design.process import Process, System, connect_blocks
 from zlocus.errors import InputError
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, Roots
 from zlocus.sampling.timing import exponential_map, split_dead_time
 from zlocus.size_limits import MAX_ORDER
@@ -20,14 +20,14 @@ _RANK_TOLERANCE = 1e-13
 
 @dataclass(frozen=True, eq=False)
 class SampledStates:
-    """x(k+1) − x(k) = `growth`·x + `drive`·u and y = `output`·x + `through`·u, in rationals.
+    """x(k+1) − x(k) = `a_delta`·x + `b`·u and y = `output`·x + `through`·u, in rationals.
 
     The plant's own states come first, then the actuator's and the sensor's, which together are the `dynamic` ones.
     The rest are u(k−1), u(k−2) and so on. `poles` are the plant's own, and `other_poles` those of the others.
     """
 
-    growth: System
-    drive: System
+    a_delta: System
+    b: System
     output: System
     through: fmpq
     dynamic: int
@@ -36,14 +36,14 @@ class SampledStates:
 
     @property
     def order(self) -> int:
-        return len(self.drive)
+        return len(self.b)
 
 
 @lru_cache(maxsize=8)
 def sampled_states(process: Process) -> SampledStates:
     blocks, period = (process.plant, process.actuator, process.sensor), exact(process.sample_time)
     systems = [process.system_of(block) for block in blocks]
-    wiring = wired(*systems)
+    wiring = connect_blocks(*systems)
     lag, lead = split_dead_time(sum((process.delay_of(block) for block in blocks), ZERO), period)
     dynamic = len(wiring.change)
     if dynamic == 0:
@@ -54,9 +54,9 @@ def sampled_states(process: Process) -> SampledStates:
             "Use a longer sample time, or another method with a Smith predictor."
         )
     change = np.delete(wiring.change, dynamic, axis=1)
-    whole = change if process.is_discrete else _growth(change, ONE)
+    whole = change if process.is_discrete else _a_delta_and_b(change, ONE)
     # The newer input acts for the last `lead` of a period.
-    newer = _growth(change, lead)[:, -1] if lead else 0 * whole[:, -1]
+    newer = _a_delta_and_b(change, lead)[:, -1] if lead else 0 * whole[:, -1]
     table = np.full((dynamic + lag + 1, dynamic + lag + 1), ZERO, object)
     inputs = [dynamic + lag, *range(dynamic, dynamic + lag)]
     table[:dynamic, :dynamic], table[:dynamic, inputs[-1]] = whole[:, :-1], whole[:, -1] - newer
@@ -73,9 +73,9 @@ def sampled_states(process: Process) -> SampledStates:
 def is_reachable(process: Process, pole: complex) -> bool:
     """Return whether u can move the mode at this offset from z = 1, by the Popov-Belevitch-Hautus rank test."""
     states = sampled_states(process)
-    growth, drive = states.growth.astype(float), states.drive.astype(float)
-    scale = abs(growth).max() or 1.0
-    pencil = np.column_stack([(growth - pole * np.eye(states.order)) / scale, drive / abs(drive).max()])
+    a_delta, b = states.a_delta.astype(float), states.b.astype(float)
+    scale = abs(a_delta).max() or 1.0
+    pencil = np.column_stack([(a_delta - pole * np.eye(states.order)) / scale, b / abs(b).max()])
     return bool(np.linalg.svd(pencil, compute_uv=False)[-1] > _RANK_TOLERANCE)
 
 
@@ -83,7 +83,7 @@ def midpoints(balls: arb_mat) -> System:
     return np.array([midpoint(ball) for ball in balls.entries()], object).reshape(balls.nrows(), balls.ncols())
 
 
-def _growth(change: System, share: fmpq) -> System:
+def _a_delta_and_b(change: System, share: fmpq) -> System:
     """[Φ − I, Γ] over a share of the period."""
     size = len(change) + 1
     with precision(STATE_BITS + 64):
@@ -91,6 +91,6 @@ def _growth(change: System, share: fmpq) -> System:
         return midpoints(generator.exp() - arb_mat(np.eye(size, dtype=int).tolist()))[:-1]
 
 
-def _poles(process: Process, block: Model, order: int) -> Roots:
+def _poles(process: Process, block: Zpk, order: int) -> Roots:
     poles = block.poles if process.is_discrete else exponential_map(block.poles, exact(process.sample_time))
     return poles + (ORIGIN,) * (order - len(poles))

@@ -7,7 +7,7 @@ from typing import Any
 
 from zlocus.lti.exact import exact
 from zlocus.lti.roots import Root
-from zlocus.notation.quantities import rounded, rounded_complex, rounded_point, significant
+from zlocus.notation.quantities import format_complex, format_number, format_point, round_significant
 
 # In the w-plane, without its 2/h. This is z = −0.82, past which a root does little but ring.
 _FASTEST_CORNER = 10.0
@@ -15,7 +15,7 @@ _DAMPINGS = 1e-3, 0.999
 
 
 @dataclass(frozen=True)
-class Axis:
+class SearchAxis:
     """A number that moves by factors, keeping its sign, between sizes `low` and `high`.
 
     With a `scale` it moves through zero instead. In a textbook design that crosses over at ω·h = θ, it would be
@@ -43,46 +43,48 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Knob:
+class FreeNumber:
     """`name` is what locks it. `setting` makes entry `place` of `key` from the axes' values, to so many digits."""
 
     name: str
     shown: str
     key: str
     place: int | None
-    axes: tuple[Axis, ...]
+    axes: tuple[SearchAxis, ...]
     setting: Callable[[Sequence[float], int], Any]
 
 
-def number_knob(name: str, key: str, axis: Axis, place: int | None = None, unit: str = "") -> Knob:
-    shown = f"{rounded(axis.start)} {unit}".strip()
-    return Knob(name, shown, key, place, (axis,), lambda values, digits: significant(values[0], digits))
+def free_number(name: str, key: str, axis: SearchAxis, place: int | None = None, unit: str = "") -> FreeNumber:
+    shown = f"{format_number(axis.start)} {unit}".strip()
+    return FreeNumber(name, shown, key, place, (axis,), lambda values, digits: round_significant(values[0], digits))
 
 
-def root_knob(name: str, key: str, place: int, root: Root, usual: float, period: float | None = None) -> Knob:
+def free_root(name: str, key: str, place: int, root: Root, usual: float, period: float | None = None) -> FreeNumber:
     """A root in z moves by its corner in the w-plane, and a pair by its damping too.
 
     `period` is the sample time, for a root in s. `usual` is the corner as a multiple of the crossover.
     """
     point = complex(root) * period / 2 if period else root.offset / (2 + root.offset or 1e-9)
-    corner = Axis((abs(point) if root.im else -point.real) or 0.01, usual / 2, 1, 1e-12, _FASTEST_CORNER)
-    axes = (corner, Axis(-point.real / abs(point) or 0.1, 0.7, 0, *_DAMPINGS)) if root.im else (corner,)
+    corner = SearchAxis((abs(point) if root.im else -point.real) or 0.01, usual / 2, 1, 1e-12, _FASTEST_CORNER)
+    axes = (corner, SearchAxis(-point.real / abs(point) or 0.1, 0.7, 0, *_DAMPINGS)) if root.im else (corner,)
 
     def setting(values: Sequence[float], digits: int) -> Root:
         damping = values[1] if root.im else 1.0
         moved = values[0] * complex(-damping, math.sqrt(1 - damping**2))
         offset = 2 * moved / (period or (1 - moved) or 1e-9)
-        real, imaginary = (exact(significant(part, digits)) for part in (offset.real, abs(offset.imag)))
+        real, imaginary = (exact(round_significant(part, digits)) for part in (offset.real, abs(offset.imag)))
         return Root(real + (0 if period else 1), imaginary)
 
-    shown = rounded_complex(complex(root), pair=True) if period else rounded_point(root.offset, pair=True)
-    return Knob(name, shown, key, place, axes, setting)
+    shown = format_complex(complex(root), pair=True) if period else format_point(root.offset, pair=True)
+    return FreeNumber(name, shown, key, place, axes, setting)
 
 
-def filter_knob(name: str, pole: float) -> Knob:
+def free_filter_pole(name: str, pole: float) -> FreeNumber:
     """A pole from 0 up to 1."""
 
     def setting(values: Sequence[float], digits: int) -> float:
-        return float(1 - exact(significant(2 * values[0] / (1 + values[0]), digits)))
+        return float(1 - exact(round_significant(2 * values[0] / (1 + values[0]), digits)))
 
-    return Knob(name, rounded_point(pole - 1), name, None, (Axis((1 - pole) / (1 + pole), 1, 1, 1e-12, 1),), setting)
+    return FreeNumber(
+        name, format_point(pole - 1), name, None, (SearchAxis((1 - pole) / (1 + pole), 1, 1, 1e-12, 1),), setting
+    )

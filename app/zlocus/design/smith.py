@@ -5,32 +5,32 @@ from dataclasses import replace
 from zlocus.analysis.closed_loop_poles import sensitivity_model
 from zlocus.design.fields import key_mistake, reading
 from zlocus.design.process import Process
-from zlocus.design.spec import Brief, Design, Method, Predictor
+from zlocus.design.spec import ControllerSpec, Design, DesignInputs, Predictor
 from zlocus.errors import InputError
 from zlocus.lti.delta_zpk import inside_circle, outside_circle
 from zlocus.lti.exact import ONE, exact
-from zlocus.lti.model import UNITY, Model
+from zlocus.lti.model import UNITY, Zpk
 from zlocus.lti.roots import PLUS_ONE
-from zlocus.notation.derivation import Equation, Working, model_equation
+from zlocus.notation.derivation import Derivation, Equation, model_equation
 from zlocus.notation.expression import read_model, with_sample_time
 from zlocus.notation.formula import Formula
-from zlocus.notation.quantities import MINUS, rounded
+from zlocus.notation.quantities import MINUS, format_number
 from zlocus.size_limits import MAX_PREDICTED_DELAY
 
 _MOST_POLES_WRITTEN = 14
 
 
-def with_smith_predictor(method: Method, brief: Brief) -> Design:
+def with_smith_predictor(method: ControllerSpec, inputs: DesignInputs) -> Design:
     with reading("smith_model"):
-        model = _model(method.smith_model, brief)
-        whole = Process(model, brief.sample_time)
+        model = _model(method.smith_model, inputs)
+        whole = Process(model, inputs.sample_time)
         if whole.sampled.relative_degree < 1:
             raise key_mistake("smith", "The model has no delay, so a Smith predictor has nothing to predict.")
-        prompt = Process(model.undelayed(1), brief.sample_time)
+        prompt = Process(model.undelayed(1), inputs.sample_time)
         if prompt.sampled.relative_degree < 1:
             # The prediction is read before u is known, so a model that passes u straight through keeps one sample.
-            prompt = Process(replace(model, dead_time=exact(brief.sample_time)), brief.sample_time)
-    inner = method.design(replace(brief, process=prompt))
+            prompt = Process(replace(model, dead_time=exact(inputs.sample_time)), inputs.sample_time)
+    inner = method.design(replace(inputs, process=prompt))
     if prompt.sampled == whole.sampled:
         return replace(inner, cautions=(*inner.cautions, "The model has no delay, so the Smith predictor is idle."))
     single = as_one_controller(inner)
@@ -41,9 +41,9 @@ def with_smith_predictor(method: Method, brief: Brief) -> Design:
         predictor=Predictor(whole.sampled, prompt.sampled),
         continuous=None,
         anti_windup=inner.anti_windup if inner.program else "",
-        cautions=(*_cautions(brief.process, whole.sampled), *inner.cautions),
+        cautions=(*_cautions(inputs.process, whole.sampled), *inner.cautions),
     )
-    return replace(design, working=lambda: (*inner.working(), *_working(design, whole, prompt.sampled)))
+    return replace(design, derivation=lambda: (*inner.derivation(), *_derivation(design, whole, prompt.sampled)))
 
 
 def as_one_controller(design: Design) -> Design:
@@ -66,18 +66,18 @@ def as_one_controller(design: Design) -> Design:
     return Design((design.feedback * around).reduced(), reference, design.prefilter, placed=nominal.poles)
 
 
-def _model(text: str, brief: Brief) -> Model:
+def _model(text: str, inputs: DesignInputs) -> Zpk:
     if not text.strip():
-        return brief.process.measured
-    model = read_model(text, with_sample_time(brief.parameters, text, brief.sample_time)).minimal()
+        return inputs.process.measured
+    model = read_model(text, with_sample_time(inputs.parameters, text, inputs.sample_time)).minimal()
     if model.gain == 0 or model.relative_degree < 0:
         raise key_mistake("smith_model", "The predictor's model must be proper, and not zero.")
     return replace(model, variable=model.variable or "s")
 
 
-def _cautions(process: Process, model: Model) -> tuple[str, ...]:
-    if outside_circle(model.factored.poles).any():
-        if not outside_circle(process.sampled.factored.poles).any():
+def _cautions(process: Process, model: Zpk) -> tuple[str, ...]:
+    if outside_circle(model.delta_zpk.poles).any():
+        if not outside_circle(process.sampled.delta_zpk.poles).any():
             return ("The predictor's model is unstable, though the plant is not, so it runs away.",)
         return (
             "A Smith predictor cannot stabilize an unstable plant: the plant's poles stay in the loop, and the model "
@@ -88,16 +88,16 @@ def _cautions(process: Process, model: Model) -> tuple[str, ...]:
             "The predictor's model integrates. A constant load then leaves a lasting error, even with integral action, "
             "and the model's state drifts.",
         )
-    if not inside_circle(model.factored.poles).all():
+    if not inside_circle(model.delta_zpk.poles).all():
         return ("The predictor's model never settles, so its state keeps whatever error it picks up.",)
     return ()
 
 
-def _working(design: Design, whole: Process, prompt: Model) -> Working:
+def _derivation(design: Design, whole: Process, prompt: Zpk) -> Derivation:
     single = as_one_controller(design).feedback
     samples = float(whole.plant.dead_time) / whole.sample_time + whole.sampled.lag * whole.is_discrete
     return (
-        f"Smith predictor: the controller C above sees the model without its {rounded(samples - prompt.lag)} "
+        f"Smith predictor: the controller C above sees the model without its {format_number(samples - prompt.lag)} "
         "samples of delay, and the model's error on top.",
         model_equation("G_{0}(z)", prompt),
         model_equation("G_{m}(z)", whole.sampled, inverse=True),

@@ -6,19 +6,19 @@ from typing import ClassVar, NamedTuple, Self
 
 from zlocus.design.process import Process
 from zlocus.errors import InputError
-from zlocus.lti.model import UNITY, Model
+from zlocus.lti.model import UNITY, Zpk
 from zlocus.lti.roots import Roots
-from zlocus.notation.derivation import Working
+from zlocus.notation.derivation import Derivation
 from zlocus.notation.expression import Parameters
-from zlocus.program.saturation import Limits
+from zlocus.program.saturation import Saturation
 from zlocus.program.steps import Program
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
+class DesignInputs:
     process: Process
     parameters: Parameters
-    limits: Limits | None = None
+    limits: Saturation | None = None
 
     @property
     def sample_time(self) -> float:
@@ -28,8 +28,8 @@ class Brief:
 class Predictor(NamedTuple):
     """Models that run beside the plant. The controller reads y − `delayed`·u + `prompt`·u in place of y."""
 
-    delayed: Model
-    prompt: Model | None = None
+    delayed: Zpk
+    prompt: Zpk | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,24 +42,24 @@ class Design:
     the JSON. `dc_gain` is the gain from r to y that it aims for.
     """
 
-    feedback: Model
-    reference: Model | None = None
-    prefilter: Model = UNITY
+    feedback: Zpk
+    reference: Zpk | None = None
+    prefilter: Zpk = UNITY
     predictor: Predictor | None = None
     program: Program | None = None
-    loop_with: Callable[[Process], Model] | None = None
+    loop_with: Callable[[Process], Zpk] | None = None
     placed: Roots | None = None
-    continuous: Model | None = None
+    continuous: Zpk | None = None
     numbers: Mapping[str, object] = field(default_factory=dict)
     cautions: tuple[str, ...] = ()
     anti_windup: str = ""
     is_rst: bool = False
     dc_gain: float = 1.0
-    working: Callable[[], Working] = tuple
+    derivation: Callable[[], Derivation] = tuple
 
 
 @dataclass(frozen=True, kw_only=True)
-class Method:
+class ControllerSpec:
     """A kind of controller. Its fields are its keys in the project file."""
 
     kind: ClassVar[str]
@@ -77,7 +77,7 @@ class Method:
         """Whether it can be `scaled`."""
         return False
 
-    def design(self, brief: Brief) -> Design:
+    def design(self, inputs: DesignInputs) -> Design:
         raise NotImplementedError
 
     def scaled(self, factor: float, parameters: Parameters) -> Self:

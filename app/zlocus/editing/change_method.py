@@ -19,23 +19,23 @@ from zlocus.design.methods.imc import Imc
 from zlocus.design.methods.lead_lag import LeadLagMethod
 from zlocus.design.methods.pid.fit import nearest_pid
 from zlocus.design.methods.pid.method import Pid, PidStructure
-from zlocus.design.methods.pid.rules import RULES, by_rule
+from zlocus.design.methods.pid.rules import PID_RULES, by_rule
 from zlocus.design.methods.root_locus import RootLocus
 from zlocus.design.methods.rst import Rst
 from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.design.methods.w_plane import WPlane, renamed
 from zlocus.design.sampled_states import sampled_states
-from zlocus.design.spec import Method
+from zlocus.design.spec import ControllerSpec
 from zlocus.editing.edits import with_keys
 from zlocus.editing.likeness import is_working, most_like
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import Analysis, analyze_without_locus, control_law
 from zlocus.evaluation.plant import process_of
 from zlocus.lti.exact import ZERO, exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import PLUS_ONE, Root, Roots, paired, upper
 from zlocus.notation.model_text import model_text
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.project.document import Project
 from zlocus.sampling.mappings import inverse_tustin
 from zlocus.sampling.resonances import prewarp_frequency
@@ -53,7 +53,7 @@ _SPEED_FACTORS = (1.0, 1.5, 0.65, 2.2, 0.4, 3.3, 0.2)
 ESTIMATOR_SPEEDUP = 3.0
 
 # The controllers that a kind could start with, the likeliest first.
-_Starts = Callable[[Project, Analysis | None], Iterable[Method]]
+_Starts = Callable[[Project, Analysis | None], Iterable[ControllerSpec]]
 
 
 def as_kind(project: Project, kind: str, analysis: Analysis | None, earlier: Iterable[Project] = ()) -> Project:
@@ -73,7 +73,7 @@ def as_kind(project: Project, kind: str, analysis: Analysis | None, earlier: Ite
     return _with_controller(project, new or _converted(project, kind))
 
 
-def _with_controller(project: Project, new: Method) -> Project:
+def _with_controller(project: Project, new: ControllerSpec) -> Project:
     """A Smith predictor stays, if the new kind can have one."""
     old = project.controller
     if old.smith and new.kind != StateFeedback.kind:
@@ -81,7 +81,7 @@ def _with_controller(project: Project, new: Method) -> Project:
     return replace(project, controller=new)
 
 
-def _one_transfer_function(project: Project) -> Model:
+def _one_transfer_function(project: Project) -> Zpk:
     # A launch can do without the modules that this needs.
     from zlocus.studies.change_sample_time import own_controller
 
@@ -106,7 +106,7 @@ def as_typed(project: Project) -> Project:
 def with_lead_or_lag(project: Project, compensator: str, analysis: Analysis | None) -> Project:
     """For a little more than the required phase margin, at the present crossover if that can be done."""
     margin = dict(project.requirements).get("phase_margin", _USUAL_PHASE_MARGIN) + 5
-    crossover = significant(speed_of(project, analysis) / project.sample_time, 2)
+    crossover = round_significant(speed_of(project, analysis) / project.sample_time, 2)
     trials = [
         with_keys(project, compensator=compensator, phase_margin=wanted, crossover=at)
         for wanted, at in ((margin, crossover), (margin, None), (None, crossover))
@@ -126,7 +126,7 @@ def with_prewarping(project: Project, analysis: Analysis | None) -> Project:
         continuous = control_law(plain).continuous
     resonance = continuous and prewarp_frequency(continuous, project.sample_time)
     crossover = analysis.margins.crossover if analysis else 0.0
-    return with_keys(plain, prewarp=resonance or significant(min(crossover or highest, highest), 3))
+    return with_keys(plain, prewarp=resonance or round_significant(min(crossover or highest, highest), 3))
 
 
 def speed_of(project: Project, analysis: Analysis | None) -> float:
@@ -134,7 +134,7 @@ def speed_of(project: Project, analysis: Analysis | None) -> float:
     if analysis and analysis.stable and analysis.margins.crossover:
         return min(analysis.margins.crossover * project.sample_time, _FASTEST)
     plant = process_of(project).sampled
-    dampings, speeds = damping_and_frequency(plant.factored.poles)
+    dampings, speeds = damping_and_frequency(plant.delta_zpk.poles)
     wanted = max(2 * speeds[speeds > 0].min(initial=0.15), 1.5 * speeds[dampings < 0].max(initial=0.0))
     return float(min(wanted, _FASTEST, 2 / (1 + plant.lag)))
 
@@ -157,10 +157,10 @@ def pole_at(damping: float, speed: float) -> Root:
 
 
 def short_root(offset: complex, digits: int = 2) -> Root:
-    return Root(1 + exact(significant(offset.real, digits)), exact(significant(abs(offset.imag), digits)))
+    return Root(1 + exact(round_significant(offset.real, digits)), exact(round_significant(abs(offset.imag), digits)))
 
 
-def _converted(project: Project, kind: str) -> Method:
+def _converted(project: Project, kind: str) -> ControllerSpec:
     """Text that is wrong for its own kind may be meant for the new one, so it is kept."""
     try:
         control_law(project)
@@ -171,15 +171,15 @@ def _converted(project: Project, kind: str) -> Method:
     return _TYPED[kind](_text_in(kind, _in_w(project)))
 
 
-def _in_w(project: Project) -> Model:
+def _in_w(project: Project) -> Zpk:
     return inverse_tustin(_one_transfer_function(project), exact(project.sample_time))
 
 
-def short_text(model: Model) -> str:
+def short_text(model: Zpk) -> str:
     """Return a model in s as text, to six digits. A pair that only rounding keeps from being undamped is undamped."""
 
     def short(number: fmpq) -> fmpq:
-        return exact(significant(float(number), 6))
+        return exact(round_significant(float(number), 6))
 
     def shortened(root: Root) -> Root:
         return Root(short(root.re) if abs(root.re) * 10**12 > abs(root.im) else ZERO, short(root.im))
@@ -188,29 +188,31 @@ def short_text(model: Model) -> str:
     return model_text(replace(model, gain=short(model.gain), zeros=zeros, poles=poles))
 
 
-def _text_in(kind: str, model: Model) -> str:
+def _text_in(kind: str, model: Zpk) -> str:
     text = short_text(model)
     return renamed(text, "s", "w") if kind == WPlane.kind else text
 
 
-def _pid_starts(project: Project, analysis: Analysis | None) -> Iterator[Method]:
+def _pid_starts(project: Project, analysis: Analysis | None) -> Iterator[ControllerSpec]:
     """Yield the PID nearest to a working loop's controller, then those of the rules, each at falling gains."""
     fitted = nearest_pid(analysis) if analysis and is_working(analysis) else None
     if fitted:
         yield from (fitted.scaled(factor, {}) for factor in (1.0, 0.8))
         # Where the old loop had a path of its own from r, it takes a brisker integral to bring y to r.
         for radians, structure in product(_BRISK_INTEGRALS, get_args(PidStructure)):
-            ti = significant(radians * project.sample_time / speed_of(project, analysis), 2)
+            ti = round_significant(radians * project.sample_time / speed_of(project, analysis), 2)
             yield replace(fitted, ti=ti, structure=structure)
     process = process_of(project)
     if project.controller.smith:
         process = replace(process, plant=process.plant.undelayed(1))
     has_derivative = len(process.sampled.poles) > 1
-    plain = Pid(1.0, significant(10 * project.sample_time / speed_of(project, analysis), 2), float(has_derivative))
+    plain = Pid(
+        1.0, round_significant(10 * project.sample_time / speed_of(project, analysis), 2), float(has_derivative)
+    )
     if has_derivative:
         plain = replace(plain, structure="derivative-on-output")
     # The rules know nothing of the derivative's own lag, which tells when sampling is slow.
-    for factor, rule in product((1.0, 0.5, 0.25), RULES):
+    for factor, rule in product((1.0, 0.5, 0.25), PID_RULES):
         with suppress(InputError):
             yield by_rule(rule, process, plain).scaled(factor, {})
     yield fitted.scaled(0.5, {}) if fitted else plain
@@ -221,7 +223,7 @@ def _speeds(project: Project, analysis: Analysis | None) -> Iterable[float]:
     return dict.fromkeys(min(factor * speed_of(project, analysis), _FASTEST_TRIED) for factor in _SPEED_FACTORS)
 
 
-def _at_speeds(start: Callable[[Project, float, bool], Method]) -> _Starts:
+def _at_speeds(start: Callable[[Project, float, bool], ControllerSpec]) -> _Starts:
     """`start` takes the speed, and whether the controller that it replaces has integral action."""
     return lambda project, old: (start(project, speed, _has_integral(old)) for speed in _speeds(project, old))
 
@@ -233,20 +235,20 @@ def _has_integral(analysis: Analysis | None) -> bool:
     return analysis.law.loop_gain(analysis.process).low_frequency()[1] > max(analysis.plant.low_frequency()[1], 0)
 
 
-def _dahlin_starts(project: Project, analysis: Analysis | None) -> Iterator[Method]:
+def _dahlin_starts(project: Project, analysis: Analysis | None) -> Iterator[ControllerSpec]:
     """A cancelled zero may ring for longer than the loop took to settle, so a ripple-free design is offered too."""
     for speed, is_ripple_free in product(_speeds(project, analysis), (False, True)):
-        yield Dahlin(significant(project.sample_time / speed, 2), is_ripple_free, smith=_is_long(project))
+        yield Dahlin(round_significant(project.sample_time / speed, 2), is_ripple_free, smith=_is_long(project))
 
 
-def _root_locus_starts(project: Project, analysis: Analysis | None) -> Iterator[Method]:
+def _root_locus_starts(project: Project, analysis: Analysis | None) -> Iterator[ControllerSpec]:
     """One lead cannot always make up for an integrator's lag, so designs without one come after those with it."""
     needs_integrator = _has_integral(analysis) or PLUS_ONE not in process_of(project).sampled.poles
     for integral, speed in product(dict.fromkeys([needs_integrator, False]), _speeds(project, analysis)):
         yield RootLocus(texts_of(pole_at(_DAMPING, speed).with_conjugate), integral=integral)
 
 
-def _rst(project: Project, speed: float, had_integral: bool) -> Method:
+def _rst(project: Project, speed: float, had_integral: bool) -> ControllerSpec:
     plant = process_of(project).sampled
     integral = had_integral or PLUS_ONE not in plant.poles
     kept = sum(pole.re <= 0 or pole.size_squared >= 1 for pole in plant.poles) + integral
@@ -254,7 +256,7 @@ def _rst(project: Project, speed: float, had_integral: bool) -> Method:
     return Rst(texts_of(poles), integral, smith=_is_long(project))
 
 
-def _state_feedback(project: Project, speed: float, integral: bool) -> Method:
+def _state_feedback(project: Project, speed: float, integral: bool) -> ControllerSpec:
     own = sampled_states(process_of(project)).poles
     if not own:
         raise InputError("The plant itself has no states. Use another method for it.")
@@ -267,11 +269,15 @@ def _is_long(project: Project) -> bool:
     return process_of(project).sampled.lag > _LONG_DELAY
 
 
-_TYPED: dict[str, Callable[[str], Method]] = {Direct.kind: Direct, Emulation.kind: Emulation, WPlane.kind: WPlane}
+_TYPED: dict[str, Callable[[str], ControllerSpec]] = {
+    Direct.kind: Direct,
+    Emulation.kind: Emulation,
+    WPlane.kind: WPlane,
+}
 _STARTS: dict[str, _Starts] = {
     RootLocus.kind: _root_locus_starts,
     Pid.kind: _pid_starts,
-    Imc.kind: _at_speeds(lambda _, speed, __: Imc(float(1 + exact(significant(math.expm1(-2 * speed), 2))))),
+    Imc.kind: _at_speeds(lambda _, speed, __: Imc(float(1 + exact(round_significant(math.expm1(-2 * speed), 2))))),
     Rst.kind: _at_speeds(_rst),
     StateFeedback.kind: _at_speeds(_state_feedback),
     Deadbeat.kind: lambda project, _: [Deadbeat(smith=_is_long(project))],

@@ -8,14 +8,14 @@ from typing import Any
 from zlocus.design.fields import texts_of
 from zlocus.design.methods.direct import Direct
 from zlocus.design.methods.root_locus import RootLocus
-from zlocus.design.root_handles import Shape
-from zlocus.design.spec import Method
+from zlocus.design.root_handles import RootHandles
+from zlocus.design.spec import ControllerSpec
 from zlocus.design.wanted_roots import targets_of
 from zlocus.errors import InputError, UnknownNameError
 from zlocus.evaluation.analyze import Analysis, control_law
 from zlocus.lti.exact import exact
 from zlocus.lti.matrices import matrices_of_model
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root
 from zlocus.notation.model_text import dead_time_text
 from zlocus.notation.quantities import shortest
@@ -25,22 +25,22 @@ _LARGEST_LOG_FACTOR = 100
 _MOST_NEW_PARAMETERS = 30
 
 
-def shape_of(project: Project) -> Shape | None:
+def handles_of(project: Project) -> RootHandles | None:
     """The controller's handles, if it has any and they can be read."""
     return _shape(project.controller, project.parameters, project.sample_time)
 
 
 @lru_cache(maxsize=4)
-def _shape(controller: Method, parameters: Numbers, sample_time: float) -> Shape | None:
+def _shape(controller: ControllerSpec, parameters: Numbers, sample_time: float) -> RootHandles | None:
     try:
         if isinstance(controller, Direct):
-            return Shape.of(controller.model(dict(parameters), sample_time))
+            return RootHandles.of(controller.model(dict(parameters), sample_time))
         return targets_of(controller, dict(parameters))
     except InputError:
         return None
 
 
-def with_shape(project: Project, shape: Shape) -> Project:
+def with_handles(project: Project, shape: RootHandles) -> Project:
     return replace(project, controller=shape.written_into(project.controller))
 
 
@@ -57,7 +57,7 @@ def with_pole_at(project: Project, pole: Root) -> Project:
     return replace(project, controller=RootLocus(poles, smith=old.smith, smith_model=old.smith_model))
 
 
-def keeping_crossover(shape: Shape, before: Analysis | None) -> Shape:
+def keeping_crossover(shape: RootHandles, before: Analysis | None) -> RootHandles:
     """For a shape with a root added or deleted, which at fast sampling can change the loop gain a thousandfold."""
     if before is None:
         return shape
@@ -66,8 +66,8 @@ def keeping_crossover(shape: Shape, before: Analysis | None) -> Shape:
 
 
 def with_root_deleted(project: Project, index: int, before: Analysis | None) -> Project:
-    shape = shape_of(project)
-    return with_shape(project, keeping_crossover(shape.deleted(index), before)) if shape else project
+    shape = handles_of(project)
+    return with_handles(project, keeping_crossover(shape.deleted(index), before)) if shape else project
 
 
 def with_missing_parameters(project: Project) -> Project:
@@ -90,7 +90,7 @@ def with_gain_scaled(project: Project, log_factor: float) -> Project:
     return replace(project, controller=project.controller.scaled(factor, dict(project.parameters)))
 
 
-def matrices_for(model: Model, sample_time: float) -> Matrices:
+def matrices_for(model: Zpk, sample_time: float) -> Matrices:
     """A state-space form of a plant that was given as a transfer function."""
     if model.relative_degree < 0 or not model.all_poles:
         return Matrices((("0",),), (("1",),), (("1",),))

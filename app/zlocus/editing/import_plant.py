@@ -14,7 +14,7 @@ from zlocus.notation.parser import NAME, NUMBER
 from zlocus.notation.pasted.reading import Reading, read_pasted
 from zlocus.notation.pasted.statements import sides_of
 from zlocus.notation.pasted.translation import DISPLAY, TEXT, translate
-from zlocus.notation.quantities import shortest, significant, with_prefix
+from zlocus.notation.quantities import round_significant, shortest, with_prefix
 from zlocus.project.document import Matrices, Project
 from zlocus.project.parameter_use import plant_parameters, used_elsewhere
 
@@ -72,7 +72,7 @@ def with_fitted_plant(project: Project, fit: "Fit") -> Project:
     ranges = {name: ends for name, ends in changed.ranges if name not in names.values()}
     for name, value in values.items():
         if 0 < 2 * errors[name] < abs(value):
-            low, high = (significant(value + side * errors[name], 4) for side in (-2, 2))
+            low, high = (round_significant(value + side * errors[name], 4) for side in (-2, 2))
             ranges[names[name]] = low, high
     # The test shows how large a step is in this plant's units.
     scenario = replace(project.simulation, amplitude=_round_below(fit.facts.get("output_span", 1.0)))
@@ -101,7 +101,7 @@ def _sample_time_for(fit: "Fit", present: float) -> float:
 
 def _round_below(size: float) -> float:
     decade = 10.0 ** math.floor(math.log10(size))
-    return significant(max(digit * decade for digit in (1, 2, 5) if digit == 1 or digit * decade <= size), 1)
+    return round_significant(max(digit * decade for digit in (1, 2, 5) if digit == 1 or digit * decade <= size), 1)
 
 
 def _constants(reading: Reading, taken: set[str]) -> dict[str, float]:

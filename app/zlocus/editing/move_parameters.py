@@ -11,7 +11,7 @@ from zlocus.sampling.timing import exact_period
 from zlocus.studies.parametric_stability import GAIN, ProjectLoop
 
 
-def placed(project: Project, values: Mapping[str, float]) -> Project:
+def move_parameters(project: Project, values: Mapping[str, float]) -> Project:
     """The names are those of ProjectLoop. Raises InputError for values that the plant cannot take."""
     moved, factor = ProjectLoop(project).at(values).project, values.get(GAIN, 1.0)
     if factor <= 0:

@@ -13,7 +13,7 @@ from zlocus.errors import InputError
 from zlocus.evaluation.analyze import Analysis, control_law
 from zlocus.evaluation.plant import process_of
 from zlocus.lti.roots import Roots, paired, upper
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.project.document import Project
 
 GAIN_SOURCES = ("poles", "K", "Q")
@@ -37,7 +37,7 @@ def with_source(project: Project, controller: StateFeedback, key: str, analysis:
         design = control_law(project).design
         gains: Any = design.numbers["L" if is_estimator else "K"]
         if key in ("K", "L"):
-            value = tuple(significant(gain, _DIGITS) for gain in gains)
+            value = tuple(round_significant(gain, _DIGITS) for gain in gains)
         elif key in ("poles", "estimator_poles") and design.placed:
             value = _short(design.placed[-len(gains) :] if is_estimator else design.placed[: len(gains)])
     return with_keys(project, **dict.fromkeys(ESTIMATOR_SOURCES if is_estimator else GAIN_SOURCES) | {key: value})
@@ -66,7 +66,7 @@ def with_integral(project: Project, controller: StateFeedback, is_on: bool, anal
         return replace(project, controller=replace(changed, poles=texts_of(paired(poles))))
     key = source_of(controller, GAIN_SOURCES)
     numbers = getattr(controller, key) or ()
-    added = significant((speed / 2) ** 2, 1) if key == "Q" else 0.0
+    added = round_significant((speed / 2) ** 2, 1) if key == "Q" else 0.0
     return with_keys(project, integral=is_on, **{key: (*numbers, added) if is_on else numbers[:-1]})
 
 

@@ -15,23 +15,23 @@ from zlocus.arrays import Complexes
 from zlocus.design.law import ControlLaw, control_law_for
 from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.process import Process
-from zlocus.design.spec import Brief, Method
+from zlocus.design.spec import ControllerSpec, DesignInputs
 from zlocus.errors import blaming
 from zlocus.evaluation.design_warnings import advise
 from zlocus.evaluation.mode_sizes import mode_sizes
 from zlocus.evaluation.plant import process_of
 from zlocus.lti.delta_zpk import inside_circle
-from zlocus.lti.model import Model
-from zlocus.program.saturation import Limits
+from zlocus.lti.model import Zpk
+from zlocus.program.saturation import Saturation
 from zlocus.project.document import Numbers, Project
-from zlocus.project.requirements import Verdict, damping_threshold, judge, settling_band
+from zlocus.project.requirements import Verdict, check_requirements, damping_threshold, settling_band
 from zlocus.realization.delta_forms import delta_form
 from zlocus.realization.structures import accurate_program
 from zlocus.sampling.c2d import discretize
 from zlocus.simulation.continuous_step import continuous_step
 from zlocus.simulation.held_plant import hold_plant
 from zlocus.simulation.step import Signal, StepResponse, final_miss, settled_step, step_response
-from zlocus.simulation.step_metrics import StepFigures, step_figures, telling_duration
+from zlocus.simulation.step_metrics import StepInfo, step_info, telling_duration
 from zlocus.size_limits import MAX_LOCUS_BRANCHES
 
 _ROUNDED_STEP = 1e-4
@@ -56,7 +56,7 @@ class Analysis:
     law: ControlLaw
     loop: LoopAnalysis
     step: StepResponse
-    figures: StepFigures
+    figures: StepInfo
     duration: float
     continuous: ContinuousDesign | None
     requirements: tuple[Verdict, ...]
@@ -67,7 +67,7 @@ class Analysis:
         return advise(self)
 
     @property
-    def plant(self) -> Model:
+    def plant(self) -> Zpk:
         """As the controller sees it."""
         return self.process.sampled
 
@@ -98,25 +98,29 @@ def control_law(project: Project) -> ControlLaw:
 
 @lru_cache(maxsize=4)
 def _law(
-    method: Method, process: Process, parameters: Numbers, limits: Limits | None, smoothing: MeasurementFilter
+    method: ControllerSpec,
+    process: Process,
+    parameters: Numbers,
+    limits: Saturation | None,
+    smoothing: MeasurementFilter,
 ) -> ControlLaw:
     """Cached: the worker asks for the law, to show it, and then for the analysis that needs it."""
     with blaming("controller"):
-        return control_law_for(method, Brief(process, dict(parameters), limits), smoothing)
+        return control_law_for(method, DesignInputs(process, dict(parameters), limits), smoothing)
 
 
-def loop_gain(project: Project) -> Model:
+def loop_gain(project: Project) -> Zpk:
     """In z, broken at the plant input, with every mode of the loop in it."""
     return control_law(project).loop_gain(process_of(project))
 
 
-def measured_plant(project: Project) -> Model:
+def measured_plant(project: Project) -> Zpk:
     """All that lies between u and the measurement, before sampling: in s, or in z for a plant given in z."""
     return process_of(project).measured
 
 
 def analyze_project(project: Project) -> Analysis:
-    return with_locus(with_all_figures(analyze_without_locus(project)))
+    return with_locus(precompute_lazy_metrics(analyze_without_locus(project)))
 
 
 def analyze_without_locus(project: Project) -> Analysis:
@@ -124,7 +128,7 @@ def analyze_without_locus(project: Project) -> Analysis:
     return analyze_with_law(project, control_law(project))
 
 
-def with_all_figures(analysis: Analysis) -> Analysis:
+def precompute_lazy_metrics(analysis: Analysis) -> Analysis:
     """With those worked out that would wait until they are read."""
     loop = analysis.loop
     _ = loop.stable_gains, loop.peak_sensitivity, loop.bandwidth
@@ -140,7 +144,7 @@ def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
         step = _reference_step(process, law, loop)
         duration = telling_duration(step, loop.final, sample_time)
         continuous = _continuous_design(process, law, loop.bode, duration)
-    figures = step_figures(step, loop.final, settling_band(project), sample_time)
+    figures = step_info(step, loop.final, settling_band(project), sample_time)
     return Analysis(
         project=project,
         process=process,
@@ -150,7 +154,7 @@ def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
         figures=figures,
         duration=duration,
         continuous=continuous,
-        requirements=judge(project, loop, figures),
+        requirements=check_requirements(project, loop, figures),
     )
 
 
@@ -186,13 +190,13 @@ def load_response(analysis: Analysis) -> StepResponse:
     modes = modes_of(analysis.loop, law)
     if process.load:
         load = process.load if process.is_discrete else discretize(process.load.undelayed(), process.sample_time, "zoh")
-        modes = np.append(modes, load.factored.poles[inside_circle(load.factored.poles)])
+        modes = np.append(modes, load.delta_zpk.poles[inside_circle(load.delta_zpk.poles)])
     return step_response(hold_plant(process, law.reads_states), accurate_program(law), modes, of_load=True)
 
 
 def modes_of(loop: LoopAnalysis, law: ControlLaw) -> Complexes:
     """The loop's poles, and those outside it in the reference's path."""
-    return np.concatenate([loop.poles, law.design.prefilter.factored.poles])
+    return np.concatenate([loop.poles, law.design.prefilter.delta_zpk.poles])
 
 
 def with_locus(
@@ -208,5 +212,5 @@ def _continuous_design(process: Process, law: ControlLaw, like: Bode, duration: 
         return None
     loop = (process.measured * law.continuous).minimal()
     bilinear = discretize(loop.undelayed(), law.sample_time, "tustin")
-    bode, margins = continuous_bode(bilinear.factored, float(loop.dead_time), law.sample_time, like)
+    bode, margins = continuous_bode(bilinear.delta_zpk, float(loop.dead_time), law.sample_time, like)
     return ContinuousDesign(bode, margins, continuous_step(process, law.continuous, 3 * duration))

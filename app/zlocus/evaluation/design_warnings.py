@@ -14,9 +14,9 @@ from zlocus.design.sampled_states import is_reachable
 from zlocus.evaluation.mode_sizes import mode_sizes
 from zlocus.evaluation.ringing import ringing
 from zlocus.lti.delta_zpk import inside_circle, outside_circle
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import PLUS_ONE
-from zlocus.notation.quantities import rounded, rounded_point
+from zlocus.notation.quantities import format_number, format_point
 from zlocus.project.requirements import DEFAULT_DAMPING_THRESHOLD, damping_threshold
 from zlocus.sampling.resonances import beyond_nyquist, resonances, shifts
 from zlocus.size_limits import MAX_LOCUS_BRANCHES
@@ -62,36 +62,36 @@ def _is_among(root: complex, others: Complexes, nearness: float = _NEARLY_CANCEL
     return bool((abs(others - root) <= nearness * abs(root)).any())
 
 
-def _cancellations(plant: Model, law: ControlLaw, loop: LoopAnalysis) -> Iterator[str]:
+def _cancellations(plant: Zpk, law: ControlLaw, loop: LoopAnalysis) -> Iterator[str]:
     """A root counts as cancelled only if the closed loop is left with a pole beside it that does not die out."""
     if law.reads_states:
         return
-    stuck, controller = loop.poles[~inside_circle(loop.poles)], law.feedback.factored
-    for pole in _lasting(plant.factored.poles):
+    stuck, controller = loop.poles[~inside_circle(loop.poles)], law.feedback.delta_zpk
+    for pole in _lasting(plant.delta_zpk.poles):
         if _is_among(pole, controller.zeros) and _is_among(pole, stuck, 2 * _NEARLY_CANCELLED):
             kind = "unstable" if outside_circle(np.array([pole]))[0] else "undamped"
             remedy = "" if law.design.predictor else " Move the zero away and let feedback do the work."
             yield (
-                f"A controller zero cancels the plant's {kind} pole at z = {rounded_point(pole, True)}. "
+                f"A controller zero cancels the plant's {kind} pole at z = {format_point(pole, True)}. "
                 f"The mode is only hidden: a load at the plant's input sets it off.{remedy}"
             )
-    for zero in _lasting(plant.factored.zeros):
+    for zero in _lasting(plant.delta_zpk.zeros):
         if _is_among(zero, controller.poles) and _is_among(zero, stuck, 2 * _NEARLY_CANCELLED):
             yield (
-                f"A controller pole cancels the plant's zero at z = {rounded_point(zero, True)}, which is not inside "
+                f"A controller pole cancels the plant's zero at z = {format_point(zero, True)}, which is not inside "
                 "the unit circle. The samples of y may look calm while u never settles."
             )
 
 
 def _unmovable_poles(process: Process, law: ControlLaw) -> list[complex]:
     """Return the plant's modes that do not die out and that no feedback of this law's measurements can move."""
-    hidden = _lasting(process.sampled.factored.cancellation[1])
+    hidden = _lasting(process.sampled.delta_zpk.cancellation[1])
     return [pole for pole in hidden if not is_reachable(process, pole)] if law.reads_states else hidden
 
 
 def _hidden_modes(process: Process, law: ControlLaw, loop: LoopAnalysis) -> Iterator[str]:
     for pole in () if loop.stable else _unmovable_poles(process, law):
-        place = rounded_point(pole, True)
+        place = format_point(pole, True)
         if law.reads_states:
             yield f"u does not reach the plant's mode at z = {place}, so no controller can stabilize it."
         elif process.measured.minimal() is process.measured:
@@ -114,9 +114,14 @@ def _instability(process: Process, law: ControlLaw, loop: LoopAnalysis) -> Itera
     poles = "1 closed-loop pole is" if count == 1 else f"{count} closed-loop poles are"
     if loop.stable_gains:
         low, high = loop.nearest_stable_gains[0]
-        digits = next((digits for digits in range(3, 12) if rounded(low, digits) != rounded(high, digits)), 12)
+        digits = next(
+            (digits for digits in range(3, 12) if format_number(low, digits) != format_number(high, digits)), 12
+        )
         whose = "the gain" if law.scales_with_gain else "the plant's gain"
-        remedy = f" It is stable with {whose} multiplied by between {rounded(low, digits)} and {rounded(high, digits)}."
+        remedy = (
+            f" It is stable with {whose} multiplied by between {format_number(low, digits)} "
+            f"and {format_number(high, digits)}."
+        )
     elif law.scales_with_gain and not _unmovable_poles(process, law):
         remedy = " No gain alone makes it stable" + ("." if law.reads_states else ": move or add poles and zeros.")
     else:
@@ -131,8 +136,9 @@ def fragility(law: ControlLaw, loop: LoopAnalysis) -> Iterator[str]:
             " Try slower poles, cancel fewer, or list more: those not listed go to z = 0." if law.design.is_rst else ""
         )
         yield (
-            f"The loop is barely stable: its peak sensitivity is {rounded(loop.peak_sensitivity, 3)}. An error of "
-            f"about {rounded(100 / loop.peak_sensitivity, 1)} % in the plant's response can make it unstable.{remedy}"
+            f"The loop is barely stable: its peak sensitivity is {format_number(loop.peak_sensitivity, 3)}. "
+            f"An error of about {format_number(100 / loop.peak_sensitivity, 1)} % in the plant's response can make it "
+            f"unstable.{remedy}"
         )
 
 
@@ -140,9 +146,9 @@ def _final_value(process: Process, law: ControlLaw, loop: LoopAnalysis) -> Itera
     wanted, final = law.design.dc_gain, loop.final
     if final is None or not loop.gain.gain or not wanted or abs(final / wanted - 1) <= _LARGE_ERROR:
         return
-    miss = f"y settles at {rounded(final, 3)}, not at {rounded(wanted)}."
+    miss = f"y settles at {format_number(final, 3)}, not at {format_number(wanted)}."
     if law.is_reversed(final):
-        yield f"y goes the wrong way: it settles at {rounded(final, 3)}, not at {rounded(wanted)}."
+        yield f"y goes the wrong way: it settles at {format_number(final, 3)}, not at {format_number(wanted)}."
     elif process.sampled_output.low_frequency()[1] < 0:
         yield f"{miss} The plant's zero at z = 1 blocks a constant, so integral action cannot remove that error."
     elif law.reference.low_frequency()[1] < 0:
@@ -156,7 +162,7 @@ def _final_value(process: Process, law: ControlLaw, loop: LoopAnalysis) -> Itera
 def _unstable_controller(law: ControlLaw) -> Iterator[str]:
     """Behind a predictor, both the controller and the whole that they make must be unstable."""
     parts = law.design.feedback, law.feedback
-    if law.reads_states or not all(outside_circle(part.factored.poles).any() for part in parts):
+    if law.reads_states or not all(outside_circle(part.delta_zpk.poles).any() for part in parts):
         return
     if law.continuous and all(pole.re <= 0 for pole in law.continuous.poles):
         yield "This method turns a stable controller into an unstable one. Use Tustin, which never does."
@@ -181,8 +187,9 @@ def _unseen_damping(analysis: "Analysis") -> Iterator[str]:
     pole = loop.least_damped_pole
     if mode_sizes(analysis.process, analysis.law, loop, np.array([pole]))[0] < DEFAULT_DAMPING_THRESHOLD:
         yield (
-            f"The damping is that of the pole at z = {rounded_point(pole, True)}, which makes under "
-            f"{rounded(DEFAULT_DAMPING_THRESHOLD)} % of y after a step of r or of a load. Under Requirements, you can "
+            f"The damping is that of the pole at z = {format_point(pole, True)}, which makes under "
+            f"{format_number(DEFAULT_DAMPING_THRESHOLD)} % of y after a step of r or of a "
+            "load. Under Requirements, you can "
             "judge only the poles that show in y."
         )
 
@@ -209,11 +216,11 @@ def _slow_sampling(process: Process, law: ControlLaw, loop: LoopAnalysis) -> Ite
     yield f"Sampling is slow: {fact}. {remedy}"
 
 
-def _aliased_resonance(plant: Model, sample_time: float) -> Iterator[str]:
+def _aliased_resonance(plant: Zpk, sample_time: float) -> Iterator[str]:
     for pole in map(complex, plant.poles if plant.variable == "s" else ()):
         if pole.imag * sample_time > math.pi and -pole.real < _RESONANT_DAMPING * abs(pole):
             yield (
-                f"The plant resonates at {rounded(pole.imag, 3)} rad/s, above Nyquist. "
+                f"The plant resonates at {format_number(pole.imag, 3)} rad/s, above Nyquist. "
                 "The samples show that motion at a false frequency, or not at all."
             )
             return

@@ -31,7 +31,7 @@ def mode_sizes(process: Process, law: ControlLaw, loop: LoopAnalysis, poles: Com
         beside = poles + shift
         # Unlike a residue formula, a value beside the pole also serves for repeated poles and for cancelled ones.
         common = np.log(abs(shift / beside)) - _log_return_difference(loop, beside) + _log_plant_size(process, beside)
-        from_reference = law.reference.factored.log_at(beside).real - math.log(abs(loop.final))
+        from_reference = law.reference.delta_zpk.log_at(beside).real - math.log(abs(loop.final))
         from_load = -_log_load_peak(process, loop)
         sizes = 100 * np.where(poles.imag == 0, 1, 2) * np.exp(common + np.maximum(from_reference, from_load))
     return np.nan_to_num(sizes, nan=math.inf, posinf=math.inf)
@@ -49,7 +49,7 @@ def _log_plant_size(process: Process, offsets: Complexes) -> Reals:
     A zero of the sampled plant hides a mode at the samples only, so the continuous plant's gain counts too.
     """
     sampled = process.sampled_output
-    at_samples = sampled.undelayed(1).factored.log_at(offsets).real
+    at_samples = sampled.undelayed(1).delta_zpk.log_at(offsets).real
     if process.is_discrete:
         return at_samples
     plant, places = process.plant * process.actuator, log_z(offsets)
@@ -68,5 +68,5 @@ def _log_load_peak(process: Process, loop: LoopAnalysis) -> float:
     """
     slowest = float(abs(loop.poles).min())
     offsets = np.geomspace(slowest / 100, 1.0, _DECAY_RATES) + 0j
-    sizes = process.sampled_output.undelayed(1).factored.log_at(offsets).real - _log_return_difference(loop, offsets)
+    sizes = process.sampled_output.undelayed(1).delta_zpk.log_at(offsets).real - _log_return_difference(loop, offsets)
     return float(np.nanmax(sizes))

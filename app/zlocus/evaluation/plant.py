@@ -9,7 +9,7 @@ from zlocus.design.process import GivenMatrices, Process
 from zlocus.errors import InputError, blaming
 from zlocus.lti.exact import exact
 from zlocus.lti.matrices import model_of_matrices
-from zlocus.lti.model import UNITY, Model
+from zlocus.lti.model import UNITY, Zpk
 from zlocus.lti.roots import Root, split_common
 from zlocus.notation.expression import Parameters, checked, read_constant, read_model, with_sample_time
 from zlocus.project.document import BLOCKS, Matrices, Numbers, Project
@@ -18,7 +18,7 @@ from zlocus.sampling.timing import exact_period, split_dead_time
 from zlocus.size_limits import MAX_DELAY_SAMPLES, MAX_ORDER
 
 
-def plant_model(plant: str | Matrices, parameters: Numbers, sample_time: float) -> Model:
+def plant_model(plant: str | Matrices, parameters: Numbers, sample_time: float) -> Zpk:
     """The plant as it was given, in s or in z."""
     with blaming("plant"):
         if isinstance(plant, Matrices):
@@ -27,7 +27,7 @@ def plant_model(plant: str | Matrices, parameters: Numbers, sample_time: float) 
 
 
 @lru_cache(maxsize=16)
-def _typed_model(text: str, parameters: Numbers) -> Model:
+def _typed_model(text: str, parameters: Numbers) -> Zpk:
     model = read_model(text, dict(parameters))
     return _without_harmless_factors(replace(model, variable=model.variable or "s"))
 
@@ -62,7 +62,7 @@ def _process(
     return process
 
 
-def _block(text: str, name: str, parameters: Parameters, sample_time: float, domain: str, delay: float) -> Model | None:
+def _block(text: str, name: str, parameters: Parameters, sample_time: float, domain: str, delay: float) -> Zpk | None:
     """In the plant's domain: beside a plant in z, a block in s is sampled by itself."""
     if not (text.strip() or delay):
         return None
@@ -84,7 +84,7 @@ def _block(text: str, name: str, parameters: Parameters, sample_time: float, dom
         return discretize(model, sample_time, "zoh") if domain == "z" else model
 
 
-def _check(model: Model, name: str) -> None:
+def _check(model: Zpk, name: str) -> None:
     if model.gain == 0:
         raise InputError(f"The {name} is zero: its input does not reach its output.")
     if model.relative_degree < 0:
@@ -95,7 +95,7 @@ def _grows(root: Root, variable: str) -> bool:
     return root.size_squared > 1 if variable == "z" else root.re > 0
 
 
-def _without_harmless_factors(model: Model) -> Model:
+def _without_harmless_factors(model: Zpk) -> Zpk:
     """A common factor cancels if its mode dies out. One that does not stays, since it makes every loop unstable."""
     zeros, poles, common = split_common(model.zeros, model.poles)
     lasting = tuple(root for root in common if (root.re >= 0 if model.variable == "s" else root.size_squared >= 1))
@@ -103,12 +103,12 @@ def _without_harmless_factors(model: Model) -> Model:
 
 
 @lru_cache(maxsize=16)
-def _matrix_model(matrices: Matrices, parameters: Numbers, sample_time: float) -> Model:
+def _matrix_model(matrices: Matrices, parameters: Numbers, sample_time: float) -> Zpk:
     given, delay = _given_matrices(matrices, dict(parameters), sample_time)
     if not matrices.discrete:
         return checked(replace(model_of_matrices(*given.grids, "s"), dead_time=delay))
     model = model_of_matrices(*given.grids, "z")
-    return Model.in_z(model.gain, model.zeros, model.poles, given.lag)
+    return Zpk.in_z(model.gain, model.zeros, model.poles, given.lag)
 
 
 def _given_matrices(matrices: Matrices, parameters: Parameters, sample_time: float) -> tuple[GivenMatrices, fmpq]:

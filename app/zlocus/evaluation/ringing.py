@@ -7,7 +7,7 @@ import numpy as np
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.design.law import ControlLaw
 from zlocus.design.process import Process
-from zlocus.notation.quantities import rounded_point
+from zlocus.notation.quantities import format_point
 from zlocus.simulation.step import Signal, StepResponse
 
 # A ringing pole lies left of −0.5, and within this slope of the negative axis.
@@ -24,7 +24,7 @@ def ringing(process: Process, law: ControlLaw, loop: LoopAnalysis, step: StepRes
     if loop.stable and len(suspects) and _alternates(step.control, law.sample_time):
         pole = complex(suspects[(1 + suspects).real.argmin()])
         yield (
-            f"Ringing: the closed-loop pole at z = {rounded_point(pole, True)} makes u alternate from sample to sample."
+            f"Ringing: the closed-loop pole at z = {format_point(pole, True)} makes u alternate from sample to sample."
             + _remedy(process, law, loop, pole)
         )
 
@@ -39,8 +39,8 @@ def _alternates(control: Signal, sample_time: float) -> bool:
 
 def _remedy(process: Process, law: ControlLaw, loop: LoopAnalysis, pole: complex) -> str:
     """Return a change that moves this pole inward, by the sensitivity of a root of 1 + L, or nothing."""
-    controller = law.design.feedback.factored.poles
-    zeros = process.sampled.factored.zeros
+    controller = law.design.feedback.delta_zpk.poles
+    zeros = process.sampled.delta_zpk.zeros
     if not law.reads_states and all((abs(roots - pole) < _SAME_PLACE).any() for roots in (zeros, controller)):
         return (
             " The controller cancels the plant's zero there, which hides the ripple of y from its samples. Leave the "
@@ -61,5 +61,5 @@ def _remedy(process: Process, law: ControlLaw, loop: LoopAnalysis, pole: complex
     own = [] if law.reads_states else [each for each in controller.tolist() if each.real < -1 and not each.imag]
     for each in sorted(own, key=lambda each: each.real):
         if each != pole and is_inward(1 / (pole - each)):
-            return f" Move the controller's pole at z = {rounded_point(each)} towards 0."
+            return f" Move the controller's pole at z = {format_point(each)} towards 0."
     return " A lower gain calms it." if is_inward(-1) else ""

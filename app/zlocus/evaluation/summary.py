@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from zlocus.analysis.margins import Margin
 from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.delta_zpk import outside_circle
-from zlocus.notation.quantities import rounded, rounded_point, with_prefix
+from zlocus.notation.quantities import format_number, format_point, with_prefix
 from zlocus.project.requirements import REQUIREMENTS, settling_band
 
 NO_VALUE = "–"
@@ -15,7 +15,7 @@ _ALWAYS_SHOWN = ("overshoot", "rise_time", "settling_time", "steady_state_error"
 
 
 @dataclass(frozen=True)
-class Figure:
+class Metric:
     """`wanted` is the requirement on it, such as `≤ 15 %`, and `met` is None without one.
 
     The margins of an unstable loop are moot: they say how far it is from a crossing, not from safety.
@@ -39,25 +39,25 @@ def quantity_text(value: float | None, unit: str) -> str:
     if value is None:
         return NO_VALUE
     if math.isinf(value):
-        return rounded(value)
+        return format_number(value)
     if unit == "s":
         return with_prefix(value, unit)
-    number = rounded(round(value, 2) if unit in ("%", "°", "dB") else value, 3)
+    number = format_number(round(value, 2) if unit in ("%", "°", "dB") else value, 3)
     return f"{number}°" if unit == "°" else f"{number} s⁻¹" if unit == "1/s" else f"{number} {unit}".strip()
 
 
-def summarize(analysis: Analysis) -> list[Figure]:
+def summarize(analysis: Analysis) -> list[Metric]:
     loop = analysis.loop
     required = [verdict.name for verdict in analysis.requirements]
     state = "Stable" if loop.stable else "Unstable" if outside_circle(loop.poles).any() else "Marginal"
     delay = (math.inf if loop.margins.delay is None else loop.margins.delay) if loop.stable else None
-    ranges = [f"{rounded(low, 3)} to {rounded(high, 3)}" for low, high in loop.nearest_stable_gains]
+    ranges = [f"{format_number(low, 3)} to {format_number(high, 3)}" for low, high in loop.nearest_stable_gains]
     whose = "times this gain" if analysis.law.scales_with_gain else "times the plant's"
     return [
-        Figure("stable", "Closed loop", state, met=loop.stable),
+        Metric("stable", "Closed loop", state, met=loop.stable),
         *(_figure(name, analysis) for name in _ALWAYS_SHOWN),
-        Figure("delay_margin", "Delay margin", quantity_text(delay, "s")),
-        Figure("stable_gains", "Stable gain", ", ".join(ranges) or "none", whose if ranges else ""),
+        Metric("delay_margin", "Delay margin", quantity_text(delay, "s")),
+        Metric("stable_gains", "Stable gain", ", ".join(ranges) or "none", whose if ranges else ""),
         *(_figure(name, analysis) for name in required if name not in _ALWAYS_SHOWN),
     ]
 
@@ -65,15 +65,15 @@ def summarize(analysis: Analysis) -> list[Figure]:
 def deciding_pole_text(analysis: Analysis) -> str:
     """Return where the pole lies that decides the damping, such as `at z = 0.8 ± 0.5j`."""
     pole = analysis.loop.least_damped_pole if analysis.stable else None
-    return "" if pole is None else f"at z = {rounded_point(pole, True)}"
+    return "" if pole is None else f"at z = {format_point(pole, True)}"
 
 
-def _figure(name: str, analysis: Analysis) -> Figure:
+def _figure(name: str, analysis: Analysis) -> Metric:
     requirement, loop = REQUIREMENTS[name], analysis.loop
     value = requirement.measure(loop, analysis.figures) if loop.stable else None
     detail = {
         "rise_time": "(10–90 %)",
-        "settling_time": f"within {rounded(settling_band(analysis.project))} %",
+        "settling_time": f"within {format_number(settling_band(analysis.project))} %",
         "steady_state_error": "of a unit step",
         "damping": deciding_pole_text(analysis),
     }.get(name, "")
@@ -84,6 +84,6 @@ def _figure(name: str, analysis: Analysis) -> Figure:
     text = quantity_text(value, requirement.unit)
     verdict = next((verdict for verdict in analysis.requirements if verdict.name == name), None)
     if verdict is None:
-        return Figure(name, requirement.title, text, detail, is_moot=not loop.stable)
+        return Metric(name, requirement.title, text, detail, is_moot=not loop.stable)
     wanted = f"{requirement.relation} {quantity_text(verdict.limit, requirement.unit)}"
-    return Figure(name, requirement.title, text, detail, wanted, verdict.met)
+    return Metric(name, requirement.title, text, detail, wanted, verdict.met)

@@ -12,8 +12,8 @@ from zlocus.export.c import c_comment
 from zlocus.export.naming import Naming
 from zlocus.export.templates import fill
 from zlocus.export.wording import opening_lines, scaling_line, wrapped
-from zlocus.lti.delta_zpk import Factored, log_z
-from zlocus.notation.quantities import percent, rounded
+from zlocus.lti.delta_zpk import DeltaZpk, log_z
+from zlocus.notation.quantities import format_number, percent
 from zlocus.quantization.structure_choice import Build
 from zlocus.realization.number_formats import FLOAT32, NumberFormat, single
 from zlocus.realization.shift_forms import Biquad, biquads
@@ -133,7 +133,7 @@ class _Loop:
         self._offsets = np.expm1(1j * angles * (1 - 1e-9))
         self._gain = self._response(loop.gain)
         self._sensitivity = 1 / (1 + self._gain)
-        self._controller = self._response(built.analysis.law.feedback.factored)
+        self._controller = self._response(built.analysis.law.feedback.delta_zpk)
         size = built.step * abs(built.analysis.process.sensor.dc_gain())
         self.largest_control = size * min(float(np.nanmax(abs(self._controller * self._sensitivity))), 1e30)
 
@@ -142,7 +142,7 @@ class _Loop:
         reached, scales = self._sensitivity * first, [1.0]
         for section in sections[:-1]:
             zeros, poles = (np.array(roots, complex) for roots in section.roots)
-            reached = np.multiply(reached, self._response(Factored(1.0, zeros, poles)))
+            reached = np.multiply(reached, self._response(DeltaZpk(1.0, zeros, poles)))
             scales.append(1 / (float(np.nanmax(abs(reached))) or 1.0))
         return [after / before for before, after in zip(scales, [*scales[1:], overall], strict=True)]
 
@@ -160,7 +160,7 @@ class _Loop:
             offset = (
                 float(abs(cuts * self._gain[0] * self._sensitivity[0])) / 2 * self._built.routine.units.get("y", 0.0)
             )
-        found, step = [], rounded(self._built.step)
+        found, step = [], format_number(self._built.step)
         if change > _NOTICEABLE:
             size = f"by up to {percent(change)}" if change < 1 else "altogether, and may make it unstable"
             found.append(
@@ -173,6 +173,6 @@ class _Loop:
             )
         return found
 
-    def _response(self, model: Factored) -> Complexes:
+    def _response(self, model: DeltaZpk) -> Complexes:
         with np.errstate(all="ignore"):
             return np.exp(model.log_at(self._offsets))

@@ -12,7 +12,7 @@ from zlocus.export.equation import equation_notes
 from zlocus.export.naming import Naming
 from zlocus.export.tables import as_text_cell
 from zlocus.export.wording import implementation_lines, opening_lines
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.quantization.structure_choice import Build
 from zlocus.realization.shift_forms import biquads
 
@@ -68,12 +68,12 @@ def _notes(built: Build, naming: Naming) -> list[str]:
     return [*opening_lines(built, naming), *implementation_lines(built), *equation_notes(built.analysis.law)]
 
 
-def _models(built: Build) -> dict[str, Model]:
+def _models(built: Build) -> dict[str, Zpk]:
     law = built.analysis.law
     return {} if law.reads_states else {"feedback": law.feedback, "reference": law.reference}
 
 
-def _forms(model: Model) -> dict[str, Any]:
+def _forms(model: Zpk) -> dict[str, Any]:
     """`sos` is as SciPy has it."""
     b, a = model.difference_coefficients()
     zeros, poles = ([[root.real, root.imag] for root in map(complex, own)] for own in (model.zeros, model.all_poles))

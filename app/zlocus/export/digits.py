@@ -8,11 +8,11 @@ from zlocus.arrays import Complexes, Reals
 from zlocus.design.sampled_states import sampled_states
 from zlocus.evaluation.analyze import Analysis, modes_of
 from zlocus.export.equation import FILTERED, INTEGRAL, Recurrence, recurrences
-from zlocus.lti.delta_zpk import Factored, log_z
+from zlocus.lti.delta_zpk import DeltaZpk, log_z
 from zlocus.lti.exact import ONE, exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Roots
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.realization.blocks import over_common_poles
 
 _FEWEST, _MOST = 4, 17
@@ -41,9 +41,9 @@ class _Responses:
         law, process = analysis.law, analysis.process
         self._equations, self._final = recurrences(law), abs(analysis.loop.final or 1.0)
         self._offsets = offsets = np.expm1(1j * _angles(analysis))
-        plant, result = self._at(process.sampled.factored), self._equations[-1].result
+        plant, result = self._at(process.sampled.delta_zpk), self._equations[-1].result
         sensitivity = 1 / (1 + self._at(analysis.loop.gain))
-        self._to_output = self._at(process.sampled_output.factored)
+        self._to_output = self._at(process.sampled_output.delta_zpk)
         self._from_u = {result: 1 + 0 * offsets, "u": 1 + 0 * offsets, "y": plant, "e": -plant}
         self._from_r = {"r": 1 + 0 * offsets, "e": 1 + 0 * offsets}
         # For each equation: the u that a unit of error in its sum gives, with the loop closed.
@@ -66,15 +66,15 @@ class _Responses:
         total = 0 * self._offsets
         for coefficient, signal, age in equation.terms:
             if signal in signals:
-                rounding = float(exact(significant(float(coefficient), digits)) - coefficient)
+                rounding = float(exact(round_significant(float(coefficient), digits)) - coefficient)
                 total = total + rounding * signals[signal] * (1 + self._offsets) ** -age
         return total
 
     def _add_states(self, analysis: Analysis, sensitivity: Complexes) -> None:
         law, offsets, states = analysis.law, self._offsets, sampled_states(analysis.process)
-        pencils = offsets[:, None, None] * np.eye(states.order) - states.growth.astype(float)
-        drive = np.broadcast_to(states.drive.astype(float)[:, None], (len(offsets), states.order, 1))
-        for number, response in enumerate(np.linalg.solve(pencils, drive)[:, :, 0].T, 1):
+        pencils = offsets[:, None, None] * np.eye(states.order) - states.a_delta.astype(float)
+        b = np.broadcast_to(states.b.astype(float)[:, None], (len(offsets), states.order, 1))
+        for number, response in enumerate(np.linalg.solve(pencils, b)[:, :, 0].T, 1):
             self._from_u[f"x{number}"] = response
         *earlier, last = self._equations
         gains = {term.signal: float(term.coefficient) for term in last.terms}
@@ -85,17 +85,17 @@ class _Responses:
                 self._from_u[name] = self._from_u["y"] / offsets
                 self._to_u[name] = sensitivity * gains.get(name, 0.0) * (1 + offsets) / offsets
             else:
-                self._from_r[name] = self._at(prefilter.factored)
-                reference = self._at(law.reference.factored) / self._from_r[name]
+                self._from_r[name] = self._at(prefilter.delta_zpk)
+                reference = self._at(law.reference.delta_zpk) / self._from_r[name]
                 self._to_u[name] = sensitivity * reference * self._recursion(prefilter.all_poles)
         filtered = self._from_r.get(FILTERED, self._from_r["r"])
         self._from_r[INTEGRAL] = -filtered / offsets
 
     def _recursion(self, poles: Roots) -> Complexes:
         """Return the response of an equation with these poles to an error in its own sum."""
-        return self._at(Model.in_z(ONE, (), poles, -len(poles)).factored)
+        return self._at(Zpk.in_z(ONE, (), poles, -len(poles)).delta_zpk)
 
-    def _at(self, model: Factored) -> Complexes:
+    def _at(self, model: DeltaZpk) -> Complexes:
         return np.exp(model.log_at(self._offsets))
 
 

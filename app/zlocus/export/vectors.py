@@ -7,7 +7,7 @@ import numpy as np
 
 from zlocus.quantization.full_scales import step_of
 from zlocus.quantization.structure_choice import Build
-from zlocus.realization.interpreter import BitTrue, Machine
+from zlocus.realization.interpreter import BitTrue, Interpreter
 from zlocus.realization.number_formats import FLOAT32, single
 from zlocus.realization.routine import Routine
 from zlocus.simulation.run import run_loop
@@ -56,5 +56,5 @@ def recorded(built: Build) -> Vectors:
 
 
 def _replayed(routine: Routine, inputs: list[list[float]]) -> list[list[float]]:
-    machine = Machine(routine.program, routine.number)
+    machine = Interpreter(routine.program, routine.number)
     return [[r, *measurements, machine.step(r, measurements)] for r, *measurements in inputs]

@@ -18,9 +18,9 @@ from zlocus.identification.output_error import Problem
 from zlocus.identification.root_estimates import root_estimates, short_model
 from zlocus.identification.time_fit import fit_process, poor_fit_notes
 from zlocus.lti.exact import ONE
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.notation.model_text import model_text
-from zlocus.notation.quantities import significant, with_prefix
+from zlocus.notation.quantities import round_significant, with_prefix
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.size_limits import MAX_DELAY_SAMPLES, MAX_FIT_ORDER, MAX_LOG_ROWS
 
@@ -40,7 +40,7 @@ def fit_discrete(
     """`order` poles, one zero fewer, and whole samples of delay. Without a `sample_time`, it is the log's own."""
     if not 1 <= order <= MAX_FIT_ORDER:
         raise InputError(f"The order of a fit must be from 1 to the limit of {MAX_FIT_ORDER}.")
-    period = sample_time or significant(record.spacing * math.ceil(len(record.t) / _USUAL_MOST_SAMPLES), 4)
+    period = sample_time or round_significant(record.spacing * math.ceil(len(record.t) / _USUAL_MOST_SAMPLES), 4)
     count = math.floor(record.span / period + 1e-6) + 1
     if not 4 * order + 4 <= count <= MAX_LOG_ROWS:
         raise InputError(
@@ -169,7 +169,7 @@ def _described(problem: Problem, shape: Reals, delay: int, period: float) -> Fit
     best = np.append(shape, weights)
     scales = np.concatenate([np.ones(order), abs(weights[:-1]) + 1e-30, [problem.y.std()]])
     gain, zeros, poles, dc_gain = parts(best)
-    model = short_model(gain, zeros, poles, "z") * Model.in_z(ONE, (), (), delay)
+    model = short_model(gain, zeros, poles, "z") * Zpk.in_z(ONE, (), (), delay)
     lags = sorted(
         (-period / math.log1p(pole.real) for pole in poles if not pole.imag and -1 < pole.real < 0), reverse=True
     )

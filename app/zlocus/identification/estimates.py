@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zlocus.arrays import Reals
-from zlocus.notation.quantities import rounded, significant
+from zlocus.notation.quantities import format_number, round_significant
 
 _STEP = 1e-6
 _WEAKEST_DIRECTION = 1e-9
@@ -26,10 +26,10 @@ class Estimate(NamedTuple):
 
     @property
     def text(self) -> str:
-        spread = f" ± {rounded(self.error, 2)}" if self.error else ""
+        spread = f" ± {format_number(self.error, 2)}" if self.error else ""
         known = self.error and math.isfinite(self.error) and self.value
         digits = min(max(math.ceil(math.log10(abs(self.value) / self.error)) + 1, 3), 7) if known else 4
-        return f"{rounded(self.value, digits)}{spread} {self.unit}".strip()
+        return f"{format_number(self.value, digits)}{spread} {self.unit}".strip()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class Fit:
 
     @property
     def parameters(self) -> dict[str, float]:
-        return {each.symbol: significant(each.value, 5) for each in self.estimates if each.symbol}
+        return {each.symbol: round_significant(each.value, 5) for each in self.estimates if each.symbol}
 
 
 def with_errors(

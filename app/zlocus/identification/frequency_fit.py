@@ -10,11 +10,11 @@ from zlocus.arrays import Complexes, Reals
 from zlocus.errors import InputError
 from zlocus.identification.estimates import Estimate, Fit, with_errors
 from zlocus.identification.logs.column_roles import FREQUENCY_UNITS, FrequencyRoles
-from zlocus.identification.logs.table import Table
+from zlocus.identification.logs.table import LogTable
 from zlocus.identification.root_estimates import root_estimates, short_model
 from zlocus.lti.exact import exact
 from zlocus.notation.model_text import model_text
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.size_limits import MAX_FIT_ORDER
 
@@ -43,7 +43,7 @@ class Response:
         return Response(self.frequency[kept], self.log_values[kept], self.notes)
 
 
-def response_of(table: Table, roles: FrequencyRoles) -> Response:
+def response_of(table: LogTable, roles: FrequencyRoles) -> Response:
     columns = roles.frequency, roles.magnitude, roles.phase
     if len(set(columns)) < 3:
         raise InputError("Frequency, magnitude and phase must be three different columns.")
@@ -157,7 +157,7 @@ class _Fitter:
             ]
 
         (gain, zeros, poles), delay, rms = self._factored(best), max(self._parts(best)[2], 0.0), self.rms(best)
-        model = replace(short_model(gain, zeros, poles, "s"), dead_time=exact(significant(delay, 5)))
+        model = replace(short_model(gain, zeros, poles, "s"), dead_time=exact(round_significant(delay, 5)))
         notes = list(self._response.notes)
         notes += ["A root far below the lowest frequency was put at s = 0."] * (0 in (*zeros, *poles))
         notes += ["The fitted plant is unstable. If the real one is not, try fewer poles."] * bool(

@@ -3,9 +3,9 @@
 from zlocus.arrays import Complexes
 from zlocus.identification.estimates import Estimate
 from zlocus.lti.exact import exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root, Roots, paired
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 
 _DIGITS = 6
 
@@ -18,16 +18,17 @@ def root_estimates(kind: str, roots: Complexes, unit: str = "") -> list[Estimate
     return found
 
 
-def short_model(gain: float, zeros: Complexes, poles: Complexes, variable: str) -> Model:
+def short_model(gain: float, zeros: Complexes, poles: Complexes, variable: str) -> Zpk:
     """With few digits. Roots in z are given as offsets from 1, and those keep the digits."""
 
     def short(roots: Complexes) -> Roots:
         parts = (
-            [exact(significant(part, _DIGITS)) for part in (r.real, r.imag)] for r in roots[roots.imag >= 0].tolist()
+            [exact(round_significant(part, _DIGITS)) for part in (r.real, r.imag)]
+            for r in roots[roots.imag >= 0].tolist()
         )
         return paired(Root(re + int(variable == "z"), im) for re, im in parts)
 
-    gain_part = exact(significant(gain, _DIGITS))
+    gain_part = exact(round_significant(gain, _DIGITS))
     if variable == "z":
-        return Model.in_z(gain_part, short(zeros), short(poles))
-    return Model(gain_part, short(zeros), short(poles), "s")
+        return Zpk.in_z(gain_part, short(zeros), short(poles))
+    return Zpk(gain_part, short(zeros), short(poles), "s")

@@ -13,7 +13,7 @@ from zlocus.identification.held_input import HeldInput
 from zlocus.identification.logs.record import Record
 from zlocus.identification.output_error import Problem
 from zlocus.identification.process_models import PROCESS_MODELS, ProcessModel
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 from zlocus.progress import UNWATCHED, Progress
 
 # The search sees about this many rows and changes of the input. Only its last step sees all.
@@ -124,7 +124,7 @@ def _described(record: Record, model: ProcessModel, problem: Problem, shape: Rea
     notes = [*record.notes, *poor_fit_notes(record, rms)]
     if level != record.u[0]:
         how = "as the fit found" if before is None else "which you can change"
-        notes.append(f"The input was already on at the first row. It steps there from {rounded(level)}, {how}.")
+        notes.append(f"The input was already on at the first row. It steps there from {format_number(level)}, {how}.")
     if any(each.error > abs(each.value) for each in found[:2]):
         notes.append("The log does not pin this model down. Check that the input and output columns are not swapped.")
     if max(described.time_constants, default=0.0) > span:

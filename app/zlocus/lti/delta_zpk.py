@@ -22,7 +22,7 @@ _TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
-class Factored:
+class DeltaZpk:
     """gain · Π(δ − zero) / Π(δ − pole) / z^lag, where δ = z − 1."""
 
     gain: float
@@ -103,7 +103,7 @@ class Factored:
         return slope
 
     @cached_property
-    def cancellation(self) -> tuple["Factored", Complexes]:
+    def cancellation(self) -> tuple["DeltaZpk", Complexes]:
         """What is left when coinciding poles and zeros cancel, and the poles that did."""
         poles, zeros, cancelled, lag = self.poles.tolist(), [], [], self.lag
         for zero in self.zeros.tolist():

@@ -3,7 +3,7 @@
 from flint import fmpq, fmpq_poly
 
 from zlocus.lti.exact import BITS, ZERO, trimmed
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, roots_of
 
 _TRACE = fmpq(1, 2 ** (BITS - 24))
@@ -23,9 +23,9 @@ def roots_in_z(polynomial: fmpq_poly) -> Roots:
     return (*found, *(Root(offset.re + 1, offset.im) for offset in roots_of(short)))
 
 
-def model_in_z(numerator: fmpq_poly, poles: Roots) -> Model:
+def model_in_z(numerator: fmpq_poly, poles: Roots) -> Zpk:
     gain = ZERO if numerator.is_zero() else trimmed(numerator.leading_coefficient())
-    return Model.in_z(gain, roots_in_z(numerator), poles)
+    return Zpk.in_z(gain, roots_in_z(numerator), poles)
 
 
 def in_powers_of_delay(polynomial: fmpq_poly) -> fmpq_poly:

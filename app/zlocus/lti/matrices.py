@@ -6,7 +6,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE, ZERO
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import polynomial_of, roots_of
 from zlocus.notation.evaluate import checked
 from zlocus.size_limits import MAX_NUMBER_BITS, MAX_ORDER
@@ -14,10 +14,10 @@ from zlocus.size_limits import MAX_NUMBER_BITS, MAX_ORDER
 Matrix = Sequence[Sequence[fmpq]]
 
 
-def model_of_matrices(a: Matrix, b: Matrix, c: Matrix, d: Matrix, variable: str) -> Model:
+def model_of_matrices(a: Matrix, b: Matrix, c: Matrix, d: Matrix, variable: str) -> Zpk:
     """C(xI − A)⁻¹B + D. Uncontrollable and unobservable modes stay, as a pole with a zero on it."""
     numerator, denominator = polynomials_of_matrices(a, b, c, d)
-    return checked(Model(numerator.leading_coefficient(), roots_of(numerator), roots_of(denominator), variable))
+    return checked(Zpk(numerator.leading_coefficient(), roots_of(numerator), roots_of(denominator), variable))
 
 
 def polynomials_of_matrices(a: Matrix, b: Matrix, c: Matrix, d: Matrix) -> tuple[fmpq_poly, fmpq_poly]:
@@ -36,7 +36,7 @@ def polynomials_of_matrices(a: Matrix, b: Matrix, c: Matrix, d: Matrix) -> tuple
     return closed.charpoly() + denominator * (d[0][0] - 1), denominator
 
 
-def matrices_of_model(model: Model) -> tuple[Matrix, Matrix, Matrix, Matrix]:
+def matrices_of_model(model: Zpk) -> tuple[Matrix, Matrix, Matrix, Matrix]:
     """The controllable canonical form of a proper model that has poles, without its dead time or lag."""
     denominator = polynomial_of(model.poles)
     direct, remainder = divmod(polynomial_of(model.zeros) * model.gain, denominator)

@@ -8,7 +8,7 @@ import numpy as np
 from flint import fmpq
 
 from zlocus.errors import InputError
-from zlocus.lti.delta_zpk import Factored
+from zlocus.lti.delta_zpk import DeltaZpk
 from zlocus.lti.exact import ZERO, exact, is_within, log2
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Roots, multiplied_out, product_at, split_common
 from zlocus.size_limits import GAIN_RANGE, ROOT_RANGE
@@ -17,7 +17,7 @@ _LARGEST_ROOT = exact(ROOT_RANGE[1])
 
 
 @dataclass(frozen=True)
-class Model:
+class Zpk:
     """gain · Π(x − zero) / Π(x − pole), where x is `variable`: "s", "z", or "" for a constant.
 
     A model in s may have `dead_time` in seconds. A model in z keeps its poles at the origin as the count `lag`.
@@ -30,7 +30,7 @@ class Model:
     dead_time: fmpq = ZERO
     lag: int = 0
     # A product remembers its two factors. In a drag one of them is the plant, whose long rationals are then used once.
-    _factors: "tuple[Model, Model] | None" = field(default=None, init=False, compare=False, repr=False)
+    _factors: "tuple[Zpk, Zpk] | None" = field(default=None, init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not is_within(self.gain, GAIN_RANGE):
@@ -39,11 +39,11 @@ class Model:
             raise InputError(f"A pole or zero is past the limit of {ROOT_RANGE[1]:g} in size.")
 
     @staticmethod
-    def in_z(gain: fmpq, zeros: Roots, poles: Roots, lag: int = 0) -> "Model":
+    def in_z(gain: fmpq, zeros: Roots, poles: Roots, lag: int = 0) -> "Zpk":
         """A discrete model, with its powers of z cancelled and counted."""
         lag += poles.count(ORIGIN) - zeros.count(ORIGIN)
         zeros, poles = (tuple(root for root in roots if root != ORIGIN) for roots in (zeros, poles))
-        return Model(gain, zeros + (ORIGIN,) * -lag, poles, "z", lag=max(lag, 0))
+        return Zpk(gain, zeros + (ORIGIN,) * -lag, poles, "z", lag=max(lag, 0))
 
     @property
     def all_poles(self) -> Roots:
@@ -53,9 +53,9 @@ class Model:
     def relative_degree(self) -> int:
         return len(self.poles) + self.lag - len(self.zeros)
 
-    def __mul__(self, other: "Model") -> "Model":
+    def __mul__(self, other: "Zpk") -> "Zpk":
         """The series connection. Nothing cancels, so every mode stays in sight."""
-        product = Model(
+        product = Zpk(
             self.gain * other.gain,
             self.zeros + other.zeros,
             self.poles + other.poles,
@@ -67,22 +67,22 @@ class Model:
             object.__setattr__(product, "_factors", (self, other))
         return product
 
-    def minimal(self) -> "Model":
+    def minimal(self) -> "Zpk":
         """Without the factors common to numerator and denominator."""
         zeros, poles, common = split_common(self.zeros, self.poles)
         return replace(self, zeros=zeros, poles=poles) if common else self
 
-    def reduced(self) -> "Model":
+    def reduced(self) -> "Zpk":
         """A discrete model without common factors, powers of z included."""
-        return Model.in_z(self.gain, self.zeros, self.poles, self.lag).minimal()
+        return Zpk.in_z(self.gain, self.zeros, self.poles, self.lag).minimal()
 
-    def scaled(self, factor: fmpq) -> "Model":
+    def scaled(self, factor: fmpq) -> "Zpk":
         return self if factor == 1 else replace(self, gain=self.gain * factor)
 
-    def with_unit_dc_gain(self) -> "Model":
+    def with_unit_dc_gain(self) -> "Zpk":
         return self.scaled(1 / self.low_frequency()[0])
 
-    def undelayed(self, relative_degree: int = 0) -> "Model":
+    def undelayed(self, relative_degree: int = 0) -> "Zpk":
         """Without its dead time, or without as much of its lag as leaves it this relative degree."""
         spare = min(max(self.relative_degree - relative_degree, 0), self.lag)
         return replace(self, dead_time=ZERO, lag=self.lag - spare)
@@ -120,17 +120,17 @@ class Model:
         return [0.0] * self.relative_degree + numerator, denominator
 
     @cached_property
-    def factored(self) -> Factored:
+    def delta_zpk(self) -> DeltaZpk:
         """A discrete model in floats, for the work done on every frame."""
         if self._factors:
-            first, second = (factor.factored for factor in self._factors)
+            first, second = (factor.delta_zpk for factor in self._factors)
             zeros, poles = np.concatenate([first.zeros, second.zeros]), np.concatenate([first.poles, second.poles])
         else:
             zeros, poles = (np.array([root.offset for root in roots], complex) for roots in (self.zeros, self.poles))
-        return Factored(float(self.gain), zeros, poles, self.lag)
+        return DeltaZpk(float(self.gain), zeros, poles, self.lag)
 
 
-UNITY = Model(fmpq(1))
+UNITY = Zpk(fmpq(1))
 
 
 def _expand(gain: fmpq, roots: Roots) -> list[float]:

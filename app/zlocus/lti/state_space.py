@@ -47,9 +47,9 @@ def sections(zeros: Complexes, poles: Complexes) -> list[StateSpace]:
     return [_section(*group) for group in grouped(zeros, poles)]
 
 
-def grouped(zeros: Complexes, poles: Complexes) -> list["Group"]:
+def grouped(zeros: Complexes, poles: Complexes) -> list["SectionRoots"]:
     """One or two poles each, paired with the zeros and ordered so that no signal of a cascade dwarfs the output."""
-    groups = [Group([], _members(pole)) for pole in poles.tolist() if pole.imag >= 0]
+    groups = [SectionRoots([], _members(pole)) for pole in poles.tolist() if pole.imag >= 0]
     for zero in sorted(
         (zero for zero in zeros.tolist() if zero.imag >= 0), key=lambda zero: (not zero.imag, abs(zero))
     ):
@@ -57,7 +57,7 @@ def grouped(zeros: Complexes, poles: Complexes) -> list["Group"]:
     return _spread_out(groups)
 
 
-class Group(NamedTuple):
+class SectionRoots(NamedTuple):
     zeros: list[complex]
     poles: list[complex]
 
@@ -66,10 +66,10 @@ def _members(root: complex) -> list[complex]:
     return [root, root.conjugate()] if root.imag else [root]
 
 
-def _place(zero: complex, groups: list[Group]) -> None:
+def _place(zero: complex, groups: list[SectionRoots]) -> None:
     """With the nearest poles that have room. A pair, placed before any real zero, may join two real poles."""
 
-    def distance(group: Group) -> float:
+    def distance(group: SectionRoots) -> float:
         return max(min(abs(pole - member) for member in _members(zero)) for pole in group.poles)
 
     choices = [group for group in groups if len(group.poles) - len(group.zeros) >= len(_members(zero))]
@@ -82,7 +82,7 @@ def _place(zero: complex, groups: list[Group]) -> None:
     min(choices, key=distance).zeros.extend(_members(zero))
 
 
-def _spread_out(groups: list[Group]) -> list[Group]:
+def _spread_out(groups: list[SectionRoots]) -> list[SectionRoots]:
     """In Leja order: each as far as can be from those before it. Neighbours in a row would pile up their peaks."""
     if len(groups) <= _FEW_SECTIONS:
         return groups

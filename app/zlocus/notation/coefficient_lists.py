@@ -3,7 +3,7 @@
 import re
 
 from zlocus.errors import InputError
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root, Roots, upper
 from zlocus.notation.expression import read_constant
 from zlocus.notation.model_text import factor_text, ratio_text, root_text
@@ -32,7 +32,7 @@ def roots_expression(zeros: str, poles: str, gain: str, variable: str, dead_time
     return ratio_text(gain, above, below, _dead_time_factor(dead_time))
 
 
-def coefficient_lists(model: Model) -> tuple[str, str]:
+def coefficient_lists(model: Zpk) -> tuple[str, str]:
     numerator, denominator = model.polynomials()
     return "  ".join(map(shortest, numerator)), "  ".join(map(shortest, denominator))
 

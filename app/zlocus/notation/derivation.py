@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.notation.formula import Formula, model_formula, number_text
 
 
@@ -21,10 +21,10 @@ class MatrixEquation:
 
 
 # A str is a sentence in plain text.
-Working = tuple[str | Equation | MatrixEquation, ...]
+Derivation = tuple[str | Equation | MatrixEquation, ...]
 
 
-def model_equation(name: str, model: Model, inverse: bool = False) -> Equation:
+def model_equation(name: str, model: Zpk, inverse: bool = False) -> Equation:
     return Equation(name, model_formula(model, inverse=inverse))
 
 

@@ -8,7 +8,7 @@ from flint import arb, fmpq, fmpq_poly
 
 from zlocus.errors import InputError, UnknownNameError
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, is_within, midpoint, precision
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, Root, Roots, irreducible_roots
 from zlocus.notation.ratio import Ratio
 from zlocus.size_limits import MAX_ORDER, ROOT_RANGE
@@ -21,7 +21,7 @@ _MAX_EXPONENT = 400
 _MAX_DIGITS = 1000
 
 
-def model_of_ratio(ratio: Ratio, variable: str) -> Model:
+def model_of_ratio(ratio: Ratio, variable: str) -> Zpk:
     if ratio.dead_time < 0:
         raise InputError("The dead time is negative, which would need the future. Write exp(-Ls) with L ≥ 0.")
     zeros, poles = (
@@ -29,9 +29,9 @@ def model_of_ratio(ratio: Ratio, variable: str) -> Model:
     )
     zeros = (ORIGIN,) * ratio.shift + zeros
     if variable == "z":
-        model = Model.in_z(ratio.gain, zeros, poles, max(-ratio.shift, 0))
+        model = Zpk.in_z(ratio.gain, zeros, poles, max(-ratio.shift, 0))
     else:
-        model = Model(ratio.gain, zeros, (ORIGIN,) * -ratio.shift + poles, variable, ratio.dead_time)
+        model = Zpk(ratio.gain, zeros, (ORIGIN,) * -ratio.shift + poles, variable, ratio.dead_time)
     return checked(model)
 
 
@@ -42,7 +42,7 @@ def _typed_roots(factor: fmpq_poly) -> Roots:
     return irreducible_roots(factor)
 
 
-def checked(model: Model) -> Model:
+def checked(model: Zpk) -> Zpk:
     """The model, if a user may give one of this size."""
     if max(len(model.zeros), len(model.poles)) > MAX_ORDER:
         raise InputError(f"The order is past the limit of {MAX_ORDER}.")

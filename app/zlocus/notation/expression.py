@@ -8,7 +8,7 @@ from flint import fmpq
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE, exact, is_within
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.notation import parser
 from zlocus.notation.evaluate import (
     MIXED_VARIABLES,
@@ -44,7 +44,7 @@ __all__ = [
 _PRINTED_TIME_WITHIN = 1e-4
 
 
-def read_model(text: str, parameters: Parameters | None = None) -> Model:
+def read_model(text: str, parameters: Parameters | None = None) -> Zpk:
     """Read a transfer function in s or z, such as `2exp(-1.5s)/(5s+1)`, or any of the forms that can be pasted."""
     parameters = parameters or {}
     if model := read_factored(text):
@@ -105,7 +105,7 @@ class _Reader:
 
     def _value(self, node: parser.Node) -> Ratio:
         match node:
-            case parser.Number(text):
+            case parser.Numeral(text):
                 return Ratio(number_value(text))
             case parser.Name(name):
                 return self._name(name)

@@ -3,7 +3,7 @@
 import re
 
 from zlocus.lti.exact import ZERO, exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root, Roots
 from zlocus.size_limits import MAX_ORDER
 
@@ -17,13 +17,13 @@ _WHOLE = re.compile(
 )
 
 
-def read_factored(text: str) -> Model | None:
+def read_factored(text: str) -> Zpk | None:
     """The model that the whole reader would give, or None for text of any other form."""
     parts = _WHOLE.fullmatch(text)
     if not parts or text.startswith("/"):
         return None
     zeros, poles = _roots(parts["above"]), _roots(parts["below"])
-    return Model.in_z(exact(parts["gain"] or "1"), zeros, poles) if max(len(zeros), len(poles)) <= MAX_ORDER else None
+    return Zpk.in_z(exact(parts["gain"] or "1"), zeros, poles) if max(len(zeros), len(poles)) <= MAX_ORDER else None
 
 
 def _roots(factors: str) -> Roots:

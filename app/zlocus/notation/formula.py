@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, counted
-from zlocus.notation.quantities import MINUS, digits_near_one, rounded, rounded_complex, rounded_point, shortest
+from zlocus.notation.quantities import MINUS, digits_near_one, format_complex, format_number, format_point, shortest
 
 # A space that never wraps, and a place to wrap that takes no space.
 GLUE = "\u00a0"
@@ -40,7 +40,7 @@ class Formula:
 
 def number_text(number: float, digits: int | None) -> str:
     """With None for `digits`, all that the float has."""
-    text = shortest(number).replace("-", MINUS) if digits is None else rounded(number, digits)
+    text = shortest(number).replace("-", MINUS) if digits is None else format_number(number, digits)
     return re.sub(r"e(.+)", r"×10^{\1}", text)
 
 
@@ -56,10 +56,10 @@ def signed_sum(terms: list[tuple[float, str]], digits: int | None) -> str:
     return text or "0"
 
 
-def model_formula(model: Model, expanded: bool = False, inverse: bool = False, digits: int | None = 4) -> Formula:
+def model_formula(model: Zpk, expanded: bool = False, inverse: bool = False, digits: int | None = 4) -> Formula:
     """`inverse` writes a discrete model in powers of 1/z."""
     variable = model.variable or "z"
-    after = f"e^{{{MINUS}{rounded(float(model.dead_time), 6)}s}}" if model.dead_time else ""
+    after = f"e^{{{MINUS}{format_number(float(model.dead_time), 6)}s}}" if model.dead_time else ""
     zeros, poles = model.zeros, model.all_poles
     if inverse and variable == "z":
         zeros, poles = tuple(zero for zero in zeros if zero != ORIGIN), model.poles
@@ -87,12 +87,12 @@ def roots_summary(roots: Roots, variable: str) -> str:
     """Such as `0 (×2), −1 ± 2j`."""
     texts = []
     for root, count in counted(roots):
-        text = rounded_point(root.offset, True) if variable == "z" else rounded_complex(complex(root), pair=True)
+        text = format_point(root.offset, True) if variable == "z" else format_complex(complex(root), pair=True)
         texts.append((f"{text} (×{count})" if count > 1 else text).replace(" ", GLUE))
     return ", ".join(texts) or "none"
 
 
-def digits_to_expand(model: Model) -> int:
+def digits_to_expand(model: Zpk) -> int:
     """The coefficients cancel down to the product of the roots' offsets, so that many digits must show."""
     smallest = 1.0
     for roots in (model.zeros, model.poles):
@@ -104,7 +104,7 @@ def digits_to_expand(model: Model) -> int:
 
 
 def _power(variable: str, exponent: int) -> str:
-    return "" if exponent == 0 else variable if exponent == 1 else f"{variable}^{{{rounded(exponent)}}}"
+    return "" if exponent == 0 else variable if exponent == 1 else f"{variable}^{{{format_number(exponent)}}}"
 
 
 def _terms(coefficients: list[float], variable: str, step: int) -> list[tuple[float, str]]:

@@ -5,14 +5,14 @@ from decimal import Context, Decimal
 from flint import fmpq
 
 from zlocus.lti.exact import exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root, Roots, counted
 from zlocus.notation.quantities import shortest
 
 _WIDE = Context(prec=80)
 
 
-def model_text(model: Model) -> str:
+def model_text(model: Zpk) -> str:
     """Factored, such as `9(z-0.905)/(z+0.2)`."""
     variable = model.variable or "z"
     above, below = (factor_texts(roots, variable) for roots in (model.zeros, model.all_poles))
@@ -27,7 +27,7 @@ def ratio_text(gain: str, above: list[str], below: list[str], dead_time: str = "
     return f"{text}*exp(-{dead_time}s)" if dead_time else text
 
 
-def dead_time_text(model: Model) -> str:
+def dead_time_text(model: Zpk) -> str:
     return shortest(float(model.dead_time)) if model.dead_time else ""
 
 

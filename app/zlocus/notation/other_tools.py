@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Roots
 from zlocus.notation.model_text import dead_time_text, factor_texts, model_text
 from zlocus.notation.quantities import shortest
@@ -14,10 +14,10 @@ class Notation(NamedTuple):
     """`write` takes the model, its sample time if it has one, and its name."""
 
     title: str
-    write: Callable[[Model, float | None, str], str]
+    write: Callable[[Zpk, float | None, str], str]
 
 
-def _zpk_arguments(model: Model, unit: str) -> str:
+def _zpk_arguments(model: Zpk, unit: str) -> str:
     def listed(roots: Roots) -> str:
         parts = [(shortest(float(root.re)), shortest(float(root.im))) for root in roots]
         return ", ".join(re if im == "0" else f"{re}+{im}{unit}".replace("+-", "-") for re, im in parts)
@@ -25,13 +25,13 @@ def _zpk_arguments(model: Model, unit: str) -> str:
     return f"[{listed(model.zeros)}], [{listed(model.all_poles)}], {shortest(float(model.gain))}"
 
 
-def _matlab(model: Model, sample_time: float | None, name: str) -> str:
+def _matlab(model: Zpk, sample_time: float | None, name: str) -> str:
     time = f", {shortest(sample_time or -1)}" if model.variable == "z" else ""
     delay = f", 'InputDelay', {dead_time_text(model)}" if model.dead_time else ""
     return f"{name} = zpk({_zpk_arguments(model, 'i')}{time}{delay});"
 
 
-def _python(model: Model, sample_time: float | None, name: str) -> str:
+def _python(model: Zpk, sample_time: float | None, name: str) -> str:
     time = f", dt={shortest(sample_time) if sample_time else True}" if model.variable == "z" else ""
     text = f"{name} = control.zpk({_zpk_arguments(model, 'j')}{time})"
     if model.dead_time:
@@ -39,7 +39,7 @@ def _python(model: Model, sample_time: float | None, name: str) -> str:
     return text
 
 
-def _latex(model: Model, sample_time: float | None, name: str) -> str:
+def _latex(model: Zpk, sample_time: float | None, name: str) -> str:
     variable, gain = model.variable or "s", shortest(float(model.gain))
     above, below = ("".join(factor_texts(roots, variable)) for roots in (model.zeros, model.all_poles))
     above = above if gain == "1" and above else gain + above

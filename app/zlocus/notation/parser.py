@@ -26,7 +26,7 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
 @dataclass(frozen=True)
-class Number:
+class Numeral:
     text: str
 
 
@@ -61,7 +61,7 @@ class Product:
     factors: tuple[tuple[int, "Node"], ...]
 
 
-Node = Number | Name | Call | Power | Sum | Product
+Node = Numeral | Name | Call | Power | Sum | Product
 
 
 @dataclass(frozen=True)
@@ -197,7 +197,7 @@ class _Parser:
             raise self._unexpected()
         self._left.pop()
         if token.kind == "number":
-            return Number(token.text)
+            return Numeral(token.text)
         if token.text in FUNCTIONS:
             if self._next.text not in _CLOSERS:
                 raise InputError(f"{token.text} needs its argument in brackets.")

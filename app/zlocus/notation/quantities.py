@@ -76,21 +76,21 @@ def shortest(number: float) -> str:
     return f"{digits}e{int(exponent)}" if exponent else digits.removesuffix(".0")
 
 
-def significant(number: float, digits: int) -> float:
+def round_significant(number: float, digits: int) -> float:
     return float(f"{number:.{digits}g}")
 
 
-def rounded(number: float, digits: int = 4) -> str:
+def format_number(number: float, digits: int = 4) -> str:
     """For the eye: so many significant digits, with a true minus sign."""
     if math.isinf(number):
         return "∞" if number > 0 else f"{MINUS}∞"
-    value = significant(number, digits)
+    value = round_significant(number, digits)
     text = shortest(value) if abs(value) < 1e6 else re.sub(r"e\+0*", "e", f"{value:.{digits}g}")
     return text.replace("-", MINUS)
 
 
 def percent(share: float) -> str:
-    return f"{rounded(100 * share, 2)} %"
+    return f"{format_number(100 * share, 2)} %"
 
 
 def digits_near_one(offset: complex, digits: int = 4) -> int:
@@ -98,28 +98,28 @@ def digits_near_one(offset: complex, digits: int = 4) -> int:
     return min(17, max(digits, 2 - math.floor(math.log10(abs(offset))))) if offset else digits
 
 
-def rounded_complex(number: complex, digits: int = 4, pair: bool = False) -> str:
+def format_complex(number: complex, digits: int = 4, pair: bool = False) -> str:
     """The real part gets `digits`, and the imaginary part up to four."""
-    real = rounded(number.real, digits)
+    real = format_number(number.real, digits)
     if not number.imag:
         return real
     sign = "±" if pair else "+" if number.imag > 0 else MINUS
-    imaginary = f"{rounded(abs(number.imag), min(digits, 4))}j"
+    imaginary = f"{format_number(abs(number.imag), min(digits, 4))}j"
     return f"{real} {sign} {imaginary}" if number.real else f"{sign}{imaginary}"
 
 
-def rounded_point(offset: complex, pair: bool = False, digits: int = 4) -> str:
+def format_point(offset: complex, pair: bool = False, digits: int = 4) -> str:
     """A point of the z-plane, given as its offset from 1, with the digits that tell it from ±1."""
     real = 1 + offset.real
     digits = digits_near_one(offset if real > 0 else offset + 2, digits)
-    return rounded_complex(complex(real if abs(real) > 1e-15 else 0.0, offset.imag), digits, pair)
+    return format_complex(complex(real if abs(real) > 1e-15 else 0.0, offset.imag), digits, pair)
 
 
 def with_prefix(number: float, unit: str, digits: int = 3) -> str:
     """`0.005, "s"` is `5 ms`, and `2000, "Hz"` is `2 kHz`."""
-    number = significant(number, digits)
+    number = round_significant(number, digits)
     prefixes = {"s": ((1e-6, "n", 1e-9), (1e-3, "µ", 1e-6), (0.1, "m", 1e-3)), "Hz": ()}[unit]
     prefix, size = next(((name, size) for below, name, size in prefixes if 0 < abs(number) < below), ("", 1.0))
     if unit == "Hz" and number >= 1e3:
         prefix, size = ("k", 1e3) if number < 1e6 else ("M", 1e6)
-    return f"{rounded(number / size, digits)} {prefix}{unit}"
+    return f"{format_number(number / size, digits)} {prefix}{unit}"

@@ -101,7 +101,7 @@ class _Reader:
         match node:
             case parser.Name(name) if name not in parser.CONSTANTS:
                 return _Fraction(self._name(name))
-            case parser.Number(text) | parser.Name(text):
+            case parser.Numeral(text) | parser.Name(text):
                 return _constant(text)
             case parser.Call(function, argument):
                 return _constant(f"{function}({self._number(argument, f'The argument of {function}')})")

@@ -14,11 +14,11 @@ from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Program, Recall
 class LinearProgram:
     """Rows that apply to [states, what the delay lines give out, r, measurements].
 
-    `growth` gives each state's change over a sample, `stored` what enters each line, and `control` u. `signals` has
+    `a_delta` gives each state's change over a sample, `stored` what enters each line, and `control` u. `signals` has
     a row for every name: for a state, its next value.
     """
 
-    growth: NDArray[Any]
+    a_delta: NDArray[Any]
     stored: NDArray[Any]
     signals: dict[str, NDArray[Any]]
 
@@ -33,16 +33,16 @@ def linearized(program: Program, number: Callable[[float], Any] = float) -> Line
     names = [*program.states, *lines, *program.inputs]
     units = np.eye(len(names), dtype=int) * np.array(number(1.0))
     rows, nothing = dict(zip(names, units, strict=True)), 0 * units[0]
-    starts, growth, stored = dict(rows), dict.fromkeys(program.states, nothing), {}
+    starts, a_delta, stored = dict(rows), dict.fromkeys(program.states, nothing), {}
     for step in program.steps:
         match step:
             case Assign(target, terms) | Accumulate(target, terms):
                 total = sum((rows[name] * number(coefficient) for coefficient, name in terms), nothing)
                 if isinstance(step, Accumulate):
-                    growth[target] = growth[target] + total
+                    a_delta[target] = a_delta[target] + total
                     total = rows[target] + total
-                elif target in growth:
-                    growth[target] = total - starts[target]
+                elif target in a_delta:
+                    a_delta[target] = total - starts[target]
                 rows[target] = total
             case Clip(target, source) | Gate(target, source) | Recall(target, source):
                 rows[target] = rows[source]
@@ -50,6 +50,6 @@ def linearized(program: Program, number: Callable[[float], Any] = float) -> Line
                 stored[line] = rows[source]
     changes, entering = (
         np.array(table, units.dtype).reshape(-1, len(names))
-        for table in (list(growth.values()), [stored[line] for line in lines])
+        for table in (list(a_delta.values()), [stored[line] for line in lines])
     )
     return LinearProgram(changes, entering, rows)

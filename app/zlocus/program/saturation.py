@@ -3,5 +3,5 @@
 import math
 
 # Either end may be infinite.
-Limits = tuple[float, float]
+Saturation = tuple[float, float]
 NO_LIMITS = (-math.inf, math.inf)

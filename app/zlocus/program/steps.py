@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, SupportsFloat
 
-from zlocus.program.saturation import Limits
+from zlocus.program.saturation import Saturation
 
 Terms = tuple[tuple[float, str], ...]
 
@@ -155,7 +155,7 @@ def accumulate(target: str, *terms: tuple[SupportsFloat, str]) -> Accumulate:
     return Accumulate(target, terms_of(terms))
 
 
-def limited(limits: Limits | None, *terms: tuple[SupportsFloat, str]) -> tuple[Step, ...]:
+def limited(limits: Saturation | None, *terms: tuple[SupportsFloat, str]) -> tuple[Step, ...]:
     """The steps that make u of a sum."""
     return (assign("v", *terms), Clip("u", "v", *limits)) if limits else (assign("u", *terms),)
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from zlocus.design.measurement_filter import MeasurementFilter
-from zlocus.design.spec import Method
-from zlocus.program.saturation import Limits
-from zlocus.realization.options import Implementation
+from zlocus.design.spec import ControllerSpec
+from zlocus.program.saturation import Saturation
+from zlocus.realization.options import ExportOptions
 from zlocus.simulation.scenario import Scenario
 
 FORMAT = 1
@@ -15,7 +15,7 @@ SUFFIX = ".zlocus"
 BLOCKS = ("actuator", "sensor", "load")
 # The attributes of a Project that are tables of their own in the file, with a key for each field.
 SETTINGS = ("filter", "simulation", "export", "tuning", "view")
-Grid = tuple[tuple[str, ...], ...]
+TextMatrix = tuple[tuple[str, ...], ...]
 Numbers = tuple[tuple[str, float], ...]
 
 
@@ -23,10 +23,10 @@ Numbers = tuple[tuple[str, float], ...]
 class Matrices:
     """Each entry is a number or an expression in the parameters, as is `delay`, in seconds."""
 
-    a: Grid
-    b: Grid
-    c: Grid
-    d: Grid = (("0",),)
+    a: TextMatrix
+    b: TextMatrix
+    c: TextMatrix
+    d: TextMatrix = (("0",),)
     delay: str = "0"
     discrete: bool = False
 
@@ -37,13 +37,13 @@ class Kept:
 
     name: str
     sample_time: float
-    controller: Method
+    controller: ControllerSpec
     filter: MeasurementFilter = field(default_factory=MeasurementFilter)
     parameters: Numbers = ()
 
 
 @dataclass(frozen=True)
-class Opening:
+class OpeningView:
     """Its fields are the keys of the project file's `view` table. A name that a workspace lacks is passed over.
 
     `page` is a page of Sampling, or a block of Simulation. `polynomial` is one to test in Stability.
@@ -72,8 +72,8 @@ class Project:
 
     sample_time: float
     plant: str | Matrices
-    controller: Method
-    limits: Limits | None = None
+    controller: ControllerSpec
+    limits: Saturation | None = None
     parameters: Numbers = ()
     requirements: Numbers = ()
     name: str = ""
@@ -84,9 +84,9 @@ class Project:
     computation_delay: float = 0.0
     filter: MeasurementFilter = field(default_factory=MeasurementFilter)
     simulation: Scenario = field(default_factory=Scenario)
-    export: Implementation = field(default_factory=Implementation)
+    export: ExportOptions = field(default_factory=ExportOptions)
     tuning: TuningOptions = field(default_factory=TuningOptions)
-    view: Opening = field(default_factory=Opening)
+    view: OpeningView = field(default_factory=OpeningView)
     ranges: tuple[tuple[str, tuple[float, float]], ...] = ()
     kept: tuple[Kept, ...] = ()
 

@@ -8,14 +8,24 @@ from pathlib import Path
 from zlocus.decoding import read_text
 from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.methods.registry import KINDS
-from zlocus.design.spec import Method
+from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError
 from zlocus.notation.expression import check_parameter_name
-from zlocus.program.saturation import NO_LIMITS, Limits
-from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Numbers, Opening, Project, TuningOptions
+from zlocus.program.saturation import NO_LIMITS, Saturation
+from zlocus.project.document import (
+    BLOCKS,
+    FORMAT,
+    SETTINGS,
+    Kept,
+    Matrices,
+    Numbers,
+    OpeningView,
+    Project,
+    TuningOptions,
+)
 from zlocus.project.requirements import OPTIONS, REQUIREMENTS, check_limit
-from zlocus.project.toml_table import Table, is_number
-from zlocus.realization.options import Implementation
+from zlocus.project.toml_table import TomlTable, is_number
+from zlocus.realization.options import ExportOptions
 from zlocus.sampling.timing import exact_period
 from zlocus.simulation.scenario import Scenario
 from zlocus.size_limits import MAX_KEPT
@@ -54,7 +64,7 @@ def read_project(path: Path) -> Project:
 
 def parse_project(text: str) -> Project:
     try:
-        top = Table(tomllib.loads(text + "\n"), "")
+        top = TomlTable(tomllib.loads(text + "\n"), "")
     except (ValueError, RecursionError) as error:
         raise InputError(f"This is not valid TOML: {error}.{_likely_cause(text, str(error))}") from None
     version = top.number("format")
@@ -84,9 +94,9 @@ def parse_project(text: str) -> Project:
         computation_delay=top.number("computation_delay") if "computation_delay" in top.entries else 0.0,
         filter=top.table("filter", {}).settings(MeasurementFilter),
         simulation=top.table("simulation", {}).settings(Scenario),
-        export=top.table("export", {}).settings(Implementation),
+        export=top.table("export", {}).settings(ExportOptions),
         tuning=top.table("tuning", {}).settings(TuningOptions),
-        view=top.table("view", {}).settings(Opening),
+        view=top.table("view", {}).settings(OpeningView),
         ranges=_ranges(top.table("ranges", {})),
         kept=tuple(map(_kept, kept)),
     )
@@ -99,11 +109,11 @@ def _likely_cause(text: str, message: str) -> str:
     return next((f" {advice}" for pattern, advice in _SLIPS.items() if re.search(pattern, line)), "")
 
 
-def _parameters(table: Table) -> Numbers:
+def _parameters(table: TomlTable) -> Numbers:
     return table.table("parameters", {}).numbers(lambda name, _: check_parameter_name(name))
 
 
-def _ranges(table: Table) -> tuple[tuple[str, tuple[float, float]], ...]:
+def _ranges(table: TomlTable) -> tuple[tuple[str, tuple[float, float]], ...]:
     wanted, ranges = "two numbers, the lower first, such as [0.5, 2]", []
     for name in table.entries:
         check_parameter_name(name)
@@ -114,7 +124,7 @@ def _ranges(table: Table) -> tuple[tuple[str, tuple[float, float]], ...]:
     return tuple(ranges)
 
 
-def _kept(table: Table) -> Kept:
+def _kept(table: TomlTable) -> Kept:
     table.allow(field.name for field in fields(Kept))
     sample_time = table.number("sample_time")
     exact_period(sample_time)
@@ -122,7 +132,7 @@ def _kept(table: Table) -> Kept:
     return Kept(table.text("name"), sample_time, _controller(table.table("controller")), smoothing, _parameters(table))
 
 
-def _plant(table: Table) -> str | Matrices:
+def _plant(table: TomlTable) -> str | Matrices:
     table.allow(["tf", "limits", *BLOCKS, *_MATRIX_KEYS])
     matrix_keys = [key for key in _MATRIX_KEYS if key in table.entries]
     if not matrix_keys:
@@ -133,7 +143,7 @@ def _plant(table: Table) -> str | Matrices:
     return Matrices(a, b, c, d, table.expression("delay", "0"), table.get("discrete", bool, "true or false", False))
 
 
-def _limits(table: Table) -> Limits | None:
+def _limits(table: TomlTable) -> Saturation | None:
     if "limits" not in table.entries:
         return None
     wanted = "two numbers, the lower first, such as [-1, 1] or [0, inf]"
@@ -143,5 +153,5 @@ def _limits(table: Table) -> Limits | None:
     return None if tuple(limits) == NO_LIMITS else (float(limits[0]), float(limits[1]))
 
 
-def _controller(table: Table) -> Method:
+def _controller(table: TomlTable) -> ControllerSpec:
     return table.settings(KINDS[table.choice("kind", KINDS, "direct")], ["kind"])

@@ -7,9 +7,9 @@ from zlocus.analysis.damping import damping_for_overshoot, decay_for_settling
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.analysis.margins import Margin
 from zlocus.errors import InputError
-from zlocus.notation.quantities import rounded, significant
+from zlocus.notation.quantities import format_number, round_significant
 from zlocus.project.document import Project
-from zlocus.simulation.step_metrics import StepFigures
+from zlocus.simulation.step_metrics import StepInfo
 
 SETTLING_BAND, DAMPING_THRESHOLD = "settling_band", "damping_threshold"
 DEFAULT_SETTLING_BAND, DEFAULT_DAMPING_THRESHOLD = 2.0, 10.0
@@ -22,7 +22,7 @@ class Requirement:
     title: str
     unit: str
     is_maximum: bool
-    measure: Callable[[LoopAnalysis, StepFigures], float | None]
+    measure: Callable[[LoopAnalysis, StepInfo], float | None]
     largest: float = float("inf")
     usual: float | None = None
 
@@ -36,7 +36,7 @@ def _size(margin: Margin | None) -> float:
     return abs(margin.value) if margin else float("inf")
 
 
-def _error(loop: LoopAnalysis, _: StepFigures) -> float | None:
+def _error(loop: LoopAnalysis, _: StepInfo) -> float | None:
     return None if loop.steady_state_error is None else abs(loop.steady_state_error)
 
 
@@ -91,13 +91,13 @@ def check_limit(name: str, limit: float) -> None:
         raise InputError(f"The limit on {name} can be {REQUIREMENTS[name].largest:g} at most.")
 
 
-def starting_limit(name: str, present: tuple[LoopAnalysis, StepFigures] | None) -> float:
+def starting_limit(name: str, present: tuple[LoopAnalysis, StepInfo] | None) -> float:
     """For a new requirement: the usual limit or, where that depends on the plant, about the present value."""
     if name in OPTIONS:
         return OPTIONS[name].usual
     requirement = REQUIREMENTS[name]
     value = requirement.measure(*present) if present else None
-    return requirement.usual or (significant(value, 2) if value and 0 < value < float("inf") else 1.0)
+    return requirement.usual or (round_significant(value, 2) if value and 0 < value < float("inf") else 1.0)
 
 
 def settling_band(project: Project) -> float:
@@ -112,12 +112,14 @@ def damping_threshold(project: Project) -> float:
 def limit_text(project: Project, name: str) -> str:
     """Such as `Overshoot ≤ 15 %`."""
     if name == SETTLING_BAND:
-        return f"Settling band ± {rounded(settling_band(project))} %"
+        return f"Settling band ± {format_number(settling_band(project))} %"
     requirement, limit = REQUIREMENTS[name], dict(project.requirements).get(name, 0.0)
-    return f"{requirement.title} {requirement.relation} {rounded(limit)} {requirement.unit}".strip().replace(" °", "°")
+    return f"{requirement.title} {requirement.relation} {format_number(limit)} {requirement.unit}".strip().replace(
+        " °", "°"
+    )
 
 
-def judge(project: Project, loop: LoopAnalysis, step: StepFigures) -> tuple[Verdict, ...]:
+def check_requirements(project: Project, loop: LoopAnalysis, step: StepInfo) -> tuple[Verdict, ...]:
     """An unstable loop meets no requirement."""
     verdicts = []
     for name, limit in project.requirements:

@@ -7,13 +7,13 @@ from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_
 
 from zlocus.errors import InputError, suggestion
 from zlocus.notation.quantities import shortest
-from zlocus.project.document import Grid, Numbers
+from zlocus.project.document import Numbers, TextMatrix
 
 Settings = TypeVar("Settings")
 _A_NUMBER = "a finite number, without quotes"
 
 
-class Table:
+class TomlTable:
     """A TOML table whose getters check types. A getter with no default needs its key."""
 
     def __init__(self, entries: dict[str, Any], prefix: str) -> None:
@@ -37,15 +37,15 @@ class Table:
     def mistake(self, key: str, wanted: str) -> InputError:
         return InputError(f"{self._prefix}{key} must be {wanted}.")
 
-    def table(self, key: str, default: dict[str, Any] | None = None) -> "Table":
-        return Table(self.get(key, dict, f"a table, written [{key}]", default), f"{self._prefix}{key}.")
+    def table(self, key: str, default: dict[str, Any] | None = None) -> "TomlTable":
+        return TomlTable(self.get(key, dict, f"a table, written [{key}]", default), f"{self._prefix}{key}.")
 
-    def tables(self, key: str) -> list["Table"]:
+    def tables(self, key: str) -> list["TomlTable"]:
         wanted = f"a list of tables, each written [[{key}]]"
         entries = self.get(key, list, wanted, [])
         if not all(isinstance(entry, dict) for entry in entries):
             raise self.mistake(key, wanted)
-        return [Table(entry, f"{self._prefix}{key}.") for entry in entries]
+        return [TomlTable(entry, f"{self._prefix}{key}.") for entry in entries]
 
     def text(self, key: str, default: str | None = None) -> str:
         return self.get(key, str, "text in quotes", default)
@@ -71,7 +71,7 @@ class Table:
     def expression(self, key: str, default: str | None = None) -> str:
         return self._as_expression(key, self.get(key, object, "", default))
 
-    def grid(self, key: str, default: list[Any] | None = None) -> Grid:
+    def grid(self, key: str, default: list[Any] | None = None) -> TextMatrix:
         wanted = "a list of rows, such as [[0, 1], [0, 0]]"
         rows = self.get(key, list, wanted, default)
         if not all(isinstance(row, list) for row in rows):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from zlocus.decoding import read_text
-from zlocus.design.spec import Method
+from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError
 from zlocus.files import write_atomically
 from zlocus.notation.parser import NUMBER
@@ -71,7 +71,7 @@ def _entries(project: Project) -> dict[str, Any]:
     return {key: value for key, value in entries.items() if value}
 
 
-def _controller(method: Method) -> dict[str, Any]:
+def _controller(method: ControllerSpec) -> dict[str, Any]:
     return {"kind": method.kind, **_settings(method)}
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.design.law import ControlLaw
 from zlocus.evaluation.analyze import loop_of
-from zlocus.notation.quantities import percent, rounded
+from zlocus.notation.quantities import format_number, percent
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.quantization.full_scales import step_of
 from zlocus.quantization.quantized_loop import quantized_law
@@ -30,7 +30,7 @@ _COUNTS_OF_HUNTING = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class QuantizationTrial:
     """`law` and `loop` have the rounded coefficients.
 
     Both runs have the limits. A run that is not `is_whole` was cut off before the step had settled.
@@ -58,7 +58,7 @@ class Trial:
         extent = f"{len(self.true.t)} samples" if self.is_whole else f"only the first {len(self.true.t)} samples"
         result = f"stays within {percent(self.departure)} of the design" if self.departure < 1 else "leaves the design"
         result = result if self.departure else "is exactly that of the design"
-        return f"On a step of {rounded(self.build.step)}, the bit-true y {result} ({extent})."
+        return f"On a step of {format_number(self.build.step)}, the bit-true y {result} ({extent})."
 
     @property
     def warnings(self) -> list[str]:
@@ -96,7 +96,9 @@ class Trial:
         routine = self.build.routine
         outer = [name for name in self.overflowed if name in (*routine.program.inputs, "u")]
         for name in outer:
-            yield f"Overflow: {name} saturates at its full scale, ±{rounded(routine.full_scale(name))}. Widen that."
+            yield (
+                f"Overflow: {name} saturates at its full scale, ±{format_number(routine.full_scale(name))}. Widen that."
+            )
         if self.overflowed and not outer:
             yield f"Overflow: inside the controller, {', '.join(self.overflowed[:3])} saturates. Widen the ranges."
         limits = self.build.analysis.law.limits or ()
@@ -119,13 +121,13 @@ class Trial:
         turns = np.count_nonzero(np.diff(moves[moves != 0]))
         is_seen_in_y = np.ptp(difference) > max(_NOTICEABLE * step, counts)
         if turns > 1 and (is_seen_in_y or np.ptp(control) > _LARGE * abs(self.ideal.u).max()):
-            swings = (rounded(np.ptp(values), 2) for values in (difference, control))
+            swings = (format_number(np.ptp(values), 2) for values in (difference, control))
             yield "Limit cycle: at rest, y keeps swinging by {} and u by {}, peak to peak.".format(*swings)
         if abs(difference.mean()) > max(_NOTICEABLE * step, np.ptp(difference)):
             yield f"Offset: y settles {percent(abs(difference.mean()) / step)} of the step away from the design."
 
 
-def try_out(built: Build, most_samples: int = SHORT_RUN, progress: Progress = UNWATCHED) -> Trial:
+def try_out(built: Build, most_samples: int = SHORT_RUN, progress: Progress = UNWATCHED) -> QuantizationTrial:
     analysis, controller = built.analysis, BitTrue(built.routine)
     settled = analysis.duration / analysis.project.sample_time
     wanted = max(settled, min(4 * settled, _SAMPLES_TO_SPARE), _FEWEST_SAMPLES * analysis.stable)
@@ -133,4 +135,6 @@ def try_out(built: Build, most_samples: int = SHORT_RUN, progress: Progress = UN
     law = quantized_law(built)
     ideal = run_loop(analysis.process, analysis.law, samples, step, progress=progress.part(0.0, 0.4))
     true = run_loop(analysis.process, analysis.law, samples, step, controller, progress.part(0.4, 1.0))
-    return Trial(built, law, loop_of(analysis.process, law), ideal, true, controller.overflowed, wanted <= most_samples)
+    return QuantizationTrial(
+        built, law, loop_of(analysis.process, law), ideal, true, controller.overflowed, wanted <= most_samples
+    )

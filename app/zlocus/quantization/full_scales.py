@@ -7,7 +7,7 @@ import numpy as np
 from zlocus.evaluation.analyze import Analysis
 from zlocus.realization.number_formats import FORMATS
 from zlocus.realization.structures import accurate_program
-from zlocus.simulation.internal_signals import Probe
+from zlocus.simulation.internal_signals import InternalSignals
 from zlocus.simulation.scenario import Scenario
 
 _HEADROOM = 1.25
@@ -27,7 +27,7 @@ def step_of(analysis: Analysis, size: float) -> Scenario:
     return Scenario(amplitude=math.copysign(size, analysis.project.simulation.amplitude))
 
 
-def full_scales(analysis: Analysis, probe: Probe) -> dict[str, float]:
+def full_scales(analysis: Analysis, probe: InternalSignals) -> dict[str, float]:
     """Those that are not given are powers of two with room for the step. Measured states share the range of y."""
     options, law, size = analysis.project.export, analysis.law, step_size(analysis)
     program = accurate_program(law)

@@ -19,12 +19,12 @@ from zlocus.quantization.full_scales import full_scales, step_of, step_size
 from zlocus.realization.fixed import in_fixed_point
 from zlocus.realization.fixed_scaling import units_of
 from zlocus.realization.floating import in_floating_point
-from zlocus.realization.interpreter import Machine
+from zlocus.realization.interpreter import Interpreter
 from zlocus.realization.noise import error_gains
 from zlocus.realization.number_formats import FLOAT32, FORMATS, NumberFormat
 from zlocus.realization.routine import Routine
 from zlocus.realization.structures import NATURAL, accurate_program, program_in, structures_of
-from zlocus.simulation.internal_signals import OUTPUT, Probe
+from zlocus.simulation.internal_signals import OUTPUT, InternalSignals
 from zlocus.simulation.run import run_loop
 
 _ANGLES = 90
@@ -137,14 +137,14 @@ class _Bench:
     def __init__(self, analysis: Analysis) -> None:
         self._analysis, self._number = analysis, FORMATS[analysis.project.export.number]
         modes = modes_of(analysis.loop, analysis.law)
-        self._probe = Probe(analysis.process, analysis.law, modes)
+        self._probe = InternalSignals(analysis.process, analysis.law, modes)
         self.step, self._ranges = step_size(analysis), full_scales(analysis, self._probe)
         self._ideal = self._probe.responses(accurate_program(analysis.law))[OUTPUT]
         slowest = max(min(abs(log_z(modes)).min(initial=1.0), 1.0), 1e-15)
         self._angles = np.geomspace(slowest / 10**_DECADES_BELOW_MODES, 0.999 * math.pi, _ANGLES)
         offsets = np.expm1(1j * self._angles)
         plant, loop = (
-            np.exp(part.log_at(offsets)) for part in (analysis.process.sampled_output.factored, analysis.loop.gain)
+            np.exp(part.log_at(offsets)) for part in (analysis.process.sampled_output.delta_zpk, analysis.loop.gain)
         )
         self._to_output = np.nan_to_num(abs(plant / (1 + loop)))
 
@@ -213,7 +213,7 @@ class _Bench:
         return {name: _WINDING_ROOM * peak for name, peak in watched.peaks.items()}
 
 
-class _Watched(Machine):
+class _Watched(Interpreter):
     def __init__(self, program: Program) -> None:
         super().__init__(program)
         self.peaks: dict[str, float] = {}

@@ -10,21 +10,21 @@ from flint import fmpq_poly
 from zlocus.arrays import Complexes
 from zlocus.lti.delta_zpk import COINCIDENT, expand
 from zlocus.lti.exact import ONE
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Roots, polynomial_of, split_common
 from zlocus.program.steps import Program
 
 # Each path is a model and the name of its input. The block's own names begin with its target's.
-Paths = Sequence[tuple[Model, str]]
+Paths = Sequence[tuple[Zpk, str]]
 Block = Callable[[str, Paths], Program]
 
 _TOLERATED_ERROR = 1e-9
 _TRACE = 1e-25
 
 
-def survives_expansion(model: Model) -> bool:
+def survives_expansion(model: Zpk) -> bool:
     """Whether rounding the expanded coefficients to float64 leaves the response as it is, at DC and at each pole."""
-    zeros, poles = model.factored.zeros, model.factored.poles
+    zeros, poles = model.delta_zpk.zeros, model.delta_zpk.poles
     beside_poles = np.expm1(1j * np.angle(1 + poles[poles.imag >= 0])).tolist()
     return _survives(zeros, [0j]) and _survives(poles, [0j, *beside_poles])
 
@@ -50,5 +50,5 @@ def over_common_poles(paths: Paths) -> tuple[Roots, list[fmpq_poly]]:
 
 def apart(paths: Paths, poles: Roots) -> Paths:
     """The paths without these poles, and with as many at the origin instead."""
-    factor = Model.in_z(ONE, poles, (), len(poles))
+    factor = Zpk.in_z(ONE, poles, (), len(poles))
     return [((model * factor).reduced(), source) for model, source in paths]

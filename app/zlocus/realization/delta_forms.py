@@ -21,7 +21,7 @@ def delta_form(target: str, paths: Paths) -> Program:
     states: list[str] = []
     output: list[Step] = []
     update: list[Step] = []
-    for number, section in enumerate(sections(model.factored.zeros, model.factored.all_poles), 1):
+    for number, section in enumerate(sections(model.delta_zpk.zeros, model.delta_zpk.all_poles), 1):
         own = [f"{target}_x{len(states) + index + 1}" for index in range(section.order)]
         output.append(assign(f"{target}_w{number}", (section.d, source), *zip(section.c, own, strict=True)))
         rows = zip(section.a, section.b, strict=True)

@@ -23,7 +23,7 @@ class Controller(Protocol):
         """Of a state, or of a signal that `output` has computed."""
 
 
-class Machine:
+class Interpreter:
     """Signals are as the format has them: whole counts in fixed point. `saturated` names those that overflowed."""
 
     def __init__(self, program: Program, number: NumberFormat = FLOAT64) -> None:
@@ -95,7 +95,7 @@ class BitTrue:
     """A Routine between converters, as a Controller."""
 
     def __init__(self, routine: Routine) -> None:
-        self._routine, self._machine = routine, Machine(routine.program, routine.number)
+        self._routine, self._machine = routine, Interpreter(routine.program, routine.number)
 
     @property
     def overflowed(self) -> list[str]:

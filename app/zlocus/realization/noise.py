@@ -21,7 +21,7 @@ def error_gains(program: Program, angles: Reals) -> dict[str, Reals]:
 
     errors = tuple(f"error in {target}" for target in targets)
     linear = linearized(replace(rewritten(program, disturbed), measurements=program.measurements + errors))
-    table = np.vstack([linear.growth, linear.stored])
+    table = np.vstack([linear.a_delta, linear.stored])
     size, gains = len(table), []
     for angle in angles.tolist():
         advance = [np.expm1(1j * angle)] * len(program.states) + [np.exp(1j * angle * lag) for _, lag in program.lines]

@@ -7,7 +7,7 @@ from zlocus.design.fields import key_mistake
 
 
 @dataclass(frozen=True)
-class Implementation:
+class ExportOptions:
     """Its fields are the keys of the project file's `export` table. A range or name not given is worked out."""
 
     number: Literal["float64", "float32", "q31", "q15"] = "float64"

@@ -8,9 +8,9 @@ import numpy as np
 
 from zlocus.lti.delta_zpk import expand, inside_circle
 from zlocus.lti.exact import ONE
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, polynomial_of
-from zlocus.lti.state_space import Group, grouped
+from zlocus.lti.state_space import SectionRoots, grouped
 from zlocus.program.steps import Program, accumulate, assign, shifts
 from zlocus.realization.blocks import Block, Paths, apart, over_common_poles
 
@@ -23,7 +23,7 @@ class Biquad(NamedTuple):
 
     b: list[float]
     a: list[float]
-    roots: Group
+    roots: SectionRoots
 
 
 def _summing_last(block: Block) -> Block:
@@ -76,14 +76,14 @@ def section_form(target: str, paths: Paths) -> Program:
     for model, source in apart(paths, lasting):
         program = program.then(_cascade(f"{target}_{source}", model, source))
     program = program.then(Program(output=(assign(total, *((1, f"{target}_{source}") for _, source in paths)),)))
-    shared = Model.in_z(ONE, (ORIGIN,) * len(lasting), lasting)
+    shared = Zpk.in_z(ONE, (ORIGIN,) * len(lasting), lasting)
     return program.then(_cascade(target, shared, total)) if lasting else program
 
 
-def biquads(model: Model) -> list[Biquad]:
+def biquads(model: Zpk) -> list[Biquad]:
     """At least one. The first has the gain."""
-    groups: list[Group] = []
-    for group in grouped(model.factored.zeros, model.factored.all_poles):
+    groups: list[SectionRoots] = []
+    for group in grouped(model.delta_zpk.zeros, model.delta_zpk.all_poles):
         single = next((other for other in groups if len(other.poles) == len(group.poles) == 1), None)
         if single:
             single.zeros.extend(group.zeros)
@@ -91,17 +91,17 @@ def biquads(model: Model) -> list[Biquad]:
         else:
             groups.append(group)
     found = []
-    for number, group in enumerate(groups or [Group([], [])]):
+    for number, group in enumerate(groups or [SectionRoots([], [])]):
         b, a = (expand(1 + np.array(roots, complex)).real for roots in group)
         b = np.append(np.zeros(len(a) - len(b)), b * (1.0 if number else float(model.gain)))
         found.append(Biquad([*b.tolist(), 0.0, 0.0][:3], [*a.tolist(), 0.0, 0.0][:3], group))
     return found
 
 
-def _cascade(target: str, model: Model, source: str) -> Program:
+def _cascade(target: str, model: Zpk, source: str) -> Program:
     if source == "u":
         # A model driven by u is read before u is known, so its first sample of delay stands in front.
-        earlier, ahead = f"{target}_u_1", (model * Model.in_z(ONE, (ORIGIN,), ())).reduced()
+        earlier, ahead = f"{target}_u_1", (model * Zpk.in_z(ONE, (ORIGIN,), ())).reduced()
         return _cascade(target, ahead, earlier).then(Program("", (earlier,), (), (assign(earlier, (1, "u")),)))
     program, sections = Program(), biquads(model)
     for number, (b, a, _) in enumerate(sections, 1):

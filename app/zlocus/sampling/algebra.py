@@ -7,7 +7,7 @@ from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, Root, Roots, multiplied_out, roots_of
 
 # The variable of a polynomial in the offset δ = z − 1, and z itself in it.
@@ -56,18 +56,18 @@ def roots_from_offsets(polynomial: fmpq_poly) -> Roots:
     return moved(roots_of(polynomial), 1)
 
 
-def plus_constant(model: Model, constant: fmpq) -> Model:
+def plus_constant(model: Zpk, constant: fmpq) -> Zpk:
     """The sum of a model that has no dead time and a number."""
     if constant == 0:
         return model
     shift = int(model.variable == "z")
     above = multiplied_out((model.gain, moved(model.zeros, -shift)), (constant, moved(model.all_poles, -shift)))
     if above.is_zero():
-        return Model(fmpq(0), variable=model.variable)
+        return Zpk(fmpq(0), variable=model.variable)
     gain, zeros = above.leading_coefficient(), moved(roots_of(above), shift)
-    return Model.in_z(gain, zeros, model.all_poles) if shift else replace(model, gain=gain, zeros=zeros)
+    return Zpk.in_z(gain, zeros, model.all_poles) if shift else replace(model, gain=gain, zeros=zeros)
 
 
-def delayed(model: Model, samples: int) -> Model:
+def delayed(model: Zpk, samples: int) -> Zpk:
     """A discrete model times z^−samples."""
-    return Model.in_z(model.gain, model.zeros + (ORIGIN,) * -samples, model.poles, model.lag + max(samples, 0))
+    return Zpk.in_z(model.gain, model.zeros + (ORIGIN,) * -samples, model.poles, model.lag + max(samples, 0))

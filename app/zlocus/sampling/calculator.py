@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from zlocus.lti.model import Model
-from zlocus.notation.derivation import Equation, Working, model_equation, number_equation
+from zlocus.lti.model import Zpk
+from zlocus.notation.derivation import Derivation, Equation, model_equation, number_equation
 from zlocus.notation.formula import Formula, model_formula, signed_sum
 from zlocus.notation.quantities import MINUS, shortest
 from zlocus.sampling.c2d import discretize
 from zlocus.sampling.difference import Difference, difference_formula
 from zlocus.sampling.inverse_z import closed_form, final_value, initial_value, long_division
-from zlocus.sampling.sequence_text import fraction_working, residue_working, sequence_formula, sequence_text
+from zlocus.sampling.sequence_text import fraction_derivation, residue_derivation, sequence_formula, sequence_text
 from zlocus.sampling.z_transform import impulse_warnings, z_transform
 
 _TERMS_IN_SERIES = 6
@@ -19,13 +19,13 @@ _TERMS_IN_SERIES = 6
 class Calculation:
     """Titled steps, and named sequences. `result` is the transform, which `closed_form` inverts."""
 
-    sections: tuple[tuple[str, Working], ...]
+    sections: tuple[tuple[str, Derivation], ...]
     sequences: dict[str, list[float]]
-    result: Model
+    result: Zpk
     closed_form: str = ""
 
 
-def transform_steps(signal: Model, sample_time: float, m: float | None, terms: int) -> Calculation:
+def transform_steps(signal: Zpk, sample_time: float, m: float | None, terms: int) -> Calculation:
     result = z_transform(signal, sample_time, m)
     name = "F(z)" if m is None else f"F(z, {shortest(m)})"
     meaning = (
@@ -41,10 +41,10 @@ def inversion_steps(difference: Difference, terms: int) -> Calculation:
     return _inverted(("Transform", _both_ways("F(z)", difference.model)), difference, terms)
 
 
-def series_steps(first: Model, second: Model, sample_time: float, is_held: bool, terms: int) -> Calculation:
+def series_steps(first: Zpk, second: Zpk, sample_time: float, is_held: bool, terms: int) -> Calculation:
     """Two blocks in s. With `is_held`, a zero-order hold follows each sampler."""
 
-    def pulse_transfer(block: Model) -> Model:
+    def pulse_transfer(block: Zpk) -> Zpk:
         return discretize(block, sample_time, "zoh") if is_held else z_transform(block, sample_time)
 
     parts = pulse_transfer(first), pulse_transfer(second)
@@ -57,7 +57,7 @@ def series_steps(first: Model, second: Model, sample_time: float, is_held: bool,
         model_equation("G_{1}(z)G_{2}(z)", apart),
         number_equation("DC gain", apart.dc_gain()),
     )
-    without: Working = (
+    without: Derivation = (
         "The second block sees all that the first does between samples, so they multiply in s.",
         model_equation("G_{1}G_{2}(s)", (first * second).minimal()),
         model_equation("G_{1}G_{2}(z)", joined),
@@ -69,7 +69,7 @@ def series_steps(first: Model, second: Model, sample_time: float, is_held: bool,
     return Calculation(sections, sequences, joined)
 
 
-def _inverted(first: tuple[str, Working], difference: Difference, terms: int) -> Calculation:
+def _inverted(first: tuple[str, Derivation], difference: Difference, terms: int) -> Calculation:
     model = difference.model
     sequence, form, final = long_division(model, terms), closed_form(model), final_value(model)
     start = f"For k ≥ {form.shift}. Before that, f(k) is 0." if form.shift else "For k ≥ 0."
@@ -87,8 +87,8 @@ def _inverted(first: tuple[str, Working], difference: Difference, terms: int) ->
     sections = (
         first,
         ("Closed form", (Equation("f(k)", sequence_formula(form)), start + pulse)),
-        ("Partial fractions", fraction_working(form)),
-        ("Inversion integral", (*residue_working(form), residues)),
+        ("Partial fractions", fraction_derivation(form)),
+        ("Inversion integral", (*residue_derivation(form), residues)),
         ("Long division", (Equation("F(z)", _series(sequence, model.relative_degree)),)),
         ("Initial and final values", values),
         ("Difference equation", (recursion, "F(z) is its pulse transfer function, and f(k) its pulse response.")),
@@ -96,7 +96,7 @@ def _inverted(first: tuple[str, Working], difference: Difference, terms: int) ->
     return Calculation(sections, {"f(k)": sequence}, model, sequence_text(form))
 
 
-def _both_ways(name: str, model: Model) -> Working:
+def _both_ways(name: str, model: Zpk) -> Derivation:
     return model_equation(name, model), Equation(name, model_formula(model, expanded=True, inverse=True))
 
 

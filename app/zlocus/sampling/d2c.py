@@ -9,9 +9,9 @@ from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 from zlocus.errors import InputError
 from zlocus.lti.delta_zpk import outside_circle
 from zlocus.lti.exact import BITS, ONE, ZERO, midpoint, precision
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import MINUS_ONE, ORIGIN, PLUS_ONE, Root, Roots, counted, irreducible_roots, paired, upper
-from zlocus.notation.quantities import rounded, rounded_point
+from zlocus.notation.quantities import format_number, format_point
 from zlocus.sampling import mappings
 from zlocus.sampling.algebra import principal_part, rising_precisions
 from zlocus.sampling.c2d import check_method, discretize
@@ -22,24 +22,24 @@ from zlocus.sampling.timing import exact_period
 _NEGLIGIBLE = 1e-12
 
 
-def to_continuous(model: Model, sample_time: float, method: str, prewarp: float | None = None) -> Model:
+def to_continuous(model: Zpk, sample_time: float, method: str, prewarp: float | None = None) -> Zpk:
     """A model in s that `method` turns into this one. Whole samples of delay become dead time."""
     period = exact_period(sample_time)
     check_method(method, list(INVERSES), prewarp)
     if model.variable == "s":
         raise InputError("The model is in s, so it is continuous already. Give one in z.")
     if model.gain == 0:
-        return Model(ZERO, variable="s")
+        return Zpk(ZERO, variable="s")
     prompt = model.minimal().undelayed()
     result = INVERSES[method](prompt, period) if prewarp is None else mappings.inverse_tustin(prompt, period, prewarp)
     return replace(result, dead_time=(model.lag - prompt.lag) * period)
 
 
-def resample(model: Model, sample_time: float, new_time: float, method: str, prewarp: float | None = None) -> Model:
+def resample(model: Zpk, sample_time: float, new_time: float, method: str, prewarp: float | None = None) -> Zpk:
     return discretize(to_continuous(model, sample_time, method, prewarp), new_time, method, prewarp)
 
 
-def conversion_warnings(model: Model, continuous: Model, method: str, new_time: float | None = None) -> list[str]:
+def conversion_warnings(model: Zpk, continuous: Zpk, method: str, new_time: float | None = None) -> list[str]:
     """What the user might not expect of `continuous`, and of sampling it at `new_time`."""
     warnings = []
     if method in ("zoh", "foh", "impulse") and any(map(_is_negative, model.poles)):
@@ -54,34 +54,34 @@ def conversion_warnings(model: Model, continuous: Model, method: str, new_time: 
         warnings.append("The continuous model is improper: it has more zeros than poles.")
     if (
         any(pole.re * 10**12 > abs(pole.im) for pole in continuous.poles)
-        and not outside_circle(model.factored.poles).any()
+        and not outside_circle(model.delta_zpk.poles).any()
     ):
         warnings.append("This method turns a stable model into an unstable one.")
     fastest = max((float(pole.im) for pole in continuous.poles), default=0.0)
     if new_time and fastest * new_time > math.pi * (1 + 1e-9):
-        warnings.append(f"The oscillation at {rounded(fastest, 3)} rad/s lies above the new Nyquist frequency.")
+        warnings.append(f"The oscillation at {format_number(fastest, 3)} rad/s lies above the new Nyquist frequency.")
     return warnings
 
 
-def _inverse_hold(integrations: int) -> Callable[[Model, fmpq], Model]:
+def _inverse_hold(integrations: int) -> Callable[[Zpk, fmpq], Zpk]:
     """For the method that is exact for an impulse (0), a step (1) or a ramp (2)."""
 
-    def convert(model: Model, period: fmpq) -> Model:
+    def convert(model: Zpk, period: fmpq) -> Zpk:
         if model.relative_degree < 0:
             raise InputError("The model is improper: it has more zeros than poles, so it is not causal.")
         if model.lag:
             raise InputError(
                 "The model has a pole at z = 0 that is not a pure delay, and no pole in s maps there. Use tustin."
             )
-        over_z = (model * Model.in_z(ONE, (), (PLUS_ONE,) * integrations, int(not integrations))).minimal()
+        over_z = (model * Zpk.in_z(ONE, (), (PLUS_ONE,) * integrations, int(not integrations))).minimal()
         gain, zeros, poles = _interpolated(over_z)
         zeros, poles = (_scaled(roots, 1 / period) for roots in (zeros + (ORIGIN,) * integrations, poles))
-        return Model(gain * period ** (len(zeros) - len(poles)), zeros, poles, "s").minimal()
+        return Zpk(gain * period ** (len(zeros) - len(poles)), zeros, poles, "s").minimal()
 
     return convert
 
 
-def _interpolated(over_z: Model) -> tuple[fmpq, Roots, Roots]:
+def _interpolated(over_z: Zpk) -> tuple[fmpq, Roots, Roots]:
     """The Laplace transform, with time in periods, of the signal whose samples have the z-transform z·`over_z`."""
     poles = paired(_logarithm(pole) for pole in upper(over_z.poles))
     reach = arb(max([math.pi, *(abs(complex(pole)) for pole in poles)]))
@@ -97,7 +97,7 @@ def _interpolated(over_z: Model) -> tuple[fmpq, Roots, Roots]:
     return over_z.gain * above.leading_coefficient(), irreducible_roots(above), poles
 
 
-def _laplace_numerator(over_z: Model) -> acb_poly:
+def _laplace_numerator(over_z: Zpk) -> acb_poly:
     above, below = acb_poly([]), acb_poly([1])
     for pole, count in counted(over_z.all_poles):
         fractions = principal_part(pole, over_z.zeros, over_z.all_poles)
@@ -120,17 +120,17 @@ def _mirrored(polynomial: acb_poly) -> acb_poly:
     return acb_poly([term.conjugate() for term in polynomial.coeffs()])
 
 
-def _inverse_matched(model: Model, period: fmpq) -> Model:
+def _inverse_matched(model: Zpk, period: fmpq) -> Zpk:
     """Zeros at −1 and roots at 0 stand for roots at infinity."""
     zeros = tuple(zero for zero in model.zeros if zero not in (MINUS_ONE, ORIGIN))
     if negative := [root for root in zeros + model.poles if _is_negative(root)]:
         raise InputError(
-            f"The root at z = {rounded_point(negative[0].offset)} is on the negative axis, where no single root in s "
+            f"The root at z = {format_point(negative[0].offset)} is on the negative axis, where no single root in s "
             "maps. Use tustin or zoh."
         )
     zeros, poles = (_scaled(paired(map(_logarithm, upper(roots))), 1 / period) for roots in (zeros, model.poles))
     wanted, integrators = model.low_frequency()
-    return Model(wanted / period**integrators / Model(ONE, zeros, poles, "s").low_frequency()[0], zeros, poles, "s")
+    return Zpk(wanted / period**integrators / Zpk(ONE, zeros, poles, "s").low_frequency()[0], zeros, poles, "s")
 
 
 def _logarithm(root: Root) -> Root:
@@ -150,7 +150,7 @@ def _is_negative(root: Root) -> bool:
 
 
 # The keys are those of METHODS.
-INVERSES: dict[str, Callable[[Model, fmpq], Model]] = {
+INVERSES: dict[str, Callable[[Zpk, fmpq], Zpk]] = {
     "zoh": _inverse_hold(1),
     "tustin": mappings.inverse_tustin,
     "matched": _inverse_matched,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly
 
 from zlocus.errors import InputError
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import roots_of
 from zlocus.notation.expression import Parameters, checked, read_constant, read_model, with_sample_time
 from zlocus.notation.formula import Formula, digits_to_expand, signed_sum
@@ -25,7 +25,7 @@ Sample = tuple[str, int]
 class Difference(NamedTuple):
     """A pulse transfer function, with the names of its signals."""
 
-    model: Model
+    model: Zpk
     output: str = "y"
     input: str = "u"
 
@@ -78,7 +78,7 @@ def _read_equation(text: str, parameters: Parameters) -> Difference:
     if abs(lag) > MAX_DELAY_SAMPLES:
         raise InputError(f"The delay is past the limit of {MAX_DELAY_SAMPLES} samples.")
     gain = -above.leading_coefficient() / below.leading_coefficient()
-    return Difference(checked(Model.in_z(gain, roots_of(above), roots_of(below), lag)).minimal(), *names)
+    return Difference(checked(Zpk.in_z(gain, roots_of(above), roots_of(below), lag)).minimal(), *names)
 
 
 def _sample(match: re.Match[str]) -> Sample:

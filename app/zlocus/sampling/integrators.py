@@ -6,13 +6,13 @@ from flint import fmpq, fmpq_poly
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root, counted, multiplied_out
 from zlocus.sampling.algebra import OFFSET, Z, roots_from_offsets
 from zlocus.sampling.timing import whole_lag
 
 
-def simpson(model: Model, period: fmpq) -> Model:
+def simpson(model: Zpk, period: fmpq) -> Zpk:
     """1/s = h(z² + 4z + 1)/(3(z² − 1)), which doubles the order."""
     above, below = 3 * (Z**2 - 1), (Z**2 + 4 * Z + 1) * period
     factors = [(below, model.relative_degree)]
@@ -24,12 +24,12 @@ def simpson(model: Model, period: fmpq) -> Model:
     return _product(model, period, factors)
 
 
-def boxer_thaler(model: Model, period: fmpq) -> Model:
+def boxer_thaler(model: Zpk, period: fmpq) -> Zpk:
     """Each 1/sⁿ becomes (h/ln z)ⁿ, as a series in (z − 1)/(z + 1) that is cut after its constant term."""
     return _by_powers(model, period, _z_forms)
 
 
-def z_substitution(model: Model, period: fmpq) -> Model:
+def z_substitution(model: Zpk, period: fmpq) -> Zpk:
     """Each 1/sⁿ becomes h times its z-transform."""
     return _by_powers(model, period, _transforms_of_powers)
 
@@ -54,7 +54,7 @@ def _transforms_of_powers(order: int) -> list[fmpq_poly]:
     return forms
 
 
-def _by_powers(model: Model, period: fmpq, numerators: Callable[[int], list[fmpq_poly]]) -> Model:
+def _by_powers(model: Zpk, period: fmpq, numerators: Callable[[int], list[fmpq_poly]]) -> Zpk:
     """Write the model in powers of 1/s, and put hⁿ·numerators[n]/δⁿ for 1/sⁿ."""
     order = max(len(model.zeros), len(model.poles))
     forms = numerators(order)
@@ -66,7 +66,7 @@ def _by_powers(model: Model, period: fmpq, numerators: Callable[[int], list[fmpq
     return _product(model, period, factors)
 
 
-def _product(model: Model, period: fmpq, factors: list[tuple[fmpq_poly, int]]) -> Model:
+def _product(model: Zpk, period: fmpq, factors: list[tuple[fmpq_poly, int]]) -> Zpk:
     """The model's gain and delay, times each polynomial to its power."""
     gain = model.gain
     zeros: list[Root] = []
@@ -76,4 +76,4 @@ def _product(model: Model, period: fmpq, factors: list[tuple[fmpq_poly, int]]) -
             raise InputError("The method breaks down at exactly this sample time. Change it a little.")
         gain *= polynomial.leading_coefficient() ** power
         (zeros if power > 0 else poles).extend(roots_from_offsets(polynomial) * abs(power))
-    return Model.in_z(gain, tuple(zeros), tuple(poles), whole_lag(model.dead_time, period))
+    return Zpk.in_z(gain, tuple(zeros), tuple(poles), whole_lag(model.dead_time, period))

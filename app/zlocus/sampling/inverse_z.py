@@ -8,7 +8,7 @@ from flint import acb, acb_poly, arb
 from zlocus.errors import InputError
 from zlocus.lti.delta_zpk import inside_circle
 from zlocus.lti.exact import BITS, ONE, precision
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, counted, multiplied_out, split_common
 from zlocus.sampling.algebra import delayed, principal_part, rising_precisions
 from zlocus.size_limits import MAX_TERMS
@@ -39,7 +39,7 @@ class ClosedForm:
     shift: int
 
 
-def long_division(transform: Model, terms: int) -> list[float]:
+def long_division(transform: Zpk, terms: int) -> list[float]:
     """The first coefficients of the series in 1/z."""
     _check_causal(transform)
     if not 1 <= terms <= MAX_TERMS:
@@ -64,7 +64,7 @@ def long_division(transform: Model, terms: int) -> list[float]:
     return sequence
 
 
-def closed_form(transform: Model) -> ClosedForm:
+def closed_form(transform: Zpk) -> ClosedForm:
     """By partial fractions of F(z)/z. A leading delay is taken out first, or it would cost a pulse per sample."""
     _check_causal(transform)
     if transform.gain == 0:
@@ -95,20 +95,20 @@ def envelope(pole: Root, fractions: list[acb]) -> acb_poly:
     return total
 
 
-def initial_value(transform: Model) -> float:
+def initial_value(transform: Zpk) -> float:
     _check_causal(transform)
     return 0.0 if transform.relative_degree else float(transform.gain)
 
 
-def final_value(transform: Model) -> float | None:
+def final_value(transform: Zpk) -> float | None:
     """None where the sequence has no limit, and the final value theorem would give a wrong one."""
     if transform.gain == 0:
         return 0.0
-    differenced = (transform * Model(ONE, (PLUS_ONE,), (), "z")).minimal()
-    return differenced.dc_gain() if inside_circle(differenced.factored.poles).all() else None
+    differenced = (transform * Zpk(ONE, (PLUS_ONE,), (), "z")).minimal()
+    return differenced.dc_gain() if inside_circle(differenced.delta_zpk.poles).all() else None
 
 
-def _fractions(over_z: Model, pole: Root, blur: float = 0.0) -> list[acb]:
+def _fractions(over_z: Zpk, pole: Root, blur: float = 0.0) -> list[acb]:
     return [term * arb(over_z.gain) for term in principal_part(pole, over_z.zeros, over_z.all_poles, blur=blur)]
 
 
@@ -123,7 +123,7 @@ def _rounded(balls: list[acb], pole: Root) -> tuple[complex, ...]:
     return tuple(numbers)
 
 
-def _check_causal(transform: Model) -> None:
+def _check_causal(transform: Zpk) -> None:
     if transform.variable == "s":
         raise InputError("The expression is in s. A sequence comes from one in z, so take its z-transform first.")
     if transform.relative_degree < 0:

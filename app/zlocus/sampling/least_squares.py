@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_poly
 
 from zlocus.arrays import Complexes, Reals
 from zlocus.lti.exact import ONE, exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, Roots, roots_of, upper
 from zlocus.sampling.mappings import tustin
 
@@ -28,10 +28,10 @@ _PULL = 1e-5
 _ADDED_POLE = 0.25
 
 
-def least_squares_fit(model: Model, period: fmpq) -> Model:
+def least_squares_fit(model: Zpk, period: fmpq) -> Zpk:
     """Minimizes the squared error of ln H, on a logarithmic scale of frequency up to half of Nyquist."""
     zeros, poles = _fitted_roots(model.zeros, model.poles, period)
-    gain = model.low_frequency()[0] / Model(ONE, zeros, poles, "s").low_frequency()[0]
+    gain = model.low_frequency()[0] / Zpk(ONE, zeros, poles, "s").low_frequency()[0]
     return tustin(replace(model, gain=gain, zeros=zeros, poles=poles), period)
 
 

@@ -6,44 +6,44 @@ from flint import arb, fmpq
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import MINUS_ONE, Root, Roots, paired, upper
 from zlocus.sampling.timing import exponential_map, whole_lag
 
 
-def forward(model: Model, period: fmpq) -> Model:
+def forward(model: Zpk, period: fmpq) -> Zpk:
     return _substitute(model, period, ZERO, period)
 
 
-def backward(model: Model, period: fmpq) -> Model:
+def backward(model: Zpk, period: fmpq) -> Zpk:
     return _substitute(model, period, period, ZERO)
 
 
-def tustin(model: Model, period: fmpq, prewarp: float | None = None) -> Model:
+def tustin(model: Zpk, period: fmpq, prewarp: float | None = None) -> Zpk:
     """The bilinear map. With `prewarp`, the response is exact at that frequency in rad/s."""
     half = _half_period(period, prewarp)
     return _substitute(model, period, half, half)
 
 
-def inverse_tustin(model: Model, period: fmpq, prewarp: float | None = None) -> Model:
+def inverse_tustin(model: Zpk, period: fmpq, prewarp: float | None = None) -> Zpk:
     """The model in s whose Tustin equivalent is this one."""
     half = _half_period(period, prewarp)
     return _substitute_back(model, half, half)
 
 
-def inverse_forward(model: Model, period: fmpq) -> Model:
+def inverse_forward(model: Zpk, period: fmpq) -> Zpk:
     return _substitute_back(model, ZERO, period)
 
 
-def inverse_backward(model: Model, period: fmpq) -> Model:
+def inverse_backward(model: Zpk, period: fmpq) -> Zpk:
     return _substitute_back(model, period, ZERO)
 
 
-def matched(model: Model, period: fmpq) -> Model:
+def matched(model: Zpk, period: fmpq) -> Zpk:
     return _match(model, period, model.relative_degree)
 
 
-def modified_matched(model: Model, period: fmpq) -> Model:
+def modified_matched(model: Zpk, period: fmpq) -> Zpk:
     return _match(model, period, model.relative_degree - 1)
 
 
@@ -57,14 +57,14 @@ def _half_period(period: fmpq, prewarp: float | None) -> fmpq:
         return midpoint(arb(exact(prewarp) * period / 2).tan()) / exact(prewarp)
 
 
-def _substitute(model: Model, period: fmpq, new: fmpq, old: fmpq) -> Model:
+def _substitute(model: Zpk, period: fmpq, new: fmpq, old: fmpq) -> Zpk:
     """Put s = (z − 1)/(new·z + old): an integrator that weighs the new and the old sample so."""
     gain, zeros, poles = _bilinear(model.gain, model.zeros, model.poles, (ONE, -ONE), (new, old))
-    return Model.in_z(gain, zeros, poles, whole_lag(model.dead_time, period))
+    return Zpk.in_z(gain, zeros, poles, whole_lag(model.dead_time, period))
 
 
-def _substitute_back(model: Model, new: fmpq, old: fmpq) -> Model:
-    return Model(*_bilinear(model.gain, model.zeros, model.all_poles, (old, ONE), (-new, ONE)), "s")
+def _substitute_back(model: Zpk, new: fmpq, old: fmpq) -> Zpk:
+    return Zpk(*_bilinear(model.gain, model.zeros, model.all_poles, (old, ONE), (-new, ONE)), "s")
 
 
 def _bilinear(
@@ -90,10 +90,10 @@ def _bilinear(
     return gain, paired(images[1]), paired(images[-1])
 
 
-def _match(model: Model, period: fmpq, zeros_at_nyquist: int) -> Model:
+def _match(model: Zpk, period: fmpq, zeros_at_nyquist: int) -> Zpk:
     """Map roots by exp(s·h), and match the low-frequency asymptote, on which s is (z − 1)/h."""
     zeros = exponential_map(model.zeros, period) + (MINUS_ONE,) * zeros_at_nyquist
     poles, lag = exponential_map(model.poles, period), whole_lag(model.dead_time, period)
     wanted, integrators = model.low_frequency()
-    unscaled, _ = Model.in_z(ONE, zeros, poles, lag).low_frequency()
-    return Model.in_z(wanted * period**integrators / unscaled, zeros, poles, lag)
+    unscaled, _ = Zpk.in_z(ONE, zeros, poles, lag).low_frequency()
+    return Zpk.in_z(wanted * period**integrators / unscaled, zeros, poles, lag)

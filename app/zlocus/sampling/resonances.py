@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from zlocus.lti.delta_zpk import log_z_of
-from zlocus.lti.model import Model
-from zlocus.notation.quantities import rounded, significant, with_prefix
+from zlocus.lti.model import Zpk
+from zlocus.notation.quantities import format_number, round_significant, with_prefix
 
 _LIGHT_DAMPING = 0.2
 # A pair has moved if it lies off its place by this share of its ζ, or by this share of its frequency if that is more.
@@ -55,24 +55,24 @@ class Shift(NamedTuple):
         """Such as `resonance from 50 Hz to 50.47 Hz`."""
         was, now = self
         if not self.is_in_frequency:
-            dampings = (rounded(round(pair.damping, 12), 2) for pair in self)
+            dampings = (format_number(round(pair.damping, 12), 2) for pair in self)
             return "{} from ζ = {} to ζ = {}".format(was.words, *dampings)
         digits = max(4, 2 - math.floor(math.log10(abs(now.frequency / was.frequency - 1))))
-        radians = rounded(was.frequency, digits)
+        radians = format_number(was.frequency, digits)
         return f"{was.name} from {_hertz(was.frequency, digits)} ({radians} rad/s) to {_hertz(now.frequency, digits)}"
 
 
-def resonances(model: Model, sample_time: float) -> list[Resonance]:
+def resonances(model: Zpk, sample_time: float) -> list[Resonance]:
     """Return those of a model in s or z that lie below Nyquist: the sharpest first, and of equals the lowest."""
     return [pair for pair in _sharp_pairs(model, sample_time) if pair.frequency < math.pi / sample_time]
 
 
-def beyond_nyquist(model: Model, sample_time: float) -> list[Resonance]:
+def beyond_nyquist(model: Zpk, sample_time: float) -> list[Resonance]:
     """Return the resonances and notches of a model in s that no discrete model can have."""
     return [pair for pair in _sharp_pairs(model, sample_time) if pair.frequency >= math.pi / sample_time]
 
 
-def _sharp_pairs(model: Model, sample_time: float) -> list[Resonance]:
+def _sharp_pairs(model: Zpk, sample_time: float) -> list[Resonance]:
     """A notch has a pair of poles at its own frequency, and a resonant term a pair of zeros. The sharper counts."""
     found: list[Resonance] = []
     for pair in sorted(_pairs(model, sample_time), key=lambda pair: (round(abs(pair.damping), 9), pair.frequency)):
@@ -85,13 +85,13 @@ def _sharp_pairs(model: Model, sample_time: float) -> list[Resonance]:
     return found
 
 
-def prewarp_frequency(model: Model, sample_time: float) -> float | None:
+def prewarp_frequency(model: Zpk, sample_time: float) -> float | None:
     """Return the frequency of the sharpest resonance or notch, which prewarping should keep, if there is one."""
     found = resonances(model, sample_time)
-    return significant(found[0].frequency, _PREWARP_DIGITS) if found else None
+    return round_significant(found[0].frequency, _PREWARP_DIGITS) if found else None
 
 
-def shifts(designed: Model, discrete: Model, sample_time: float) -> Iterator[Shift]:
+def shifts(designed: Zpk, discrete: Zpk, sample_time: float) -> Iterator[Shift]:
     """Yield the resonances and notches of `designed` that `discrete` misses by more than their own width allows."""
     pairs = list(_pairs(discrete, sample_time))
     for resonance in resonances(designed, sample_time):
@@ -102,7 +102,7 @@ def shifts(designed: Model, discrete: Model, sample_time: float) -> Iterator[Shi
                 yield Shift(resonance, found)
 
 
-def _pairs(model: Model, sample_time: float) -> Iterator[Resonance]:
+def _pairs(model: Zpk, sample_time: float) -> Iterator[Resonance]:
     for is_pole, roots in ((True, model.poles), (False, model.zeros)):
         for root in dict.fromkeys(root for root in roots if root.im > 0):
             yield Resonance(is_pole, log_z_of(root.offset) / sample_time if model.variable == "z" else complex(root))

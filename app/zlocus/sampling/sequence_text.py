@@ -4,9 +4,9 @@ import cmath
 import re
 
 from zlocus.lti.roots import Root
-from zlocus.notation.derivation import Equation, Working
+from zlocus.notation.derivation import Derivation, Equation
 from zlocus.notation.formula import GLUE, Formula, number_text, signed_sum
-from zlocus.notation.quantities import MINUS, digits_near_one, rounded_point
+from zlocus.notation.quantities import MINUS, digits_near_one, format_point
 from zlocus.sampling.inverse_z import ClosedForm, Mode
 
 _DIGITS = 4
@@ -29,7 +29,7 @@ def sequence_text(form: ClosedForm) -> str:
     return f"({text})*step(k-{form.shift})" if form.shift and form.modes else text
 
 
-def fraction_working(form: ClosedForm) -> Working:
+def fraction_derivation(form: ClosedForm) -> Derivation:
     """The partial fractions, one to a line."""
     digits = _digits(form)
     terms = [Formula(signed_sum([(pulse, _z_power(-age)) for age, pulse in enumerate(form.pulses)], digits))]
@@ -46,7 +46,7 @@ def fraction_working(form: ClosedForm) -> Working:
     return (Equation("F(z)", Formula(whole)), *map(Equation, names, terms))
 
 
-def residue_working(form: ClosedForm) -> Working:
+def residue_derivation(form: ClosedForm) -> Derivation:
     """The residues of F(z)·z^(k−1), which add up to the inversion integral."""
     digits, k = _digits(form), _index(form.shift)
     lines = []
@@ -100,7 +100,7 @@ def _term(weight: complex, symbol: str, digits: int) -> tuple[float, str]:
 
 
 def _pole_text(pole: Root) -> str:
-    return rounded_point(pole.offset).replace(" ", GLUE)
+    return format_point(pole.offset).replace(" ", GLUE)
 
 
 def _distance(pole: Root) -> str:

@@ -9,14 +9,14 @@ from flint import fmpq
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import ZERO, exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE
 from zlocus.sampling.algebra import delayed, plus_constant, without
 from zlocus.sampling.timing import exact_period, split_dead_time
 from zlocus.sampling.zoh import zero_order_hold
 
 
-def z_transform(model: Model, sample_time: float, m: float | None = None) -> Model:
+def z_transform(model: Zpk, sample_time: float, m: float | None = None) -> Zpk:
     """Σ f(kh)·z^−k or, with `m`, the modified transform Σ f((k + m)h)·z^−(k+1). At a jump, f is the value after it.
 
     An impulse in f counts as a pulse of its area if it falls on a sample, and is missed otherwise.
@@ -37,7 +37,7 @@ def z_transform(model: Model, sample_time: float, m: float | None = None) -> Mod
     return delayed(plus_constant(_samples(rest, period, ZERO), impulse), lag)
 
 
-def impulse_warnings(model: Model) -> list[str]:
+def impulse_warnings(model: Zpk) -> list[str]:
     if model.relative_degree or model.gain == 0:
         return []
     return [
@@ -46,7 +46,7 @@ def impulse_warnings(model: Model) -> list[str]:
     ]
 
 
-def impulse_invariant(model: Model, period: fmpq) -> Model:
+def impulse_invariant(model: Zpk, period: fmpq) -> Zpk:
     """The pulse response is h times the sampled impulse response. What passes straight through still does."""
     _check_proper(model, "impulse-invariant equivalent")
     direct, rest = _split(model)
@@ -62,27 +62,27 @@ def impulse_invariant(model: Model, period: fmpq) -> Model:
     return delayed(plus_constant(_samples(rest, period, ZERO), direct), lag)
 
 
-def triangle_hold(model: Model, period: fmpq) -> Model:
+def triangle_hold(model: Zpk, period: fmpq) -> Zpk:
     """Exact for an input that runs straight from each sample to the next."""
     _check_proper(model, "triangle-hold equivalent")
     integral = zero_order_hold(replace(model, poles=(*model.poles, ORIGIN)), period)
     return replace(integral, gain=integral.gain / period, poles=without(integral.poles, PLUS_ONE))
 
 
-def _samples(model: Model, period: fmpq, dead_time: fmpq) -> Model:
+def _samples(model: Zpk, period: fmpq, dead_time: fmpq) -> Zpk:
     """The z-transform of a strictly proper F, whose f is the step response of s·F."""
     if model.gain == 0:
-        return Model(ZERO, variable="z")
+        return Zpk(ZERO, variable="z")
     held = zero_order_hold(replace(model, zeros=(*model.zeros, ORIGIN), dead_time=dead_time), period)
     return delayed(replace(held, zeros=without(held.zeros, PLUS_ONE)), -1)
 
 
-def _split(model: Model) -> tuple[fmpq, Model]:
+def _split(model: Zpk) -> tuple[fmpq, Zpk]:
     """The value at infinite frequency and the strictly proper rest, without the dead time."""
     direct = ZERO if model.relative_degree else model.gain
     return direct, plus_constant(replace(model, dead_time=ZERO), -direct)
 
 
-def _check_proper(model: Model, result: str) -> None:
+def _check_proper(model: Zpk, result: str) -> None:
     if model.relative_degree < 0:
         raise InputError(f"The model is improper: with more zeros than poles, it has no {result}.")

@@ -11,7 +11,7 @@ from flint import acb_poly, arb, arb_poly, fmpq, fmpq_poly
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import BITS, ZERO, midpoint, precision
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, irreducible_roots, split_common, upper
 from zlocus.sampling.algebra import principal_part
 from zlocus.sampling.timing import exponential_map, split_dead_time
@@ -22,7 +22,7 @@ _ATTEMPTS = 4
 _VANISHING_EXPONENT = -20_000
 
 
-def zero_order_hold(model: Model, period: fmpq) -> Model:
+def zero_order_hold(model: Zpk, period: fmpq) -> Zpk:
     """The model that matches the continuous one at every sample when the input is held, dead time included."""
     if model.relative_degree < 0:
         raise InputError("The model is improper: with more zeros than poles, it has no zero-order-hold equivalent.")
@@ -30,7 +30,7 @@ def zero_order_hold(model: Model, period: fmpq) -> Model:
     sampled_poles = exponential_map(model.poles, period)
     zeros, poles, hidden = split_common(model.zeros, model.poles)
     gain, sampled_zeros = _numerator(model.gain, zeros, poles, period, lead) if model.gain else (ZERO, ())
-    return Model.in_z(gain, sampled_zeros + exponential_map(hidden, period), sampled_poles, lag)
+    return Zpk.in_z(gain, sampled_zeros + exponential_map(hidden, period), sampled_poles, lag)
 
 
 def _numerator(gain: fmpq, zeros: Roots, poles: Roots, period: fmpq, lead: fmpq) -> tuple[fmpq, Roots]:

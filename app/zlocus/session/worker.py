@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from zlocus.analysis.locus import Locus
 from zlocus.design.law import ControlLaw
 from zlocus.errors import InputError
-from zlocus.evaluation.analyze import Analysis, analyze_without_locus, control_law, with_all_figures, with_locus
+from zlocus.evaluation.analyze import Analysis, analyze_without_locus, control_law, precompute_lazy_metrics, with_locus
 from zlocus.evaluation.plant import plant_model, process_of
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.progress import AbandonedError
 from zlocus.project.document import Project
 from zlocus.project.input_warnings import reading_doubts
@@ -30,8 +30,8 @@ class Evaluation:
 
     request: int
     project: Project
-    plant: Model | None = None
-    sampled_plant: Model | None = None
+    plant: Zpk | None = None
+    sampled_plant: Zpk | None = None
     law: ControlLaw | None = None
     analysis: Analysis | None = None
     mistake: InputError | None = None
@@ -90,7 +90,7 @@ class Worker:
             analysis = analyze_without_locus(project)
             earlier, branches = self._locus if result.is_in_gesture else None, analysis.loop.branches
             if not result.is_in_gesture or branches > _QUICK_LOCUS_BRANCHES:
-                analysis = with_all_figures(analysis)
+                analysis = precompute_lazy_metrics(analysis)
             is_carried = earlier is not None and earlier.loop.order == branches <= _QUICK_CARRIED_BRANCHES
             if is_carried or branches <= _QUICK_LOCUS_BRANCHES:
                 analysis = self._traced(analysis, earlier)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from zlocus.design.process import Process
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.program.steps import Program, assign
 from zlocus.simulation.held_plant import hold_plant
 from zlocus.simulation.propagation import Stretch, propagate
@@ -15,7 +15,7 @@ _POINTS = 2000
 _TICK_OCTAVES = 12
 
 
-def continuous_step(process: Process, controller: Model, duration: float) -> Signal | None:
+def continuous_step(process: Process, controller: Zpk, duration: float) -> Signal | None:
     """A loop in s, sampled too fast for the sampling to show. None if it has no response."""
     forward = (process.plant * process.actuator * controller).minimal()
     loop = forward * process.sensor

@@ -9,7 +9,7 @@ from zlocus.arrays import Reals
 from zlocus.design.process import Process
 from zlocus.lti.exact import exact
 from zlocus.sampling.timing import split_dead_time
-from zlocus.simulation.plant_state_space import Network, growth_ladder, network_of, octaves_of
+from zlocus.simulation.plant_state_space import PlantStateSpace, a_delta_ladder, octaves_of, plant_state_space
 
 _SUBSTEP_OCTAVES = 5
 _MOST_SUBSTEP_OCTAVES = 9
@@ -25,8 +25,8 @@ class HeldPlant:
     both. Two `probes` give the output's distance from the chord across a period, and the others the output itself.
     """
 
-    network: Network
-    growth: Reals
+    network: PlantStateSpace
+    a_delta: Reals
     lag: int
     ahead: float
     sensed: Reals
@@ -39,7 +39,7 @@ class HeldPlant:
 
 @lru_cache(maxsize=16)
 def hold_plant(process: Process, reads_states: bool = False) -> HeldPlant:
-    network, period = network_of(process, reads_states), exact(process.sample_time)
+    network, period = plant_state_space(process, reads_states), exact(process.sample_time)
     lag, lead = split_dead_time(network.input_delay + network.sensor_delay, period)
     own_lag, own_lead = split_dead_time(network.input_delay, period)
     ahead = lag - own_lag + float(own_lead)
@@ -52,7 +52,7 @@ def hold_plant(process: Process, reads_states: bool = False) -> HeldPlant:
     fastest, turning = (abs(part).max(initial=0.0) for part in (network.poles, network.poles.imag))
     octaves = min(max(_SUBSTEP_OCTAVES, octaves_of(20 * turning)), _MOST_SUBSTEP_OCTAVES)
     finest = octaves if fastest < 0.5 else max(octaves, min(octaves_of(160 * fastest), 60))
-    ladder = growth_ladder(network.generator, finest)
+    ladder = a_delta_ladder(network.generator, finest)
     fractions, readout = _readout(network.output, ladder, octaves, finest)
     # A mode that turns or decays much within a period needs every row, however small its ripple looks.
     coarser = [

@@ -18,7 +18,7 @@ OUTPUT = "true output"
 _SPARE_ORDER = 8
 
 
-class Probe:
+class InternalSignals:
     """Unit steps on one loop, at the same samples for whichever Program computes its law. `modes` are the loop's."""
 
     def __init__(self, process: Process, law: ControlLaw, modes: Complexes) -> None:

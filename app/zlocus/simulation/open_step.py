@@ -7,10 +7,10 @@ import numpy as np
 
 from zlocus.analysis.continuous_response import corners
 from zlocus.lti.exact import exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN
 from zlocus.lti.state_space import cascade
-from zlocus.simulation.plant_state_space import growth_ladder
+from zlocus.simulation.plant_state_space import a_delta_ladder
 from zlocus.simulation.propagation import DelayedSystem, Stretch, propagate
 from zlocus.simulation.step import Signal
 
@@ -19,7 +19,7 @@ _FEWEST_SAMPLES = 8
 _MOST_TURNS = 8
 
 
-def telling_span(model: Model, sample_time: float) -> float:
+def telling_span(model: Zpk, sample_time: float) -> float:
     """How long the step response of a model in s is worth watching."""
     lives = [
         min(5 / abs(pole.real) if pole.real else math.inf, _MOST_TURNS * 2 * math.pi / abs(pole))
@@ -30,12 +30,12 @@ def telling_span(model: Model, sample_time: float) -> float:
     return float(model.dead_time) + max(life, _FEWEST_SAMPLES * sample_time)
 
 
-def open_impulse(model: Model, duration: float) -> Signal | None:
+def open_impulse(model: Zpk, duration: float) -> Signal | None:
     """Of a model in s. None if it holds an impulse."""
     return open_step(replace(model, zeros=(*model.zeros, ORIGIN)).minimal(), duration, 0.0)
 
 
-def open_step(model: Model, duration: float, sample_time: float) -> Signal | None:
+def open_step(model: Zpk, duration: float, sample_time: float) -> Signal | None:
     """None for an improper model. Of a model in z, samples are skipped if there are very many."""
     if model.relative_degree < 0:
         return None
@@ -52,10 +52,10 @@ def open_step(model: Model, duration: float, sample_time: float) -> Signal | Non
     return Signal(np.append(waiting, time[finite]), np.append(0 * waiting, values[finite]))
 
 
-def _stepped(model: Model, tick: float) -> DelayedSystem:
-    """From one tick to the next. The last states are the two inputs that `growth_ladder` expects: 0 and 1."""
+def _stepped(model: Zpk, tick: float) -> DelayedSystem:
+    """From one tick to the next. The last states are the two inputs that `a_delta_ladder` expects: 0 and 1."""
     if model.variable == "z":
-        system = cascade(model.factored.gain, model.factored.zeros, model.factored.all_poles)
+        system = cascade(model.delta_zpk.gain, model.delta_zpk.zeros, model.delta_zpk.all_poles)
     else:
         zeros, poles = (
             np.array([complex(root) * tick for root in side], complex) for side in (model.zeros, model.poles)
@@ -64,5 +64,5 @@ def _stepped(model: Model, tick: float) -> DelayedSystem:
     size = system.order + 2
     change = np.zeros((size, size))
     change[:-2, :-2], change[:-2, -1] = system.a, system.b
-    growth = change if model.variable == "z" else growth_ladder(change, 0)[0]
-    return DelayedSystem(growth, np.zeros((0, size)), np.append(system.c, [0, system.d])[None], (), np.eye(size)[-1])
+    a_delta = change if model.variable == "z" else a_delta_ladder(change, 0)[0]
+    return DelayedSystem(a_delta, np.zeros((0, size)), np.append(system.c, [0, system.d])[None], (), np.eye(size)[-1])

@@ -7,9 +7,9 @@ import numpy as np
 from flint import fmpq
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.design.process import Process, System, wired
+from zlocus.design.process import Process, System, connect_blocks
 from zlocus.lti.exact import exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Roots
 from zlocus.lti.state_space import cascade
 
@@ -17,7 +17,7 @@ _TAYLOR_TERMS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class PlantStateSpace:
     """Rows apply to [x, d, u]. `generator` gives its derivative or, if `is_discrete`, its change over a sample.
 
     `sensed` are the rows that the controller reads. The delays, in seconds, are left out of the states: from u to y,
@@ -34,24 +34,24 @@ class Network:
     load_delay: fmpq
     poles: Complexes
 
-    def growth(self, share: float) -> Reals:
+    def a_delta(self, share: float) -> Reals:
         """The transition over a share of a period, less I."""
-        return self.generator * (share == 1) if self.is_discrete else growth_ladder(self.generator * share, 0)[0]
+        return self.generator * (share == 1) if self.is_discrete else a_delta_ladder(self.generator * share, 0)[0]
 
     def later(self, rows: Reals, share: float) -> Reals:
         """The rows that give the same signals a share of a period on."""
-        return rows + rows @ self.growth(share) if share else rows
+        return rows + rows @ self.a_delta(share) if share else rows
 
 
-def network_of(process: Process, reads_states: bool = False, keeps_coordinates: bool = False) -> Network:
+def plant_state_space(process: Process, reads_states: bool = False, keeps_coordinates: bool = False) -> PlantStateSpace:
     """Unless its own coordinates matter, each block is a cascade of sections, which is the better conditioned."""
     blocks = [process.plant, process.actuator, process.sensor, *([process.load] if process.load else [])]
     is_exact = reads_states or keeps_coordinates
-    wiring = wired(*(process.system_of(b).astype(float) if is_exact else _cascade(b, process) for b in blocks))
+    wiring = connect_blocks(*(process.system_of(b).astype(float) if is_exact else _cascade(b, process) for b in blocks))
     size = len(wiring.output)
     plant, actuator, sensor, *load = (process.delay_of(block) for block in blocks)
     unread = 2 + (len(process.load.undelayed().all_poles) if process.load else 0)
-    return Network(
+    return PlantStateSpace(
         generator=np.vstack([wiring.change, np.zeros((2, size))]),
         output=wiring.output,
         sensed=np.eye(size - unread, size) if reads_states else wiring.measured[None],
@@ -68,10 +68,10 @@ def _per_sample(roots: Roots, process: Process) -> Complexes:
     return np.array([complex(root) * process.sample_time for root in roots], complex)
 
 
-def _cascade(block: Model, process: Process) -> System:
+def _cascade(block: Zpk, process: Process) -> System:
     if process.is_discrete:
         spare = int(process.delay_of(block) / exact(process.sample_time))
-        factored = block.factored
+        factored = block.delta_zpk
         system = cascade(factored.gain, factored.zeros, np.append(factored.poles, [-1.0] * (block.lag - spare)))
     else:
         zeros, poles = (_per_sample(roots, process) for roots in (block.zeros, block.poles))
@@ -84,19 +84,19 @@ def octaves_of(ratio: float) -> int:
     return math.ceil(math.log2(max(ratio, 1.0)))
 
 
-def growth_ladder(generator: Reals, rungs: int) -> list[Reals]:
+def a_delta_ladder(generator: Reals, rungs: int) -> list[Reals]:
     """exp(generator / 2^j) − I for j = 0 to at least `rungs`. Leaving out the I keeps slow modes accurate."""
     halvings = max(rungs, octaves_of(abs(generator[:, :-2]).sum(axis=1).max()) + 6)
     small = generator / 2.0**halvings
-    growth = small / _TAYLOR_TERMS
+    a_delta = small / _TAYLOR_TERMS
     for term in range(_TAYLOR_TERMS - 1, 0, -1):
-        growth = (small + small @ growth) / term
-    ladder: list[Reals] = [growth]
+        a_delta = (small + small @ a_delta) / term
+    ladder: list[Reals] = [a_delta]
     for _ in range(halvings):
-        ladder.append(doubled(ladder[-1]))
+        ladder.append(squared_a_delta(ladder[-1]))
     return ladder[::-1]
 
 
-def doubled(growth: Reals) -> Reals:
+def squared_a_delta(a_delta: Reals) -> Reals:
     """From M − I to M² − I."""
-    return growth + growth + growth.dot(growth)
+    return a_delta + a_delta + a_delta.dot(a_delta)

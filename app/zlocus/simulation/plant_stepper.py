@@ -5,17 +5,17 @@ import numpy as np
 from zlocus.arrays import Reals
 from zlocus.lti.exact import exact
 from zlocus.sampling.timing import in_samples, split_dead_time
-from zlocus.simulation.plant_state_space import Network
+from zlocus.simulation.plant_state_space import PlantStateSpace
 from zlocus.simulation.step import Signal
 
 _POINTS_BETWEEN_SAMPLES = 32
 _MOST_POINTS = 200_000
 
 
-class Periods:
+class PlantStepper:
     """Row k of `table` is [x, d, older u, newer u] at sample k. The newer u takes over part way through the period."""
 
-    def __init__(self, network: Network, loads: tuple[tuple[float, float], ...], steps: int) -> None:
+    def __init__(self, network: PlantStateSpace, loads: tuple[tuple[float, float], ...], steps: int) -> None:
         self._network, period = network, exact(network.sample_time)
         self._lag, lead = split_dead_time(network.input_delay, period)
         self._switch = float(1 - lead)
@@ -81,16 +81,16 @@ class Periods:
 
     def _growth(self, share: float) -> Reals:
         """The change in [x, d, older u]."""
-        growth = np.zeros((self._size, self._size + 1))
-        growth[:, :-1] = self._network.growth(share)
+        a_delta = np.zeros((self._size, self._size + 1))
+        a_delta[:, :-1] = self._network.a_delta(share)
         if share >= self._switch < 1:
             # The switch is a step in u, by the newer less the older.
             step = self._step_response(-1, share - self._switch)
-            growth[:, -2:] += np.outer(step, [-1.0, 1.0])
-        return growth
+            a_delta[:, -2:] += np.outer(step, [-1.0, 1.0])
+        return a_delta
 
     def _step_response(self, column: int, share: float) -> Reals:
-        return self._network.growth(share)[:, column] + np.eye(self._size)[column]
+        return self._network.a_delta(share)[:, column] + np.eye(self._size)[column]
 
     def _loaded(self, k: int, share: float) -> Reals:
         """What the load steps in period k have added to [x, d, u] by then."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zlocus.arrays import Integers, Reals
-from zlocus.simulation.plant_state_space import doubled
+from zlocus.simulation.plant_state_space import squared_a_delta
 
 _BLOCK = 64
 _SHORT_LAG = 32
@@ -24,7 +24,7 @@ class Stretch(NamedTuple):
 class DelayedSystem(NamedTuple):
     """Rows apply to [x, w], where w[i] is what `stored[i]` gave `lags[i]` samples ago, and x begins at `start`."""
 
-    growth: Reals
+    a_delta: Reals
     stored: Reals
     readout: Reals
     lags: tuple[int, ...]
@@ -58,24 +58,24 @@ def _without_line(system: DelayedSystem, line: int) -> DelayedSystem:
     else:
         old[column] = 0.0
         old[column] = system.stored[line].dot(old) / (1 - system.stored[line, column])
-    growth, stored, start = system.growth.dot(old), system.stored.dot(old), system.start
+    a_delta, stored, start = system.a_delta.dot(old), system.stored.dot(old), system.start
     if lag:
         moving = np.concatenate([stored[line, None], units[order : order + lag - 1]]) - units[order : order + lag]
-        growth, start = np.concatenate([growth, moving]), np.concatenate([start, np.zeros(lag)])
+        a_delta, start = np.concatenate([a_delta, moving]), np.concatenate([start, np.zeros(lag)])
     others = np.concatenate([stored[:line], stored[line + 1 :]])
-    return DelayedSystem(growth, others, system.readout.dot(old), system.lags[:line] + system.lags[line + 1 :], start)
+    return DelayedSystem(a_delta, others, system.readout.dot(old), system.lags[:line] + system.lags[line + 1 :], start)
 
 
 def _by_powers(system: DelayedSystem, stretches: list[Stretch]) -> Reals:
     """Square the transition again and again. Each power doubles the states that are known of a stretch."""
-    powers: list[Reals] = [system.growth.T]
+    powers: list[Reals] = [system.a_delta.T]
     states, first = np.empty((1 + sum(length for _, length in stretches), len(system.start))), 0
     states[0] = system.start
     for octave, length in stretches:
         known = 1
         while known <= length:
             while len(powers) <= octave:
-                powers.append(doubled(powers[-1]))
+                powers.append(squared_a_delta(powers[-1]))
             seeds = states[first : first + min(known, length + 1 - known)]
             np.add(seeds, seeds.dot(powers[octave]), states[first + known : first + known + len(seeds)])
             known, octave = 2 * known, octave + 1
@@ -91,7 +91,7 @@ def _by_blocks(system: DelayedSystem, samples: Integers) -> Reals:
     lifted, state = np.zeros((block, order + lines, width)), np.eye(order, width)
     for age in range(block):
         lifted[age] = np.vstack([state, np.eye(lines, width, order + age * lines)])
-        state = state + system.growth @ lifted[age]
+        state = state + system.a_delta @ lifted[age]
     advance = np.vstack([state, (system.stored @ lifted).reshape(-1, width)])
     count = int(samples[-1]) // block + 1
     starts, delayed = np.zeros((count + 1, order)), np.zeros((count * block + max(system.lags), lines))

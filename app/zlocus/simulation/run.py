@@ -14,11 +14,11 @@ from zlocus.program.linearize import linearized
 from zlocus.program.saturation import NO_LIMITS
 from zlocus.program.steps import Program
 from zlocus.progress import UNWATCHED, Progress
-from zlocus.realization.interpreter import Controller, Machine
+from zlocus.realization.interpreter import Controller, Interpreter
 from zlocus.realization.structures import plain_program
 from zlocus.sampling.timing import in_samples
-from zlocus.simulation.plant_state_space import network_of
-from zlocus.simulation.plant_stepper import Periods
+from zlocus.simulation.plant_state_space import plant_state_space
+from zlocus.simulation.plant_stepper import PlantStepper
 from zlocus.simulation.scenario import UNIT_STEP, Scenario
 from zlocus.simulation.step import Signal
 from zlocus.size_limits import MAX_STEPS
@@ -67,7 +67,7 @@ def run_loop(
         raise InputError(f"The number of steps must be from 1 to the limit of {MAX_STEPS}.")
     scenario.check()
     program, shown = plain_program(law), state_count(process, law)
-    controller = controller or Machine(program)
+    controller = controller or Interpreter(program)
     is_started = any(scenario.initial_states)
     if is_started and len(scenario.initial_states) != shown:
         wanted = (
@@ -76,7 +76,7 @@ def run_loop(
         raise key_mistake(
             "initial_states", f"{len(scenario.initial_states)} initial states are given, but the plant {wanted}."
         )
-    periods = Periods(network_of(process, law.reads_states, shown > 0), scenario.loads, steps)
+    periods = PlantStepper(plant_state_space(process, law.reads_states, shown > 0), scenario.loads, steps)
     times = np.arange(steps) * law.sample_time
     references = scenario.references(times)
     reading = _Reading(program, law, scenario, periods)
@@ -115,7 +115,7 @@ def _rounded(value: float, step: float) -> float:
 class _Reading:
     """The sensor's noise and the ADC."""
 
-    def __init__(self, program: Program, law: ControlLaw, scenario: Scenario, periods: Periods) -> None:
+    def __init__(self, program: Program, law: ControlLaw, scenario: Scenario, periods: PlantStepper) -> None:
         self._periods, self._step, self._limits = periods, scenario.adc_step, law.limits
         shape = len(periods.table) - 1, len(program.measurements)
         self.taken = scenario.noise * np.random.default_rng(scenario.seed).standard_normal(shape)

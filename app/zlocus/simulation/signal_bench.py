@@ -9,7 +9,7 @@ import numpy as np
 
 from zlocus.arrays import Complexes, Reals
 from zlocus.errors import InputError
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.notation.quantities import with_prefix
 from zlocus.sampling import filters
 from zlocus.sampling.reconstruction import holds
@@ -90,7 +90,7 @@ class Bench:
     def is_aliased(self) -> bool:
         return self.frequency * self.sample_time >= 0.5
 
-    def linear_filter(self) -> Model | None:
+    def linear_filter(self) -> Zpk | None:
         if self.filter == "average":
             return filters.moving_average(self.length)
         make = {"exponential": filters.exponential, "double": filters.double_exponential}.get(self.filter)
@@ -100,7 +100,7 @@ class Bench:
         """Of the linear filters, analog and digital, at these frequencies in Hz."""
         turn = 2j * math.pi * frequency
         model = self.linear_filter()
-        digital = np.exp(model.factored.log_at(np.expm1(turn * self.sample_time / self.multiple))) if model else 1.0
+        digital = np.exp(model.delta_zpk.log_at(np.expm1(turn * self.sample_time / self.multiple))) if model else 1.0
         return digital / (1 + turn * self.time_constant)
 
 

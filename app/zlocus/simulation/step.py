@@ -98,7 +98,7 @@ def closed_loop(
     plant: HeldPlant, controller: Program, of_load: bool = False, signals: Sequence[str] = ("u",)
 ) -> DelayedSystem:
     """Its readout is the plant's [x, d, u], and then these signals of the controller as they are computed."""
-    law, held, own = linearized(controller), len(plant.growth), len(controller.states)
+    law, held, own = linearized(controller), len(plant.a_delta), len(controller.states)
     # The variables are the plant's x and d, the controller's states, r, and then the lines: the plant's is the last.
     units = np.eye(held + own + 1 + len(controller.lines) + 1)
     reference, plant_rows = held + own, np.concatenate([units[:held], units[-1:]])
@@ -107,7 +107,7 @@ def closed_loop(
     )
     outputs = np.array([law.control, *(law.signals[name] for name in signals)]).dot(inputs)
     return DelayedSystem(
-        growth=np.concatenate([plant.growth.dot(plant_rows), law.growth.dot(inputs), np.zeros((1, len(units)))]),
+        a_delta=np.concatenate([plant.a_delta.dot(plant_rows), law.a_delta.dot(inputs), np.zeros((1, len(units)))]),
         stored=np.concatenate([law.stored.dot(inputs), outputs[:1]]),
         readout=np.concatenate([plant_rows, outputs[1:]]),
         lags=(*(length for _, length in controller.lines), plant.lag),

@@ -10,7 +10,7 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class StepFigures:
+class StepInfo:
     """Overshoots in percent of `final`, times in seconds. None where the response does not define the figure."""
 
     final: float | None = None
@@ -22,17 +22,17 @@ class StepFigures:
     control_peak: float | None = None
 
 
-def step_figures(step: StepResponse, final: float | None, band_percent: float, sample_time: float) -> StepFigures:
+def step_info(step: StepResponse, final: float | None, band_percent: float, sample_time: float) -> StepInfo:
     """`final` is None for an unstable loop."""
     if final is None:
-        return StepFigures()
+        return StepInfo()
     control_peak = float(abs(step.control.value).max())
     band = band_percent / 100
     if final == 0:
-        return StepFigures(final, control_peak=control_peak)
+        return StepInfo(final, control_peak=control_peak)
     # The final value is known exactly, which also checks the response for lost accuracy.
     if final_miss(step, final) >= band / 20:
-        return StepFigures(final)
+        return StepInfo(final)
     output = Signal(step.output.time, step.output.value / final)
 
     def time_of(level: float, index: int) -> float:
@@ -50,7 +50,7 @@ def step_figures(step: StepResponse, final: float | None, band_percent: float, s
     last_outside = _last(abs(output.value - 1) > band)
     peak = output.value.argmax()
     overshoot = _overshoot(float(output.value[peak]))
-    return StepFigures(
+    return StepInfo(
         final=final,
         overshoot=overshoot,
         overshoot_sampled=_overshoot(float((step.samples.value / final).max())),

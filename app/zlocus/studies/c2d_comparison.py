@@ -18,19 +18,19 @@ from zlocus.errors import InputError
 from zlocus.evaluation.analyze import loop_gain
 from zlocus.lti.delta_zpk import inside_circle
 from zlocus.lti.exact import ONE
-from zlocus.lti.model import Model
-from zlocus.notation.quantities import rounded, significant
+from zlocus.lti.model import Zpk
+from zlocus.notation.quantities import format_number, round_significant
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.document import Project
-from zlocus.sampling.c2d import METHODS, discretize, lost_stability
+from zlocus.sampling.c2d import DISCRETIZATIONS, discretize, lost_stability
 from zlocus.sampling.resonances import prewarp_frequency
 from zlocus.simulation.open_step import open_step, telling_span
 from zlocus.simulation.step import Signal
 from zlocus.studies.change_sample_time import at_sample_time, continuous_controller, continuous_plant, own_controller
 
 PREWARPED = "prewarped"
-TITLES = {"tustin": METHODS["tustin"].title, PREWARPED: "Tustin, prewarped"} | {
-    key: method.title for key, method in METHODS.items()
+TITLES = {"tustin": DISCRETIZATIONS["tustin"].title, PREWARPED: "Tustin, prewarped"} | {
+    key: method.title for key, method in DISCRETIZATIONS.items()
 }
 
 _BAND_POINTS = 240
@@ -40,11 +40,11 @@ _BAND_POINTS = 240
 class RestOfLoop:
     """What lies in series with the model. `continuous` is None where that has no form in s."""
 
-    discrete: Model
-    continuous: Model | None
+    discrete: Zpk
+    continuous: Zpk | None
 
 
-NOTHING_ELSE = RestOfLoop(Model(ONE, variable="z"), Model(ONE, variable="s"))
+NOTHING_ELSE = RestOfLoop(Zpk(ONE, variable="z"), Zpk(ONE, variable="s"))
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class BandError:
 
 @dataclass(frozen=True, eq=False)
 class Equivalent:
-    model: Model
+    model: Zpk
     bode: Bode
     step: Signal | None
     error: BandError
@@ -71,7 +71,7 @@ class Equivalent:
 class Comparison:
     """`equivalents` has the keys of TITLES. A method that does not apply has the reason in its place."""
 
-    model: Model
+    model: Zpk
     sample_time: float
     band: tuple[float, float]
     prewarp: float
@@ -97,7 +97,7 @@ def around_plant(project: Project, sample_time: float) -> RestOfLoop:
 
 
 def compare_equivalents(
-    model: Model,
+    model: Zpk,
     sample_time: float,
     rest: RestOfLoop | None = None,
     band: tuple[float | None, float | None] = (None, None),
@@ -113,7 +113,7 @@ def compare_equivalents(
     margins = continuous_margins((model * rest.continuous).minimal()) if rest and rest.continuous else None
     crossover = margins.crossover if margins else 0.0
     prewarp = prewarp or prewarp_frequency(model, sample_time)
-    prewarp = prewarp or significant(crossover if 0 < crossover < 0.9 * nyquist else nyquist / 4, 3)
+    prewarp = prewarp or round_significant(crossover if 0 < crossover < 0.9 * nyquist else nyquist / 4, 3)
     frequency = np.union1d(frequencies_for(model, min(lowest, low), nyquist), np.linspace(0.1, 1, 60) * nyquist)
     frequency = np.append(frequency[frequency < 0.999 * nyquist], 0.999 * nyquist)
     in_band = np.geomspace(low, min(high, 0.999 * nyquist), _BAND_POINTS)
@@ -149,7 +149,7 @@ def _band(given: tuple[float | None, float | None], lowest: float, nyquist: floa
     high = given[1] or nyquist / 2
     low = given[0] or min(lowest, high / 10)
     if not low < high <= nyquist * 1.001:
-        raise InputError(f"The band must run upwards, and end by Nyquist, {rounded(nyquist)} rad/s.", "band")
+        raise InputError(f"The band must run upwards, and end by Nyquist, {format_number(nyquist)} rad/s.", "band")
     return low, high
 
 
@@ -167,9 +167,9 @@ def _band_error(found: Complexes, wanted: Complexes) -> BandError:
     )
 
 
-def _in_loop(equivalent: Equivalent, rest: Model, sample_time: float) -> Equivalent:
+def _in_loop(equivalent: Equivalent, rest: Zpk, sample_time: float) -> Equivalent:
     loop = equivalent.model * rest
     if loop.gain == 0:
         return equivalent
-    margins = find_margins(*find_crossings(CircleResponse(loop.factored.cancellation[0])), sample_time)
+    margins = find_margins(*find_crossings(CircleResponse(loop.delta_zpk.cancellation[0])), sample_time)
     return replace(equivalent, margins=margins, is_loop_stable=bool(inside_circle(closed_loop_poles(loop)).all()))

@@ -12,17 +12,17 @@ from zlocus.design.methods.pid.method import Pid
 from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.design.pointing import is_undamped_pair, undamped_root
 from zlocus.design.smith import as_one_controller
-from zlocus.design.spec import Method
+from zlocus.design.spec import ControllerSpec
 from zlocus.design.wanted_roots import targets_of
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import control_law, measured_plant
 from zlocus.evaluation.plant import plant_model
 from zlocus.lti.delta_zpk import log_z
 from zlocus.lti.exact import exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, Root
 from zlocus.notation.model_text import model_text
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.project.document import BLOCKS, Project
 from zlocus.sampling.d2c import resample, to_continuous
 from zlocus.sampling.mappings import inverse_tustin, tustin
@@ -31,7 +31,7 @@ from zlocus.sampling.timing import exact_period
 _DIGITS = 6
 
 
-def own_controller(project: Project) -> Model:
+def own_controller(project: Project) -> Zpk:
     """The feedback part in z, without the filter or a Smith predictor."""
     law = control_law(project)
     if law.reads_states:
@@ -39,18 +39,18 @@ def own_controller(project: Project) -> Model:
     return law.design.feedback if project.controller.smith else as_one_controller(law.design).feedback
 
 
-def design_in_s(project: Project) -> Model | None:
+def design_in_s(project: Project) -> Zpk | None:
     """What the controller was discretized from, if it was."""
     controller = project.controller
     return controller.in_s(dict(project.parameters)) if isinstance(controller, Pid) else control_law(project).continuous
 
 
-def continuous_controller(project: Project) -> Model:
+def continuous_controller(project: Project) -> Zpk:
     """The design in s or, failing that, the one that Tustin's method turns into the controller."""
     return design_in_s(project) or inverse_tustin(own_controller(project), exact_period(project.sample_time))
 
 
-def continuous_plant(project: Project) -> Model:
+def continuous_plant(project: Project) -> Zpk:
     plant = measured_plant(project)
     return to_continuous(plant, project.sample_time, "zoh") if plant.variable == "z" else plant
 
@@ -81,7 +81,7 @@ def at_sample_time(project: Project, sample_time: float) -> Project:
     return replace(changed, plant=model_text(resample(plant, project.sample_time, sample_time, "zoh").minimal()))
 
 
-def with_controller(project: Project, controller: Method, sample_time: float) -> Project:
+def with_controller(project: Project, controller: ControllerSpec, sample_time: float) -> Project:
     """With a controller that is meant for this sample time, which is refused if it cannot run."""
     retimed = at_sample_time(replace(project, controller=Direct("1")), sample_time)
     old = project.controller
@@ -90,7 +90,7 @@ def with_controller(project: Project, controller: Method, sample_time: float) ->
     return changed
 
 
-def _controller_at(project: Project, sample_time: float) -> Method:
+def _controller_at(project: Project, sample_time: float) -> ControllerSpec:
     controller, ratio, parameters = project.controller, sample_time / project.sample_time, dict(project.parameters)
     if isinstance(controller, Direct) and _is_fixed(controller, project):
         return replace(controller, tf=model_text(tustin(continuous_controller(project), exact_period(sample_time))))
@@ -112,14 +112,14 @@ def _raised(root: Root, ratio: float) -> Root:
     if place.real > 50 or (root.im and place.imag >= np.pi):
         raise InputError("At this sample time, a pole or zero that the design asks for lies past Nyquist.")
     if not root.im and root.re < 0:
-        return Root(-exact(significant(float(np.exp(place.real)), _DIGITS)))
+        return Root(-exact(round_significant(float(np.exp(place.real)), _DIGITS)))
     offset = complex(np.expm1(place))
     if is_undamped_pair(root):
         return undamped_root(offset, min(abs(offset), abs(2 + offset)) / 10**_DIGITS)
-    return Root(1 + exact(significant(offset.real, _DIGITS)), exact(significant(offset.imag, _DIGITS)))
+    return Root(1 + exact(round_significant(offset.real, _DIGITS)), exact(round_significant(offset.imag, _DIGITS)))
 
 
-def _is_fixed(controller: Method, project: Project) -> bool:
+def _is_fixed(controller: ControllerSpec, project: Project) -> bool:
     """Whether its coefficients are in z and know nothing of the sample time."""
     return isinstance(controller, Direct) and not _uses_sample_time(controller.tf, project)
 

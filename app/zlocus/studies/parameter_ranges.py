@@ -9,7 +9,7 @@ from zlocus.design.gain_text import with_expression_changed
 from zlocus.errors import InputError
 from zlocus.evaluation.plant import plant_model
 from zlocus.notation import parser
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.project.document import Project, with_number
 
 _USUAL_SHARE = 0.2
@@ -27,7 +27,7 @@ def with_range(project: Project, name: str, ends: tuple[float, float] | None) ->
 
 def with_usual_range(project: Project, name: str) -> Project:
     value = dict(project.parameters)[name]
-    low, high = (significant(value + sign * _USUAL_SHARE * abs(value), 4) for sign in (-1, 1))
+    low, high = (round_significant(value + sign * _USUAL_SHARE * abs(value), 4) for sign in (-1, 1))
     return with_range(project, name, (low, high) if value else (0.0, 0.1))
 
 

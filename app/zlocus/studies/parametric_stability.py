@@ -21,7 +21,7 @@ from zlocus.errors import InputError
 from zlocus.evaluation.analyze import loop_gain
 from zlocus.lti.delta_zpk import inside_circle, outside_circle
 from zlocus.lti.exact import ONE, exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root, multiplied_out
 from zlocus.progress import Progress
 from zlocus.project.document import Project
@@ -98,19 +98,19 @@ class ProjectLoop:
         return Counts(inside, len(poles) - inside - outside, outside)
 
     def exact_intervals(
-        self, name: str, boundary: Boundary, progress: Progress, is_hurried: bool = False
+        self, name: str, boundary: Boundary, progress: Progress, numeric_only: bool = False
     ) -> tuple[Interval, ...] | None:
-        intervals = None if is_hurried or name == SAMPLE_TIME else self._algebraic(name, boundary, progress)
+        intervals = None if numeric_only or name == SAMPLE_TIME else self._algebraic(name, boundary, progress)
         if intervals is not None or name != GAIN:
             return intervals
         loop = replace(self, factor=1.0)._loop(boundary.level)
         poles = _poles(loop)
         if loop.gain == 0:
             return ((-math.inf, math.inf),) if inside_circle(poles).all() else ()
-        response = CircleResponse(loop.factored.cancellation[0])
-        return stable_gains(loop.factored, response, find_crossings(response)[1], poles)
+        response = CircleResponse(loop.delta_zpk.cancellation[0])
+        return stable_gains(loop.delta_zpk, response, find_crossings(response)[1], poles)
 
-    def _loop(self, radius: fmpq = ONE) -> Model:
+    def _loop(self, radius: fmpq = ONE) -> Zpk:
         """factor · L(radius · z)."""
         loop = loop_gain(self.project)
         if self.is_varied and len(loop.poles) + loop.lag > MAX_LOCUS_BRANCHES:

@@ -8,7 +8,7 @@ import numpy as np
 
 from zlocus.errors import InputError
 from zlocus.evaluation.plant import process_of
-from zlocus.notation.quantities import rounded, significant
+from zlocus.notation.quantities import format_number, round_significant
 from zlocus.progress import Progress
 from zlocus.project.document import Numbers, Project
 from zlocus.project.parameter_use import plant_parameters
@@ -29,7 +29,7 @@ def with_values(project: Project, values: Numbers) -> Project:
 
 
 def values_text(values: Numbers) -> str:
-    return ", ".join(f"{name} = {rounded(value)}" for name, value in values)
+    return ", ".join(f"{name} = {format_number(value)}" for name, value in values)
 
 
 def family_of(project: Project, progress: Progress) -> list[Numbers]:
@@ -58,7 +58,11 @@ def _between(low: float, high: float, share: float) -> float:
         return high if share else low
     value = low * (high / low) ** share if 0 < 10 * low <= high else low + (high - low) * share
     return next(
-        (short for digits in range(3, 16) if abs((short := significant(value, digits)) - value) <= (high - low) / 500),
+        (
+            short
+            for digits in range(3, 16)
+            if abs((short := round_significant(value, digits)) - value) <= (high - low) / 500
+        ),
         value,
     )
 

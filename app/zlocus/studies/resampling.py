@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from zlocus.analysis.bode import Bode
 from zlocus.analysis.continuous_response import bode_of, corners, frequencies_for, log_response
 from zlocus.errors import InputError
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.sampling.c2d import discretize, lost_stability
 from zlocus.sampling.d2c import conversion_warnings, to_continuous
 from zlocus.simulation.open_step import open_step, telling_span
@@ -17,7 +17,7 @@ from zlocus.simulation.step import Signal
 class Version:
     """`sample_time` is 0 for the model in s."""
 
-    model: Model
+    model: Zpk
     sample_time: float
     bode: Bode
     step: Signal | None
@@ -35,7 +35,7 @@ class Resampling:
 
 
 def study_resampling(
-    model: Model, sample_time: float, new_time: float, method: str, prewarp: float | None = None
+    model: Zpk, sample_time: float, new_time: float, method: str, prewarp: float | None = None
 ) -> Resampling:
     if model.gain == 0:
         raise InputError("The model is zero, so there is nothing to convert.")
@@ -45,7 +45,7 @@ def study_resampling(
     lowest = min(min(corners(continuous), default=math.inf) / 8, math.pi / longer / 100)
     duration = telling_span(continuous, longer)
 
-    def version(of: Model, period: float) -> Version:
+    def version(of: Zpk, period: float) -> Version:
         frequency = frequencies_for(continuous, lowest, math.pi * (0.999 / period if period else 2 / shorter))
         bode = bode_of(frequency, log_response(of, frequency, period), log_response(continuous, frequency[:1], 0.0))
         return Version(of, period, bode, open_step(of, duration, period))

@@ -14,15 +14,15 @@ from zlocus.design.methods.direct import Direct
 from zlocus.design.methods.emulation import Emulation
 from zlocus.errors import InputError, blaming
 from zlocus.evaluation.analyze import analyze_without_locus, measured_plant
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.notation.expression import read_model
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.document import Numbers, Project
 from zlocus.project.requirements import REQUIREMENTS
 from zlocus.size_limits import SAMPLE_TIME_RANGE
 from zlocus.studies.change_sample_time import at_sample_time, continuous_controller, continuous_plant, design_in_s
-from zlocus.studies.sampling_rules import Rule, sampling_rules
+from zlocus.studies.sampling_rules import SamplingRule, sampling_rules
 
 _POINTS = 32
 # The sweep runs over these values of crossover·h, and on for as long as the requirements are met.
@@ -34,7 +34,7 @@ _KEPT_MARGIN = 0.8
 
 
 @dataclass(frozen=True)
-class Trial:
+class SampleTimeTrial:
     """The design at one sample time. `missed` has the titles of the requirements that it does not meet."""
 
     sample_time: float
@@ -50,15 +50,15 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Advice:
+class SampleTimeSweep:
     """`project` has the requirements that were used, given or assumed. `continuous` is the loop in s, if any."""
 
     project: Project
-    continuous: Model | None
+    continuous: Zpk | None
     margins: Margins
     bandwidth: float | None
-    trials: tuple[Trial, ...] = ()
-    rules: tuple[tuple[Rule, Trial], ...] = ()
+    trials: tuple[SampleTimeTrial, ...] = ()
+    rules: tuple[tuple[SamplingRule, SampleTimeTrial], ...] = ()
     is_assumed: bool = False
 
     @property
@@ -71,7 +71,7 @@ class Advice:
         return ranges
 
     @property
-    def longest(self) -> Trial | None:
+    def longest(self) -> SampleTimeTrial | None:
         return next((trial for trial in reversed(self.trials) if trial.is_met), None)
 
     @property
@@ -81,7 +81,7 @@ class Advice:
         return next((later.sample_time for earlier, later in pairs if earlier.is_stable and not later.is_stable), None)
 
     @property
-    def present(self) -> Trial:
+    def present(self) -> SampleTimeTrial:
         return next(trial for trial in self.trials if trial.sample_time == self.project.sample_time)
 
     def hold_lag(self, sample_time: float) -> float:
@@ -104,12 +104,12 @@ def trial_design(plant: str, controller: Emulation, parameters: Numbers, require
     return replace(project, sample_time=_short(0.2 / speed))
 
 
-def advise_sample_time(project: Project, progress: Progress = UNWATCHED) -> Advice:
+def advise_sample_time(project: Project, progress: Progress = UNWATCHED) -> SampleTimeSweep:
     advice = _reference(project)
-    trials: dict[float, Trial] = {}
+    trials: dict[float, SampleTimeTrial] = {}
     planned = _sweep(advice)
 
-    def attempt(sample_time: float) -> Trial:
+    def attempt(sample_time: float) -> SampleTimeTrial:
         if sample_time not in trials:
             progress.report(min(len(trials) / (len(planned) + 24), 0.99))
             trials[sample_time] = try_sample_time(advice.project, sample_time)
@@ -127,34 +127,34 @@ def advise_sample_time(project: Project, progress: Progress = UNWATCHED) -> Advi
     return replace(advice, trials=tuple(trials[key] for key in sorted(trials)), rules=judged)
 
 
-def try_sample_time(project: Project, sample_time: float) -> Trial:
+def try_sample_time(project: Project, sample_time: float) -> SampleTimeTrial:
     try:
         analysis = analyze_without_locus(at_sample_time(project, sample_time))
     except InputError as refusal:
-        return Trial(sample_time, refusal=str(refusal))
+        return SampleTimeTrial(sample_time, refusal=str(refusal))
     missed = tuple(REQUIREMENTS[verdict.name].title for verdict in analysis.requirements if not verdict.met)
-    return Trial(sample_time, analysis.stable, analysis.margins, analysis.figures.overshoot, missed)
+    return SampleTimeTrial(sample_time, analysis.stable, analysis.margins, analysis.figures.overshoot, missed)
 
 
-def _reference(project: Project) -> Advice:
+def _reference(project: Project) -> SampleTimeSweep:
     """The crossover and bandwidth are those of the loop in s or, if it has none, of the sampled one."""
     present = analyze_without_locus(project)
-    advice = Advice(project, None, present.margins, present.loop.bandwidth)
+    advice = SampleTimeSweep(project, None, present.margins, present.loop.bandwidth)
     controller = project.controller
     has_form_in_s = not controller.smith and (design_in_s(project) or isinstance(controller, Direct))
     with suppress(InputError):
         loop = (continuous_plant(project) * continuous_controller(project)).minimal()
         if loop.gain and has_form_in_s:
-            advice = Advice(project, loop, continuous_margins(loop), continuous_bandwidth(loop))
+            advice = SampleTimeSweep(project, loop, continuous_margins(loop), continuous_bandwidth(loop))
     phase = advice.margins.phase
     if phase and phase.value > 0 and not present.requirements:
-        assumed = ("phase_margin", significant(_KEPT_MARGIN * phase.value, 2))
+        assumed = ("phase_margin", round_significant(_KEPT_MARGIN * phase.value, 2))
         project = replace(project, requirements=(*project.requirements, assumed))
         return replace(advice, project=project, is_assumed=True)
     return advice
 
 
-def _sweep(advice: Advice) -> list[float]:
+def _sweep(advice: SampleTimeSweep) -> list[float]:
     present = advice.project.sample_time
     speed = advice.margins.crossover or advice.bandwidth or 0.2 / present
     low, high = (product / speed for product in _SWEEP)
@@ -171,4 +171,4 @@ def _narrow_down(times: list[float], passes: Callable[[float], bool]) -> None:
 
 
 def _short(sample_time: float) -> float:
-    return min(max(significant(sample_time, 3), SAMPLE_TIME_RANGE[0]), SAMPLE_TIME_RANGE[1])
+    return min(max(round_significant(sample_time, 3), SAMPLE_TIME_RANGE[0]), SAMPLE_TIME_RANGE[1])

@@ -12,10 +12,10 @@ from zlocus.analysis.continuous_response import bode_of, frequencies_for, log_re
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import loop_gain
 from zlocus.lti.exact import exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root, upper
 from zlocus.notation.expression import read_constant
-from zlocus.notation.quantities import rounded, significant
+from zlocus.notation.quantities import format_number, round_significant
 from zlocus.project.document import Matrices, Project
 from zlocus.studies.change_sample_time import at_sample_time, continuous_plant
 
@@ -33,7 +33,7 @@ _NORM_RULES = {
 _RATES_SHOWN = 3.2
 
 
-class Rule(NamedTuple):
+class SamplingRule(NamedTuple):
     title: str
     sample_time: float
     meaning: str
@@ -49,19 +49,23 @@ class Aliasing:
     with_lag: Bode | None
 
 
-def sampling_rules(project: Project, crossover: float, bandwidth: float | None) -> list[Rule]:
+def sampling_rules(project: Project, crossover: float, bandwidth: float | None) -> list[SamplingRule]:
     """Those that apply to a loop with this crossover and closed-loop bandwidth, in rad/s."""
     rules = []
     if bandwidth:
         for times, meaning in _BANDWIDTH_RULES.items():
-            rules.append(Rule(f"{times} × bandwidth", 2 * math.pi / (times * bandwidth), meaning))
+            rules.append(SamplingRule(f"{times} × bandwidth", 2 * math.pi / (times * bandwidth), meaning))
     for degrees in _HOLD_LAGS if crossover else ():
         meaning = f"The hold's delay of h/2 takes {degrees}° from the phase margin."
-        rules.append(Rule(f"Hold lag of {degrees}°", 2 * math.radians(degrees) / crossover, meaning))
+        rules.append(SamplingRule(f"Hold lag of {degrees}°", 2 * math.radians(degrees) / crossover, meaning))
     if norm := norm_of_a(project):
         for product, meaning in _NORM_RULES.items():
-            rules.append(Rule(f"{product:g} / ‖A‖", product / norm, f"{meaning} ‖A‖ is {rounded(norm, 3)} per second."))
-    return [rule._replace(sample_time=significant(rule.sample_time, 3)) for rule in rules]
+            rules.append(
+                SamplingRule(
+                    f"{product:g} / ‖A‖", product / norm, f"{meaning} ‖A‖ is {format_number(norm, 3)} per second."
+                )
+            )
+    return [rule._replace(sample_time=round_significant(rule.sample_time, 3)) for rule in rules]
 
 
 def norm_of_a(project: Project) -> float | None:
@@ -77,13 +81,13 @@ def norm_of_a(project: Project) -> float | None:
     return None
 
 
-def hold_as_lag(sample_time: float) -> Model:
+def hold_as_lag(sample_time: float) -> Zpk:
     """(2/h)/(s + 2/h), which has the hold's delay of h/2 at low frequency."""
     corner = 2 / exact(sample_time)
-    return Model(corner, (), (Root(-corner),), "s")
+    return Zpk(corner, (), (Root(-corner),), "s")
 
 
-def aliasing(project: Project, continuous: Model | None, crossover: float, sample_time: float) -> Aliasing:
+def aliasing(project: Project, continuous: Zpk | None, crossover: float, sample_time: float) -> Aliasing:
     rate = 2 * math.pi / sample_time
     lowest, highest = min(crossover / 5 or math.inf, rate / 50), _RATES_SHOWN * rate
     lag = hold_as_lag(sample_time)

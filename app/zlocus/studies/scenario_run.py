@@ -9,7 +9,7 @@ from zlocus.design.fields import key_mistake
 from zlocus.errors import blaming
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.summary import quantity_text
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.requirements import REQUIREMENTS, settling_band
 from zlocus.quantization.structure_choice import build
@@ -51,9 +51,9 @@ def run_summary(analysis: Analysis, run: Run) -> str:
     if np.isfinite(error).all() and abs(error).max() < 1e100:
         parts += [
             *_step_figures(analysis, run),
-            f"RMS error {rounded(math.sqrt(np.mean(error**2)), 3)}",
-            f"last error {rounded(error[-1], 3)}",
-            f"u from {rounded(run.u.min(), 3)} to {rounded(run.u.max(), 3)}",
+            f"RMS error {format_number(math.sqrt(np.mean(error**2)), 3)}",
+            f"last error {format_number(error[-1], 3)}",
+            f"u from {format_number(run.u.min(), 3)} to {format_number(run.u.max(), 3)}",
         ]
     if limits:
         parts.append(f"at a limit for {np.count_nonzero((run.u <= limits[0]) | (run.u >= limits[1]))} samples")

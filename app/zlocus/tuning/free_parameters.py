@@ -9,10 +9,10 @@ from zlocus.design.fields import roots_given, texts_of, value_of
 from zlocus.design.methods.direct import Direct
 from zlocus.design.methods.lead_lag import LeadLagMethod
 from zlocus.design.methods.w_plane import WPlane, renamed
-from zlocus.design.search_axes import Axis, Knob, filter_knob, number_knob, root_knob
-from zlocus.design.spec import Method
+from zlocus.design.search_axes import FreeNumber, SearchAxis, free_filter_pole, free_number, free_root
+from zlocus.design.spec import ControllerSpec
 from zlocus.lti.exact import exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, Roots, paired, upper
 from zlocus.notation import parser
 from zlocus.notation.expression import read_model
@@ -40,13 +40,13 @@ _KEYS = {
 _WANTED_CORNERS = {"poles": 1.0, "estimator_poles": 3.0, "zeros": 1.0}
 
 
-class Freedom:
+class FreeParameters:
     """`knobs` are all that could be tuned, and `axes` those of the unlocked ones. The controller must be readable."""
 
     def __init__(self, project: Project) -> None:
         self.project = project
         self._keys = _keys_of(project.controller)
-        self._model: Model | None = None
+        self._model: Zpk | None = None
         self._lists: dict[str, Roots] = {}
         self.knobs = self._knobs()
         self.free = [knob for knob in self.knobs if knob.name not in project.tuning.locked]
@@ -80,7 +80,7 @@ class Freedom:
             keys |= {key: texts_of(paired(keys[key])) for key in self._lists if key in keys}
         return replace(self.project, controller=replace(controller, **keys), parameters=tuple(parameters.items()))
 
-    def _knobs(self) -> list[Knob]:
+    def _knobs(self) -> list[FreeNumber]:
         project, controller = self.project, self.project.controller
         given = {key: getattr(controller, key) for key in self._keys}
         tied = {*plant_parameters(project), *names_in(controller.smith_model, project)}
@@ -88,12 +88,12 @@ class Freedom:
         knobs = [knob for key, value in given.items() for knob in self._knobs_of(key, value, used)]
         taken = {knob.name for knob in knobs}
         return knobs + [
-            number_knob("parameter " * (name in taken) + name, _PARAMETER, Axis(value, scale=float(value == 0)))
+            free_number("parameter " * (name in taken) + name, _PARAMETER, SearchAxis(value, scale=float(value == 0)))
             for name, value in project.parameters
             if name in used
         ]
 
-    def _knobs_of(self, key: str, value: Any, own: set[str]) -> Iterator[Knob]:
+    def _knobs_of(self, key: str, value: Any, own: set[str]) -> Iterator[FreeNumber]:
         """An expression in the parameters stays as it was typed, other than a number in front of a gain."""
         project, parameters = self.project, dict(self.project.parameters)
         names = names_in(value, project)
@@ -101,42 +101,42 @@ class Freedom:
             yield from self._entries(key, value)
         elif names:
             if key in ("tf", GAIN) and (not names & own or re.match(f"[-+]?{parser.NUMBER}", parser.plain(value))):
-                yield replace(number_knob(GAIN, _FACTOR, Axis(1.0)), shown="as typed")
+                yield replace(free_number(GAIN, _FACTOR, SearchAxis(1.0)), shown="as typed")
         elif key == "tf":
             yield from self._typed(typed_model(project))
         elif key in _WANTED_CORNERS:
             self._lists[key] = tuple(upper(roots_given(value, key, parameters)))
             for place, root in enumerate(self._lists[key]):
-                yield root_knob(_root_name(key, place), key, place, root, _WANTED_CORNERS[key] * 1.5**place)
+                yield free_root(_root_name(key, place), key, place, root, _WANTED_CORNERS[key] * 1.5**place)
         elif key == "alpha":
-            yield filter_knob(key, float(value_of(value, key, parameters)))
+            yield free_filter_pole(key, float(value_of(value, key, parameters)))
         elif (number := float(value_of(value, key, parameters))) or key == GAIN:
             axis, unit = _number_axis(key, number or 1.0, project.sample_time)
-            yield number_knob(key, key, axis, unit=unit)
+            yield free_number(key, key, axis, unit=unit)
 
-    def _entries(self, key: str, entries: tuple[Any, ...]) -> Iterator[Knob]:
+    def _entries(self, key: str, entries: tuple[Any, ...]) -> Iterator[FreeNumber]:
         """A gain may change its sign. A weight of zero stays zero."""
         parameters = dict(self.project.parameters)
         numbers = [float(value_of(entry, key, parameters)) for entry in entries]
         for place, number in enumerate(numbers):
             if not names_in(entries[place], self.project) and (number or key != "Q"):
                 scale = 0.0 if key == "Q" else (abs(number) or max(map(abs, numbers)) or 1.0) / 10
-                yield number_knob(f"{key} {place + 1}", key, Axis(number, scale=scale), place)
+                yield free_number(f"{key} {place + 1}", key, SearchAxis(number, scale=scale), place)
 
-    def _typed(self, model: Model) -> Iterator[Knob]:
+    def _typed(self, model: Zpk) -> Iterator[FreeNumber]:
         """Roots on the edge of stability are structure: integrators, resonators and notches."""
         self._model, is_in_z = model, model.variable == "z"
-        yield number_knob(GAIN, GAIN, Axis(float(model.gain) or 1.0))
+        yield free_number(GAIN, GAIN, SearchAxis(float(model.gain) or 1.0))
         for key, roots, usual in (("zeros", model.zeros, 0.3), ("poles", model.all_poles, 3.0)):
             self._lists[key] = tuple(upper(roots))
             for place, root in enumerate(self._lists[key]):
                 is_on_edge = abs(root.size_squared - 1) * 10**14 < 1 if is_in_z else not root.re
                 if not is_on_edge and (root != ORIGIN or roots.count(ORIGIN) <= _MOST_FREE_AT_ORIGIN):
                     period = None if is_in_z else self.project.sample_time
-                    yield root_knob(_root_name(key, place), key, place, root, usual * 1.5**place, period)
+                    yield free_root(_root_name(key, place), key, place, root, usual * 1.5**place, period)
 
 
-def typed_model(project: Project) -> Model:
+def typed_model(project: Project) -> Zpk:
     """Of a controller that is given as text, with w read as s."""
     controller, parameters = project.controller, dict(project.parameters)
     if isinstance(controller, Direct):
@@ -147,7 +147,7 @@ def typed_model(project: Project) -> Model:
     )
 
 
-def typed_text(controller: Method, model: Model) -> str:
+def typed_text(controller: ControllerSpec, model: Zpk) -> str:
     text = model_text(model)
     return renamed(text, "s", "w") if isinstance(controller, WPlane) else text
 
@@ -156,15 +156,15 @@ def with_locks_of(old: Project, new: Project) -> Project:
     """Roots are named by their places, which writing them out can change. The locks follow the roots."""
     if not old.tuning.locked:
         return new
-    knobs, locked = Freedom(new).knobs, []
-    for was in (knob for knob in Freedom(old).knobs if knob.name in old.tuning.locked):
+    knobs, locked = FreeParameters(new).knobs, []
+    for was in (knob for knob in FreeParameters(old).knobs if knob.name in old.tuning.locked):
         same = [k.name for k in knobs if (k.key, k.shown) == (was.key, was.shown) and k.name not in locked]
         locked += [was.name] if was.name in same else same[:1]
     is_same = set(locked) == set(old.tuning.locked)
     return new if is_same else replace(new, tuning=replace(new.tuning, locked=tuple(locked)))
 
 
-def _keys_of(controller: Method) -> list[str]:
+def _keys_of(controller: ControllerSpec) -> list[str]:
     keys, idle = _KEYS[controller.kind], set[str]()
     if isinstance(controller, LeadLagMethod) and controller.compensator:
         keys = ("phase_margin", "crossover", "ratio")
@@ -181,13 +181,13 @@ def _root_name(key: str, place: int) -> str:
     return f"{key.removesuffix('s').replace('_', ' ')} {place + 1}"
 
 
-def _number_axis(key: str, start: float, period: float) -> tuple[Axis, str]:
+def _number_axis(key: str, start: float, period: float) -> tuple[SearchAxis, str]:
     """With its unit."""
     return {
-        "ti": (Axis(start, 3 * period, -1, period / 100), "s"),
-        "td": (Axis(start, 0.3 * period, -1, period / 100), "s"),
-        "time_constant": (Axis(start, period, -1, period / 20), "s"),
-        "crossover": (Axis(start, 1 / period, 1, high=3 / period), "rad/s"),
-        "phase_margin": (Axis(start, 55.0, 0, 1, 170), "°"),
-        "ratio": (Axis(start, 10.0, 0, 1.1, 1000), ""),
-    }.get(key, (Axis(start), ""))
+        "ti": (SearchAxis(start, 3 * period, -1, period / 100), "s"),
+        "td": (SearchAxis(start, 0.3 * period, -1, period / 100), "s"),
+        "time_constant": (SearchAxis(start, period, -1, period / 20), "s"),
+        "crossover": (SearchAxis(start, 1 / period, 1, high=3 / period), "rad/s"),
+        "phase_margin": (SearchAxis(start, 55.0, 0, 1, 170), "°"),
+        "ratio": (SearchAxis(start, 10.0, 0, 1.1, 1000), ""),
+    }.get(key, (SearchAxis(start), ""))

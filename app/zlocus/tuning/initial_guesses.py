@@ -13,57 +13,57 @@ from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import control_law
 from zlocus.evaluation.plant import process_of
-from zlocus.tuning.free_parameters import Freedom
+from zlocus.tuning.free_parameters import FreeParameters
 
 _CROSSOVERS_PER_DECADE = 3
 _MOST_CROSSOVERS = 12
 _FACTORS = (0.3, 0.1, 0.01, 0.001, 3.0, 10.0, 100.0, -1.0, -0.1)
 
 
-def starts(freedom: Freedom) -> Iterator[list[float]]:
+def initial_guesses(free: FreeParameters) -> Iterator[list[float]]:
     """The user's design, then its shape and textbook ones at crossovers across the plant's range."""
-    axes = freedom.axes
+    axes = free.axes
     own = [axis.start for axis in axes]
     yield own
     mirrored = [axis.start if axis.usual is None else abs(axis.start) for axis in axes]
-    for angle in _crossovers(freedom):
+    for angle in _crossovers(free):
         shapes = [mirrored] + [
             [axis.start if axis.usual is None else axis.usual * (angle * shift) ** axis.power for axis in axes]
             for shift in (1 / 3, 1, 4)
         ]
         for shape in shapes:
             with suppress(InputError):
-                yield _crossing_at(freedom, shape, angle) if freedom.has_gain else shape
+                yield _crossing_at(free, shape, angle) if free.has_gain else shape
     for place, axis in enumerate(axes):
-        if axis.usual is None and not axis.scale and (place or not freedom.has_gain):
+        if axis.usual is None and not axis.scale and (place or not free.has_gain):
             yield from ([*own[:place], own[place] * factor, *own[place + 1 :]] for factor in _FACTORS)
-    yield from _optimal_gains(freedom)
+    yield from _optimal_gains(free)
 
 
-def _crossovers(freedom: Freedom) -> list[float]:
+def _crossovers(free: FreeParameters) -> list[float]:
     """As ω·h."""
-    project = freedom.project
+    project = free.project
     plant, limits = process_of(project).sampled, dict(project.requirements)
     wanted = [project.sample_time / limits[name] for name in ("settling_time", "rise_time") if limits.get(name)]
     highest = min(1.5, 3 / (1 + plant.lag))
-    lowest = min([*CircleResponse(plant.factored).corners, *wanted, highest / 6]) / 5
+    lowest = min([*CircleResponse(plant.delta_zpk).corners, *wanted, highest / 6]) / 5
     count = min(math.ceil(_CROSSOVERS_PER_DECADE * math.log10(highest / lowest)), _MOST_CROSSOVERS)
     return np.geomspace(lowest, highest, count).tolist()
 
 
-def _crossing_at(freedom: Freedom, shape: list[float], angle: float) -> list[float]:
-    shape = [axis.within(value) for axis, value in zip(freedom.axes, shape, strict=True)]
-    project = freedom.project_at(shape, 6)
+def _crossing_at(free: FreeParameters, shape: list[float], angle: float) -> list[float]:
+    shape = [axis.within(value) for axis, value in zip(free.axes, shape, strict=True)]
+    project = free.project_at(shape, 6)
     loop = control_law(replace(project, controller=replace(project.controller, smith=False))).loop_gain(
         process_of(project)
     )
-    size = float(loop.factored.log_at(np.expm1([1j * angle]))[0].real)
+    size = float(loop.delta_zpk.log_at(np.expm1([1j * angle]))[0].real)
     return [shape[0] * feedback_sign(loop) * math.exp(-size), *shape[1:]] if abs(size) < 200 else shape
 
 
-def _optimal_gains(freedom: Freedom) -> Iterator[list[float]]:
+def _optimal_gains(free: FreeParameters) -> Iterator[list[float]]:
     """Typed state gains are hard to guess, and those of a regulator and a Kalman filter are sure to be stable."""
-    project, controller = freedom.project, freedom.project.controller
+    project, controller = free.project, free.project.controller
     if not isinstance(controller, StateFeedback) or not (controller.K or controller.L):
         return
     for effort in (1e4, 1e2, 1.0, 1e-2, 1e-4):
@@ -77,6 +77,6 @@ def _optimal_gains(freedom: Freedom) -> Iterator[list[float]]:
                 gains["K"][len(controller.K) - 1] = gains["K"][-1]
             yield [
                 gains[knob.key][knob.place] if knob.key in gains else axis.start
-                for knob in freedom.free
+                for knob in free.free
                 for axis in knob.axes
             ]

@@ -10,13 +10,13 @@ from zlocus.arrays import Reals
 from zlocus.design.law import ControlLaw
 from zlocus.design.process import Process
 from zlocus.evaluation.analyze import loop_of, modes_of
-from zlocus.lti.delta_zpk import Factored, inside_circle, log_z
+from zlocus.lti.delta_zpk import DeltaZpk, inside_circle, log_z
 from zlocus.project.document import Project
-from zlocus.project.requirements import REQUIREMENTS, Verdict, damping_threshold, judge, settling_band
+from zlocus.project.requirements import REQUIREMENTS, Verdict, check_requirements, damping_threshold, settling_band
 from zlocus.realization.structures import accurate_program
 from zlocus.simulation.held_plant import hold_plant
 from zlocus.simulation.step import Signal, settled_step
-from zlocus.simulation.step_metrics import StepFigures, step_figures
+from zlocus.simulation.step_metrics import StepInfo, step_info
 
 # The margin of a figure that does not exist.
 HOPELESS = -20.0
@@ -75,23 +75,23 @@ def measure(project: Project, law: ControlLaw, processes: Sequence[Process]) -> 
         return Measure(growth)
     margins, eased, band, period = [], [], settling_band(project), project.sample_time
     for process, loop in zip(processes, loops, strict=True):
-        figures = StepFigures()
+        figures = StepInfo()
         if _OF_THE_STEP & dict(project.requirements).keys():
             plant = hold_plant(process, law.reads_states)
             step = settled_step(plant, accurate_program(law), modes_of(loop, law), loop.final)
-            figures = step_figures(step, loop.final, band, period)
-        for verdict in judge(project, loop, figures):
+            figures = step_info(step, loop.final, band, period)
+        for verdict in check_requirements(project, loop, figures):
             margins.append(margin_of(verdict))
             if verdict.name == "settling_time" and verdict.value is not None and loop.final:
                 time = max(_eased_settling(step.output, loop.final, band, verdict.limit), verdict.value)
                 verdict = Verdict(verdict.name, verdict.limit, time, time <= verdict.limit)
             eased.append(margin_of(verdict))
-    ringing = _CALM - float((1 + law.design.feedback.factored.poles.real).min(initial=_CALM))
+    ringing = _CALM - float((1 + law.design.feedback.delta_zpk.poles.real).min(initial=_CALM))
     is_reversed = any(law.is_reversed(loop.final) for loop in loops)
     return Measure(growth, np.array(margins), np.array(eased), rejection_of(loops[0].gain), ringing, is_reversed)
 
 
-def rejection_of(loop: Factored) -> float:
+def rejection_of(loop: DeltaZpk) -> float:
     """The log of the loop's gain towards zero frequency: that of the integral gain, plus a constant."""
     return max(float(loop.log_at(_NEARLY_DC)[0].real), -700.0)
 

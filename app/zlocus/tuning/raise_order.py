@@ -12,10 +12,10 @@ from zlocus.design.methods.rst import Rst
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import Analysis, control_law
 from zlocus.lti.exact import exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root
 from zlocus.notation.model_text import model_text, root_text
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.project.document import Project
 from zlocus.studies.change_sample_time import own_controller
 from zlocus.tuning.free_parameters import typed_model, typed_text, with_locks_of
@@ -43,23 +43,23 @@ def _offer(analysis: Analysis) -> Offer | None:
     project, controller = analysis.project, analysis.project.controller
     period = project.sample_time
     angle = min(analysis.margins.crossover * period or 0.3, 0.7)
-    zero, pole = (Root(1 - exact(significant(angle * factor, 2))) for factor in (1.0, 1.15))
+    zero, pole = (Root(1 - exact(round_significant(angle * factor, 2))) for factor in (1.0, 1.15))
     if isinstance(controller, Pid) and not value_of(controller.td, "td", dict(project.parameters)):
-        added = replace(controller, td=significant(0.1 * period / angle, 2))
+        added = replace(controller, td=round_significant(0.1 * period / angle, 2))
         return Offer(replace(project, controller=added), "One more pole and zero would add a derivative term.")
     if isinstance(controller, Pid) and controller.ti is None:
-        added = replace(controller, ti=significant(20 * period / angle, 2))
+        added = replace(controller, ti=round_significant(20 * period / angle, 2))
         return Offer(replace(project, controller=added), "One more pole and zero would add an integral term.")
     if isinstance(controller, Rst):
         poles, zeros = (*controller.poles, root_text(pole, "z")), (*controller.zeros, root_text(zero, "z"))
         return Offer(replace(project, controller=replace(controller, poles=poles, zeros=zeros)))
     if isinstance(controller, LeadLagMethod) and not controller.compensator:
-        zero, pole = (Root(exact(significant(float(root.re - 1) / period, 2))) for root in (zero, pole))
-        text = typed_text(controller, typed_model(project) * Model(exact(1.0), (zero,), (pole,), "s"))
+        zero, pole = (Root(exact(round_significant(float(root.re - 1) / period, 2))) for root in (zero, pole))
+        text = typed_text(controller, typed_model(project) * Zpk(exact(1.0), (zero,), (pole,), "s"))
         return Offer(replace(project, controller=replace(controller, tf=text)))
     if analysis.law.reads_states or len((model := own_controller(project)).all_poles) >= _HIGHEST_ORDER:
         return None
-    text = model_text(model * Model.in_z(exact(1.0), (zero,), (pole,)))
+    text = model_text(model * Zpk.in_z(exact(1.0), (zero,), (pole,)))
     direct = Direct(text, smith=controller.smith, smith_model=controller.smith_model)
     note = "" if isinstance(controller, Direct) else "One more pole and zero would make it a direct controller."
     return Offer(replace(project, controller=direct), note)

@@ -12,7 +12,7 @@ from zlocus.design.process import Process
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import control_law
 from zlocus.project.document import Project
-from zlocus.tuning.free_parameters import Freedom
+from zlocus.tuning.free_parameters import FreeParameters
 from zlocus.tuning.objective import HOPELESS, Measure, measure, widest_margin
 
 SEARCH_DIGITS = 8
@@ -31,7 +31,7 @@ _MOST_AXES_OF_EFFORT = 8
 _SECOND_TRIES = 4
 
 
-class Trial(NamedTuple):
+class SearchPoint(NamedTuple):
     """`score` is what the search climbs. Any design that meets the requirements outranks all that do not.
 
     One in which y goes the wrong way never counts as meeting them, and ranks below every other stable design.
@@ -55,16 +55,18 @@ class _SpentError(Exception):
 class Search:
     """`on_trial` is told the best design so far."""
 
-    def __init__(self, freedom: Freedom, processes: Sequence[Process], on_trial: Callable[[Trial], None]) -> None:
-        self._freedom, self._processes, self._on_trial = freedom, processes, on_trial
-        self._axes, self._widest = freedom.axes, widest_margin(freedom.project)
-        self._wants_load = freedom.project.tuning.objective == "load"
+    def __init__(
+        self, free: FreeParameters, processes: Sequence[Process], on_trial: Callable[[SearchPoint], None]
+    ) -> None:
+        self._freedom, self._processes, self._on_trial = free, processes, on_trial
+        self._axes, self._widest = free.axes, widest_margin(free.project)
+        self._wants_load = free.project.tuning.objective == "load"
         self._home = self._places([axis.start for axis in self._axes])
         self._effort = 1 + min(len(self._axes), _MOST_AXES_OF_EFFORT)
-        self._tried: dict[tuple[float, ...], Trial] = {}
-        self.best = Trial(False, -math.inf, (), freedom.project, Measure(math.inf))
+        self._tried: dict[tuple[float, ...], SearchPoint] = {}
+        self.best = SearchPoint(False, -math.inf, (), free.project, Measure(math.inf))
 
-    def run(self, starts: Iterable[Sequence[float]]) -> Trial:
+    def run(self, starts: Iterable[Sequence[float]]) -> SearchPoint:
         ranked = sorted(map(self.trial, starts), key=lambda trial: trial.score, reverse=True)
         for start in self._unlike(ranked)[:2]:
             self._climb(start)
@@ -79,7 +81,7 @@ class Search:
             self._polish(self.best, 0.4, 25)
         return self.best
 
-    def trial(self, values: Sequence[float], digits: int = SEARCH_DIGITS) -> Trial:
+    def trial(self, values: Sequence[float], digits: int = SEARCH_DIGITS) -> SearchPoint:
         values = tuple(axis.within(value) for axis, value in zip(self._axes, values, strict=True))
         if digits != SEARCH_DIGITS:
             return self._judged(values, digits)
@@ -89,15 +91,15 @@ class Search:
             self._on_trial(self.best)
         return self._tried[values]
 
-    def _judged(self, values: tuple[float, ...], digits: int) -> Trial:
+    def _judged(self, values: tuple[float, ...], digits: int) -> SearchPoint:
         try:
             with np.errstate(all="ignore"):
                 project = self._freedom.project_at(values, digits)
                 measured = measure(project, control_law(project), self._processes)
         except (InputError, ArithmeticError, np.linalg.LinAlgError):
-            return Trial(False, _IMPOSSIBLE, values, self._freedom.project, Measure(math.inf))
+            return SearchPoint(False, _IMPOSSIBLE, values, self._freedom.project, Measure(math.inf))
         if measured.margins is None or measured.eased is None:
-            return Trial(False, _UNSTABLE - measured.growth, values, project, measured)
+            return SearchPoint(False, _UNSTABLE - measured.growth, values, project, measured)
         shortfall, change = float(np.minimum(measured.margins, 0).sum()), self._change(self._places(values))
         if self._wants_load:
             score = measured.rejection + _PENALTY * shortfall
@@ -106,10 +108,10 @@ class Search:
         else:
             score = min(max(float(measured.eased.min()), -0.5), self._widest) - change - _RINGING * measured.ringing
         if measured.is_reversed:
-            return Trial(False, _REVERSED + score, values, project, measured)
-        return Trial(not shortfall, score, values, project, measured)
+            return SearchPoint(False, _REVERSED + score, values, project, measured)
+        return SearchPoint(not shortfall, score, values, project, measured)
 
-    def _climb(self, start: Trial) -> None:
+    def _climb(self, start: SearchPoint) -> None:
         """Into stability if need be, and then along the requirements by sequential quadratic programming."""
         if start.measured.eased is None:
             start = self._polish(start, 1.0, 30, until_stable=True)
@@ -141,7 +143,7 @@ class Search:
             options={"eps": 1e-4 if self._wants_load else 1e-3, "ftol": 1e-4, "maxiter": 40},
         )
 
-    def _polish(self, start: Trial, step: float, share: int, until_stable: bool = False) -> Trial:
+    def _polish(self, start: SearchPoint, step: float, share: int, until_stable: bool = False) -> SearchPoint:
         """By the simplex method, which minds neither corners nor jumps."""
         origin, found = self._places(start.values), [start]
 
@@ -169,7 +171,7 @@ class Search:
         with suppress(_SpentError):
             minimize(counted, origin, **settings)
 
-    def _scattered(self, random: np.random.Generator, spread: float) -> Trial:
+    def _scattered(self, random: np.random.Generator, spread: float) -> SearchPoint:
         """While nothing is stable with y going the right way, the gain may have the wrong sign too."""
         values, measured = list(self.best.values), self.best.measured
         if self._freedom.has_gain and (measured.margins is None or measured.is_reversed) and random.random() < 0.3:
@@ -177,15 +179,15 @@ class Search:
         places = self._places(values) + spread * random.normal(size=len(values))
         return self._at(places, self.best._replace(values=tuple(values)))
 
-    def _unlike(self, ranked: list[Trial]) -> list[Trial]:
+    def _unlike(self, ranked: list[SearchPoint]) -> list[SearchPoint]:
         """Without those that are close to a better one."""
-        kept: list[Trial] = []
+        kept: list[SearchPoint] = []
         for trial in ranked:
             if all(abs(self._places(trial.values) - self._places(other.values)).max() > 1 for other in kept):
                 kept.append(trial)
         return kept
 
-    def _at(self, places: Reals, like: Trial) -> Trial:
+    def _at(self, places: Reals, like: SearchPoint) -> SearchPoint:
         """With the signs of `like`."""
         bounded = np.nan_to_num(places).clip(-230, 230).tolist()
         return self.trial([axis.value_at(*pair) for axis, *pair in zip(self._axes, bounded, like.values, strict=True)])

@@ -13,10 +13,10 @@ from zlocus.project.document import Numbers, Project
 from zlocus.project.requirements import REQUIREMENTS, Verdict
 from zlocus.studies.plant_family import family_of, values_text, varied, with_values
 from zlocus.studies.robustness import Member, members_of
-from zlocus.tuning.free_parameters import Freedom, with_locks_of
-from zlocus.tuning.initial_guesses import starts
+from zlocus.tuning.free_parameters import FreeParameters, with_locks_of
+from zlocus.tuning.initial_guesses import initial_guesses
 from zlocus.tuning.objective import WIDEST, margin_of, rejection_of, widest_margin
-from zlocus.tuning.search import SEARCH_DIGITS, Search, Trial
+from zlocus.tuning.search import SEARCH_DIGITS, Search, SearchPoint
 
 _MOST_ROUNDS = 6
 # The score that fewer digits may cost.
@@ -101,14 +101,14 @@ class Outcome:
 
 def tune(project: Project, progress: Progress = UNWATCHED) -> Outcome:
     """Progress is reported with the best project so far. The result is never worse than the start."""
-    freedom = checked_freedom(project)
+    free = checked_free_parameters(project)
     family: list[Numbers] = family_of(project, progress) if project.tuning.family else [()]
     best = _outcome(project, project, family, progress)
-    active, seeds, watch = [family[0]], list(starts(freedom)), _Watch(progress, len(freedom.axes), len(family) > 1)
+    active, seeds, watch = [family[0]], list(initial_guesses(free)), _Watch(progress, len(free.axes), len(family) > 1)
     # The search sees only the plants that have been the worst so far.
     for _ in range(_MOST_ROUNDS):
         processes = [best.analysis.law.acting_on(process_of(with_values(project, values))) for values in active]
-        search = Search(freedom, processes, watch.report)
+        search = Search(free, processes, watch.report)
         found = search.run(seeds)
         outcome = _outcome(project, with_locks_of(project, _shortened(search, found)), family, progress)
         best = max(best, outcome, key=_rank)
@@ -119,28 +119,28 @@ def tune(project: Project, progress: Progress = UNWATCHED) -> Outcome:
     return best
 
 
-def checked_freedom(project: Project) -> Freedom:
+def checked_free_parameters(project: Project) -> FreeParameters:
     """Refuses a project that gives Tune nothing to do."""
     control_law(project)
-    freedom = Freedom(project)
-    if not freedom.knobs:
+    free = FreeParameters(project)
+    if not free.knobs:
         raise InputError(
             f"Nothing is free to tune: this controller ({project.controller.title}) follows wholly from the plant "
             "and the sample time. Choose another kind, such as Dahlin or pole placement."
         )
-    if not freedom.free:
+    if not free.free:
         raise InputError("Nothing is free to tune: every number is locked. Unlock at least one.")
     if not any(name in REQUIREMENTS for name, _ in project.requirements):
         raise InputError("Tune needs a requirement to aim for. Add one, such as a peak sensitivity of 1.4.")
     if project.tuning.family and not varied(project):
         raise InputError("There is no family to tune for: no parameter of the plant has a range. Give one a range.")
-    return freedom
+    return free
 
 
 def check_locks(project: Project) -> None:
     """For a lock that was typed: a misspelt one would leave its number free."""
     control_law(project)
-    names = [knob.name for knob in Freedom(project).knobs]
+    names = [knob.name for knob in FreeParameters(project).knobs]
     for name in project.tuning.locked:
         if names and name not in names:
             raise InputError(f"The controller has no number {name!r} to lock. {suggestion(name, names)}")
@@ -153,12 +153,12 @@ class _Watch:
         self._progress, self._count = progress, 0
         self._usual = _USUAL_TRIALS_PER_AXIS * (1 + axes) * (4 if is_family else 1)
 
-    def report(self, best: Trial) -> None:
+    def report(self, best: SearchPoint) -> None:
         self._count += 1
         self._progress.report(-math.expm1(-self._count / self._usual), best.project)
 
 
-def _shortened(search: Search, found: Trial) -> Project:
+def _shortened(search: Search, found: SearchPoint) -> Project:
     """With as few digits as keep it about as good."""
     for digits in range(3, SEARCH_DIGITS):
         short = search.trial(found.values, digits)

@@ -114,9 +114,9 @@ def test_the_gain_across_a_delay_too_long_for_tables():
         subject_table("raible", subject, CIRCLE, UNWATCHED)
 
 
-@pytest.mark.parametrize("is_hurried", [False, True])
-def test_a_projects_gain_against_a_smaller_circle(is_hurried):
-    (found,) = loop("1/(z(z-1))", "0.1").exact_intervals(GAIN, Boundary("z", fmpq(4, 5)), UNWATCHED, is_hurried)
+@pytest.mark.parametrize("numeric_only", [False, True])
+def test_a_projects_gain_against_a_smaller_circle(numeric_only):
+    (found,) = loop("1/(z(z-1))", "0.1").exact_intervals(GAIN, Boundary("z", fmpq(4, 5)), UNWATCHED, numeric_only)
     assert found == pytest.approx((1.6, 6.4))
 
 

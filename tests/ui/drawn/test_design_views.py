@@ -12,7 +12,7 @@ from zlocus.design.methods.direct import Direct
 from zlocus.design.methods.emulation import Emulation
 from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.project.document import Kept
-from zlocus.realization.options import Implementation
+from zlocus.realization.options import ExportOptions
 
 LOOP_GAIN = "Magnitude of the loop gain", "Phase of the loop gain"
 STEP = "Step response of the output", "Step response of the control"
@@ -279,7 +279,7 @@ def test_a_kept_design_lies_behind_the_live_one_in_every_view(studio):
 
 
 def test_the_exported_code_is_laid_over_the_design(studio):
-    studio.open(replace(PROJECT, export=Implementation("float32", overlay=True)))
+    studio.open(replace(PROJECT, export=ExportOptions("float32", overlay=True)))
     assert_same_points(drawing_of(studio.zplane, "z").one("square", "quantized"), PEER.poles, 1e-5)
     magnitude = drawing_of(studio.widget(LOOP_GAIN[0]), "log")
     assert_follows(magnitude.one("line", "quantized"), PEER.magnitude, 1e-3, within=(0.01, BAND[1]))

@@ -7,7 +7,7 @@ from flint import fmpq, fmpq_poly
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE, ZERO, is_within
 from zlocus.notation.expression import read_constant
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 
 _LEVELS = (1e-12, 1e12)
 
@@ -54,8 +54,8 @@ class Boundary(NamedTuple):
     @property
     def name(self) -> str:
         if self.variable == "z":
-            return "the unit circle" if self.is_usual else f"the circle |z| = {rounded(float(self.level), 12)}"
-        return "the imaginary axis" if self.is_usual else f"the line Re s = {rounded(-float(self.level), 12)}"
+            return "the unit circle" if self.is_usual else f"the circle |z| = {format_number(float(self.level), 12)}"
+        return "the imaginary axis" if self.is_usual else f"the line Re s = {format_number(-float(self.level), 12)}"
 
     @property
     def sides(self) -> tuple[str, str, str]:

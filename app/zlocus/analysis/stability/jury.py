@@ -4,13 +4,13 @@ from string import ascii_lowercase
 
 from flint import fmpq_poly
 
-from zlocus.analysis.stability.table import Budget, Entry, Row, Table, entries, several
+from zlocus.analysis.stability.table import Budget, Entry, Row, StabilityTable, entries, several
 
 # The entries double in length with each row, unless their common factor is taken out.
 _UNSCALED_UP_TO_DEGREE = 6
 
 
-def jury_table(polynomial: fmpq_poly, budget: Budget) -> Table:
+def jury_table(polynomial: fmpq_poly, budget: Budget) -> StabilityTable:
     degree = polynomial.degree()
     notes = [
         "Coefficients run in rising powers, and b_{k} = a_{0}a_{k} − a_{n}a_{n−k}, and so on down. "
@@ -52,4 +52,4 @@ def jury_table(polynomial: fmpq_poly, budget: Budget) -> Table:
     failed = sum(row.entries[0].passes is False for row in rows)
     notes.append(f"Not met: {several(failed, 'condition')}." if failed else "Every condition holds.")
     headings = ("Row", *(f"z^{{{power}}}" for power in range(degree + 1)))
-    return Table(headings, tuple(rows), tuple(notes), not failed, None)
+    return StabilityTable(headings, tuple(rows), tuple(notes), not failed, None)

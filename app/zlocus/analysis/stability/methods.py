@@ -12,7 +12,7 @@ from zlocus.analysis.stability.raible import raible_array
 from zlocus.analysis.stability.routh import bilinear_routh_array, routh_array
 from zlocus.analysis.stability.schur_cohn import schur_cohn_table
 from zlocus.analysis.stability.subject import Subject
-from zlocus.analysis.stability.table import Budget, Table
+from zlocus.analysis.stability.table import Budget, StabilityTable
 from zlocus.analysis.stability.writing import polynomial_text
 from zlocus.errors import InputError, suggestion
 from zlocus.notation.formula import signed_sum
@@ -21,7 +21,7 @@ from zlocus.progress import UNWATCHED, Progress
 
 class Test(NamedTuple):
     title: str
-    in_z: Callable[[fmpq_poly, Budget], Table]
+    in_z: Callable[[fmpq_poly, Budget], StabilityTable]
 
 
 TESTS = {
@@ -43,7 +43,7 @@ def check_test(test: str, variable: str) -> None:
         raise InputError(f"The test {test} is for a polynomial in z. For one in s, use routh.")
 
 
-def tabulate(test: str, polynomial: fmpq_poly, boundary: Boundary, progress: Progress = UNWATCHED) -> Table:
+def tabulate(test: str, polynomial: fmpq_poly, boundary: Boundary, progress: Progress = UNWATCHED) -> StabilityTable:
     """Raises TooLargeError rather than take more than a few seconds."""
     variable, level = boundary.variable, float(boundary.level)
     check_test(test, variable)
@@ -58,7 +58,7 @@ def tabulate(test: str, polynomial: fmpq_poly, boundary: Boundary, progress: Pro
     return replace(table, notes=tuple(notes))
 
 
-def subject_table(test: str, subject: Subject, boundary: Boundary, progress: Progress) -> Table:
+def subject_table(test: str, subject: Subject, boundary: Boundary, progress: Progress) -> StabilityTable:
     """With a caution if a root is so near the boundary that the table and the subject's own count differ."""
     table, counts = tabulate(test, subject.polynomial(), boundary, progress), subject.counts(boundary, progress)
     if table.is_stable == counts.is_stable and table.counts in (None, counts):

@@ -5,11 +5,11 @@ from itertools import count
 from flint import fmpq, fmpq_poly
 
 from zlocus.analysis.stability.boundary import Counts, turned
-from zlocus.analysis.stability.table import Budget, Row, Table, entries, numbered, several
+from zlocus.analysis.stability.table import Budget, Row, StabilityTable, entries, numbered, several
 from zlocus.analysis.stability.writing import decimal_text
 
 
-def raible_array(polynomial: fmpq_poly, budget: Budget) -> Table:
+def raible_array(polynomial: fmpq_poly, budget: Budget) -> StabilityTable:
     degree, line = polynomial.degree(), polynomial.coeffs()[::-1]
     sign = 1 if line[0] > 0 else -1
     rows, notes = [], []
@@ -59,7 +59,7 @@ def raible_array(polynomial: fmpq_poly, budget: Budget) -> Table:
         f"{'positive' if sign > 0 else 'negative, like the first'}; each of the other sign is a root outside."
     )
     counts = Counts.of(degree, on, outside)
-    return Table(numbered("Row", degree + 1, 0), tuple(rows), (rule, *notes), counts.is_stable, counts)
+    return StabilityTable(numbered("Row", degree + 1, 0), tuple(rows), (rule, *notes), counts.is_stable, counts)
 
 
 def _past_zero_pivot(line: list[fmpq]) -> tuple[int, list[fmpq]]:

@@ -11,7 +11,7 @@ from zlocus.analysis.stability.subject import Subject
 from zlocus.analysis.stability.table import TooLargeError
 from zlocus.analysis.stable_gains import Interval
 from zlocus.errors import InputError
-from zlocus.notation.quantities import rounded, significant
+from zlocus.notation.quantities import format_number, round_significant
 from zlocus.progress import Progress
 
 
@@ -34,7 +34,7 @@ class Ranges(NamedTuple):
         """Such as `0 < K < 6`. An end of the search, past which nothing is known, gets ≤."""
         parts, cut = [], list(compress(self.searched or (), self.is_cut))
         for ends in self.intervals:
-            low, high = (f"{rounded(end, digits)} {unit}".strip() for end in ends)
+            low, high = (f"{format_number(end, digits)} {unit}".strip() for end in ends)
             above, below = ("≤" if end in cut else "<" for end in ends)
             if ends[0] == ends[1]:
                 parts.append(f"{name} ≈ {low}")
@@ -47,7 +47,7 @@ class Ranges(NamedTuple):
     def method(self, unit: str = "") -> str:
         if self.searched is None:
             return "exact"
-        return f"searched from {rounded(self.searched[0])} to {rounded(self.searched[1])} {unit}".strip()
+        return f"searched from {format_number(self.searched[0])} to {format_number(self.searched[1])} {unit}".strip()
 
 
 def stable_ranges(subject: Subject, name: str, boundary: Boundary, span: Interval, progress: Progress) -> Ranges:
@@ -83,11 +83,11 @@ def search(
             stable, unstable = (middle, unstable) if is_stable(middle) else (stable, middle)
         # The shortest decimal in the bracket, so that an edge at 0 or 2 is shown as that.
         low, high = sorted((stable, unstable))
-        shortest = (0.0, *(significant((low + high) / 2, digits) for digits in range(1, 18)))
+        shortest = (0.0, *(round_significant((low + high) / 2, digits) for digits in range(1, 18)))
         return next(value for value in shortest if low <= value <= high)
 
     low, high = span
-    inner = (significant(value, 12) for value in np.linspace(low, high, effort.steps + 1)[1:-1].tolist())
+    inner = (round_significant(value, 12) for value in np.linspace(low, high, effort.steps + 1)[1:-1].tolist())
     trials = sorted({low, high, *(value for value in (*inner, subject.values[name]) if low < value < high)})
     verdicts = [is_stable(value) for value in trials]
     if len(mistakes) == len(trials):

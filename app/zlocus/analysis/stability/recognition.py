@@ -6,7 +6,7 @@ from functools import cache
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from zlocus.lti.exact import BITS, exact
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.notation.symbolic_polynomial import Family
 
 # Multiples of the parameter's size: far apart, of both signs, and off the round values at which factors cancel.
@@ -21,7 +21,7 @@ def recognized(polynomial_at: Callable[[float], fmpq_poly], size: float) -> Fami
 
     @cache
     def sample(index: int) -> tuple[fmpq, fmpq_poly]:
-        value = significant(size * _TRIALS[index], 6)
+        value = round_significant(size * _TRIALS[index], 6)
         polynomial = polynomial_at(value)
         return exact(value), polynomial / polynomial.leading_coefficient()
 

@@ -14,7 +14,7 @@ from zlocus.analysis.stability.table import TooLargeError
 from zlocus.analysis.stable_gains import Interval
 from zlocus.arrays import Complexes
 from zlocus.errors import InputError
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.progress import Progress
 
 Names = tuple[str, str]
@@ -44,7 +44,7 @@ def trace_region(subject: Subject, names: Names, spans: Spans, boundary: Boundar
     (along, (low, high)), (across, (bottom, top)) = list(zip(names, spans, strict=True))[:: -1 if is_upright else 1]
 
     def ends_at(height: float) -> list[float]:
-        line = subject.at({across: significant(bottom + height * (top - bottom), 12)})
+        line = subject.at({across: round_significant(bottom + height * (top - bottom), 12)})
         intervals = _exact(line, along, boundary, progress) if any(is_exact) else None
         if intervals is None:
             intervals = _or_none_stable(lambda: search(line, along, boundary, (low, high), SKETCHY, progress).intervals)
@@ -73,7 +73,7 @@ def telling_spans(
         for name, other in (names, names[::-1], names):
             if name not in stated:
                 (low, high), heights = spans[name], np.linspace(*spans[other], 11)[1:-1].tolist()
-                lines = (subject.at({other: significant(height, 6)}) for height in heights)
+                lines = (subject.at({other: round_significant(height, 6)}) for height in heights)
                 found = [end for line in lines for end in _bounds(line, name, boundary, progress)]
                 near = [end for end in found if abs(end - (low + high) / 2) < 1.5 * (high - low)]
                 spans[name] = _around(subject, name, bounds[name] + near)
@@ -82,7 +82,7 @@ def telling_spans(
 
 def _exact(subject: Subject, name: str, boundary: Boundary, progress: Progress) -> tuple[Interval, ...] | None:
     progress.check()
-    return _or_none_stable(lambda: subject.exact_intervals(name, boundary, progress, is_hurried=True))
+    return _or_none_stable(lambda: subject.exact_intervals(name, boundary, progress, numeric_only=True))
 
 
 def _or_none_stable(find: Callable[[], tuple[Interval, ...] | None]) -> tuple[Interval, ...] | None:

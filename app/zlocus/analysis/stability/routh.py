@@ -5,11 +5,11 @@ from dataclasses import replace
 from flint import fmpq, fmpq_poly
 
 from zlocus.analysis.stability.boundary import Counts, to_half_plane
-from zlocus.analysis.stability.table import Budget, Row, Table, entries, numbered, several
+from zlocus.analysis.stability.table import Budget, Row, StabilityTable, entries, numbered, several
 from zlocus.analysis.stability.writing import polynomial_text
 
 
-def bilinear_routh_array(polynomial: fmpq_poly, budget: Budget) -> Table:
+def bilinear_routh_array(polynomial: fmpq_poly, budget: Budget) -> StabilityTable:
     in_w = to_half_plane(polynomial, polynomial.degree())
     table, lost = routh_array(in_w, budget, "w"), polynomial.degree() - in_w.degree()
     notes = [
@@ -21,7 +21,7 @@ def bilinear_routh_array(polynomial: fmpq_poly, budget: Budget) -> Table:
     return replace(table, notes=(*notes, *table.notes), is_stable=table.is_stable and not lost, counts=counts)
 
 
-def routh_array(polynomial: fmpq_poly, budget: Budget, variable: str = "s") -> Table:
+def routh_array(polynomial: fmpq_poly, budget: Budget, variable: str = "s") -> StabilityTable:
     degree, falling = polynomial.degree(), polynomial.coeffs()[::-1]
     above, line = falling[::2], falling[1::2]
     rows = [Row(f"{variable}^{{{degree}}}", entries(above, True))]
@@ -64,4 +64,4 @@ def routh_array(polynomial: fmpq_poly, budget: Budget, variable: str = "s") -> T
             f"on the right. As many are on the left, which leaves {on} on the axis."
         )
     counts = Counts.of(degree, on, changes)
-    return Table(numbered("Row", degree // 2 + 1), tuple(rows), tuple(notes), counts.is_stable, counts)
+    return StabilityTable(numbered("Row", degree // 2 + 1), tuple(rows), tuple(notes), counts.is_stable, counts)

@@ -6,9 +6,9 @@ from itertools import pairwise
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from zlocus.analysis.stability.boundary import Counts, mirrored
-from zlocus.analysis.stability.table import Budget, Row, Table, entries, several
+from zlocus.analysis.stability.table import Budget, Row, StabilityTable, entries, several
 
-Matrix = list[list[fmpq]]
+_Matrix = list[list[fmpq]]
 
 _RULE = (
     "C = AAᵀ − BBᵀ, where A and B are the triangular Toeplitz matrices of the coefficients in falling and in rising "
@@ -17,7 +17,7 @@ _RULE = (
 )
 
 
-def schur_cohn_table(polynomial: fmpq_poly, budget: Budget) -> Table:
+def schur_cohn_table(polynomial: fmpq_poly, budget: Budget) -> StabilityTable:
     degree, matrix = polynomial.degree(), _matrix(polynomial, budget)
     rows, determinants = [], [fmpq(1)]
     for size, line in enumerate(matrix, 1):
@@ -32,22 +32,22 @@ def schur_cohn_table(polynomial: fmpq_poly, budget: Budget) -> Table:
     else:
         counts = _singular_counts(polynomial, matrix, budget, notes)
     headings = ("k", "Δ_{k}", *(f"C_{{k,{place}}}" for place in range(1, degree + 1)))
-    return Table(headings, tuple(rows), tuple(notes), counts.is_stable, counts)
+    return StabilityTable(headings, tuple(rows), tuple(notes), counts.is_stable, counts)
 
 
-def _matrix(polynomial: fmpq_poly, budget: Budget) -> Matrix:
+def _matrix(polynomial: fmpq_poly, budget: Budget) -> _Matrix:
     rising, size = polynomial.coeffs(), polynomial.degree()
     # A determinant cannot be interrupted, so all of them are paid for in advance.
     bits = 2 * max(polynomial.numer().height_bits(), polynomial.denom().bit_length())
     budget.spend(size**3 * (size * bits) ** 1.5 / 300 + size**5 * bits / 10)
-    matrix: Matrix = []
+    matrix: _Matrix = []
     for i in range(size):
         above = [fmpq(0), *matrix[-1]] if matrix else [fmpq(0)] * size
         matrix.append([above[j] + rising[size - i] * rising[size - j] - rising[i] * rising[j] for j in range(size)])
     return matrix
 
 
-def _singular_counts(polynomial: fmpq_poly, matrix: Matrix, budget: Budget, notes: list[str]) -> Counts:
+def _singular_counts(polynomial: fmpq_poly, matrix: _Matrix, budget: Budget, notes: list[str]) -> Counts:
     positive, zero, negative = _inertia(matrix)
     notes.append(
         "A determinant is zero, which rules out stability and breaks the count of signs. The eigenvalues of C count "
@@ -66,7 +66,7 @@ def _singular_counts(polynomial: fmpq_poly, matrix: Matrix, budget: Budget, note
     return Counts(positive + paired, zero - 2 * paired, negative + paired)
 
 
-def _inertia(matrix: Matrix) -> Counts:
+def _inertia(matrix: _Matrix) -> Counts:
     """The eigenvalues are real, so Descartes' rule of signs is exact."""
     coefficients = fmpq_mat(matrix).charpoly().coeffs()
     positive, zero = _sign_changes(coefficients), next(place for place, value in enumerate(coefficients) if value)

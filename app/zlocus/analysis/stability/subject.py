@@ -52,7 +52,7 @@ class Subject(Protocol):
     def counts(self, boundary: Boundary, progress: Progress) -> Counts: ...
 
     def exact_intervals(
-        self, name: str, boundary: Boundary, progress: Progress, is_hurried: bool = False
+        self, name: str, boundary: Boundary, progress: Progress, numeric_only: bool = False
     ) -> tuple[Interval, ...] | None:
         """All the stable values of a parameter, or None if they must be searched for. A map's lines are hurried."""
 
@@ -111,7 +111,7 @@ class TypedPolynomial:
         return Counts(narrow.inside, polynomial.degree() - narrow.inside - wide.outside, wide.outside)
 
     def exact_intervals(
-        self, name: str, boundary: Boundary, progress: Progress, is_hurried: bool = False
+        self, name: str, boundary: Boundary, progress: Progress, numeric_only: bool = False
     ) -> tuple[Interval, ...] | None:
         try:
             return family_intervals(read_family(self.text, dict(self.parameters), name), boundary, progress)

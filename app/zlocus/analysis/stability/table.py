@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class StabilityTable:
     """`headings` are those of the labels and of each column of entries. `counts` is None if the test gives none."""
 
     headings: tuple[str, ...]

@@ -5,7 +5,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context
 
 from flint import fmpq, fmpq_poly
 
-from zlocus.analysis.stability.table import Row, Table
+from zlocus.analysis.stability.table import Row, StabilityTable
 from zlocus.notation.formula import GLUE
 from zlocus.notation.quantities import MINUS
 
@@ -62,7 +62,7 @@ def remark_text(row: Row) -> str:
     return "  ".join(filter(None, (MARKS[row.entries[0].passes], readable(row.remark), row.event)))
 
 
-def as_text(table: Table, digits: int) -> str:
+def as_text(table: StabilityTable, digits: int) -> str:
     """Aligned for a fixed font, with the deciding entries in brackets and numbers that a program can read."""
     lines = [[readable(table.headings[0]), *(f"{readable(heading)} " for heading in table.headings[1:]), ""]]
     for row in table.rows:
@@ -80,7 +80,7 @@ def as_text(table: Table, digits: int) -> str:
     return "\n".join([*aligned, "", *(readable(note).replace(GLUE, " ") for note in table.notes)])
 
 
-def as_latex(table: Table, digits: int) -> str:
+def as_latex(table: StabilityTable, digits: int) -> str:
     """An array for math mode, with the deciding entries boxed. It needs amsmath and amssymb."""
     width = len(table.headings) - 1
     headings = [r"\text{Row}" if heading == "Row" else heading for heading in table.headings]

@@ -16,13 +16,13 @@ from zlocus.files import write_atomically
 from zlocus.project.reader import read_project
 from zlocus.quantization.closed_loop_trial import try_out
 from zlocus.quantization.structure_choice import build
-from zlocus.realization.options import Implementation
+from zlocus.realization.options import ExportOptions
 
 
 def _arguments(parser: ArgumentParser) -> None:
     add_project(parser)
     parser.epilog = "An option that is not given is as the project's [export] table has it."
-    choices = {key: get_args(hint) for key, hint in get_type_hints(Implementation).items()}
+    choices = {key: get_args(hint) for key, hint in get_type_hints(ExportOptions).items()}
     parser.add_argument("--to", choices=list(TARGETS), default="c", help="the target (default: c)")
     parser.add_argument("--number", choices=choices["number"], help="the number format")
     parser.add_argument(
@@ -44,7 +44,7 @@ def _arguments(parser: ArgumentParser) -> None:
 def export(options: Namespace) -> None:
     project, target = read_project(options.file), TARGETS[options.to]
     title = project.name or options.file.stem
-    given = {field.name: getattr(options, field.name, None) for field in fields(Implementation)}
+    given = {field.name: getattr(options, field.name, None) for field in fields(ExportOptions)}
     wanted = replace(project.export, **{key: value for key, value in given.items() if value is not None})
     naming = Naming(wanted.name or name_from_title(title), title)
     built = build(analyze_without_locus(replace(project, export=wanted)))

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from zlocus.cli.command import Command, show
 from zlocus.errors import InputError
-from zlocus.notation.quantities import rounded, shortest
+from zlocus.notation.quantities import format_number, shortest
 from zlocus.sampling.timing import read_sample_time
 
 if TYPE_CHECKING:
     from zlocus.identification.estimates import Fit
-    from zlocus.identification.logs.table import Column, Table
+    from zlocus.identification.logs.table import Column, LogTable
 
 _OF_A_TEST, _OF_A_RESPONSE = ("time", "input", "output"), ("frequency", "magnitude", "phase")
 _Found = tuple["Fit", dict[str, "Column | None"]]
@@ -76,7 +76,7 @@ def fit(options: Namespace) -> None:
         rows = [
             *((role.capitalize(), column.title) for role, column in columns.items() if column),
             *((each.title, each.text) for each in result.estimates),
-            ("RMS error", rounded(result.rms, 3)),
+            ("RMS error", format_number(result.rms, 3)),
             ("Plant", values + result.plant),
         ]
         return "\n".join(
@@ -86,7 +86,7 @@ def fit(options: Namespace) -> None:
     show(options, data, text)
 
 
-def _columns(table: "Table", options: Namespace, roles: tuple[str, ...]) -> list["Column | None"]:
+def _columns(table: "LogTable", options: Namespace, roles: tuple[str, ...]) -> list["Column | None"]:
     names = [getattr(options, role) for role in roles]
     if "0" in names and not any(column.heading == "0" for column in table.columns):
         # Whoever names a column 0 counts from there.
@@ -94,7 +94,7 @@ def _columns(table: "Table", options: Namespace, roles: tuple[str, ...]) -> list
     return [None if name is None else table.column(name) for name in names]
 
 
-def _of_test(table: "Table", options: Namespace) -> _Found:
+def _of_test(table: "LogTable", options: Namespace) -> _Found:
     from zlocus.identification.discrete_fit import fit_discrete
     from zlocus.identification.logs.column_roles import is_frequency_response, time_roles
     from zlocus.identification.logs.record import record_of
@@ -115,7 +115,7 @@ def _of_test(table: "Table", options: Namespace) -> _Found:
     return result, {role: getattr(roles, role) for role in _OF_A_TEST}
 
 
-def _of_response(table: "Table", options: Namespace) -> _Found:
+def _of_response(table: "LogTable", options: Namespace) -> _Found:
     from zlocus.identification.frequency_fit import fit_response, response_of
     from zlocus.identification.logs.column_roles import frequency_roles
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from zlocus.cli import json_output, text_output
 from zlocus.cli.command import Command, add_sample_time, add_text, show
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.notation.expression import read_constant, read_model
 from zlocus.notation.pasted.reading import doubts_about
 from zlocus.notation.quantities import RADIANS_PER_SECOND, read_quantity
-from zlocus.sampling.c2d import METHODS, discretize, lost_stability
+from zlocus.sampling.c2d import DISCRETIZATIONS, discretize, lost_stability
 from zlocus.sampling.d2c import INVERSES, conversion_warnings, to_continuous
 from zlocus.sampling.timing import read_sample_time
 from zlocus.sampling.z_transform import impulse_warnings, z_transform
@@ -27,7 +27,7 @@ def _prewarp(options: Namespace) -> float | None:
     return None if options.prewarp is None else read_quantity(options.prewarp, RADIANS_PER_SECOND)[0]
 
 
-def _show_model(options: Namespace, model: Model, sample_time: float | None, warnings: Sequence[str]) -> None:
+def _show_model(options: Namespace, model: Zpk, sample_time: float | None, warnings: Sequence[str]) -> None:
     warnings = [*doubts_about(options.text), *warnings]
 
     def data() -> dict[str, Any]:
@@ -110,7 +110,7 @@ def invert(options: Namespace) -> None:
 
 
 COMMANDS = [
-    Command("c2d", "discretize a transfer function in s", lambda parser: _add_method(parser, METHODS), c2d),
+    Command("c2d", "discretize a transfer function in s", lambda parser: _add_method(parser, DISCRETIZATIONS), c2d),
     Command("d2c", "take a transfer function in z back to s, or resample it", _d2c_arguments, d2c),
     Command("ztransform", "the z-transform of a signal given in s", _ztransform_arguments, ztransform),
     Command("invert", "the sequence that has a given z-transform", _invert_arguments, invert),

@@ -26,7 +26,7 @@ def _arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from zlocus.tuning.free_parameters import Freedom
+    from zlocus.tuning.free_parameters import FreeParameters
     from zlocus.tuning.raise_order import one_more_pole_and_zero
     from zlocus.tuning.tune import check_locks, tune
 
@@ -57,7 +57,7 @@ def run(options: Namespace) -> None:
         }
 
     def text() -> str:
-        numbers = ", ".join(f"{knob.name} = {knob.shown}" for knob in Freedom(tuned).knobs)
+        numbers = ", ".join(f"{knob.name} = {knob.shown}" for knob in FreeParameters(tuned).knobs)
         lines = [outcome.headline, outcome.detail, f"Tuned: {numbers}"]
         if not outcome.is_met and (offer := one_more_pole_and_zero(outcome.analysis)):
             lines.append(offer.note or "One more pole and zero may help.")

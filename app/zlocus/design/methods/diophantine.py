@@ -10,14 +10,14 @@ from zlocus.errors import InputError
 from zlocus.lti.delta_zpk import inside_circle
 from zlocus.lti.exact import ONE, ZERO, trimmed
 from zlocus.lti.from_polynomials import in_powers_of_delay, roots_in_z
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, polynomial_of, product_at
-from zlocus.notation.derivation import Equation, Working, model_equation
+from zlocus.notation.derivation import Derivation, Equation, model_equation
 from zlocus.notation.formula import GLUE, Formula, model_formula, roots_summary
-from zlocus.notation.quantities import MINUS, rounded_point
+from zlocus.notation.quantities import MINUS, format_point
 from zlocus.size_limits import MAX_ORDER
 
-Choice = Callable[[Root], bool]
+CancelRule = Callable[[Root], bool]
 _KEPT_A, _KEPT_B = f"A^{{{MINUS}}}", f"B^{{{MINUS}}}"
 
 
@@ -45,23 +45,25 @@ class _Polynomial:
     def times(self, roots: Roots, gain: fmpq = ONE) -> "_Polynomial":
         return _Polynomial(self.gain * gain, roots + self.roots, self.delay)
 
-    def over(self, below: "_Polynomial") -> Model:
+    def over(self, below: "_Polynomial") -> Zpk:
         lag = len(self.roots) + self.delay - len(below.roots)
         if self.gain == 0:
-            return Model.in_z(ZERO, (), ())
-        return Model.in_z(self.gain / below.gain, self.roots, below.roots, lag).minimal()
+            return Zpk.in_z(ZERO, (), ())
+        return Zpk.in_z(self.gain / below.gain, self.roots, below.roots, lag).minimal()
 
     def equation(self, name: str) -> Equation:
-        formula = model_formula(Model(self.gain, self.roots, (), "z", lag=len(self.roots) + self.delay), inverse=True)
+        formula = model_formula(Zpk(self.gain, self.roots, (), "z", lag=len(self.roots) + self.delay), inverse=True)
         return Equation(name, formula if self.gain else Formula("0"))
 
 
 class Placement:
     """The lowest-degree solution of A⁻·R′ + z⁻ᵏ·B⁻·S′ = D, where A⁻ and B⁻ are the parts that are not cancelled."""
 
-    def __init__(self, plant: Model, poles: Roots, integral: bool, cancels_pole: Choice, cancels_zero: Choice) -> None:
+    def __init__(
+        self, plant: Zpk, poles: Roots, integral: bool, cancels_pole: CancelRule, cancels_zero: CancelRule
+    ) -> None:
         # With π in the plant, sampling may hide a mode only to within rounding.
-        hidden = tuple(map(Root.at_offset, plant.factored.cancellation[1].tolist()))
+        hidden = tuple(map(Root.at_offset, plant.delta_zpk.cancellation[1].tolist()))
         self._plant = plant = plant.reduced()
         zeros = tuple(zero for zero in plant.zeros if zero != ORIGIN)
         self._cancelled_poles, kept_poles = _parted(plant.poles, cancels_pole)
@@ -81,11 +83,11 @@ class Placement:
         self.feedback = self._s.times(self._cancelled_poles).over(self._below)
         self.poles = self._d.roots
 
-    def reference(self, dc_gain: fmpq) -> Model:
+    def reference(self, dc_gain: fmpq) -> Zpk:
         """T/R, which makes r → y equal to K·z⁻ᵏ·B⁻/D."""
         return self._t(dc_gain).over(self._below)
 
-    def working(self, dc_gain: fmpq | None) -> Working:
+    def derivation(self, dc_gain: fmpq | None) -> Derivation:
         """`dc_gain` is None for one degree of freedom."""
         return (
             model_equation("G(z)", self._plant, inverse=True),
@@ -115,7 +117,7 @@ class Placement:
     def _check(self, hidden: Roots) -> None:
         if lasting := [root for root in hidden if not is_stable(root)]:
             raise InputError(
-                f"The plant's mode at z = {rounded_point(lasting[0].offset, True)} is uncontrollable or unobservable, "
+                f"The plant's mode at z = {format_point(lasting[0].offset, True)} is uncontrollable or unobservable, "
                 "and does not die out, so no controller can place it. Check the plant."
             )
         if self._integrator and PLUS_ONE in self._b.roots:
@@ -127,7 +129,7 @@ class Placement:
             )
 
 
-def _parted(roots: Roots, is_cancelled: Choice) -> tuple[Roots, Roots]:
+def _parted(roots: Roots, is_cancelled: CancelRule) -> tuple[Roots, Roots]:
     cancelled = tuple(root for root in roots if is_stable(root) and is_cancelled(root))
     return cancelled, tuple(root for root in roots if root not in cancelled)
 

@@ -6,14 +6,14 @@ from typing import ClassVar
 
 from zlocus.design.fields import key_mistake, reading
 from zlocus.design.methods.lead_lag import LeadLagMethod, warped_response
-from zlocus.design.spec import Brief, Design
+from zlocus.design.spec import Design, DesignInputs
 from zlocus.errors import InputError
-from zlocus.lti.model import Model
-from zlocus.notation.derivation import Equation, Working, model_equation
+from zlocus.lti.model import Zpk
+from zlocus.notation.derivation import Derivation, Equation, model_equation
 from zlocus.notation.expression import read_model
 from zlocus.notation.formula import Formula
-from zlocus.notation.quantities import rounded
-from zlocus.sampling.c2d import METHODS, discretize
+from zlocus.notation.quantities import format_number
+from zlocus.sampling.c2d import DISCRETIZATIONS, discretize
 
 _SUBSTITUTIONS = {
     "tustin": Equation("s", Formula("2 (z − 1)", "h (z + 1)")),
@@ -30,45 +30,48 @@ class Emulation(LeadLagMethod):
     kind: ClassVar[str] = "emulation"
     title: ClassVar[str] = "Emulation, in s"
 
-    method: str = field(default="tustin", metadata={"choices": METHODS})
+    method: str = field(default="tustin", metadata={"choices": DISCRETIZATIONS})
     prewarp: float | None = None
     hold_delay: bool = False
 
-    def design(self, brief: Brief) -> Design:
-        continuous, steps = self._worked_out(brief) if self.compensator else (self._typed(brief), ())
+    def design(self, inputs: DesignInputs) -> Design:
+        continuous, steps = self._worked_out(inputs) if self.compensator else (self._typed(inputs), ())
         with reading("prewarp" if self.prewarp else "method"):
-            feedback = discretize(continuous, brief.sample_time, self.method, self.prewarp).minimal()
-        warping = f", prewarped at {rounded(self.prewarp)} rad/s" if self.prewarp else ""
+            feedback = discretize(continuous, inputs.sample_time, self.method, self.prewarp).minimal()
+        warping = f", prewarped at {format_number(self.prewarp)} rad/s" if self.prewarp else ""
         return Design(
             feedback,
             continuous=continuous,
-            working=lambda: (
+            derivation=lambda: (
                 *steps,
                 model_equation("C(s)", continuous),
-                f"Discretized with h = {rounded(brief.sample_time)} s. Method: {METHODS[self.method].title}{warping}.",
+                f"Discretized with h = {format_number(inputs.sample_time)} s. Method: "
+                f"{DISCRETIZATIONS[self.method].title}{warping}.",
                 *([_SUBSTITUTIONS[self.method]] if self.method in _SUBSTITUTIONS and not self.prewarp else []),
                 model_equation("C(z)", feedback),
             ),
         )
 
-    def _typed(self, brief: Brief) -> Model:
-        model = read_model(self.tf, brief.parameters)
+    def _typed(self, inputs: DesignInputs) -> Zpk:
+        model = read_model(self.tf, inputs.parameters)
         if model.variable == "z":
             raise InputError("An emulated controller is written in s. For one in z, choose the kind direct.")
         return replace(model, variable="s").minimal()
 
-    def _worked_out(self, brief: Brief) -> tuple[Model, Working]:
-        plant, sample_time = brief.process.measured, brief.sample_time
-        if brief.process.is_discrete:
+    def _worked_out(self, inputs: DesignInputs) -> tuple[Zpk, Derivation]:
+        plant, sample_time = inputs.process.measured, inputs.sample_time
+        if inputs.process.is_discrete:
             raise key_mistake("compensator", "A lead or lag in s needs a plant in s. For this one, use the w-plane.")
         delay = float(plant.dead_time) + self.hold_delay * sample_time / 2
         # The Tustin equivalent has exactly the continuous response along the w-plane's axis.
         response = warped_response(discretize(plant.undelayed(), sample_time, "tustin"), sample_time, delay)
-        crossover = self.crossover_wanted(brief.parameters, math.pi / sample_time)
-        model, steps = self.lead_or_lag(response, crossover, brief.parameters, "ω")
+        crossover = self.crossover_wanted(inputs.parameters, math.pi / sample_time)
+        model, steps = self.lead_or_lag(response, crossover, inputs.parameters, "ω")
         if math.sqrt(float(model.zeros[0].re * model.poles[0].re)) * sample_time > math.pi:
             raise key_mistake(
                 "phase_margin", "That lead would cross over above Nyquist. Give a crossover, or a lower ratio."
             )
-        allowance = [f"The hold is allowed for as a delay of h/2 = {rounded(sample_time / 2)} s."] * self.hold_delay
+        allowance = [
+            f"The hold is allowed for as a delay of h/2 = {format_number(sample_time / 2)} s."
+        ] * self.hold_delay
         return model, (model_equation("G(s)", plant), *allowance, *steps)

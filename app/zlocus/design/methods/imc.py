@@ -5,13 +5,13 @@ from typing import ClassVar
 
 from zlocus.design.fields import Number, key_mistake, value_of
 from zlocus.design.smith import as_one_controller
-from zlocus.design.spec import Brief, Design, Method, Predictor
+from zlocus.design.spec import ControllerSpec, Design, DesignInputs, Predictor
 from zlocus.errors import InputError
 from zlocus.lti.delta_zpk import inside_circle, outside_circle
 from zlocus.lti.exact import ONE
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots
-from zlocus.notation.derivation import Equation, Working, model_equation
+from zlocus.notation.derivation import Derivation, Equation, model_equation
 from zlocus.notation.formula import Formula, roots_summary
 from zlocus.notation.quantities import MINUS
 
@@ -20,17 +20,17 @@ _MOST_POLES_WRITTEN = 14
 
 
 @dataclass(frozen=True)
-class Imc(Method):
+class Imc(ControllerSpec):
     kind: ClassVar[str] = "imc"
     title: ClassVar[str] = "Internal model (IMC)"
 
     alpha: Number = 0.5
     filter_order: int = 1
 
-    def design(self, brief: Brief) -> Design:
-        plant = brief.process.sampled
+    def design(self, inputs: DesignInputs) -> Design:
+        plant = inputs.process.sampled
         _check(plant)
-        alpha = value_of(self.alpha, "alpha", brief.parameters)
+        alpha = value_of(self.alpha, "alpha", inputs.parameters)
         if not 0 <= alpha < 1:
             raise key_mistake("alpha", "alpha must be at least 0 and below 1.")
         if not 1 <= self.filter_order <= _HIGHEST_FILTER_ORDER:
@@ -39,14 +39,14 @@ class Imc(Method):
         inverted, mirrored, dropped = _split(plant)
         mirrors = tuple(zero.mirrored for zero in mirrored)
         excess = len(plant.poles) - len(inverted + mirrors)
-        inverse = Model.in_z(ONE, plant.poles, inverted + mirrors, excess).with_unit_dc_gain()
-        smoothing = Model.in_z(ONE, (), (Root(alpha),) * self.filter_order, -self.filter_order).with_unit_dc_gain()
+        inverse = Zpk.in_z(ONE, plant.poles, inverted + mirrors, excess).with_unit_dc_gain()
+        smoothing = Zpk.in_z(ONE, (), (Root(alpha),) * self.filter_order, -self.filter_order).with_unit_dc_gain()
         q = (inverse * smoothing).reduced().scaled(1 / plant.low_frequency()[0])
         if plant.relative_degree == 0 and abs((q * plant).gain - 1) * 10**12 < 1:
             raise key_mistake("alpha", "With no delay in the plant, alpha = 0 would take an infinite gain.")
         internal = Design(q, predictor=Predictor(plant))
 
-        def working() -> Working:
+        def derivation() -> Derivation:
             single = as_one_controller(internal).feedback
             return (
                 model_equation("G(z)", plant),
@@ -63,13 +63,13 @@ class Imc(Method):
 
         # A model that passes u straight through cannot be read before u is known.
         if plant.relative_degree == 0:
-            return Design(as_one_controller(internal).feedback, working=working)
+            return Design(as_one_controller(internal).feedback, derivation=derivation)
         anti_windup = "the internal model is driven by u as it is after the limits"
-        return Design(q, predictor=Predictor(plant), anti_windup=anti_windup, working=working)
+        return Design(q, predictor=Predictor(plant), anti_windup=anti_windup, derivation=derivation)
 
 
-def _check(plant: Model) -> None:
-    poles = plant.factored.poles
+def _check(plant: Zpk) -> None:
+    poles = plant.delta_zpk.poles
     if not inside_circle(poles).all():
         state = "unstable" if outside_circle(poles).any() else "not: it has a pole on the unit circle"
         raise InputError(
@@ -79,9 +79,9 @@ def _check(plant: Model) -> None:
         raise InputError("The plant has no DC gain, so IMC cannot make it follow a step. Try a direct design.")
 
 
-def _split(plant: Model) -> tuple[Roots, Roots, Roots]:
+def _split(plant: Zpk) -> tuple[Roots, Roots, Roots]:
     """The zeros to invert, those to mirror, and those to drop."""
-    offsets = plant.factored.zeros
+    offsets = plant.delta_zpk.zeros
     groups: tuple[list[Root], list[Root], list[Root]] = [], [], []
     for zero, inside, outside in zip(plant.zeros, inside_circle(offsets), outside_circle(offsets), strict=True):
         if zero != ORIGIN:

@@ -12,14 +12,14 @@ from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.fields import Number, key_mistake, value_of
 from zlocus.design.gain_text import scaled_text
-from zlocus.design.spec import Method
+from zlocus.design.spec import ControllerSpec
 from zlocus.lti.delta_zpk import outside_circle
 from zlocus.lti.exact import exact
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root
-from zlocus.notation.derivation import Working, number_equation
+from zlocus.notation.derivation import Derivation, number_equation
 from zlocus.notation.expression import Parameters
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 
 _MOST_LEAD = math.radians(75)
 _LAG_ZERO_BELOW_CROSSOVER = 10
@@ -37,7 +37,7 @@ class Response(NamedTuple):
 
 
 @dataclass(frozen=True)
-class LeadLagMethod(Method):
+class LeadLagMethod(ControllerSpec):
     """With a `compensator`, the controller is worked out and `tf` is not used. `ratio` is of its two corners."""
 
     tf: str = ""
@@ -61,7 +61,7 @@ class LeadLagMethod(Method):
 
     def lead_or_lag(
         self, plant: Response, crossover: float | None, parameters: Parameters, symbol: str
-    ) -> tuple[Model, Working]:
+    ) -> tuple[Zpk, Derivation]:
         """The compensator, as a model in s. `symbol` names the frequency in the working."""
         ratio = float(value_of(self.ratio, "ratio", parameters, 1, 1e9))
         is_lead, sections = self.compensator == "lead", 1
@@ -83,7 +83,7 @@ class LeadLagMethod(Method):
         pole = zero * ratio if is_lead else zero / ratio
         there = _log_at(plant, crossover)
         gain = plant.sign * math.exp(-there.real) * abs((1j * crossover + pole) / (1j * crossover + zero)) ** sections
-        model = Model(exact(gain), (Root(exact(-zero)),) * sections, (Root(exact(-pole)),) * sections, "s")
+        model = Zpk(exact(gain), (Root(exact(-zero)),) * sections, (Root(exact(-pole)),) * sections, "s")
         added = sections * math.degrees(_phase(spread, ratio, is_lead))
         return model, (
             "At the crossover, the plant has this magnitude and phase:",
@@ -91,14 +91,15 @@ class LeadLagMethod(Method):
             number_equation("|G|", math.exp(there.real)),
             number_equation("arg G", math.degrees(there.imag), "°"),
             f"{'Two equal sections, each a' if sections > 1 else 'A'} {self.compensator} with its zero at "
-            f"{rounded(zero)} rad/s and its pole at {rounded(pole)} rad/s, will add {rounded(added, 3)}° there:",
+            f"{format_number(zero)} rad/s and its pole at {format_number(pole)} rad/s, "
+            f"will add {format_number(added, 3)}° there:",
             number_equation("β", ratio),
             number_equation("PM", 180 + math.degrees(there.imag) + added, "°"),
             "The gain makes the loop's magnitude 1 at the crossover.",
         )
 
 
-def feedback_sign(plant: Model) -> int:
+def feedback_sign(plant: Zpk) -> int:
     """The sign of a gain that feeds back negatively: that of the DC gain, turned by each real unstable pole."""
     edge = int(plant.variable == "z")
     runaways = sum(not pole.im and pole.re > edge for pole in plant.poles)
@@ -155,14 +156,14 @@ def _lag_for(phase: float, ratio: float) -> float:
     return (ratio - 1 + math.sqrt((ratio - 1) ** 2 - 4 * ratio * tangent**2)) / (2 * ratio * tangent)
 
 
-def warped_response(discrete: Model, sample_time: float, delay: float = 0.0) -> Response:
+def warped_response(discrete: Zpk, sample_time: float, delay: float = 0.0) -> Response:
     """Return the response of a model in z along the w-plane's axis, ν = (2/h)·tan(ωh/2), with a `delay` added.
 
     Each unstable pole starts the phase 180° lower. By Nyquist's criterion, a stable loop then crosses over just above
     −180°, as it does for a stable plant.
     """
     sign = feedback_sign(discrete)
-    circle = CircleResponse(discrete.scaled(exact(sign)).factored.cancellation[0])
+    circle = CircleResponse(discrete.scaled(exact(sign)).delta_zpk.cancellation[0])
     poles = circle.loop.poles
     unstable = np.count_nonzero(outside_circle(poles) & ((poles.imag != 0) | (poles.real > 0)))
     # The circle's phase starts at 0° or −180°, which allows for an odd one among them already.

@@ -9,9 +9,9 @@ from zlocus.design.methods.root_locus import RootLocus
 from zlocus.design.methods.rst import Rst
 from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.design.methods.w_plane import WPlane
-from zlocus.design.spec import Method
+from zlocus.design.spec import ControllerSpec
 
-KINDS: dict[str, type[Method]] = {
+KINDS: dict[str, type[ControllerSpec]] = {
     method.kind: method
     for method in (Direct, RootLocus, Emulation, WPlane, Pid, Imc, Rst, StateFeedback, Deadbeat, Dahlin)
 }

@@ -11,14 +11,14 @@ import numpy as np
 from zlocus.analysis.closed_loop_poles import closed_loop_poles
 from zlocus.analysis.steady_state import final_and_error
 from zlocus.design.fields import RootTexts, key_mistake, roots_given
-from zlocus.design.spec import Brief, Design, Method
+from zlocus.design.spec import ControllerSpec, Design, DesignInputs
 from zlocus.lti.delta_zpk import inside_circle, radial_excess
 from zlocus.lti.exact import ONE, exact
-from zlocus.lti.model import UNITY, Model
+from zlocus.lti.model import UNITY, Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root
-from zlocus.notation.derivation import Equation, Working, model_equation, number_equation
+from zlocus.notation.derivation import Derivation, Equation, model_equation, number_equation
 from zlocus.notation.formula import Formula
-from zlocus.notation.quantities import MINUS, rounded, rounded_point
+from zlocus.notation.quantities import MINUS, format_number, format_point
 
 # Places to try for a root, as multiples of the wanted pole's distance from z = 1.
 _USUAL_PLACES = (0.5, 0.25, 1.0, 0.12, 0.05, 2.0)
@@ -26,7 +26,7 @@ _OTHER_PLACES = (0.01, 0.02, 0.08, 0.18, 0.35, 0.6, 0.7, 0.85, 1.2, 1.5, 3.0, 4.
 
 
 @dataclass(frozen=True)
-class RootLocus(Method):
+class RootLocus(ControllerSpec):
     """`poles` is the one wanted pole or pair. `zeros` is the compensator's zero, which is chosen if it is not given."""
 
     kind: ClassVar[str] = "root-locus"
@@ -36,19 +36,19 @@ class RootLocus(Method):
     zeros: RootTexts = ()
     integral: bool = False
 
-    def design(self, brief: Brief) -> Design:
+    def design(self, inputs: DesignInputs) -> Design:
         poles, zeros = (
-            roots_given(self.poles, "poles", brief.parameters),
-            roots_given(self.zeros, "zeros", brief.parameters),
+            roots_given(self.poles, "poles", inputs.parameters),
+            roots_given(self.zeros, "zeros", inputs.parameters),
         )
         if not poles or len(poles) != len(poles[0].with_conjugate):
             raise key_mistake("poles", "Give one wanted pole, or one pair. To place more, use pole placement.")
         if len(zeros) > 1:
             raise key_mistake("zeros", "The compensator has one real zero.")
         wanted = poles[0]
-        fixed = Model.in_z(ONE, (ORIGIN,), (PLUS_ONE,)) if self.integral else replace(UNITY, variable="z")
-        plant = brief.process.sampled * fixed
-        log_value = complex(plant.factored.cancellation[0].log_at(np.array([wanted.offset]))[0])
+        fixed = Zpk.in_z(ONE, (ORIGIN,), (PLUS_ONE,)) if self.integral else replace(UNITY, variable="z")
+        plant = inputs.process.sampled * fixed
+        log_value = complex(plant.delta_zpk.cancellation[0].log_at(np.array([wanted.offset]))[0])
         if not abs(log_value.real) < 600:
             raise key_mistake("poles", "The wanted pole lies on a pole or zero of the plant, where no gain puts it.")
         value = cmath.exp(log_value)
@@ -56,31 +56,32 @@ class RootLocus(Method):
         if section is None:
             raise key_mistake(
                 "poles",
-                f"The locus lacks {rounded(_shortfall(value), 3)}° there, which one stable lead or lag cannot make up. "
+                f"The locus lacks {format_number(_shortfall(value), 3)}° there, "
+                "which one stable lead or lag cannot make up. "
                 "Move the pole nearer to the locus, choose the zero yourself, or use pole placement.",
             )
         feedback = (section * fixed).reduced()
-        return Design(feedback, working=lambda: _working(wanted, value, section, feedback))
+        return Design(feedback, derivation=lambda: _derivation(wanted, value, section, feedback))
 
 
-def _section(wanted: Root, value: complex, zero: Root) -> Model | None:
+def _section(wanted: Root, value: complex, zero: Root) -> Zpk | None:
     """k·(z − zero)/(z − pole): the real and imaginary parts of 1 + L = 0 are linear in k and the pole."""
     rest = (wanted.offset - zero.offset) * value
     if not (rest.imag if wanted.im else rest):
         return None
     gain = -wanted.offset.imag / rest.imag if wanted.im else -(complex(wanted) / rest).real
     pole = Root.at_offset((wanted.offset + gain * rest).real) if wanted.im else ORIGIN
-    return Model.in_z(exact(gain), (zero,), (pole,))
+    return Zpk.in_z(exact(gain), (zero,), (pole,))
 
 
-def _real_section(wanted: Root, value: complex, zero: Root, pole: Root) -> Model | None:
+def _real_section(wanted: Root, value: complex, zero: Root, pole: Root) -> Zpk | None:
     """Return k·(z − zero)/(z − pole) for a real wanted pole, which leaves only k to find."""
     if wanted in (zero, pole) or zero == pole:
         return None
-    return Model.in_z(exact(-float((wanted.re - pole.re) / (wanted.re - zero.re)) / value.real), (zero,), (pole,))
+    return Zpk.in_z(exact(-float((wanted.re - pole.re) / (wanted.re - zero.re)) / value.real), (zero,), (pole,))
 
 
-def _best_section(wanted: Root, value: complex, plant: Model) -> Model | None:
+def _best_section(wanted: Root, value: complex, plant: Zpk) -> Zpk | None:
     """Return a section that gives a stable loop in which y follows r, or else the one that comes nearest.
 
     The first choice is a gain alone for a real pole, and for a pair a zero on the plant's slowest real pole. After
@@ -88,9 +89,9 @@ def _best_section(wanted: Root, value: complex, plant: Model) -> Model | None:
     axis, and the fastest loop wins.
     """
     slowest = max((pole for pole in plant.poles if not pole.im and 0 < pole.re < 1), default=None)
-    first = (slowest and _section(wanted, value, slowest)) if wanted.im else Model.in_z(exact(-1 / value.real), (), ())
+    first = (slowest and _section(wanted, value, slowest)) if wanted.im else Zpk.in_z(exact(-1 / value.real), (), ())
 
-    def sections(shares: Iterable[float]) -> Iterator[Model | None]:
+    def sections(shares: Iterable[float]) -> Iterator[Zpk | None]:
         distances = dict.fromkeys(min(share * abs(wanted.offset), 1.0) for share in shares)
         roots = (Root.at_offset(-distance) for distance in distances if distance)
         if wanted.im:
@@ -99,7 +100,7 @@ def _best_section(wanted: Root, value: complex, plant: Model) -> Model | None:
 
     found: list[_Trial] = []
     for choices in ([first], sections(_USUAL_PLACES), sections(_OTHER_PLACES)):
-        found += [_tried(each, plant) for each in choices if each and inside_circle(each.factored.poles).all()]
+        found += [_tried(each, plant) for each in choices if each and inside_circle(each.delta_zpk.poles).all()]
         if any(trial.is_stable and trial.follows for trial in found):
             break
     if not found:
@@ -112,13 +113,13 @@ def _best_section(wanted: Root, value: complex, plant: Model) -> Model | None:
 class _Trial(NamedTuple):
     """`follows` is false if y settles on the wrong side of zero. `growth` is |z|² − 1 of the slowest pole."""
 
-    section: Model
+    section: Zpk
     is_stable: bool
     follows: bool
     growth: float
 
 
-def _tried(section: Model, plant: Model) -> _Trial:
+def _tried(section: Zpk, plant: Zpk) -> _Trial:
     loop = plant * section
     poles = closed_loop_poles(loop)
     is_stable = bool(inside_circle(poles).all())
@@ -130,7 +131,7 @@ def _shortfall(value: complex) -> float:
     return -math.degrees(cmath.phase(-value))
 
 
-def _working(wanted: Root, value: complex, section: Model, feedback: Model) -> Working:
+def _derivation(wanted: Root, value: complex, section: Zpk, feedback: Zpk) -> Derivation:
     shortfall = _shortfall(value)
     angles = [
         number_equation(f"arg(z_{{d}} {MINUS} {name})", math.degrees(cmath.phase(wanted.offset - root.offset)), "°")
@@ -138,10 +139,11 @@ def _working(wanted: Root, value: complex, section: Model, feedback: Model) -> W
         for root in roots
     ]
     return (
-        Equation("z_{d}", Formula(rounded_point(wanted.offset))),
+        Equation("z_{d}", Formula(format_point(wanted.offset))),
         "A point is on the locus if the loop's angle there is ±180°. The plant, with any integrator, gives:",
         number_equation("arg G(z_{d})", math.degrees(cmath.phase(value)), "°"),
-        f"A {'lead' if shortfall > 0 else 'lag'} must add {rounded(shortfall)}°: its zero's angle less its pole's."
+        f"A {'lead' if shortfall > 0 else 'lag'} must add {format_number(shortfall)}°: "
+        "its zero's angle less its pole's."
         if wanted.im
         else "On the real axis that angle is 0° or 180°, so a gain of the right sign puts a pole there.",
         *(angles if wanted.im else ()),

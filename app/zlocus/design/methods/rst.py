@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 from zlocus.design.fields import Number, RootTexts, key_mistake, roots_given, value_of
-from zlocus.design.methods.diophantine import Choice, Placement
-from zlocus.design.reference_zeros import prefilter_for, prefilter_working
-from zlocus.design.spec import Brief, Design, Method
+from zlocus.design.methods.diophantine import CancelRule, Placement
+from zlocus.design.reference_zeros import prefilter_derivation, prefilter_for
+from zlocus.design.spec import ControllerSpec, Design, DesignInputs
 
 Cancelling = Literal["positive", "stable", "none"]
 _NO_FEEDBACK = (
@@ -16,7 +16,7 @@ _NO_FEEDBACK = (
 
 
 @dataclass(frozen=True)
-class Rst(Method):
+class Rst(ControllerSpec):
     """Only roots inside the unit circle, and within `cancel_radius`, are ever cancelled."""
 
     kind: ClassVar[str] = "rst"
@@ -31,20 +31,20 @@ class Rst(Method):
     cancel_zeros: Cancelling = "positive"
     cancel_radius: Number = 1.0
 
-    def design(self, brief: Brief) -> Design:
+    def design(self, inputs: DesignInputs) -> Design:
         if self.degrees_of_freedom not in (1, 2):
             raise key_mistake("degrees_of_freedom", "degrees_of_freedom must be 1 or 2.")
-        parameters = brief.parameters
+        parameters = inputs.parameters
         radius = value_of(self.cancel_radius, "cancel_radius", parameters, above=0)
 
-        def choice(which: Cancelling) -> Choice:
+        def choice(which: Cancelling) -> CancelRule:
             return lambda root: (
                 root.size_squared < radius**2 and (which == "stable" or (which == "positive" and root.re > 0))
             )
 
         poles = roots_given(self.poles, "poles", parameters)
         placement = Placement(
-            brief.process.sampled, poles, self.integral, choice(self.cancel_poles), choice(self.cancel_zeros)
+            inputs.process.sampled, poles, self.integral, choice(self.cancel_poles), choice(self.cancel_zeros)
         )
         dc_gain = value_of(self.dc_gain, "dc_gain", parameters) if self.degrees_of_freedom == 2 else None
         prefilter = prefilter_for(self.zeros, (), parameters)
@@ -56,5 +56,5 @@ class Rst(Method):
             is_rst=True,
             dc_gain=1.0 if dc_gain is None else float(dc_gain),
             cautions=() if placement.feedback.gain else (_NO_FEEDBACK,),
-            working=lambda: (*placement.working(dc_gain), *prefilter_working(prefilter)),
+            derivation=lambda: (*placement.derivation(dc_gain), *prefilter_derivation(prefilter)),
         )

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 from zlocus.design.methods.lead_lag import LeadLagMethod, warped_response
-from zlocus.design.spec import Brief, Design
+from zlocus.design.spec import Design, DesignInputs
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
-from zlocus.lti.model import Model
-from zlocus.notation.derivation import Equation, Working, model_equation
+from zlocus.lti.model import Zpk
+from zlocus.notation.derivation import Derivation, Equation, model_equation
 from zlocus.notation.expression import Parameters, read_model
 from zlocus.notation.formula import Formula
 from zlocus.notation.quantities import MINUS
@@ -22,17 +22,17 @@ class WPlane(LeadLagMethod):
     kind: ClassVar[str] = "w-plane"
     title: ClassVar[str] = "w-plane"
 
-    def design(self, brief: Brief) -> Design:
-        period = exact(brief.sample_time)
-        in_w, steps = self._worked_out(brief) if self.compensator else (self._typed(brief.parameters), ())
+    def design(self, inputs: DesignInputs) -> Design:
+        period = exact(inputs.sample_time)
+        in_w, steps = self._worked_out(inputs) if self.compensator else (self._typed(inputs.parameters), ())
         feedback = tustin(in_w, period).minimal()
         return Design(
             feedback,
-            working=lambda: (
-                model_equation("G(z)", brief.process.sampled),
+            derivation=lambda: (
+                model_equation("G(z)", inputs.process.sampled),
                 "This map turns the unit circle into the imaginary axis, w = jν with ν = (2/h)·tan(ωh/2):",
                 Equation("z", Formula("1 + w h/2", f"1 {MINUS} w h/2")),
-                model_equation("G(w)", _named_w(inverse_tustin(brief.process.sampled, period))),
+                model_equation("G(w)", _named_w(inverse_tustin(inputs.process.sampled, period))),
                 *steps,
                 model_equation("H(w)", _named_w(in_w)),
                 "Mapped back, the controller has exactly that response, at the frequencies ω:",
@@ -44,7 +44,7 @@ class WPlane(LeadLagMethod):
         in_s = super(WPlane, replace(self, tf=renamed(self.tf, "w", "s"))).scaled(factor, parameters)
         return replace(self, tf=renamed(in_s.tf, "s", "w"))
 
-    def _typed(self, parameters: Parameters) -> Model:
+    def _typed(self, parameters: Parameters) -> Zpk:
         if any(renamed(self.tf, letter, "") != self.tf for letter in "sz"):
             raise InputError("A w-plane controller is written in w, such as (1+w/0.14)/(1+w/4.2).")
         model = read_model(renamed(self.tf, "w", "s"), parameters)
@@ -52,11 +52,11 @@ class WPlane(LeadLagMethod):
             raise InputError("A controller in w cannot have dead time.")
         return replace(model, variable="s").minimal()
 
-    def _worked_out(self, brief: Brief) -> tuple[Model, Working]:
-        sample_time = brief.sample_time
-        crossover = self.crossover_wanted(brief.parameters, math.pi / sample_time)
+    def _worked_out(self, inputs: DesignInputs) -> tuple[Zpk, Derivation]:
+        sample_time = inputs.sample_time
+        crossover = self.crossover_wanted(inputs.parameters, math.pi / sample_time)
         warped = crossover and 2 / sample_time * math.tan(crossover * sample_time / 2)
-        return self.lead_or_lag(warped_response(brief.process.sampled, sample_time), warped, brief.parameters, "ν")
+        return self.lead_or_lag(warped_response(inputs.process.sampled, sample_time), warped, inputs.parameters, "ν")
 
 
 def renamed(text: str, old: str, new: str) -> str:
@@ -64,5 +64,5 @@ def renamed(text: str, old: str, new: str) -> str:
     return re.sub(rf"(?<![^\W\d]){old}(?![A-Za-z0-9_])", new, text)
 
 
-def _named_w(model: Model) -> Model:
+def _named_w(model: Zpk) -> Zpk:
     return replace(model, variable="w")

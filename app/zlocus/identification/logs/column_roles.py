@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from zlocus.arrays import Reals
-from zlocus.identification.logs.table import Column, Table
+from zlocus.identification.logs.table import Column, LogTable
 
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
 FREQUENCY_UNITS = {"Hz": 2 * np.pi, "kHz": 2e3 * np.pi, "MHz": 2e6 * np.pi, "rad/s": 1.0}
@@ -62,7 +62,7 @@ class FrequencyRoles:
 
 
 def time_roles(
-    table: Table, time: Column | None = None, drive: Column | None = None, output: Column | None = None
+    table: LogTable, time: Column | None = None, drive: Column | None = None, output: Column | None = None
 ) -> TimeRoles:
     """Those that are not given are guessed, from the headings and then from how the values move."""
     free = [column for column in table.columns if column not in (time, drive, output)]
@@ -88,14 +88,14 @@ def time_unit(column: Column) -> str:
     return stated or next((unit for unit, size in _EPOCHS.items() if 0.9 * size < first < 4 * size), "")
 
 
-def is_frequency_response(table: Table) -> bool:
+def is_frequency_response(table: LogTable) -> bool:
     def has(*kinds: str) -> bool:
         return all(any(_says(column, words) for column in table.columns) for words in kinds)
 
     return has(_FREQUENCY, f"{_PHASE}|{_IMAGINARY}") or (has("db") and not has(_TIME))
 
 
-def frequency_roles(table: Table, *given: Column | None) -> FrequencyRoles:
+def frequency_roles(table: LogTable, *given: Column | None) -> FrequencyRoles:
     """`given` are the frequency, magnitude and phase, or None for each that is to be guessed."""
     found = list(given or [None] * 3)
     for place, words in ((0, _FREQUENCY), (2, _PHASE), (1, _MAGNITUDE), (2, _IMAGINARY), (1, _REAL)):

@@ -8,7 +8,7 @@ import numpy as np
 from zlocus.arrays import Flags, Integers, Reals
 from zlocus.errors import InputError
 from zlocus.identification.logs.column_roles import TIME_UNITS, TimeRoles
-from zlocus.identification.logs.table import Table
+from zlocus.identification.logs.table import LogTable
 
 FEWEST_ROWS = 8
 # With more repeated times than this, the clock is coarser than the sampling.
@@ -43,7 +43,7 @@ class Record:
         return Record(self.t[kept], self.u[kept], self.y[kept], self.notes)
 
 
-def record_of(table: Table, roles: TimeRoles, sample_time: float | None = None) -> Record:
+def record_of(table: LogTable, roles: TimeRoles, sample_time: float | None = None) -> Record:
     """`sample_time` spaces the rows of a log that has no time column."""
     if len({id(column) for column in (roles.time, roles.input, roles.output)}) < 3:
         raise InputError("Time, input and output must be three different columns.")

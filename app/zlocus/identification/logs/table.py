@@ -42,7 +42,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class LogTable:
     """The columns that hold numbers, and the line that each row came from. `preamble` is the text above them."""
 
     columns: tuple[Column, ...]
@@ -64,11 +64,11 @@ class Table:
         raise InputError(f"No one column of numbers is called {name!r}. {suggestion(name, titles)}")
 
 
-def read_table(path: Path, decimal: str = "", progress: Progress = UNWATCHED) -> Table:
+def read_table(path: Path, decimal: str = "", progress: Progress = UNWATCHED) -> LogTable:
     return parse_table(read_text(path, MAX_LOG_BYTES, only_digits_matter=True), decimal, progress)
 
 
-def parse_table(text: str, decimal: str = "", progress: Progress = UNWATCHED) -> Table:
+def parse_table(text: str, decimal: str = "", progress: Progress = UNWATCHED) -> LogTable:
     """`decimal` is the decimal mark, for a log that does not show which it uses."""
     if text.count("\n") > MAX_LOG_ROWS:
         raise InputError(f"The log has more rows than the limit of {MAX_LOG_ROWS}.")
@@ -94,7 +94,7 @@ def parse_table(text: str, decimal: str = "", progress: Progress = UNWATCHED) ->
             "Times such as 12:34 were read as minutes and seconds. For hours and minutes, choose the unit min."
         )
     columns = tuple(reader.column() for reader in readers)
-    return Table(columns, np.concatenate(numbers), "\n".join(lines[: layout.first_line]), tuple(notes))
+    return LogTable(columns, np.concatenate(numbers), "\n".join(lines[: layout.first_line]), tuple(notes))
 
 
 class _Reader:

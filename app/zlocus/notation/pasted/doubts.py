@@ -9,7 +9,7 @@ from itertools import pairwise
 from flint import fmpq, fmpq_poly
 
 from zlocus.lti.exact import is_within
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import PLUS_ONE
 from zlocus.notation.evaluate import mentions
 from zlocus.notation.pasted.brackets import groups, outline
@@ -92,7 +92,7 @@ def _quoted(doubt: str) -> str:
     return doubt if len(doubt) <= _LONGEST_QUOTE else "A division may not reach as far as was meant. Add brackets."
 
 
-def rounding_doubts(model: Model, ratio: Ratio, polynomials: Sequence[Ratio], is_printed: bool) -> Iterator[str]:
+def rounding_doubts(model: Zpk, ratio: Ratio, polynomials: Sequence[Ratio], is_printed: bool) -> Iterator[str]:
     """Whether the digits of a discrete model are too few to place its poles near z = 1."""
     for given in polynomials:
         if given.below or not given.above or not all(factor in ratio.below for factor in given.above):

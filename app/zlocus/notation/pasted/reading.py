@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from zlocus.errors import InputError, UnknownNameError
 from zlocus.lti.exact import is_within
 from zlocus.lti.matrices import Matrix
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.notation import parser
 from zlocus.notation.evaluate import Parameters, model_of_ratio
 from zlocus.notation.pasted.arguments import with_property
@@ -28,7 +28,7 @@ class Reading:
     `matrices` are A, B, C and D, if the model was given by them and they depend on none of the `used` parameters.
     """
 
-    model: Model
+    model: Zpk
     sample_time: float | None
     translation: Translation
     index: int

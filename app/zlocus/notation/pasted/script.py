@@ -138,7 +138,7 @@ class Scope:
     def _evaluate(self, node: parser.Node, look_up: Callable[[str], Value]) -> Value:
         self._count(1)
         match node:
-            case parser.Number(text):
+            case parser.Numeral(text):
                 return scalar_of(number_value(text))
             case parser.Name(name):
                 return look_up(name)

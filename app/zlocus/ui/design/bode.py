@@ -11,13 +11,13 @@ from zlocus.analysis.damping import corner_of
 from zlocus.analysis.margins import DB_PER_NEPER, Margin
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.pointing import root_at_corner
-from zlocus.design.root_handles import Shape
-from zlocus.editing.edits import shape_of, with_gain_scaled
+from zlocus.design.root_handles import RootHandles
+from zlocus.editing.edits import handles_of, with_gain_scaled
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.summary import quantity_text
 from zlocus.session.session import Session
 from zlocus.ui.design.drags import GainDrag, RootDrag
-from zlocus.ui.design.editable_plot import Drag, Plot
+from zlocus.ui.design.editable_plot import Drag, EditablePlot
 from zlocus.ui.plotting.axes import Ticker, decade_ticks, degree_ticks, linear_ticks
 from zlocus.ui.plotting.canvas import ABOVE, AROUND, BELOW, LEFT, RIGHT, Canvas
 from zlocus.ui.plotting.glyphs import Glyph
@@ -34,7 +34,7 @@ def _nyquist(analysis: Analysis) -> float:
     return math.log10(math.pi / analysis.project.sample_time)
 
 
-class _BodePlot(Plot):
+class _BodePlot(EditablePlot):
     """One of the two curves, with the margins that are read from it as bars from the curve to the critical level."""
 
     unit = ""
@@ -174,7 +174,7 @@ class MagnitudePlot(_BodePlot):
         canvas.rule(theme.guide, y=0.0)
         self.paint_curves(canvas, analysis, 3.4 if self._hovered == "curve" else 2.0)
         self.paint_crossovers(canvas, margins.phase_margins, margins.phase, [0.0] * len(margins.phase_margins))
-        shape, places = shape_of(self.session.project), self.handle_places()
+        shape, places = handles_of(self.session.project), self.handle_places()
         canvas.keep_clear(np.array(list(places.values()), complex), 6)
         self.paint_margins(canvas, analysis, [(m, -m.value, 0.0) for m in margins.gain_margins], "GM")
         for index, place in places.items() if shape else ():
@@ -192,8 +192,8 @@ class MagnitudePlot(_BodePlot):
     def handle_places(self) -> dict[int, complex]:
         """Each controller root on the curve, by its index. A root at z = 1 has no corner."""
         project, analysis = self.session.project, self.session.analysis
-        shape = shape_of(project)
-        if type(shape) is not Shape or analysis is None or not len(analysis.bode.frequency):
+        shape = handles_of(project)
+        if type(shape) is not RootHandles or analysis is None or not len(analysis.bode.frequency):
             return {}
         curve = self.curve(analysis.bode)
         corners = {index: corner_of(handle.root.offset) for index, handle in enumerate(shape.handles)}
@@ -204,7 +204,7 @@ class MagnitudePlot(_BodePlot):
         return {index: complex(x, np.interp(x, curve.real, heights)) for index, x in places.items()}
 
     def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
-        target, analysis, shape = self._target_at(pixel), self.session.analysis, shape_of(self.session.project)
+        target, analysis, shape = self._target_at(pixel), self.session.analysis, handles_of(self.session.project)
         if isinstance(target, int) and shape:
             grip = self.frame.to_pixels(self.handle_places()[target]) - pixel
             return RootDrag(
@@ -245,7 +245,7 @@ class MagnitudePlot(_BodePlot):
         )
         return "curve" if is_near else None
 
-    def _with_corner(self, shape: Shape, index: int, pixel: complex) -> Shape:
+    def _with_corner(self, shape: RootHandles, index: int, pixel: complex) -> RootHandles:
         frame = self.frame
         frequency = 10 ** min(max(frame.to_data(pixel).real, frame.low.real), frame.high.real)
         angle = min(frequency * self.session.project.sample_time, 0.995 * math.pi)

@@ -12,7 +12,7 @@ from zlocus.session.session import Session
 from zlocus.ui.theme import LARGE, MEDIUM, Appearance
 from zlocus.ui.widgets.controls import column, label, push_button, row
 from zlocus.ui.widgets.follower import Follower
-from zlocus.ui.widgets.table import Cell, Table
+from zlocus.ui.widgets.table import Cell, TableView
 
 Rows = tuple[list[str], list[list[Cell]]]
 _VERDICT_COLOURS = {True: "good", False: "bad", None: "text"}
@@ -26,8 +26,8 @@ class ComparisonDialog(QDialog):
         super().__init__(parent)
         self._session = session
         self.setWindowTitle("Compare the designs")
-        self.table = Table(appearance, "Figures of each design")
-        self.table.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.table = TableView(appearance, "Figures of each design")
+        self.table.setSelectionMode(TableView.SelectionMode.NoSelection)
         self.table.cellClicked.connect(self._restore)
         hint = label("All are on the present plant. Click a kept design's column to restore it.", "muted")
         layout = column(self, MEDIUM, (LARGE, LARGE, LARGE, LARGE))

@@ -6,7 +6,7 @@ import numpy as np
 
 from zlocus.analysis.damping import damping_and_frequency, frequency_at_nyquist, point_at, region_outline
 from zlocus.arrays import Complexes, Reals
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 from zlocus.ui.plotting.axes import multiples, round_step
 from zlocus.ui.plotting.canvas import AROUND, CENTRE, Canvas
 from zlocus.ui.plotting.frame import Frame
@@ -50,7 +50,7 @@ def _label_frequencies(canvas: Canvas, arcs: dict[float, Complexes]) -> None:
     for frequency, arc in arcs.items():
         outward = np.conj(1 + arc[0])
         sides = [complex(np.round(1.3 * outward.real), np.round(1.3 * outward.imag)), *AROUND]
-        if canvas.label(rounded(frequency, 6) + unit, _in_view(canvas.frame, arc)[::4], theme.muted, sides, 3):
+        if canvas.label(format_number(frequency, 6) + unit, _in_view(canvas.frame, arc)[::4], theme.muted, sides, 3):
             unit = ""
 
 

@@ -1,31 +1,31 @@
 """The working of the present design."""
 
 from zlocus.errors import InputError
-from zlocus.notation.derivation import Working
+from zlocus.notation.derivation import Derivation
 from zlocus.session.session import Session
 from zlocus.ui.theme import MEDIUM
 from zlocus.ui.widgets.controls import Card, label
-from zlocus.ui.widgets.derivation_view import WorkingView
+from zlocus.ui.widgets.derivation_view import DerivationView
 from zlocus.ui.widgets.follower import Follower
 from zlocus.ui.widgets.side_panel import Scroller
 
 
-class WorkingCard(Card):
+class DerivationCard(Card):
     def __init__(self, session: Session) -> None:
         super().__init__("Working")
         self._session = session
-        self.view = WorkingView("Working")
+        self.view = DerivationView("Working")
         self._stale = label("Of the last design that could be made", "caution")
         self._stale.hide()
         self.header.addStretch()
         self.header.addWidget(self._stale)
         self.header.setContentsMargins(MEDIUM, MEDIUM // 2, 0, MEDIUM // 2)
         self.body.addWidget(Scroller(self.view, margin=MEDIUM), 1)
-        session.opened.connect(lambda: self.view.show_working(()))
-        Follower(session, self, lambda analysis, _: analysis.law.design.working(), self._show)
+        session.opened.connect(lambda: self.view.show_derivation(()))
+        Follower(session, self, lambda analysis, _: analysis.law.design.derivation(), self._show)
 
-    def _show(self, working: Working | InputError | None) -> None:
-        is_stale = working is None and self._session.analysis is not None and bool(self.view.working)
+    def _show(self, derivation: Derivation | InputError | None) -> None:
+        is_stale = derivation is None and self._session.analysis is not None and bool(self.view.derivation)
         self._stale.setVisible(is_stale)
-        working = None if is_stale else working or self._session.loop_mistake
-        self.view.show_working((str(working),) if isinstance(working, InputError) else working)
+        derivation = None if is_stale else derivation or self._session.loop_mistake
+        self.view.show_derivation((str(derivation),) if isinstance(derivation, InputError) else derivation)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from zlocus.design.root_handles import Handle, Shape
-from zlocus.editing.edits import with_gain_scaled, with_pole_at, with_shape
+from zlocus.design.root_handles import Handle, RootHandles
+from zlocus.editing.edits import with_gain_scaled, with_handles, with_pole_at
 from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.roots import Root
 from zlocus.session.session import Session
@@ -21,7 +21,7 @@ class Selection(NamedTuple):
     offset: complex
     key: str = ""
 
-    def index_in(self, shape: Shape) -> int | None:
+    def index_in(self, shape: RootHandles) -> int | None:
         same_kind = [
             index
             for index, handle in enumerate(shape.handles)
@@ -52,13 +52,13 @@ class RootDrag(_Drag):
     """`shape_at` gives the controller with the root under the pointer."""
 
     def __init__(
-        self, session: Session, start: complex, label: str, shape_at: Callable[[complex, bool], Shape]
+        self, session: Session, start: complex, label: str, shape_at: Callable[[complex, bool], RootHandles]
     ) -> None:
         super().__init__(session, start)
         self._label, self._shape_at = label, shape_at
 
     def apply(self, pixel: complex, snaps: bool) -> None:
-        self.session.attempt(lambda project: with_shape(project, self._shape_at(pixel, snaps)), self._label, self)
+        self.session.attempt(lambda project: with_handles(project, self._shape_at(pixel, snaps)), self._label, self)
 
 
 class AimDrag(_Drag):

@@ -13,7 +13,7 @@ from zlocus.ui.plotting.canvas import Canvas
 from zlocus.ui.plotting.frame import as_complex
 from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.theme import Appearance
-from zlocus.ui.widgets.throttle import Paced
+from zlocus.ui.widgets.throttle import Throttle
 
 _WAIT_FOR_ANALYSIS_MS = 14
 
@@ -22,7 +22,7 @@ class Drag(Protocol):
     def move(self, pixel: complex, snaps: bool) -> None: ...
 
 
-class Plot(PlotView):
+class EditablePlot(PlotView):
     """The view holds still during a gesture."""
 
     def __init__(
@@ -34,7 +34,7 @@ class Plot(PlotView):
         self._drag: Drag | None = None
         self._before_drag = session.project
         # A quick analysis arrives within this time, and one painting then serves both it and the edit.
-        self._paced_redraw = Paced(session, self, self.redraw, _WAIT_FOR_ANALYSIS_MS)
+        self._paced_redraw = Throttle(session, self, self.redraw, _WAIT_FOR_ANALYSIS_MS)
         session.evaluated.connect(self._paced_redraw.cancel)
         session.evaluated.connect(self.follow_data)
         session.gesture_ended.connect(self.follow_data)
@@ -80,7 +80,7 @@ class Plot(PlotView):
         return self.session.is_stale
 
     @property
-    def is_hurried(self) -> bool:
+    def draft(self) -> bool:
         return self.session.is_in_gesture
 
     def grabs(self, pixel: complex) -> bool:

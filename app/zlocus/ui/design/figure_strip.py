@@ -7,11 +7,11 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QHelpEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from zlocus.evaluation.summary import NO_VALUE, Figure, summarize
+from zlocus.evaluation.summary import NO_VALUE, Metric, summarize
 from zlocus.session.session import Session
 from zlocus.ui.plotting.strokes import pen_of, rgba_of
 from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, scaled_font
-from zlocus.ui.widgets.throttle import Paced
+from zlocus.ui.widgets.throttle import Throttle
 
 _MARK_WIDTH = 15
 
@@ -22,11 +22,11 @@ class FigureStrip(QWidget):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
         self._session, self._appearance = session, appearance
-        self.figures: list[Figure] = []
+        self.figures: list[Metric] = []
         self._tiles: list[QRectF] = []
         self._is_stale = False
         self.setAccessibleName("Figures of the loop")
-        session.evaluated.connect(Paced(session, self, self._refresh, 100).request)
+        session.evaluated.connect(Throttle(session, self, self._refresh, 100).request)
         for signal in (session.opened, session.status_changed, appearance.changed):
             signal.connect(self._refresh)
         appearance.changed.connect(self._choose_fonts)
@@ -95,7 +95,7 @@ class FigureStrip(QWidget):
         ]
         self.setFixedHeight(math.ceil(rows * (self._tile_height + MEDIUM) - MEDIUM))
 
-    def _paint_tile(self, painter: QPainter, tile: QRectF, figure: Figure) -> None:
+    def _paint_tile(self, painter: QPainter, tile: QRectF, figure: Metric) -> None:
         theme = self._appearance.theme
         verdict = {True: theme.good, False: theme.bad, None: theme.text}[figure.met]
         is_state = figure.name == "stable"

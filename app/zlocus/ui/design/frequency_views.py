@@ -10,10 +10,10 @@ from zlocus.analysis.margins import DB_PER_NEPER
 from zlocus.arrays import Complexes, Reals
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.summary import quantity_text
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import DASHES
-from zlocus.ui.plotting.picture import Picture, Remark, Rule, Series, points_of
+from zlocus.ui.plotting.picture import GuideLine, Picture, Remark, Series, points_of
 
 _DB_RANGE = 80
 _TURN = np.exp(1j * np.linspace(0, 2 * math.pi, 121))
@@ -28,11 +28,13 @@ def closed_loop_pictures(analysis: Analysis, name: str) -> tuple[Picture, Pictur
     if not len(magnitude):
         return Picture(), Picture()
     peak = complex(magnitude[magnitude.imag.argmax()])
-    rules, remarks = [Rule(y=0.0)], []
+    rules, remarks = [GuideLine(y=0.0)], []
     if peak.imag > 0.05:
-        remarks.append(Remark(f"{rounded(10 ** (peak.imag / 20), 3)} at {quantity_text(peak.real, 'rad/s')}", peak))
+        remarks.append(
+            Remark(f"{format_number(10 ** (peak.imag / 20), 3)} at {quantity_text(peak.real, 'rad/s')}", peak)
+        )
     if name == "tracking" and (bandwidth := analysis.loop.bandwidth):
-        rules.append(Rule(x=bandwidth, text=f"bandwidth {quantity_text(bandwidth, 'rad/s')}", dashed=True))
+        rules.append(GuideLine(x=bandwidth, text=f"bandwidth {quantity_text(bandwidth, 'rad/s')}", dashed=True))
     span = _span(analysis)
     label = _FORMULAS[name] + ", but the loop is unstable" * (not analysis.stable)
     return (
@@ -52,7 +54,7 @@ def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
     with np.errstate(all="ignore"):
         plant, loop = (
             _bode_points(warped, CircleResponse(model.cancellation[0]).log_value(angles))
-            for model in (analysis.plant.factored, analysis.loop.gain)
+            for model in (analysis.plant.delta_zpk, analysis.loop.gain)
         )
     bode = analysis.bode
     true = points_of(bode.frequency, bode.magnitude), points_of(bode.frequency, bode.phase)
@@ -70,7 +72,7 @@ def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
                 Series("True loop", true[index], "loop"),
                 Series("", np.array([mark.point for mark in marks[index]], complex), "text", Glyph.DOT, 3.2),
             ),
-            (Rule(y=level), Rule(x=nyquist, text="Nyquist" * (index == 0), dashed=True)),
+            (GuideLine(y=level), GuideLine(x=nyquist, text="Nyquist" * (index == 0), dashed=True)),
             tuple(marks[index]),
             x_range=(lowest, 12 * nyquist),
             y_range=ranges[index],
@@ -89,13 +91,13 @@ def nyquist_picture(analysis: Analysis) -> Picture:
         Series("", _TURN, "guide", size=1.0),
         Series("", curve.conj(), "loop", size=1.0, opacity=0.4),
         Series("L", curve, "loop", size=2.0),
-        Series(f"1/Ms = {rounded(1 / peak, 3)}", _TURN / peak - 1, "closed_loop", DASHES, 1.2),
+        Series(f"1/Ms = {format_number(1 / peak, 3)}", _TURN / peak - 1, "closed_loop", DASHES, 1.2),
         Series("", np.array([-1 + 0j]), "bad", Glyph.CROSS, 4.5),
     ]
     x_range = near.real.min(initial=-1.6) - 0.1, near.real.max(initial=1.0) + 0.1
     height = min(abs(near.imag).max(initial=1.0), 1.4) + 0.15
     return Picture(
-        tuple(series), (Rule(x=0.0), Rule(y=0.0)), (Remark("−1", -1 + 0j, "bad"),), x_range, (-height, height)
+        tuple(series), (GuideLine(x=0.0), GuideLine(y=0.0)), (Remark("−1", -1 + 0j, "bad"),), x_range, (-height, height)
     )
 
 
@@ -109,13 +111,15 @@ def nichols_picture(analysis: Analysis) -> Picture:
         opened = closed / (1 - closed)
         contour = centre + np.degrees(np.angle(-opened)) + 20j * np.log10(abs(opened))
         series.append(Series("" if level else "|L/(1 + L)|", contour, "guide", size=1.0))
-        remarks.append(Remark(f"{rounded(level)} dB", complex(contour[_label_place(contour, centre, level)]), "muted"))
+        remarks.append(
+            Remark(f"{format_number(level)} dB", complex(contour[_label_place(contour, centre, level)]), "muted")
+        )
     series += [
         Series("L", points_of(bode.phase, bode.magnitude), "loop", size=2.0),
         Series("", np.array([complex(centre)]), "bad", Glyph.CROSS, 4.5),
     ]
     return Picture(
-        tuple(series), (Rule(x=centre), Rule(y=0.0)), tuple(remarks), (centre - 135, centre + 180), (-32, 32)
+        tuple(series), (GuideLine(x=centre), GuideLine(y=0.0)), tuple(remarks), (centre - 135, centre + 180), (-32, 32)
     )
 
 

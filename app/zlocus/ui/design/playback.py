@@ -5,7 +5,7 @@ import math
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 from zlocus.session.session import Session
 from zlocus.ui.plotting.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
 from zlocus.ui.plotting.glyphs import Glyph
@@ -81,4 +81,6 @@ class Playback(QObject):
         canvas.glyphs(np.array([point]), Glyph.DOT, theme.closed_loop if is_output else theme.controller, 5)
         canvas.taken.clear()
         sides = [RIGHT + BELOW, RIGHT + ABOVE, RIGHT, LEFT + BELOW, LEFT + ABOVE]
-        canvas.label(f"{name}({self.sample}) = {rounded(point.imag, 3)}", [point], theme.text, sides, 8, may_cover=True)
+        canvas.label(
+            f"{name}({self.sample}) = {format_number(point.imag, 3)}", [point], theme.text, sides, 8, may_cover=True
+        )

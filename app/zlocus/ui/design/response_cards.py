@@ -14,7 +14,7 @@ from zlocus.progress import Progress
 from zlocus.session.session import Session
 from zlocus.ui.design import frequency_views
 from zlocus.ui.design.bode import MagnitudePlot, PhasePlot
-from zlocus.ui.design.editable_plot import Plot
+from zlocus.ui.design.editable_plot import EditablePlot
 from zlocus.ui.design.load_view import load_pictures
 from zlocus.ui.design.playback import Playback
 from zlocus.ui.design.step import ControlPlot, OutputPlot
@@ -32,13 +32,13 @@ from zlocus.ui.loop_plots.requirement_bounds import (
 from zlocus.ui.plotting.axes import degree_ticks
 from zlocus.ui.plotting.chart import Chart, legend_entries
 from zlocus.ui.plotting.glyphs import Glyph
-from zlocus.ui.plotting.legend import AREA, DASHES, LINE, Entry, Legend
+from zlocus.ui.plotting.legend import AREA, DASHES, LINE, Legend, LegendEntry
 from zlocus.ui.plotting.picture import Picture
 from zlocus.ui.plotting.view import PlotView, stack
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import Card, Choice, column, icon_button
 from zlocus.ui.widgets.follower import Follower
-from zlocus.ui.widgets.throttle import Paced
+from zlocus.ui.widgets.throttle import Throttle
 
 
 class View(NamedTuple):
@@ -54,7 +54,12 @@ class View(NamedTuple):
 
 class _ViewCard(Card):
     def __init__(
-        self, name: str, title: str, plots: tuple[Plot, Plot], shares: tuple[int, int], others: Mapping[str, View]
+        self,
+        name: str,
+        title: str,
+        plots: tuple[EditablePlot, EditablePlot],
+        shares: tuple[int, int],
+        others: Mapping[str, View],
     ) -> None:
         self._choice = Choice(name, {key: key for key in (title, *others)}, self.show_view, "title")
         super().__init__(self._choice)
@@ -65,13 +70,13 @@ class _ViewCard(Card):
         self.header.addWidget(self._legend)
         self.header.addWidget(icon_button(self._appearance, "fit", f"Fit the {name.lower()}", self.fit))
         self._add_page(title, plots)
-        self.session.evaluated.connect(Paced(self.session, self, self._show_legend, 230).request)
+        self.session.evaluated.connect(Throttle(self.session, self, self._show_legend, 230).request)
 
     @property
     def shown(self) -> Sequence[PlotView]:
         return self._pages[self._choice.key][1]
 
-    def entries(self, analysis: Analysis) -> list[Entry]:
+    def entries(self, analysis: Analysis) -> list[LegendEntry]:
         """The legend of the first view."""
         raise NotImplementedError
 
@@ -161,12 +166,12 @@ class BodeCard(_ViewCard):
         plots = MagnitudePlot(session, appearance), PhasePlot(session, appearance)
         super().__init__("Frequency view", "Loop gain", plots, (1, 1), FREQUENCY_VIEWS)
 
-    def entries(self, analysis: Analysis) -> list[Entry]:
+    def entries(self, analysis: Analysis) -> list[LegendEntry]:
         if analysis.continuous is None:
-            return [Entry("L, broken at u", "loop", (LINE,))]
+            return [LegendEntry("L, broken at u", "loop", (LINE,))]
         margin = analysis.continuous.margins.phase
         text = f"Continuous, PM {quantity_text(margin.value, '°')}" if margin else "Continuous"
-        return [Entry("Sampled", "loop", (LINE,)), Entry(text, "continuous", (DASHES,))]
+        return [LegendEntry("Sampled", "loop", (LINE,)), LegendEntry(text, "continuous", (DASHES,))]
 
 
 class StepCard(_ViewCard):
@@ -190,14 +195,14 @@ class StepCard(_ViewCard):
         self._appearance.set_icon(self._play, "pause" if self.playback.is_playing else "play", "muted")
         self._stop.setVisible(self.playback.sample is not None)
 
-    def entries(self, analysis: Analysis) -> list[Entry]:
+    def entries(self, analysis: Analysis) -> list[LegendEntry]:
         is_bounded = bool({"overshoot", "settling_time"} & dict(analysis.project.requirements).keys())
         shown = {
-            Entry("y(t)", "closed_loop", (LINE,)): analysis.step.has_output_between_samples,
-            Entry("y(k)", "closed_loop", (Glyph.DOT,)): True,
-            Entry("u(k)", "controller", (LINE,)): True,
-            Entry("Continuous", "continuous", (DASHES,)): analysis.continuous is not None,
-            Entry("Kept", "kept", (LINE,)): bool(analysis.project.kept),
-            Entry("Forbidden", "bad", (AREA,)): is_bounded,
+            LegendEntry("y(t)", "closed_loop", (LINE,)): analysis.step.has_output_between_samples,
+            LegendEntry("y(k)", "closed_loop", (Glyph.DOT,)): True,
+            LegendEntry("u(k)", "controller", (LINE,)): True,
+            LegendEntry("Continuous", "continuous", (DASHES,)): analysis.continuous is not None,
+            LegendEntry("Kept", "kept", (LINE,)): bool(analysis.project.kept),
+            LegendEntry("Forbidden", "bad", (AREA,)): is_bounded,
         }
         return [entry for entry, is_shown in shown.items() if is_shown]

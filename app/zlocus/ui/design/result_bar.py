@@ -10,7 +10,7 @@ from zlocus.ui.design.equation_view import EquationView
 from zlocus.ui.design.figure_strip import FigureStrip
 from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import column, icon_button, label, restyle, row
-from zlocus.ui.widgets.throttle import Paced
+from zlocus.ui.widgets.throttle import Throttle
 
 
 class ResultBar(QFrame):
@@ -46,7 +46,7 @@ class ResultBar(QFrame):
         # From the back of a hall only the figures can be read.
         for part in (rule, self._lower):
             appearance.changed.connect(lambda part=part: part.setVisible(appearance.theme.zoom == 1))
-        session.evaluated.connect(Paced(session, self, self._refresh, 170).request)
+        session.evaluated.connect(Throttle(session, self, self._refresh, 170).request)
         for signal in (session.opened, session.status_changed):
             signal.connect(self._refresh)
 

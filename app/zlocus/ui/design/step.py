@@ -9,7 +9,7 @@ from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.summary import quantity_text
 from zlocus.session.session import Session
 from zlocus.simulation.step import Signal
-from zlocus.ui.design.editable_plot import Plot
+from zlocus.ui.design.editable_plot import EditablePlot
 from zlocus.ui.plotting.axes import linear_ticks, multiples, round_step
 from zlocus.ui.plotting.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
 from zlocus.ui.plotting.glyphs import Glyph
@@ -23,7 +23,7 @@ def _points(signal: Signal) -> Complexes:
     return points_of(signal.time, signal.value)
 
 
-class TimePlot(Plot):
+class TimePlot(EditablePlot):
     def __init__(self, session: Session, appearance: Appearance, name: str) -> None:
         super().__init__(session, appearance, name, (linear_ticks(56, is_horizontal=True), linear_ticks(15)), "s")
         # Other loops' responses, which the view makes room for unless they would dwarf this one.

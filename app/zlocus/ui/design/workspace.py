@@ -10,9 +10,9 @@ from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.kept_designs import kept_analyses, kept_projects, overlay_of
 from zlocus.evaluation.overlay import Overlay
 from zlocus.progress import Progress
-from zlocus.project.document import Opening
+from zlocus.project.document import OpeningView
 from zlocus.session.session import Session
-from zlocus.ui.design.derivation_card import WorkingCard
+from zlocus.ui.design.derivation_card import DerivationCard
 from zlocus.ui.design.kept import KeptSection
 from zlocus.ui.design.loop_summary import LoopSummary
 from zlocus.ui.design.response_cards import BodeCard, StepCard
@@ -61,9 +61,9 @@ class DesignWorkspace(Workspace):
         self.zplane = ZPlaneCard(session, appearance)
         self.bode = BodeCard(session, appearance)
         self.step = StepCard(session, appearance)
-        self.working = WorkingCard(session)
+        self.derivation = DerivationCard(session)
         self.results = ResultBar(session, appearance)
-        responses = one_above_another((self.working, 3), (self.bode, 2), (self.step, 2))
+        responses = one_above_another((self.derivation, 3), (self.bode, 2), (self.step, 2))
         self.arrange(self.sidebar, side_by_side((self.zplane, 54), (responses, 46)), self.results)
         self._plots = self.zplane.plot, *self.bode.plots, *self.step.plots
         for plot, (edges, painter) in zip(self._plots, _LAYERS, strict=True):
@@ -79,15 +79,15 @@ class DesignWorkspace(Workspace):
             key=lambda analysis: kept_projects(analysis.project),
         )
         Follower(session, self, _quantized, self._show_quantized, key=lambda a: a.project.export.overlay and a.loop)
-        self.controller.working_toggled.connect(self.show_working)
+        self.controller.derivation_toggled.connect(self.show_derivation)
         session.edited.connect(self._follow_kind)
-        self.show_working(False)
+        self.show_derivation(False)
         self._follow_kind()
 
-    def show_working(self, is_shown: bool) -> None:
+    def show_derivation(self, is_shown: bool) -> None:
         """In a low window it takes the place of the frequency view."""
-        self.controller.working.setChecked(is_shown)
-        self.working.setVisible(is_shown)
+        self.controller.derivation.setChecked(is_shown)
+        self.derivation.setVisible(is_shown)
         self.bode.setVisible(not is_shown or self.height() > _TALL_ENOUGH_FOR_THREE)
 
     def _show_overlays(self, role: str, found: list[Overlay] | InputError | None) -> None:
@@ -118,9 +118,9 @@ class DesignWorkspace(Workspace):
         for plot in (*self.bode.plots, *self.step.plots):
             plot.follows_data = False
 
-    def open_at(self, opening: Opening) -> None:
+    def open_at(self, opening: OpeningView) -> None:
         self._kind = self._session.project.controller.kind
-        self.show_working(opening.working)
+        self.show_derivation(opening.working)
         self.bode.show_view(opening.frequency or "w-plane" * (self._kind == WPlane.kind))
         self.step.show_view(opening.time)
 

@@ -7,23 +7,23 @@ from itertools import groupby
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.design.root_handles import Handle, Shape
-from zlocus.editing.edits import shape_of
+from zlocus.design.root_handles import Handle, RootHandles
+from zlocus.editing.edits import handles_of
 from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.delta_zpk import inside_circle, outside_circle
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 from zlocus.project.document import Project
 from zlocus.project.requirements import pole_region
 from zlocus.session.session import Session
 from zlocus.ui.design.damping_grid import paint_damping_grid
-from zlocus.ui.design.editable_plot import Plot
+from zlocus.ui.design.editable_plot import EditablePlot
 from zlocus.ui.plotting.axes import linear_ticks
 from zlocus.ui.plotting.canvas import Canvas
 from zlocus.ui.plotting.edge_markers import mark_beyond_edge
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.still_layer import StillLayer
 from zlocus.ui.theme import Appearance, faded
-from zlocus.ui.widgets.throttle import Paced
+from zlocus.ui.widgets.throttle import Throttle
 
 _CIRCLE_VIEW = 1.14
 _FARTHEST_FITTED = 3.0
@@ -32,7 +32,7 @@ _MANY_POLES = 24
 _NO_CURVES = np.zeros((0, 0), complex)
 
 
-class ZPlane(Plot):
+class ZPlane(EditablePlot):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(
             session, appearance, "z-plane", (linear_ticks(60, origin=1.0, is_horizontal=True), linear_ticks(60))
@@ -48,14 +48,14 @@ class ZPlane(Plot):
         session.evaluated.connect(self._keep_locus)
         session.opened.connect(self._forget)
         # The grid costs as much to draw as all the rest.
-        session.edited.connect(Paced(session, self, self._follow_grid, 130).request)
+        session.edited.connect(Throttle(session, self, self._follow_grid, 130).request)
         self._grid = _grid_key(session.project)
         self.show_view(*_circle_view(np.zeros(0, complex)))
 
     @property
-    def shape(self) -> Shape | None:
+    def shape(self) -> RootHandles | None:
         """The controller's handles, straight from the project, so that a dragged one never lags the pointer."""
-        return shape_of(self.session.project)
+        return handles_of(self.session.project)
 
     def show_circle(self) -> None:
         self.follows_data = False
@@ -83,7 +83,7 @@ class ZPlane(Plot):
         runaway = analysis.loop.poles[~inside_circle(analysis.loop.poles)]
         if reach < _CROWDED_NEAR_ONE and (abs(runaway) <= reach).all():
             return _view_near_one(reach)
-        zeros = analysis.law.design.feedback.factored.zeros
+        zeros = analysis.law.design.feedback.delta_zpk.zeros
         return _circle_view(np.concatenate([analysis.loop.gain.poles, zeros, runaway]))
 
     def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
@@ -114,7 +114,7 @@ class ZPlane(Plot):
             self.redraw_soon()
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
-        theme, poles, plant = canvas.theme, analysis.loop.poles, analysis.plant.factored
+        theme, poles, plant = canvas.theme, analysis.loop.poles, analysis.plant.delta_zpk
         is_crowded = len(poles) > _MANY_POLES and canvas.frame.holds(canvas.frame.to_pixels(poles)).sum() > _MANY_POLES
         if self.traced:
             is_current = self.traced.loop.gain.roots.tolist() == analysis.loop.gain.roots.tolist()
@@ -131,13 +131,13 @@ class ZPlane(Plot):
         canvas.glyphs(ends.zeros, Glyph.RING, zero_colour, 5.5, 1.6)
         canvas.glyphs(_once_each(ends.all_poles), Glyph.CROSS, theme.plant, 6, 1.6)
         marks = [(ends.zeros, Glyph.RING, zero_colour), (ends.all_poles, Glyph.CROSS, theme.plant)]
-        if not (law.reads_states or (type(shape) is Shape and law.feedback is law.design.feedback)):
+        if not (law.reads_states or (type(shape) is RootHandles and law.feedback is law.design.feedback)):
             # These follow from the design, and cannot be dragged.
-            whole, size = law.feedback.factored, 3 if is_crowded else 5
+            whole, size = law.feedback.delta_zpk, 3 if is_crowded else 5
             followers = [(whole.zeros, Glyph.RING, theme.controller), (whole.all_poles, Glyph.CROSS, theme.controller)]
             for roots, glyph, colour in followers:
                 canvas.glyphs(_once_each(roots), glyph, colour, size, 1.4)
-            marks += followers * (type(shape) is not Shape)
+            marks += followers * (type(shape) is not RootHandles)
         for (glyph, role), handles in groupby(sorted(shape.handles if shape else (), key=_order), handle_mark):
             roots = np.array([root.offset for handle in handles for root in handle.root.with_conjugate])
             canvas.glyphs(roots, glyph, getattr(theme, role), 7, 2.4)
@@ -173,14 +173,16 @@ def _paint_what_decides(canvas: Canvas, analysis: Analysis) -> None:
     theme, loop = canvas.theme, analysis.loop
     if not loop.stable:
         mark_beyond_edge(canvas, loop.poles[~inside_circle(loop.poles)], theme.bad, 1)
-    plant_poles = analysis.plant.factored.poles
+    plant_poles = analysis.plant.delta_zpk.poles
     if (is_unstable := outside_circle(plant_poles)).any():
         mark_beyond_edge(canvas, plant_poles[is_unstable], theme.plant, 1)
     verdict = next((each for each in analysis.requirements if each.name == "damping"), None)
     if verdict and loop.stable and (pole := loop.least_damped_pole) is not None:
         colour = theme.good if verdict.met else theme.bad
         canvas.glyphs(np.array([pole]), Glyph.RING, colour, 10, 1.2)
-        canvas.label(f"ζ = {rounded(loop.least_damping, 3)}", [pole], colour, gap=12, may_cover=True, is_backed=True)
+        canvas.label(
+            f"ζ = {format_number(loop.least_damping, 3)}", [pole], colour, gap=12, may_cover=True, is_backed=True
+        )
         mark_beyond_edge(canvas, np.array([pole]), colour, 1)
 
 
@@ -215,7 +217,7 @@ def _view_key(project: Project) -> tuple[Hashable, ...]:
 
 def _slow_reach(analysis: Analysis) -> float:
     """How far from z = 1 the action is: a few times the crossover, and the roots up to a little beyond it."""
-    distances = abs(np.concatenate([analysis.loop.poles, analysis.law.design.feedback.factored.roots]))
+    distances = abs(np.concatenate([analysis.loop.poles, analysis.law.design.feedback.delta_zpk.roots]))
     crossover = analysis.margins.crossover * analysis.project.sample_time
     scale = crossover or distances[distances > 0].min(initial=1.0)
     return float(distances[distances < 12 * scale].max(initial=1.5 * scale))

@@ -10,10 +10,10 @@ from zlocus.session.session import Session
 from zlocus.ui.design.zplane_editor import AIM, ERASER, POINTER, Tool, ZPlaneEditor
 from zlocus.ui.editors.root_tools import ROOT_TOOLS, RootTool
 from zlocus.ui.plotting.glyphs import Glyph
-from zlocus.ui.plotting.legend import AREA, LINE, Entry, Legend
+from zlocus.ui.plotting.legend import AREA, LINE, Legend, LegendEntry
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance, scaled_font
 from zlocus.ui.widgets.controls import Card, icon_button, label, row
-from zlocus.ui.widgets.throttle import Paced
+from zlocus.ui.widgets.throttle import Throttle
 
 
 class ZPlaneCard(Card):
@@ -44,7 +44,7 @@ class ZPlaneCard(Card):
             self.body.addLayout(layout)
         self.plot.readout_changed.connect(self._show_readout)
         self.plot.tool_used.connect(lambda: self._choose(POINTER))
-        session.edited.connect(Paced(session, self, self._show_project, 200).request)
+        session.edited.connect(Throttle(session, self, self._show_project, 200).request)
         self._choose(POINTER)
         self._show_project()
 
@@ -76,15 +76,15 @@ class ZPlaneCard(Card):
             self._show_readout("")
         keys = {handle.key for handle in shape.handles} if shape else set()
         shown = {
-            Entry("Plant", "plant", (Glyph.CROSS, Glyph.RING)): not controller.reads_states,
-            Entry("Open loop", "plant", (Glyph.CROSS,)): controller.reads_states,
-            Entry("Its zeros", "loop", (Glyph.RING,)): controller.reads_states,
-            Entry("Controller", "controller", (Glyph.CROSS, Glyph.RING)): not controller.reads_states,
-            Entry("Wanted", "controller", (Glyph.DIAMOND,)): "poles" in keys,
-            Entry("Estimator", "estimator", (Glyph.DIAMOND,)): "estimator_poles" in keys,
-            Entry("Closed loop", "closed_loop", (Glyph.SQUARE,)): True,
-            Entry("Locus" if controller.has_free_gain else "Plant gain", "loop", (LINE,)): True,
-            Entry("Rule of thumb", "good", (AREA,)): bool(pole_region(project)),
+            LegendEntry("Plant", "plant", (Glyph.CROSS, Glyph.RING)): not controller.reads_states,
+            LegendEntry("Open loop", "plant", (Glyph.CROSS,)): controller.reads_states,
+            LegendEntry("Its zeros", "loop", (Glyph.RING,)): controller.reads_states,
+            LegendEntry("Controller", "controller", (Glyph.CROSS, Glyph.RING)): not controller.reads_states,
+            LegendEntry("Wanted", "controller", (Glyph.DIAMOND,)): "poles" in keys,
+            LegendEntry("Estimator", "estimator", (Glyph.DIAMOND,)): "estimator_poles" in keys,
+            LegendEntry("Closed loop", "closed_loop", (Glyph.SQUARE,)): True,
+            LegendEntry("Locus" if controller.has_free_gain else "Plant gain", "loop", (LINE,)): True,
+            LegendEntry("Rule of thumb", "good", (AREA,)): bool(pole_region(project)),
         }
         self.legend.show_entries([entry for entry, is_shown in shown.items() if is_shown])
 

@@ -13,13 +13,13 @@ from PySide6.QtWidgets import QMenu
 from zlocus.analysis.damping import damping_and_frequency
 from zlocus.analysis.locus import log_factor_at
 from zlocus.design.pointing import is_undamped_pair, rounded_root, undamped_root
-from zlocus.design.root_handles import Handle, Shape
-from zlocus.design.wanted_roots import Targets
-from zlocus.editing.edits import keeping_crossover, with_gain_scaled, with_root_deleted, with_shape
+from zlocus.design.root_handles import Handle, RootHandles
+from zlocus.design.wanted_roots import WantedRoots
+from zlocus.editing.edits import keeping_crossover, with_gain_scaled, with_handles, with_root_deleted
 from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.exact import ZERO
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, upper
-from zlocus.notation.quantities import rounded, rounded_point
+from zlocus.notation.quantities import format_number, format_point
 from zlocus.project.document import Project
 from zlocus.session.session import Session
 from zlocus.ui.design.drags import AimDrag, GainDrag, RootDrag, Selection
@@ -30,7 +30,7 @@ from zlocus.ui.plotting.canvas import Canvas
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.view import GRAB_PIXELS
 from zlocus.ui.theme import Appearance, faded
-from zlocus.ui.widgets.throttle import Paced
+from zlocus.ui.widgets.throttle import Throttle
 
 POINTER, ERASER, AIM = "pointer", "eraser", "aim"
 Tool = RootTool | str
@@ -61,13 +61,13 @@ class ZPlaneEditor(ZPlane):
         self._selection: Selection | None = None
         self._hovered: _Target | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        session.evaluated.connect(Paced(session, self, self._refresh_hover).request)
+        session.evaluated.connect(Throttle(session, self, self._refresh_hover).request)
         session.opened.connect(self._deselect)
 
     @property
     def is_editable(self) -> bool:
         """A wanted pole that made the design fail can be dragged back."""
-        return super().is_editable or (isinstance(self.shape, Targets) and not self.session.is_refusing())
+        return super().is_editable or (isinstance(self.shape, WantedRoots) and not self.session.is_refusing())
 
     def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
         shape, target, tool, analysis = self.shape, self._target_at(pixel), self.tool, self.session.analysis
@@ -193,7 +193,7 @@ class ZPlaneEditor(ZPlane):
             return undamped_root(point, size)
         return rounded_root(point, size)
 
-    def _with_moved_root(self, shape: Shape, index: int, pixel: complex, snaps: bool) -> Shape:
+    def _with_moved_root(self, shape: RootHandles, index: int, pixel: complex, snaps: bool) -> RootHandles:
         handle = shape.handles[index]
         is_lifted = shape.is_double(index) and abs(pixel.imag - self.frame.to_pixels(0j).imag) > _LIFT_PIXELS
         # Two wanted poles that meet make a double one, which lifts into a pair.
@@ -203,8 +203,8 @@ class ZPlaneEditor(ZPlane):
         return shape.moved(index, root)
 
     def _with_new_root(
-        self, shape: Shape, before: Analysis | None, tool: RootTool, pixel: complex, snaps: bool
-    ) -> Shape:
+        self, shape: RootHandles, before: Analysis | None, tool: RootTool, pixel: complex, snaps: bool
+    ) -> RootHandles:
         handle = Handle(tool.is_pole, self._root_at(pixel, tool.is_pair, snaps))
         shape = shape.added(handle)
         self._selection = Selection.of(next(new for new in reversed(shape.handles) if new[:2] == handle[:2]))
@@ -226,11 +226,11 @@ class ZPlaneEditor(ZPlane):
             root = rounded_root(old.offset + _NUDGE_PIXELS * size * direction, size)
             root = Root(root.re if direction.real else old.re, root.im if old.im or shape.is_double(index) else ZERO)
         self._selection = Selection(is_pole, root.offset, key)
-        self._edit(partial(with_shape, shape=shape.moved(index, root)), "move a root", self)
+        self._edit(partial(with_handles, shape=shape.moved(index, root)), "move a root", self)
 
-    def _add(self, shape: Shape, tool: RootTool, pixel: complex) -> None:
+    def _add(self, shape: RootHandles, tool: RootTool, pixel: complex) -> None:
         grown = partial(self._with_new_root, shape, self.session.analysis, tool, pixel, True)
-        self._edit(lambda project: with_shape(project, grown()), "add a root")
+        self._edit(lambda project: with_handles(project, grown()), "add a root")
 
     def _edit(self, change: Callable[[Project], Project], label: str, source: object = None) -> None:
         self.session.attempt(change, label, source)
@@ -265,9 +265,9 @@ class ZPlaneEditor(ZPlane):
             point = complex(point.real)
         damping, frequency = (float(values[0]) for values in damping_and_frequency(np.array([point])))
         parts = [
-            f"z = {rounded_point(point)}",
-            f"ζ = {rounded(damping, 3)}",
-            f"ωn = {rounded(frequency / self.session.project.sample_time, 3)} rad/s",
+            f"z = {format_point(point)}",
+            f"ζ = {format_number(damping, 3)}",
+            f"ωn = {format_number(frequency / self.session.project.sample_time, 3)} rad/s",
         ]
         if analysis and analysis.loop.gain.gain and not (target and target.index is not None):
             log_factor = 0.0 if target else min(log_factor_at(analysis.loop.gain, point), 700)
@@ -278,6 +278,8 @@ class ZPlaneEditor(ZPlane):
                 and not law.reads_states
             )
             parts.append(
-                f"gain {rounded(float(law.feedback.gain) * factor)}" if is_own else f"plant gain ×{rounded(factor, 3)}"
+                f"gain {format_number(float(law.feedback.gain) * factor)}"
+                if is_own
+                else f"plant gain ×{format_number(factor, 3)}"
             )
         return "    ".join(parts)

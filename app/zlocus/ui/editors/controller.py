@@ -12,9 +12,9 @@ from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.editing.change_method import as_kind
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import analyze_without_locus
-from zlocus.lti.model import Model
-from zlocus.notation.derivation import Working, matrix_equation, model_equation
-from zlocus.notation.quantities import rounded
+from zlocus.lti.model import Zpk
+from zlocus.notation.derivation import Derivation, matrix_equation, model_equation
+from zlocus.notation.quantities import format_number
 from zlocus.session.session import Session
 from zlocus.session.worker import Evaluation
 from zlocus.ui.editors.copy_button import copy_button
@@ -24,7 +24,7 @@ from zlocus.ui.editors.methods.forms import FORMS
 from zlocus.ui.editors.section import Section
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import Choice, column, push_button
-from zlocus.ui.widgets.derivation_view import WorkingView
+from zlocus.ui.widgets.derivation_view import DerivationView
 from zlocus.ui.widgets.field import Field
 
 _MOST_POLES_SHOWN = 8
@@ -34,16 +34,16 @@ _CHANGE_OF_KIND = "change the kind of controller"
 
 
 class ControllerSection(Section):
-    working_toggled = Signal(bool)
+    derivation_toggled = Signal(bool)
 
-    def __init__(self, session: Session, appearance: Appearance, offers_working: bool = True) -> None:
+    def __init__(self, session: Session, appearance: Appearance, offers_derivation: bool = True) -> None:
         super().__init__(session, "controller", "Controller")
         self._appearance = appearance
         self._kind = Choice("Kind of controller", {k: m.title for k, m in KINDS.items()}, self._change_kind, "quiet")
         self._forms: dict[str, KeyForm] = {}
         holder = QWidget()
         self._form_list = column(holder)
-        self._result = WorkingView("The controller")
+        self._result = DerivationView("The controller")
         self._smith = KeyForm(session, self.key, "controller")
         self._smith.check(
             "smith",
@@ -54,8 +54,8 @@ class ControllerSection(Section):
         tip = "What the predictor takes the plant to be, dead time included"
         self._smith.model("smith_model", "Its model", "Predictor's model", tip, "the plant", lambda c: c.smith)
         self._limits = LimitsRow(session, self.key)
-        self.working = push_button("Show the working", "The steps of the design, beside the z-plane", self._toggle)
-        self.working.setCheckable(True)
+        self.derivation = push_button("Show the working", "The steps of the design, beside the z-plane", self._toggle)
+        self.derivation.setCheckable(True)
         self._convert = push_button("Make direct", "Keep this C(z), and drag its poles and zeros", self._make_direct)
         self._convert.setAccessibleName("Turn into a direct design")
         self.header.addWidget(self._kind)
@@ -63,7 +63,7 @@ class ControllerSection(Section):
         for widget in (holder, self.mistake_box, self._result, self._smith, self._limits):
             self.body.addWidget(widget)
         self.doubts_place = self.body.indexOf(self._result)
-        self.add_row(*[self.working] * offers_working, self._convert)
+        self.add_row(*[self.derivation] * offers_derivation, self._convert)
 
     def culprits(self) -> list[Field]:
         form, mistake = self._form(), self.session.mistake
@@ -82,7 +82,7 @@ class ControllerSection(Section):
 
     def show_evaluation(self) -> None:
         law = self.session.evaluation.law if self.session.evaluation else None
-        self._result.show_working(_result(law) if law else None)
+        self._result.show_derivation(_result(law) if law else None)
 
     def _form(self) -> KeyForm:
         """Built when its kind is first chosen."""
@@ -113,21 +113,21 @@ class ControllerSection(Section):
             self.session.notice.emit("The feedback is the same. A direct design acts on r − y, so the step differs.")
 
     def _toggle(self) -> None:
-        self.working_toggled.emit(self.working.isChecked())
+        self.derivation_toggled.emit(self.derivation.isChecked())
 
 
-def _models(evaluation: Evaluation) -> list[tuple[str, Model | None]]:
+def _models(evaluation: Evaluation) -> list[tuple[str, Zpk | None]]:
     law = evaluation.law
     if law is None or law.reads_states:
         return []
     return [("C", law.continuous), ("C", law.feedback), ("Cr", None if law.acts_on_error else law.reference)]
 
 
-def _result(law: ControlLaw) -> Working:
+def _result(law: ControlLaw) -> Derivation:
     """What fits in the sidebar. The working has the rest."""
     design = law.design
     gains = [(name, values) for name in "KL" if isinstance(values := design.numbers.get(name), list)]
-    if any(len("  ".join(map(rounded, values))) > _LONGEST_ROW_OF_GAINS for _, values in gains):
+    if any(len("  ".join(map(format_number, values))) > _LONGEST_ROW_OF_GAINS for _, values in gains):
         return ("The gains are in the working.",)
     if gains:
         return tuple(matrix_equation("K" if name == "K" else "L^{T}", [values]) for name, values in gains)

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QApplication, QMenu, QToolButton
 
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.notation.other_tools import NOTATIONS
 from zlocus.session.worker import Evaluation
 from zlocus.ui.editors.section import Section
@@ -14,12 +14,12 @@ from zlocus.ui.widgets.controls import menu_button
 
 
 def copy_button(
-    owner: Section, appearance: Appearance, models: Callable[[Evaluation], list[tuple[str, Model | None]]]
+    owner: Section, appearance: Appearance, models: Callable[[Evaluation], list[tuple[str, Zpk | None]]]
 ) -> QToolButton:
     """`models` gives each one that is offered, with its name."""
     session = owner.session
 
-    def copy(name: str, model: Model, key: str) -> None:
+    def copy(name: str, model: Zpk, key: str) -> None:
         notation = NOTATIONS[key]
         QApplication.clipboard().setText(notation.write(model, session.project.sample_time, name))
         session.notice.emit(f"Copied {name}({model.variable or 's'}) as {notation.title}, at full precision.")

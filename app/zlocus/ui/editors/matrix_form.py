@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStyledItemDelegate, QTableWidget, QTableWidgetItem, QWidget
 
 from zlocus.editing.edits import matrices_for, resized
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.project.document import Matrices, Project
 from zlocus.session.session import Session
 from zlocus.size_limits import MAX_ORDER
@@ -58,7 +58,7 @@ class MatrixForm(PlantForm):
         layout.addLayout(row(self._order, None, self._fewer, self._more, spacing=SMALL))
         layout.addLayout(row(self._domain, None, label("Delay", "muted"), self._delay, label("s", "muted")))
 
-    def show_plant(self, project: Project, model: Model | None) -> None:
+    def show_plant(self, project: Project, model: Zpk | None) -> None:
         if isinstance(project.plant, Matrices):
             self._matrices = resized(project.plant, min(max(len(project.plant.a), 1), MAX_ORDER))
         elif model:

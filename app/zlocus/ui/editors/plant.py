@@ -3,9 +3,9 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.notation.formula import GLUE, model_formula, roots_summary
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 from zlocus.project.document import Matrices
 from zlocus.session.session import Session
 from zlocus.ui.editors.copy_button import copy_button
@@ -30,7 +30,7 @@ class PlantSection(Section):
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, "plant", "Plant")
-        self._model: Model | None = None
+        self._model: Zpk | None = None
         self._appearance = appearance
         self._forms: dict[str, PlantForm] = {}
         self._choice = Choice("Form of the plant", _FORM_TITLES, self._choose_if_readable, "quiet")
@@ -74,7 +74,7 @@ class PlantSection(Section):
         self._facts.setVisible(model is not None)
         if model:
             poles, zeros = (roots_summary(roots, model.variable) for roots in (model.all_poles, model.zeros))
-            gain = rounded(model.dc_gain())
+            gain = format_number(model.dc_gain())
             self._facts.setText(f"Poles:{GLUE}{poles}    Zeros:{GLUE}{zeros}    DC{GLUE}gain:{GLUE}{gain}")
 
     @property

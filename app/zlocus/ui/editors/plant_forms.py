@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.notation.coefficient_lists import coefficient_lists, coefficients_expression, root_list, roots_expression
 from zlocus.notation.model_text import dead_time_text, model_text
 from zlocus.notation.quantities import shortest
@@ -23,7 +23,7 @@ class PlantForm(QWidget):
         self.session = session
         self.written: object = None
 
-    def show_plant(self, project: Project, model: Model | None) -> None:
+    def show_plant(self, project: Project, model: Zpk | None) -> None:
         """`model` is None until the plant has been read."""
         raise NotImplementedError
 
@@ -35,7 +35,7 @@ class ExpressionForm(PlantForm):
         self.field = Field(session, "plant", "Plant", lambda text: replace(session.project, plant=text), tip)
         column(self).addWidget(self.field.for_model())
 
-    def show_plant(self, project: Project, model: Model | None) -> None:
+    def show_plant(self, project: Project, model: Zpk | None) -> None:
         if isinstance(project.plant, str):
             self.field.show_text(project.plant)
         elif model:
@@ -64,10 +64,10 @@ class _ListForm(PlantForm):
     def expression(self, lists: list[str], variable: str, dead_time: str) -> str:
         raise NotImplementedError
 
-    def lists_of(self, model: Model) -> list[str]:
+    def lists_of(self, model: Zpk) -> list[str]:
         raise NotImplementedError
 
-    def show_plant(self, project: Project, model: Model | None) -> None:
+    def show_plant(self, project: Project, model: Zpk | None) -> None:
         if model is None or project.plant == self.written or any(f.holds_edit for f in self.findChildren(Field)):
             return
         self.written = None
@@ -97,7 +97,7 @@ class CoefficientForm(_ListForm):
     def expression(self, lists: list[str], variable: str, dead_time: str) -> str:
         return coefficients_expression(lists[0], lists[1], variable, dead_time)
 
-    def lists_of(self, model: Model) -> list[str]:
+    def lists_of(self, model: Zpk) -> list[str]:
         return list(coefficient_lists(model))
 
 
@@ -109,7 +109,7 @@ class RootForm(_ListForm):
     def expression(self, lists: list[str], variable: str, dead_time: str) -> str:
         return roots_expression(lists[0], lists[1], lists[2], variable, dead_time)
 
-    def lists_of(self, model: Model) -> list[str]:
+    def lists_of(self, model: Zpk) -> list[str]:
         return [
             *(root_list(roots, model.variable) for roots in (model.zeros, model.all_poles)),
             shortest(float(model.gain)),

@@ -5,13 +5,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from zlocus.design.root_handles import Handle, Shape
-from zlocus.editing.edits import keeping_crossover, shape_of, with_root_deleted, with_shape
+from zlocus.design.root_handles import Handle, RootHandles
+from zlocus.editing.edits import handles_of, keeping_crossover, with_handles, with_root_deleted
 from zlocus.lti.exact import exact
 from zlocus.lti.roots import Root
 from zlocus.notation.coefficient_lists import read_root
 from zlocus.notation.model_text import root_text
-from zlocus.notation.quantities import read_quantity, rounded_point, shortest
+from zlocus.notation.quantities import format_point, read_quantity, shortest
 from zlocus.project.document import Project
 from zlocus.session.session import Session
 from zlocus.ui.editors.root_tools import ROOT_TOOLS, RootTool
@@ -36,7 +36,7 @@ class RootTable(QWidget):
         super().__init__()
         self._session, self._appearance = session, appearance
         # While a row is typed in, the rows and this shape stay as they were, so that no row moves under the cursor.
-        self._shape = Shape(exact(1), ())
+        self._shape = RootHandles(exact(1), ())
         self._rows: list[_Row] = []
         self._gain = Field(
             session, "controller", "Controller gain", self._with_gain, "The factor in front of the roots"
@@ -48,7 +48,7 @@ class RootTable(QWidget):
     def show_project(self) -> None:
         if any(field.holds_edit for field in self.findChildren(Field)):
             return
-        shape = shape_of(self._session.project)
+        shape = handles_of(self._session.project)
         self.setEnabled(shape is not None)
         if shape is None:
             return
@@ -61,7 +61,7 @@ class RootTable(QWidget):
         for line, handle in zip(self._rows, shape.handles, strict=False):
             line.title.setText(("Pole" if handle.is_pole else "Zero") + "s" * bool(handle.root.im))
             text = root_text(handle.root, "z")
-            line.field.show_text(text if len(text) <= _LONGEST_EXACT else rounded_point(handle.root.offset, True, 7))
+            line.field.show_text(text if len(text) <= _LONGEST_EXACT else format_point(handle.root.offset, True, 7))
 
     def _add_button(self) -> QToolButton:
         menu = QMenu(self)
@@ -71,9 +71,9 @@ class RootTable(QWidget):
 
     def _add_root(self, tool: RootTool) -> None:
         handle = Handle(tool.is_pole, Root(exact(0.3 if tool.is_pole else 0.7), exact(0.2 * tool.is_pair)))
-        if shape := shape_of(self._session.project):
+        if shape := handles_of(self._session.project):
             grown = keeping_crossover(shape.added(handle), self._session.analysis)
-            self._session.attempt(lambda project: with_shape(project, grown), "add a root")
+            self._session.attempt(lambda project: with_handles(project, grown), "add a root")
 
     def _add_row(self, index: int) -> None:
         tip = "A real value such as 0.9, or a pair such as 0.5±0.2j (type +- for ±)"
@@ -84,10 +84,10 @@ class RootTable(QWidget):
         self._list.addWidget(self._rows[-1])
 
     def _with_gain(self, text: str) -> Project:
-        return with_shape(self._session.project, replace(self._shape, gain=exact(read_quantity(text, {})[0])))
+        return with_handles(self._session.project, replace(self._shape, gain=exact(read_quantity(text, {})[0])))
 
     def _with_root(self, index: int, text: str) -> Project:
-        return with_shape(self._session.project, self._shape.moved(index, read_root(text)))
+        return with_handles(self._session.project, self._shape.moved(index, read_root(text)))
 
     def _delete(self, index: int) -> None:
         self._session.attempt(

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from zlocus.notation.formula import model_formula
-from zlocus.notation.quantities import rounded, with_prefix
+from zlocus.notation.quantities import format_number, with_prefix
 from zlocus.project.document import Project
 from zlocus.sampling.timing import read_sample_time
 from zlocus.session.session import Session
@@ -49,7 +49,7 @@ class SamplingSection(Section):
         shown, other = ((1 / period, "Hz"), (period, "s")) if as_rate else ((period, "s"), (1 / period, "Hz"))
         self._field.show_text(with_prefix(*shown, 6))
         self._slider.show_number(period)
-        self._facts.setText(f"{with_prefix(*other, 4)}  ·  Nyquist {rounded(math.pi / period)} rad/s")
+        self._facts.setText(f"{with_prefix(*other, 4)}  ·  Nyquist {format_number(math.pi / period)} rad/s")
 
     def show_evaluation(self) -> None:
         model = self.session.evaluation.sampled_plant if self.session.evaluation else None

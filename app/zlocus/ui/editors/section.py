@@ -10,7 +10,7 @@ from zlocus.errors import InputError, UnknownNameError
 from zlocus.session.session import Session
 from zlocus.ui.editors.key_form import KeyForm
 from zlocus.ui.widgets.controls import column, contents_of, describe, label, row
-from zlocus.ui.widgets.derivation_view import WorkingView
+from zlocus.ui.widgets.derivation_view import DerivationView
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.formula_view import FormulaView
 from zlocus.ui.widgets.side_panel import Group
@@ -72,8 +72,8 @@ class Section(Group):
     def _clear_formulas(self) -> None:
         for view in self.findChildren(FormulaView):
             view.clear()
-        for working in self.findChildren(WorkingView):
-            working.show_working(())
+        for derivation in self.findChildren(DerivationView):
+            derivation.show_derivation(())
 
     def show_mistake(self) -> None:
         mistake = self.session.mistake

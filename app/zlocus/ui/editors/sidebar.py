@@ -13,7 +13,7 @@ from zlocus.ui.theme import LARGE
 from zlocus.ui.widgets.controls import contents_of
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.side_panel import SidePanel
-from zlocus.ui.widgets.throttle import Paced
+from zlocus.ui.widgets.throttle import Throttle
 
 
 class Sidebar(SidePanel):
@@ -26,8 +26,8 @@ class Sidebar(SidePanel):
             section.needs_attention.connect(self._reveal)
             section.fields_added.connect(self._order_tabs)
         self._control_count = 0
-        session.edited.connect(Paced(session, self, self._show_project).request)
-        session.evaluated.connect(Paced(session, self, self._show_evaluation, 140).request)
+        session.edited.connect(Throttle(session, self, self._show_project).request)
+        session.evaluated.connect(Throttle(session, self, self._show_evaluation, 140).request)
         session.status_changed.connect(self._show_mistake)
         session.opened.connect(lambda: self.verticalScrollBar().setValue(0))
 

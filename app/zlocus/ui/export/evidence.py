@@ -8,7 +8,7 @@ from zlocus.analysis.loop import LoopAnalysis
 from zlocus.errors import InputError
 from zlocus.evaluation.summary import NO_VALUE, quantity_text
 from zlocus.progress import Progress
-from zlocus.quantization.closed_loop_trial import LONG_RUN, Trial, try_out
+from zlocus.quantization.closed_loop_trial import LONG_RUN, QuantizationTrial, try_out
 from zlocus.quantization.structure_choice import Build
 from zlocus.session.session import Session
 from zlocus.ui.editors.section import Section
@@ -16,17 +16,17 @@ from zlocus.ui.loop_plots.pole_pictures import pole_picture
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import DASHES
-from zlocus.ui.plotting.picture import Picture, Rule, Series, points_of
+from zlocus.ui.plotting.picture import GuideLine, Picture, Series, points_of
 from zlocus.ui.theme import MEDIUM, Appearance
 from zlocus.ui.widgets.controls import column, label, restyle, row
-from zlocus.ui.widgets.table import Cell, Table
+from zlocus.ui.widgets.table import Cell, TableView
 
 _DURATIONS_SHOWN = 2.5
 
 
 @dataclass(frozen=True, eq=False)
 class _Found:
-    trial: Trial
+    trial: QuantizationTrial
     warnings: list[str]
     pictures: tuple[Picture, ...]
 
@@ -34,8 +34,8 @@ class _Found:
 class MarginSection(Section):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, "margins", "With rounded coefficients")
-        self.table = Table(appearance, "Margins as designed and as rounded")
-        self.table.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.table = TableView(appearance, "Margins as designed and as rounded")
+        self.table.setSelectionMode(TableView.SelectionMode.NoSelection)
         self.body.addWidget(self.table)
         self.body.addWidget(self.mistake_box)
 
@@ -56,7 +56,7 @@ class Evidence(QWidget):
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
-        self.trial: Trial | None = None
+        self.trial: QuantizationTrial | None = None
         self.margins = MarginSection(session, appearance)
         self._charts = (
             Chart(appearance, "Designed and quantized poles", is_plane=True),
@@ -122,5 +122,5 @@ def _tried(built: Build, progress: Progress) -> _Found:
     difference = points_of(true.t, true.y).imag - points_of(ideal.t, ideal.y).imag
     error = Series("", points_of(true.t, (100 * difference / built.step).clip(-100, 100)), "quantized", size=1.2)
     return _Found(
-        trial, trial.warnings, (poles, *(Picture(own, (Rule(y=0.0),), x_range=span) for own in (curves, (error,))))
+        trial, trial.warnings, (poles, *(Picture(own, (GuideLine(y=0.0),), x_range=span) for own in (curves, (error,))))
     )

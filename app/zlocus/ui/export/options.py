@@ -12,7 +12,7 @@ from zlocus.ui.editors.loop_parts import FormSection
 from zlocus.ui.editors.section import Section
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import Choice, label, restyle
-from zlocus.ui.widgets.table import Cell, Table
+from zlocus.ui.widgets.table import Cell, TableView
 
 _SHORT_TITLES = {
     "natural": "Natural",
@@ -54,12 +54,12 @@ class StructureSection(Section):
         super().__init__(session, "structure", "Structure")
         self._keys: list[str] = []
         self._choice = Choice("Structure", {}, self._choose, "quiet")
-        self.table = Table(appearance, "Expected error and cost of each structure")
+        self.table = TableView(appearance, "Expected error and cost of each structure")
         self.table.setToolTip(
             "The error expected in y, as a share of the step; multiplications and additions for each sample; and "
             "bytes of state. Click a row to use that structure."
         )
-        self.table.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.table.setSelectionMode(TableView.SelectionMode.NoSelection)
         self.table.cellClicked.connect(lambda line, _: self._choose(self._keys[line]))
         self._reason = label(role="muted", wraps=True)
         self._reason.setAccessibleName("Why this structure")

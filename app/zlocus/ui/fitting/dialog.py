@@ -13,8 +13,8 @@ from zlocus.editing.import_plant import with_fitted_plant
 from zlocus.errors import InputError
 from zlocus.identification.estimates import Fit
 from zlocus.identification.logs.column_roles import is_frequency_response
-from zlocus.identification.logs.table import Table, parse_table, read_table
-from zlocus.notation.quantities import shortest, significant, with_prefix
+from zlocus.identification.logs.table import LogTable, parse_table, read_table
+from zlocus.notation.quantities import round_significant, shortest, with_prefix
 from zlocus.progress import Progress
 from zlocus.session.session import Session
 from zlocus.ui.fitting.forms import Form, Prepared, RecordForm, ResponseForm
@@ -41,8 +41,8 @@ class FitDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session, appearance: Appearance, folder: Callable[[], Path]) -> None:
         super().__init__(parent)
         self._session, self._folder = session, folder
-        self._source: Callable[[str, Progress], Table] | None = None
-        self._table: Table | None = None
+        self._source: Callable[[str, Progress], LogTable] | None = None
+        self._table: LogTable | None = None
         self._name, self._is_drawn = "", False
         self.fit: Fit | None = None
         self.setWindowTitle("Fit the plant to a log")
@@ -146,7 +146,7 @@ class FitDialog(QDialog):
         if name := QFileDialog.getOpenFileName(self, "Open a log", str(self._folder()), kinds)[0]:
             self.open_log(Path(name))
 
-    def _read(self, name: str, source: Callable[[str, Progress], Table] | None) -> None:
+    def _read(self, name: str, source: Callable[[str, Progress], LogTable] | None) -> None:
         if source:
             self._name, self._source, self._table = name, source, None
             self._show_kind()
@@ -170,8 +170,8 @@ class FitDialog(QDialog):
         self._rest(doing)
         self._job.start(work)
 
-    def _take(self, found: Table | tuple[Prepared | Fit, list[Picture]]) -> None:
-        if isinstance(found, Table):
+    def _take(self, found: LogTable | tuple[Prepared | Fit, list[Picture]]) -> None:
+        if isinstance(found, LogTable):
             for form in self._forms.values():
                 form.show_table(found)
             self._table = found
@@ -227,7 +227,7 @@ class FitDialog(QDialog):
     def _crop(self, key: str) -> None:
         chart = self._cards[key].charts[0]
         for field, end in zip(self._forms[key].crop, (chart.frame.low.real, chart.frame.high.real), strict=True):
-            field.set_text(shortest(significant(10**end if chart.is_log else end, 5)))
+            field.set_text(shortest(round_significant(10**end if chart.is_log else end, 5)))
         self._cards[key].fit()
 
     def _use_fit(self) -> None:

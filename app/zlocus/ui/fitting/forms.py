@@ -13,7 +13,7 @@ from zlocus.identification.estimates import Fit
 from zlocus.identification.frequency_fit import fit_response, response_of
 from zlocus.identification.logs import column_roles
 from zlocus.identification.logs.record import record_of
-from zlocus.identification.logs.table import Column, Table
+from zlocus.identification.logs.table import Column, LogTable
 from zlocus.identification.process_models import PROCESS_MODELS
 from zlocus.identification.time_fit import fit_process
 from zlocus.notation.quantities import RADIANS_PER_SECOND, SECONDS, read_quantity
@@ -44,7 +44,7 @@ class Form(QWidget):
 
     def __init__(self, name: str, units: Mapping[str, float], unit: str) -> None:
         super().__init__()
-        self._table: Table | None = None
+        self._table: LogTable | None = None
         self.columns, self.model = Group("Columns"), Group("Model")
         self.range = Group("Range")
         self.crop = [
@@ -59,12 +59,12 @@ class Form(QWidget):
     def is_valid(self) -> bool:
         return all(field.is_valid for field in self.findChildren(Input) if field.isVisibleTo(self))
 
-    def show_table(self, table: Table) -> None:
+    def show_table(self, table: LogTable) -> None:
         self._table = table
         for field in self.findChildren(Input):
             field.set_text("")
 
-    def work(self, table: Table) -> Callable[[], Prepared]:
+    def work(self, table: LogTable) -> Callable[[], Prepared]:
         """The choices as they stand, to be carried out on another thread."""
         raise NotImplementedError
 
@@ -126,7 +126,7 @@ class RecordForm(Form):
         self.changed.connect(self._show_rows)
         self._show_rows()
 
-    def show_table(self, table: Table) -> None:
+    def show_table(self, table: LogTable) -> None:
         super().show_table(table)
         guess = column_roles.time_roles(table)
         _offer(table, {self._time: guess.time, self._input: guess.input, self._output: guess.output})
@@ -138,7 +138,7 @@ class RecordForm(Form):
     def roles(self) -> dict[str, str]:
         return {self._time.key: "time", self._input.key: "input", self._output.key: "output"}
 
-    def work(self, table: Table) -> Callable[[], Prepared]:
+    def work(self, table: LogTable) -> Callable[[], Prepared]:
         time = None if self._time.key == _NO_COLUMN else _chosen(table, self._time)
         roles = column_roles.TimeRoles(time, _chosen(table, self._input), _chosen(table, self._output))
         roles = replace(roles, unit=self._unit.key * self._is_unit_known)
@@ -200,7 +200,7 @@ class ResponseForm(Form):
         self.add(self.model, "Poles", self._poles)
         self.add(self.model, "Zeros", self._zeros)
 
-    def show_table(self, table: Table) -> None:
+    def show_table(self, table: LogTable) -> None:
         super().show_table(table)
         guess = column_roles.frequency_roles(table)
         _offer(table, dict(zip(self._columns, (guess.frequency, guess.magnitude, guess.phase), strict=True)))
@@ -210,7 +210,7 @@ class ResponseForm(Form):
     def roles(self) -> dict[str, str]:
         return dict(zip((box.key for box in self._columns), ("frequency", "magnitude", "phase"), strict=True))
 
-    def work(self, table: Table) -> Callable[[], Prepared]:
+    def work(self, table: LogTable) -> Callable[[], Prepared]:
         frequency, magnitude, phase = (_chosen(table, box) for box in self._columns)
         roles = column_roles.FrequencyRoles(frequency, magnitude, phase, *(box.key for box in self._units))
         poles, zeros, (low, high) = int(self._poles.key), int(self._zeros.key), (field.value for field in self.crop)
@@ -227,11 +227,11 @@ def _as_titles(values: Iterable[object]) -> dict[str, str]:
     return {str(value): str(value) for value in values}
 
 
-def _offer(table: Table, guesses: Mapping[Choice, Column | None]) -> None:
+def _offer(table: LogTable, guesses: Mapping[Choice, Column | None]) -> None:
     for box, guess in guesses.items():
         box.show_titles({str(column.number): column.title for column in table.columns})
         box.show_key(str(guess.number) if guess else "")
 
 
-def _chosen(table: Table, box: Choice) -> Column:
+def _chosen(table: LogTable, box: Choice) -> Column:
     return next(column for column in table.columns if str(column.number) == box.key)

@@ -9,7 +9,7 @@ from zlocus.identification.frequency_fit import Response
 from zlocus.identification.logs.record import Record
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import LINE
-from zlocus.ui.plotting.picture import Picture, Rule, Series, points_of
+from zlocus.ui.plotting.picture import GuideLine, Picture, Series, points_of
 
 _STRETCHES = 10_000
 _MOST_DOTS = 400
@@ -23,7 +23,7 @@ def record_pictures(whole: Record, used: Record, fit: Fit | None) -> list[Pictur
     return [
         _compared(whole.t, whole.y, used.t, used.y, fit.predicted if fit else None),
         Picture((Series("", _thinned(*held), "controller", size=1.4),), edges, x_range=_span(whole.t)),
-        Picture(tuple(left), (Rule(y=0.0), *edges), x_range=_span(whole.t), y_range=None if fit else (-1.0, 1.0)),
+        Picture(tuple(left), (GuideLine(y=0.0), *edges), x_range=_span(whole.t), y_range=None if fit else (-1.0, 1.0)),
     ]
 
 
@@ -42,7 +42,9 @@ def response_pictures(whole: Response, used: Response, fit: Fit | None) -> list[
     left = (
         [Series("", _thinned(used.frequency, 100 * abs(used.log_values - fit.predicted)), "closed_loop")] if fit else []
     )
-    error = Picture(tuple(left), (Rule(y=0.0),), x_range=_span(whole.frequency), y_range=None if fit else (0.0, 1.0))
+    error = Picture(
+        tuple(left), (GuideLine(y=0.0),), x_range=_span(whole.frequency), y_range=None if fit else (0.0, 1.0)
+    )
     return [*pictures, error]
 
 
@@ -67,8 +69,8 @@ def _span(x: Reals) -> tuple[float, float]:
     return float(x[0]), float(x[-1])
 
 
-def _edges(whole: Reals, used: Reals) -> tuple[Rule, ...]:
-    return tuple(Rule(x=end, dashed=True) for end in _span(used) if end not in _span(whole))
+def _edges(whole: Reals, used: Reals) -> tuple[GuideLine, ...]:
+    return tuple(GuideLine(x=end, dashed=True) for end in _span(used) if end not in _span(whole))
 
 
 def _thinned(x: Reals, y: Reals) -> Complexes:

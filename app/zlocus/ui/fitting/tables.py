@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 
 from zlocus.identification.estimates import Fit
-from zlocus.identification.logs import table as logs
-from zlocus.notation.quantities import percent, rounded
+from zlocus.identification.logs.table import LogTable
+from zlocus.notation.quantities import format_number, percent
 from zlocus.ui.theme import LARGE, MEDIUM, Appearance
 from zlocus.ui.widgets.controls import Card, label
-from zlocus.ui.widgets.table import Cell, Table
+from zlocus.ui.widgets.table import Cell, TableView
 
 _ROWS_PREVIEWED, _ROWS_HIGH = 100, 6
 
@@ -16,8 +16,8 @@ _ROWS_PREVIEWED, _ROWS_HIGH = 100, 6
 class _TableCard(Card):
     def __init__(self, appearance: Appearance, title: str, name: str) -> None:
         super().__init__(title)
-        self.table = Table(appearance, name)
-        self.table.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.table = TableView(appearance, name)
+        self.table.setSelectionMode(TableView.SelectionMode.NoSelection)
         self.table.setFixedHeight(_ROWS_HIGH * (self.fontMetrics().height() + MEDIUM) + LARGE // 2)
         self.header.addStretch()
         self.body.addWidget(self.table)
@@ -27,14 +27,14 @@ class Preview(_TableCard):
     def __init__(self, appearance: Appearance) -> None:
         super().__init__(appearance, "As read", "First rows of the log")
 
-    def show_table(self, log: logs.Table, roles: Mapping[str, str]) -> None:
+    def show_table(self, log: LogTable, roles: Mapping[str, str]) -> None:
         used = [roles.get(str(column.number)) for column in log.columns]
         headings = [f"{role or ''}\n{column.title}" for column, role in zip(log.columns, used, strict=True)]
         rows = [
             [Cell(f"{line:.0f}", "muted")]
             + [
                 Cell(
-                    "" if math.isnan(column.values[index]) else rounded(column.values[index], 13),
+                    "" if math.isnan(column.values[index]) else format_number(column.values[index], 13),
                     "text" if role else "muted",
                 )
                 for column, role in zip(log.columns, used, strict=True)
@@ -53,6 +53,6 @@ class ResultCard(_TableCard):
 
     def show_fit(self, fit: Fit | None, is_relative: bool) -> None:
         self.table.setEnabled(fit is not None)
-        self._rms.setText(f"RMS error {percent(fit.rms) if is_relative else rounded(fit.rms, 3)}" if fit else "")
+        self._rms.setText(f"RMS error {percent(fit.rms) if is_relative else format_number(fit.rms, 3)}" if fit else "")
         rows = [[Cell(each.title, "muted"), Cell(each.text)] for each in fit.estimates] if fit else []
         self.table.show_rows(["", "Value ± standard error"], rows)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QMouseEvent
 
 from zlocus.errors import InputError
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.project.document import with_number
 from zlocus.project.requirements import check_limit, limit_text
 from zlocus.session.session import Session
@@ -80,7 +80,7 @@ class BoundDragger(QObject):
 
     def _drag(self, bound: Bound, pixel: complex) -> None:
         self._pointer, self._hovered = self._view.frame.to_data(pixel), bound.name
-        limit, project = significant(max(bound.limit_at(self._pointer), 0.0), _DIGITS), self._session.project
+        limit, project = round_significant(max(bound.limit_at(self._pointer), 0.0), _DIGITS), self._session.project
         try:
             check_limit(bound.name, limit)
         except InputError:

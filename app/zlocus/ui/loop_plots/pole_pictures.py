@@ -7,7 +7,7 @@ import numpy as np
 from zlocus.lti.delta_zpk import outside_circle
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import LINE
-from zlocus.ui.plotting.picture import Picture, Rule, Series
+from zlocus.ui.plotting.picture import GuideLine, Picture, Series
 
 # Its points crowd together near z = 1, where a fast loop is looked at closely.
 _CIRCLE = np.exp(1j * np.pi * np.linspace(-1, 1, 601) ** 5)
@@ -24,4 +24,4 @@ def pole_picture(*poles: Series) -> Picture:
     frame = Series("", extent, "guide", Glyph.DOT, opacity=0.0)
     circle = Series("", _CIRCLE, "muted", LINE, 1.0, sets_view=False)
     drawn = (replace(series, sets_view=False) for series in poles)
-    return Picture((frame, circle, *drawn), (Rule(x=0.0), Rule(y=0.0)), unstable=unstable)
+    return Picture((frame, circle, *drawn), (GuideLine(x=0.0), GuideLine(y=0.0)), unstable=unstable)

@@ -20,7 +20,7 @@ from zlocus.evaluation.analyze import Analysis
 from zlocus.project.requirements import DEFAULT_SETTLING_BAND, SETTLING_BAND
 from zlocus.ui.plotting.frame import Frame
 
-Limits = Mapping[str, float]
+RequirementLimits = Mapping[str, float]
 _TURN = np.exp(1j * np.linspace(0, 2 * math.pi, 91))
 _TICK_PIXELS = 16
 
@@ -37,7 +37,7 @@ class Bound(NamedTuple):
     forbidden: Complexes | None = None
 
 
-Bounds = Callable[[Analysis, Limits, Frame], Iterator[Bound]]
+Bounds = Callable[[Analysis, RequirementLimits, Frame], Iterator[Bound]]
 
 
 def _line(start: complex, end: complex) -> Complexes:
@@ -48,7 +48,7 @@ def _zone(name: str, start: complex, end: complex, depth: complex, limit_at: Cal
     return Bound(name, _line(start, end), limit_at, np.array([start, end, end + depth, start + depth], complex))
 
 
-def output_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
+def output_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     final, end = analysis.figures.final, max(frame.high.real, 0.0)
     if not final:
         return
@@ -72,13 +72,13 @@ def output_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[
         yield Bound("steady_state_error", tick, lambda point: abs(point.imag - 1))
 
 
-def control_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
+def control_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     for side in (1, -1) if "control_peak" in limits else ():
         level, depth = 1j * side * limits["control_peak"], 1j * side * (abs(frame.low.imag) + abs(frame.high.imag))
         yield _zone("control_peak", frame.low.real + level, frame.high.real + level, depth, lambda p: abs(p.imag))
 
 
-def magnitude_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
+def magnitude_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     margin, left = analysis.margins.gain, frame.low.real
     if "gain_margin" in limits and margin:
         level = math.copysign(limits["gain_margin"], -margin.value)
@@ -91,7 +91,7 @@ def magnitude_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterat
     yield from tracking_bounds(analysis, limits, frame)
 
 
-def phase_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
+def phase_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     if "phase_margin" in limits and (margin := analysis.margins.phase):
         critical = margin.phase - margin.value
         level = critical + math.copysign(limits["phase_margin"], margin.value)
@@ -104,7 +104,7 @@ def _margin_zone(name: str, frame: Frame, frequency: float, level: float, critic
     return _zone(name, centre - half, centre + half, 1j * (critical - level), lambda point: abs(point.imag - critical))
 
 
-def tracking_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
+def tracking_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     """The closed loop must be above −3 dB up to the bandwidth, and the loop gain near that."""
     if bandwidth := limits.get("bandwidth"):
         top = complex(math.log10(bandwidth), -3.0)
@@ -113,14 +113,14 @@ def tracking_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterato
         )
 
 
-def sensitivity_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
+def sensitivity_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     if peak := limits.get("peak_sensitivity"):
         level, depth = 20j * math.log10(peak), 1j * (frame.high.imag - frame.low.imag)
         left, right = frame.low.real + level, frame.high.real + level
         yield _zone("peak_sensitivity", left, right, depth, lambda point: 10 ** min(point.imag / 20, 300))
 
 
-def nyquist_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
+def nyquist_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     if peak := limits.get("peak_sensitivity"):
         circle = _TURN / peak - 1
         yield Bound("peak_sensitivity", circle, _sensitivity_at, circle)
@@ -135,7 +135,7 @@ def nyquist_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator
         yield Bound("gain_margin", edge, lambda point: abs(20 * math.log10(max(-point.real, 1e-3))))
 
 
-def nichols_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
+def nichols_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     phase, gain = analysis.margins.phase, analysis.margins.gain
     centre = phase.phase - phase.value if phase else -180.0
     if (peak := limits.get("peak_sensitivity", 0.0)) > 1:
@@ -162,7 +162,7 @@ def _sensitivity_at(loop_gain: complex) -> float:
     return 1 / max(abs(loop_gain + 1), 1e-3)
 
 
-def pole_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
+def pole_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     """`plane_bounds`, for a view in z itself."""
 
     def moved(bound: Bound) -> Bound:
@@ -171,7 +171,7 @@ def pole_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bo
     return map(moved, plane_bounds(analysis, limits, frame))
 
 
-def plane_bounds(analysis: Analysis, limits: Limits, frame: Frame) -> Iterator[Bound]:
+def plane_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     """The edges of the allowed region: a spiral of constant ζ, and a circle of constant decay."""
     sample_time, band = analysis.project.sample_time, limits.get(SETTLING_BAND, DEFAULT_SETTLING_BAND)
     asked, implied = limits.get("damping", 0.0), damping_for_overshoot(limits.get("overshoot", 100.0))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import pyqtgraph as pg
 from PySide6.QtGui import QPainter
 
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 
 Ticks = list[tuple[float, str]]
 Ticker = Callable[[float, float, float], Ticks]
@@ -34,7 +34,7 @@ def linear_ticks(gap: float, origin: float = 0.0, is_horizontal: bool = False) -
         digits = max(1, math.ceil(math.log10(size / (high - low))) + 2)
         apart = max(gap, pixels / _MOST_TICKS, (10 * digits + 16) * is_horizontal)
         values = multiples(low + origin, high + origin, round_step((high - low) * apart / pixels))
-        return [(value - origin, rounded(value, digits + 1)) for value in values]
+        return [(value - origin, format_number(value, digits + 1)) for value in values]
 
     return ticks
 
@@ -42,7 +42,10 @@ def linear_ticks(gap: float, origin: float = 0.0, is_horizontal: bool = False) -
 def degree_ticks(low: float, high: float, pixels: float) -> Ticks:
     least = (high - low) * 22 / pixels
     step = round_step(least) if least < 10 else next((s for s in (15, 30, 45, 90, 180) if s >= least), 0)
-    return [(value, rounded(value, 6)) for value in multiples(low, high, step or 360 * round_step(max(least / 360, 1)))]
+    return [
+        (value, format_number(value, 6))
+        for value in multiples(low, high, step or 360 * round_step(max(least / 360, 1)))
+    ]
 
 
 def decade_ticks(low: float, high: float, pixels: float) -> Ticks:
@@ -64,7 +67,7 @@ def decade_ticks(low: float, high: float, pixels: float) -> Ticks:
 def _short(value: float) -> str:
     """20k, since the labels of a decade stand close together."""
     size, prefix = next(((size, prefix) for size, prefix in _PREFIXES if size <= value < 1000 * size), (1.0, ""))
-    return rounded(value / size) + prefix if value >= 1e4 else rounded(value)
+    return format_number(value / size) + prefix if value >= 1e4 else format_number(value)
 
 
 class Axis(pg.AxisItem):  # type: ignore[misc]

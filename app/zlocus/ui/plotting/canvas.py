@@ -25,9 +25,9 @@ _FEW_POINTS = 12
 
 
 class Canvas:
-    def __init__(self, painter: QPainter, frame: Frame, theme: Theme, is_hurried: bool = False) -> None:
+    def __init__(self, painter: QPainter, frame: Frame, theme: Theme, draft: bool = False) -> None:
         """A hurried canvas, for the frames of a drag, draws the same things in quicker ways."""
-        self.painter, self.frame, self.theme, self.is_hurried = painter, frame, theme, is_hurried
+        self.painter, self.frame, self.theme, self.draft = painter, frame, theme, draft
         self._rect = frame.rect
         self.taken: list[QRectF] = []
         self._signals: list[tuple[list[float], list[float]]] = []
@@ -51,7 +51,7 @@ class Canvas:
                 return
         pixels = dashes(self.frame, pixels, self.theme.zoom) if dashed else simplified(pixels)
         starts, ends = pixels[:-1].T.ravel(), pixels[1:].T.ravel()
-        if not self.is_hurried:
+        if not self.draft:
             if not self.frame.holds(pixels, _NEAR_PIXELS).all():
                 starts, ends = self.frame.clipped(starts, ends)
         elif not _are_near(pixels):
@@ -61,7 +61,7 @@ class Canvas:
             if not (_are_near(starts) and _are_near(ends)):
                 starts, ends = self.frame.clipped(starts, ends)
         if len(starts):
-            (stroke_apart if self.is_hurried else stroke_joined)(self.painter, starts, ends, rgba, width)
+            (stroke_apart if self.draft else stroke_joined)(self.painter, starts, ends, rgba, width)
 
     def around_labels(self) -> QRegion:
         """The view, less the labels that it has so far."""
@@ -116,7 +116,7 @@ class Canvas:
         if not len(points):
             return
         zoom = self.theme.zoom
-        paint = stamp_glyphs if self.is_hurried else paint_glyphs
+        paint = stamp_glyphs if self.draft else paint_glyphs
         paint(self.painter, self._in_view(points, radius), glyph, colour, radius * zoom, width * zoom)
 
     def keep_clear(self, points: Complexes, radius: float) -> None:

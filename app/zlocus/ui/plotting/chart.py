@@ -14,8 +14,8 @@ from zlocus.ui.plotting.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
 from zlocus.ui.plotting.edge_markers import mark_beyond_edge
 from zlocus.ui.plotting.frame import as_complex
 from zlocus.ui.plotting.glyphs import Glyph
-from zlocus.ui.plotting.legend import AREA, DASHES, Entry, Legend
-from zlocus.ui.plotting.picture import Picture, Rule, Series
+from zlocus.ui.plotting.legend import AREA, DASHES, Legend, LegendEntry
+from zlocus.ui.plotting.picture import GuideLine, Picture, Series
 from zlocus.ui.plotting.view import PlotView, stack
 from zlocus.ui.theme import MEDIUM, Appearance, faded
 from zlocus.ui.widgets.controls import Card, icon_button, row
@@ -127,7 +127,7 @@ class Chart(PlotView):
     def _x(self, value: float) -> float:
         return math.log10(max(value, 1e-300)) if self.is_log else value
 
-    def _label_rule(self, canvas: Canvas, rule: Rule) -> None:
+    def _label_rule(self, canvas: Canvas, rule: GuideLine) -> None:
         if not rule.text:
             return
         low, high = canvas.frame.low, canvas.frame.high
@@ -186,9 +186,9 @@ class ChartCard(Card):
         self._legend.show_entries(legend_entries(self.charts))
 
 
-def legend_entries(charts: Iterable[Chart]) -> list[Entry]:
+def legend_entries(charts: Iterable[Chart]) -> list[LegendEntry]:
     marks: dict[tuple[str, str], dict[Glyph | str, None]] = {}
     for series in (series for chart in charts for series in chart.picture.series if series.name):
         marks.setdefault((series.name, series.colour), {})[series.mark] = None
-    entries = [Entry(name, colour, tuple(own)) for (name, colour), own in marks.items()]
+    entries = [LegendEntry(name, colour, tuple(own)) for (name, colour), own in marks.items()]
     return sorted(entries, key=lambda entry: entry.colour == "kept")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from zlocus.arrays import Complexes
-from zlocus.notation.quantities import rounded_point
+from zlocus.notation.quantities import format_point
 from zlocus.ui.plotting.canvas import ABOVE, AROUND, BELOW, LEFT, RIGHT, Canvas
 from zlocus.ui.plotting.strokes import Colour
 
@@ -37,5 +37,5 @@ def mark_beyond_edge(canvas: Canvas, points: Complexes, colour: Colour, origin: 
             inward = (LEFT if ray.real > 0 else RIGHT) if is_at_side else (ABOVE if ray.imag > 0 else BELOW)
             # Beside the arrow's line, which a branch of the locus often follows.
             sides = [inward + (ABOVE if is_at_side else RIGHT), inward, *AROUND]
-            text = f"z = {rounded_point(point + (origin - 1), digits=3)}"
+            text = f"z = {format_point(point + (origin - 1), digits=3)}"
             canvas.label(text, [complex(outline[2])], colour, sides, gap=_LABEL_GAP, may_cover=True, is_backed=True)

@@ -13,7 +13,7 @@ LINE, DASHES, AREA = "line", "dashes", "area"
 _MARK = 14
 
 
-class Entry(NamedTuple):
+class LegendEntry(NamedTuple):
     """`colour` names a field of Theme."""
 
     text: str
@@ -27,12 +27,12 @@ class Legend(QWidget):
     def __init__(self, appearance: Appearance) -> None:
         super().__init__()
         self._appearance = appearance
-        self.entries: list[Entry] = []
+        self.entries: list[LegendEntry] = []
         self.setFont(scaled_font(0.88))
         appearance.changed.connect(self.updateGeometry)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
-    def show_entries(self, entries: list[Entry]) -> None:
+    def show_entries(self, entries: list[LegendEntry]) -> None:
         if entries != self.entries:
             self.entries = entries
             self.update()
@@ -45,7 +45,7 @@ class Legend(QWidget):
             paint_legend(painter, self.entries, QRectF(self.rect()), self._appearance.theme)
 
 
-def paint_legend(painter: QPainter, entries: list[Entry], box: QRectF, theme: Theme) -> None:
+def paint_legend(painter: QPainter, entries: list[LegendEntry], box: QRectF, theme: Theme) -> None:
     left, middle = box.left() + 2, box.center().y()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for entry in entries:

@@ -31,7 +31,7 @@ class Series:
 
 
 @dataclass(frozen=True)
-class Rule:
+class GuideLine:
     """A line across the chart, at `x` or at `y`."""
 
     x: float | None = None
@@ -53,7 +53,7 @@ class Picture:
     """A range that is not given is that of the series. An arrow points to each `unstable` z that is out of view."""
 
     series: tuple[Series, ...] = ()
-    rules: tuple[Rule, ...] = ()
+    rules: tuple[GuideLine, ...] = ()
     remarks: tuple[Remark, ...] = ()
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None

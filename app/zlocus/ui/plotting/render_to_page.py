@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from zlocus.ui.plotting.frame import Frame
-from zlocus.ui.plotting.legend import Entry, paint_legend
+from zlocus.ui.plotting.legend import LegendEntry, paint_legend
 from zlocus.ui.plotting.view import PlotView, axis_room
 from zlocus.ui.theme import MEDIUM, SMALL, Theme, scaled_font
 
@@ -12,7 +12,9 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _UNDER = Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop
 
 
-def draw_plots(painter: QPainter, box: QRectF, view: PlotView, theme: Theme, title: str, entries: list[Entry]) -> None:
+def draw_plots(
+    painter: QPainter, box: QRectF, view: PlotView, theme: Theme, title: str, entries: list[LegendEntry]
+) -> None:
     """The view, with those that share its axis, as they are zoomed now."""
     room, plots = axis_room(theme.zoom), view.stacked
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -17,7 +17,7 @@ class StillLayer:
         """On a hurried canvas, what `paint` draws for the same `key` twice running is kept as a picture."""
         ratio = canvas.painter.device().devicePixelRatioF()
         key = key, canvas.frame, canvas.theme, ratio
-        if key != self._key or not canvas.is_hurried:
+        if key != self._key or not canvas.draft:
             self._key, self._picture = key, None
             paint(canvas)
             return
@@ -26,5 +26,5 @@ class StillLayer:
             self._picture = blank_pixmap(area.size(), ratio)
             with QPainter(self._picture) as painter:
                 painter.translate(-area.topLeft())
-                paint(Canvas(painter, canvas.frame, canvas.theme, is_hurried=True))
+                paint(Canvas(painter, canvas.frame, canvas.theme, draft=True))
         canvas.painter.drawPixmap(area.topLeft(), self._picture)

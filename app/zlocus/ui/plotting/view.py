@@ -34,7 +34,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.stacked: tuple[PlotView, ...] = (self,)
         self._backdrop: tuple[Hashable, QPixmap] = (None, QPixmap())
         self.around_labels = QRegion()
-        self._was_dimmed = self._has_hurried_backdrop = False
+        self._was_dimmed = self._has_draft_backdrop = False
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.box = pg.ViewBox(enableMenu=False, defaultPadding=0.0)
         self.box.disableAutoRange()
@@ -76,7 +76,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         return False
 
     @property
-    def is_hurried(self) -> bool:
+    def draft(self) -> bool:
         """Whether the next picture will soon be replaced."""
         return False
 
@@ -117,7 +117,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.follow_data()
 
     def redraw(self) -> None:
-        if self.is_hurried and self.is_dimmed == self._was_dimmed:
+        if self.draft and self.is_dimmed == self._was_dimmed:
             self.viewport().update(self.frame.rect.toAlignedRect())
         else:
             self.viewport().update()
@@ -135,8 +135,8 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         frame, theme, ratio = self.frame, self.appearance.theme, self.devicePixelRatioF()
         key = (frame, theme, ratio, self.viewport().size().toTuple(), self.backdrop_key())
-        if key != self._backdrop[0] or (self._has_hurried_backdrop and not self.is_hurried):
-            self._has_hurried_backdrop = self.is_hurried
+        if key != self._backdrop[0] or (self._has_draft_backdrop and not self.draft):
+            self._has_draft_backdrop = self.draft
             pixmap = QPixmap(self.viewport().size() * ratio)
             pixmap.setDevicePixelRatio(ratio)
             pixmap.fill(QColor(theme.surface))
@@ -144,7 +144,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
                 backdrop.setPen(QColor(theme.border))
                 backdrop.drawRect(frame.rect.toRect().adjusted(0, 0, -1, -1))
                 if min(frame.rect.width(), frame.rect.height()) > 10:
-                    canvas = Canvas(backdrop, frame, theme, self.is_hurried)
+                    canvas = Canvas(backdrop, frame, theme, self.draft)
                     self.paint_backdrop(canvas)
                     self.around_labels = canvas.around_labels()
             self._backdrop = key, pixmap
@@ -152,7 +152,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         painter.save()
-        self._paint_layers(Canvas(painter, self.frame, self.appearance.theme, self.is_hurried))
+        self._paint_layers(Canvas(painter, self.frame, self.appearance.theme, self.draft))
         painter.restore()
         if self.is_dimmed:
             painter.fillRect(rect, faded(self.appearance.theme.surface, 0.65))

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from zlocus.project.document import Opening
+from zlocus.project.document import OpeningView
 from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.theme import MEDIUM
 from zlocus.ui.widgets.controls import column
@@ -30,7 +30,7 @@ class Workspace(QSplitter):
         self._side.setVisible(is_shown)
         self._board.setContentsMargins(0 if is_shown else MEDIUM, MEDIUM, MEDIUM, MEDIUM)
 
-    def open_at(self, opening: Opening) -> None:
+    def open_at(self, opening: OpeningView) -> None:
         """Show the view that a project asks for."""
 
     def fit_views(self) -> None:

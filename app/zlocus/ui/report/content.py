@@ -10,9 +10,9 @@ from zlocus.evaluation.summary import NO_VALUE, summarize
 from zlocus.export.digits import digits_needed
 from zlocus.export.equation import difference_equation, equation_notes
 from zlocus.export.wording import implementation_lines
-from zlocus.notation.derivation import Equation, MatrixEquation, Working, model_equation
+from zlocus.notation.derivation import Derivation, Equation, MatrixEquation, model_equation
 from zlocus.notation.formula import Formula, model_formula, roots_summary
-from zlocus.notation.quantities import rounded, with_prefix
+from zlocus.notation.quantities import format_number, with_prefix
 from zlocus.project.document import BLOCKS
 from zlocus.quantization.closed_loop_trial import try_out
 from zlocus.quantization.structure_choice import build
@@ -30,10 +30,10 @@ def design_pieces(analysis: Analysis, title: str, theme: Theme) -> Iterator[str]
     yield from (_paragraph(part) for part in project.notes.split("\n\n") if part.strip())
     yield _heading("Plant")
     plant = process.plant
-    yield from _working((model_equation(f"G({plant.variable})", plant),))
+    yield from _derivation((model_equation(f"G({plant.variable})", plant),))
     poles, zeros = (roots_summary(roots, plant.variable) for roots in (plant.poles, plant.zeros))
-    yield _paragraph(f"Poles: {poles}. Zeros: {zeros}. DC gain: {rounded(plant.dc_gain())}.")
-    facts = [f"{name} = {rounded(value, 6)}" for name, value in project.parameters]
+    yield _paragraph(f"Poles: {poles}. Zeros: {zeros}. DC gain: {format_number(plant.dc_gain())}.")
+    facts = [f"{name} = {format_number(value, 6)}" for name, value in project.parameters]
     facts += [f"{name}: {getattr(project, name)}" for name in BLOCKS if getattr(project, name).strip()]
     yield from [_paragraph("; ".join(facts) + ".")] * bool(facts)
     yield _heading("Sampling")
@@ -45,7 +45,7 @@ def design_pieces(analysis: Analysis, title: str, theme: Theme) -> Iterator[str]
     )
     yield _equation("G(z)", model_formula(process.sampled))
     yield _heading(f"Controller: {project.controller.title}")
-    yield from _working(analysis.law.design.working())
+    yield from _derivation(analysis.law.design.derivation())
     if project.filter.kind != "none":
         yield _paragraph(
             f"The measurement passes through a filter first: {FILTER_TITLES[project.filter.kind].lower()}."
@@ -92,8 +92,8 @@ def _math(text: str) -> str:
     )
 
 
-def _working(working: Working) -> Iterator[str]:
-    for line in working:
+def _derivation(derivation: Derivation) -> Iterator[str]:
+    for line in derivation:
         if isinstance(line, Equation):
             yield _equation(line.name, line.formula)
         elif isinstance(line, MatrixEquation):

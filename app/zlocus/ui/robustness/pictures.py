@@ -11,7 +11,7 @@ from zlocus.studies.robustness import Member
 from zlocus.ui.loop_plots.pole_pictures import pole_picture
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, LINE
-from zlocus.ui.plotting.picture import Picture, Rule, Series, points_of
+from zlocus.ui.plotting.picture import GuideLine, Picture, Series, points_of
 
 _POINTS = 400
 _DB_RANGE, _DEGREES_RANGE = 60, 360
@@ -63,9 +63,11 @@ def family_pictures(members: Sequence[Member], kept: Sequence[Analysis]) -> dict
     critical = margin.phase - margin.value if margin else -180.0
     return {
         "poles": _poles(analyses, kept),
-        "magnitude": Picture(magnitude, (Rule(y=0.0),), x_range=span, y_range=_range(magnitude, 0.0, _DB_RANGE)),
-        "phase": Picture(phase, (Rule(y=critical),), x_range=span, y_range=_range(phase, critical, _DEGREES_RANGE / 2)),
-        "step": Picture(step, (Rule(y=0.0),), x_range=(0.0, end)),
+        "magnitude": Picture(magnitude, (GuideLine(y=0.0),), x_range=span, y_range=_range(magnitude, 0.0, _DB_RANGE)),
+        "phase": Picture(
+            phase, (GuideLine(y=critical),), x_range=span, y_range=_range(phase, critical, _DEGREES_RANGE / 2)
+        ),
+        "step": Picture(step, (GuideLine(y=0.0),), x_range=(0.0, end)),
     }
 
 

@@ -8,7 +8,7 @@ from zlocus.studies.plant_family import values_text
 from zlocus.studies.robustness import Member, worst_figures
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import Card, label, restyle, row
-from zlocus.ui.widgets.table import Cell, Table
+from zlocus.ui.widgets.table import Cell, TableView
 
 
 class WorstCard(Card):
@@ -17,9 +17,9 @@ class WorstCard(Card):
         self._members: list[Member] = []
         self.verdict = label(wraps=True)
         self.verdict.setAccessibleName("Verdict on the family")
-        self.table = Table(appearance, "Worst figures among the plants tried")
+        self.table = TableView(appearance, "Worst figures among the plants tried")
         self.table.setToolTip("Click a row, or press Enter on it, to load that plant")
-        self.table.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.table.setSelectionMode(TableView.SelectionMode.NoSelection)
         for signal in (self.table.clicked, self.table.activated):
             signal.connect(lambda index: load(self._members[index.row()]))
         self.header.addStretch()

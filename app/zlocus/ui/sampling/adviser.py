@@ -7,13 +7,19 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 from zlocus.design.methods.emulation import Emulation
 from zlocus.errors import InputError
 from zlocus.notation.formula import GLUE, model_formula
-from zlocus.notation.quantities import rounded, significant, with_prefix
+from zlocus.notation.quantities import format_number, round_significant, with_prefix
 from zlocus.project.requirements import REQUIREMENTS
-from zlocus.sampling.c2d import METHODS
+from zlocus.sampling.c2d import DISCRETIZATIONS
 from zlocus.session.jobs import Work
 from zlocus.session.session import Session
 from zlocus.studies.change_sample_time import at_sample_time, retiming_note
-from zlocus.studies.sample_time_sweep import Advice, Trial, advise_sample_time, trial_design, try_sample_time
+from zlocus.studies.sample_time_sweep import (
+    SampleTimeSweep,
+    SampleTimeTrial,
+    advise_sample_time,
+    trial_design,
+    try_sample_time,
+)
 from zlocus.studies.sampling_rules import Aliasing, aliasing, hold_as_lag
 from zlocus.ui.plotting.workspace import one_above_another, side_by_side
 from zlocus.ui.sampling.adviser_views import AliasingCard, RuleTable, SweepCard, verdict
@@ -32,7 +38,7 @@ class _TypedLoop(QWidget):
         super().__init__()
         self.plant = Expression("Plant G(s)", "A transfer function in s", "1/(s(s+1))")
         self.controller = Expression("Controller C(s)", "A transfer function in s", "70(s+2)/(s+10)")
-        titles = {key: method.title for key, method in METHODS.items()}
+        titles = {key: method.title for key, method in DISCRETIZATIONS.items()}
         self.method = Choice("Method of emulation", titles, lambda _: page.refresh())
         self.limits = {
             "overshoot": optional_input("Overshoot ≤", "The most that is allowed", "%", number_reader(0, 1000)),
@@ -52,8 +58,8 @@ class _TypedLoop(QWidget):
 class AdviserPage(Page):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, appearance)
-        self.result: Advice | None = None
-        self.tried: Trial | None = None
+        self.result: SampleTimeSweep | None = None
+        self.tried: SampleTimeTrial | None = None
         self._trial_job = session.new_job()
         self._trial_job.finished.connect(self._show_trial)
         self._trial_job.failed.connect(self.show_mistake)
@@ -92,7 +98,7 @@ class AdviserPage(Page):
         self._period.changed.connect(self._try)
         self.table.picked.connect(self._period.show_exactly)
         for chart in self.sweep.charts:
-            chart.clicked.connect(lambda point: self._period.set_value(significant(point.real, 3)))
+            chart.clicked.connect(lambda point: self._period.set_value(round_significant(point.real, 3)))
 
     def plan(self) -> Work:
         project, is_typed, typed = self.session.project, self._source.key == TYPED, self._typed
@@ -107,7 +113,7 @@ class AdviserPage(Page):
             trial_design(plant, controller, project.parameters, limits), progress
         )
 
-    def show_result(self, advice: Advice) -> None:
+    def show_result(self, advice: SampleTimeSweep) -> None:
         self.result, self.tried = advice, None
         self._progress.hide()
         longest = advice.longest
@@ -151,7 +157,7 @@ class AdviserPage(Page):
             return
         period, project = self._period.value, advice.project
 
-        def work(_: object) -> tuple[Advice, Trial, Aliasing | None]:
+        def work(_: object) -> tuple[SampleTimeSweep, SampleTimeTrial, Aliasing | None]:
             trial = try_sample_time(project, period)
             return (
                 advice,
@@ -161,7 +167,7 @@ class AdviserPage(Page):
 
         self._trial_job.start(work, PATIENCE_SECONDS)
 
-    def _show_trial(self, outcome: tuple[Advice, Trial, Aliasing | None]) -> None:
+    def _show_trial(self, outcome: tuple[SampleTimeSweep, SampleTimeTrial, Aliasing | None]) -> None:
         advice, trial, responses = outcome
         if advice is not self.result:
             return
@@ -176,10 +182,10 @@ class AdviserPage(Page):
         restyle(self._verdict, "role", "" if trial.is_met else "caution" if trial.is_stable else "mistake")
         show_text(
             self._lag,
-            f"The rate is {rounded(2 * math.pi / period / advice.bandwidth, 3)} times the bandwidth."
+            f"The rate is {format_number(2 * math.pi / period / advice.bandwidth, 3)} times the bandwidth."
             if advice.bandwidth
             else "",
-            f"At crossover the hold costs ωc·h/2 = {rounded(advice.hold_lag(period), 3)}°."
+            f"At crossover the hold costs ωc·h/2 = {format_number(advice.hold_lag(period), 3)}°."
             * bool(advice.margins.crossover),
             "To allow for the hold in s, put this lag in series with the plant:",
         )
@@ -195,18 +201,20 @@ class AdviserPage(Page):
         )
 
 
-def _facts(advice: Advice) -> str:
+def _facts(advice: SampleTimeSweep) -> str:
     phase, where = advice.margins.phase, "Without sampling" if advice.continuous else "As it is sampled now"
     figures = (
-        [f"{rounded(phase.value, 3)}° of phase margin at {rounded(phase.frequency, 3)}{GLUE}rad/s"] if phase else []
+        [f"{format_number(phase.value, 3)}° of phase margin at {format_number(phase.frequency, 3)}{GLUE}rad/s"]
+        if phase
+        else []
     )
-    figures += [f"a bandwidth of {rounded(advice.bandwidth, 3)}{GLUE}rad/s"] if advice.bandwidth else []
+    figures += [f"a bandwidth of {format_number(advice.bandwidth, 3)}{GLUE}rad/s"] if advice.bandwidth else []
     return f"{where}, the loop has {' and '.join(figures) or 'no crossover'}. {retiming_note(advice.project)}".strip()
 
 
-def _reason(advice: Advice) -> str:
+def _reason(advice: SampleTimeSweep) -> str:
     asked = [
-        f"{each.title.lower()} {each.relation} {rounded(limit)} {each.unit}".replace(" °", "°")
+        f"{each.title.lower()} {each.relation} {format_number(limit)} {each.unit}".replace(" °", "°")
         .strip()
         .replace(" ", GLUE)
         for key, limit in advice.project.requirements

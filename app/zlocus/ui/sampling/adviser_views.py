@@ -8,13 +8,12 @@ from PySide6.QtCore import Signal
 
 from zlocus.analysis.margins import Margin, Margins
 from zlocus.notation.quantities import with_prefix
-from zlocus.studies.sample_time_sweep import Advice, Trial
-from zlocus.studies.sampling_rules import Aliasing
-from zlocus.studies.sampling_rules import Rule as Thumb
+from zlocus.studies.sample_time_sweep import SampleTimeSweep, SampleTimeTrial
+from zlocus.studies.sampling_rules import Aliasing, SamplingRule
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, DASHES
-from zlocus.ui.plotting.picture import Picture, Rule, Series
+from zlocus.ui.plotting.picture import GuideLine, Picture, Series
 from zlocus.ui.sampling.curves import NOTHING, BodeCharts, fixed, margin_text, padded_range, style
 from zlocus.ui.sampling.tables import WideTable
 from zlocus.ui.theme import Appearance
@@ -26,7 +25,7 @@ def _value(margin: Margin | None) -> float | None:
 
 
 # By requirement: the chart's caption, the figure, and the most of it worth drawing.
-_FIGURES: dict[str, tuple[str, Callable[[Trial], float | None], float]] = {
+_FIGURES: dict[str, tuple[str, Callable[[SampleTimeTrial], float | None], float]] = {
     "phase_margin": ("Phase margin (°)", lambda trial: _value((trial.margins or Margins()).phase), 180),
     "gain_margin": ("Gain margin (dB)", lambda trial: _value((trial.margins or Margins()).gain), 100),
     "overshoot": ("Overshoot (%)", lambda trial: trial.overshoot, 100),
@@ -40,7 +39,7 @@ class SweepCard(ChartCard):
         for chart in charts:
             chart.setToolTip("Click to try that sample time")
 
-    def show_advice(self, advice: Advice, tried: Trial | None) -> None:
+    def show_advice(self, advice: SampleTimeSweep, tried: SampleTimeTrial | None) -> None:
         times = np.array([trial.sample_time for trial in advice.trials])
         limits = dict(advice.project.requirements)
         for chart, (key, (_, figure, largest)) in zip(self.charts, _FIGURES.items(), strict=True):
@@ -63,13 +62,13 @@ class SweepCard(ChartCard):
                 series.append(Series("Continuous, less ωc·h/2", np.array(estimate), "continuous", DASHES))
             points = np.where(np.isfinite(values), times + 1j * np.nan_to_num(values), np.nan)
             series.append(Series("", points, "loop", size=2.0))
-            rules = [Rule(y=value, colour="bad", dashed=True) for value in limit]
+            rules = [GuideLine(y=value, colour="bad", dashed=True) for value in limit]
             if tried:
-                rules.append(Rule(x=tried.sample_time, colour="accent"))
+                rules.append(GuideLine(x=tried.sample_time, colour="accent"))
                 if tried.is_stable and (value := figure(tried)) is not None:
                     series.append(Series("", np.array([complex(tried.sample_time, value)]), "accent", Glyph.DOT, 4))
             if edge := advice.unstable_from:
-                rules.append(Rule(x=edge, text="Unstable" * (key == "gain_margin"), colour="bad"))
+                rules.append(GuideLine(x=edge, text="Unstable" * (key == "gain_margin"), colour="bad"))
             chart.show_picture(Picture(tuple(series), tuple(rules), (), (times[0], times[-1] * 1.05), (low, high)))
 
 
@@ -83,7 +82,9 @@ class AliasingCard(BodeCharts):
             curves.append((aliasing.continuous, style("Continuous", "continuous", DASHES, sets_view=False)))
             curves.append((aliasing.with_lag, style("With the hold's lag", "controller", size=1.3, sets_view=False)))
         nyquist = math.pi / aliasing.sample_time
-        self.show_curves(curves, [Rule(y=0), Rule(x=nyquist, text="Nyquist"), Rule(x=2 * nyquist, dashed=True)])
+        self.show_curves(
+            curves, [GuideLine(y=0), GuideLine(x=nyquist, text="Nyquist"), GuideLine(x=2 * nyquist, dashed=True)]
+        )
 
 
 class RuleTable(WideTable):
@@ -96,14 +97,18 @@ class RuleTable(WideTable):
         self.currentCellChanged.connect(lambda line: self._pick(line))
         self.cellClicked.connect(lambda line: self._pick(line))
 
-    def show_advice(self, advice: Advice, has_present: bool) -> None:
+    def show_advice(self, advice: SampleTimeSweep, has_present: bool) -> None:
         lines = list(advice.rules)
         if has_present:
             lines.insert(
-                0, (Thumb("The project now", advice.present.sample_time, "Its present sample time."), advice.present)
+                0,
+                (
+                    SamplingRule("The project now", advice.present.sample_time, "Its present sample time."),
+                    advice.present,
+                ),
             )
         if longest := advice.longest:
-            lines.insert(0, (Thumb("Longest that will do", longest.sample_time, "Found by trial."), longest))
+            lines.insert(0, (SamplingRule("Longest that will do", longest.sample_time, "Found by trial."), longest))
         self._times = [trial.sample_time for _, trial in lines]
         self.blockSignals(True)
         self.show_lines([[Cell(rule.title, is_bold=trial is longest), *_cells(advice, trial)] for rule, trial in lines])
@@ -125,13 +130,13 @@ class RuleTable(WideTable):
             self.picked.emit(self._times[line])
 
 
-def verdict(trial: Trial) -> str:
+def verdict(trial: SampleTimeTrial) -> str:
     if trial.refusal or not trial.is_stable:
         return trial.refusal or "The loop is unstable."
     return f"It misses on {', '.join(trial.missed).lower()}." if trial.missed else "It meets the requirements."
 
 
-def _cells(advice: Advice, trial: Trial) -> list[Cell | str]:
+def _cells(advice: SampleTimeSweep, trial: SampleTimeTrial) -> list[Cell | str]:
     margins, time = trial.margins, trial.sample_time
     missed = trial.missed[0].lower() if len(trial.missed) == 1 else f"{len(trial.missed)} requirements"
     outcome = Cell("Met", "good") if trial.is_met else Cell(f"Misses {missed}", "caution")

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from zlocus.errors import InputError
-from zlocus.notation.quantities import HERTZ, SECONDS, rounded, significant, with_prefix
+from zlocus.notation.quantities import HERTZ, SECONDS, format_number, round_significant, with_prefix
 from zlocus.sampling.filters import LONGEST_AVERAGE
 from zlocus.sampling.reconstruction import HOLD_TITLES
 from zlocus.session.jobs import Work
@@ -102,7 +102,7 @@ class BenchPage(Page):
         self._verdict.setText(
             f"Aliased: it looks like {with_prefix(abs(bench.alias), 'Hz')}."
             if bench.is_aliased
-            else f"{rounded(1 / (bench.frequency * bench.sample_time), 3)} samples a cycle. Nyquist is {nyquist}."
+            else f"{format_number(1 / (bench.frequency * bench.sample_time), 3)} samples a cycle. Nyquist is {nyquist}."
         )
 
     def show_mistake(self, mistake: InputError | None) -> None:
@@ -118,8 +118,8 @@ class BenchPage(Page):
         period = self.session.project.sample_time
         if period != self._scaled_for:
             self._scaled_for = period
-            self._frequency.set_value(significant(_CYCLES / period, 2))
-            self._time_constant.set_value(significant(_LAG * period, 2))
+            self._frequency.set_value(round_significant(_CYCLES / period, 2))
+            self._time_constant.set_value(round_significant(_LAG * period, 2))
 
 
 def _fill(group: Group, *widgets: QWidget) -> None:

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from zlocus.notation.quantities import rounded, with_prefix
+from zlocus.notation.quantities import format_number, with_prefix
 from zlocus.sampling.reconstruction import HOLD_TITLES, holds
 from zlocus.simulation.signal_bench import ESTIMATORS, Bench, BenchRun
 from zlocus.ui.plotting.axes import degree_ticks
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import DASHES
-from zlocus.ui.plotting.picture import Picture, Rule, points_of
+from zlocus.ui.plotting.picture import GuideLine, Picture, points_of
 from zlocus.ui.plotting.workspace import one_above_another, side_by_side
 from zlocus.ui.sampling.curves import curve, fixed, style
 from zlocus.ui.sampling.tables import WideTable
@@ -53,7 +53,11 @@ class BenchViews:
             series.append(curve(estimate, style("", colour, size=1.5)))
             delay = with_prefix(abs(each.delay) * h, "s") + " ahead" * (each.delay < 0)
             rows.append(
-                [Cell(each.title, colour, True), delay, *(f"{rounded(x, 3)} /s" for x in (each.noise_gain(h), error))]
+                [
+                    Cell(each.title, colour, True),
+                    delay,
+                    *(f"{format_number(x, 3)} /s" for x in (each.noise_gain(h), error)),
+                ]
             )
         self.slope.show_picture(Picture(tuple(series)))
         self.estimators.show_lines(rows)
@@ -70,7 +74,7 @@ class BenchViews:
             figures = (
                 fixed(abs(at_sine), "", 3),
                 fixed((np.angle(at_sine, deg=True) - 1e-9) % -360, "°"),
-                rounded(run.hold_errors[key], 3),
+                format_number(run.hold_errors[key], 3),
             )
             rows.append([Cell(HOLD_TITLES[key], colour, True), *figures])
         if bench.time_constant or bench.linear_filter():
@@ -90,8 +94,10 @@ class BenchViews:
         self.holds.show_lines(rows)
 
 
-def _rules(bench: Bench) -> tuple[Rule, ...]:
-    return Rule(x=0.5 / bench.sample_time, text="Nyquist"), Rule(x=bench.frequency, colour="continuous", dashed=True)
+def _rules(bench: Bench) -> tuple[GuideLine, ...]:
+    return GuideLine(x=0.5 / bench.sample_time, text="Nyquist"), GuideLine(
+        x=bench.frequency, colour="continuous", dashed=True
+    )
 
 
 def _signal_picture(run: BenchRun) -> Picture:

@@ -6,7 +6,7 @@ import numpy as np
 
 from zlocus.errors import InputError, blaming
 from zlocus.notation.model_text import model_text
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 from zlocus.sampling.calculator import Calculation, inversion_steps, series_steps, transform_steps
 from zlocus.sampling.difference import read_discrete
 from zlocus.session.jobs import Work
@@ -16,10 +16,10 @@ from zlocus.simulation.step import Signal
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import DASHES
-from zlocus.ui.plotting.picture import Picture, Rule, Series, points_of
+from zlocus.ui.plotting.picture import GuideLine, Picture, Series, points_of
 from zlocus.ui.plotting.workspace import one_above_another, side_by_side
 from zlocus.ui.sampling.curves import curve, style
-from zlocus.ui.sampling.derivation_card import WorkingCard
+from zlocus.ui.sampling.derivation_card import DerivationSectionsCard
 from zlocus.ui.sampling.knobs import Knob, SampleTimeKnob, number_reader
 from zlocus.ui.sampling.page import Page
 from zlocus.ui.sampling.source import IN_S, IN_Z, PLANT, TYPED, Source, read_in_s
@@ -64,7 +64,10 @@ class CalculatorPage(Page):
         self._held = check_box("A hold after each sampler", "A zero-order hold", lambda _: self.refresh())
         read = number_reader(1, _MOST_TERMS, is_whole=True)
         self._terms = Knob("Terms", "How many terms of the sequence to show", 20, read, (5, 100), is_whole=True)
-        self.working, self.chart = WorkingCard(appearance, "Working"), Chart(appearance, "Sequence", x_unit="samples")
+        self.derivation, self.chart = (
+            DerivationSectionsCard(appearance, "Working"),
+            Chart(appearance, "Sequence", x_unit="samples"),
+        )
         self.table = WideTable(appearance, "Terms of the sequence", ())
 
         task, settings = Group("Calculator"), Group("Settings")
@@ -72,7 +75,7 @@ class CalculatorPage(Page):
         for widget in (self._period, self._modified, self._m, self._held, self._terms):
             settings.body.addWidget(widget)
         sequence = one_above_another((ChartCard("Sequence", self.chart), 1), (TableCard("Terms", self.table), 1))
-        self.lay_out(side_by_side((self.working, 58), (sequence, 42)), task, *self._sources.values(), settings)
+        self.lay_out(side_by_side((self.derivation, 58), (sequence, 42)), task, *self._sources.values(), settings)
         for source in self._sources.values():
             source.changed.connect(self.refresh)
         for knob in (self._period, self._m, self._terms):
@@ -115,15 +118,15 @@ class CalculatorPage(Page):
         self.result, calculation = result, result.calculation
         copied = [f"F(z) = {model_text(calculation.result)}"]
         copied += [f"f(k) = {calculation.closed_form}"] * bool(calculation.closed_form)
-        self.working.show_sections(calculation.sections, "\n".join(copied))
+        self.derivation.show_sections(calculation.sections, "\n".join(copied))
         series = [curve(result.between, style("f(t)", "continuous", DASHES))] if result.between else []
         for (name, sequence), colour in zip(calculation.sequences.items(), SERIES_COLOURS, strict=False):
             points = points_of(np.arange(len(sequence), dtype=float), np.array(sequence))
             series.append(Series("", np.vstack([points.real + 0j, points]), colour, size=1.2, opacity=0.5))
             series.append(Series(name, points, colour, Glyph.DOT, 3.4))
-        self.chart.show_picture(Picture(tuple(series), (Rule(y=0),), x_range=(-0.6, len(sequence) - 0.4)))
+        self.chart.show_picture(Picture(tuple(series), (GuideLine(y=0),), x_range=(-0.6, len(sequence) - 0.4)))
         terms = enumerate(zip(*calculation.sequences.values(), strict=True))
-        rows = [[str(k), *(rounded(term, 8) for term in line)] for k, line in terms]
+        rows = [[str(k), *(format_number(term, 8) for term in line)] for k, line in terms]
         self.table.show_lines(rows, ("k", *calculation.sequences))
 
     def show_mistake(self, mistake: InputError | None) -> None:
@@ -134,7 +137,7 @@ class CalculatorPage(Page):
 
     def dim(self) -> None:
         super().dim()
-        self.working.show_sections(None)
+        self.derivation.show_sections(None)
         self.table.setEnabled(False)
 
     def _change_task(self) -> None:

@@ -13,7 +13,7 @@ from zlocus.simulation.step import Signal
 from zlocus.ui.plotting.axes import degree_ticks
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.glyphs import Glyph
-from zlocus.ui.plotting.picture import Picture, Rule, Series, points_of, stairs
+from zlocus.ui.plotting.picture import GuideLine, Picture, Series, points_of, stairs
 from zlocus.ui.theme import Appearance
 
 NOTHING = "—"
@@ -31,7 +31,7 @@ class BodeCharts(ChartCard):
             legend_below=legend_below,
         )
 
-    def show_curves(self, curves: Sequence[tuple[Bode, Series]], rules: Sequence[Rule] = ()) -> None:
+    def show_curves(self, curves: Sequence[tuple[Bode, Series]], rules: Sequence[GuideLine] = ()) -> None:
         """Each curve has a series for its style. Those that set the view do so short of a notch at their end."""
         framing = [bode for bode, style in curves if style.sets_view and len(bode.frequency)]
         if not framing:

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLabel
 
-from zlocus.notation.derivation import Working
+from zlocus.notation.derivation import Derivation
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import Card, describe, icon_button, label
-from zlocus.ui.widgets.derivation_view import WorkingView
+from zlocus.ui.widgets.derivation_view import DerivationView
 from zlocus.ui.widgets.side_panel import Scroller
 
 
-class WorkingCard(Card):
+class DerivationSectionsCard(Card):
     def __init__(self, appearance: Appearance, title: str) -> None:
         super().__init__(title)
-        self.parts: list[tuple[QLabel, WorkingView]] = []
+        self.parts: list[tuple[QLabel, DerivationView]] = []
         self._title, self._text = title, ""
         self._scroller = Scroller(spacing=SMALL, margin=MEDIUM)
         self._scroller.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -25,7 +25,7 @@ class WorkingCard(Card):
         self.header.addWidget(self._copy)
         self.body.addWidget(self._scroller, 1)
 
-    def show_sections(self, sections: Sequence[tuple[str, Working]] | None, text: str = "") -> None:
+    def show_sections(self, sections: Sequence[tuple[str, Derivation]] | None, text: str = "") -> None:
         """None dims what is shown. `text` is what the button copies."""
         self._text = text
         self._copy.setEnabled(sections is not None)
@@ -33,16 +33,16 @@ class WorkingCard(Card):
         if sections is None:
             return
         while len(self.parts) < len(sections):
-            self.parts.append((label(role="title"), WorkingView(self._title)))
+            self.parts.append((label(role="title"), DerivationView(self._title)))
             self.parts[-1][0].setContentsMargins(0, MEDIUM * (len(self.parts) > 1), 0, 0)
             for widget in self.parts[-1]:
                 self._scroller.column.insertWidget(self._scroller.column.count() - 1, widget)
         for place, (heading, view) in enumerate(self.parts):
-            title, working = sections[place] if place < len(sections) else ("", ())
+            title, derivation = sections[place] if place < len(sections) else ("", ())
             heading.setText(title)
             heading.setVisible(bool(title))
-            view.show_working(working)
-            view.setVisible(bool(working))
+            view.show_derivation(derivation)
+            view.setVisible(bool(derivation))
 
     def _copy_text(self) -> None:
         QApplication.clipboard().setText(self._text)

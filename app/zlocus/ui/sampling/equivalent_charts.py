@@ -14,7 +14,7 @@ from zlocus.studies.c2d_comparison import PREWARPED, TITLES, Comparison, Equival
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, DASHES
-from zlocus.ui.plotting.picture import Picture, Rule, Series
+from zlocus.ui.plotting.picture import GuideLine, Picture, Series
 from zlocus.ui.plotting.workspace import side_by_side
 from zlocus.ui.sampling.curves import BodeCharts, curve, padded_range, sampled_curve, style
 from zlocus.ui.theme import Appearance
@@ -42,8 +42,8 @@ class EquivalentCharts:
     def show(self, comparison: Comparison, colours: Mapping[str, str], chosen: str) -> None:
         self._shown = comparison, colours, chosen
         styled = list(_styled(comparison, colours, chosen))
-        rules = [Rule(x=end, dashed=True) for end in comparison.band]
-        rules.append(Rule(x=math.pi / comparison.sample_time, text="Nyquist"))
+        rules = [GuideLine(x=end, dashed=True) for end in comparison.band]
+        rules.append(GuideLine(x=math.pi / comparison.sample_time, text="Nyquist"))
         self.bode.show_curves([*((each.bode, like) for each, like in styled), (comparison.bode, _ORIGINAL)], rules)
         self.step.show_picture(_step_picture(comparison, styled))
         self.plane.show_picture(self._plane_picture(comparison, styled, chosen))
@@ -77,7 +77,7 @@ class EquivalentCharts:
             seen = np.concatenate([points[abs(points) < _FARTHEST_ROOT], UNIT_CIRCLE])
             low, high = (complex(pick(seen.real), pick(seen.imag)) for pick in (np.min, np.max))
             low, high = low - 0.15 * (1 + 1j), high + 0.15 * (1 + 1j)
-        rules = (Rule(x=0), Rule(y=0))
+        rules = (GuideLine(x=0), GuideLine(y=0))
         return Picture((*series, *roots), rules, x_range=(low.real, high.real), y_range=(low.imag, high.imag))
 
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from zlocus.design.methods.emulation import Emulation
 from zlocus.design.methods.pid.method import Pid
-from zlocus.design.spec import Method
+from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError
 from zlocus.notation.formula import model_formula
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 from zlocus.progress import Progress
 from zlocus.sampling.half_plane import left_half_plane_image
 from zlocus.session.jobs import Work
@@ -121,9 +121,9 @@ class EquivalentsPage(Page):
         for field, value in zip(
             (self._low, self._high, self._prewarp), (*comparison.band, comparison.prewarp), strict=True
         ):
-            field.line.setPlaceholderText(rounded(value, 3))
-        low, high = (rounded(end, 3) for end in comparison.band)
-        nyquist = rounded(math.pi / comparison.sample_time)
+            field.line.setPlaceholderText(format_number(value, 3))
+        low, high = (format_number(end, 3) for end in comparison.band)
+        nyquist = format_number(math.pi / comparison.sample_time)
         errors = f"Largest and RMS errors from {low} to {high} rad/s. Nyquist is {nyquist} rad/s"
         smith = ". Margins are without the Smith predictor" * self.session.project.controller.smith
         self._card.hint.setText(result.loop_mistake or errors + smith)
@@ -177,7 +177,7 @@ class EquivalentsPage(Page):
                 )
 
 
-def _adopted(result: _Result, key: str) -> Method:
+def _adopted(result: _Result, key: str) -> ControllerSpec:
     if result.pid and key in _PID_RULES:
         return replace(result.pid, method=_PID_RULES[key], smith=False, smith_model="")
     return (

@@ -8,7 +8,14 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QLayout, QSlider
 
 from zlocus.errors import InputError
-from zlocus.notation.quantities import RADIANS_PER_SECOND, read_quantity, rounded, shortest, significant, with_prefix
+from zlocus.notation.quantities import (
+    RADIANS_PER_SECOND,
+    format_number,
+    read_quantity,
+    round_significant,
+    shortest,
+    with_prefix,
+)
 from zlocus.sampling.timing import read_sample_time
 from zlocus.session.session import Session
 from zlocus.size_limits import SAMPLE_TIME_RANGE
@@ -24,7 +31,7 @@ def number_reader(
     def read(text: str) -> float:
         value = read_quantity(text, units or {})[0]
         if not low <= value <= high or (is_whole and value % 1):
-            raise InputError(f"Give a {'whole ' * is_whole}number from {rounded(low)} to {rounded(high)}.")
+            raise InputError(f"Give a {'whole ' * is_whole}number from {format_number(low)} to {format_number(high)}.")
         return value
 
     return read
@@ -90,7 +97,9 @@ class Knob(Input[float]):
 
     def _number_at(self, step: int) -> float:
         (low, high), share = self._span, step / self.slider.maximum()
-        return significant(low + (high - low) * share if self._is_whole or not low else low * (high / low) ** share, 3)
+        return round_significant(
+            low + (high - low) * share if self._is_whole or not low else low * (high / low) ** share, 3
+        )
 
     def _place_handle(self) -> None:
         if self._number_at(self.slider.value()) != self.value:

@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QKeyEvent, QMouseEvent, QPainter, QPen
 
 from zlocus.analysis.margins import Margins
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 from zlocus.studies.c2d_comparison import TITLES, Comparison, Equivalent
 from zlocus.ui.sampling.curves import NOTHING, margin_text
 from zlocus.ui.sampling.tables import WideTable
@@ -125,7 +125,7 @@ def _cells(equivalent: Equivalent) -> list[Cell | str]:
 
 
 def _size(error: float) -> str:
-    return rounded(error, 3) if error > 1e-9 else "0"
+    return format_number(error, 3) if error > 1e-9 else "0"
 
 
 def _margin_cells(margins: Margins | None) -> list[str]:

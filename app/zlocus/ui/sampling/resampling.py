@@ -4,11 +4,11 @@ import math
 
 from zlocus.design.methods.direct import Direct
 from zlocus.errors import InputError
-from zlocus.notation.derivation import Equation, Working, model_equation
+from zlocus.notation.derivation import Derivation, Equation, model_equation
 from zlocus.notation.formula import model_formula, roots_summary
 from zlocus.notation.model_text import model_text
-from zlocus.notation.quantities import rounded
-from zlocus.sampling.c2d import METHODS
+from zlocus.notation.quantities import format_number
+from zlocus.sampling.c2d import DISCRETIZATIONS
 from zlocus.sampling.d2c import INVERSES
 from zlocus.sampling.difference import read_discrete
 from zlocus.session.jobs import Work
@@ -17,10 +17,10 @@ from zlocus.studies.change_sample_time import with_controller
 from zlocus.studies.resampling import Resampling, Version, study_resampling
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.legend import DASHES
-from zlocus.ui.plotting.picture import Picture, Rule
+from zlocus.ui.plotting.picture import GuideLine, Picture
 from zlocus.ui.plotting.workspace import one_above_another, side_by_side
 from zlocus.ui.sampling.curves import BodeCharts, curve, sampled_curve, style
-from zlocus.ui.sampling.derivation_card import WorkingCard
+from zlocus.ui.sampling.derivation_card import DerivationSectionsCard
 from zlocus.ui.sampling.knobs import SampleTimeKnob, frequency_input, seconds_text
 from zlocus.ui.sampling.page import Page, show_text
 from zlocus.ui.sampling.source import IN_Z, PLANT, TYPED, Source
@@ -40,7 +40,7 @@ class ResamplingPage(Page):
         self._source = Source("H(z)", tip, IN_Z, "0.2(z+0.8)/(z^2-1.2z+0.56)")
         self._period, self._new_period = SampleTimeKnob(session), SampleTimeKnob(session, "New sample time", 0.5)
         self._method = Choice(
-            "Method of conversion", {key: METHODS[key].title for key in INVERSES}, lambda _: self.refresh()
+            "Method of conversion", {key: DISCRETIZATIONS[key].title for key in INVERSES}, lambda _: self.refresh()
         )
         self._method.show_key("tustin")
         self._prewarp = frequency_input("Prewarp at", "Where the conversions are exact")
@@ -51,7 +51,7 @@ class ResamplingPage(Page):
             BodeCharts(appearance, "Frequency response"),
             Chart(appearance, "Step responses", x_unit="s"),
         )
-        self.cards = [WorkingCard(appearance, title) for title in ("Given", "Continuous", "Resampled")]
+        self.cards = [DerivationSectionsCard(appearance, title) for title in ("Given", "Continuous", "Resampled")]
 
         conversion = Group("Conversion")
         self._source.body.addWidget(self._period)
@@ -83,7 +83,7 @@ class ResamplingPage(Page):
         self.result = result
         discrete = [(each, like) for each, like in ((result.given, _GIVEN), (result.resampled, _NEW)) if each]
         rules = [
-            Rule(x=math.pi / each.sample_time, colour=like.colour, text="Nyquist", dashed=True)
+            GuideLine(x=math.pi / each.sample_time, colour=like.colour, text="Nyquist", dashed=True)
             for each, like in discrete
         ]
         self.bode.show_curves(
@@ -129,7 +129,7 @@ class ResamplingPage(Page):
             )
 
 
-def _described(version: Version) -> Working:
+def _described(version: Version) -> Derivation:
     model, name = version.model, f"H({version.model.variable})"
     return (
         model_equation(name, model),
@@ -137,5 +137,5 @@ def _described(version: Version) -> Working:
         *([f"Sample time: {seconds_text(version.sample_time)}"] if version.sample_time else []),
         f"Poles: {roots_summary(model.all_poles, model.variable)}",
         f"Zeros: {roots_summary(model.zeros, model.variable)}",
-        f"DC gain: {rounded(model.dc_gain())}",
+        f"DC gain: {format_number(model.dc_gain())}",
     )

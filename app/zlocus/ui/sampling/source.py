@@ -11,7 +11,7 @@ from zlocus.editing.change_method import short_text
 from zlocus.editing.import_plant import pasted_model
 from zlocus.errors import InputError
 from zlocus.evaluation.plant import plant_model, process_of
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.notation.expression import read_model
 from zlocus.notation.model_text import model_text
 from zlocus.notation.pasted.reading import doubts_about
@@ -47,7 +47,7 @@ IN_S: Writers = {CONTROLLER: _controller_in_s, PLANT: _plant_in_s}
 IN_Z: Writers = {CONTROLLER: lambda project: model_text(own_controller(project)), PLANT: _plant_in_z}
 
 
-def read_in_s(text: str, project: Project) -> Model:
+def read_in_s(text: str, project: Project) -> Zpk:
     """With the project's parameters."""
     model = read_model(text, dict(project.parameters))
     if model.variable == "z":

@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QHeaderView
 
 from zlocus.ui.theme import LARGE, SMALL, Appearance, faded
 from zlocus.ui.widgets.controls import Card, label
-from zlocus.ui.widgets.table import Cell, Table
+from zlocus.ui.widgets.table import Cell, TableView
 
 _ROWS_OF_HEADINGS = 4
 
 
-class WideTable(Table):
+class WideTable(TableView):
     """Close rows, and columns that share the spare width. Those in `text_columns` are aligned to the left."""
 
     def __init__(self, appearance: Appearance, name: str, headings: Sequence[str], text_columns: Sequence[int] = ()):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from zlocus.project.document import Opening
+from zlocus.project.document import OpeningView
 from zlocus.session.session import Session
 from zlocus.ui.plotting.workspace import Workspace
 from zlocus.ui.sampling.adviser import AdviserPage
@@ -48,7 +48,7 @@ class SamplingWorkspace(Workspace):
     def page(self) -> Page:
         return self._built[self.tabs.tabText(self.tabs.currentIndex())]
 
-    def open_at(self, opening: Opening) -> None:
+    def open_at(self, opening: OpeningView) -> None:
         if opening.page in _PAGES:
             self.tabs.setCurrentIndex(list(_PAGES).index(opening.page))
 

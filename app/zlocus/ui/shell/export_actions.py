@@ -10,8 +10,8 @@ from zlocus.errors import InputError
 from zlocus.evaluation.analyze import Analysis
 from zlocus.export.naming import name_from_title
 from zlocus.session.session import Session
-from zlocus.ui.shell.file_actions import Documents
-from zlocus.ui.shell.workspace_tabs import Pages
+from zlocus.ui.shell.file_actions import FileActions
+from zlocus.ui.shell.workspace_tabs import WorkspaceTabs
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.file_dialogs import choose_save_path
 from zlocus.ui.widgets.messages import tell
@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from zlocus.ui.export.dialog import ExportDialog
 
 
-class Outputs(QObject):
+class ExportActions(QObject):
     """What is written must be the project as it is now, so each waits for the worker to catch up."""
 
     def __init__(
-        self, window: QWidget, session: Session, documents: Documents, pages: Pages, appearance: Appearance
+        self, window: QWidget, session: Session, documents: FileActions, pages: WorkspaceTabs, appearance: Appearance
     ) -> None:
         super().__init__(window)
         self._window, self._session, self._documents, self._pages = window, session, documents, pages

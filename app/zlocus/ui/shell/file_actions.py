@@ -20,7 +20,7 @@ _KIND = "zlocus project"
 _RECENT, _MOST_RECENT = "recent_files", 8
 
 
-class Documents:
+class FileActions:
     def __init__(self, window: QWidget, session: Session, settings: QSettings) -> None:
         self._window, self._session, self._settings = window, session, settings
         self._remember(session.path)

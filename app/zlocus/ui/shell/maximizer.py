@@ -6,14 +6,14 @@ from PySide6.QtWidgets import QApplication, QLabel, QSplitter, QWidget
 
 from zlocus.ui.plotting.legend import Legend
 from zlocus.ui.plotting.workspace import Workspace
-from zlocus.ui.shell.workspace_tabs import Pages
+from zlocus.ui.shell.workspace_tabs import WorkspaceTabs
 from zlocus.ui.widgets.controls import Card, card_of
 
 
 class Maximizer(QObject):
     """A double click on a card's header maximizes it, and puts the others back."""
 
-    def __init__(self, pages: Pages) -> None:
+    def __init__(self, pages: WorkspaceTabs) -> None:
         super().__init__(pages)
         self._pages = pages
         self._hidden: list[QWidget] = []

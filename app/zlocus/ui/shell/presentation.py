@@ -15,7 +15,7 @@ from zlocus.notation.quantities import with_prefix
 from zlocus.project.document import Project
 from zlocus.session.session import Session
 from zlocus.ui.shell.maximizer import Maximizer
-from zlocus.ui.shell.workspace_tabs import Pages
+from zlocus.ui.shell.workspace_tabs import WorkspaceTabs
 from zlocus.ui.theme import LARGE, SMALL, Appearance
 from zlocus.ui.widgets.controls import icon_button, label, row
 
@@ -28,7 +28,7 @@ class Presentation(QFrame):
 
     toggled = Signal(bool)
 
-    def __init__(self, session: Session, appearance: Appearance, pages: Pages, maximizer: Maximizer) -> None:
+    def __init__(self, session: Session, appearance: Appearance, pages: WorkspaceTabs, maximizer: Maximizer) -> None:
         super().__init__()
         self._session, self._appearance, self._pages, self._maximizer = session, appearance, pages, maximizer
         self.is_on = self._has_sidebar = self._has_held_views = False
@@ -54,7 +54,7 @@ class Presentation(QFrame):
             Qt.Key.Key_Right: partial(self._step, 1),
             Qt.Key.Key_Space: self._play,
             Qt.Key.Key_S: self._toggle_sidebar,
-            Qt.Key.Key_W: lambda: pages.design.show_working(pages.design.working.isHidden()),
+            Qt.Key.Key_W: lambda: pages.design.show_derivation(pages.design.derivation.isHidden()),
             Qt.Key.Key_Comma: partial(playback.step, -1),
             Qt.Key.Key_Period: partial(playback.step, 1),
             Qt.Key.Key_M: maximizer.next,

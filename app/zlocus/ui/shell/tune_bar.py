@@ -67,7 +67,7 @@ class TuneMenu(QMenu):
 
     def _fill(self) -> None:
         from zlocus.studies.plant_family import varied
-        from zlocus.tuning.free_parameters import Freedom
+        from zlocus.tuning.free_parameters import FreeParameters
 
         project = self._session.project
         options = project.tuning
@@ -79,7 +79,7 @@ class TuneMenu(QMenu):
         family = self._option("Satisfy every plant in the ranges", options.family, family=not options.family)
         family.setEnabled(options.family or bool(varied(project)))
         try:
-            knobs = Freedom(project).knobs
+            knobs = FreeParameters(project).knobs
         except InputError:
             knobs = []
         self._heading("Lock" if knobs else "This controller has nothing to lock")

@@ -14,20 +14,20 @@ from zlocus.evaluation.kept_designs import with_design_kept
 from zlocus.project.document import SUFFIX
 from zlocus.session.session import Session
 from zlocus.session.tuner import Tuner
-from zlocus.ui.shell.export_actions import Outputs
-from zlocus.ui.shell.file_actions import Documents
+from zlocus.ui.shell.export_actions import ExportActions
+from zlocus.ui.shell.file_actions import FileActions
 from zlocus.ui.shell.header import Header, button_for
 from zlocus.ui.shell.maximizer import Maximizer
 from zlocus.ui.shell.notes_bar import NotesBar
 from zlocus.ui.shell.presentation import Presentation
 from zlocus.ui.shell.tune_bar import TuneBar, TuneMenu
-from zlocus.ui.shell.workspace_tabs import TITLES, Pages
+from zlocus.ui.shell.workspace_tabs import TITLES, WorkspaceTabs
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import column, menu_button
 from zlocus.ui.widgets.field import EXPORT_KEY
 from zlocus.ui.widgets.file_dialogs import dropped_file
 from zlocus.ui.widgets.messages import show_page
-from zlocus.ui.widgets.throttle import Paced
+from zlocus.ui.widgets.throttle import Throttle
 from zlocus.ui.widgets.toast import Toast
 
 if TYPE_CHECKING:
@@ -45,14 +45,14 @@ class MainWindow(QMainWindow):
         self.session, self._settings = session, settings
         system = "dark" if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
         self.appearance = Appearance(self, settings.value(_THEME, system) == "dark")
-        self.documents = Documents(self, session, settings)
+        self.documents = FileActions(self, session, settings)
         self.tuner = Tuner(session)
-        self.pages = Pages(session, self.appearance, settings)
+        self.pages = WorkspaceTabs(session, self.appearance, settings)
         self.pages.tune_requested.connect(self.tuner.start)
         self.notes = NotesBar(session, self.appearance)
         self.maximizer = Maximizer(self.pages)
         self.presentation = Presentation(session, self.appearance, self.pages, self.maximizer)
-        self._outputs = Outputs(self, session, self.documents, self.pages, self.appearance)
+        self._outputs = ExportActions(self, session, self.documents, self.pages, self.appearance)
         self._had_notes = False
         self._gallery: QDialog | None = None
         self._fitting: FitDialog | None = None
@@ -72,7 +72,7 @@ class MainWindow(QMainWindow):
         if session.path:
             self.notes.reveal()
         self.presentation.toggled.connect(self._follow_presentation)
-        session.edited.connect(Paced(session, self, self._show_state, 250).request)
+        session.edited.connect(Throttle(session, self, self._show_state, 250).request)
         for signal in (session.saved, session.status_changed):
             signal.connect(self._show_state)
         self._show_state()

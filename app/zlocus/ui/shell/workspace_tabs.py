@@ -7,7 +7,7 @@ from typing import get_args, get_type_hints
 from PySide6.QtCore import QByteArray, QSettings, QTimer, Signal
 from PySide6.QtWidgets import QSplitter, QStackedWidget
 
-from zlocus.project.document import Opening
+from zlocus.project.document import OpeningView
 from zlocus.session.session import Session
 from zlocus.ui.design.workspace import DesignWorkspace
 from zlocus.ui.editors.plant import PlantSection
@@ -16,10 +16,10 @@ from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import tab_bar
 from zlocus.ui.widgets.field import WORKSPACE_PROPERTY
 
-TITLES: tuple[str, ...] = get_args(get_type_hints(Opening)["workspace"])
+TITLES: tuple[str, ...] = get_args(get_type_hints(OpeningView)["workspace"])
 
 
-class Pages(QStackedWidget):
+class WorkspaceTabs(QStackedWidget):
     """A workspace is imported and built when it is first shown, which keeps the launch short."""
 
     switched = Signal()

@@ -10,7 +10,7 @@ from zlocus.design.measurement_filter import FILTER_TITLES
 from zlocus.design.methods.imc import Imc
 from zlocus.design.methods.rst import Rst
 from zlocus.design.methods.state_feedback.method import StateFeedback
-from zlocus.design.spec import Method
+from zlocus.design.spec import ControllerSpec
 from zlocus.notation.quantities import with_prefix
 from zlocus.project.document import Matrices, Project
 from zlocus.session.session import Session
@@ -23,22 +23,22 @@ _SUM_RADIUS = 7
 _LAWS = {Imc.kind: "IMC, Q(z)", Rst.kind: "R u = T r − S y", StateFeedback.kind: "State feedback"}
 
 
-class Block(NamedTuple):
+class DiagramBlock(NamedTuple):
     title: str
     column: float
     line: int
 
 
 BLOCKS = {
-    "reference": Block("Reference", 0, 1),
-    "controller": Block("Controller", 1, 1),
-    "model": Block("Model", 1.5, 0),
-    "hold": Block("Hold", 2, 1),
-    "actuator": Block("Actuator", 3, 1),
-    "plant": Block("Plant", 4.15, 1),
-    "load": Block("Load", 2.9, 0),
-    "sensor": Block("Sensor", 4.15, 2),
-    "filter": Block("Filter", 2, 2),
+    "reference": DiagramBlock("Reference", 0, 1),
+    "controller": DiagramBlock("Controller", 1, 1),
+    "model": DiagramBlock("Model", 1.5, 0),
+    "hold": DiagramBlock("Hold", 2, 1),
+    "actuator": DiagramBlock("Actuator", 3, 1),
+    "plant": DiagramBlock("Plant", 4.15, 1),
+    "load": DiagramBlock("Load", 2.9, 0),
+    "sensor": DiagramBlock("Sensor", 4.15, 2),
+    "filter": DiagramBlock("Filter", 2, 2),
 }
 
 
@@ -165,7 +165,7 @@ class _InnerModel(NamedTuple):
     signal: str
 
 
-def _inner_model(controller: Method) -> _InnerModel | None:
+def _inner_model(controller: ControllerSpec) -> _InnerModel | None:
     """The part of a controller that runs beside the plant, on the same u."""
     if controller.smith:
         return _InnerModel("Smith predictor", "Ĝ₀ − Ĝ", "added to y")

@@ -5,7 +5,7 @@ import numpy as np
 from zlocus.evaluation.analyze import Analysis
 from zlocus.simulation.run import Run
 from zlocus.ui.plotting.legend import DASHES
-from zlocus.ui.plotting.picture import Picture, Rule, Series, points_of, sample_dots, stairs
+from zlocus.ui.plotting.picture import GuideLine, Picture, Series, points_of, sample_dots, stairs
 from zlocus.ui.theme import SERIES_COLOURS
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -16,8 +16,8 @@ def run_pictures(analysis: Analysis, run: Run) -> dict[str, Picture]:
     project = analysis.project
     sample_time, scenario = project.sample_time, project.simulation
     end = float(run.t[-1]) or sample_time
-    span, zero = (-0.012 * end, 1.012 * end), Rule(y=0.0)
-    steps = tuple(Rule(x=time, dashed=True) for time, _ in scenario.loads)
+    span, zero = (-0.012 * end, 1.012 * end), GuideLine(y=0.0)
+    steps = tuple(GuideLine(x=time, dashed=True) for time, _ in scenario.loads)
     reference = points_of(run.t, run.r)
     output = [
         Series(
@@ -34,7 +34,9 @@ def run_pictures(analysis: Analysis, run: Run) -> dict[str, Picture]:
         times = np.array([0.0, *sorted(time for time, _ in scenario.loads), end])
         levels = np.array([sum(size for at, size in scenario.loads if at <= time) for time in times[:-1]])
         control.append(Series("Load", points_of(np.repeat(times, 2)[1:-1], np.repeat(levels, 2)), "plant", size=1.2))
-    bounds = tuple(Rule(y=limit, colour="bad", dashed=True) for limit in project.limits or () if np.isfinite(limit))
+    bounds = tuple(
+        GuideLine(y=limit, colour="bad", dashed=True) for limit in project.limits or () if np.isfinite(limit)
+    )
     states = [
         Series(
             name.format(str(index + 1).translate(_SUBSCRIPTS)),

@@ -14,7 +14,7 @@ from zlocus.export.naming import name_from_title
 from zlocus.export.tables import csv_text
 from zlocus.files import write_atomically
 from zlocus.progress import Progress
-from zlocus.project.document import Opening
+from zlocus.project.document import OpeningView
 from zlocus.session.session import Session
 from zlocus.simulation.run import Run
 from zlocus.studies.scenario_run import run_columns, run_scenario, run_summary
@@ -38,7 +38,7 @@ from zlocus.ui.widgets.file_dialogs import choose_save_path
 from zlocus.ui.widgets.follower import Follower
 
 _CAPTIONS = {"output": "Output y", "control": "Control u", "error": "Error", "states": "States"}
-Outcome = tuple[Analysis, Run, dict[str, Picture]]
+_Outcome = tuple[Analysis, Run, dict[str, Picture]]
 
 
 class SimulationWorkspace(Workspace):
@@ -49,7 +49,7 @@ class SimulationWorkspace(Workspace):
         self._session = session
         self.run: Run | None = None
         load, sensor = loop_parts.load_section(session), loop_parts.sensor_section(session)
-        controller = ControllerSection(session, appearance, offers_working=False)
+        controller = ControllerSection(session, appearance, offers_derivation=False)
         self._sections: dict[str, list[Section]] = {
             "reference": [load, sensor],
             "model": [controller],
@@ -89,7 +89,7 @@ class SimulationWorkspace(Workspace):
     def showEvent(self, event: QShowEvent) -> None:
         self._reveal_mistake()
 
-    def open_at(self, opening: Opening) -> None:
+    def open_at(self, opening: OpeningView) -> None:
         self.show_block(opening.page if opening.page in self._sections else "reference")
 
     def show_block(self, key: str) -> None:
@@ -113,7 +113,7 @@ class SimulationWorkspace(Workspace):
         self._progress.setVisible(share > 0)
         self._progress.setValue(round(100 * share))
 
-    def _show(self, outcome: Outcome | InputError | None) -> None:
+    def _show(self, outcome: _Outcome | InputError | None) -> None:
         self._progress.hide()
         is_run = isinstance(outcome, tuple)
         self.run = outcome[1] if isinstance(outcome, tuple) else None
@@ -142,7 +142,7 @@ class SimulationWorkspace(Workspace):
                 self._report(str(mistake), "mistake")
 
 
-def _simulated(analysis: Analysis, progress: Progress) -> Outcome:
+def _simulated(analysis: Analysis, progress: Progress) -> _Outcome:
     run = run_scenario(analysis, progress=progress)
     own, others = run_pictures(analysis, run), []
     for kept in kept_analyses(analysis.project):

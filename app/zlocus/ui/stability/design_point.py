@@ -6,7 +6,7 @@ from flint import fmpq
 from PySide6.QtCore import QObject, Signal
 
 from zlocus.analysis.stability.subject import Subject, TypedPolynomial
-from zlocus.editing.move_parameters import placed
+from zlocus.editing.move_parameters import move_parameters
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
 from zlocus.project.document import Project
@@ -51,7 +51,7 @@ class DesignPoint(QObject):
 
     def _place(self, start: Project, values: Mapping[str, float], label: str, source: object) -> None:
         if self.is_project:
-            project, self.is_editing = placed(start, values), True
+            project, self.is_editing = move_parameters(start, values), True
             self._session.edit(project, label, source)
             self.is_editing = False
         else:

@@ -4,7 +4,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
-from zlocus.analysis.stability.table import Table
+from zlocus.analysis.stability.table import StabilityTable
 from zlocus.analysis.stability.writing import FRACTIONS, entry_text, readable, remark_text
 from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, faded
 from zlocus.ui.widgets.controls import describe
@@ -21,7 +21,7 @@ _LEFT, _RIGHT = (
 class _Cells(QAbstractTableModel):
     """The labels, the entries, and last the remarks."""
 
-    table = Table(("",), (), (), False, None)
+    table = StabilityTable(("",), (), (), False, None)
     digits = 5
 
     def rowCount(self, parent: Index = _ROOT) -> int:
@@ -58,7 +58,7 @@ class _Cells(QAbstractTableModel):
 
 
 class _Painter(QStyledItemDelegate):
-    def __init__(self, grid: "Grid", appearance: Appearance) -> None:
+    def __init__(self, grid: "StabilityTableView", appearance: Appearance) -> None:
         super().__init__(grid)
         self._grid, self._appearance = grid, appearance
 
@@ -85,7 +85,7 @@ class _Painter(QStyledItemDelegate):
         painter.restore()
 
 
-class Grid(QTableView):
+class StabilityTableView(QTableView):
     """No taller than its rows."""
 
     def __init__(self, appearance: Appearance) -> None:
@@ -111,7 +111,7 @@ class Grid(QTableView):
         font.setBold(True)
         return font
 
-    def show_table(self, table: Table, digits: int) -> None:
+    def show_table(self, table: StabilityTable, digits: int) -> None:
         cells = self.cells
         self.ensurePolished()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + MEDIUM + 2)

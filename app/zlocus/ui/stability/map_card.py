@@ -12,7 +12,7 @@ from zlocus.analysis.stability.region import Names, Region, telling_spans, trace
 from zlocus.analysis.stability.subject import Subject
 from zlocus.analysis.stable_gains import Interval
 from zlocus.errors import InputError
-from zlocus.notation.quantities import rounded
+from zlocus.notation.quantities import format_number
 from zlocus.progress import Progress
 from zlocus.session.session import Session
 from zlocus.ui.plotting.chart import ChartCard
@@ -74,7 +74,7 @@ class MapCard(ChartCard):
 
     def show_point(self, values: Mapping[str, float]) -> None:
         for title, name, form in zip(self._titles, self.names, ("{} →", "↑ {}"), strict=True):
-            title.setText(form.format(f"{name} = {rounded(values[name], 6)} {self._units[name]}".strip()))
+            title.setText(form.format(f"{name} = {format_number(values[name], 6)} {self._units[name]}".strip()))
         self.map.point = complex(*(values[name] for name in self.names))
         self.map.redraw()
 

@@ -10,7 +10,7 @@ from zlocus.analysis.stability.ranges import check_span
 from zlocus.analysis.stability.subject import Subject
 from zlocus.analysis.stable_gains import Interval
 from zlocus.errors import InputError
-from zlocus.notation.quantities import SECONDS, read_quantity, shortest, significant
+from zlocus.notation.quantities import SECONDS, read_quantity, round_significant, shortest
 from zlocus.studies.parametric_stability import GAIN
 from zlocus.ui.theme import SMALL
 from zlocus.ui.widgets.controls import describe, label, restyle
@@ -55,7 +55,7 @@ class ParameterGroup(Group):
         self._spans = dict(spans)
         for name in self._lines.keys() & spans.keys():
             for line, end in zip(self._lines[name][1:], spans[name], strict=True):
-                line.setPlaceholderText(shortest(significant(end, 3)))
+                line.setPlaceholderText(shortest(round_significant(end, 3)))
 
     def state(self, name: str, span: Interval | None) -> None:
         """As if it had been typed, but silently."""
@@ -63,7 +63,7 @@ class ParameterGroup(Group):
         if span:
             self.stated[name] = span
         for place, line in enumerate(self._lines.get(name, [])[1:]):
-            self._put(line, shortest(significant(span[place], 4)) if span else "")
+            self._put(line, shortest(round_significant(span[place], 4)) if span else "")
 
     def clear_spans(self, names: Iterable[str]) -> None:
         for name in list(names):

@@ -7,7 +7,7 @@ from zlocus.arrays import Complexes
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, LINE
-from zlocus.ui.plotting.picture import Picture, Remark, Rule, Series
+from zlocus.ui.plotting.picture import GuideLine, Picture, Remark, Series
 from zlocus.ui.theme import Appearance
 
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 241))
@@ -44,4 +44,6 @@ class RootsCard(ChartCard):
         )
         self.chart.caption = f"{boundary.variable}-plane"
         unstable = roots[abs(roots) > level] if boundary.variable == "z" else None
-        self.chart.show_picture(Picture(series, (Rule(x=0.0), Rule(y=0.0)), tuple(remarks), unstable=unstable))
+        self.chart.show_picture(
+            Picture(series, (GuideLine(x=0.0), GuideLine(y=0.0)), tuple(remarks), unstable=unstable)
+        )

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QApplication, QWidget
 from zlocus.analysis.stability.boundary import Boundary
 from zlocus.analysis.stability.methods import TESTS, applicable, subject_table
 from zlocus.analysis.stability.subject import Subject
-from zlocus.analysis.stability.table import Table
+from zlocus.analysis.stability.table import StabilityTable
 from zlocus.analysis.stability.writing import FRACTIONS, as_latex, as_text, readable
 from zlocus.errors import InputError
 from zlocus.session.session import Session
-from zlocus.ui.stability.grid import Grid
+from zlocus.ui.stability.grid import StabilityTableView
 from zlocus.ui.stability.task import Task
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import Card, Choice, column, describe, label, push_button, row, tab_bar
@@ -22,14 +22,14 @@ from zlocus.ui.widgets.side_panel import Scroller
 _DIGITS = {"5": "5 digits", "10": "10 digits", "20": "20 digits", str(FRACTIONS): "Fractions"}
 
 
-class TableCard(Card):
+class StabilityTestCard(Card):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__("Test")
-        self.table: Table | None = None
+        self.table: StabilityTable | None = None
         self._asked: tuple[Subject, Boundary] | None = None
         self.task = Task(self, session)
         self.tabs = tab_bar("Test", [test.title for test in TESTS.values()])
-        self.grid, self.notes, self._status = Grid(appearance), label(wraps=True), label(role="muted")
+        self.grid, self.notes, self._status = StabilityTableView(appearance), label(wraps=True), label(role="muted")
         self._digits = Choice("Numbers", _DIGITS, lambda _: self._fill(), "quiet")
         describe(self._digits, "Numbers", "How the entries are written. The arithmetic is always exact")
         self._buttons = [
@@ -70,7 +70,7 @@ class TableCard(Card):
             problem = (list(TESTS)[self.tabs.currentIndex()], *self._asked)
             self.task.request(problem, partial(subject_table, *problem), is_patient)
 
-    def _show(self, table: Table) -> None:
+    def _show(self, table: StabilityTable) -> None:
         self.table = table
         self.notes.setText("\n\n".join(map(readable, table.notes)))
         self._explanation.setMinimumHeight(min(3 * len(table.notes) - 1, 10) * self.fontMetrics().height())
@@ -98,7 +98,7 @@ class TableCard(Card):
         if self.table:
             self.grid.show_table(self.table, int(self._digits.key))
 
-    def _copy(self, write: Callable[[Table, int], str]) -> None:
+    def _copy(self, write: Callable[[StabilityTable, int], str]) -> None:
         if self.table:
             QApplication.clipboard().setText(write(self.table, int(self._digits.key)))
             self._status.setText("Copied")

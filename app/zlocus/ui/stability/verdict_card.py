@@ -16,12 +16,12 @@ from zlocus.session.session import Session
 from zlocus.ui.stability.task import Task
 from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, scaled_font
 from zlocus.ui.widgets.controls import column, label, row
-from zlocus.ui.widgets.table import Cell, Table
+from zlocus.ui.widgets.table import Cell, TableView
 
 _MOST_ROWS_IN_VIEW = 5
 
 # What was found for a parameter, and how.
-Finding = tuple[str, str]
+_Finding = tuple[str, str]
 
 
 class VerdictCard(QFrame):
@@ -32,12 +32,12 @@ class VerdictCard(QFrame):
         self.task = Task(self, session)
         self.verdict, self.tally = label(), label(wraps=True)
         self.verdict.setFont(scaled_font(1.3, bold=True))
-        self.ranges = Table(appearance, "Stable intervals")
+        self.ranges = TableView(appearance, "Stable intervals")
         self.ranges.setToolTip(
             "The stable values of each parameter, with the others as they are.\n"
             "A controller that is designed from the plant is designed afresh for each value"
         )
-        self.ranges.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.ranges.setSelectionMode(TableView.SelectionMode.NoSelection)
         self.ranges.horizontalHeader().setStretchLastSection(True)
         self.ranges.hide()
         headline = row(self.verdict, self.tally, spacing=2 * MEDIUM)
@@ -51,7 +51,7 @@ class VerdictCard(QFrame):
         self.task.job.progressed.connect(lambda _, so_far: self._show_ranges(so_far))
         self.task.job.failed.connect(self._dim_ranges)
         self.task.outdated.connect(self._dim_ranges)
-        self._findings: list[Finding] = []
+        self._findings: list[_Finding] = []
 
     def show_counts(self, counts: Counts, boundary: Boundary) -> None:
         self._colour = "good" if counts.is_stable else "bad" if counts.outside else "caution"
@@ -85,7 +85,7 @@ class VerdictCard(QFrame):
     def _dim_ranges(self) -> None:
         self._show_ranges(self._findings, "guide")
 
-    def _show_ranges(self, findings: list[Finding], colour: str = "") -> None:
+    def _show_ranges(self, findings: list[_Finding], colour: str = "") -> None:
         self._findings, table = findings, self.ranges
         rows = [[Cell(found, colour or "text"), Cell(method, colour or "muted")] for found, method in findings]
         table.show_rows([self._heading, "How it was found"], rows)
@@ -97,7 +97,7 @@ class VerdictCard(QFrame):
 
 def _findings(
     subject: Subject, boundary: Boundary, spans: tuple[tuple[str, Interval], ...], progress: Progress
-) -> list[Finding]:
+) -> list[_Finding]:
     findings = [(name, "working…") for name, _ in spans]
     for place, (name, span) in enumerate(spans):
         try:

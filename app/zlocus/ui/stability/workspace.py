@@ -16,7 +16,7 @@ from zlocus.arrays import Complexes
 from zlocus.errors import InputError
 from zlocus.notation.formula import Formula
 from zlocus.progress import Progress
-from zlocus.project.document import Opening
+from zlocus.project.document import OpeningView
 from zlocus.session.session import Session
 from zlocus.studies.parametric_stability import ProjectLoop
 from zlocus.ui.plotting.workspace import Workspace, one_above_another, side_by_side
@@ -24,7 +24,7 @@ from zlocus.ui.stability.design_point import DesignPoint
 from zlocus.ui.stability.map_card import MapCard
 from zlocus.ui.stability.roots_card import RootsCard
 from zlocus.ui.stability.sidebar import PROJECT, TYPED, StabilitySidebar
-from zlocus.ui.stability.table_card import TableCard
+from zlocus.ui.stability.table_card import StabilityTestCard
 from zlocus.ui.stability.task import Task
 from zlocus.ui.stability.verdict_card import VerdictCard
 from zlocus.ui.theme import MEDIUM, Appearance
@@ -42,7 +42,7 @@ class StabilityWorkspace(Workspace):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
         self.sidebar, self._task = StabilitySidebar(), Task(self, session)
-        self.verdict, self.tests = VerdictCard(session, appearance), TableCard(session, appearance)
+        self.verdict, self.tests = VerdictCard(session, appearance), StabilityTestCard(session, appearance)
         self.map_card, self.roots = MapCard(session, appearance), RootsCard(appearance)
         self.map, self._parameters = self.map_card.map, self.sidebar.parameters
         self._point = DesignPoint(session, self.sidebar, self.map_card)
@@ -68,7 +68,7 @@ class StabilityWorkspace(Workspace):
         ):
             signal.connect(slot)
 
-    def open_at(self, opening: Opening) -> None:
+    def open_at(self, opening: OpeningView) -> None:
         if opening.polynomial:
             self.show_polynomial(opening.polynomial)
 

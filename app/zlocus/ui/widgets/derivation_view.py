@@ -3,30 +3,30 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
-from zlocus.notation.derivation import Equation, MatrixEquation, Working
+from zlocus.notation.derivation import Derivation, Equation, MatrixEquation
 from zlocus.notation.formula import GLUE
 from zlocus.ui.theme import SMALL, math_font
 from zlocus.ui.widgets.controls import column, label, row
 from zlocus.ui.widgets.formula_view import FormulaView, rich_text
 
 
-class WorkingView(QWidget):
+class DerivationView(QWidget):
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.working: Working = ()
+        self.derivation: Derivation = ()
         self._lines: list[QWidget] = []
         self._column = column(self, SMALL)
         self.setAccessibleName(name)
 
-    def show_working(self, working: Working | None) -> None:
+    def show_derivation(self, derivation: Derivation | None) -> None:
         """None dims what is shown, as being out of date."""
-        self.setEnabled(working is not None)
-        if working is None:
+        self.setEnabled(derivation is not None)
+        if derivation is None:
             return
-        if list(map(type, working)) != list(map(type, self.working)):
-            self._rebuild(working)
-        self.working = working
-        for widget, line in zip(self._lines, working, strict=True):
+        if list(map(type, derivation)) != list(map(type, self.derivation)):
+            self._rebuild(derivation)
+        self.derivation = derivation
+        for widget, line in zip(self._lines, derivation, strict=True):
             if isinstance(widget, FormulaView) and isinstance(line, Equation):
                 widget.show_formula(line.name, line.formula)
             elif isinstance(widget, _MatrixView) and isinstance(line, MatrixEquation):
@@ -34,7 +34,7 @@ class WorkingView(QWidget):
             elif isinstance(widget, QLabel):
                 widget.setText(str(line))
 
-    def _rebuild(self, working: Working) -> None:
+    def _rebuild(self, derivation: Derivation) -> None:
         for widget in self._lines:
             widget.hide()
             widget.deleteLater()
@@ -44,7 +44,7 @@ class WorkingView(QWidget):
             else FormulaView(is_compact=True)
             if isinstance(line, Equation)
             else _MatrixView()
-            for line in working
+            for line in derivation
         ]
         for widget in self._lines:
             self._column.addWidget(widget)

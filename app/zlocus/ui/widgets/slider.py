@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSlider
 
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 from zlocus.project.document import Project
 from zlocus.session.session import Session
 from zlocus.ui.widgets.controls import describe
@@ -53,7 +53,9 @@ class ScaleSlider(QSlider):
     def _number_at(self, step: int) -> float:
         if step == 0:
             return self._centre
-        return significant(self._centre * 10 ** (self._decades * step / _STEPS) if self._centre else step / _STEPS, 3)
+        return round_significant(
+            self._centre * 10 ** (self._decades * step / _STEPS) if self._centre else step / _STEPS, 3
+        )
 
     def _slide(self, step: int) -> None:
         self._session.edit(self._to_project(self._number_at(step)), f"change {self._name}", self)

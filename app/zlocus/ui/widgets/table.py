@@ -19,7 +19,7 @@ class Cell(NamedTuple):
     is_bold: bool = False
 
 
-class Table(QTableWidget):
+class TableView(QTableWidget):
     """The first column names the rows. The others are aligned to the right."""
 
     def __init__(self, appearance: Appearance, name: str) -> None:

@@ -10,7 +10,7 @@ from zlocus.session.session import Session
 _READING_MS = 110
 
 
-class Paced(QObject):
+class Throttle(QObject):
     """Calls `refresh` at once, but during a gesture only once `interval` has passed, and when the gesture ends."""
 
     def __init__(

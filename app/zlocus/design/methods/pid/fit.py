@@ -10,7 +10,7 @@ import numpy as np
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.methods.pid.method import Pid
 from zlocus.evaluation.analyze import Analysis
-from zlocus.notation.quantities import significant
+from zlocus.notation.quantities import round_significant
 
 _DIGITS = 3
 _POINTS = 60
@@ -32,10 +32,10 @@ def nearest_pid(analysis: Analysis) -> Pid | None:
     crossover = analysis.margins.crossover * period
     offsets = np.expm1(1j * np.geomspace(crossover / _BELOW, min(crossover * _ABOVE, 0.95 * math.pi), _POINTS))
     with np.errstate(all="ignore"):
-        loop, plant = (np.exp(model.log_at(offsets)) for model in (analysis.loop.gain, analysis.plant.factored))
+        loop, plant = (np.exp(model.log_at(offsets)) for model in (analysis.loop.gain, analysis.plant.delta_zpk))
         is_inner = analysis.project.controller.smith
-        wanted = np.exp(law.design.feedback.factored.log_at(offsets)) if is_inner else loop / plant
-        wanted = wanted if is_inner else wanted / np.exp(law.filter.model().factored.log_at(offsets))
+        wanted = np.exp(law.design.feedback.delta_zpk.log_at(offsets)) if is_inner else loop / plant
+        wanted = wanted if is_inner else wanted / np.exp(law.filter.model().delta_zpk.log_at(offsets))
         # A relative change in C changes S by S·T times as much.
         weights = abs(loop / (1 + loop) ** 2 / wanted)
     is_usable = np.isfinite(wanted) & np.isfinite(weights)
@@ -68,9 +68,11 @@ def _fits(
             (kp, ki, *kd), misfit = _of_one_sign(columns, wanted, weights)
             td = sum(kd) / kp if kp else 0.0
             if kp and (not time or _FILTER_RATIOS[0] <= td / time <= _FILTER_RATIOS[1]):
-                gain, ti, seconds = (significant(x, _DIGITS) for x in (kp, period / (least + ki / kp), period * td))
+                gain, ti, seconds = (
+                    round_significant(x, _DIGITS) for x in (kp, period / (least + ki / kp), period * td)
+                )
                 pid = Pid(gain, ti, seconds, method=method)
-                found.append((misfit, replace(pid, n=significant(td / time, 2)) if time else pid))
+                found.append((misfit, replace(pid, n=round_significant(td / time, 2)) if time else pid))
         if found:
             yield min(found, key=lambda pair: pair[0])
 

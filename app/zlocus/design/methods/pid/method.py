@@ -8,12 +8,12 @@ from flint import arb, fmpq, fmpq_poly
 
 from zlocus.design.fields import Number, key_mistake, scaled_number, value_of
 from zlocus.design.methods.pid.program import PidArithmetic, pid_program
-from zlocus.design.spec import Brief, Design, Method
+from zlocus.design.spec import ControllerSpec, Design, DesignInputs
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
 from zlocus.lti.from_polynomials import model_in_z
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, polynomial_of, roots_of
-from zlocus.notation.derivation import Equation, Working, model_equation, number_equation
+from zlocus.notation.derivation import Derivation, Equation, model_equation, number_equation
 from zlocus.notation.expression import Parameters
 from zlocus.notation.formula import Formula
 from zlocus.notation.quantities import MINUS
@@ -38,7 +38,7 @@ class Gains(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Pid(Method):
+class Pid(ControllerSpec):
     """Without `ti` there is no integral action. `tt` is the tracking time of back-calculation."""
 
     kind: ClassVar[str] = "pid"
@@ -61,28 +61,28 @@ class Pid(Method):
         ki = ZERO if self.ti is None else gain / value_of(self.ti, "ti", parameters, above=0)
         return Gains(gain, ki, gain * td, td / value_of(self.n, "n", parameters, above=0))
 
-    def in_s(self, parameters: Parameters) -> Model:
+    def in_s(self, parameters: Parameters) -> Zpk:
         gains = self.gains(parameters)
         summing, fading = (ORIGIN,) * bool(gains.ki), (Root(-1 / gains.tf),) if gains.kd else ()
         numerator = polynomial_of(summing + fading) * gains.kp + polynomial_of(fading) * gains.ki
         if gains.kd:
             numerator += polynomial_of((*summing, ORIGIN)) * (gains.kd / gains.tf)
-        return Model(numerator[len(summing + fading)], roots_of(numerator) if gains.kp else (), summing + fading, "s")
+        return Zpk(numerator[len(summing + fading)], roots_of(numerator) if gains.kp else (), summing + fading, "s")
 
-    def design(self, brief: Brief) -> Design:
-        gains = self.gains(brief.parameters)
+    def design(self, inputs: DesignInputs) -> Design:
+        gains = self.gains(inputs.parameters)
         if self.structure == "setpoint-on-integral" and self.ti is None:
             raise key_mistake("ti", "The set-point enters through the integral alone, so this structure needs ti.")
-        arithmetic = self._arithmetic(gains, brief)
+        arithmetic = self._arithmetic(gains, inputs)
         feedback = _transfer(arithmetic, True, True)
         reference = _transfer(arithmetic, arithmetic.proportional_on_error, arithmetic.derivative_on_error)
         return Design(
             feedback,
             None if reference == feedback else reference,
-            program=pid_program(arithmetic, self.form == "velocity", brief.limits),
+            program=pid_program(arithmetic, self.form == "velocity", inputs.limits),
             numbers={"kp": float(gains.kp), "ki": float(gains.ki), "kd": float(gains.kd)},
             anti_windup=_ANTI_WINDUP[self.anti_windup] if gains.ki else "",
-            working=lambda: self._working(brief.parameters, arithmetic, feedback),
+            derivation=lambda: self._derivation(inputs.parameters, arithmetic, feedback),
         )
 
     @property
@@ -92,8 +92,8 @@ class Pid(Method):
     def scaled(self, factor: float, parameters: Parameters) -> Self:
         return replace(self, gain=scaled_number(self.gain, factor, parameters))
 
-    def _arithmetic(self, gains: Gains, brief: Brief) -> PidArithmetic:
-        period, share = exact(brief.sample_time), _NEW_SAMPLE_SHARES[self.method]
+    def _arithmetic(self, gains: Gains, inputs: DesignInputs) -> PidArithmetic:
+        period, share = exact(inputs.sample_time), _NEW_SAMPLE_SHARES[self.method]
         decay = kick = ZERO
         if gains.kd and self.method == "ramp":
             with precision(BITS):
@@ -110,16 +110,16 @@ class Pid(Method):
             proportional_on_error=self.structure != "setpoint-on-integral",
             derivative_on_error=self.structure == "error",
             is_conditional=self.anti_windup == "conditional",
-            tracking=self._tracking(gains, brief) if self.anti_windup == "back-calculation" and gains.ki else 0.0,
+            tracking=self._tracking(gains, inputs) if self.anti_windup == "back-calculation" and gains.ki else 0.0,
         )
 
-    def _tracking(self, gains: Gains, brief: Brief) -> float:
+    def _tracking(self, gains: Gains, inputs: DesignInputs) -> float:
         """h/tt, with √(ti·td) for tt if it is not given, or ti for a PI. Above 1 it would overcorrect."""
         ti, td = float(gains.kp / gains.ki), float(gains.kd / gains.kp)
-        tt = math.sqrt(ti * td) or ti if self.tt is None else float(value_of(self.tt, "tt", brief.parameters, above=0))
-        return min(brief.sample_time / tt, 1.0)
+        tt = math.sqrt(ti * td) or ti if self.tt is None else float(value_of(self.tt, "tt", inputs.parameters, above=0))
+        return min(inputs.sample_time / tt, 1.0)
 
-    def _working(self, parameters: Parameters, arithmetic: PidArithmetic, feedback: Model) -> Working:
+    def _derivation(self, parameters: Parameters, arithmetic: PidArithmetic, feedback: Zpk) -> Derivation:
         gains = self.gains(parameters)
         p, d = ("e" if on else f"{MINUS}y" for on in (arithmetic.proportional_on_error, arithmetic.derivative_on_error))
         before, change = f"(k{MINUS}1)", "Δe(k)" if d == "e" else f"({MINUS}Δy(k))"
@@ -147,7 +147,7 @@ class Pid(Method):
         )
 
 
-def _transfer(parts: PidArithmetic, with_proportional: bool, with_derivative: bool) -> Model:
+def _transfer(parts: PidArithmetic, with_proportional: bool, with_derivative: bool) -> Zpk:
     summing = (PLUS_ONE,) if parts.new_error or parts.old_error else ()
     fading = (Root(parts.decay),) if parts.kick and with_derivative else ()
     numerator = (

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from zlocus.program.saturation import Limits
+from zlocus.program.saturation import Saturation
 from zlocus.program.steps import Gate, Program, Step, accumulate, assign, limited
 
 
@@ -49,7 +49,7 @@ class _Steps:
         self.update.append(accumulate(state, *terms))
 
 
-def pid_program(pid: PidArithmetic, is_velocity: bool, limits: Limits | None) -> Program:
+def pid_program(pid: PidArithmetic, is_velocity: bool, limits: Saturation | None) -> Program:
     """The two forms give the same u, at the limits too."""
     steps = _Steps()
     increments = _integral(steps, pid, limits)
@@ -82,7 +82,7 @@ def pid_program(pid: PidArithmetic, is_velocity: bool, limits: Limits | None) ->
     )
 
 
-def _integral(steps: _Steps, pid: PidArithmetic, limits: Limits | None) -> list[tuple[float, str]]:
+def _integral(steps: _Steps, pid: PidArithmetic, limits: Saturation | None) -> list[tuple[float, str]]:
     """The term that is this sample's addition to the integral, if there is one."""
     if not (pid.new_error or pid.old_error):
         return []

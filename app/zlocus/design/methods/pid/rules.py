@@ -15,8 +15,8 @@ from zlocus.design.process import Process
 from zlocus.errors import InputError
 from zlocus.lti.delta_zpk import inside_circle
 from zlocus.lti.exact import exact
-from zlocus.lti.model import Model
-from zlocus.notation.quantities import significant
+from zlocus.lti.model import Zpk
+from zlocus.notation.quantities import round_significant
 from zlocus.program.steps import Program, assign
 from zlocus.simulation.held_plant import hold_plant
 from zlocus.simulation.step import step_response
@@ -43,7 +43,8 @@ def by_rule(rule: str, process: Process, pid: Pid) -> Pid:
     """The controller keeps its terms: a PI remains a PI."""
     has_derivative = pid.td != 0
     gain, ti, td = (
-        significant(value, _DIGITS) for value in RULES[rule].gains(process, pid.ti is not None, has_derivative)
+        round_significant(value, _DIGITS)
+        for value in PID_RULES[rule].gains(process, pid.ti is not None, has_derivative)
     )
     return replace(pid, gain=gain, ti=None if pid.ti is None else ti, td=td * has_derivative)
 
@@ -74,7 +75,7 @@ def _amigo(process: Process, has_integral: bool, has_derivative: bool) -> _Gains
 def _ziegler_nichols(process: Process, has_integral: bool, has_derivative: bool) -> _Gains:
     """From the gain at which the sampled loop oscillates, and that oscillation's period."""
     sign = feedback_sign(process.sampled)
-    response = CircleResponse(process.sampled.scaled(exact(sign)).factored.cancellation[0])
+    response = CircleResponse(process.sampled.scaled(exact(sign)).delta_zpk.cancellation[0])
     negative = [crossing for crossing in find_crossings(response)[1] if crossing.is_negative and crossing.angle]
     falling = [crossing for crossing in negative if response.at(crossing.angle)[1].imag < 0]
     if not falling:
@@ -109,7 +110,7 @@ def _by_step(process: Process) -> _Lags:
     """From the step response: its steepest tangent gives the delay, and its 63 % point the lag."""
     plant, sample_time = process.measured.minimal(), process.sample_time
     coefficient, integrators = plant.low_frequency()
-    modes = process.sampled.minimal().factored.poles
+    modes = process.sampled.minimal().delta_zpk.poles
     if integrators not in (0, 1) or not inside_circle(modes[modes != 0]).all():
         raise InputError("This rule needs a stable plant with a DC gain, or one with a single integrator.")
     if integrators:
@@ -129,7 +130,7 @@ def _by_step(process: Process) -> _Lags:
     return _Lags(float(coefficient) / lag, lag, delay + sample_time / 2 * (not process.is_discrete) or sample_time / 2)
 
 
-def _integrating(plant: Model, sample_time: float) -> _Lags:
+def _integrating(plant: Zpk, sample_time: float) -> _Lags:
     """The ramp that the response tends to gives both the slope and the delay."""
     is_discrete = plant.variable == "z"
     rest = 1.0 if is_discrete else 0.0
@@ -140,13 +141,13 @@ def _integrating(plant: Model, sample_time: float) -> _Lags:
     return _Lags(slope, math.inf, max(delay, 0.0) + sample_time / 2)
 
 
-class Rule(NamedTuple):
+class PidRule(NamedTuple):
     title: str
     gains: Callable[[Process, bool, bool], _Gains]
 
 
-RULES = {
-    "simc": Rule("SIMC", _simc),
-    "amigo": Rule("AMIGO", _amigo),
-    "ziegler-nichols": Rule("Ziegler-Nichols", _ziegler_nichols),
+PID_RULES = {
+    "simc": PidRule("SIMC", _simc),
+    "amigo": PidRule("AMIGO", _amigo),
+    "ziegler-nichols": PidRule("Ziegler-Nichols", _ziegler_nichols),
 }

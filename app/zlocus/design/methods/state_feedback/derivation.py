@@ -6,9 +6,9 @@ from zlocus.design.methods.state_feedback.gains import is_controllable
 from zlocus.design.methods.state_feedback.program import StateLaw
 from zlocus.design.process import Process, System
 from zlocus.lti.exact import ONE
-from zlocus.lti.model import Model
+from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, Roots
-from zlocus.notation.derivation import Equation, MatrixEquation, Working, matrix_equation, number_equation
+from zlocus.notation.derivation import Derivation, Equation, MatrixEquation, matrix_equation, number_equation
 from zlocus.notation.formula import Formula, model_formula, roots_summary
 from zlocus.notation.quantities import MINUS, digits_near_one
 
@@ -16,21 +16,21 @@ _LARGEST_WRITTEN = 10
 _ESTIMATE, _PREDICTION = "x\u0302", "x\u0304"
 
 
-def state_working(
+def state_derivation(
     process: Process, law: StateLaw, poles: Roots, estimator_poles: Roots, steady: System | None
-) -> Working:
+) -> Derivation:
     states = law.states
     size, lag = states.dynamic, states.order - states.dynamic
-    growth = states.growth.astype(float)
-    digits = min(digits_near_one(abs(growth).max(initial=0.0)), 9)
-    controllable = is_controllable(states.growth, states.drive)
-    observable = is_controllable(states.growth[:size, :size].T, states.output[:size])
+    a_delta = states.a_delta.astype(float)
+    digits = min(digits_near_one(abs(a_delta).max(initial=0.0)), 9)
+    controllable = is_controllable(states.a_delta, states.b)
+    observable = is_controllable(states.a_delta[:size, :size].T, states.output[:size])
     others = ["the actuator's and sensor's"] * bool(states.other_poles) + [f"{lag} past values of u"] * bool(lag)
     origin = "those of its matrices" if process.matrices else "those of its controllable canonical form"
     summed = "H·x" if law.correction is None else "y"
     matrices = (
-        matrix_equation("Φ", (growth + np.eye(states.order)).tolist(), digits),
-        _column("Γ", states.drive),
+        matrix_equation("Φ", (a_delta + np.eye(states.order)).tolist(), digits),
+        _column("Γ", states.b),
         _row("H", states.output),
     )
     return (
@@ -51,18 +51,18 @@ def state_working(
     )
 
 
-def _ackermann(poles: Roots, applies: bool) -> Working:
+def _ackermann(poles: Roots, applies: bool) -> Derivation:
     """It holds however K was found."""
     if not applies or len(poles) > _LARGEST_WRITTEN:
         return ()
     return (
         "By Ackermann's formula, for the closed loop's polynomial α:",
-        Equation("α(z)", model_formula(Model(ONE, poles, (), "z"), expanded=True)),
+        Equation("α(z)", model_formula(Zpk(ONE, poles, (), "z"), expanded=True)),
         Equation("K", Formula(f"[0 … 0 1] [Γ, ΦΓ, …]^{{{MINUS}1}} α(Φ)")),
     )
 
 
-def _estimator(law: StateLaw, poles: Roots) -> Working:
+def _estimator(law: StateLaw, poles: Roots) -> Derivation:
     if law.correction is None:
         return ()
     seen = f"y {MINUS} r" if law.is_error_command else "y"
@@ -82,7 +82,7 @@ def _estimator(law: StateLaw, poles: Roots) -> Working:
     )
 
 
-def _command(law: StateLaw, steady: System | None) -> Working:
+def _command(law: StateLaw, steady: System | None) -> Derivation:
     state = "x" if law.correction is None else _ESTIMATE
     if steady is None:
         return (Equation("u", Formula(f"{'r ' * bool(law.command)}{MINUS}K {state}")),)

@@ -16,7 +16,7 @@ _DOUBLINGS = 90
 _CONVERGED = 2.0**-100
 
 
-def solved(matrix: System, right: System) -> System | None:
+def solve_or_none(matrix: System, right: System) -> System | None:
     """None if the matrix is singular, to within the rounding of its entries."""
     with precision(STATE_BITS):
         try:
@@ -25,11 +25,11 @@ def solved(matrix: System, right: System) -> System | None:
             return None
 
 
-def placing_gains(growth: System, drive: System, poles: Roots) -> System | None:
+def ackermann(a_delta: System, b: System, poles: Roots) -> System | None:
     """Ackermann's formula, which takes repeated poles, in ball arithmetic. None if the pair is not controllable."""
-    order = len(drive)
+    order = len(b)
     with precision(STATE_BITS):
-        matrix, column, rows = _balls(growth), _balls(drive[:, None]), []
+        matrix, column, rows = _balls(a_delta), _balls(b[:, None]), []
         for _ in range(order):
             rows.append(column.entries())
             column = matrix * column
@@ -41,7 +41,7 @@ def placing_gains(growth: System, drive: System, poles: Roots) -> System | None:
         for coefficient in reversed(_in_offsets(poles).coeffs()):
             gains = gains * matrix + last * arb(coefficient)
         found = midpoints(gains)[0]
-    if max(map(abs, found)) * max(map(abs, drive)) > 2 ** (BITS - 20) and poles:
+    if max(map(abs, found)) * max(map(abs, b)) > 2 ** (BITS - 20) and poles:
         # Such a gain only makes up for the rounding of a constant such as π, without which u cannot reach the mode.
         return None
     # A pole that is left where it was is rounded, which leaves a trace of a gain that should be zero.
@@ -49,19 +49,19 @@ def placing_gains(growth: System, drive: System, poles: Roots) -> System | None:
     return found
 
 
-def is_controllable(growth: System, drive: System) -> bool:
-    return placing_gains(growth, drive, ()) is not None
+def is_controllable(a_delta: System, b: System) -> bool:
+    return ackermann(a_delta, b, ()) is not None
 
 
-def riccati(growth: System, drive: System, weights: System, effort: fmpq) -> System | None:
+def riccati(a_delta: System, b: System, weights: System, effort: fmpq) -> System | None:
     """P of the discrete Riccati equation, or None if it has no solution.
 
     By doubling, in extended precision: at fast sampling the equation is too ill-conditioned for floats.
     """
     with precision(STATE_BITS):
-        identity = arb_mat(np.eye(len(drive), dtype=int).tolist())
-        a, h = arb_mat(growth.tolist()) + identity, arb_mat(weights.tolist())
-        g = arb_mat(np.outer(drive, drive).tolist()) / arb(effort)
+        identity = arb_mat(np.eye(len(b), dtype=int).tolist())
+        a, h = arb_mat(a_delta.tolist()) + identity, arb_mat(weights.tolist())
+        g = arb_mat(np.outer(b, b).tolist()) / arb(effort)
         for _ in range(_DOUBLINGS):
             inverse = (identity + g * h).solve(identity, algorithm="approx")
             gained = (a.transpose() * h * inverse * a).mid()
@@ -73,47 +73,47 @@ def riccati(growth: System, drive: System, weights: System, effort: fmpq) -> Sys
     return None
 
 
-def optimal_gains(growth: System, drive: System, weights: System, effort: fmpq) -> System | None:
+def lqr(a_delta: System, b: System, weights: System, effort: fmpq) -> System | None:
     """Return the K that minimizes Σ xᵀ·weights·x + effort·u², of those that leave no mode growing.
 
     The result is None if a mode that is not stable cannot be moved.
     """
-    cost = riccati(growth, drive, weights, effort)
+    cost = riccati(a_delta, b, weights, effort)
     if cost is None:
         return None
-    row = drive @ cost
-    gains = np.array([trimmed(gain) for gain in (row + row @ growth) / (effort + row @ drive)], object)
+    row = b @ cost
+    gains = np.array([trimmed(gain) for gain in (row + row @ a_delta) / (effort + row @ b)], object)
     if all(np.diag(weights)):
         return gains
-    mirroring = _mirroring_gains(growth - np.outer(drive, gains), drive)
+    mirroring = _mirroring_gains(a_delta - np.outer(b, gains), b)
     return None if mirroring is None else np.array([trimmed(gain) for gain in gains + mirroring], object)
 
 
-def _mirroring_gains(growth: System, drive: System) -> System | None:
+def _mirroring_gains(a_delta: System, b: System) -> System | None:
     """Return the gains that move each pole outside the unit circle to its mirror image, and leave the others.
 
     A growing mode that has no weight costs nothing, so the least solution of the Riccati equation leaves it alone.
     The stabilizing solution differs by these gains, which are the cheapest that make it decay.
     """
-    poles = roots_in_z(characteristic(growth))
+    poles = roots_in_z(characteristic(a_delta))
     growing = tuple(pole for pole in poles if side_of_circle(pole.offset) > 0)
     if not growing:
-        return 0 * drive
+        return 0 * b
     # Applied to a row in general position, the other poles' polynomial leaves a row that sees the growing modes only.
-    start = np.array([1 / (place + exact(math.pi)) for place in range(len(drive))], object)
+    start = np.array([1 / (place + exact(math.pi)) for place in range(len(b))], object)
     row = 0 * start
     for coefficient in reversed(_in_offsets(tuple(pole for pole in poles if pole not in growing)).coeffs()):
-        row = np.array([trimmed(entry) for entry in row @ growth + start * coefficient], object)
+        row = np.array([trimmed(entry) for entry in row @ a_delta + start * coefficient], object)
     rows = [row]
     for _ in growing[1:]:
-        rows.append(rows[-1] @ growth)
+        rows.append(rows[-1] @ a_delta)
     basis = np.array(rows, object)
     companion = np.eye(len(growing), k=1, dtype=int) * ONE
     companion[-1] = [-coefficient for coefficient in _in_offsets(growing).coeffs()[:-1]]
-    reach = basis @ drive
-    if max(abs(reach)) * 2 ** (BITS - 40) <= max(abs(basis) @ abs(drive)):
+    reach = basis @ b
+    if max(abs(reach)) * 2 ** (BITS - 40) <= max(abs(basis) @ abs(b)):
         return None
-    gains = placing_gains(companion, reach, tuple(pole.mirrored for pole in growing))
+    gains = ackermann(companion, reach, tuple(pole.mirrored for pole in growing))
     return None if gains is None else gains @ basis
 
 
@@ -122,11 +122,11 @@ def _in_offsets(poles: Roots) -> fmpq_poly:
     return polynomial_of(Root(pole.re - 1, pole.im) for pole in poles)
 
 
-def characteristic(growth: System) -> fmpq_poly:
-    """The polynomial in z of I + `growth`."""
-    if not len(growth):
+def characteristic(a_delta: System) -> fmpq_poly:
+    """The polynomial in z of I + `a_delta`."""
+    if not len(a_delta):
         return fmpq_poly([1])
-    return fmpq_mat((growth + np.eye(len(growth), dtype=int) * ONE).tolist()).charpoly()
+    return fmpq_mat((a_delta + np.eye(len(a_delta), dtype=int) * ONE).tolist()).charpoly()
 
 
 def _balls(matrix: System) -> arb_mat:

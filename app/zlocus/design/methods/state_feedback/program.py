@@ -6,7 +6,7 @@ from flint import fmpq
 
 from zlocus.design.process import System
 from zlocus.design.sampled_states import SampledStates
-from zlocus.program.saturation import Limits
+from zlocus.program.saturation import Saturation
 from zlocus.program.steps import Gate, Program, Step, accumulate, assign, limited, shifts
 
 
@@ -25,7 +25,7 @@ class StateLaw:
     is_error_command: bool
 
 
-def state_program(law: StateLaw, limits: Limits | None) -> Program:
+def state_program(law: StateLaw, limits: Saturation | None) -> Program:
     """The estimator is told the control as it is after the limits."""
     states, dynamic = law.states, law.states.dynamic
     past = [f"u{age}" for age in range(1, states.order - dynamic + 1)]
@@ -48,7 +48,7 @@ def state_program(law: StateLaw, limits: Limits | None) -> Program:
         for index, (estimate, gain) in enumerate(zip(estimates, law.correction, strict=True)):
             if law.is_current:
                 output.append(assign(estimate, (1, kept[index]), (gain, "surprise")))
-            moving = [*zip(states.growth[index], known + past, strict=True), (states.drive[index], "u")]
+            moving = [*zip(states.a_delta[index], known + past, strict=True), (states.b[index], "u")]
             update.append(assign(f"dx{index + 1}", *moving, (gain, "surprise")))
         update += [accumulate(name, (1, f"dx{index}")) for index, name in enumerate(kept, 1)]
     output += limited(limits, (law.command, "r"), *zip(-law.gains, known + past + integral, strict=True))
@@ -64,7 +64,7 @@ def state_program(law: StateLaw, limits: Limits | None) -> Program:
     )
 
 
-def _unwinding(gain: fmpq, limits: Limits | None) -> list[Step]:
+def _unwinding(gain: fmpq, limits: Saturation | None) -> list[Step]:
     if not limits:
         return [accumulate("integral", (1, "miss"))]
     push = assign("push", (-1 if gain > 0 else 1, "miss"))

@@ -6,11 +6,11 @@ from functools import partial
 from PySide6.QtWidgets import QGridLayout, QMenu, QPushButton, QWidget
 
 from zlocus.design.methods.pid.method import Pid
-from zlocus.design.methods.pid.rules import RULES, by_rule
+from zlocus.design.methods.pid.rules import PID_RULES, by_rule
 from zlocus.editing.change_method import speed_of
 from zlocus.errors import InputError
 from zlocus.evaluation.plant import process_of
-from zlocus.notation.quantities import read_quantity, shortest, significant
+from zlocus.notation.quantities import read_quantity, round_significant, shortest
 from zlocus.project.document import Project
 from zlocus.ui.editors.key_form import KeyForm, number_text
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
@@ -57,9 +57,11 @@ def _with_terms(form: KeyForm, terms: str) -> Project:
     """A new term starts gently, from the crossover."""
     project, pid = form.session.project, form.part
     time = project.sample_time / speed_of(project, form.session.analysis)
-    ti = (pid.ti or significant(8 * time, 2)) if "I" in terms else None
+    ti = (pid.ti or round_significant(8 * time, 2)) if "I" in terms else None
     structure = "derivative-on-output" if ti is None and pid.structure == "setpoint-on-integral" else pid.structure
-    return form.changed(ti=ti, td=(pid.td or significant(time / 4, 2)) if "D" in terms else 0.0, structure=structure)
+    return form.changed(
+        ti=ti, td=(pid.td or round_significant(time / 4, 2)) if "D" in terms else 0.0, structure=structure
+    )
 
 
 def _rule_button(form: KeyForm) -> QPushButton:
@@ -72,7 +74,7 @@ def _rule_button(form: KeyForm) -> QPushButton:
     button = QPushButton("Start from a rule")
     describe(button, "Start from a rule", "Set the gains by a tuning rule, for the terms that are on")
     menu = QMenu(button)
-    for key, rule in RULES.items():
+    for key, rule in PID_RULES.items():
         menu.addAction(rule.title, partial(form.session.attempt, partial(start, key), f"start from {rule.title}"))
     button.setMenu(menu)
     return button
@@ -121,11 +123,13 @@ class _GainGrid(QWidget):
         except InputError:
             return
         for field, gain in zip(self._parallel, self._gains, strict=True):
-            field.show_text(shortest(significant(gain, _DIGITS)))
+            field.show_text(shortest(round_significant(gain, _DIGITS)))
 
     def _with_parallel(self, index: int, text: str) -> Project:
         kp, ki, kd = gains = [*self._gains[:index], read_quantity(text, {})[0], *self._gains[index + 1 :]]
         if kp == 0 or min(gain * kp for gain in gains) < 0:
             raise InputError("Kp cannot be 0, and Ki and Kd must have its sign.")
         self._gains = gains
-        return self._form.changed(gain=kp, ti=significant(kp / ki, 9) if ki else None, td=significant(kd / kp, 9))
+        return self._form.changed(
+            gain=kp, ti=round_significant(kp / ki, 9) if ki else None, td=round_significant(kd / kp, 9)
+        )

@@ -3,7 +3,7 @@
 from zlocus.design.methods.emulation import Emulation
 from zlocus.editing.change_method import as_typed, with_lead_or_lag, with_prewarping
 from zlocus.project.document import Project
-from zlocus.sampling.c2d import METHODS
+from zlocus.sampling.c2d import DISCRETIZATIONS
 from zlocus.ui.editors.key_form import KeyForm
 from zlocus.ui.editors.root_table import RootTable
 from zlocus.ui.theme import Appearance
@@ -29,7 +29,7 @@ def emulation_rows(form: KeyForm, appearance: Appearance) -> None:
     _lead_lag_rows(form, "s")
     tip = "Design as if the plant had half a sample more of dead time"
     form.check("hold_delay", "Allow for the hold's h/2 delay", tip, when=lambda controller: controller.compensator)
-    titles = {key: method.title for key, method in METHODS.items()}
+    titles = {key: method.title for key, method in DISCRETIZATIONS.items()}
     titles = {"tustin": titles["tustin"], _PREWARPED: "Tustin, prewarped", **titles}
     form.choice("method", "Method", titles, "Discretization method", current=current, change=with_method)
     tip = "The frequency at which C(z) equals C(s): in rad/s, or with Hz"
