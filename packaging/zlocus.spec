@@ -22,7 +22,7 @@ analysis = Analysis(
     pathex=[str(ROOT / "app")],
     datas=[(str(ROOT / folder), f"zlocus/_data/{folder}") for folder in ("resources", "projects")]
     + copy_metadata("zlocus"),
-    # Commands and workspaces are imported by name, and FLINT's modules import one another from C.
+    # Commands are imported by name, and FLINT's modules import one another from C.
     hiddenimports=collect_submodules("zlocus") + collect_submodules("flint", lambda name: ".test" not in name),
     excludes=["IPython", "matplotlib", "mpmath", "mypy", "pytest", "tkinter"],
 )

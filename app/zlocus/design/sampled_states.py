@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
 from zlocus.design.process import Process, System, connect_blocks
 from zlocus.errors import InputError
@@ -94,3 +94,10 @@ def _a_delta_and_b(change: System, share: fmpq) -> System:
 def _poles(process: Process, block: Zpk, order: int) -> Roots:
     poles = block.poles if process.is_discrete else exponential_map(block.poles, exact(process.sample_time))
     return poles + (ORIGIN,) * (order - len(poles))
+
+
+def characteristic(a_delta: System) -> fmpq_poly:
+    """The polynomial in z of I + `a_delta`."""
+    if not len(a_delta):
+        return fmpq_poly([1])
+    return fmpq_mat((a_delta + np.eye(len(a_delta), dtype=int) * ONE).tolist()).charpoly()

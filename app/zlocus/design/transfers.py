@@ -6,9 +6,8 @@ import numpy as np
 from flint import fmpq, fmpq_poly
 
 from zlocus.analysis.closed_loop_poles import sensitivity_model
-from zlocus.design.methods.state_feedback.gains import characteristic
 from zlocus.design.process import Process, System
-from zlocus.design.sampled_states import sampled_states
+from zlocus.design.sampled_states import characteristic, sampled_states
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE, ZERO
 from zlocus.lti.from_polynomials import model_in_z, roots_in_z

@@ -64,7 +64,7 @@ class Analysis:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return advise(self)
+        return advise(self.process, self.law, self.loop, self.step, self.figures, self.requirements)
 
     @property
     def plant(self) -> Zpk:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,12 +16,11 @@ from zlocus.lti.delta_zpk import inside_circle, outside_circle
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import PLUS_ONE
 from zlocus.notation.quantities import format_number, format_point
-from zlocus.project.requirements import DEFAULT_DAMPING_THRESHOLD, damping_threshold
+from zlocus.project.requirements import DEFAULT_DAMPING_THRESHOLD, Verdict
 from zlocus.sampling.resonances import beyond_nyquist, resonances, shifts
+from zlocus.simulation.step import StepResponse
+from zlocus.simulation.step_metrics import StepInfo
 from zlocus.size_limits import MAX_LOCUS_BRANCHES
-
-if TYPE_CHECKING:
-    from zlocus.evaluation.analyze import Analysis
 
 _NEARLY_CANCELLED = 0.01
 _LARGE_ERROR = 0.1
@@ -33,9 +31,15 @@ _RESONANT_DAMPING = 0.3
 _ROUNDING = 1e-9
 
 
-def advise(analysis: "Analysis") -> tuple[str, ...]:
+def advise(
+    process: Process,
+    law: ControlLaw,
+    loop: LoopAnalysis,
+    step: StepResponse,
+    figures: StepInfo,
+    verdicts: tuple[Verdict, ...],
+) -> tuple[str, ...]:
     """Return the advice on a loop, the gravest first."""
-    process, law, loop = analysis.process, analysis.law, analysis.loop
     return (
         *law.design.cautions,
         *_cancellations(process.sampled, law, loop),
@@ -44,12 +48,12 @@ def advise(analysis: "Analysis") -> tuple[str, ...]:
         *fragility(law, loop),
         *_unstable_controller(law),
         *_moved_resonance(law),
-        *ringing(process, law, loop, analysis.step),
-        *_unseen_damping(analysis),
+        *ringing(process, law, loop, step),
+        *_unseen_damping(process, law, loop, verdicts),
         *_final_value(process, law, loop),
         *_slow_sampling(process, law, loop),
         *_aliased_resonance(process.measured, law.sample_time),
-        *_cautions(analysis),
+        *_cautions(law, loop, step, figures),
     )
 
 
@@ -180,12 +184,12 @@ def _moved_resonance(law: ControlLaw) -> Iterator[str]:
         yield f"Sampling moves the controller's {shift.words}. {remedy}"
 
 
-def _unseen_damping(analysis: "Analysis") -> Iterator[str]:
-    loop, is_missed = analysis.loop, any(each.name == "damping" and not each.met for each in analysis.requirements)
-    if not (is_missed and loop.stable) or damping_threshold(analysis.project) or loop.least_damped_pole is None:
-        return
-    pole = loop.least_damped_pole
-    if mode_sizes(analysis.process, analysis.law, loop, np.array([pole]))[0] < DEFAULT_DAMPING_THRESHOLD:
+def _unseen_damping(
+    process: Process, law: ControlLaw, loop: LoopAnalysis, verdicts: tuple[Verdict, ...]
+) -> Iterator[str]:
+    is_missed = any(verdict.name == "damping" and not verdict.met for verdict in verdicts)
+    pole = loop.least_damped_pole if is_missed and loop.stable and loop.judged_poles is None else None
+    if pole is not None and mode_sizes(process, law, loop, np.array([pole]))[0] < DEFAULT_DAMPING_THRESHOLD:
         yield (
             f"The damping is that of the pole at z = {format_point(pole, True)}, which makes under "
             f"{format_number(DEFAULT_DAMPING_THRESHOLD)} % of y after a step of r or of a "
@@ -226,8 +230,8 @@ def _aliased_resonance(plant: Zpk, sample_time: float) -> Iterator[str]:
             return
 
 
-def _cautions(analysis: "Analysis") -> Iterator[str]:
-    law, loop, figures, control = analysis.law, analysis.loop, analysis.figures, analysis.step.control.value
+def _cautions(law: ControlLaw, loop: LoopAnalysis, step: StepResponse, figures: StepInfo) -> Iterator[str]:
+    control = step.control.value
     if law.limits and loop.stable:
         excess = max(law.limits[0] - control.min(), control.max() - law.limits[1])
         if excess > _ROUNDING * abs(control).max():

@@ -9,9 +9,9 @@ from zlocus.design.process import GivenMatrices, Process
 from zlocus.errors import InputError, blaming
 from zlocus.lti.exact import exact
 from zlocus.lti.matrices import model_of_matrices
-from zlocus.lti.model import UNITY, Zpk
+from zlocus.lti.model import UNITY, Zpk, checked
 from zlocus.lti.roots import Root, split_common
-from zlocus.notation.expression import Parameters, checked, read_constant, read_model, with_sample_time
+from zlocus.notation.expression import Parameters, read_constant, read_model, with_sample_time
 from zlocus.project.document import BLOCKS, Matrices, Numbers, Project
 from zlocus.sampling.c2d import discretize
 from zlocus.sampling.timing import exact_period, split_dead_time

@@ -6,9 +6,8 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE, ZERO
-from zlocus.lti.model import Zpk
+from zlocus.lti.model import Zpk, checked
 from zlocus.lti.roots import polynomial_of, roots_of
-from zlocus.notation.evaluate import checked
 from zlocus.size_limits import MAX_NUMBER_BITS, MAX_ORDER
 
 Matrix = Sequence[Sequence[fmpq]]

@@ -11,7 +11,7 @@ from zlocus.errors import InputError
 from zlocus.lti.delta_zpk import DeltaZpk
 from zlocus.lti.exact import ZERO, exact, is_within, log2
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Roots, multiplied_out, product_at, split_common
-from zlocus.size_limits import GAIN_RANGE, ROOT_RANGE
+from zlocus.size_limits import GAIN_RANGE, MAX_ORDER, ROOT_RANGE
 
 _LARGEST_ROOT = exact(ROOT_RANGE[1])
 
@@ -139,3 +139,13 @@ def _expand(gain: fmpq, roots: Roots) -> list[float]:
         return [float(polynomial[power]) for power in range(len(roots), -1, -1)]
     except OverflowError:
         raise InputError("Multiplied out, the coefficients are past the limit of floating point.") from None
+
+
+def checked(model: Zpk) -> Zpk:
+    """The model, if a user may give one of this size."""
+    if max(len(model.zeros), len(model.poles)) > MAX_ORDER:
+        raise InputError(f"The order is past the limit of {MAX_ORDER}.")
+    sizes = [abs(root.re) + abs(root.im) for root in model.zeros + model.poles]
+    if not all(is_within(size, ROOT_RANGE) for size in [*sizes, model.dead_time]):
+        raise InputError(f"A root or the dead time is outside the limits, {ROOT_RANGE[0]:g} to {ROOT_RANGE[1]:g}.")
+    return model

@@ -7,11 +7,10 @@ from dataclasses import replace
 from flint import arb, fmpq, fmpq_poly
 
 from zlocus.errors import InputError, UnknownNameError
-from zlocus.lti.exact import BITS, ONE, ZERO, exact, is_within, midpoint, precision
-from zlocus.lti.model import Zpk
+from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
+from zlocus.lti.model import Zpk, checked
 from zlocus.lti.roots import ORIGIN, Root, Roots, irreducible_roots
 from zlocus.notation.ratio import Ratio
-from zlocus.size_limits import MAX_ORDER, ROOT_RANGE
 
 Parameters = Mapping[str, float]
 
@@ -40,16 +39,6 @@ def _typed_roots(factor: fmpq_poly) -> Roots:
     if factor.degree() == 2 and abs(factor[1] ** 2 / 4 - factor[0]) * 2 ** (BITS - 12) < abs(factor[0]):
         return (Root(-factor[1] / 2),) * 2
     return irreducible_roots(factor)
-
-
-def checked(model: Zpk) -> Zpk:
-    """The model, if a user may give one of this size."""
-    if max(len(model.zeros), len(model.poles)) > MAX_ORDER:
-        raise InputError(f"The order is past the limit of {MAX_ORDER}.")
-    sizes = [abs(root.re) + abs(root.im) for root in model.zeros + model.poles]
-    if not all(is_within(size, ROOT_RANGE) for size in [*sizes, model.dead_time]):
-        raise InputError(f"A root or the dead time is outside the limits, {ROOT_RANGE[0]:g} to {ROOT_RANGE[1]:g}.")
-    return model
 
 
 def mentions(text: str, variable: str) -> bool:

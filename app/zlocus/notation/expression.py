@@ -8,13 +8,12 @@ from flint import fmpq
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE, exact, is_within
-from zlocus.lti.model import Zpk
+from zlocus.lti.model import Zpk, checked
 from zlocus.notation import parser
 from zlocus.notation.evaluate import (
     MIXED_VARIABLES,
     Parameters,
     applied,
-    checked,
     constant_value,
     mentions,
     model_of_ratio,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly
 
 from zlocus.errors import InputError
-from zlocus.lti.model import Zpk
+from zlocus.lti.model import Zpk, checked
 from zlocus.lti.roots import roots_of
-from zlocus.notation.expression import Parameters, checked, read_constant, read_model, with_sample_time
+from zlocus.notation.expression import Parameters, read_constant, read_model, with_sample_time
 from zlocus.notation.formula import Formula, digits_to_expand, signed_sum
 from zlocus.notation.parser import NAME, NUMBER, plain
 from zlocus.notation.quantities import MINUS

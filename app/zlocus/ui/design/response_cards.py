@@ -34,9 +34,10 @@ from zlocus.ui.plotting.chart import Chart, legend_entries
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, DASHES, LINE, Legend, LegendEntry
 from zlocus.ui.plotting.picture import Picture
-from zlocus.ui.plotting.view import PlotView, stack
+from zlocus.ui.plotting.plot_card import PlotCard
+from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.theme import Appearance
-from zlocus.ui.widgets.controls import Card, Choice, column, icon_button
+from zlocus.ui.widgets.controls import Choice, column, icon_button
 from zlocus.ui.widgets.follower import Follower
 from zlocus.ui.widgets.throttle import Throttle
 
@@ -52,7 +53,7 @@ class View(NamedTuple):
         return behind(self.pictures(analysis), [self.pictures(kept) for kept in kept_analyses(analysis.project)])
 
 
-class _ViewCard(Card):
+class _ViewCard(PlotCard):
     def __init__(
         self,
         name: str,
@@ -102,7 +103,7 @@ class _ViewCard(Card):
     def _add_page(self, title: str, plots: Sequence[PlotView]) -> QWidget:
         page = QWidget()
         layout = column(page, 0)
-        stack(*plots)
+        self.take_plots(*plots)
         for plot, share in zip(plots, self._shares, strict=False):
             layout.addWidget(plot, share)
         self.body.addWidget(page, 1)

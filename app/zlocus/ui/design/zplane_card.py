@@ -11,16 +11,18 @@ from zlocus.ui.design.zplane_editor import AIM, ERASER, POINTER, Tool, ZPlaneEdi
 from zlocus.ui.editors.root_tools import ROOT_TOOLS, RootTool
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, LINE, Legend, LegendEntry
+from zlocus.ui.plotting.plot_card import PlotCard
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance, scaled_font
-from zlocus.ui.widgets.controls import Card, icon_button, label, row
+from zlocus.ui.widgets.controls import icon_button, label, row
 from zlocus.ui.widgets.throttle import Throttle
 
 
-class ZPlaneCard(Card):
+class ZPlaneCard(PlotCard):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__("z-plane")
         self._session, self._appearance = session, appearance
         self.plot = ZPlaneEditor(session, appearance)
+        self.take_plots(self.plot)
         self._group = QButtonGroup(self)
         self._buttons: dict[Tool, QToolButton] = {}
         self._add_tool(POINTER, "pointer", "Select and drag", "V")

@@ -16,9 +16,10 @@ from zlocus.ui.plotting.frame import as_complex
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, DASHES, Legend, LegendEntry
 from zlocus.ui.plotting.picture import GuideLine, Picture, Series
-from zlocus.ui.plotting.view import PlotView, stack
+from zlocus.ui.plotting.plot_card import PlotCard
+from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.theme import MEDIUM, Appearance, faded
-from zlocus.ui.widgets.controls import Card, icon_button, row
+from zlocus.ui.widgets.controls import icon_button, row
 
 _CLICK_PIXELS = 3
 _RADII = {Glyph.DOT: 2.6, Glyph.SQUARE: 3.5}
@@ -158,14 +159,14 @@ def _padded(values: Reals, share: float) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-class ChartCard(Card):
+class ChartCard(PlotCard):
     """Charts on one horizontal axis. The legend lists their named series, in the header or on a line below."""
 
     def __init__(self, title: str, *charts: Chart, legend_below: bool = False) -> None:
         super().__init__(title)
         self.charts = charts
         self._legend = Legend(charts[0].appearance)
-        stack(*charts)
+        self.take_plots(*charts)
         for chart in charts:
             self.body.addWidget(chart, 1)
             chart.picture_changed.connect(self._show_legend)

@@ -22,6 +22,8 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
     """The view fits the data until the user pans or zooms."""
 
     view_changed = Signal()
+    # The card adds its entries to the context menu on this signal.
+    menu_opening = Signal(QMenu)
 
     def __init__(self, appearance: Appearance, name: str, tickers: tuple[Ticker, Ticker], x_unit: str = "") -> None:
         super().__init__()
@@ -174,11 +176,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.fill_menu(menu, as_complex(event.pos().toPointF()))
-        menu.addSeparator()
-        # Saving needs modules that a launch can do without.
-        from zlocus.ui.plotting.save_actions import add_saving_actions
-
-        add_saving_actions(menu, self)
+        self.menu_opening.emit(menu)
         menu.popup(event.globalPos())
 
     def fill_menu(self, menu: QMenu, pixel: complex) -> None:

@@ -1,7 +1,6 @@
 """The workspaces behind the header's tabs."""
 
 from collections.abc import Callable
-from importlib import import_module
 from typing import get_args, get_type_hints
 
 from PySide6.QtCore import QByteArray, QSettings, QTimer, Signal
@@ -17,6 +16,7 @@ from zlocus.ui.widgets.controls import tab_bar
 from zlocus.ui.widgets.field import WORKSPACE_PROPERTY
 
 TITLES: tuple[str, ...] = get_args(get_type_hints(OpeningView)["workspace"])
+_Maker = Callable[[Session, Appearance], Workspace]
 
 
 class WorkspaceTabs(QStackedWidget):
@@ -48,7 +48,7 @@ class WorkspaceTabs(QStackedWidget):
     def _show_current(self) -> None:
         title = TITLES[self.tabs.currentIndex()]
         if title not in self.built:
-            self._add(title, _workspace_class(title)(self._session, self._appearance))
+            self._add(title, _LOADERS[title]()(self._session, self._appearance))
         self.setCurrentWidget(self.built[title])
         self.switched.emit()
 
@@ -78,5 +78,28 @@ class WorkspaceTabs(QStackedWidget):
             QTimer.singleShot(0, self, lambda: self.current.open_at(opening))
 
 
-def _workspace_class(title: str) -> Callable[[Session, Appearance], Workspace]:
-    return getattr(import_module(f"zlocus.ui.{title.lower()}.workspace"), f"{title}Workspace")
+def _sampling() -> _Maker:
+    from zlocus.ui.sampling.workspace import SamplingWorkspace
+
+    return SamplingWorkspace
+
+
+def _stability() -> _Maker:
+    from zlocus.ui.stability.workspace import StabilityWorkspace
+
+    return StabilityWorkspace
+
+
+def _simulation() -> _Maker:
+    from zlocus.ui.simulation.workspace import SimulationWorkspace
+
+    return SimulationWorkspace
+
+
+def _robustness() -> _Maker:
+    from zlocus.ui.robustness.workspace import RobustnessWorkspace
+
+    return RobustnessWorkspace
+
+
+_LOADERS = {"Sampling": _sampling, "Stability": _stability, "Simulation": _simulation, "Robustness": _robustness}

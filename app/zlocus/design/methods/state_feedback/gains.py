@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
+from flint import arb, arb_mat, fmpq, fmpq_poly
 
 from zlocus.design.process import System
-from zlocus.design.sampled_states import STATE_BITS, midpoints
+from zlocus.design.sampled_states import STATE_BITS, characteristic, midpoints
 from zlocus.lti.delta_zpk import side_of_circle
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, precision, trimmed
 from zlocus.lti.from_polynomials import roots_in_z
@@ -120,13 +120,6 @@ def _mirroring_gains(a_delta: System, b: System) -> System | None:
 def _in_offsets(poles: Roots) -> fmpq_poly:
     """Return the polynomial in z − 1 that has these roots in z."""
     return polynomial_of(Root(pole.re - 1, pole.im) for pole in poles)
-
-
-def characteristic(a_delta: System) -> fmpq_poly:
-    """The polynomial in z of I + `a_delta`."""
-    if not len(a_delta):
-        return fmpq_poly([1])
-    return fmpq_mat((a_delta + np.eye(len(a_delta), dtype=int) * ONE).tolist()).charpoly()
 
 
 def _balls(matrix: System) -> arb_mat:

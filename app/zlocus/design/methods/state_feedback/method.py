@@ -9,18 +9,11 @@ from flint import fmpq
 
 from zlocus.design.fields import Number, RootTexts, key_mistake, roots_given, scaled_number, value_of
 from zlocus.design.methods.state_feedback.derivation import state_derivation
-from zlocus.design.methods.state_feedback.gains import (
-    ackermann,
-    characteristic,
-    is_controllable,
-    lqr,
-    riccati,
-    solve_or_none,
-)
+from zlocus.design.methods.state_feedback.gains import ackermann, is_controllable, lqr, riccati, solve_or_none
 from zlocus.design.methods.state_feedback.program import StateLaw, state_program
 from zlocus.design.process import Process, System
 from zlocus.design.reference_zeros import prefilter_derivation, prefilter_for
-from zlocus.design.sampled_states import SampledStates, sampled_states
+from zlocus.design.sampled_states import SampledStates, characteristic, sampled_states
 from zlocus.design.spec import ControllerSpec, Design, DesignInputs
 from zlocus.design.transfers import Transfers
 from zlocus.errors import InputError
