@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 
+from zlocus.design.inputs import DesignInputs
 from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.process import Process
+from zlocus.design.result import Design
 from zlocus.design.smith import as_one_controller, with_smith_predictor
-from zlocus.design.spec import ControllerSpec, Design, DesignInputs
+from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError, blaming
 from zlocus.lti.model import UNITY, Zpk
 from zlocus.lti.roots import Roots

@@ -1,15 +1,13 @@
-"""Adding, moving and deleting a direct controller's roots, keeping it causal."""
+"""Adding, moving and deleting a controller's own roots, keeping it causal."""
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from flint import fmpq
 
 from zlocus.design.gain_text import GAIN_DIGITS
-from zlocus.design.methods.direct import Direct
-from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Zpk
@@ -32,8 +30,11 @@ class Handle(NamedTuple):
 class RootHandles:
     """A controller as the user handles it. Poles at the origin are added and removed as causality requires."""
 
+    # They are the roots of C(z) itself, and not roots that the closed loop is to have.
+    are_own_roots: ClassVar[bool] = True
+
     gain: fmpq
-    handles: tuple[Handle, ...]
+    members: tuple[Handle, ...]
 
     @staticmethod
     def of(model: Zpk) -> "RootHandles":
@@ -43,8 +44,8 @@ class RootHandles:
     def text(self) -> str:
         return model_text(self.model())
 
-    def written_into(self, controller: ControllerSpec) -> ControllerSpec:
-        return Direct(self.text(), smith=controller.smith, smith_model=controller.smith_model)
+    def can_add(self, is_pole: bool) -> bool:
+        return True
 
     def matched_to(self, other: Zpk, angle: float) -> "RootHandles":
         """With the gain, to a few digits, that gives the other's magnitude at ω·h = `angle`."""
@@ -57,38 +58,38 @@ class RootHandles:
 
     def added(self, handle: Handle) -> "RootHandles":
         """A new pole takes the place of one at the origin that was there only to balance a zero."""
-        grown = replace(self, handles=(*self.handles, handle))
+        grown = replace(self, members=(*self.members, handle))
         return grown._balanced(drop_spare=handle.is_pole and handle.root != ORIGIN and self._excess() == 0)
 
     def moved(self, index: int, root: Root) -> "RootHandles":
         """A pair that reaches the real axis becomes a double root, and a double root that leaves it a pair."""
-        old, before, after = self.handles[index], list(self.handles[:index]), list(self.handles[index + 1 :])
+        old, before, after = self.members[index], list(self.members[:index]), list(self.members[index + 1 :])
         if root.im and self.is_double(index):
             (after if old in after else before).remove(old)
         moved = [old._replace(root=Root(root.re, abs(root.im)))] * (2 if old.root.im and not root.im else 1)
-        return replace(self, handles=(*before, *moved, *after))._balanced()
+        return replace(self, members=(*before, *moved, *after))._balanced()
 
     def is_double(self, index: int) -> bool:
-        return not self.handles[index].root.im and self.handles.count(self.handles[index]) > 1
+        return not self.members[index].root.im and self.members.count(self.members[index]) > 1
 
     def deleted(self, index: int) -> "RootHandles":
-        handle = self.handles[index]
+        handle = self.members[index]
         if handle == Handle(True, ORIGIN) and self._excess() <= 0:
             raise InputError("Without this pole the controller would need future samples. Delete a zero first.")
-        shrunk = replace(self, handles=self.handles[:index] + self.handles[index + 1 :])
+        shrunk = replace(self, members=self.members[:index] + self.members[index + 1 :])
         return shrunk._balanced(drop_spare=not handle.is_pole and self._excess() == 0)
 
     def model(self) -> Zpk:
-        zeros, poles = (paired(h.root for h in self.handles if h.is_pole == is_pole) for is_pole in (False, True))
+        zeros, poles = (paired(h.root for h in self.members if h.is_pole == is_pole) for is_pole in (False, True))
         return Zpk(self.gain, zeros, poles, "z")
 
     def _excess(self) -> int:
         """Poles less zeros."""
-        return sum(len(handle.root.with_conjugate) * (1 if handle.is_pole else -1) for handle in self.handles)
+        return sum(len(handle.root.with_conjugate) * (1 if handle.is_pole else -1) for handle in self.members)
 
     def _balanced(self, drop_spare: bool = False) -> "RootHandles":
         filler, excess = Handle(True, ORIGIN), self._excess()
-        handles = [*self.handles, *[filler] * -excess]
-        for _ in range(min(excess, handles.count(filler)) if drop_spare else 0):
-            handles.remove(filler)
-        return replace(self, handles=tuple(handles))
+        members = [*self.members, *[filler] * -excess]
+        for _ in range(min(excess, members.count(filler)) if drop_spare else 0):
+            members.remove(filler)
+        return replace(self, members=tuple(members))

@@ -44,7 +44,11 @@ class SearchAxis:
 
 @dataclass(frozen=True)
 class FreeNumber:
-    """`name` is what locks it. `setting` makes entry `place` of `key` from the axes' values, to so many digits."""
+    """A number or a root that Tune can change. It is entry `place` of the list `key`, or the field `key` itself.
+
+    `name` is what locks it. `setting` gives its value from the values of its axes, to so many digits. One that
+    `is_gain` multiplies the whole controller.
+    """
 
     name: str
     shown: str
@@ -52,6 +56,7 @@ class FreeNumber:
     place: int | None
     axes: tuple[SearchAxis, ...]
     setting: Callable[[Sequence[float], int], Any]
+    is_gain: bool = False
 
 
 def free_number(name: str, key: str, axis: SearchAxis, place: int | None = None, unit: str = "") -> FreeNumber:

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 from zlocus.analysis.closed_loop_poles import sensitivity_model
 from zlocus.design.fields import key_mistake, reading
+from zlocus.design.inputs import DesignInputs
 from zlocus.design.process import Process
-from zlocus.design.spec import ControllerSpec, Design, DesignInputs, Predictor
+from zlocus.design.result import Design, Predictor
+from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError
 from zlocus.lti.delta_zpk import inside_circle, outside_circle
 from zlocus.lti.exact import ONE, exact

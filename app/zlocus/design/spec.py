@@ -1,75 +1,103 @@
-"""What a design method is given, and what it gives back."""
+"""The questions that every kind of controller answers for itself."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
-from zlocus.design.process import Process
+from zlocus.design.free_keys import FreeKey
+from zlocus.design.inputs import DesignInputs
+from zlocus.design.result import Design
+from zlocus.design.root_handles import RootHandles
+from zlocus.design.starting import Predecessor
 from zlocus.errors import InputError
-from zlocus.lti.model import UNITY, Zpk
-from zlocus.lti.roots import Roots
-from zlocus.notation.derivation import Derivation
+from zlocus.lti.model import Zpk
 from zlocus.notation.expression import Parameters
-from zlocus.program.saturation import Saturation
-from zlocus.program.steps import Program
 
 
-@dataclass(frozen=True, eq=False)
-class DesignInputs:
-    process: Process
-    parameters: Parameters
-    limits: Saturation | None = None
+class InnerModel(NamedTuple):
+    """The block diagram's words for a part of the controller that runs beside the plant, on the same u."""
 
-    @property
-    def sample_time(self) -> float:
-        return self.process.sample_time
+    title: str
+    detail: str
+    signal: str
 
 
-class Predictor(NamedTuple):
-    """Models that run beside the plant. The controller reads y − `delayed`·u + `prompt`·u in place of y."""
+class Emulated(NamedTuple):
+    """What a controller emulates: C(s) as it was typed, or "" if it is worked out, and any prewarp frequency."""
 
-    delayed: Zpk
-    prompt: Zpk | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Design:
-    """u = `reference`·`prefilter`·r − `feedback`·y, where a `reference` of None is the feedback again.
-
-    `program` is the method's natural arithmetic, without prefilter and predictor. For a design that reads the states,
-    `feedback` is the whole loop gain, which `loop_with` gives for any plant. `placed` are the roots that 1 + L has by
-    design, other than at the origin. `continuous` is the design in s that this one stands for, and `numbers` is for
-    the JSON. `dc_gain` is the gain from r to y that it aims for.
-    """
-
-    feedback: Zpk
-    reference: Zpk | None = None
-    prefilter: Zpk = UNITY
-    predictor: Predictor | None = None
-    program: Program | None = None
-    loop_with: Callable[[Process], Zpk] | None = None
-    placed: Roots | None = None
-    continuous: Zpk | None = None
-    numbers: Mapping[str, object] = field(default_factory=dict)
-    cautions: tuple[str, ...] = ()
-    anti_windup: str = ""
-    is_rst: bool = False
-    dc_gain: float = 1.0
-    derivation: Callable[[], Derivation] = tuple
+    text: str
+    prewarp: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
-class ControllerSpec:
-    """A kind of controller. Its fields are its keys in the project file."""
+class ControllerSpec(ABC):
+    """A controller as the user specifies it. Each kind is a subclass, whose fields are its keys in the project file.
+
+    A class that sets `kind` must implement every abstract method, or defining it raises TypeError. The other methods
+    have defaults that are true of any controller.
+    """
 
     kind: ClassVar[str]
     title: ClassVar[str]
+    # C(z) is typed as it is, so there is nothing to "make direct".
+    is_typed_in_z: ClassVar[bool] = False
+    # It starts as the previous controller in another form, and never from an earlier design of its own.
+    starts_by_conversion: ClassVar[bool] = False
+    # Its order grows with the plant's delay, which makes it slow to design across a long one.
+    is_model_based: ClassVar[bool] = False
+    takes_smith_predictor: ClassVar[bool] = True
+    # The title of the frequency view in which it is designed, if that is not the loop gain's.
+    frequency_view: ClassVar[str] = ""
+    # What to tell the user when an emulation of its C(s) takes its place.
+    emulation_caveat: ClassVar[str] = ""
 
     smith: bool = False
     smith_model: str = ""
 
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        missing = [name for name in dir(cls) if getattr(getattr(cls, name, None), "__isabstractmethod__", False)]
+        if "kind" in vars(cls) and missing:
+            raise TypeError(f"The controller kind {cls.kind!r} does not implement {', '.join(missing)}.")
+
+    @abstractmethod
+    def design(self, inputs: DesignInputs) -> Design:
+        """Work the controller out. Raise InputError if that cannot be done."""
+
+    @classmethod
+    @abstractmethod
+    def starts(cls, previous: Predecessor) -> Iterable[Self]:
+        """Yield working designs to take the previous controller's place, the likeliest first."""
+
+    @abstractmethod
+    def handles(self, parameters: Parameters, sample_time: float) -> RootHandles | None:
+        """Return the roots that can be dragged. A kind that has none derives from `WithoutHandles`."""
+
+    @abstractmethod
+    def with_handles(self, handles: RootHandles) -> Self:
+        """Return the controller that has these handles. Raise InputError if there is none."""
+
+    @abstractmethod
+    def free_keys(self, sample_time: float) -> Mapping[str, FreeKey]:
+        """Return the fields that Tune may change, and how. A gain on the whole controller comes first."""
+
+    @abstractmethod
+    def retimed(self, parameters: Parameters, old_sample_time: float, new_sample_time: float) -> Self:
+        """Return the controller that means the same in time at another sample time."""
+
+    def retiming_note(self, parameters: Parameters) -> str:
+        """Return a sentence on what `retimed` changes, if it changes anything."""
+        return ""
+
     @property
     def reads_states(self) -> bool:
+        """Whether it reads the plant's states in place of y."""
+        return False
+
+    @property
+    def is_written_for_states(self) -> bool:
+        """Whether its numbers refer to the plant's state coordinates, which resampling a plant in z changes."""
         return False
 
     @property
@@ -77,9 +105,60 @@ class ControllerSpec:
         """Whether it can be `scaled`."""
         return False
 
-    def design(self, inputs: DesignInputs) -> Design:
-        raise NotImplementedError
-
     def scaled(self, factor: float, parameters: Parameters) -> Self:
-        """With its gain multiplied."""
+        """Return the controller with its gain multiplied."""
         raise InputError("This method works out its own gain. Turn it into a direct design to set the gain freely.")
+
+    @property
+    def typed_text(self) -> str:
+        """The transfer function that the user typed, if one is in use."""
+        return ""
+
+    def in_s(self, parameters: Parameters) -> Zpk | None:
+        """Return the C(s) that it discretizes, for a kind whose `Design` has no `continuous` model."""
+        return None
+
+    @property
+    def emulated(self) -> Emulated | None:
+        """What it emulates, if it is the discrete equivalent of a C(s) by any method."""
+        return None
+
+    def discretized_by(self, method: str) -> Self | None:
+        """Return the same kind of controller under this discretization method, or None if it has no such rule."""
+        return None
+
+    def with_higher_order(self, parameters: Parameters, sample_time: float, angle: float) -> tuple[Self, str] | None:
+        """Return it with one more pole and zero near ω·h = `angle`, and a note on what else that changes.
+
+        None leaves Tune to add them to C(z), as a direct controller.
+        """
+        return None
+
+    def stable_guesses(self, inputs: DesignInputs) -> Iterable[Mapping[str, Sequence[float]]]:
+        """Yield values that give a stable loop, for those of its lists of numbers that Tune could hardly guess."""
+        return ()
+
+    @property
+    def short_title(self) -> str:
+        return self.title.partition(",")[0]
+
+    @property
+    def block_title(self) -> str:
+        """The text in the controller's block of the block diagram."""
+        return self.short_title
+
+    @property
+    def inner_model(self) -> InnerModel | None:
+        """The model that it runs beside the plant, other than a Smith predictor."""
+        return None
+
+
+@dataclass(frozen=True, kw_only=True)
+class WithoutHandles(ControllerSpec):
+    """The base of the kinds that have no roots to drag."""
+
+    def handles(self, parameters: Parameters, sample_time: float) -> None:
+        return None
+
+    def with_handles(self, handles: RootHandles) -> Self:
+        raise InputError("This kind of controller has no roots to drag.")

@@ -5,12 +5,9 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from zlocus.design.fields import texts_of
-from zlocus.design.methods.direct import Direct
 from zlocus.design.methods.root_locus import RootLocus
 from zlocus.design.root_handles import RootHandles
 from zlocus.design.spec import ControllerSpec
-from zlocus.design.wanted_roots import targets_of
 from zlocus.errors import InputError, UnknownNameError
 from zlocus.evaluation.analyze import Analysis, control_law
 from zlocus.lti.exact import exact
@@ -26,22 +23,26 @@ _MOST_NEW_PARAMETERS = 30
 
 
 def handles_of(project: Project) -> RootHandles | None:
-    """The controller's handles, if it has any and they can be read."""
-    return _shape(project.controller, project.parameters, project.sample_time)
+    """Return the controller's handles, if it has any and they can be read."""
+    found = _handles(project.controller, project.parameters, project.sample_time)
+    return None if isinstance(found, InputError) else found
+
+
+def has_unreadable_handles(project: Project) -> bool:
+    """Return whether the controller would have handles, but for a mistake in its text."""
+    return isinstance(_handles(project.controller, project.parameters, project.sample_time), InputError)
 
 
 @lru_cache(maxsize=4)
-def _shape(controller: ControllerSpec, parameters: Numbers, sample_time: float) -> RootHandles | None:
+def _handles(controller: ControllerSpec, parameters: Numbers, sample_time: float) -> RootHandles | InputError | None:
     try:
-        if isinstance(controller, Direct):
-            return RootHandles.of(controller.model(dict(parameters), sample_time))
-        return targets_of(controller, dict(parameters))
-    except InputError:
-        return None
+        return controller.handles(dict(parameters), sample_time)
+    except InputError as mistake:
+        return mistake
 
 
-def with_handles(project: Project, shape: RootHandles) -> Project:
-    return replace(project, controller=shape.written_into(project.controller))
+def with_handles(project: Project, handles: RootHandles) -> Project:
+    return replace(project, controller=project.controller.with_handles(handles))
 
 
 def with_keys(project: Project, **keys: Any) -> Project:
@@ -51,23 +52,20 @@ def with_keys(project: Project, **keys: Any) -> Project:
 
 def with_pole_at(project: Project, pole: Root) -> Project:
     """With the root locus helper as its controller, aiming at this closed-loop pole."""
-    old, poles = project.controller, texts_of(pole.with_conjugate)
-    if isinstance(old, RootLocus):
-        return with_keys(project, poles=poles)
-    return replace(project, controller=RootLocus(poles, smith=old.smith, smith_model=old.smith_model))
+    return replace(project, controller=RootLocus.aimed_at(pole, project.controller))
 
 
-def keeping_crossover(shape: RootHandles, before: Analysis | None) -> RootHandles:
-    """For a shape with a root added or deleted, which at fast sampling can change the loop gain a thousandfold."""
+def keeping_crossover(handles: RootHandles, before: Analysis | None) -> RootHandles:
+    """For handles with a root added or deleted, which at fast sampling can change the loop gain a thousandfold."""
     if before is None:
-        return shape
+        return handles
     frequency = before.margins.crossover or before.bode.lowest
-    return shape.matched_to(before.law.design.feedback, frequency * before.project.sample_time)
+    return handles.matched_to(before.law.design.feedback, frequency * before.project.sample_time)
 
 
 def with_root_deleted(project: Project, index: int, before: Analysis | None) -> Project:
-    shape = handles_of(project)
-    return with_handles(project, keeping_crossover(shape.deleted(index), before)) if shape else project
+    handles = handles_of(project)
+    return with_handles(project, keeping_crossover(handles.deleted(index), before)) if handles else project
 
 
 def with_missing_parameters(project: Project) -> Project:

@@ -7,8 +7,9 @@ from typing import Any
 from zlocus.design.fields import RootTexts, roots_given, texts_of
 from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.design.sampled_states import sampled_states
-from zlocus.editing.change_method import ESTIMATOR_SPEEDUP, pole_at, poles_for, short_root, speed_of
+from zlocus.design.starting import estimator_poles_for, pole_at, poles_for, short_root
 from zlocus.editing.edits import with_keys
+from zlocus.editing.predecessor import speed_of
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import Analysis, control_law
 from zlocus.evaluation.plant import process_of
@@ -75,7 +76,7 @@ def _fresh_poles(
 ) -> RootTexts:
     own, speed = sampled_states(process_of(project)).poles, speed_of(project, analysis)
     if is_estimator:
-        return poles_for(own, min(ESTIMATOR_SPEEDUP * speed, 2.0))
+        return estimator_poles_for(own, speed)
     return poles_for(own, speed) + texts_of((pole_at(1.0, speed / 2),)) * controller.integral
 
 

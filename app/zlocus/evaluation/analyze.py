@@ -12,11 +12,13 @@ from zlocus.analysis.locus import Locus, trace_locus
 from zlocus.analysis.loop import LoopAnalysis, analyze_loop
 from zlocus.analysis.margins import Margins
 from zlocus.arrays import Complexes
+from zlocus.design.inputs import DesignInputs
 from zlocus.design.law import ControlLaw, control_law_for
 from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.process import Process
-from zlocus.design.spec import ControllerSpec, DesignInputs
-from zlocus.errors import blaming
+from zlocus.design.smith import as_one_controller
+from zlocus.design.spec import ControllerSpec
+from zlocus.errors import InputError, blaming
 from zlocus.evaluation.design_warnings import advise
 from zlocus.evaluation.mode_sizes import mode_sizes
 from zlocus.evaluation.plant import process_of
@@ -92,6 +94,10 @@ class Analysis:
         return self.stable and all(verdict.met for verdict in self.requirements)
 
 
+def design_inputs(project: Project) -> DesignInputs:
+    return DesignInputs(process_of(project), dict(project.parameters), project.limits)
+
+
 def control_law(project: Project) -> ControlLaw:
     return _law(project.controller, process_of(project), project.parameters, project.limits, project.filter)
 
@@ -107,6 +113,14 @@ def _law(
     """Cached: the worker asks for the law, to show it, and then for the analysis that needs it."""
     with blaming("controller"):
         return control_law_for(method, DesignInputs(process, dict(parameters), limits), smoothing)
+
+
+def own_controller(project: Project) -> Zpk:
+    """Return the feedback part in z, without the filter or a Smith predictor."""
+    law = control_law(project)
+    if law.reads_states:
+        raise InputError("State feedback reads the states, so it has no transfer function.")
+    return law.design.feedback if project.controller.smith else as_one_controller(law.design).feedback
 
 
 def loop_gain(project: Project) -> Zpk:

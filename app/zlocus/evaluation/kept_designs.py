@@ -23,7 +23,7 @@ def with_design_kept(project: Project, title: str = "") -> Project:
         raise InputError(f"This design is kept already, as {twin.name}.")
     if len(project.kept) >= MAX_KEPT:
         raise InputError(f"A project keeps at most {MAX_KEPT} designs. Remove one first.")
-    taken, title = {design.name for design in project.kept}, title or project.controller.title.partition(",")[0]
+    taken, title = {design.name for design in project.kept}, title or project.controller.short_title
     name = next(name for number in count(1) if (name := f"{title} {number}") not in taken)
     own = tuple((key, value) for key, value in project.parameters if key not in plant_parameters(project))
     design = Kept(name, project.sample_time, project.controller, project.filter, own)

@@ -3,11 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from zlocus.analysis.margins import Margin
 from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.delta_zpk import outside_circle
-from zlocus.notation.quantities import format_number, format_point, with_prefix
-from zlocus.project.requirements import REQUIREMENTS, settling_band
+from zlocus.notation.quantities import format_number, with_prefix
+from zlocus.project.requirements import REQUIREMENTS
 
 NO_VALUE = "–"
 
@@ -62,23 +61,11 @@ def summarize(analysis: Analysis) -> list[Metric]:
     ]
 
 
-def deciding_pole_text(analysis: Analysis) -> str:
-    """Return where the pole lies that decides the damping, such as `at z = 0.8 ± 0.5j`."""
-    pole = analysis.loop.least_damped_pole if analysis.stable else None
-    return "" if pole is None else f"at z = {format_point(pole, True)}"
-
-
 def _figure(name: str, analysis: Analysis) -> Metric:
     requirement, loop = REQUIREMENTS[name], analysis.loop
     value = requirement.measure(loop, analysis.figures) if loop.stable else None
-    detail = {
-        "rise_time": "(10–90 %)",
-        "settling_time": f"within {format_number(settling_band(analysis.project))} %",
-        "steady_state_error": "of a unit step",
-        "damping": deciding_pole_text(analysis),
-    }.get(name, "")
-    margins: dict[str, Margin | None] = {"phase_margin": loop.margins.phase, "gain_margin": loop.margins.gain}
-    if margin := margins.get(name):
+    detail = requirement.detail(analysis.project, loop)
+    if requirement.crossing and (margin := requirement.crossing(loop)):
         value = margin.value
         detail = f"at {quantity_text(margin.frequency, 'rad/s')}" if loop.stable else "but unstable"
     text = quantity_text(value, requirement.unit)

@@ -132,3 +132,8 @@ class _Reader:
             raise InputError(MIXED_VARIABLES)
         self.variable = name.lower()
         return Ratio(ONE, shift=1)
+
+
+def uses_sample_time(text: str, parameters: Parameters) -> bool:
+    """Return whether the text names the sample time, Ts, and so follows a change of it."""
+    return "Ts" not in parameters and bool(re.search(r"(?<![^\W\d])Ts", text))

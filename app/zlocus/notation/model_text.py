@@ -1,13 +1,14 @@
 """Models as text that reads back as the same model, to the last bit of its floats."""
 
+from dataclasses import replace
 from decimal import Context, Decimal
 
 from flint import fmpq
 
-from zlocus.lti.exact import exact
+from zlocus.lti.exact import ZERO, exact
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root, Roots, counted
-from zlocus.notation.quantities import shortest
+from zlocus.notation.quantities import round_significant, shortest
 
 _WIDE = Context(prec=80)
 
@@ -57,3 +58,16 @@ def _real_text(value: fmpq, variable: str) -> str:
     if variable == "z" and fmpq(1, 2) < value < 2:
         return f"{_WIDE.normalize(_WIDE.add(Decimal(repr(float(value - 1))), 1)):f}"
     return shortest(float(value))
+
+
+def short_text(model: Zpk) -> str:
+    """Return a model in s as text, to six digits. A pair that only rounding keeps from being undamped is undamped."""
+
+    def short(number: fmpq) -> fmpq:
+        return exact(round_significant(float(number), 6))
+
+    def shortened(root: Root) -> Root:
+        return Root(short(root.re) if abs(root.re) * 10**12 > abs(root.im) else ZERO, short(root.im))
+
+    zeros, poles = (tuple(map(shortened, roots)) for roots in (model.zeros, model.poles))
+    return model_text(replace(model, gain=short(model.gain), zeros=zeros, poles=poles))

@@ -11,9 +11,8 @@ from zlocus.project.document import BLOCKS, Numbers, Project
 def reading_doubts(project: Project) -> dict[str, tuple[str, ...]]:
     """By the part of the project that they concern."""
     controller = project.controller
-    typed = "" if getattr(controller, "compensator", None) else getattr(controller, "tf", "")
     texts = {key: [getattr(project, key)] for key in ("plant", *BLOCKS)} | {
-        "controller": [typed, controller.smith_model]
+        "controller": [controller.typed_text, controller.smith_model]
     }
     return {
         key: tuple(

@@ -1,5 +1,6 @@
 """The requirements that a project may state, and whether a loop meets them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ from zlocus.analysis.damping import damping_for_overshoot, decay_for_settling
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.analysis.margins import Margin
 from zlocus.errors import InputError
-from zlocus.notation.quantities import format_number, round_significant
+from zlocus.notation.quantities import format_number, format_point, round_significant
 from zlocus.project.document import Project
 from zlocus.simulation.step_metrics import StepInfo
 
@@ -17,43 +18,119 @@ DEFAULT_SETTLING_BAND, DEFAULT_DAMPING_THRESHOLD = 2.0, 10.0
 _ROUNDING = 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Requirement:
+    """A limit on one figure. The file, the sidebar, the strip, Robustness and Tune all work from this entry.
+
+    The figure is either `of_loop` or `of_step`, so that Tune simulates a step only where one is needed.
+    """
+
     title: str
-    unit: str
+    unit: str = ""
     is_maximum: bool
-    measure: Callable[[LoopAnalysis, StepInfo], float | None]
-    largest: float = float("inf")
+    of_loop: Callable[[LoopAnalysis], float | None] | None = None
+    of_step: Callable[[StepInfo], float | None] | None = None
+    # For a margin, the crossing that is reported. It is shown with its sign and its frequency.
+    crossing: Callable[[LoopAnalysis], Margin | None] | None = None
+    # The words that follow the figure's value.
+    detail: Callable[[Project, LoopAnalysis], str] = lambda project, loop: ""
+    # The limit that a new requirement starts with, if that does not depend on the plant.
     usual: float | None = None
+    largest: float = math.inf
+    may_be_zero: bool = True
+    # A loop that hardly acts cannot meet it.
+    asks_for_speed: bool = False
+    # What the figure tends to as the loop is slowed to a halt, if that is finite and meets any limit.
+    at_rest: float | None = None
+
+    def __post_init__(self) -> None:
+        if (self.of_loop is None) == (self.of_step is None):
+            raise TypeError(f"The requirement {self.title!r} needs exactly one of of_loop and of_step.")
 
     @property
     def relation(self) -> str:
         return "≤" if self.is_maximum else "≥"
 
+    def measure(self, loop: LoopAnalysis, step: StepInfo) -> float | None:
+        if self.of_step:
+            return self.of_step(step)
+        return self.of_loop(loop) if self.of_loop else None
+
 
 def _size(margin: Margin | None) -> float:
-    """How far a stable loop is from the edge, in either direction. With no crossing, there is no edge."""
-    return abs(margin.value) if margin else float("inf")
+    """Return how far a stable loop is from the edge, in either direction. With no crossing, there is no edge."""
+    return abs(margin.value) if margin else math.inf
 
 
-def _error(loop: LoopAnalysis, _: StepInfo) -> float | None:
-    return None if loop.steady_state_error is None else abs(loop.steady_state_error)
+def deciding_pole_text(loop: LoopAnalysis) -> str:
+    """Return where the pole lies that decides the damping, such as `at z = 0.8 ± 0.5j`."""
+    pole = loop.least_damped_pole if loop.stable else None
+    return "" if pole is None else f"at z = {format_point(pole, True)}"
 
 
 REQUIREMENTS = {
-    "overshoot": Requirement("Overshoot", "%", True, lambda _, step: step.overshoot, usual=10.0),
-    "settling_time": Requirement("Settling time", "s", True, lambda _, step: step.settling_time),
-    "rise_time": Requirement("Rise time", "s", True, lambda _, step: step.rise_time),
-    "damping": Requirement("Damping", "", False, lambda loop, _: loop.least_damping, 1.0, usual=0.5),
-    "phase_margin": Requirement(
-        "Phase margin", "°", False, lambda loop, _: _size(loop.margins.phase), 180.0, usual=45.0
+    "overshoot": Requirement(
+        title="Overshoot", unit="%", is_maximum=True, of_step=lambda step: step.overshoot, usual=10.0
     ),
-    "gain_margin": Requirement("Gain margin", "dB", False, lambda loop, _: _size(loop.margins.gain), usual=6.0),
-    "steady_state_error": Requirement("Steady error", "", True, _error, usual=0.01),
-    "kv": Requirement("Kv", "1/s", False, lambda loop, _: abs(loop.kv)),
-    "peak_sensitivity": Requirement("Peak sensitivity", "", True, lambda loop, _: loop.peak_sensitivity, usual=1.6),
-    "bandwidth": Requirement("Bandwidth", "rad/s", False, lambda loop, _: loop.bandwidth),
-    "control_peak": Requirement("Control peak", "", True, lambda _, step: step.control_peak),
+    "settling_time": Requirement(
+        title="Settling time",
+        unit="s",
+        is_maximum=True,
+        of_step=lambda step: step.settling_time,
+        detail=lambda project, _: f"within {format_number(settling_band(project))} %",
+        may_be_zero=False,
+        asks_for_speed=True,
+    ),
+    "rise_time": Requirement(
+        title="Rise time",
+        unit="s",
+        is_maximum=True,
+        of_step=lambda step: step.rise_time,
+        detail=lambda *_: "(10–90 %)",
+        asks_for_speed=True,
+    ),
+    "damping": Requirement(
+        title="Damping",
+        is_maximum=False,
+        of_loop=lambda loop: loop.least_damping,
+        detail=lambda _, loop: deciding_pole_text(loop),
+        usual=0.5,
+        largest=1.0,
+        at_rest=1.0,
+    ),
+    "phase_margin": Requirement(
+        title="Phase margin",
+        unit="°",
+        is_maximum=False,
+        of_loop=lambda loop: _size(loop.margins.phase),
+        crossing=lambda loop: loop.margins.phase,
+        usual=45.0,
+        largest=180.0,
+        at_rest=90.0,
+    ),
+    "gain_margin": Requirement(
+        title="Gain margin",
+        unit="dB",
+        is_maximum=False,
+        of_loop=lambda loop: _size(loop.margins.gain),
+        crossing=lambda loop: loop.margins.gain,
+        usual=6.0,
+    ),
+    "steady_state_error": Requirement(
+        title="Steady error",
+        is_maximum=True,
+        of_loop=lambda loop: None if loop.steady_state_error is None else abs(loop.steady_state_error),
+        detail=lambda *_: "of a unit step",
+        usual=0.01,
+    ),
+    "kv": Requirement(title="Kv", unit="1/s", is_maximum=False, of_loop=lambda loop: abs(loop.kv), asks_for_speed=True),
+    "peak_sensitivity": Requirement(
+        title="Peak sensitivity", is_maximum=True, of_loop=lambda loop: loop.peak_sensitivity, usual=1.6, at_rest=1.0
+    ),
+    "bandwidth": Requirement(
+        title="Bandwidth", unit="rad/s", is_maximum=False, of_loop=lambda loop: loop.bandwidth, asks_for_speed=True
+    ),
+    "control_peak": Requirement(title="Control peak", is_maximum=True, of_step=lambda step: step.control_peak),
 }
 
 
@@ -85,7 +162,7 @@ def check_limit(name: str, limit: float) -> None:
     if name in OPTIONS:
         if not 0.01 <= limit <= 50:
             raise InputError(f"The {name.replace('_', ' ')} must be from 0.01 to 50 percent.")
-    elif limit < 0 or (limit == 0 and name == "settling_time"):
+    elif limit < 0 or (limit == 0 and not REQUIREMENTS[name].may_be_zero):
         raise InputError(f"The limit on {name} must be positive.")
     elif limit > REQUIREMENTS[name].largest:
         raise InputError(f"The limit on {name} can be {REQUIREMENTS[name].largest:g} at most.")
@@ -98,6 +175,11 @@ def starting_limit(name: str, present: tuple[LoopAnalysis, StepInfo] | None) -> 
     requirement = REQUIREMENTS[name]
     value = requirement.measure(*present) if present else None
     return requirement.usual or (round_significant(value, 2) if value and 0 < value < float("inf") else 1.0)
+
+
+def stated_requirements(project: Project) -> list[tuple[Requirement, float]]:
+    """Return each requirement of the project with its limit, leaving out the options."""
+    return [(REQUIREMENTS[name], limit) for name, limit in project.requirements if name in REQUIREMENTS]
 
 
 def settling_band(project: Project) -> float:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from zlocus.design.law import ControlLaw
 from zlocus.design.measurement_filter import MeasurementFilter
-from zlocus.design.spec import Predictor
+from zlocus.design.result import Predictor
 from zlocus.lti.exact import ONE
 from zlocus.lti.model import UNITY
 from zlocus.program.steps import Clip, Program, Recall, Store, assign, sources_of

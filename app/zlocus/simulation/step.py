@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
+from zlocus.design.process import Process
 from zlocus.lti.delta_zpk import log_z_of, side_of_circle
 from zlocus.program.linearize import linearized
-from zlocus.program.steps import Program
-from zlocus.simulation.held_plant import HeldPlant
+from zlocus.program.steps import Program, assign
+from zlocus.simulation.held_plant import HeldPlant, hold_plant
 from zlocus.simulation.propagation import DelayedSystem, Stretch, propagate
 
 _TIME_CONSTANTS = 16
@@ -187,3 +188,12 @@ def _true_output(plant: HeldPlant, numbers: Reals, held: Reals, ripple: Reals, o
     time, value = (time[begun:] - origin) * plant.network.sample_time, value[begun:]
     time[0], time[1], value[:2] = 0.0, time[2], 0.0
     return Signal(time, value)
+
+
+def step_test(process: Process) -> tuple[Reals, Reals]:
+    """Return the times and values of a stable process's measurement after a unit step of u, with the loop open."""
+    plant = hold_plant(Process(process.measured.minimal(), process.sample_time))
+    output = step_response(
+        plant, Program(output=(assign("u", (1, "r")),)), process.sampled.minimal().delta_zpk.poles
+    ).output
+    return output.time, output.value

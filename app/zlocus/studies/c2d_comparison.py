@@ -15,7 +15,7 @@ from zlocus.analysis.margins import DB_PER_NEPER, Margins, find_margins
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.methods.direct import Direct
 from zlocus.errors import InputError
-from zlocus.evaluation.analyze import loop_gain
+from zlocus.evaluation.analyze import loop_gain, own_controller
 from zlocus.lti.delta_zpk import inside_circle
 from zlocus.lti.exact import ONE
 from zlocus.lti.model import Zpk
@@ -26,7 +26,7 @@ from zlocus.sampling.c2d import DISCRETIZATIONS, discretize, lost_stability
 from zlocus.sampling.resonances import prewarp_frequency
 from zlocus.simulation.open_step import open_step, telling_span
 from zlocus.simulation.step import Signal
-from zlocus.studies.change_sample_time import at_sample_time, continuous_controller, continuous_plant, own_controller
+from zlocus.studies.change_sample_time import at_sample_time, continuous_controller, continuous_plant
 
 PREWARPED = "prewarped"
 TITLES = {"tustin": DISCRETIZATIONS["tustin"].title, PREWARPED: "Tustin, prewarped"} | {

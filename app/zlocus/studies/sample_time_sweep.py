@@ -10,7 +10,6 @@ import numpy as np
 
 from zlocus.analysis.continuous_response import continuous_bandwidth, continuous_margins, corners
 from zlocus.analysis.margins import Margins
-from zlocus.design.methods.direct import Direct
 from zlocus.design.methods.emulation import Emulation
 from zlocus.errors import InputError, blaming
 from zlocus.evaluation.analyze import analyze_without_locus, measured_plant
@@ -141,7 +140,7 @@ def _reference(project: Project) -> SampleTimeSweep:
     present = analyze_without_locus(project)
     advice = SampleTimeSweep(project, None, present.margins, present.loop.bandwidth)
     controller = project.controller
-    has_form_in_s = not controller.smith and (design_in_s(project) or isinstance(controller, Direct))
+    has_form_in_s = not controller.smith and (design_in_s(project) or controller.is_typed_in_z)
     with suppress(InputError):
         loop = (continuous_plant(project) * continuous_controller(project)).minimal()
         if loop.gain and has_form_in_s:

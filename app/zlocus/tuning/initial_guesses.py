@@ -9,9 +9,8 @@ import numpy as np
 
 from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.design.methods.lead_lag import feedback_sign
-from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.errors import InputError
-from zlocus.evaluation.analyze import control_law
+from zlocus.evaluation.analyze import control_law, design_inputs
 from zlocus.evaluation.plant import process_of
 from zlocus.tuning.free_parameters import FreeParameters
 
@@ -37,7 +36,7 @@ def initial_guesses(free: FreeParameters) -> Iterator[list[float]]:
     for place, axis in enumerate(axes):
         if axis.usual is None and not axis.scale and (place or not free.has_gain):
             yield from ([*own[:place], own[place] * factor, *own[place + 1 :]] for factor in _FACTORS)
-    yield from _optimal_gains(free)
+    yield from _stable_guesses(free)
 
 
 def _crossovers(free: FreeParameters) -> list[float]:
@@ -61,22 +60,11 @@ def _crossing_at(free: FreeParameters, shape: list[float], angle: float) -> list
     return [shape[0] * feedback_sign(loop) * math.exp(-size), *shape[1:]] if abs(size) < 200 else shape
 
 
-def _optimal_gains(free: FreeParameters) -> Iterator[list[float]]:
-    """Typed state gains are hard to guess, and those of a regulator and a Kalman filter are sure to be stable."""
-    project, controller = free.project, free.project.controller
-    if not isinstance(controller, StateFeedback) or not (controller.K or controller.L):
-        return
-    for effort in (1e4, 1e2, 1.0, 1e-2, 1e-4):
-        optimal = replace(controller, K=None, Q=(1.0,) * len(controller.K), R=effort) if controller.K else controller
-        if controller.L:
-            optimal = replace(optimal, L=None, process_noise=100 / effort, measurement_noise=1.0)
-        with suppress(InputError):
-            numbers = control_law(replace(project, controller=optimal)).design.numbers
-            gains = {key: np.array(numbers[key]).tolist() for key in ("K", "L") if key in numbers}
-            if controller.K and controller.integral:
-                gains["K"][len(controller.K) - 1] = gains["K"][-1]
-            yield [
-                gains[knob.key][knob.place] if knob.key in gains else axis.start
-                for knob in free.free
-                for axis in knob.axes
-            ]
+def _stable_guesses(free: FreeParameters) -> Iterator[list[float]]:
+    """Yield the controller's own guesses, as values of the axes."""
+    for lists in free.project.controller.stable_guesses(design_inputs(free.project)):
+        yield [
+            lists[number.key][number.place] if number.key in lists and number.place is not None else axis.start
+            for number in free.unlocked
+            for axis in number.axes
+        ]

@@ -12,7 +12,14 @@ from zlocus.design.process import Process
 from zlocus.evaluation.analyze import loop_of, modes_of
 from zlocus.lti.delta_zpk import DeltaZpk, inside_circle, log_z
 from zlocus.project.document import Project
-from zlocus.project.requirements import REQUIREMENTS, Verdict, check_requirements, damping_threshold, settling_band
+from zlocus.project.requirements import (
+    REQUIREMENTS,
+    Verdict,
+    check_requirements,
+    damping_threshold,
+    settling_band,
+    stated_requirements,
+)
 from zlocus.realization.structures import accurate_program
 from zlocus.simulation.held_plant import hold_plant
 from zlocus.simulation.step import Signal, settled_step
@@ -23,10 +30,6 @@ HOPELESS = -20.0
 WIDEST = 0.3
 # A controller's pole further left than this makes u alternate visibly.
 _CALM = -0.2
-_OF_THE_STEP = {"overshoot", "settling_time", "rise_time", "control_peak"}
-_OF_SPEED = {"settling_time", "rise_time", "kv", "bandwidth"}
-# What these figures tend to as the loop is slowed to a halt.
-_AT_REST = {"peak_sensitivity": 1.0, "phase_margin": 90.0, "damping": 1.0}
 _NEARLY_DC = np.array([1e-10j])
 
 
@@ -59,10 +62,10 @@ def margin_of(verdict: Verdict) -> float:
 
 def widest_margin(project: Project) -> float:
     """Where widening stops. If nothing asks for speed, a loop that hardly acts would have the widest margins."""
-    limits = dict(project.requirements)
-    if _OF_SPEED & limits.keys():
+    stated = stated_requirements(project)
+    if any(requirement.asks_for_speed for requirement, _ in stated):
         return WIDEST
-    halfway = (abs(rest / limits[name] - 1) / 2 for name, rest in _AT_REST.items() if limits.get(name))
+    halfway = (abs(each.at_rest / limit - 1) / 2 for each, limit in stated if each.at_rest is not None and limit)
     return max(min([WIDEST, *halfway]), 0.02)
 
 
@@ -76,7 +79,7 @@ def measure(project: Project, law: ControlLaw, processes: Sequence[Process]) -> 
     margins, eased, band, period = [], [], settling_band(project), project.sample_time
     for process, loop in zip(processes, loops, strict=True):
         figures = StepInfo()
-        if _OF_THE_STEP & dict(project.requirements).keys():
+        if any(requirement.of_step for requirement, _ in stated_requirements(project)):
             plant = hold_plant(process, law.reads_states)
             step = settled_step(plant, accurate_program(law), modes_of(loop, law), loop.final)
             figures = step_info(step, loop.final, band, period)

@@ -4,23 +4,19 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from zlocus.design.fields import value_of
 from zlocus.design.methods.direct import Direct
-from zlocus.design.methods.lead_lag import LeadLagMethod
-from zlocus.design.methods.pid.method import Pid
-from zlocus.design.methods.rst import Rst
+from zlocus.design.starting import dipole_at
 from zlocus.errors import InputError
-from zlocus.evaluation.analyze import Analysis, control_law
-from zlocus.lti.exact import exact
+from zlocus.evaluation.analyze import Analysis, control_law, own_controller
+from zlocus.lti.exact import ONE
 from zlocus.lti.model import Zpk
-from zlocus.lti.roots import Root
-from zlocus.notation.model_text import model_text, root_text
-from zlocus.notation.quantities import round_significant
+from zlocus.notation.model_text import model_text
 from zlocus.project.document import Project
-from zlocus.studies.change_sample_time import own_controller
-from zlocus.tuning.free_parameters import typed_model, typed_text, with_locks_of
+from zlocus.tuning.free_parameters import with_locks_of
 
 _HIGHEST_ORDER = 10
+# The new roots go near the crossover, as ω·h: at the usual angle if there is none, and never above the highest.
+_USUAL_ANGLE, _HIGHEST_ANGLE = 0.3, 0.7
 
 
 class Offer(NamedTuple):
@@ -41,25 +37,13 @@ def one_more_pole_and_zero(analysis: Analysis) -> Offer | None:
 
 def _offer(analysis: Analysis) -> Offer | None:
     project, controller = analysis.project, analysis.project.controller
-    period = project.sample_time
-    angle = min(analysis.margins.crossover * period or 0.3, 0.7)
-    zero, pole = (Root(1 - exact(round_significant(angle * factor, 2))) for factor in (1.0, 1.15))
-    if isinstance(controller, Pid) and not value_of(controller.td, "td", dict(project.parameters)):
-        added = replace(controller, td=round_significant(0.1 * period / angle, 2))
-        return Offer(replace(project, controller=added), "One more pole and zero would add a derivative term.")
-    if isinstance(controller, Pid) and controller.ti is None:
-        added = replace(controller, ti=round_significant(20 * period / angle, 2))
-        return Offer(replace(project, controller=added), "One more pole and zero would add an integral term.")
-    if isinstance(controller, Rst):
-        poles, zeros = (*controller.poles, root_text(pole, "z")), (*controller.zeros, root_text(zero, "z"))
-        return Offer(replace(project, controller=replace(controller, poles=poles, zeros=zeros)))
-    if isinstance(controller, LeadLagMethod) and not controller.compensator:
-        zero, pole = (Root(exact(round_significant(float(root.re - 1) / period, 2))) for root in (zero, pole))
-        text = typed_text(controller, typed_model(project) * Zpk(exact(1.0), (zero,), (pole,), "s"))
-        return Offer(replace(project, controller=replace(controller, tf=text)))
+    angle = min(analysis.margins.crossover * project.sample_time or _USUAL_ANGLE, _HIGHEST_ANGLE)
+    if raised := controller.with_higher_order(dict(project.parameters), project.sample_time, angle):
+        return Offer(replace(project, controller=raised[0]), raised[1])
     if analysis.law.reads_states or len((model := own_controller(project)).all_poles) >= _HIGHEST_ORDER:
         return None
-    text = model_text(model * Zpk.in_z(exact(1.0), (zero,), (pole,)))
+    zero, pole = dipole_at(angle)
+    text = model_text(model * Zpk.in_z(ONE, (zero,), (pole,)))
     direct = Direct(text, smith=controller.smith, smith_model=controller.smith_model)
-    note = "" if isinstance(controller, Direct) else "One more pole and zero would make it a direct controller."
+    note = "" if controller.is_typed_in_z else "One more pole and zero would make it a direct controller."
     return Offer(replace(project, controller=direct), note)

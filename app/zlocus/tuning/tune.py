@@ -10,7 +10,7 @@ from zlocus.evaluation.plant import process_of
 from zlocus.evaluation.summary import quantity_text
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.document import Numbers, Project
-from zlocus.project.requirements import REQUIREMENTS, Verdict
+from zlocus.project.requirements import REQUIREMENTS, Verdict, stated_requirements
 from zlocus.studies.plant_family import family_of, values_text, varied, with_values
 from zlocus.studies.robustness import Member, members_of
 from zlocus.tuning.free_parameters import FreeParameters, with_locks_of
@@ -123,14 +123,14 @@ def checked_free_parameters(project: Project) -> FreeParameters:
     """Refuses a project that gives Tune nothing to do."""
     control_law(project)
     free = FreeParameters(project)
-    if not free.knobs:
+    if not free.numbers:
         raise InputError(
             f"Nothing is free to tune: this controller ({project.controller.title}) follows wholly from the plant "
             "and the sample time. Choose another kind, such as Dahlin or pole placement."
         )
-    if not free.free:
+    if not free.unlocked:
         raise InputError("Nothing is free to tune: every number is locked. Unlock at least one.")
-    if not any(name in REQUIREMENTS for name, _ in project.requirements):
+    if not stated_requirements(project):
         raise InputError("Tune needs a requirement to aim for. Add one, such as a peak sensitivity of 1.4.")
     if project.tuning.family and not varied(project):
         raise InputError("There is no family to tune for: no parameter of the plant has a range. Give one a range.")
@@ -140,7 +140,7 @@ def checked_free_parameters(project: Project) -> FreeParameters:
 def check_locks(project: Project) -> None:
     """For a lock that was typed: a misspelt one would leave its number free."""
     control_law(project)
-    names = [knob.name for knob in FreeParameters(project).knobs]
+    names = [number.name for number in FreeParameters(project).numbers]
     for name in project.tuning.locked:
         if names and name not in names:
             raise InputError(f"The controller has no number {name!r} to lock. {suggestion(name, names)}")

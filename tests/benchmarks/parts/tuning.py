@@ -13,11 +13,11 @@ from benchmarks.parts.common import LOOPS, line, spread, table, timed
 from support.loops import project_of
 from zlocus.data import FIRST_EXAMPLE
 from zlocus.design.methods.pid.method import Pid
-from zlocus.design.methods.pid.rules import by_rule
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import analyze_without_locus
 from zlocus.evaluation.plant import process_of
 from zlocus.project.document import TuningOptions
+from zlocus.simulation.step import step_test
 from zlocus.tuning.tune import tune
 
 PEAK = 1.4
@@ -77,7 +77,7 @@ def best_integral_gain(above, below, delay, period):
 def figures_by(project, rule):
     try:
         analysis = analyze_without_locus(
-            replace(project, controller=by_rule(rule, process_of(project), project.controller))
+            replace(project, controller=project.controller.by_rule(rule, process_of(project), step_test))
         )
     except InputError:
         return np.nan, np.nan

@@ -57,7 +57,7 @@ def run(options: Namespace) -> None:
         }
 
     def text() -> str:
-        numbers = ", ".join(f"{knob.name} = {knob.shown}" for knob in FreeParameters(tuned).knobs)
+        numbers = ", ".join(f"{number.name} = {number.shown}" for number in FreeParameters(tuned).numbers)
         lines = [outcome.headline, outcome.detail, f"Tuned: {numbers}"]
         if not outcome.is_met and (offer := one_more_pole_and_zero(outcome.analysis)):
             lines.append(offer.note or "One more pole and zero may help.")

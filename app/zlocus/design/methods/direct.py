@@ -1,22 +1,33 @@
 """A controller given in z."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import ClassVar, Self
 
+from zlocus.design.free_keys import FreeKey, FreeTransferFunction
 from zlocus.design.gain_text import scaled_text
-from zlocus.design.spec import ControllerSpec, Design, DesignInputs
+from zlocus.design.inputs import DesignInputs
+from zlocus.design.result import Design
+from zlocus.design.root_handles import RootHandles
+from zlocus.design.spec import ControllerSpec
+from zlocus.design.starting import Predecessor
 from zlocus.errors import InputError
 from zlocus.lti.model import Zpk
 from zlocus.notation.derivation import Derivation, Equation, model_equation
-from zlocus.notation.expression import Parameters, read_model, with_sample_time
+from zlocus.notation.expression import Parameters, read_model, uses_sample_time, with_sample_time
 from zlocus.notation.formula import Formula
+from zlocus.notation.model_text import model_text
+from zlocus.sampling.mappings import inverse_tustin, tustin
+from zlocus.sampling.timing import exact_period
 
 
 @dataclass(frozen=True)
 class Direct(ControllerSpec):
     kind: ClassVar[str] = "direct"
     title: ClassVar[str] = "Direct, in z"
+    is_typed_in_z: ClassVar[bool] = True
+    starts_by_conversion: ClassVar[bool] = True
 
     tf: str
 
@@ -38,6 +49,36 @@ class Direct(ControllerSpec):
             )
 
         return Design(feedback, derivation=derivation)
+
+    @classmethod
+    def starts(cls, previous: Predecessor) -> Iterator[Self]:
+        model = previous.transfer_function()
+        # Text that is wrong for its own kind may be meant for this one, so it is kept.
+        yield cls(model_text(model) if model else previous.typed_text or "1")
+
+    def handles(self, parameters: Parameters, sample_time: float) -> RootHandles:
+        return RootHandles.of(self.model(parameters, sample_time))
+
+    def with_handles(self, handles: RootHandles) -> Self:
+        return replace(self, tf=handles.text())
+
+    def free_keys(self, sample_time: float) -> dict[str, FreeKey]:
+        return {"tf": FreeTransferFunction(lambda parameters: self.model(parameters, sample_time))}
+
+    def retimed(self, parameters: Parameters, old_sample_time: float, new_sample_time: float) -> Self:
+        if uses_sample_time(self.tf, parameters):
+            return self
+        in_s = inverse_tustin(self.model(parameters, old_sample_time).minimal(), exact_period(old_sample_time))
+        return replace(self, tf=model_text(tustin(in_s, exact_period(new_sample_time))))
+
+    def retiming_note(self, parameters: Parameters) -> str:
+        if uses_sample_time(self.tf, parameters):
+            return ""
+        return "The controller is in z, so Tustin's method carries it to each rate."
+
+    @property
+    def typed_text(self) -> str:
+        return self.tf
 
     @property
     def has_free_gain(self) -> bool:

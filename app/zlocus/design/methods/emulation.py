@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 from zlocus.design.fields import key_mistake, reading
-from zlocus.design.methods.lead_lag import LeadLagMethod, warped_response
-from zlocus.design.spec import Design, DesignInputs
+from zlocus.design.inputs import DesignInputs
+from zlocus.design.methods.lead_lag import LeadLag, warped_response
+from zlocus.design.result import Design
+from zlocus.design.spec import Emulated
 from zlocus.errors import InputError
 from zlocus.lti.model import Zpk
 from zlocus.notation.derivation import Derivation, Equation, model_equation
@@ -24,7 +26,7 @@ _SUBSTITUTIONS = {
 
 
 @dataclass(frozen=True)
-class Emulation(LeadLagMethod):
+class Emulation(LeadLag):
     """With `hold_delay`, the lead or lag allows for the half sample that the hold costs."""
 
     kind: ClassVar[str] = "emulation"
@@ -51,6 +53,10 @@ class Emulation(LeadLagMethod):
                 model_equation("C(z)", feedback),
             ),
         )
+
+    @property
+    def emulated(self) -> Emulated:
+        return Emulated(self.typed_text, self.prewarp)
 
     def _typed(self, inputs: DesignInputs) -> Zpk:
         model = read_model(self.tf, inputs.parameters)

@@ -1,28 +1,37 @@
 """Internal model control: a filtered inverse of the plant, run against a model of it."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
 from zlocus.design.fields import Number, key_mistake, value_of
+from zlocus.design.free_keys import FreeFilterPole, FreeKey
+from zlocus.design.inputs import DesignInputs
+from zlocus.design.result import Design, Predictor
+from zlocus.design.retiming import SAME_SPEED_NOTE, retimed_root
 from zlocus.design.smith import as_one_controller
-from zlocus.design.spec import ControllerSpec, Design, DesignInputs, Predictor
+from zlocus.design.spec import InnerModel, WithoutHandles
+from zlocus.design.starting import Predecessor, speeds_to_try
 from zlocus.errors import InputError
 from zlocus.lti.delta_zpk import inside_circle, outside_circle
-from zlocus.lti.exact import ONE
+from zlocus.lti.exact import ONE, exact
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots
 from zlocus.notation.derivation import Derivation, Equation, model_equation
+from zlocus.notation.evaluate import Parameters
 from zlocus.notation.formula import Formula, roots_summary
-from zlocus.notation.quantities import MINUS
+from zlocus.notation.quantities import MINUS, round_significant
 
 _HIGHEST_FILTER_ORDER = 10
 _MOST_POLES_WRITTEN = 14
 
 
 @dataclass(frozen=True)
-class Imc(ControllerSpec):
+class Imc(WithoutHandles):
     kind: ClassVar[str] = "imc"
     title: ClassVar[str] = "Internal model (IMC)"
+    is_model_based: ClassVar[bool] = True
 
     alpha: Number = 0.5
     filter_order: int = 1
@@ -66,6 +75,29 @@ class Imc(ControllerSpec):
             return Design(as_one_controller(internal).feedback, derivation=derivation)
         anti_windup = "the internal model is driven by u as it is after the limits"
         return Design(q, predictor=Predictor(plant), anti_windup=anti_windup, derivation=derivation)
+
+    @classmethod
+    def starts(cls, previous: Predecessor) -> Iterator[Self]:
+        for speed in speeds_to_try(previous):
+            yield cls(float(1 + exact(round_significant(math.expm1(-2 * speed), 2))))
+
+    def free_keys(self, sample_time: float) -> dict[str, FreeKey]:
+        return {"alpha": FreeFilterPole()}
+
+    def retimed(self, parameters: Parameters, old_sample_time: float, new_sample_time: float) -> Self:
+        pole = Root(value_of(self.alpha, "alpha", parameters))
+        return replace(self, alpha=float(retimed_root(pole, new_sample_time / old_sample_time).re))
+
+    def retiming_note(self, parameters: Parameters) -> str:
+        return SAME_SPEED_NOTE
+
+    @property
+    def block_title(self) -> str:
+        return "IMC, Q(z)"
+
+    @property
+    def inner_model(self) -> InnerModel:
+        return InnerModel("Model", "Ĝ(z)", "taken off y")
 
 
 def _check(plant: Zpk) -> None:

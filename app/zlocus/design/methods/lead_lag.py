@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
@@ -11,7 +11,8 @@ from zlocus.analysis.bracketing import refine
 from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.fields import Number, key_mistake, value_of
-from zlocus.design.gain_text import scaled_text
+from zlocus.design.free_keys import FreeKey, FreeScalar
+from zlocus.design.methods.typed_in_s import TypedInS
 from zlocus.design.spec import ControllerSpec
 from zlocus.lti.delta_zpk import outside_circle
 from zlocus.lti.exact import exact
@@ -37,10 +38,9 @@ class Response(NamedTuple):
 
 
 @dataclass(frozen=True)
-class LeadLagMethod(ControllerSpec):
+class LeadLag(TypedInS):
     """With a `compensator`, the controller is worked out and `tf` is not used. `ratio` is of its two corners."""
 
-    tf: str = ""
     _: KW_ONLY
     compensator: Literal["lead", "lag"] | None = None
     phase_margin: Number | None = None
@@ -51,10 +51,34 @@ class LeadLagMethod(ControllerSpec):
     def has_free_gain(self) -> bool:
         return self.compensator is None
 
+    @property
+    def typed_text(self) -> str:
+        return "" if self.compensator else self.tf
+
     def scaled(self, factor: float, parameters: Parameters) -> Self:
         if self.compensator:
-            return super().scaled(factor, parameters)
-        return replace(self, tf=scaled_text(self.tf, factor, parameters))
+            return ControllerSpec.scaled(self, factor, parameters)
+        return super().scaled(factor, parameters)
+
+    def free_keys(self, sample_time: float) -> dict[str, FreeKey]:
+        if not self.compensator:
+            return super().free_keys(sample_time)
+        keys: dict[str, FreeKey] = {}
+        if self.phase_margin is not None:
+            keys["phase_margin"] = FreeScalar(usual=55.0, low=1, high=170, unit="°")
+        if self.crossover is not None:
+            keys["crossover"] = FreeScalar(usual=1 / sample_time, power=1, high=3 / sample_time, unit="rad/s")
+        if self.uses_ratio:
+            keys["ratio"] = FreeScalar(usual=10.0, low=1.1, high=1000)
+        return keys
+
+    def with_higher_order(self, parameters: Parameters, sample_time: float, angle: float) -> tuple[Self, str] | None:
+        return None if self.compensator else super().with_higher_order(parameters, sample_time, angle)
+
+    @property
+    def uses_ratio(self) -> bool:
+        """Whether `ratio` counts. A lead that is given both a margin and a crossover works its own out."""
+        return self.compensator == "lag" or (self.compensator == "lead" and None in (self.phase_margin, self.crossover))
 
     def crossover_wanted(self, parameters: Parameters, nyquist: float) -> float | None:
         return None if self.crossover is None else float(value_of(self.crossover, "crossover", parameters, 0, nyquist))

@@ -4,19 +4,27 @@ import cmath
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple
+from itertools import product
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from zlocus.analysis.closed_loop_poles import closed_loop_poles
 from zlocus.analysis.steady_state import final_and_error
-from zlocus.design.fields import RootTexts, key_mistake, roots_given
-from zlocus.design.spec import ControllerSpec, Design, DesignInputs
+from zlocus.design.fields import RootTexts, key_mistake, roots_given, texts_of
+from zlocus.design.free_keys import FreeKey, FreeRoots
+from zlocus.design.inputs import DesignInputs
+from zlocus.design.methods.pole_placing import PolePlacing
+from zlocus.design.result import Design
+from zlocus.design.spec import ControllerSpec
+from zlocus.design.starting import USUAL_DAMPING, Predecessor, pole_at, speeds_to_try
+from zlocus.design.wanted_roots import WantedRoots
 from zlocus.lti.delta_zpk import inside_circle, radial_excess
 from zlocus.lti.exact import ONE, exact
 from zlocus.lti.model import UNITY, Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root
 from zlocus.notation.derivation import Derivation, Equation, model_equation, number_equation
+from zlocus.notation.evaluate import Parameters
 from zlocus.notation.formula import Formula
 from zlocus.notation.quantities import MINUS, format_number, format_point
 
@@ -26,7 +34,7 @@ _OTHER_PLACES = (0.01, 0.02, 0.08, 0.18, 0.35, 0.6, 0.7, 0.85, 1.2, 1.5, 3.0, 4.
 
 
 @dataclass(frozen=True)
-class RootLocus(ControllerSpec):
+class RootLocus(PolePlacing):
     """`poles` is the one wanted pole or pair. `zeros` is the compensator's zero, which is chosen if it is not given."""
 
     kind: ClassVar[str] = "root-locus"
@@ -62,6 +70,27 @@ class RootLocus(ControllerSpec):
             )
         feedback = (section * fixed).reduced()
         return Design(feedback, derivation=lambda: _derivation(wanted, value, section, feedback))
+
+    @classmethod
+    def starts(cls, previous: Predecessor) -> Iterator[Self]:
+        """Yield designs with an integrator, then without, since one lead cannot always make up for its lag."""
+        needs_integrator = previous.has_integral or PLUS_ONE not in previous.process.sampled.poles
+        for integral, speed in product(dict.fromkeys([needs_integrator, False]), speeds_to_try(previous)):
+            yield cls(texts_of(pole_at(USUAL_DAMPING, speed).with_conjugate), integral=integral)
+
+    @classmethod
+    def aimed_at(cls, pole: Root, previous: ControllerSpec) -> Self:
+        """Return the helper for this closed-loop pole, with all of the previous controller's options that it has."""
+        poles = texts_of(pole.with_conjugate)
+        if isinstance(previous, cls):
+            return replace(previous, poles=poles)
+        return cls(poles, smith=previous.smith, smith_model=previous.smith_model)
+
+    def wanted_roots(self, parameters: Parameters) -> WantedRoots:
+        return WantedRoots.read({"poles": self.poles, "zeros": self.zeros}, parameters, is_single=True)
+
+    def free_keys(self, sample_time: float) -> dict[str, FreeKey]:
+        return {"poles": FreeRoots(), "zeros": FreeRoots()}
 
 
 def _section(wanted: Root, value: complex, zero: Root) -> Zpk | None:

@@ -1,12 +1,29 @@
 """Polynomial pole placement."""
 
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal, Self
 
-from zlocus.design.fields import Number, RootTexts, key_mistake, roots_given, value_of
+from zlocus.design.fields import Number, RootTexts, key_mistake, roots_given, texts_of, value_of
+from zlocus.design.free_keys import FreeKey, FreeRoots
+from zlocus.design.inputs import DesignInputs
 from zlocus.design.methods.diophantine import CancelRule, Placement
+from zlocus.design.methods.pole_placing import PolePlacing
 from zlocus.design.reference_zeros import prefilter_derivation, prefilter_for
-from zlocus.design.spec import ControllerSpec, Design, DesignInputs
+from zlocus.design.result import Design
+from zlocus.design.starting import (
+    ESTIMATOR_SPEEDUP,
+    USUAL_DAMPING,
+    Predecessor,
+    dipole_at,
+    has_long_delay,
+    pole_at,
+    speeds_to_try,
+)
+from zlocus.design.wanted_roots import WantedRoots
+from zlocus.lti.roots import PLUS_ONE, paired
+from zlocus.notation.evaluate import Parameters
+from zlocus.notation.model_text import root_text
 
 Cancelling = Literal["positive", "stable", "none"]
 _NO_FEEDBACK = (
@@ -16,7 +33,7 @@ _NO_FEEDBACK = (
 
 
 @dataclass(frozen=True)
-class Rst(ControllerSpec):
+class Rst(PolePlacing):
     """Only roots inside the unit circle, and within `cancel_radius`, are ever cancelled."""
 
     kind: ClassVar[str] = "rst"
@@ -58,3 +75,28 @@ class Rst(ControllerSpec):
             cautions=() if placement.feedback.gain else (_NO_FEEDBACK,),
             derivation=lambda: (*placement.derivation(dc_gain), *prefilter_derivation(prefilter)),
         )
+
+    @classmethod
+    def starts(cls, previous: Predecessor) -> Iterator[Self]:
+        plant = previous.process.sampled
+        integral = previous.has_integral or PLUS_ONE not in plant.poles
+        uncancelled = sum(pole.re <= 0 or pole.size_squared >= 1 for pole in plant.poles) + int(integral)
+        for speed in speeds_to_try(previous):
+            # The closed loop has 2n − 1 poles for n that are not cancelled: a dominant pair, and the observer's.
+            observer = [pole_at(1.0, ESTIMATOR_SPEEDUP * speed)] * (2 * uncancelled - 3)
+            poles = paired([pole_at(USUAL_DAMPING, speed), *observer])
+            yield cls(texts_of(poles), integral, smith=has_long_delay(previous.process))
+
+    def wanted_roots(self, parameters: Parameters) -> WantedRoots:
+        return WantedRoots.read({"poles": self.poles, "zeros": self.zeros}, parameters)
+
+    def free_keys(self, sample_time: float) -> dict[str, FreeKey]:
+        return {"poles": FreeRoots(), "zeros": FreeRoots()}
+
+    def with_higher_order(self, parameters: Parameters, sample_time: float, angle: float) -> tuple[Self, str]:
+        zero, pole = (root_text(root, "z") for root in dipole_at(angle))
+        return replace(self, poles=(*self.poles, pole), zeros=(*self.zeros, zero)), ""
+
+    @property
+    def block_title(self) -> str:
+        return "R u = T r − S y"

@@ -1,12 +1,13 @@
 """A controller designed on G(w), the sampled plant under the bilinear map."""
 
 import math
-import re
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import ClassVar
 
-from zlocus.design.methods.lead_lag import LeadLagMethod, warped_response
-from zlocus.design.spec import Design, DesignInputs
+from zlocus.design.inputs import DesignInputs
+from zlocus.design.methods.lead_lag import LeadLag, warped_response
+from zlocus.design.methods.typed_in_s import renamed
+from zlocus.design.result import Design
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Zpk
@@ -18,9 +19,11 @@ from zlocus.sampling.mappings import inverse_tustin, tustin
 
 
 @dataclass(frozen=True)
-class WPlane(LeadLagMethod):
+class WPlane(LeadLag):
     kind: ClassVar[str] = "w-plane"
     title: ClassVar[str] = "w-plane"
+    variable: ClassVar[str] = "w"
+    frequency_view: ClassVar[str] = "w-plane"
 
     def design(self, inputs: DesignInputs) -> Design:
         period = exact(inputs.sample_time)
@@ -40,14 +43,10 @@ class WPlane(LeadLagMethod):
             ),
         )
 
-    def scaled(self, factor: float, parameters: Parameters) -> Self:
-        in_s = super(WPlane, replace(self, tf=renamed(self.tf, "w", "s"))).scaled(factor, parameters)
-        return replace(self, tf=renamed(in_s.tf, "s", "w"))
-
     def _typed(self, parameters: Parameters) -> Zpk:
         if any(renamed(self.tf, letter, "") != self.tf for letter in "sz"):
             raise InputError("A w-plane controller is written in w, such as (1+w/0.14)/(1+w/4.2).")
-        model = read_model(renamed(self.tf, "w", "s"), parameters)
+        model = read_model(self.text_in_s, parameters)
         if model.dead_time:
             raise InputError("A controller in w cannot have dead time.")
         return replace(model, variable="s").minimal()
@@ -57,11 +56,6 @@ class WPlane(LeadLagMethod):
         crossover = self.crossover_wanted(inputs.parameters, math.pi / sample_time)
         warped = crossover and 2 / sample_time * math.tan(crossover * sample_time / 2)
         return self.lead_or_lag(warped_response(inputs.process.sampled, sample_time), warped, inputs.parameters, "ν")
-
-
-def renamed(text: str, old: str, new: str) -> str:
-    """With one variable in place of another."""
-    return re.sub(rf"(?<![^\W\d]){old}(?![A-Za-z0-9_])", new, text)
 
 
 def _named_w(model: Zpk) -> Zpk:

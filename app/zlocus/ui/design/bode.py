@@ -174,13 +174,13 @@ class MagnitudePlot(_BodePlot):
         canvas.rule(theme.guide, y=0.0)
         self.paint_curves(canvas, analysis, 3.4 if self._hovered == "curve" else 2.0)
         self.paint_crossovers(canvas, margins.phase_margins, margins.phase, [0.0] * len(margins.phase_margins))
-        shape, places = handles_of(self.session.project), self.handle_places()
+        handles, places = handles_of(self.session.project), self.handle_places()
         canvas.keep_clear(np.array(list(places.values()), complex), 6)
         self.paint_margins(canvas, analysis, [(m, -m.value, 0.0) for m in margins.gain_margins], "GM")
-        for index, place in places.items() if shape else ():
+        for index, place in places.items() if handles else ():
             if index == self._hovered:
                 canvas.glyphs(np.array([place]), Glyph.DOT, faded(theme.controller, 0.2), 12)
-            glyph = Glyph.CROSS if shape and shape.handles[index].is_pole else Glyph.RING
+            glyph = Glyph.CROSS if handles and handles.members[index].is_pole else Glyph.RING
             canvas.glyphs(np.array([place]), glyph, theme.controller, 5.5, 2.2)
         canvas.caption("Magnitude (dB)", [LEFT + BELOW, LEFT + ABOVE])
         canvas.label("Nyquist", [complex(_nyquist(analysis), canvas.frame.high.imag)], theme.muted, [LEFT + BELOW])
@@ -192,11 +192,11 @@ class MagnitudePlot(_BodePlot):
     def handle_places(self) -> dict[int, complex]:
         """Each controller root on the curve, by its index. A root at z = 1 has no corner."""
         project, analysis = self.session.project, self.session.analysis
-        shape = handles_of(project)
-        if type(shape) is not RootHandles or analysis is None or not len(analysis.bode.frequency):
+        handles = handles_of(project)
+        if not (handles and handles.are_own_roots) or analysis is None or not len(analysis.bode.frequency):
             return {}
         curve = self.curve(analysis.bode)
-        corners = {index: corner_of(handle.root.offset) for index, handle in enumerate(shape.handles)}
+        corners = {index: corner_of(handle.root.offset) for index, handle in enumerate(handles.members)}
         places = {index: math.log10(corner / project.sample_time) for index, corner in corners.items() if corner}
         # A root at the bottom of a deep notch stays within reach, at the edge of the view.
         frame = self.frame
@@ -204,11 +204,11 @@ class MagnitudePlot(_BodePlot):
         return {index: complex(x, np.interp(x, curve.real, heights)) for index, x in places.items()}
 
     def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
-        target, analysis, shape = self._target_at(pixel), self.session.analysis, handles_of(self.session.project)
-        if isinstance(target, int) and shape:
+        target, analysis, handles = self._target_at(pixel), self.session.analysis, handles_of(self.session.project)
+        if isinstance(target, int) and handles:
             grip = self.frame.to_pixels(self.handle_places()[target]) - pixel
             return RootDrag(
-                self.session, pixel, "move a root", lambda at, _: self._with_corner(shape, target, at + grip)
+                self.session, pixel, "move a root", lambda at, _: self._with_corner(handles, target, at + grip)
             )
         if target and analysis:
             per_pixel = self.frame.pixel.imag / DB_PER_NEPER
@@ -245,8 +245,8 @@ class MagnitudePlot(_BodePlot):
         )
         return "curve" if is_near else None
 
-    def _with_corner(self, shape: RootHandles, index: int, pixel: complex) -> RootHandles:
+    def _with_corner(self, handles: RootHandles, index: int, pixel: complex) -> RootHandles:
         frame = self.frame
         frequency = 10 ** min(max(frame.to_data(pixel).real, frame.low.real), frame.high.real)
         angle = min(frequency * self.session.project.sample_time, 0.995 * math.pi)
-        return shape.moved(index, root_at_corner(shape.handles[index].root, angle, frame.pixel.real))
+        return handles.moved(index, root_at_corner(handles.members[index].root, angle, frame.pixel.real))

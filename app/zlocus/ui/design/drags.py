@@ -21,13 +21,13 @@ class Selection(NamedTuple):
     offset: complex
     key: str = ""
 
-    def index_in(self, shape: RootHandles) -> int | None:
+    def index_in(self, handles: RootHandles) -> int | None:
         same_kind = [
             index
-            for index, handle in enumerate(shape.handles)
+            for index, handle in enumerate(handles.members)
             if (handle.is_pole, handle.key) == (self.is_pole, self.key)
         ]
-        return min(same_kind, key=lambda index: abs(shape.handles[index].root.offset - self.offset), default=None)
+        return min(same_kind, key=lambda index: abs(handles.members[index].root.offset - self.offset), default=None)
 
     @staticmethod
     def of(handle: Handle) -> "Selection":
@@ -49,16 +49,16 @@ class _Drag:
 
 
 class RootDrag(_Drag):
-    """`shape_at` gives the controller with the root under the pointer."""
+    """`handles_at` gives the controller with the root under the pointer."""
 
     def __init__(
-        self, session: Session, start: complex, label: str, shape_at: Callable[[complex, bool], RootHandles]
+        self, session: Session, start: complex, label: str, handles_at: Callable[[complex, bool], RootHandles]
     ) -> None:
         super().__init__(session, start)
-        self._label, self._shape_at = label, shape_at
+        self._label, self._handles_at = label, handles_at
 
     def apply(self, pixel: complex, snaps: bool) -> None:
-        self.session.attempt(lambda project: with_handles(project, self._shape_at(pixel, snaps)), self._label, self)
+        self.session.attempt(lambda project: with_handles(project, self._handles_at(pixel, snaps)), self._label, self)
 
 
 class AimDrag(_Drag):

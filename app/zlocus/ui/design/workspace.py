@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 from zlocus.arrays import Complexes
-from zlocus.design.methods.w_plane import WPlane
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.kept_designs import kept_analyses, kept_projects, overlay_of
@@ -44,7 +43,7 @@ _LAYERS = (
 class DesignWorkspace(Workspace):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
-        self._session, self._kind = session, ""
+        self._session, self._kinds_view = session, ""
         self.controller, self.loop = ControllerSection(session, appearance), LoopSummary(session, appearance)
         self.kept = KeptSection(session, appearance)
         self._overlays: dict[str, list[Overlay]] = {"kept": [], "quantized": []}
@@ -119,17 +118,17 @@ class DesignWorkspace(Workspace):
             plot.follows_data = False
 
     def open_at(self, opening: OpeningView) -> None:
-        self._kind = self._session.project.controller.kind
+        self._kinds_view = self._session.project.controller.frequency_view
         self.show_derivation(opening.working)
-        self.bode.show_view(opening.frequency or "w-plane" * (self._kind == WPlane.kind))
+        self.bode.show_view(opening.frequency or self._kinds_view)
         self.step.show_view(opening.time)
 
     def _follow_kind(self) -> None:
-        """A w-plane design is shown in its own plane."""
-        kind = self._session.project.controller.kind
-        if kind != self._kind and WPlane.kind in (kind, self._kind):
-            self.bode.show_view("w-plane" if kind == WPlane.kind else "Loop gain")
-        self._kind = kind
+        """Show the frequency view in which a new kind of controller is designed."""
+        view = self._session.project.controller.frequency_view
+        if view != self._kinds_view:
+            self.bode.show_view(view)
+        self._kinds_view = view
 
 
 def _quantized(analysis: Analysis, progress: Progress) -> list[Overlay]:

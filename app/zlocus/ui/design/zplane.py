@@ -53,7 +53,7 @@ class ZPlane(EditablePlot):
         self.show_view(*_circle_view(np.zeros(0, complex)))
 
     @property
-    def shape(self) -> RootHandles | None:
+    def handles(self) -> RootHandles | None:
         """The controller's handles, straight from the project, so that a dragged one never lags the pointer."""
         return handles_of(self.session.project)
 
@@ -125,21 +125,23 @@ class ZPlane(EditablePlot):
         if not is_crowded:
             canvas.glyphs(poles, Glyph.SQUARE, theme.surface, 5)
         canvas.glyphs(poles, Glyph.SQUARE, theme.closed_loop, 2.5 if is_crowded else 4)
-        shape, law = self.shape, analysis.law
+        handles, law = self.handles, analysis.law
         # Under state feedback the branches end on zeros that K sets, not on the plant's, and an integral adds a pole.
         ends, zero_colour = (analysis.loop.gain, theme.loop) if law.reads_states else (plant, theme.plant)
         canvas.glyphs(ends.zeros, Glyph.RING, zero_colour, 5.5, 1.6)
         canvas.glyphs(_once_each(ends.all_poles), Glyph.CROSS, theme.plant, 6, 1.6)
         marks = [(ends.zeros, Glyph.RING, zero_colour), (ends.all_poles, Glyph.CROSS, theme.plant)]
-        if not (law.reads_states or (type(shape) is RootHandles and law.feedback is law.design.feedback)):
+        drags_own_roots = handles is not None and handles.are_own_roots
+        if not (law.reads_states or (drags_own_roots and law.feedback is law.design.feedback)):
             # These follow from the design, and cannot be dragged.
             whole, size = law.feedback.delta_zpk, 3 if is_crowded else 5
             followers = [(whole.zeros, Glyph.RING, theme.controller), (whole.all_poles, Glyph.CROSS, theme.controller)]
             for roots, glyph, colour in followers:
                 canvas.glyphs(_once_each(roots), glyph, colour, size, 1.4)
-            marks += followers * (type(shape) is not RootHandles)
-        for (glyph, role), handles in groupby(sorted(shape.handles if shape else (), key=_order), handle_mark):
-            roots = np.array([root.offset for handle in handles for root in handle.root.with_conjugate])
+            if not drags_own_roots:
+                marks += followers
+        for (glyph, role), alike in groupby(sorted(handles.members if handles else (), key=_order), handle_mark):
+            roots = np.array([root.offset for handle in alike for root in handle.root.with_conjugate])
             canvas.glyphs(roots, glyph, getattr(theme, role), 7, 2.4)
             marks.append((roots, glyph, getattr(theme, role)))
         for roots, _, colour in marks[::-1]:
@@ -199,7 +201,7 @@ def _grid_key(project: Project) -> tuple[float, tuple[float, float] | None]:
 def handle_mark(handle: Handle) -> tuple[Glyph, str]:
     """Its glyph, and the role that colours it."""
     if handle.key and handle.is_pole:
-        return Glyph.DIAMOND, "controller" if handle.key == "poles" else "estimator"
+        return Glyph.DIAMOND, "estimator" if handle.key == "estimator_poles" else "controller"
     return Glyph.CROSS if handle.is_pole else Glyph.RING, "controller"
 
 

@@ -3,8 +3,9 @@
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton
 
-from zlocus.design.methods.direct import Direct
-from zlocus.design.methods.state_feedback.method import StateFeedback
+from zlocus.design.root_handles import RootHandles
+from zlocus.design.spec import ControllerSpec
+from zlocus.editing.edits import has_unreadable_handles
 from zlocus.project.requirements import pole_region
 from zlocus.session.session import Session
 from zlocus.ui.design.zplane_editor import AIM, ERASER, POINTER, Tool, ZPlaneEditor
@@ -23,6 +24,7 @@ class ZPlaneCard(PlotCard):
         self._session, self._appearance = session, appearance
         self.plot = ZPlaneEditor(session, appearance)
         self.take_plots(self.plot)
+        self._drag_hint = ""
         self._group = QButtonGroup(self)
         self._buttons: dict[Tool, QToolButton] = {}
         self._add_tool(POINTER, "pointer", "Select and drag", "V")
@@ -66,17 +68,17 @@ class ZPlaneCard(PlotCard):
 
     def _show_project(self) -> None:
         project = self._session.project
-        controller, shape = project.controller, self.plot.shape
-        for tool, button in self._buttons.items():
-            is_fixed = isinstance(tool, RootTool) and tool.is_pole and isinstance(controller, StateFeedback)
-            button.setEnabled(
-                tool in (POINTER, AIM) or ((shape is not None or isinstance(controller, Direct)) and not is_fixed)
-            )
+        controller, handles = project.controller, self.plot.handles
+        # Text that is half typed leaves the tools and the hint as they were.
+        if not has_unreadable_handles(project):
+            self._drag_hint = _drag_hint(controller, handles)
+            for tool, button in self._buttons.items():
+                button.setEnabled(_can_use(tool, handles))
         if not self._buttons[self.plot.tool].isEnabled():
             self._choose(POINTER)
         elif self.plot.pointer is None:
             self._show_readout("")
-        keys = {handle.key for handle in shape.handles} if shape else set()
+        keys = {handle.key for handle in handles.members} if handles else set()
         shown = {
             LegendEntry("Plant", "plant", (Glyph.CROSS, Glyph.RING)): not controller.reads_states,
             LegendEntry("Open loop", "plant", (Glyph.CROSS,)): controller.reads_states,
@@ -101,11 +103,21 @@ class ZPlaneCard(PlotCard):
             return "Click a controller pole or zero to delete it."
         if tool == AIM:
             return "Click where a closed-loop pole should be, to get the lead or lag."
-        controller = self._session.project.controller
-        if isinstance(controller, Direct):
-            return "Drag the controller's roots, or a closed-loop pole to set the gain."
-        if controller.has_free_gain:
-            return "Drag a closed-loop pole to set the gain. Roots move in a direct design."
-        if self.plot.shape and self.plot.shape.handles:
-            return "Drag the wanted poles. The locus shows a change in the plant's gain."
-        return "The locus shows a change in the plant's gain."
+        return self._drag_hint
+
+
+def _can_use(tool: Tool, handles: RootHandles | None) -> bool:
+    if handles is None:
+        return tool in (POINTER, AIM)
+    return not isinstance(tool, RootTool) or handles.can_add(tool.is_pole)
+
+
+def _drag_hint(controller: ControllerSpec, handles: RootHandles | None) -> str:
+    if handles and handles.are_own_roots:
+        gain = ", or a closed-loop pole to set the gain" if controller.has_free_gain else ""
+        return f"Drag the controller's roots{gain}."
+    if controller.has_free_gain:
+        return "Drag a closed-loop pole to set the gain. Roots move in a direct design."
+    if handles and handles.members:
+        return "Drag the wanted poles. The locus shows a change in the plant's gain."
+    return "The locus shows a change in the plant's gain."

@@ -14,7 +14,6 @@ from zlocus.analysis.damping import damping_and_frequency
 from zlocus.analysis.locus import log_factor_at
 from zlocus.design.pointing import is_undamped_pair, rounded_root, undamped_root
 from zlocus.design.root_handles import Handle, RootHandles
-from zlocus.design.wanted_roots import WantedRoots
 from zlocus.editing.edits import keeping_crossover, with_gain_scaled, with_handles, with_root_deleted
 from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.exact import ZERO
@@ -67,33 +66,34 @@ class ZPlaneEditor(ZPlane):
     @property
     def is_editable(self) -> bool:
         """A wanted pole that made the design fail can be dragged back."""
-        return super().is_editable or (isinstance(self.shape, WantedRoots) and not self.session.is_refusing())
+        are_wanted = self.handles is not None and not self.handles.are_own_roots
+        return super().is_editable or (are_wanted and not self.session.is_refusing())
 
     def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
-        shape, target, tool, analysis = self.shape, self._target_at(pixel), self.tool, self.session.analysis
+        handles, target, tool, analysis = self.handles, self._target_at(pixel), self.tool, self.session.analysis
         self._selection = None
         if tool == AIM:
             self.tool_used.emit()
             aiming = AimDrag(self.session, pixel, lambda at, snaps: self._root_at(at, True, snaps))
             aiming.apply(pixel, snaps)
             return aiming
-        if shape and isinstance(tool, RootTool):
+        if handles and isinstance(tool, RootTool):
             self.tool_used.emit()
-            adding = RootDrag(self.session, pixel, "add a root", partial(self._with_new_root, shape, analysis, tool))
+            adding = RootDrag(self.session, pixel, "add a root", partial(self._with_new_root, handles, analysis, tool))
             adding.apply(pixel, snaps)
             return adding
-        if shape and target and target.index is not None:
+        if handles and target and target.index is not None:
             index = target.index
             if tool == ERASER:
                 self._delete(index)
                 return None
-            self._selection = Selection.of(shape.handles[index])
+            self._selection = Selection.of(handles.members[index])
             grip = self.frame.to_pixels(target.offset) - pixel
             return RootDrag(
                 self.session,
                 pixel,
                 "move a root",
-                lambda at, snaps: self._with_moved_root(shape, index, at + grip, snaps),
+                lambda at, snaps: self._with_moved_root(handles, index, at + grip, snaps),
             )
         curves, frame = self.locus_curves, self.frame
         if target and analysis and tool == POINTER and curves.size:
@@ -122,9 +122,9 @@ class ZPlaneEditor(ZPlane):
         return Qt.CursorShape.OpenHandCursor if target else Qt.CursorShape.ArrowCursor
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
-        theme, shape, index = canvas.theme, self.shape, self._selected_index()
-        if shape and index is not None and (self.hasFocus() or self.is_dragging):
-            members = np.array([root.offset for root in shape.handles[index].root.with_conjugate])
+        theme, handles, index = canvas.theme, self.handles, self._selected_index()
+        if handles and index is not None and (self.hasFocus() or self.is_dragging):
+            members = np.array([root.offset for root in handles.members[index].root.with_conjugate])
             canvas.glyphs(members, Glyph.DOT, faded(theme.controller, 0.22), 13)
         if self._hovered and not self.is_dragging:
             colour = theme.closed_loop if self._hovered.index is None else theme.controller
@@ -132,16 +132,16 @@ class ZPlaneEditor(ZPlane):
         super().paint_analysis(canvas, analysis)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        shape, index, key = self.shape, self._selected_index(), Qt.Key(event.key())
+        handles, index, key = self.handles, self._selected_index(), Qt.Key(event.key())
         if self.is_dragging or not self.is_editable:
             super().keyPressEvent(event)
         elif key in _ARROWS:
             self._nudge(_ARROWS[key] * (5 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1))
-        elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and shape and index is not None:
+        elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and handles and index is not None:
             self._delete(index)
-        elif key == Qt.Key.Key_Space and shape:
-            choices = list(dict.fromkeys(map(Selection.of, shape.handles)))
-            later = choices if index is None else choices[choices.index(Selection.of(shape.handles[index])) + 1 :]
+        elif key == Qt.Key.Key_Space and handles:
+            choices = list(dict.fromkeys(map(Selection.of, handles.members)))
+            later = choices if index is None else choices[choices.index(Selection.of(handles.members[index])) + 1 :]
             self._selection = later[0] if later else None
             self.session.finish_edit()
             self.redraw()
@@ -152,11 +152,11 @@ class ZPlaneEditor(ZPlane):
             super().keyPressEvent(event)
 
     def fill_menu(self, menu: QMenu, pixel: complex) -> None:
-        shape = self.shape
-        if shape is None or self.session.loop_mistake or self.is_dragging:
+        handles = self.handles
+        if handles is None or self.session.loop_mistake or self.is_dragging:
             return
         for tool in ROOT_TOOLS:
-            menu.addAction(f"{tool.title} here", partial(self._add, shape, tool, pixel))
+            menu.addAction(f"{tool.title} here", partial(self._add, handles, tool, pixel))
         target = self._target_at(pixel)
         if target and (index := target.index) is not None:
             menu.addSeparator()
@@ -164,10 +164,10 @@ class ZPlaneEditor(ZPlane):
 
     def _target_at(self, pixel: complex) -> _Target | None:
         """Handles lie above closed-loop poles, and win unless the pole is clearly the nearer."""
-        shape, analysis, frame = self.shape, self.session.analysis, self.frame
+        handles, analysis, frame = self.handles, self.session.analysis, self.frame
         candidates = [
             (abs(frame.to_pixels(root.offset) - pixel), _Target(root.offset, index))
-            for index, handle in enumerate(shape.handles if shape else ())
+            for index, handle in enumerate(handles.members if handles else ())
             for root in handle.root.with_conjugate
         ]
         if analysis and self.session.project.controller.has_free_gain and len(poles := analysis.loop.poles):
@@ -193,43 +193,45 @@ class ZPlaneEditor(ZPlane):
             return undamped_root(point, size)
         return rounded_root(point, size)
 
-    def _with_moved_root(self, shape: RootHandles, index: int, pixel: complex, snaps: bool) -> RootHandles:
-        handle = shape.handles[index]
-        is_lifted = shape.is_double(index) and abs(pixel.imag - self.frame.to_pixels(0j).imag) > _LIFT_PIXELS
+    def _with_moved_root(self, handles: RootHandles, index: int, pixel: complex, snaps: bool) -> RootHandles:
+        handle = handles.members[index]
+        is_lifted = handles.is_double(index) and abs(pixel.imag - self.frame.to_pixels(0j).imag) > _LIFT_PIXELS
         # Two wanted poles that meet make a double one, which lifts into a pair.
-        fellows = tuple(other.root for other in shape.handles if other.key == handle.key != "" and other is not handle)
+        fellows = tuple(
+            other.root for other in handles.members if other.key == handle.key != "" and other is not handle
+        )
         root = self._root_at(pixel, bool(handle.root.im) or is_lifted, snaps, fellows, is_undamped_pair(handle.root))
         self._selection = Selection(handle.is_pole, root.offset, handle.key)
-        return shape.moved(index, root)
+        return handles.moved(index, root)
 
     def _with_new_root(
-        self, shape: RootHandles, before: Analysis | None, tool: RootTool, pixel: complex, snaps: bool
+        self, handles: RootHandles, before: Analysis | None, tool: RootTool, pixel: complex, snaps: bool
     ) -> RootHandles:
         handle = Handle(tool.is_pole, self._root_at(pixel, tool.is_pair, snaps))
-        shape = shape.added(handle)
-        self._selection = Selection.of(next(new for new in reversed(shape.handles) if new[:2] == handle[:2]))
-        return keeping_crossover(shape.added(handle) if tool.is_pair and not handle.root.im else shape, before)
+        handles = handles.added(handle)
+        self._selection = Selection.of(next(new for new in reversed(handles.members) if new[:2] == handle[:2]))
+        return keeping_crossover(handles.added(handle) if tool.is_pair and not handle.root.im else handles, before)
 
     def _nudge(self, direction: complex) -> None:
         """Move the selected root or, with none selected, change the gain."""
-        shape, index, size = self.shape, self._selected_index(), self.frame.pixel.real
-        if shape is None or index is None:
+        handles, index, size = self.handles, self._selected_index(), self.frame.pixel.real
+        if handles is None or index is None:
             log_factor = _GAIN_NUDGE * (direction.real + direction.imag)
             self._edit(partial(with_gain_scaled, log_factor=log_factor), "change the gain", self)
             return
-        is_pole, old, key = shape.handles[index]
+        is_pole, old, key = handles.members[index]
         if is_undamped_pair(old):
             # It goes along the circle, whichever way the key points more.
             turn = math.copysign(_NUDGE_PIXELS * size * abs(direction), (direction / complex(old)).imag)
             root = undamped_root(old.offset + 1j * turn * complex(old), size)
         else:
             root = rounded_root(old.offset + _NUDGE_PIXELS * size * direction, size)
-            root = Root(root.re if direction.real else old.re, root.im if old.im or shape.is_double(index) else ZERO)
+            root = Root(root.re if direction.real else old.re, root.im if old.im or handles.is_double(index) else ZERO)
         self._selection = Selection(is_pole, root.offset, key)
-        self._edit(partial(with_handles, shape=shape.moved(index, root)), "move a root", self)
+        self._edit(partial(with_handles, handles=handles.moved(index, root)), "move a root", self)
 
-    def _add(self, shape: RootHandles, tool: RootTool, pixel: complex) -> None:
-        grown = partial(self._with_new_root, shape, self.session.analysis, tool, pixel, True)
+    def _add(self, handles: RootHandles, tool: RootTool, pixel: complex) -> None:
+        grown = partial(self._with_new_root, handles, self.session.analysis, tool, pixel, True)
         self._edit(lambda project: with_handles(project, grown()), "add a root")
 
     def _edit(self, change: Callable[[Project], Project], label: str, source: object = None) -> None:
@@ -241,7 +243,7 @@ class ZPlaneEditor(ZPlane):
         self._edit(partial(with_root_deleted, index=index, before=self.session.analysis), "delete a root")
 
     def _selected_index(self) -> int | None:
-        return self._selection.index_in(self.shape) if self._selection and self.shape else None
+        return self._selection.index_in(self.handles) if self._selection and self.handles else None
 
     def _deselect(self) -> None:
         self._selection = None

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QWidget
 from zlocus.design.law import ControlLaw
 from zlocus.design.methods.direct import Direct
 from zlocus.design.methods.registry import KINDS
-from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.editing.change_method import as_kind
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import analyze_without_locus
@@ -20,7 +19,7 @@ from zlocus.session.worker import Evaluation
 from zlocus.ui.editors.copy_button import copy_button
 from zlocus.ui.editors.key_form import KeyForm
 from zlocus.ui.editors.limits_row import LimitsRow
-from zlocus.ui.editors.methods.forms import FORMS
+from zlocus.ui.editors.methods.forms import FORMS, check_forms
 from zlocus.ui.editors.section import Section
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import Choice, column, push_button
@@ -38,6 +37,7 @@ class ControllerSection(Section):
 
     def __init__(self, session: Session, appearance: Appearance, offers_derivation: bool = True) -> None:
         super().__init__(session, "controller", "Controller")
+        check_forms()
         self._appearance = appearance
         self._kind = Choice("Kind of controller", {k: m.title for k, m in KINDS.items()}, self._change_kind, "quiet")
         self._forms: dict[str, KeyForm] = {}
@@ -49,7 +49,7 @@ class ControllerSection(Section):
             "smith",
             "Smith predictor",
             "Design as if there were no dead time, and predict across it with a model",
-            when=lambda controller: controller.smith or not isinstance(controller, StateFeedback),
+            when=lambda controller: controller.smith or controller.takes_smith_predictor,
         )
         tip = "What the predictor takes the plant to be, dead time included"
         self._smith.model("smith_model", "Its model", "Predictor's model", tip, "the plant", lambda c: c.smith)
@@ -78,7 +78,7 @@ class ControllerSection(Section):
             form.setVisible(form is shown)
         for part in (shown, self._smith, self._limits):
             part.show_project()
-        self._convert.setVisible(not (isinstance(controller, Direct) or controller.reads_states))
+        self._convert.setVisible(not (controller.is_typed_in_z or controller.reads_states))
 
     def show_evaluation(self) -> None:
         law = self.session.evaluation.law if self.session.evaluation else None
@@ -89,7 +89,7 @@ class ControllerSection(Section):
         kind = self.session.project.controller.kind
         if kind not in self._forms:
             form = self._forms[kind] = KeyForm(self.session, self.key, "controller")
-            FORMS[kind](form, self._appearance)
+            FORMS[type(self.session.project.controller)](form, self._appearance)
             for field in form.fields.values():
                 field.returnPressed.connect(self.define_missing_parameters)
             self._form_list.addWidget(form)
@@ -126,11 +126,10 @@ def _models(evaluation: Evaluation) -> list[tuple[str, Zpk | None]]:
 def _result(law: ControlLaw) -> Derivation:
     """What fits in the sidebar. The working has the rest."""
     design = law.design
-    gains = [(name, values) for name in "KL" if isinstance(values := design.numbers.get(name), list)]
-    if any(len("  ".join(map(format_number, values))) > _LONGEST_ROW_OF_GAINS for _, values in gains):
+    if any(len("  ".join(map(format_number, row))) > _LONGEST_ROW_OF_GAINS for _, row in design.gain_rows):
         return ("The gains are in the working.",)
-    if gains:
-        return tuple(matrix_equation("K" if name == "K" else "L^{T}", [values]) for name, values in gains)
+    if design.gain_rows:
+        return tuple(matrix_equation(name, [row]) for name, row in design.gain_rows)
     is_inverse = design.predictor is not None and design.predictor.prompt is None
     if len(design.feedback.poles) > _MOST_POLES_SHOWN and design.placed is not None:
         return (f"C(z) has order {len(design.feedback.all_poles)}.",)

@@ -6,7 +6,6 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
-from zlocus.evaluation.summary import deciding_pole_text
 from zlocus.notation.quantities import RADIANS_PER_SECOND, SECONDS, read_quantity, shortest
 from zlocus.project.document import Numbers, Project, with_number
 from zlocus.project.requirements import (
@@ -15,6 +14,7 @@ from zlocus.project.requirements import (
     REQUIREMENTS,
     SETTLING_BAND,
     check_limit,
+    deciding_pole_text,
     starting_limit,
 )
 from zlocus.session.session import Session
@@ -138,7 +138,7 @@ class RequirementSection(_NumberSection):
     def show_evaluation(self) -> None:
         if self._damping.isVisible():
             analysis = self.session.analysis
-            place = deciding_pole_text(analysis) if analysis else ""
+            place = deciding_pole_text(analysis.loop) if analysis else ""
             self._deciding.setText(f"The least damped is {place}." if place else "No pole is judged.")
 
     def with_value(self, name: str, value: float | None) -> Project:

@@ -35,8 +35,8 @@ class RootTable(QWidget):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
         self._session, self._appearance = session, appearance
-        # While a row is typed in, the rows and this shape stay as they were, so that no row moves under the cursor.
-        self._shape = RootHandles(exact(1), ())
+        # While a row is typed in, the rows and these handles stay as they were, so that no row moves under the cursor.
+        self._handles = RootHandles(exact(1), ())
         self._rows: list[_Row] = []
         self._gain = Field(
             session, "controller", "Controller gain", self._with_gain, "The factor in front of the roots"
@@ -48,17 +48,17 @@ class RootTable(QWidget):
     def show_project(self) -> None:
         if any(field.holds_edit for field in self.findChildren(Field)):
             return
-        shape = handles_of(self._session.project)
-        self.setEnabled(shape is not None)
-        if shape is None:
+        handles = handles_of(self._session.project)
+        self.setEnabled(handles is not None)
+        if handles is None:
             return
-        self._shape = shape
-        self._gain.show_text(shortest(float(shape.gain)))
-        while len(self._rows) < len(shape.handles):
+        self._handles = handles
+        self._gain.show_text(shortest(float(handles.gain)))
+        while len(self._rows) < len(handles.members):
             self._add_row(len(self._rows))
         for index, line in enumerate(self._rows):
-            line.setVisible(index < len(shape.handles))
-        for line, handle in zip(self._rows, shape.handles, strict=False):
+            line.setVisible(index < len(handles.members))
+        for line, handle in zip(self._rows, handles.members, strict=False):
             line.title.setText(("Pole" if handle.is_pole else "Zero") + "s" * bool(handle.root.im))
             text = root_text(handle.root, "z")
             line.field.show_text(text if len(text) <= _LONGEST_EXACT else format_point(handle.root.offset, True, 7))
@@ -71,8 +71,8 @@ class RootTable(QWidget):
 
     def _add_root(self, tool: RootTool) -> None:
         handle = Handle(tool.is_pole, Root(exact(0.3 if tool.is_pole else 0.7), exact(0.2 * tool.is_pair)))
-        if shape := handles_of(self._session.project):
-            grown = keeping_crossover(shape.added(handle), self._session.analysis)
+        if handles := handles_of(self._session.project):
+            grown = keeping_crossover(handles.added(handle), self._session.analysis)
             self._session.attempt(lambda project: with_handles(project, grown), "add a root")
 
     def _add_row(self, index: int) -> None:
@@ -84,10 +84,10 @@ class RootTable(QWidget):
         self._list.addWidget(self._rows[-1])
 
     def _with_gain(self, text: str) -> Project:
-        return with_handles(self._session.project, replace(self._shape, gain=exact(read_quantity(text, {})[0])))
+        return with_handles(self._session.project, replace(self._handles, gain=exact(read_quantity(text, {})[0])))
 
     def _with_root(self, index: int, text: str) -> Project:
-        return with_handles(self._session.project, self._shape.moved(index, read_root(text)))
+        return with_handles(self._session.project, self._handles.moved(index, read_root(text)))
 
     def _delete(self, index: int) -> None:
         self._session.attempt(

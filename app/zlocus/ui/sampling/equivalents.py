@@ -2,10 +2,9 @@
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from zlocus.design.methods.emulation import Emulation
-from zlocus.design.methods.pid.method import Pid
 from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError
 from zlocus.notation.formula import model_formula
@@ -37,17 +36,19 @@ from zlocus.ui.widgets.formula_view import FormulaView
 from zlocus.ui.widgets.side_panel import Group
 
 _LOOPS = {"project": "In the project's loop", "alone": "As the whole loop"}
-_PID_RULES: dict[str, Any] = {"forward": "forward", "backward": "backward", "tustin": "tustin", "foh": "ramp"}
 
 
 class _Result(NamedTuple):
-    """`text` is the model's, and `loop_mistake` says why there are no margins. `pid` is the PID that it came from."""
+    """`text` is the model's, and `loop_mistake` says why there are no margins.
+
+    `source` is the controller that the model came from, if it came from one.
+    """
 
     comparison: Comparison
     text: str
     is_plant: bool
     loop_mistake: str
-    pid: Pid | None
+    source: ControllerSpec | None
 
 
 class EquivalentsPage(Page):
@@ -91,15 +92,14 @@ class EquivalentsPage(Page):
         project, period = self.session.project, self._period.value
         text, key, band = self._source.text(project), self._source.key, (self._low.value, self._high.value)
         prewarp, is_alone = self._prewarp.value, self._loop.key == "alone"
-        emulated = project.controller if isinstance(project.controller, Emulation) and key == CONTROLLER else None
+        source = project.controller if key == CONTROLLER else None
+        emulated = source.emulated if source else None
         if emulated and emulated.prewarp and not prewarp and emulated.prewarp < math.pi / period:
             prewarp = emulated.prewarp
         is_derived = key == CONTROLLER and not emulated and not design_in_s(project)
         show_text(
             self._origin, "Tustin's method turns this H(s) into the project's controller, which is in z." * is_derived
         )
-
-        pid = project.controller if isinstance(project.controller, Pid) and key == CONTROLLER else None
 
         def work(progress: Progress) -> _Result:
             model, rest, loop_mistake = read_in_s(text, project), None, ""
@@ -110,7 +110,11 @@ class EquivalentsPage(Page):
             except InputError as mistake:
                 loop_mistake = f"No margins: {mistake}"
             return _Result(
-                compare_equivalents(model, period, rest, band, prewarp, progress), text, key == PLANT, loop_mistake, pid
+                compare_equivalents(model, period, rest, band, prewarp, progress),
+                text,
+                key == PLANT,
+                loop_mistake,
+                source,
             )
 
         return work
@@ -170,16 +174,14 @@ class EquivalentsPage(Page):
             controller, period = _adopted(result, key), result.comparison.sample_time
             self.table.setFocus()
             self.session.attempt(lambda project: with_controller(project, controller, period), "adopt a method")
-            if result.pid and not isinstance(self.session.project.controller, Pid):
-                self.session.notice.emit(
-                    "A PID has no such rule, so this is now an emulation of its C(s). It acts on r − y, and has no "
-                    "anti-windup. Undo goes back."
-                )
+            source = result.source
+            if source and source.emulation_caveat and self.session.project.controller.kind != source.kind:
+                self.session.notice.emit(f"{source.emulation_caveat} Undo goes back.")
 
 
 def _adopted(result: _Result, key: str) -> ControllerSpec:
-    if result.pid and key in _PID_RULES:
-        return replace(result.pid, method=_PID_RULES[key], smith=False, smith_model="")
+    if result.source and (same_kind := result.source.discretized_by(key)):
+        return replace(same_kind, smith=False, smith_model="")
     return (
         Emulation(result.text, "tustin", result.comparison.prewarp) if key == PREWARPED else Emulation(result.text, key)
     )

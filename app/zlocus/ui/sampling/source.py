@@ -6,17 +6,16 @@ from dataclasses import replace
 
 from PySide6.QtCore import Signal
 
-from zlocus.design.methods.emulation import Emulation
-from zlocus.editing.change_method import short_text
 from zlocus.editing.import_plant import pasted_model
 from zlocus.errors import InputError
+from zlocus.evaluation.analyze import own_controller
 from zlocus.evaluation.plant import plant_model, process_of
 from zlocus.lti.model import Zpk
 from zlocus.notation.expression import read_model
-from zlocus.notation.model_text import model_text
+from zlocus.notation.model_text import model_text, short_text
 from zlocus.notation.pasted.reading import doubts_about
 from zlocus.project.document import Project
-from zlocus.studies.change_sample_time import continuous_controller, continuous_plant, own_controller
+from zlocus.studies.change_sample_time import continuous_controller, continuous_plant
 from zlocus.ui.widgets.controls import Choice, label
 from zlocus.ui.widgets.input import Input
 from zlocus.ui.widgets.side_panel import Group
@@ -26,10 +25,8 @@ _TITLES = {CONTROLLER: "Project's controller", PLANT: "Project's plant", TYPED: 
 
 
 def _controller_in_s(project: Project) -> str:
-    controller = project.controller
-    if isinstance(controller, Emulation) and not controller.compensator:
-        return controller.tf
-    return short_text(continuous_controller(project))
+    emulated = project.controller.emulated
+    return emulated.text if emulated and emulated.text else short_text(continuous_controller(project))
 
 
 def _plant_in_s(project: Project) -> str:

@@ -79,13 +79,15 @@ class TuneMenu(QMenu):
         family = self._option("Satisfy every plant in the ranges", options.family, family=not options.family)
         family.setEnabled(options.family or bool(varied(project)))
         try:
-            knobs = FreeParameters(project).knobs
+            numbers = FreeParameters(project).numbers
         except InputError:
-            knobs = []
-        self._heading("Lock" if knobs else "This controller has nothing to lock")
-        for knob in knobs:
-            locked = tuple(each.name for each in knobs if (each.name in options.locked) != (each is knob))
-            self._option(f"{knob.name}\t{knob.shown}".replace("&", "&&"), knob.name in options.locked, locked=locked)
+            numbers = []
+        self._heading("Lock" if numbers else "This controller has nothing to lock")
+        for number in numbers:
+            locked = tuple(each.name for each in numbers if (each.name in options.locked) != (each is number))
+            self._option(
+                f"{number.name}\t{number.shown}".replace("&", "&&"), number.name in options.locked, locked=locked
+            )
 
     def _heading(self, text: str) -> None:
         self.addSeparator()

@@ -7,10 +7,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QButtonGroup, QFrame, QPushButton
 
 from zlocus.design.measurement_filter import FILTER_TITLES
-from zlocus.design.methods.imc import Imc
-from zlocus.design.methods.rst import Rst
-from zlocus.design.methods.state_feedback.method import StateFeedback
-from zlocus.design.spec import ControllerSpec
+from zlocus.design.spec import ControllerSpec, InnerModel
 from zlocus.notation.quantities import with_prefix
 from zlocus.project.document import Matrices, Project
 from zlocus.session.session import Session
@@ -20,7 +17,6 @@ from zlocus.ui.widgets.controls import describe, restyle
 
 _COLUMNS = 6
 _SUM_RADIUS = 7
-_LAWS = {Imc.kind: "IMC, Q(z)", Rst.kind: "R u = T r − S y", StateFeedback.kind: "State feedback"}
 
 
 class DiagramBlock(NamedTuple):
@@ -159,21 +155,8 @@ def _middle(rect: QRectF) -> float:
     return rect.center().y()
 
 
-class _InnerModel(NamedTuple):
-    title: str
-    detail: str
-    signal: str
-
-
-def _inner_model(controller: ControllerSpec) -> _InnerModel | None:
-    """The part of a controller that runs beside the plant, on the same u."""
-    if controller.smith:
-        return _InnerModel("Smith predictor", "Ĝ₀ − Ĝ", "added to y")
-    if isinstance(controller, Imc):
-        return _InnerModel("Model", "Ĝ(z)", "taken off y")
-    if isinstance(controller, StateFeedback) and not controller.reads_states:
-        return _InnerModel("Estimator", "from u and y", "estimate of x")
-    return None
+def _inner_model(controller: ControllerSpec) -> InnerModel | None:
+    return InnerModel("Smith predictor", "Ĝ₀ − Ĝ", "added to y") if controller.smith else controller.inner_model
 
 
 def _details(project: Project) -> dict[str, tuple[str, bool]]:
@@ -184,7 +167,7 @@ def _details(project: Project) -> dict[str, tuple[str, bool]]:
     acting = project.actuator.strip() or "limited" * bool(project.limits)
     return {
         "reference": (scenario.reference, scenario.reference == "none"),
-        "controller": (_LAWS.get(controller.kind) or controller.title.partition(",")[0], False),
+        "controller": (controller.block_title, False),
         "model": (model.detail, False) if (model := _inner_model(controller)) else ("", True),
         "hold": (f"after {with_prefix(delay, 's')}" if delay else "zero-order", False),
         "actuator": (acting or "ideal", not acting),

@@ -2,20 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.design.methods.pid.method import Pid
-from zlocus.evaluation.analyze import Analysis
+from zlocus.design.starting import FitTarget
 from zlocus.notation.quantities import round_significant
 
 _DIGITS = 3
-_POINTS = 60
-# The band that is fitted reaches this many times below and above the crossover.
-_BELOW, _ABOVE = 30, 8
 # Ti is at most this many radians of the crossover. So slow an integral leaves a tail of under 1 % in the step.
 _SLOWEST_INTEGRAL = 150
 _FILTERS = 30
@@ -26,28 +21,27 @@ _CALM_TUSTIN_FILTER = 0.3
 _CLEARLY_BETTER = 0.7
 
 
-def nearest_pid(analysis: Analysis) -> Pid | None:
-    """Return the PI or PID that changes the sensitivity least, by weighted least squares. The loop must cross over."""
-    law, period = analysis.law, analysis.project.sample_time
-    crossover = analysis.margins.crossover * period
-    offsets = np.expm1(1j * np.geomspace(crossover / _BELOW, min(crossover * _ABOVE, 0.95 * math.pi), _POINTS))
-    with np.errstate(all="ignore"):
-        loop, plant = (np.exp(model.log_at(offsets)) for model in (analysis.loop.gain, analysis.plant.delta_zpk))
-        is_inner = analysis.project.controller.smith
-        wanted = np.exp(law.design.feedback.delta_zpk.log_at(offsets)) if is_inner else loop / plant
-        wanted = wanted if is_inner else wanted / np.exp(law.filter.model().delta_zpk.log_at(offsets))
-        # A relative change in C changes S by S·T times as much.
-        weights = abs(loop / (1 + loop) ** 2 / wanted)
-    is_usable = np.isfinite(wanted) & np.isfinite(weights)
-    best: tuple[float, Pid | None] = math.inf, None
-    for misfit, pid in _fits(offsets[is_usable], wanted[is_usable], weights[is_usable], crossover, period):
+class PidFit(NamedTuple):
+    """The fields of a PID controller that a fit sets."""
+
+    gain: float
+    ti: float
+    td: float
+    method: Literal["backward", "tustin"]
+    n: float = 10.0
+
+
+def nearest_pid(target: FitTarget, sample_time: float) -> PidFit | None:
+    """Return the PI or PID that changes the sensitivity least, by weighted least squares."""
+    best: tuple[float, PidFit | None] = math.inf, None
+    for misfit, pid in _fits(*target, sample_time):
         best = (misfit, pid) if misfit < _CLEARLY_BETTER * best[0] else best
     return best[1]
 
 
 def _fits(
     offsets: Complexes, wanted: Complexes, weights: Reals, crossover: float, period: float
-) -> Iterator[tuple[float, Pid]]:
+) -> Iterator[tuple[float, PidFit]]:
     """Yield the best PI, then the best PID by the backward rule and by Tustin's, each with its misfit.
 
     Tustin's rule lets the derivative lead by more, which slow sampling calls for. Times here are in samples.
@@ -71,8 +65,8 @@ def _fits(
                 gain, ti, seconds = (
                     round_significant(x, _DIGITS) for x in (kp, period / (least + ki / kp), period * td)
                 )
-                pid = Pid(gain, ti, seconds, method=method)
-                found.append((misfit, replace(pid, n=round_significant(td / time, 2)) if time else pid))
+                pid = PidFit(gain, ti, seconds, method)
+                found.append((misfit, pid._replace(n=round_significant(td / time, 2)) if time else pid))
         if found:
             yield min(found, key=lambda pair: pair[0])
 

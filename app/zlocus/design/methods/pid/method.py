@@ -1,25 +1,41 @@
 """PID control in standard form: gain·(1 + 1/(ti·s) + td·s/(1 + td·s/n))."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal, NamedTuple, Self
+from itertools import product
+from typing import ClassVar, Literal, NamedTuple, Self, get_args
 
 from flint import arb, fmpq, fmpq_poly
 
 from zlocus.design.fields import Number, key_mistake, scaled_number, value_of
+from zlocus.design.free_keys import FreeGain, FreeKey, FreeScalar
+from zlocus.design.inputs import DesignInputs
+from zlocus.design.methods.pid.derivation import pid_derivation
+from zlocus.design.methods.pid.fit import nearest_pid
 from zlocus.design.methods.pid.program import PidArithmetic, pid_program
-from zlocus.design.spec import ControllerSpec, Design, DesignInputs
+from zlocus.design.methods.pid.rules import PID_RULES, StepTest
+from zlocus.design.process import Process
+from zlocus.design.result import Design
+from zlocus.design.spec import WithoutHandles
+from zlocus.design.starting import Predecessor
+from zlocus.errors import InputError
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
 from zlocus.lti.from_polynomials import model_in_z
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, polynomial_of, roots_of
-from zlocus.notation.derivation import Derivation, Equation, model_equation, number_equation
 from zlocus.notation.expression import Parameters
-from zlocus.notation.formula import Formula
-from zlocus.notation.quantities import MINUS
+from zlocus.notation.quantities import round_significant
 
 PidStructure = Literal["error", "derivative-on-output", "setpoint-on-integral"]
+PidMethod = Literal["forward", "backward", "tustin", "ramp"]
 
+_RULE_DIGITS, _PARALLEL_DIGITS = 4, 9
+# Values of Ti to start from, in radians of the crossover.
+_BRISK_INTEGRALS, _GENTLE_INTEGRAL = (6.0, 3.0), 10.0
+# The PID's own rule for each discretization method that has one.
+_OWN_RULES: dict[str, PidMethod] = {"forward": "forward", "backward": "backward", "tustin": "tustin", "foh": "ramp"}
 _NEW_SAMPLE_SHARES = {"forward": ZERO, "backward": ONE, "tustin": fmpq(1, 2), "ramp": fmpq(1, 2)}
 _ANTI_WINDUP = {
     "none": "",
@@ -38,17 +54,20 @@ class Gains(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Pid(ControllerSpec):
+class Pid(WithoutHandles):
     """Without `ti` there is no integral action. `tt` is the tracking time of back-calculation."""
 
     kind: ClassVar[str] = "pid"
     title: ClassVar[str] = "PID"
+    emulation_caveat: ClassVar[str] = (
+        "A PID has no such rule, so this is now an emulation of its C(s). It acts on r − y, and has no anti-windup."
+    )
 
     gain: Number
     ti: Number | None = None
     td: Number = 0.0
     n: Number = 10.0
-    method: Literal["forward", "backward", "tustin", "ramp"] = "backward"
+    method: PidMethod = "backward"
     structure: PidStructure = "error"
     anti_windup: Literal["none", "conditional", "back-calculation"] = "conditional"
     tt: Number | None = None
@@ -82,8 +101,66 @@ class Pid(ControllerSpec):
             program=pid_program(arithmetic, self.form == "velocity", inputs.limits),
             numbers={"kp": float(gains.kp), "ki": float(gains.ki), "kd": float(gains.kd)},
             anti_windup=_ANTI_WINDUP[self.anti_windup] if gains.ki else "",
-            derivation=lambda: self._derivation(inputs.parameters, arithmetic, feedback),
+            derivation=lambda: pid_derivation(
+                arithmetic, self.in_s(inputs.parameters), self.method, self.form == "velocity", feedback
+            ),
         )
+
+    @classmethod
+    def starts(cls, previous: Predecessor) -> Iterator[Self]:
+        """Yield the PID nearest to a working loop's controller, then those of the rules, each at falling gains."""
+        target, crossover_time = previous.fit_target(), previous.sample_time / previous.speed
+        fit = target and nearest_pid(target, previous.sample_time)
+        fitted = cls(**fit._asdict()) if fit else None
+        if fitted:
+            yield from (fitted.scaled(factor, {}) for factor in (1.0, 0.8))
+            # Where the old loop had a path of its own from r, it takes a brisker integral to bring y to r.
+            for radians, structure in product(_BRISK_INTEGRALS, get_args(PidStructure)):
+                yield replace(fitted, ti=round_significant(radians * crossover_time, 2), structure=structure)
+        process, plain = previous.process, cls(1.0, round_significant(_GENTLE_INTEGRAL * crossover_time, 2))
+        if previous.has_smith_predictor:
+            process = replace(process, plant=process.plant.undelayed(1))
+        if len(process.sampled.poles) > 1:
+            plain = replace(plain, td=1.0, structure="derivative-on-output")
+        # The rules know nothing of the derivative's own lag, which tells when sampling is slow.
+        for factor, rule in product((1.0, 0.5, 0.25), PID_RULES):
+            with suppress(InputError):
+                yield plain.by_rule(rule, process, previous.step_test).scaled(factor, {})
+        yield fitted.scaled(0.5, {}) if fitted else plain
+
+    def by_rule(self, rule: str, process: Process, step_test: StepTest) -> Self:
+        """Return it with the gains of one of PID_RULES. It keeps its terms: a PI remains a PI."""
+        has_integral, has_derivative = self.ti is not None, self.td != 0
+        gains = PID_RULES[rule].gains(process, step_test, has_integral, has_derivative)
+        gain, ti, td = (round_significant(value, _RULE_DIGITS) for value in gains)
+        return replace(self, gain=gain, ti=ti if has_integral else None, td=td if has_derivative else 0.0)
+
+    def with_parallel_gains(self, kp: float, ki: float, kd: float) -> Self:
+        if kp == 0 or min(ki * kp, kd * kp) < 0:
+            raise InputError("Kp cannot be 0, and Ki and Kd must have its sign.")
+        ti = round_significant(kp / ki, _PARALLEL_DIGITS) if ki else None
+        return replace(self, gain=kp, ti=ti, td=round_significant(kd / kp, _PARALLEL_DIGITS))
+
+    def free_keys(self, sample_time: float) -> dict[str, FreeKey]:
+        keys: dict[str, FreeKey] = {"gain": FreeGain()}
+        if self.ti is not None:
+            keys["ti"] = FreeScalar(usual=3 * sample_time, power=-1, low=sample_time / 100, unit="s")
+        return keys | {"td": FreeScalar(usual=0.3 * sample_time, power=-1, low=sample_time / 100, unit="s")}
+
+    def retimed(self, parameters: Parameters, old_sample_time: float, new_sample_time: float) -> Self:
+        return self
+
+    def discretized_by(self, method: str) -> Self | None:
+        return replace(self, method=_OWN_RULES[method]) if method in _OWN_RULES else None
+
+    def with_higher_order(self, parameters: Parameters, sample_time: float, angle: float) -> tuple[Self, str] | None:
+        if not value_of(self.td, "td", parameters):
+            td = round_significant(0.1 * sample_time / angle, 2)
+            return replace(self, td=td), "One more pole and zero would add a derivative term."
+        if self.ti is None:
+            ti = round_significant(20 * sample_time / angle, 2)
+            return replace(self, ti=ti), "One more pole and zero would add an integral term."
+        return None
 
     @property
     def has_free_gain(self) -> bool:
@@ -118,33 +195,6 @@ class Pid(ControllerSpec):
         ti, td = float(gains.kp / gains.ki), float(gains.kd / gains.kp)
         tt = math.sqrt(ti * td) or ti if self.tt is None else float(value_of(self.tt, "tt", inputs.parameters, above=0))
         return min(inputs.sample_time / tt, 1.0)
-
-    def _derivation(self, parameters: Parameters, arithmetic: PidArithmetic, feedback: Zpk) -> Derivation:
-        gains = self.gains(parameters)
-        p, d = ("e" if on else f"{MINUS}y" for on in (arithmetic.proportional_on_error, arithmetic.derivative_on_error))
-        before, change = f"(k{MINUS}1)", "Δe(k)" if d == "e" else f"({MINUS}Δy(k))"
-        integral = [
-            Equation("I(k)", Formula(f"I{before} + a_{{1}} e(k) + a_{{2}} e{before}")),
-            number_equation("a_{1}", float(arithmetic.new_error)),
-            number_equation("a_{2}", float(arithmetic.old_error)),
-        ]
-        derivative = [
-            Equation("D(k)", Formula(f"γ D{before} + δ {change}")),
-            number_equation("γ", float(arithmetic.decay)),
-            number_equation("δ", float(arithmetic.kick)),
-        ]
-        parts = ["P(k)", *["I(k)"] * bool(gains.ki), *["D(k)"] * bool(gains.kd)]
-        changes = " + ".join(f"Δ{part}" for part in parts)
-        return (
-            model_equation("C(s)", self.in_s(parameters)),
-            f"Each part, by the {self.method} rule:",
-            Equation("P(k)", Formula(f"K {p}(k)" if p == "e" else f"{MINUS}K y(k)")),
-            *(integral if gains.ki else ()),
-            *(derivative if gains.kd else ()),
-            Equation("u(k)", Formula(f"u{before} + {changes}" if self.form == "velocity" else " + ".join(parts))),
-            f"From {MINUS}y to u, they add up to:",
-            model_equation("C(z)", feedback),
-        )
 
 
 def _transfer(parts: PidArithmetic, with_proportional: bool, with_derivative: bool) -> Zpk:

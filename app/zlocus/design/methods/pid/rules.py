@@ -2,26 +2,22 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from zlocus.analysis.crossings import find_crossings
 from zlocus.analysis.frequency_response import CircleResponse
+from zlocus.arrays import Reals
 from zlocus.design.methods.lead_lag import feedback_sign
-from zlocus.design.methods.pid.method import Pid
 from zlocus.design.process import Process
 from zlocus.errors import InputError
 from zlocus.lti.delta_zpk import inside_circle
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Zpk
-from zlocus.notation.quantities import round_significant
-from zlocus.program.steps import Program, assign
-from zlocus.simulation.held_plant import hold_plant
-from zlocus.simulation.step import step_response
 
-_DIGITS = 4
+# It gives the times and values of a stable process's open-loop step response.
+StepTest = Callable[[Process], tuple[Reals, Reals]]
 
 
 class _Gains(NamedTuple):
@@ -39,19 +35,9 @@ class _Lags(NamedTuple):
     second: float = 0.0
 
 
-def by_rule(rule: str, process: Process, pid: Pid) -> Pid:
-    """The controller keeps its terms: a PI remains a PI."""
-    has_derivative = pid.td != 0
-    gain, ti, td = (
-        round_significant(value, _DIGITS)
-        for value in PID_RULES[rule].gains(process, pid.ti is not None, has_derivative)
-    )
-    return replace(pid, gain=gain, ti=None if pid.ti is None else ti, td=td * has_derivative)
-
-
-def _simc(process: Process, has_integral: bool, has_derivative: bool) -> _Gains:
+def _simc(process: Process, step_test: StepTest, has_integral: bool, has_derivative: bool) -> _Gains:
     """With the closed-loop time constant equal to the delay."""
-    slope, lag, delay, second = _by_half_rule(process, has_derivative) or _by_step(process)
+    slope, lag, delay, second = _by_half_rule(process, has_derivative) or _by_step(process, step_test)
     gain, ti = 1 / (2 * slope * delay), min(lag, 8 * delay)
     td = (second or delay / 3) * has_derivative
     # From the series form to the standard one.
@@ -59,8 +45,8 @@ def _simc(process: Process, has_integral: bool, has_derivative: bool) -> _Gains:
     return _Gains(gain * factor, ti * factor, td / factor)
 
 
-def _amigo(process: Process, has_integral: bool, has_derivative: bool) -> _Gains:
-    slope, lag, delay, _ = _by_step(process)
+def _amigo(process: Process, step_test: StepTest, has_integral: bool, has_derivative: bool) -> _Gains:
+    slope, lag, delay, _ = _by_step(process, step_test)
     ratio = delay / lag
     if has_derivative:
         return _Gains(
@@ -72,7 +58,7 @@ def _amigo(process: Process, has_integral: bool, has_derivative: bool) -> _Gains
     return _Gains(gain, delay * (0.35 + 13 / (1 + 12 * ratio + 7 * ratio**2)))
 
 
-def _ziegler_nichols(process: Process, has_integral: bool, has_derivative: bool) -> _Gains:
+def _ziegler_nichols(process: Process, step_test: StepTest, has_integral: bool, has_derivative: bool) -> _Gains:
     """From the gain at which the sampled loop oscillates, and that oscillation's period."""
     sign = feedback_sign(process.sampled)
     response = CircleResponse(process.sampled.scaled(exact(sign)).delta_zpk.cancellation[0])
@@ -106,7 +92,7 @@ def _by_half_rule(process: Process, keeps_second: bool) -> _Lags | None:
     return _Lags(slope, lags[0], delay, lags[1] * (kept == 2))
 
 
-def _by_step(process: Process) -> _Lags:
+def _by_step(process: Process, step_test: StepTest) -> _Lags:
     """From the step response: its steepest tangent gives the delay, and its 63 % point the lag."""
     plant, sample_time = process.measured.minimal(), process.sample_time
     coefficient, integrators = plant.low_frequency()
@@ -115,10 +101,9 @@ def _by_step(process: Process) -> _Lags:
         raise InputError("This rule needs a stable plant with a DC gain, or one with a single integrator.")
     if integrators:
         return _integrating(plant, sample_time)
-    stepping = Program(output=(assign("u", (1, "r")),))
-    output = step_response(hold_plant(Process(plant, sample_time)), stepping, modes).output
-    time, first = np.unique(output.time, return_index=True)
-    value = output.value[first] / float(coefficient)
+    times, values = step_test(process)
+    time, first = np.unique(times, return_index=True)
+    value = values[first] / float(coefficient)
     rates = np.diff(value) / np.diff(time)
     steepest = int(rates.argmax())
     delay = max(float(time[steepest] - value[steepest] / rates[steepest]), 0.0)
@@ -143,7 +128,7 @@ def _integrating(plant: Zpk, sample_time: float) -> _Lags:
 
 class PidRule(NamedTuple):
     title: str
-    gains: Callable[[Process, bool, bool], _Gains]
+    gains: Callable[[Process, StepTest, bool, bool], _Gains]
 
 
 PID_RULES = {

@@ -6,12 +6,13 @@ from functools import partial
 from PySide6.QtWidgets import QGridLayout, QMenu, QPushButton, QWidget
 
 from zlocus.design.methods.pid.method import Pid
-from zlocus.design.methods.pid.rules import PID_RULES, by_rule
-from zlocus.editing.change_method import speed_of
+from zlocus.design.methods.pid.rules import PID_RULES
+from zlocus.editing.predecessor import speed_of
 from zlocus.errors import InputError
 from zlocus.evaluation.plant import process_of
 from zlocus.notation.quantities import read_quantity, round_significant, shortest
 from zlocus.project.document import Project
+from zlocus.simulation.step import step_test
 from zlocus.ui.editors.key_form import KeyForm, number_text
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import describe, label
@@ -69,7 +70,7 @@ def _rule_button(form: KeyForm) -> QPushButton:
         process = process_of(project)
         # Behind a Smith predictor the controller does not see the dead time.
         seen = replace(process, plant=process.plant.undelayed(1)) if form.part.smith else process
-        return replace(project, controller=by_rule(rule, seen, form.part))
+        return replace(project, controller=form.part.by_rule(rule, seen, step_test))
 
     button = QPushButton("Start from a rule")
     describe(button, "Start from a rule", "Set the gains by a tuning rule, for the terms that are on")
@@ -126,10 +127,7 @@ class _GainGrid(QWidget):
             field.show_text(shortest(round_significant(gain, _DIGITS)))
 
     def _with_parallel(self, index: int, text: str) -> Project:
-        kp, ki, kd = gains = [*self._gains[:index], read_quantity(text, {})[0], *self._gains[index + 1 :]]
-        if kp == 0 or min(gain * kp for gain in gains) < 0:
-            raise InputError("Kp cannot be 0, and Ki and Kd must have its sign.")
+        gains = [*self._gains[:index], read_quantity(text, {})[0], *self._gains[index + 1 :]]
+        changed = replace(self._form.session.project, controller=self._form.part.with_parallel_gains(*gains))
         self._gains = gains
-        return self._form.changed(
-            gain=kp, ti=round_significant(kp / ki, 9) if ki else None, td=round_significant(kd / kp, 9)
-        )
+        return changed

@@ -1,7 +1,7 @@
 """The forms of the controllers that are typed as transfer functions, or worked out as a lead or lag."""
 
 from zlocus.design.methods.emulation import Emulation
-from zlocus.editing.change_method import as_typed, with_lead_or_lag, with_prewarping
+from zlocus.editing.lead_lag import as_typed, with_lead_or_lag, with_prewarping
 from zlocus.project.document import Project
 from zlocus.sampling.c2d import DISCRETIZATIONS
 from zlocus.ui.editors.key_form import KeyForm
@@ -43,7 +43,9 @@ def w_plane_rows(form: KeyForm, appearance: Appearance) -> None:
 def _lead_lag_rows(form: KeyForm, variable: str) -> None:
     def with_compensator(kind: str | None) -> Project:
         session = form.session
-        return with_lead_or_lag(session.project, kind, session.analysis) if kind else as_typed(session.project)
+        return (
+            with_lead_or_lag(session.project, kind, session.analysis) if kind else as_typed(session.project, form.part)
+        )
 
     def is_worked_out(controller: Emulation) -> bool:
         return controller.compensator is not None
@@ -62,5 +64,5 @@ def _lead_lag_rows(form: KeyForm, variable: str) -> None:
         "Ratio β",
         "Of the compensator's two corner frequencies",
         slides=True,
-        when=lambda c: c.compensator == "lag" or (c.compensator and None in (c.phase_margin, c.crossover)),
+        when=lambda controller: controller.uses_ratio,
     )

@@ -1,0 +1,46 @@
+"""What every kind of controller yields, before the filter and the limits are folded in."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from zlocus.design.process import Process
+from zlocus.lti.model import UNITY, Zpk
+from zlocus.lti.roots import Roots
+from zlocus.notation.derivation import Derivation
+from zlocus.program.steps import Program
+
+
+class Predictor(NamedTuple):
+    """Models that run beside the plant. The controller reads y − `delayed`·u + `prompt`·u in place of y."""
+
+    delayed: Zpk
+    prompt: Zpk | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """u = `reference`·`prefilter`·r − `feedback`·y, where a `reference` of None is the feedback again.
+
+    `program` is the method's natural arithmetic, without prefilter and predictor. For a design that reads the states,
+    `feedback` is the whole loop gain, which `loop_with` gives for any plant. `placed` are the roots that 1 + L has by
+    design, other than at the origin. `continuous` is the design in s that this one stands for, and `numbers` is for
+    the JSON. `dc_gain` is the gain from r to y that it aims for. `gain_rows` are named vectors of gains, which the
+    sidebar shows in place of C(z).
+    """
+
+    feedback: Zpk
+    reference: Zpk | None = None
+    prefilter: Zpk = UNITY
+    predictor: Predictor | None = None
+    program: Program | None = None
+    loop_with: Callable[[Process], Zpk] | None = None
+    placed: Roots | None = None
+    continuous: Zpk | None = None
+    numbers: Mapping[str, object] = field(default_factory=dict)
+    gain_rows: tuple[tuple[str, list[float]], ...] = ()
+    cautions: tuple[str, ...] = ()
+    anti_windup: str = ""
+    is_rst: bool = False
+    dc_gain: float = 1.0
+    derivation: Callable[[], Derivation] = tuple

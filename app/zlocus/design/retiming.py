@@ -1,0 +1,34 @@
+"""Carrying a root in z to another sample time."""
+
+import numpy as np
+
+from zlocus.design.pointing import is_undamped_pair, undamped_root
+from zlocus.errors import InputError
+from zlocus.lti.delta_zpk import log_z
+from zlocus.lti.exact import exact
+from zlocus.lti.roots import ORIGIN, Root
+from zlocus.notation.quantities import round_significant
+
+SAME_SPEED_NOTE = "It is designed anew at each rate, for poles of the same speed."
+
+_DIGITS = 6
+# A root that grows by more than e to this power in one sample is past the range of the models.
+_LARGEST_LOG_RADIUS = 50
+
+
+def retimed_root(root: Root, ratio: float) -> Root:
+    """Return the root with the same place in s, at `ratio` times the sample time.
+
+    A root on the negative axis stays there, and keeps its rate of decay.
+    """
+    if root == ORIGIN:
+        return root
+    place = complex(log_z(np.array([root.offset]))[0]) * ratio
+    if place.real > _LARGEST_LOG_RADIUS or (root.im and place.imag >= np.pi):
+        raise InputError("At this sample time, a pole or zero that the design asks for lies past Nyquist.")
+    if not root.im and root.re < 0:
+        return Root(-exact(round_significant(float(np.exp(place.real)), _DIGITS)))
+    offset = complex(np.expm1(place))
+    if is_undamped_pair(root):
+        return undamped_root(offset, min(abs(offset), abs(2 + offset)) / 10**_DIGITS)
+    return Root(1 + exact(round_significant(offset.real, _DIGITS)), exact(round_significant(offset.imag, _DIGITS)))

@@ -1,0 +1,54 @@
+"""Switching the options of a controller in s or w, with the values that each needs filled in."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from zlocus.design.methods.lead_lag import LeadLag
+from zlocus.editing.edits import with_keys
+from zlocus.editing.predecessor import speed_of
+from zlocus.errors import InputError
+from zlocus.evaluation.analyze import Analysis, analyze_without_locus, control_law, own_controller
+from zlocus.lti.exact import exact
+from zlocus.notation.model_text import short_text
+from zlocus.notation.quantities import round_significant
+from zlocus.project.document import Project
+from zlocus.sampling.mappings import inverse_tustin
+from zlocus.sampling.resonances import prewarp_frequency
+
+_USUAL_PHASE_MARGIN = 50.0
+
+
+def as_typed(project: Project, controller: LeadLag) -> Project:
+    """Return the project with its worked-out lead or lag as text to edit."""
+    text = controller.tf or "1"
+    with suppress(InputError):
+        in_s = control_law(project).continuous or inverse_tustin(own_controller(project), exact(project.sample_time))
+        text = controller.in_own_variable(short_text(in_s))
+    return replace(project, controller=replace(controller, tf=text, compensator=None))
+
+
+def with_lead_or_lag(project: Project, compensator: str, analysis: Analysis | None) -> Project:
+    """For a little more than the required phase margin, at the present crossover if that can be done."""
+    margin = dict(project.requirements).get("phase_margin", _USUAL_PHASE_MARGIN) + 5
+    crossover = round_significant(speed_of(project, analysis) / project.sample_time, 2)
+    trials = [
+        with_keys(project, compensator=compensator, phase_margin=wanted, crossover=at)
+        for wanted, at in ((margin, crossover), (margin, None), (None, crossover))
+    ]
+    for trial in trials:
+        with suppress(InputError):
+            if analyze_without_locus(trial).stable:
+                return trial
+    return trials[0]
+
+
+def with_prewarping(project: Project, analysis: Analysis | None) -> Project:
+    """Return the emulation by Tustin's rule, prewarped at its resonance or notch, or else at the crossover."""
+    plain, highest = with_keys(project, method="tustin", prewarp=None), math.pi / project.sample_time / 2
+    continuous = None
+    with suppress(InputError):
+        continuous = control_law(plain).continuous
+    resonance = continuous and prewarp_frequency(continuous, project.sample_time)
+    crossover = analysis.margins.crossover if analysis else 0.0
+    return with_keys(plain, prewarp=resonance or round_significant(min(crossover or highest, highest), 3))
