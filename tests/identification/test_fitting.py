@@ -6,7 +6,7 @@ from support.logs import lag_step, logged
 from support.loops import assert_same_roots
 from zlocus.errors import InputError
 from zlocus.identification.discrete_fit import fit_discrete
-from zlocus.identification.frequency_fit import Response, fit_response
+from zlocus.identification.frequency_fit import MeasuredResponse, fit_response
 from zlocus.identification.logs.record import Record
 from zlocus.identification.time_fit import fit_process
 from zlocus.notation.expression import read_model
@@ -87,7 +87,7 @@ def test_a_noisy_frequency_response(zeros, poles, delay):
     chance, frequency = np.random.default_rng(4), np.geomspace(1, 5000, 300)
     values = signal.freqs_zpk(zeros, poles, 700, frequency)[1] * np.exp(-1j * frequency * delay)
     logs = np.log(abs(values)) + 1j * np.unwrap(np.angle(values)) + [1, 1j] @ chance.normal(0, 0.01, (2, 300))
-    fit = fit_response(Response(frequency, logs), len(poles), len(zeros))
+    fit = fit_response(MeasuredResponse(frequency, logs), len(poles), len(zeros))
     model = read_model(fit.plant)
     assert_same_roots(model.poles, poles, 0.02)
     assert_same_roots(model.zeros, zeros, 0.02)

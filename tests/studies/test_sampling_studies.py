@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from zlocus.analysis.continuous_response import continuous_bandwidth, continuous_margins, log_response
+from zlocus.analysis.comparison_bode import log_response
+from zlocus.analysis.continuous_response import continuous_bandwidth, continuous_margins
 from zlocus.design.methods.direct import Direct
 from zlocus.design.methods.emulation import Emulation
 from zlocus.design.methods.imc import Imc

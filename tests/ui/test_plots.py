@@ -146,7 +146,7 @@ def test_with_a_hundred_samples_of_dead_time_a_drag_never_waits_for_the_analysis
     for z in (0.994, 0.993, 0.992):
         move(studio.zplane, studio.pixel(z))
         studio.window.grab()
-        assert complex(studio.zplane.shape.handles[0].root) == pytest.approx(z, abs=1e-4)
+        assert complex(studio.zplane.handles.members[0].root) == pytest.approx(z, abs=1e-4)
     release(studio.zplane, studio.pixel(0.992))
     go_on.set()
     analysis = studio.settle()

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zlocus.analysis.crossings import Crossings, find_crossings
-from zlocus.analysis.frequency_response import CircleResponse
-from zlocus.analysis.margins import DB_PER_NEPER, Margins, phase_margin
+from zlocus.analysis.circle_response import CircleResponse
+from zlocus.analysis.continuous_response import ContinuousResponse
+from zlocus.analysis.crossings import Crossings
+from zlocus.analysis.margins import DB_PER_NEPER
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.delta_zpk import DeltaZpk
+from zlocus.lti.model import Zpk
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,31 +24,19 @@ class Bode:
 
 
 def sampled_bode(response: CircleResponse, unit: Crossings, sample_time: float) -> Bode:
-    lowest, grid = response.lowest_drawn([crossing.angle for crossing in unit if crossing.angle]), response.grid
-    return _bode(grid.angles / sample_time, grid.log_values, lowest / sample_time)
+    lowest, grid = response.lowest_drawn([crossing.frequency for crossing in unit if crossing.frequency]), response.grid
+    return _bode(grid.frequency / sample_time, grid.log_values, lowest / sample_time)
 
 
 def empty_bode(sample_time: float) -> Bode:
     return _bode(np.zeros(0), np.zeros(0, complex), math.pi / sample_time / 1000)
 
 
-def continuous_bode(bilinear: DeltaZpk, dead_time: float, sample_time: float, like: Bode) -> tuple[Bode, Margins]:
-    """Curves and phase margins of a loop in s, given as its Tustin equivalent without the dead time.
-
-    That equivalent has exactly the continuous response, at warped frequencies.
-    """
-    response = CircleResponse(bilinear)
-
-    def unwarped(angles: Reals) -> Reals:
-        return 2 / sample_time * np.tan(angles / 2)
-
-    frequency = np.union1d(like.frequency, unwarped(response.grid.angles))
-    frequency = frequency[frequency <= like.frequency[-1]]
-    log_values = response.log_value(2 * np.arctan(frequency * sample_time / 2)) - 1j * frequency * dead_time
-    unit, _ = find_crossings(response)
-    crossovers = [(2 / sample_time * math.tan(angle / 2), value.imag) for angle, value in unit if angle < math.pi]
-    margins = Margins(tuple(phase_margin(math.degrees(phase - at * dead_time), at) for at, phase in crossovers))
-    return _bode(frequency, log_values, like.lowest), margins
+def continuous_bode(loop: Zpk, like: Bode) -> Bode:
+    """Return the curves of a loop in s, over the frequencies of a sampled one."""
+    response = ContinuousResponse(loop)
+    frequency = response.with_resonances(like.frequency)
+    return _bode(frequency, response.log_value(frequency), like.lowest)
 
 
 def _bode(frequency: Reals, log_values: Complexes, lowest: float) -> Bode:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zlocus.analysis.frequency_response import CircleResponse
+from zlocus.analysis.circle_response import CircleResponse
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.arrays import Complexes, Reals
 from zlocus.lti.delta_zpk import DeltaZpk, log_z

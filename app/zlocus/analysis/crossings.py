@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zlocus.analysis.bracketing import refine, refine_one
-from zlocus.analysis.frequency_response import CircleResponse, Samples
+from zlocus.analysis.frequency_response import ModelResponse, SampledResponse
 from zlocus.arrays import Complexes, Flags, Integers, Reals
 
 # A curve that stays this close to a level lies on it, and the changes of sign are rounding.
@@ -15,9 +15,9 @@ _FEW_FACTORS = 400
 
 
 class Crossing(NamedTuple):
-    """An angle θ = ω·h, and log L there."""
+    """A frequency, in the response's own unit, and log L there."""
 
-    angle: float
+    frequency: float
     log_value: complex
 
     @property
@@ -28,33 +28,32 @@ class Crossing(NamedTuple):
 Crossings = list[Crossing]
 
 
-def find_crossings(response: CircleResponse) -> tuple[Crossings, Crossings]:
-    """Where the magnitude is 1, and where the phase is a multiple of 180°; zero frequency and Nyquist included."""
+def find_crossings(response: ModelResponse) -> tuple[Crossings, Crossings]:
+    """Where the magnitude is 1, and where the phase is a multiple of 180°, the ends of the axis included."""
     grid = response.grid
     curves, distances = _against_levels(grid)
     if len(turning := _turning_points(response, curves, distances)):
-        angles, order = np.unique(np.concatenate([grid.angles, turning]), return_index=True)
-        grid = Samples(angles, np.concatenate([grid.log_values, response.log_value(turning)])[order])
+        grid = grid.merged(turning, response.log_value(turning))
         curves, distances = _against_levels(grid)
     is_unit, lefts, levels = _brackets(curves, distances)
     if response.jumps:
-        kept = is_unit | ~np.isin(lefts + 1, grid.angles.searchsorted(response.jumps))
+        kept = is_unit | ~np.isin(lefts + 1, grid.frequency.searchsorted(response.jumps))
         is_unit, lefts, levels = is_unit[kept], lefts[kept], levels[kept]
     found, count = _refined(response, grid, lefts, is_unit, levels * math.pi), np.count_nonzero(is_unit)
     ends = [
-        Crossing(angle, complex(response.log_magnitude_at_end(angle), round(half_turns) * math.pi))
-        for angle, half_turns in ((0.0, float(curves[1, 0])), (math.pi, float(curves[1, -1])))
+        Crossing(end.frequency, complex(end.log_magnitude, round(float(curves[1, end.neighbour])) * math.pi))
+        for end in response.ends
     ]
     unit = found[:count] + [end for end in ends if abs(end.log_value.real) < _ROUNDING]
     real = found[count:] + [end for end in ends if math.isfinite(end.log_value.real)]
-    return sorted(unit, key=_angle), sorted(real, key=_angle)
+    return sorted(unit, key=_frequency), sorted(real, key=_frequency)
 
 
-def _angle(crossing: Crossing) -> float:
-    return crossing.angle
+def _frequency(crossing: Crossing) -> float:
+    return crossing.frequency
 
 
-def _against_levels(grid: Samples) -> tuple[Reals, Reals]:
+def _against_levels(grid: SampledResponse) -> tuple[Reals, Reals]:
     """Two rows, the log magnitude and the phase in half turns; and how far each is from 0, or from a whole number."""
     curves = np.array([grid.log_values.real, grid.log_values.imag / math.pi])
     distances = curves.copy()
@@ -74,37 +73,39 @@ def _brackets(curves: Reals, distances: Reals) -> tuple[Flags, Integers, Reals]:
     return rows == 0, lefts, np.maximum(floors[rows, lefts], floors[rows, lefts + 1])
 
 
-def _refined(response: CircleResponse, grid: Samples, lefts: Integers, is_unit: Flags, targets: Reals) -> Crossings:
+def _refined(
+    response: ModelResponse, grid: SampledResponse, lefts: Integers, is_unit: Flags, targets: Reals
+) -> Crossings:
     """Between each of `lefts` and the next point: where the log magnitude, or else the phase, meets its target."""
     # Beside a root on the circle, only `log_value` has the phase exactly.
-    if len(lefts) * (3 + len(response.loop.roots)) <= _FEW_FACTORS and not response.jumps:
+    if len(lefts) * (3 + response.root_count) <= _FEW_FACTORS and not response.jumps:
         brackets = zip(lefts.tolist(), is_unit.tolist(), targets.tolist(), strict=True)
         return [_refined_alone(response, grid, *bracket) for bracket in brackets]
 
     def miss(log_values: Complexes) -> Reals:
         return np.where(is_unit, log_values.real, log_values.imag) - targets
 
-    ends = grid.angles[lefts], grid.angles[lefts + 1]
+    ends = grid.frequency[lefts], grid.frequency[lefts + 1]
     misses = miss(grid.log_values[lefts]), miss(grid.log_values[lefts + 1])
-    angles = refine(lambda trial: miss(response.log_value(trial)), ends, misses)
-    return list(map(Crossing, angles.tolist(), response.log_value(angles).tolist()))
+    frequencies = refine(lambda trial: miss(response.log_value(trial)), ends, misses)
+    return list(map(Crossing, frequencies.tolist(), response.log_value(frequencies).tolist()))
 
 
-def _refined_alone(response: CircleResponse, grid: Samples, left: int, is_unit: bool, target: float) -> Crossing:
-    ends, values = grid.angles[left : left + 2].tolist(), grid.log_values[left : left + 2].tolist()
+def _refined_alone(response: ModelResponse, grid: SampledResponse, left: int, is_unit: bool, target: float) -> Crossing:
+    ends, values = grid.frequency[left : left + 2].tolist(), grid.log_values[left : left + 2].tolist()
     known, middle = dict(zip(ends, values, strict=True)), (values[0].imag + values[1].imag) / 2
 
-    def miss(angle: float) -> float:
-        if angle not in known:
-            value = response.at(angle)[0]
-            known[angle] = complex(value.real, value.imag + math.tau * round((middle - value.imag) / math.tau))
-        return known[angle].real if is_unit else known[angle].imag - target
+    def miss(frequency: float) -> float:
+        if frequency not in known:
+            value = response.at(frequency)[0]
+            known[frequency] = complex(value.real, value.imag + math.tau * round((middle - value.imag) / math.tau))
+        return known[frequency].real if is_unit else known[frequency].imag - target
 
-    angle = refine_one(miss, ends, list(map(miss, ends)))
-    return Crossing(angle, known[angle])
+    frequency = refine_one(miss, ends, list(map(miss, ends)))
+    return Crossing(frequency, known[frequency])
 
 
-def _turning_points(response: CircleResponse, curves: Reals, distances: Reals) -> Reals:
+def _turning_points(response: ModelResponse, curves: Reals, distances: Reals) -> Reals:
     """The peaks and dips that might hide two crossings: those no further from a level than the curve moves there."""
     steps = curves[:, 1:] - curves[:, :-1]
     sizes = abs(steps)
@@ -114,11 +115,11 @@ def _turning_points(response: CircleResponse, curves: Reals, distances: Reals) -
     if not len(lefts):
         return np.zeros(0)
 
-    def slope(angles: Reals) -> Reals:
-        slopes = response.log_slope(angles)
+    def slope(frequencies: Reals) -> Reals:
+        slopes = response.log_slope(frequencies)
         return np.where(rows == 0, slopes.real, slopes.imag)
 
-    before, after = response.grid.angles[lefts], response.grid.angles[lefts + 2]
+    before, after = response.grid.frequency[lefts], response.grid.frequency[lefts + 2]
     values = slope(before), slope(after)
     bracketed = values[0] * values[1] < 0
     return refine(slope, (before, after), (values[0], np.where(bracketed, values[1], 0.0)), 1e-8)[bracketed]

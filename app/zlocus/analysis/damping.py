@@ -69,3 +69,17 @@ def region_outline(damping: float, decay: float) -> Complexes:
         angles = np.union1d(angles, np.linspace(0, decay / slope, 20))
     upper = np.expm1(-np.maximum(decay, slope * angles) + 1j * angles)
     return np.concatenate([upper, upper[::-1].conj()])
+
+
+def region_edges(damping: float, decay: float) -> tuple[Complexes, Complexes]:
+    """Return the edges of the region that has this ζ, below 1, and this ζ·ωn·h at least.
+
+    They are the upper half of a spiral of constant ζ, and an arc of constant decay. One that bounds nothing is empty.
+    """
+    spiral = arc = np.zeros(0, complex)
+    if damping and decay / damping < (end := frequency_at_nyquist(damping)):
+        spiral = point_at(damping, np.geomspace(max(decay / damping, 1e-9), end, 200))
+    if decay:
+        reach = min(decay * math.sqrt(1 - damping**2) / damping if damping else math.pi, math.pi)
+        arc = np.expm1(-decay + 1j * np.linspace(-reach, reach, 90))
+    return spiral, arc

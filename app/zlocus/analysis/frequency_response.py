@@ -1,147 +1,101 @@
-"""The response on the unit circle. Frequencies here are angles θ = ω·h, from 0 to π."""
+"""What any frequency response offers, whether it is a model's or a measurement's.
 
-import math
+A response is held as its logarithm: the real part is the log of the magnitude, and the imaginary part is a phase in
+radians that does not wrap. Each kind of response says in what unit its frequencies are.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.delta_zpk import DeltaZpk, log_z_of, on_circle, side_of_circle
 
-_POINTS_AMONG_FEATURES = 240
-_POINTS_PER_DECADE = 12
-_DECADES_BELOW_FEATURES = 6
-_GAP = 1e-9
-_AROUND_ROOT = np.sinh(np.linspace(-4.0, 4.0, 25))
-_AROUND_ROOT_ON_CIRCLE = np.outer([-1, 1], np.geomspace(_GAP, 0.3, 40)).ravel()
-_NEAR_NYQUIST = math.pi * (1 - np.geomspace(1e-7, 1e-2, 11))
+# Magnitudes are kept within e to this power, so that their squares and inverses are still floats.
+LARGEST_LOG = 150
+# No grid comes nearer to an undamped root than this share of its frequency.
+ROOT_GAP = 1e-9
 
-
-def log_spaced(first: float, end: float, count: int) -> Reals:
-    """Up to but without `end`. Far lighter than `np.geomspace`."""
-    return first * np.exp(np.arange(count) * (math.log(end / first) / count))
-
-
-class _Root(NamedTuple):
-    """`side` is as for `side_of_circle`, and `place` is log z."""
-
-    offset: complex
-    sign: float
-    side: int
-    place: complex
-
-
-class CircleResponse:
-    """log L(e^jθ), whose real part is the log of the magnitude and whose imaginary part is a continuous phase."""
-
-    def __init__(self, loop: DeltaZpk) -> None:
-        self.loop = loop
-        self._roots = [
-            _Root(offset, sign, side_of_circle(offset), log_z_of(offset))
-            for offset, sign in zip(loop.roots.tolist(), loop.signs.tolist(), strict=True)
-        ]
-        beyond_one = sum(side > 0 and not offset.imag and offset.real > 0 for offset, _, side, _ in self._roots)
-        self.is_inverting = (loop.gain < 0) != (beyond_one % 2 == 1)
-        self._on_circle = [(index, root.place.imag) for index, root in enumerate(self._roots) if not root.side]
-        # Where a root on the circle makes the phase jump.
-        self.jumps = [angle for _, angle in self._on_circle if 0 < angle < math.pi]
-        # Where the magnitude changes slope, for each root that bends it below Nyquist.
-        self.corners = [size for root in self._roots if 0 < (size := abs(root.place)) < math.pi]
-
-    def log_value(self, angles: Reals) -> Complexes:
-        loop, offsets = self.loop, np.expm1(1j * angles)
-        factors = offsets - loop.roots[:, None]
-        # Seen from the circle, a root inside turns once per revolution and one outside not at all. Taking that turn
-        # out of each factor leaves an angle within ±90°, which never wraps.
-        turned, revolutions = factors * (1 + offsets).conj(), len(loop.zeros) - loop.order + 0.0
-        for index, (offset, sign, side, _) in enumerate(self._roots):
-            if side > 0:
-                turned[index] = factors[index] * -(1 + offset).conjugate()
-                revolutions -= sign
-        turns = np.arctan2(turned.imag.copy(), turned.real.copy())
-        for index, angle in self._on_circle:
-            # Beside a root on the circle the factor is mostly rounding, but its angle is known exactly.
-            ahead = angle - angles
-            turns[index] = (ahead - math.pi * np.sign(ahead)) / 2
-        values = np.empty(len(angles), complex)
-        with np.errstate(all="ignore"):
-            values.real = loop.signs.dot(np.log(abs(factors))) + loop.log_gain.real
-        values.imag = loop.signs.dot(turns) + (revolutions * angles - math.pi * self.is_inverting)
-        return values
-
-    def at(self, angle: float) -> tuple[complex, complex]:
-        """`log_value`, though on any branch, and `log_slope`."""
-        offset = on_circle(angle)
-        value, slope = self.loop.log_and_slope(offset)
-        return value, 1j * (1 + offset) * slope
-
-    def log_slope(self, angles: Reals) -> Complexes:
-        """The derivative of `log_value`."""
-        offsets = np.expm1(1j * angles)
-        return 1j * (1 + offsets) * self.loop.log_slope(offsets)
-
-    def log_magnitude_at_end(self, angle: float) -> float:
-        """At θ = 0 or π, where the response is real, and may be zero or infinite."""
-        excess, log_size = self._near(0.0, 0.0) if angle == 0 else self._near(-2.0, 1e-14)
-        return -math.inf * excess if excess else log_size
-
-    @property
-    def is_regular(self) -> bool:
-        """Whether no root lies on the circle, other than integrators."""
-        return not any(angle for _, angle in self._on_circle)
-
-    @cached_property
-    def grid(self) -> "Samples":
-        """Angles so close that the magnitude and the phase have at most one turning point between neighbours.
-
-        They also make smooth curves.
-        """
-        slowest, evenly = min([*self.corners, self._asymptote_crossover()]), 47 + 6 * self.loop.lag
-        lowest, drawn = slowest / 10**_DECADES_BELOW_FEATURES, self.lowest_drawn([slowest])
-        below, above = (int(_POINTS_PER_DECADE * math.log10(ratio)) for ratio in (drawn / lowest, math.pi / drawn))
-        parts = [
-            log_spaced(lowest, drawn, max(below, 1)),
-            log_spaced(drawn, math.pi, max(above, _POINTS_AMONG_FEATURES)),
-            np.arange(1, evenly) * (math.pi / evenly),
-            _NEAR_NYQUIST,
-        ]
-        for place in (root.place for root in self._roots if root.offset.imag >= 0):
-            if abs(place.real) < 0.5 * place.imag:
-                parts.append(place.imag + abs(place.real) * _AROUND_ROOT)
-            if abs(place.real) < 0.01 * place.imag:
-                parts.append(place.imag * (1 + _AROUND_ROOT_ON_CIRCLE))
-        angles = np.concatenate(parts)
-        angles.sort()
-        usable = (angles > 0) & (angles < math.pi * (1 - _GAP))
-        usable[1:] &= angles[1:] > angles[:-1]
-        for jump in self.jumps:
-            usable &= abs(angles - jump) > 0.5 * _GAP * jump
-        angles = angles[usable]
-        return Samples(angles, self.log_value(angles))
-
-    def lowest_drawn(self, features: list[float]) -> float:
-        """The angle below which a plot has nothing to show, given its features other than the corners."""
-        return min(min([*self.corners, *features, 3 / (1 + self.loop.lag)]) / 8, math.pi / 100)
-
-    def _near(self, point: float, within: float) -> tuple[float, float]:
-        """(n, log |c|) such that L tends to c·(δ − point)ⁿ, leaving out the lag."""
-        excess, log_size = 0.0, self.loop.log_gain.real
-        for offset, sign, _, _ in self._roots:
-            if (distance := abs(point - offset)) <= within:
-                excess += sign
-            else:
-                log_size += sign * math.log(distance)
-        return excess, log_size
-
-    def _asymptote_crossover(self) -> float:
-        """Where the low-frequency asymptote has magnitude 1, if that is below θ = 1."""
-        excess, log_size = self._near(0.0, 0.0)
-        return math.exp(min(max(-log_size / excess, -200), 0)) if excess else 1.0
+_AROUND_DAMPED_ROOT = np.sinh(np.linspace(-4.0, 4.0, 25))
+_AROUND_UNDAMPED_ROOT = np.outer([-1, 1], np.geomspace(ROOT_GAP, 0.3, 40)).ravel()
 
 
 @dataclass(frozen=True, eq=False)
-class Samples:
-    angles: Reals
+class SampledResponse:
+    """A response at rising frequencies."""
+
+    frequency: Reals
     log_values: Complexes
+
+    @cached_property
+    def values(self) -> Complexes:
+        return clipped_exp(self.log_values)
+
+    def merged(self, frequency: Reals, log_values: Complexes) -> "SampledResponse":
+        """Return the response with more points among its own."""
+        merged, order = np.unique(np.concatenate([self.frequency, frequency]), return_index=True)
+        return SampledResponse(merged, np.concatenate([self.log_values, log_values])[order])
+
+
+class FrequencyResponse(Protocol):
+    @property
+    def grid(self) -> SampledResponse:
+        """Points so close that the magnitude and the phase have at most one turning point between neighbours."""
+
+    def log_value(self, frequency: Reals, /) -> Complexes:
+        """Return the response at any frequencies."""
+
+
+class AxisEnd(NamedTuple):
+    """An end of the frequency axis, where the response is real. `neighbour` indexes the nearest point of the grid."""
+
+    frequency: float
+    log_magnitude: float
+    neighbour: int
+
+
+class ModelResponse(FrequencyResponse, Protocol):
+    """A response that is known exactly, so that its crossings can be found to the last digit."""
+
+    # The frequencies at which an undamped root makes the phase jump.
+    jumps: list[float]
+
+    @property
+    def root_count(self) -> int: ...
+
+    @property
+    def ends(self) -> list[AxisEnd]: ...
+
+    def log_slope(self, frequency: Reals, /) -> Complexes:
+        """Return the derivative of `log_value`."""
+
+    def at(self, frequency: float, /) -> tuple[complex, complex]:
+        """Return `log_value`, though on any branch, and `log_slope` at one frequency."""
+
+
+def clipped_exp(log_values: Complexes, largest: float = LARGEST_LOG) -> Complexes:
+    """Return the values, with their magnitudes kept between e to the powers of ±`largest`."""
+    with np.errstate(all="ignore"):
+        return np.exp(np.maximum(np.minimum(log_values.real, largest), -largest) + 1j * log_values.imag)
+
+
+def around_resonances(places: Iterable[complex]) -> Iterator[Reals]:
+    """Yield frequencies across the peak or notch of each lightly damped root in the upper half of the s-plane."""
+    for place in places:
+        if abs(place.real) < 0.5 * place.imag:
+            yield place.imag + abs(place.real) * _AROUND_DAMPED_ROOT
+        if abs(place.real) < 0.01 * place.imag:
+            yield place.imag * (1 + _AROUND_UNDAMPED_ROOT)
+
+
+def grid_from(parts: list[Reals], highest: float, jumps: list[float]) -> Reals:
+    """Return the frequencies in order, once each, without those outside (0, `highest`) or on a jump."""
+    frequency = np.concatenate(parts)
+    frequency.sort()
+    usable = (frequency > 0) & (frequency < highest)
+    usable[1:] &= frequency[1:] > frequency[:-1]
+    for jump in jumps:
+        usable &= abs(frequency - jump) > 0.5 * ROOT_GAP * jump
+    return frequency[usable]

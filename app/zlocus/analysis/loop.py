@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from zlocus.analysis.bode import Bode, empty_bode, sampled_bode
+from zlocus.analysis.circle_response import CircleResponse
 from zlocus.analysis.closed_loop_poles import closed_loop_poles
 from zlocus.analysis.crossings import Crossings, find_crossings
 from zlocus.analysis.damping import damping_and_frequency
-from zlocus.analysis.frequency_response import CircleResponse
+from zlocus.analysis.frequency_response import SampledResponse
 from zlocus.analysis.margins import Margins, find_margins
-from zlocus.analysis.sensitivity import Sweep, bandwidth, peak_sensitivity, sweep
+from zlocus.analysis.sensitivity import bandwidth, peak_sensitivity, sweep
 from zlocus.analysis.stable_gains import Interval, stable_gains
 from zlocus.analysis.steady_state import final_and_error, velocity_constant
 from zlocus.arrays import Complexes
@@ -57,16 +58,18 @@ class LoopAnalysis:
 
     @cached_property
     def peak_sensitivity(self) -> float:
-        return peak_sensitivity(self._sweep, self.real_crossings) if self._sweep else 1.0
+        if not (self.response and self._sweep):
+            return 1.0
+        return peak_sensitivity(self.response, self._sweep, self.real_crossings)
 
     @cached_property
     def bandwidth(self) -> float | None:
-        if not (self.final and self._sweep):
+        if not (self.final and self.response and self._sweep):
             return None
-        return bandwidth(self._sweep, self.forward, self.final) / self.sample_time
+        return bandwidth(self.response, self._sweep, self.forward, self.final) / self.sample_time
 
     @cached_property
-    def _sweep(self) -> Sweep | None:
+    def _sweep(self) -> SampledResponse | None:
         return sweep(self.response, self.poles) if self.response else None
 
     @property

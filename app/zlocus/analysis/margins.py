@@ -38,6 +38,11 @@ class Margins:
         return self.phase.frequency if self.phase else 0.0
 
     @property
+    def critical_phase(self) -> float:
+        """The odd multiple of 180° from which the reported phase margin is measured."""
+        return self.phase.phase - self.phase.value if self.phase else -180.0
+
+    @property
     def delay(self) -> float | None:
         """The least added delay, in seconds, that turns a crossover onto −180°."""
         delays = (
@@ -46,7 +51,8 @@ class Margins:
         return min(delays, default=None)
 
 
-def find_margins(unit: Crossings, real: Crossings, sample_time: float) -> Margins:
+def find_margins(unit: Crossings, real: Crossings, sample_time: float = 1.0) -> Margins:
+    """Return the margins at these crossings. Those of a loop in z are at angles, which `sample_time` makes rad/s."""
     negative = (crossing for crossing in real if crossing.is_negative)
     return Margins(
         tuple(phase_margin(math.degrees(value.imag), angle / sample_time) for angle, value in unit),

@@ -2,42 +2,33 @@
 
 import cmath
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from zlocus.analysis.bracketing import refine_one
+from zlocus.analysis.circle_response import CircleResponse
 from zlocus.analysis.crossings import Crossings
-from zlocus.analysis.frequency_response import CircleResponse
-from zlocus.arrays import Complexes, Reals
+from zlocus.analysis.frequency_response import LARGEST_LOG, SampledResponse, clipped_exp
+from zlocus.arrays import Complexes
 from zlocus.lti.delta_zpk import DeltaZpk, log_z, on_circle
 
 _CANDIDATE_PEAKS = 8
-_LARGEST_LOG = 150
 _ACROSS_RESONANCE = np.array([-1.0, 0.0, 1.0])
 
 
-class Sweep(NamedTuple):
-    """L on the open loop's grid, and across each closed-loop resonance."""
-
-    response: CircleResponse
-    angles: Reals
-    values: Complexes
-
-
-def sweep(response: CircleResponse, closed_loop_poles: Complexes) -> Sweep:
+def sweep(response: CircleResponse, closed_loop_poles: Complexes) -> SampledResponse:
+    """Return L on the open loop's grid, and across each closed-loop resonance."""
     places = log_z(closed_loop_poles[closed_loop_poles.imag > 0])[:, None]
     extra = (places.imag + places.real * _ACROSS_RESONANCE).ravel()
     extra = extra[(extra > 0) & (extra < math.pi)]
-    angles, order = np.unique(np.concatenate([response.grid.angles, extra]), return_index=True)
-    values = _values(np.concatenate([response.grid.log_values, response.log_value(extra)])[order])
-    finite = np.isfinite(values)
-    return Sweep(response, angles[finite], values[finite])
+    merged = response.grid.merged(extra, response.log_value(extra))
+    is_defined = ~np.isnan(merged.log_values.real) & np.isfinite(merged.log_values.imag)
+    return SampledResponse(merged.frequency[is_defined], merged.log_values[is_defined])
 
 
-def peak_sensitivity(swept: Sweep, real: Crossings) -> float:
+def peak_sensitivity(response: CircleResponse, swept: SampledResponse, real: Crossings) -> float:
     """The maximum of |1/(1 + L)| up to Nyquist."""
-    response, angles, values = swept
+    angles, values = swept.frequency, swept.values
     distance = abs(1 + values)
     dips = 1 + np.flatnonzero((distance[1:-1] <= distance[:-2]) & (distance[1:-1] < distance[2:]))
 
@@ -56,16 +47,16 @@ def peak_sensitivity(swept: Sweep, real: Crossings) -> float:
     return 1 / nearest if nearest > 1e-13 else math.inf
 
 
-def bandwidth(swept: Sweep, forward: DeltaZpk, dc_gain: float) -> float:
+def bandwidth(response: CircleResponse, swept: SampledResponse, forward: DeltaZpk, dc_gain: float) -> float:
     """The lowest angle at which |forward/(1 + L)| falls to `dc_gain`/√2, or π if it never does."""
-    response, angles, values = swept
+    angles, values = swept.frequency, swept.values
     forward, level = forward.cancellation[0], abs(dc_gain) / math.sqrt(2)
 
     def excess(angle: float) -> float:
         through, returned = _value(forward.log_and_slope(on_circle(angle))[0]), 1 + _value(response.at(angle)[0])
         return abs(through) / (abs(returned) or 1e-300) - level
 
-    throughs = values if forward is response.loop else _values(forward.log_at(np.expm1(1j * angles)))
+    throughs = values if forward is response.loop else clipped_exp(forward.log_at(np.expm1(1j * angles)))
     below = np.flatnonzero(abs(throughs[1:]) < level * abs(1 + values[1:]))
     if not len(below):
         return math.pi
@@ -73,10 +64,5 @@ def bandwidth(swept: Sweep, forward: DeltaZpk, dc_gain: float) -> float:
     return refine_one(excess, ends, list(map(excess, ends)), 1e-10)
 
 
-def _values(log_values: Complexes) -> Complexes:
-    with np.errstate(all="ignore"):
-        return np.exp(np.maximum(np.minimum(log_values.real, _LARGEST_LOG), -_LARGEST_LOG) + 1j * log_values.imag)
-
-
 def _value(log_value: complex) -> complex:
-    return cmath.exp(complex(min(log_value.real, _LARGEST_LOG), log_value.imag))
+    return cmath.exp(complex(min(log_value.real, LARGEST_LOG), log_value.imag))

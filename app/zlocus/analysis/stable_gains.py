@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from zlocus.analysis.circle_response import CircleResponse
 from zlocus.analysis.crossings import Crossings
-from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.analysis.root_finding import solve
 from zlocus.arrays import Complexes
 from zlocus.lti.delta_zpk import DeltaZpk, inside_circle
@@ -28,7 +28,7 @@ def stable_gains(
         return ()
     sides: dict[int, list[tuple[float, int]]] = {-1: [], 1: []}
     is_clear = response.is_regular and len(moving.zeros) < moving.order
-    slopes = response.log_slope(np.array([crossing.angle for crossing in real])).imag.tolist()
+    slopes = response.log_slope(np.array([crossing.frequency for crossing in real])).imag.tolist()
     for (angle, value), slope in zip(real, slopes, strict=True):
         is_clear = is_clear and abs(slope) > _CLEAR_SLOPE and abs(value.real) < _LARGEST_LOG_GAIN
         if abs(value.real) < _LARGEST_LOG_GAIN:

@@ -61,3 +61,10 @@ def _slope_terms(model: DeltaZpk) -> list[float]:
     """Return each root's part in the slope of the model's logarithm at z = 1, leaving out the roots that lie there."""
     roots = zip(model.roots.tolist(), model.signs.tolist(), strict=True)
     return [-float(model.lag), *((-sign / offset).real for offset, sign in roots if offset)]
+
+
+def feedback_sign(plant: Zpk) -> int:
+    """Return the sign of a gain that feeds back negatively: that of the DC gain, turned by each real unstable pole."""
+    edge = int(plant.variable == "z")
+    runaways = sum(not pole.im and pole.re > edge for pole in plant.poles)
+    return (1 if plant.low_frequency()[0] > 0 else -1) * (-1) ** runaways

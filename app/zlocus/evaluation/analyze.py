@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from zlocus.analysis.bode import Bode, continuous_bode
 from zlocus.analysis.closed_loop_poles import sensitivity_model
+from zlocus.analysis.continuous_response import continuous_margins
 from zlocus.analysis.locus import Locus, trace_locus
 from zlocus.analysis.loop import LoopAnalysis, analyze_loop
 from zlocus.analysis.margins import Margins
@@ -44,9 +45,13 @@ _EXACT_STEP_UP_TO_ORDER = 24
 class ContinuousDesign:
     """The loop that an emulated controller was designed for, with no sampling in it."""
 
+    loop: Zpk
     bode: Bode
-    margins: Margins
     step: Signal | None
+
+    @cached_property
+    def margins(self) -> Margins:
+        return continuous_margins(self.loop)
 
 
 @dataclass(frozen=True, eq=False)
@@ -225,6 +230,4 @@ def _continuous_design(process: Process, law: ControlLaw, like: Bode, duration: 
     if law.continuous is None or process.is_discrete or law.continuous.gain == 0:
         return None
     loop = (process.measured * law.continuous).minimal()
-    bilinear = discretize(loop.undelayed(), law.sample_time, "tustin")
-    bode, margins = continuous_bode(bilinear.delta_zpk, float(loop.dead_time), law.sample_time, like)
-    return ContinuousDesign(bode, margins, continuous_step(process, law.continuous, 3 * duration))
+    return ContinuousDesign(loop, continuous_bode(loop, like), continuous_step(process, law.continuous, 3 * duration))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zlocus.analysis.frequency_response import log_spaced
+from zlocus.analysis.circle_response import log_spaced
 from zlocus.arrays import Complexes, Reals
 from zlocus.errors import InputError
 from zlocus.export.c import c_comment

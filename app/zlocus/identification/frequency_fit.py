@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from zlocus.analysis.frequency_response import SampledResponse
 from zlocus.analysis.margins import DB_PER_NEPER
 from zlocus.arrays import Complexes, Reals
 from zlocus.errors import InputError
@@ -29,21 +30,19 @@ _POOR_FIT = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
-    """At rising frequencies in rad/s: the log of the magnitude, plus j times the unwrapped phase."""
+class MeasuredResponse(SampledResponse):
+    """A response in rad/s, with `notes` on how its file was read."""
 
-    frequency: Reals
-    log_values: Complexes
     notes: tuple[str, ...] = ()
 
-    def cropped(self, low: float | None, high: float | None) -> "Response":
+    def cropped(self, low: float | None, high: float | None) -> "MeasuredResponse":
         kept = (self.frequency >= (low or 0.0)) & (self.frequency <= (high or math.inf))
         if len(np.unique(self.frequency[kept])) < 3:
             raise InputError("A fit needs more frequencies than this range has.")
-        return Response(self.frequency[kept], self.log_values[kept], self.notes)
+        return MeasuredResponse(self.frequency[kept], self.log_values[kept], self.notes)
 
 
-def response_of(table: LogTable, roles: FrequencyRoles) -> Response:
+def response_of(table: LogTable, roles: FrequencyRoles) -> MeasuredResponse:
     columns = roles.frequency, roles.magnitude, roles.phase
     if len(set(columns)) < 3:
         raise InputError("Frequency, magnitude and phase must be three different columns.")
@@ -69,10 +68,10 @@ def response_of(table: LogTable, roles: FrequencyRoles) -> Response:
     rows = usable[np.argsort(frequency[usable], kind="stable")]
     turn = np.unwrap(phase[rows] if roles.phase_unit == "rad" or is_parts else np.radians(phase[rows]))
     rate = frequency[rows] * FREQUENCY_UNITS[roles.frequency_unit or "Hz"]
-    return Response(rate, size[rows] + 1j * turn, (*table.notes, *notes))
+    return MeasuredResponse(rate, size[rows] + 1j * turn, (*table.notes, *notes))
 
 
-def fit_response(response: Response, poles: int, zeros: int = 0, progress: Progress = UNWATCHED) -> Fit:
+def fit_response(response: MeasuredResponse, poles: int, zeros: int = 0, progress: Progress = UNWATCHED) -> Fit:
     """With dead time, if that clearly helps. `rms` is in nepers and radians, so it is about the relative error."""
     if not 0 <= zeros <= poles <= MAX_FIT_ORDER or not poles:
         raise InputError(f"A fit takes 1 to {MAX_FIT_ORDER} poles, and no more zeros than poles.")
@@ -102,7 +101,7 @@ class _Fitter:
     The polynomials are in s over the middle frequency.
     """
 
-    def __init__(self, response: Response, poles: int, zeros: int, progress: Progress, stride: int = 1) -> None:
+    def __init__(self, response: MeasuredResponse, poles: int, zeros: int, progress: Progress, stride: int = 1) -> None:
         self._response, self._poles, self._zeros, self._progress = response, poles, zeros, progress
         self._lowest, self._highest = response.frequency[[0, -1]].tolist()
         self._middle = math.sqrt(self._lowest * self._highest)

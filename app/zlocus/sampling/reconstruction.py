@@ -1,5 +1,6 @@
 """The holds that rebuild a signal from the samples so far."""
 
+import cmath
 import math
 from typing import NamedTuple
 
@@ -30,3 +31,14 @@ class Hold(NamedTuple):
 def holds(fraction: float) -> dict[str, Hold]:
     """By the keys of HOLD_TITLES. The fractional-order hold extrapolates with `fraction` of the last slope."""
     return {"zero": Hold(0, 0), "first": Hold(0, 1), "fractional": Hold(0, fraction), "slewing": Hold(-1, 1)}
+
+
+def phase_as_lag(response: complex) -> float:
+    """Return a hold's phase in degrees, from −360 up to 0, since it never leads."""
+    # A phase that is zero but for rounding must not come out as a whole turn.
+    return (math.degrees(cmath.phase(response)) - 1e-9) % -360
+
+
+def unwrapped_phase(responses: Complexes) -> Reals:
+    """Return the phase in degrees along a response at rising frequencies."""
+    return np.degrees(np.unwrap(np.angle(responses)))

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zlocus.analysis.bode import Bode
+from zlocus.analysis.circle_response import CircleResponse
 from zlocus.analysis.closed_loop_poles import closed_loop_poles
-from zlocus.analysis.continuous_response import bode_of, continuous_margins, corners, frequencies_for, log_response
+from zlocus.analysis.comparison_bode import bode_of, frequencies_for, log_response
+from zlocus.analysis.continuous_response import continuous_margins, corners
 from zlocus.analysis.crossings import find_crossings
-from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.analysis.margins import DB_PER_NEPER, Margins, find_margins
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.methods.direct import Direct
@@ -19,6 +20,7 @@ from zlocus.evaluation.analyze import loop_gain, own_controller
 from zlocus.lti.delta_zpk import inside_circle
 from zlocus.lti.exact import ONE
 from zlocus.lti.model import Zpk
+from zlocus.lti.roots import Roots
 from zlocus.notation.quantities import format_number, round_significant
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.document import Project
@@ -28,6 +30,7 @@ from zlocus.simulation.open_step import open_step, telling_span
 from zlocus.simulation.step import Signal
 from zlocus.studies.change_sample_time import at_sample_time, continuous_controller, continuous_plant
 
+_FARTHEST_LOG_RADIUS = 50
 PREWARPED = "prewarped"
 TITLES = {"tustin": DISCRETIZATIONS["tustin"].title, PREWARPED: "Tustin, prewarped"} | {
     key: method.title for key, method in DISCRETIZATIONS.items()
@@ -173,3 +176,9 @@ def _in_loop(equivalent: Equivalent, rest: Zpk, sample_time: float) -> Equivalen
         return equivalent
     margins = find_margins(*find_crossings(CircleResponse(loop.delta_zpk.cancellation[0])), sample_time)
     return replace(equivalent, margins=margins, is_loop_stable=bool(inside_circle(closed_loop_poles(loop)).all()))
+
+
+def sampled_places(roots: Roots, sample_time: float) -> Complexes:
+    """Return z = exp(s·h) for each distinct root in s, leaving out those too far away to matter."""
+    places = np.array([complex(root) for root in dict.fromkeys(roots)], complex) * sample_time
+    return np.exp(places[places.real < _FARTHEST_LOG_RADIUS])

@@ -7,9 +7,9 @@ from functools import lru_cache
 
 from flint import fmpq, fmpq_poly
 
+from zlocus.analysis.circle_response import CircleResponse
 from zlocus.analysis.closed_loop_poles import closed_loop_poles
 from zlocus.analysis.crossings import find_crossings
-from zlocus.analysis.frequency_response import CircleResponse
 from zlocus.analysis.stability.boundary import Boundary, Counts
 from zlocus.analysis.stability.exact_intervals import family_intervals
 from zlocus.analysis.stability.ranges import passes

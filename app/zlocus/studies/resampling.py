@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from zlocus.analysis.bode import Bode
-from zlocus.analysis.continuous_response import bode_of, corners, frequencies_for, log_response
+from zlocus.analysis.comparison_bode import bode_of, frequencies_for, log_response
+from zlocus.analysis.continuous_response import corners
 from zlocus.errors import InputError
 from zlocus.lti.model import Zpk
 from zlocus.sampling.c2d import discretize, lost_stability

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zlocus.analysis.bode import Bode
-from zlocus.analysis.continuous_response import bode_of, frequencies_for, log_response
+from zlocus.analysis.comparison_bode import bode_of, frequencies_for, log_response
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import loop_gain
 from zlocus.lti.exact import exact

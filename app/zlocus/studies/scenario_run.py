@@ -1,13 +1,17 @@
 """Running a project's own scenario."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from zlocus.arrays import Reals
 from zlocus.design.fields import key_mistake
-from zlocus.errors import blaming
+from zlocus.errors import InputError, blaming
 from zlocus.evaluation.analyze import Analysis
+from zlocus.evaluation.kept_designs import kept_analyses
 from zlocus.evaluation.summary import quantity_text
 from zlocus.notation.quantities import format_number
 from zlocus.progress import UNWATCHED, Progress
@@ -91,3 +95,13 @@ def _steps(analysis: Analysis) -> int:
     if scenario.reference in ("sine", "square"):
         duration = max(duration, 2 * (scenario.period or 2 * settling))
     return math.ceil(min(max(duration / sample_time, _FEWEST_UNASKED_STEPS), _MOST_UNASKED_STEPS)) + 1
+
+
+def kept_runs(analysis: Analysis, duration: float, progress: Progress) -> Iterator[tuple[Analysis, Run]]:
+    """Yield each kept design that can run, with its run on the same signals for the same time."""
+    for kept in kept_analyses(analysis.project):
+        scenario = kept.project.simulation
+        scenario = replace(scenario, duration=duration or None, period=scenario.period or duration / 2)
+        kept = replace(kept, project=replace(kept.project, simulation=scenario))
+        with suppress(InputError):
+            yield kept, run_scenario(kept, progress=progress)

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from zlocus.analysis.frequency_response import CircleResponse
-from zlocus.design.methods.lead_lag import feedback_sign
+from zlocus.analysis.circle_response import CircleResponse
+from zlocus.analysis.steady_state import feedback_sign
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import control_law, design_inputs
 from zlocus.evaluation.plant import process_of

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from zlocus.design.fields import key_mistake, reading
 from zlocus.design.inputs import DesignInputs
-from zlocus.design.methods.lead_lag import LeadLag, warped_response
+from zlocus.design.methods.lead_lag import LeadLag
 from zlocus.design.result import Design
 from zlocus.design.spec import Emulated
 from zlocus.errors import InputError
@@ -70,9 +70,9 @@ class Emulation(LeadLag):
             raise key_mistake("compensator", "A lead or lag in s needs a plant in s. For this one, use the w-plane.")
         delay = float(plant.dead_time) + self.hold_delay * sample_time / 2
         # The Tustin equivalent has exactly the continuous response along the w-plane's axis.
-        response = warped_response(discretize(plant.undelayed(), sample_time, "tustin"), sample_time, delay)
+        bilinear = discretize(plant.undelayed(), sample_time, "tustin")
         crossover = self.crossover_wanted(inputs.parameters, math.pi / sample_time)
-        model, steps = self.lead_or_lag(response, crossover, inputs.parameters, "ω")
+        model, steps = self.lead_or_lag(bilinear, sample_time, delay, crossover, inputs.parameters, "ω")
         if math.sqrt(float(model.zeros[0].re * model.poles[0].re)) * sample_time > math.pi:
             raise key_mistake(
                 "phase_margin", "That lead would cross over above Nyquist. Give a crossover, or a lower ratio."

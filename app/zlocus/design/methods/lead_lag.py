@@ -1,20 +1,19 @@
 """A lead or a lag from a phase margin or a crossover, on a frequency axis that is either s or w."""
 
 import math
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal, NamedTuple, Self
+from typing import Literal, Self
 
 import numpy as np
 
 from zlocus.analysis.bracketing import refine
-from zlocus.analysis.frequency_response import CircleResponse
-from zlocus.arrays import Complexes, Reals
+from zlocus.analysis.frequency_response import FrequencyResponse
+from zlocus.analysis.steady_state import feedback_sign
+from zlocus.analysis.w_plane import loop_shaping_response
 from zlocus.design.fields import Number, key_mistake, value_of
 from zlocus.design.free_keys import FreeKey, FreeScalar
 from zlocus.design.methods.typed_in_s import TypedInS
 from zlocus.design.spec import ControllerSpec
-from zlocus.lti.delta_zpk import outside_circle
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root
@@ -24,17 +23,6 @@ from zlocus.notation.quantities import format_number
 
 _MOST_LEAD = math.radians(75)
 _LAG_ZERO_BELOW_CROSSOVER = 10
-
-
-class Response(NamedTuple):
-    """The plant: `log_at` gives its log, with a continuous phase, at frequencies such as those of `grid`.
-
-    `sign` is that of a gain that feeds back negatively, and is already in the phase.
-    """
-
-    log_at: Callable[[Reals], Complexes]
-    grid: Reals
-    sign: int
 
 
 @dataclass(frozen=True)
@@ -84,9 +72,19 @@ class LeadLag(TypedInS):
         return None if self.crossover is None else float(value_of(self.crossover, "crossover", parameters, 0, nyquist))
 
     def lead_or_lag(
-        self, plant: Response, crossover: float | None, parameters: Parameters, symbol: str
+        self,
+        discrete: Zpk,
+        sample_time: float,
+        delay: float,
+        crossover: float | None,
+        parameters: Parameters,
+        symbol: str,
     ) -> tuple[Zpk, Derivation]:
-        """The compensator, as a model in s. `symbol` names the frequency in the working."""
+        """Return the compensator in s, designed on the w-plane response of a plant in z with a `delay` added.
+
+        `symbol` names the frequency in the derivation.
+        """
+        plant = loop_shaping_response(discrete, sample_time, delay)
         ratio = float(value_of(self.ratio, "ratio", parameters, 1, 1e9))
         is_lead, sections = self.compensator == "lead", 1
         # The zero lies at the crossover divided by `spread`.
@@ -106,7 +104,11 @@ class LeadLag(TypedInS):
         zero = crossover / spread
         pole = zero * ratio if is_lead else zero / ratio
         there = _log_at(plant, crossover)
-        gain = plant.sign * math.exp(-there.real) * abs((1j * crossover + pole) / (1j * crossover + zero)) ** sections
+        gain = (
+            feedback_sign(discrete)
+            * math.exp(-there.real)
+            * abs((1j * crossover + pole) / (1j * crossover + zero)) ** sections
+        )
         model = Zpk(exact(gain), (Root(exact(-zero)),) * sections, (Root(exact(-pole)),) * sections, "s")
         added = sections * math.degrees(_phase(spread, ratio, is_lead))
         return model, (
@@ -123,15 +125,8 @@ class LeadLag(TypedInS):
         )
 
 
-def feedback_sign(plant: Zpk) -> int:
-    """The sign of a gain that feeds back negatively: that of the DC gain, turned by each real unstable pole."""
-    edge = int(plant.variable == "z")
-    runaways = sum(not pole.im and pole.re > edge for pole in plant.poles)
-    return (1 if plant.low_frequency()[0] > 0 else -1) * (-1) ** runaways
-
-
-def _log_at(plant: Response, frequency: float) -> complex:
-    value = complex(plant.log_at(np.array([frequency]))[0])
+def _log_at(plant: FrequencyResponse, frequency: float) -> complex:
+    value = complex(plant.log_value(np.array([frequency]))[0])
     if not abs(value.real) < 600:
         raise key_mistake("crossover", "The plant has a pole or a zero at that crossover. Choose another.")
     return value
@@ -141,9 +136,9 @@ def _phase(spread: float, ratio: float, is_lead: bool) -> float:
     return math.atan(spread) - math.atan(spread / ratio if is_lead else spread * ratio)
 
 
-def _frequency_of(plant: Response, phase: float, is_lead: bool) -> float:
+def _frequency_of(plant: FrequencyResponse, phase: float, is_lead: bool) -> float:
     """Where the plant's phase first falls to `phase`."""
-    excess = plant.log_at(plant.grid).imag - phase
+    excess = plant.grid.log_values.imag - phase
     falls = np.flatnonzero((excess[:-1] > 0) & (excess[1:] <= 0))[:1]
     if not len(falls):
         more = "a larger ratio" if is_lead else "a lead"
@@ -151,8 +146,8 @@ def _frequency_of(plant: Response, phase: float, is_lead: bool) -> float:
         raise key_mistake(
             "phase_margin", f"That margin needs the plant's phase to fall through {math.degrees(phase):.0f}°. {remedy}"
         )
-    ends, values = (plant.grid[falls], plant.grid[falls + 1]), (excess[falls], excess[falls + 1])
-    return float(refine(lambda trial: plant.log_at(trial).imag - phase, ends, values)[0])
+    ends, values = (plant.grid.frequency[falls], plant.grid.frequency[falls + 1]), (excess[falls], excess[falls + 1])
+    return float(refine(lambda trial: plant.log_value(trial).imag - phase, ends, values)[0])
 
 
 def _lead_for(phase: float) -> tuple[float, int]:
@@ -178,22 +173,3 @@ def _lag_for(phase: float, ratio: float) -> float:
         return 1 / math.sqrt(ratio)
     tangent = math.tan(-phase)
     return (ratio - 1 + math.sqrt((ratio - 1) ** 2 - 4 * ratio * tangent**2)) / (2 * ratio * tangent)
-
-
-def warped_response(discrete: Zpk, sample_time: float, delay: float = 0.0) -> Response:
-    """Return the response of a model in z along the w-plane's axis, ν = (2/h)·tan(ωh/2), with a `delay` added.
-
-    Each unstable pole starts the phase 180° lower. By Nyquist's criterion, a stable loop then crosses over just above
-    −180°, as it does for a stable plant.
-    """
-    sign = feedback_sign(discrete)
-    circle = CircleResponse(discrete.scaled(exact(sign)).delta_zpk.cancellation[0])
-    poles = circle.loop.poles
-    unstable = np.count_nonzero(outside_circle(poles) & ((poles.imag != 0) | (poles.real > 0)))
-    # The circle's phase starts at 0° or −180°, which allows for an odd one among them already.
-    lowering = 2 * math.pi * (unstable // 2)
-
-    def log_at(frequency: Reals) -> Complexes:
-        return circle.log_value(2 * np.arctan(frequency * sample_time / 2)) - 1j * (frequency * delay + lowering)
-
-    return Response(log_at, 2 / sample_time * np.tan(circle.grid.angles / 2), sign)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from zlocus.design.inputs import DesignInputs
-from zlocus.design.methods.lead_lag import LeadLag, warped_response
+from zlocus.design.methods.lead_lag import LeadLag
 from zlocus.design.methods.typed_in_s import renamed
 from zlocus.design.result import Design
 from zlocus.errors import InputError
@@ -55,7 +55,7 @@ class WPlane(LeadLag):
         sample_time = inputs.sample_time
         crossover = self.crossover_wanted(inputs.parameters, math.pi / sample_time)
         warped = crossover and 2 / sample_time * math.tan(crossover * sample_time / 2)
-        return self.lead_or_lag(warped_response(inputs.process.sampled, sample_time), warped, inputs.parameters, "ν")
+        return self.lead_or_lag(inputs.process.sampled, sample_time, 0.0, warped, inputs.parameters, "ν")
 
 
 def _named_w(model: Zpk) -> Zpk:

@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from zlocus.analysis.closed_response import closed_response
-from zlocus.analysis.frequency_response import CircleResponse
+from zlocus.analysis.contours import m_contour, on_nichols, sensitivity_circle
+from zlocus.analysis.frequency_response import clipped_exp
 from zlocus.analysis.margins import DB_PER_NEPER
+from zlocus.analysis.w_plane import WarpedResponse, warped
 from zlocus.arrays import Complexes, Reals
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.summary import quantity_text
@@ -16,6 +18,9 @@ from zlocus.ui.plotting.legend import DASHES
 from zlocus.ui.plotting.picture import GuideLine, Picture, Remark, Series, points_of
 
 _DB_RANGE = 80
+_LARGEST_LOG_DRAWN = 30
+# The w-plane's axis has no end. It is drawn up to this multiple of the Nyquist frequency.
+_PAST_NYQUIST = 12
 _TURN = np.exp(1j * np.linspace(0, 2 * math.pi, 121))
 _NICHOLS_LEVELS = (-12, -6, -3, 0, 1, 3, 6)
 _FORMULAS = {"sensitivity": "1/(1 + L)", "complementary": "L/(1 + L)", "tracking": "y/r", "error": "(r − y)/r"}
@@ -46,14 +51,12 @@ def closed_loop_pictures(analysis: Analysis, name: str) -> tuple[Picture, Pictur
 def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
     """G(w) and the loop at w = jν, beside the true loop at z = exp(jωh) on the same axis."""
     sample_time, (lowest, nyquist) = analysis.project.sample_time, _span(analysis)
-    warped = np.union1d(
-        np.geomspace(lowest, 12 * nyquist, 400), 2 / sample_time * np.tan(analysis.bode.frequency * sample_time / 2)
-    )
-    warped = warped[(warped >= lowest) & (warped <= 12 * nyquist)]
-    angles = 2 * np.arctan(warped * sample_time / 2)
+    highest = _PAST_NYQUIST * nyquist
+    grid = np.union1d(np.geomspace(lowest, highest, 400), warped(analysis.bode.frequency, sample_time))
+    grid = grid[(grid >= lowest) & (grid <= highest)]
     with np.errstate(all="ignore"):
         plant, loop = (
-            _bode_points(warped, CircleResponse(model.cancellation[0]).log_value(angles))
+            _bode_points(grid, WarpedResponse(model, sample_time).log_value(grid))
             for model in (analysis.plant.delta_zpk, analysis.loop.gain)
         )
     bode = analysis.bode
@@ -74,7 +77,7 @@ def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
             ),
             (GuideLine(y=level), GuideLine(x=nyquist, text="Nyquist" * (index == 0), dashed=True)),
             tuple(marks[index]),
-            x_range=(lowest, 12 * nyquist),
+            x_range=(lowest, highest),
             y_range=ranges[index],
         )
         for index, level in enumerate((0.0, -180.0))
@@ -84,14 +87,14 @@ def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
 
 def nyquist_picture(analysis: Analysis) -> Picture:
     response = closed_response(analysis.loop, analysis.project.sample_time)
-    curve = np.exp(np.minimum(response.loop.real, 30) + 1j * response.loop.imag)
+    curve = clipped_exp(response.loop, _LARGEST_LOG_DRAWN)
     near = curve[abs(curve) < 2.5]
     peak = analysis.loop.peak_sensitivity
     series = [
         Series("", _TURN, "guide", size=1.0),
         Series("", curve.conj(), "loop", size=1.0, opacity=0.4),
         Series("L", curve, "loop", size=2.0),
-        Series(f"1/Ms = {format_number(1 / peak, 3)}", _TURN / peak - 1, "closed_loop", DASHES, 1.2),
+        Series(f"1/Ms = {format_number(1 / peak, 3)}", sensitivity_circle(peak), "closed_loop", DASHES, 1.2),
         Series("", np.array([-1 + 0j]), "bad", Glyph.CROSS, 4.5),
     ]
     x_range = near.real.min(initial=-1.6) - 0.1, near.real.max(initial=1.0) + 0.1
@@ -103,13 +106,10 @@ def nyquist_picture(analysis: Analysis) -> Picture:
 
 def nichols_picture(analysis: Analysis) -> Picture:
     """Over the curves on which the closed loop L/(1 + L) has a constant magnitude."""
-    bode, margin = analysis.bode, analysis.margins.phase
-    centre = margin.phase - margin.value if margin else -180.0
+    bode, centre = analysis.bode, analysis.margins.critical_phase
     series, remarks = [], []
     for level in _NICHOLS_LEVELS:
-        closed = 10 ** (level / 20) * np.exp(1j * np.linspace(1e-3, 2 * math.pi - 1e-3, 241))
-        opened = closed / (1 - closed)
-        contour = centre + np.degrees(np.angle(-opened)) + 20j * np.log10(abs(opened))
+        contour = centre + on_nichols(m_contour(level))
         series.append(Series("" if level else "|L/(1 + L)|", contour, "guide", size=1.0))
         remarks.append(
             Remark(f"{format_number(level)} dB", complex(contour[_label_place(contour, centre, level)]), "muted")

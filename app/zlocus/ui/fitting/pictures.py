@@ -5,7 +5,7 @@ import numpy as np
 from zlocus.analysis.margins import DB_PER_NEPER
 from zlocus.arrays import Complexes, Reals
 from zlocus.identification.estimates import Fit
-from zlocus.identification.frequency_fit import Response
+from zlocus.identification.frequency_fit import MeasuredResponse
 from zlocus.identification.logs.record import Record
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import LINE
@@ -27,7 +27,7 @@ def record_pictures(whole: Record, used: Record, fit: Fit | None) -> list[Pictur
     ]
 
 
-def response_pictures(whole: Response, used: Response, fit: Fit | None) -> list[Picture]:
+def response_pictures(whole: MeasuredResponse, used: MeasuredResponse, fit: Fit | None) -> list[Picture]:
     """Magnitude, phase and relative error."""
     pictures = [
         _compared(

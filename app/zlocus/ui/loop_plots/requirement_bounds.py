@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from zlocus.analysis.contours import from_nichols, on_nichols, sensitivity_at, sensitivity_circle
 from zlocus.analysis.damping import (
     damping_and_frequency,
     damping_for_overshoot,
     decay_for_settling,
-    frequency_at_nyquist,
     overshoot_for_damping,
-    point_at,
+    region_edges,
 )
 from zlocus.arrays import Complexes
 from zlocus.evaluation.analyze import Analysis
@@ -21,7 +21,6 @@ from zlocus.project.requirements import DEFAULT_SETTLING_BAND, SETTLING_BAND
 from zlocus.ui.plotting.frame import Frame
 
 RequirementLimits = Mapping[str, float]
-_TURN = np.exp(1j * np.linspace(0, 2 * math.pi, 91))
 _TICK_PIXELS = 16
 
 
@@ -93,7 +92,7 @@ def magnitude_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame
 
 def phase_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     if "phase_margin" in limits and (margin := analysis.margins.phase):
-        critical = margin.phase - margin.value
+        critical = analysis.margins.critical_phase
         level = critical + math.copysign(limits["phase_margin"], margin.value)
         yield _margin_zone("phase_margin", frame, margin.frequency, level, critical)
 
@@ -122,8 +121,8 @@ def sensitivity_bounds(analysis: Analysis, limits: RequirementLimits, frame: Fra
 
 def nyquist_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     if peak := limits.get("peak_sensitivity"):
-        circle = _TURN / peak - 1
-        yield Bound("peak_sensitivity", circle, _sensitivity_at, circle)
+        circle = sensitivity_circle(peak)
+        yield Bound("peak_sensitivity", circle, sensitivity_at, circle)
     if "phase_margin" in limits:
         side = math.copysign(1, analysis.margins.phase.value if analysis.margins.phase else 1)
         on_circle, half = -cmath.exp(1j * side * math.radians(limits["phase_margin"])), _TICK_PIXELS * frame.pixel.real
@@ -137,15 +136,10 @@ def nyquist_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) 
 
 def nichols_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
     phase, gain = analysis.margins.phase, analysis.margins.gain
-    centre = phase.phase - phase.value if phase else -180.0
+    centre = analysis.margins.critical_phase
     if (peak := limits.get("peak_sensitivity", 0.0)) > 1:
-        circle = 1 - _TURN / peak
-        contour = centre + np.degrees(np.angle(circle)) + 20j * np.log10(abs(circle))
-
-        def peak_at(point: complex) -> float:
-            return _sensitivity_at(cmath.rect(10 ** min(point.imag / 20, 30), math.radians(point.real)))
-
-        yield Bound("peak_sensitivity", contour, peak_at, contour)
+        contour = centre + on_nichols(sensitivity_circle(peak))
+        yield Bound("peak_sensitivity", contour, lambda point: sensitivity_at(from_nichols(point - centre)), contour)
     if "phase_margin" in limits and phase:
         level, half = (
             centre + math.copysign(limits["phase_margin"], phase.value),
@@ -156,10 +150,6 @@ def nichols_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) 
         depth, half = 1j * math.copysign(limits["gain_margin"], gain.value), 0.5 * _TICK_PIXELS * frame.pixel.real
         end = gain.phase - depth
         yield _zone("gain_margin", end - half, end + half, depth, lambda point: abs(point.imag))
-
-
-def _sensitivity_at(loop_gain: complex) -> float:
-    return 1 / max(abs(loop_gain + 1), 1e-3)
 
 
 def pole_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
@@ -184,13 +174,11 @@ def plane_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) ->
     def settling_at(point: complex) -> float:
         return sample_time * decay_for_settling(max(-math.log(max(abs(1 + point), 1e-9)), 1e-12), band)
 
-    if damping and decay / damping < (end := frequency_at_nyquist(damping)):
-        spiral = point_at(damping, np.geomspace(max(decay / damping, 1e-9), end, 200))
-        for half in (spiral, spiral.conj()):
-            if asked >= implied:
-                yield Bound("damping", half, damping_at)
-            else:
-                yield Bound("overshoot", half, lambda point: overshoot_for_damping(damping_at(point)))
-    if decay:
-        reach = min(decay * math.sqrt(1 - damping**2) / damping if damping else math.pi, math.pi)
-        yield Bound("settling_time", np.expm1(-decay + 1j * np.linspace(-reach, reach, 90)), settling_at)
+    spiral, arc = region_edges(damping, decay)
+    for half in (spiral, spiral.conj()) if len(spiral) else ():
+        if asked >= implied:
+            yield Bound("damping", half, damping_at)
+        else:
+            yield Bound("overshoot", half, lambda point: overshoot_for_damping(damping_at(point)))
+    if len(arc):
+        yield Bound("settling_time", arc, settling_at)

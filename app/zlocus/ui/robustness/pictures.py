@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from zlocus.analysis.envelopes import Curve, envelope, resampled
 from zlocus.arrays import Complexes, Reals
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.kept_designs import overlay_of
@@ -17,8 +18,8 @@ _POINTS = 400
 _DB_RANGE, _DEGREES_RANGE = 60, 360
 _LONGEST_OVER_NOMINAL = 3
 _MOST_POLES = 3000
-
-_Curve = Callable[[Analysis], tuple[Reals, Reals]]
+# The step's view makes room for a kept design that is less than this many times as high as the family.
+_KEPT_IN_SCALE = 2.5
 
 
 def family_pictures(members: Sequence[Member], kept: Sequence[Analysis]) -> dict[str, Picture]:
@@ -32,35 +33,15 @@ def family_pictures(members: Sequence[Member], kept: Sequence[Analysis]) -> dict
         max((each.duration for each in stable), default=nominal.duration), _LONGEST_OVER_NOMINAL * nominal.duration
     )
 
-    def envelope(grid: Reals, curve: _Curve, within: Sequence[Analysis], colour: str) -> tuple[Series, ...]:
-        def on_grid(loops: Sequence[Analysis]) -> Reals:
-            return np.array([np.interp(grid, *curve(each)) for each in loops if len(curve(each)[0])]).reshape(
-                -1, len(grid)
-            )
-
-        family, found = on_grid(within), []
-        if len(family) > 1:
-            edges = points_of(grid, family.min(axis=0)), points_of(grid, family.max(axis=0))
-            found.append(Series("All plants", np.append(edges[0], edges[1][::-1]), colour, AREA))
-            found += [
-                Series("", edge, colour, LINE, 1.0, 0.5, heading=end)
-                for edge, end in zip(edges, ("Lowest", "Highest"), strict=True)
-            ]
-        for each in kept:
-            for own in on_grid([each]):
-                is_in_scale = colour == "closed_loop" and abs(own).max() < 2.5 * abs(family).max(initial=0.0)
-                found.append(
-                    Series("Kept", points_of(grid, own), "kept", LINE, 1.3, 1.0, is_in_scale, each.project.name)
-                )
-        return *found, *(Series("Nominal", points_of(grid, own), colour, LINE, 2.0) for own in on_grid([nominal]))
-
-    magnitude = envelope(frequencies, lambda each: (each.bode.frequency, each.bode.magnitude), analyses, "loop")
-    phase = envelope(frequencies, lambda each: (each.bode.frequency, each.bode.phase), analyses, "loop")
-    step = envelope(
-        np.linspace(0, end, 2 * _POINTS), lambda a: (a.step.output.time, a.step.output.value), stable, "closed_loop"
+    magnitude = _series(
+        frequencies, lambda each: (each.bode.frequency, each.bode.magnitude), nominal, analyses, kept, "loop"
     )
-    span, margin = (nominal.bode.lowest, nyquist), nominal.margins.phase
-    critical = margin.phase - margin.value if margin else -180.0
+    phase = _series(frequencies, lambda each: (each.bode.frequency, each.bode.phase), nominal, analyses, kept, "loop")
+    times = np.linspace(0, end, 2 * _POINTS)
+    step = _series(
+        times, lambda each: (each.step.output.time, each.step.output.value), nominal, stable, kept, "closed_loop"
+    )
+    span, critical = (nominal.bode.lowest, nyquist), nominal.margins.critical_phase
     return {
         "poles": _poles(analyses, kept),
         "magnitude": Picture(magnitude, (GuideLine(y=0.0),), x_range=span, y_range=_range(magnitude, 0.0, _DB_RANGE)),
@@ -69,6 +50,31 @@ def family_pictures(members: Sequence[Member], kept: Sequence[Analysis]) -> dict
         ),
         "step": Picture(step, (GuideLine(y=0.0),), x_range=(0.0, end)),
     }
+
+
+def _series(
+    grid: Reals,
+    curve_of: Callable[[Analysis], Curve],
+    nominal: Analysis,
+    family: Sequence[Analysis],
+    kept: Sequence[Analysis],
+    colour: str,
+) -> tuple[Series, ...]:
+    """Return the family's envelope, the kept designs' curves and the nominal curve, in the order of painting."""
+    rows, found = resampled(map(curve_of, family), grid), []
+    if len(rows) > 1:
+        lowest, highest = (points_of(grid, edge) for edge in envelope(rows))
+        found += [
+            Series("All plants", np.append(lowest, highest[::-1]), colour, AREA),
+            Series("", lowest, colour, LINE, 1.0, 0.5, heading="Lowest"),
+            Series("", highest, colour, LINE, 1.0, 0.5, heading="Highest"),
+        ]
+    for design in kept:
+        for row in resampled([curve_of(design)], grid):
+            is_in_scale = colour == "closed_loop" and abs(row).max() < _KEPT_IN_SCALE * abs(rows).max(initial=0.0)
+            found.append(Series("Kept", points_of(grid, row), "kept", LINE, 1.3, 1.0, is_in_scale, design.project.name))
+    nominal_rows = resampled([curve_of(nominal)], grid)
+    return *found, *(Series("Nominal", points_of(grid, row), colour, LINE, 2.0) for row in nominal_rows)
 
 
 def _poles(analyses: Sequence[Analysis], kept: Sequence[Analysis]) -> Picture:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from zlocus.notation.quantities import format_number, with_prefix
-from zlocus.sampling.reconstruction import HOLD_TITLES, holds
+from zlocus.sampling.reconstruction import HOLD_TITLES, holds, phase_as_lag, unwrapped_phase
 from zlocus.simulation.signal_bench import ESTIMATORS, Bench, BenchRun
 from zlocus.ui.plotting.axes import degree_ticks
 from zlocus.ui.plotting.chart import Chart, ChartCard
@@ -73,7 +73,7 @@ class BenchViews:
             at_sine = complex(hold.response(np.array([2 * math.pi * bench.frequency * bench.sample_time]))[0])
             figures = (
                 fixed(abs(at_sine), "", 3),
-                fixed((np.angle(at_sine, deg=True) - 1e-9) % -360, "°"),
+                fixed(phase_as_lag(at_sine), "°"),
                 format_number(run.hold_errors[key], 3),
             )
             rows.append([Cell(HOLD_TITLES[key], colour, True), *figures])
@@ -83,8 +83,7 @@ class BenchViews:
         # A hold has a null at the sampling rate, past which its phase means little.
         below = cycles < 1
         phases = tuple(
-            replace(like, points=points_of(frequency[below], np.degrees(np.unwrap(np.angle(values[below])))))
-            for values, like in curves
+            replace(like, points=points_of(frequency[below], unwrapped_phase(values[below]))) for values, like in curves
         )
         x_range = (0.0, float(frequency[-1]))
         self.gain.show_picture(Picture(gains, _rules(bench), x_range=x_range))

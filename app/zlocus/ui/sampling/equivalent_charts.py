@@ -10,7 +10,7 @@ from zlocus.arrays import Complexes
 from zlocus.lti.roots import Roots
 from zlocus.sampling.half_plane import UNIT_CIRCLE, left_half_plane_image
 from zlocus.simulation.step import Signal
-from zlocus.studies.c2d_comparison import PREWARPED, TITLES, Comparison, Equivalent
+from zlocus.studies.c2d_comparison import PREWARPED, TITLES, Comparison, Equivalent, sampled_places
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, DASHES
@@ -63,8 +63,7 @@ class EquivalentCharts:
                 roots += _root_series(
                     _points(each.model.all_poles), _points(each.model.zeros), like, 6 if like.name else 4.5
                 )
-        places = (_points(side) * comparison.sample_time for side in (model.poles, model.zeros))
-        poles, zeros = (np.exp(place[place.real < 50]) for place in places)
+        poles, zeros = (sampled_places(side, comparison.sample_time) for side in (model.poles, model.zeros))
         roots = [
             *_root_series(poles, zeros, replace(_ORIGINAL, name="exp(sh)"), 8),
             *(replace(r, name="") for r in roots),

@@ -1,7 +1,5 @@
 """The Simulation workspace: the whole loop, with its limits, loads, noise and converters."""
 
-from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtGui import QShowEvent
@@ -9,7 +7,6 @@ from PySide6.QtWidgets import QComboBox, QFrame, QProgressBar
 
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import Analysis
-from zlocus.evaluation.kept_designs import kept_analyses
 from zlocus.export.naming import name_from_title
 from zlocus.export.tables import csv_text
 from zlocus.files import write_atomically
@@ -17,7 +14,7 @@ from zlocus.progress import Progress
 from zlocus.project.document import OpeningView
 from zlocus.session.session import Session
 from zlocus.simulation.run import Run
-from zlocus.studies.scenario_run import run_columns, run_scenario, run_summary
+from zlocus.studies.scenario_run import kept_runs, run_columns, run_scenario, run_summary
 from zlocus.ui.editors import loop_parts
 from zlocus.ui.editors.controller import ControllerSection
 from zlocus.ui.editors.parameters_and_requirements import ParameterSection
@@ -144,13 +141,6 @@ class SimulationWorkspace(Workspace):
 
 def _simulated(analysis: Analysis, progress: Progress) -> _Outcome:
     run = run_scenario(analysis, progress=progress)
-    own, others = run_pictures(analysis, run), []
-    for kept in kept_analyses(analysis.project):
-        # The same signals for the same time, whatever the kept design's sample time.
-        scenario = replace(
-            kept.project.simulation, duration=run.t[-1] or None, period=kept.project.simulation.period or run.t[-1] / 2
-        )
-        kept = replace(kept, project=replace(kept.project, simulation=scenario))
-        with suppress(InputError):
-            others.append(list(run_pictures(kept, run_scenario(kept, progress=progress)).values()))
+    own = run_pictures(analysis, run)
+    others = [list(run_pictures(*kept).values()) for kept in kept_runs(analysis, float(run.t[-1]), progress)]
     return analysis, run, dict(zip(own, behind(list(own.values()), others), strict=True))

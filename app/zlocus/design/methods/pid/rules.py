@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from zlocus.analysis.circle_response import CircleResponse
 from zlocus.analysis.crossings import find_crossings
-from zlocus.analysis.frequency_response import CircleResponse
+from zlocus.analysis.steady_state import feedback_sign
 from zlocus.arrays import Reals
-from zlocus.design.methods.lead_lag import feedback_sign
 from zlocus.design.process import Process
 from zlocus.errors import InputError
 from zlocus.lti.delta_zpk import inside_circle
@@ -62,8 +62,8 @@ def _ziegler_nichols(process: Process, step_test: StepTest, has_integral: bool, 
     """From the gain at which the sampled loop oscillates, and that oscillation's period."""
     sign = feedback_sign(process.sampled)
     response = CircleResponse(process.sampled.scaled(exact(sign)).delta_zpk.cancellation[0])
-    negative = [crossing for crossing in find_crossings(response)[1] if crossing.is_negative and crossing.angle]
-    falling = [crossing for crossing in negative if response.at(crossing.angle)[1].imag < 0]
+    negative = [crossing for crossing in find_crossings(response)[1] if crossing.is_negative and crossing.frequency]
+    falling = [crossing for crossing in negative if response.at(crossing.frequency)[1].imag < 0]
     if not falling:
         raise InputError("No gain brings this loop to a steady oscillation, so Ziegler-Nichols does not apply.")
     angle, log_value = max(falling, key=lambda crossing: crossing.log_value.real)

@@ -1,0 +1,48 @@
+"""Bode curves of models in s and in z on one axis in rad/s, to compare them."""
+
+import math
+
+import numpy as np
+
+from zlocus.analysis.bode import Bode
+from zlocus.analysis.circle_response import CircleResponse
+from zlocus.analysis.continuous_response import ContinuousResponse
+from zlocus.analysis.margins import DB_PER_NEPER
+from zlocus.arrays import Complexes, Reals
+from zlocus.lti.model import Zpk
+
+_POINTS_PER_DECADE = 40
+_AROUND_RESONANCE = np.sinh(np.linspace(-4.0, 4.0, 24))
+
+
+def log_response(model: Zpk, frequency: Reals, sample_time: float) -> Complexes:
+    """The log of the magnitude, plus j times the phase. Past Nyquist, a model in z gives its alias."""
+    if model.variable != "z":
+        return ContinuousResponse(model).log_value(frequency)
+    angles = frequency * sample_time
+    folded = np.where(angles > math.pi, (angles + math.pi) % (2 * math.pi) - math.pi, angles)
+    values = CircleResponse(model.delta_zpk.cancellation[0]).log_value(abs(folded))
+    # Mirrored about a multiple of 180° among the phases, the alias stays in their range.
+    phases = np.nan_to_num(values.imag)
+    half_turns = round(float(phases.min() + phases.max()) / (2 * math.pi))
+    return np.where(folded < 0, values.conj() + 2j * math.pi * half_turns, values)
+
+
+def bode_of(frequency: Reals, log_values: Complexes, beside: Complexes | None = None) -> Bode:
+    """With `beside`, the phase is moved by whole turns to start nearest to that response."""
+    drawable = np.isfinite(log_values)
+    phase = log_values.imag
+    if beside is not None and drawable[0]:
+        phase = phase - 2 * math.pi * round((phase[0] - beside[0].imag) / (2 * math.pi))
+    magnitude = log_values.real[drawable] * DB_PER_NEPER
+    return Bode(frequency[drawable], magnitude, np.degrees(phase[drawable]), float(frequency[0]))
+
+
+def frequencies_for(model: Zpk, lowest: float, highest: float) -> Reals:
+    """A logarithmic grid, closer around the resonances of a model in s."""
+    parts = [np.geomspace(lowest, highest, max(int(_POINTS_PER_DECADE * math.log10(highest / lowest)), 200))]
+    for root in map(complex, model.zeros + model.poles):
+        if abs(root.real) < 0.3 * root.imag:
+            parts.append(root.imag + max(abs(root.real), 1e-3 * root.imag) * _AROUND_RESONANCE)
+    grid = np.unique(np.concatenate(parts))
+    return grid[(grid >= lowest) & (grid <= highest)]
