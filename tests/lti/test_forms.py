@@ -77,3 +77,10 @@ def test_quantities(text, seconds):
 def test_quantities_that_are_refused(text):
     with pytest.raises(InputError):
         read_quantity(text, SECONDS)
+
+
+def test_a_model_in_s_times_one_in_z_is_an_error():
+    in_s, in_z, constant = map(read_model, ("1/(s+1)", "1/(z-0.5)", "2"))
+    assert (constant * in_s, in_z * constant) == (read_model("2/(s+1)"), read_model("2/(z-0.5)"))
+    with pytest.raises(InputError, match="in s cannot be multiplied by one in z"):
+        in_s * in_z

@@ -54,7 +54,9 @@ class Zpk:
         return len(self.poles) + self.lag - len(self.zeros)
 
     def __mul__(self, other: "Zpk") -> "Zpk":
-        """The series connection. Nothing cancels, so every mode stays in sight."""
+        """Return the series connection. Nothing cancels, so every mode stays in sight."""
+        if self.variable and other.variable and self.variable != other.variable:
+            raise InputError(f"A model in {self.variable} cannot be multiplied by one in {other.variable}.")
         product = Zpk(
             self.gain * other.gain,
             self.zeros + other.zeros,
