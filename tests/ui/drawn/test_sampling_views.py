@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import optimize
 
 from support.drawing import assert_follows, assert_same_points, assert_stairs, drawing_of
 from support.drawn_loop import BAND, PLANT, PROJECT, H
@@ -81,6 +82,10 @@ def test_the_margins_and_the_overshoot_are_drawn_against_the_sample_time(studio)
         points = points[(points.real > 0.03) & (points.real < 0.3)][::3]
         assert len(points) >= 3
         assert points.imag == pytest.approx([figures(at)[index] for at in points.real], abs=0.01)
+    continuous = in_s((np.polymul(PLANT[0], [3, 3]), np.append(PLANT[1], 0)))
+    crossover = optimize.brentq(lambda at: abs(continuous(at)) - 1, 0.1, 30)
+    estimate = drawing_of(studio.widget("Phase margin (°) against h"), "log").one("dashes", "continuous")
+    assert_follows(estimate, lambda h: np.degrees(np.angle(-continuous(crossover)) - crossover * h / 2))
 
 
 def test_the_loop_gain_past_nyquist_is_its_alias(studio):

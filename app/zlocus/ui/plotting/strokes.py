@@ -1,22 +1,18 @@
 """Handing lines to Qt. Points are in pixels."""
 
 from functools import lru_cache
-from typing import cast
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
-from shiboken6 import Shiboken
 
 from zlocus.arrays import Complexes
+from zlocus.ui.plotting.segments import draw_segments
 
 Colour = str | QColor
 
 _PIXELS_PER_STROKE = 250
-# Qt reads an array of lines from the address of its first. Only the window's thread paints so.
-_LINES = np.zeros((1024, 2), complex)
-_FIRST_LINE = cast(QLineF, Shiboken.wrapInstance(_LINES.ctypes.data, QLineF))
 
 
 def rgba_of(colour: Colour) -> int:
@@ -57,7 +53,4 @@ def stroke_apart(painter: QPainter, starts: Complexes, ends: Complexes, rgba: in
     """
     is_long = abs(ends - starts).sum() > 3 * width * len(starts)
     painter.setPen(pen_of(rgba, width, Qt.PenCapStyle.SquareCap if is_long else Qt.PenCapStyle.FlatCap))
-    for first in range(0, len(starts), len(_LINES)):
-        count = min(len(starts) - first, len(_LINES))
-        _LINES[:count, 0], _LINES[:count, 1] = starts[first : first + count], ends[first : first + count]
-        painter.drawLines(_FIRST_LINE, count)
+    draw_segments(painter, starts, ends)
