@@ -142,10 +142,10 @@ def test_the_fit_dialog_draws_a_response_in_hertz_at_its_radians_per_second(stud
     studio.click("Fit the plant to a log")
     studio.click("Paste")
     studio.choose("Number of poles", "1")
-    for name, part in (("magnitude (db)", decibels), ("phase (°)", lambda values: np.angle(values, deg=True))):
+    for name, part in (("magnitude", decibels), ("phase", lambda values: np.angle(values, deg=True))):
         view = drawing_of(studio.widget(f"Measured {name}"), "log")
         assert view.one("dot", "plant") == pytest.approx(2 * np.pi * hertz + 1j * part(measured), abs=1e-6)
         assert view.one("line", "closed_loop") == pytest.approx(2 * np.pi * hertz + 1j * part(exact), abs=0.1)
-    error = drawing_of(studio.widget("Measured error (%)"), "log").one("line", "closed_loop")
+    error = drawing_of(studio.widget("Measured error"), "log").one("line", "closed_loop")
     assert error.imag == pytest.approx(2, abs=0.2)
     studio.click("Close")

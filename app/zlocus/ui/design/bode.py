@@ -18,7 +18,8 @@ from zlocus.evaluation.summary import quantity_text
 from zlocus.session.session import Session
 from zlocus.ui.design.drags import GainDrag, RootDrag
 from zlocus.ui.design.editable_plot import Drag, EditablePlot
-from zlocus.ui.plotting.axes import Ticker, decade_ticks, degree_ticks, linear_ticks
+from zlocus.ui.loop_plots.bode_charts import FREQUENCY_UNIT, MAGNITUDE, PHASE, BodePart
+from zlocus.ui.plotting.axes import decade_ticks
 from zlocus.ui.plotting.canvas import ABOVE, AROUND, BELOW, LEFT, RIGHT, Canvas
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.view import GRAB_PIXELS
@@ -37,21 +38,18 @@ def _nyquist(analysis: Analysis) -> float:
 class _BodePlot(EditablePlot):
     """One of the two curves, with the margins that are read from it as bars from the curve to the critical level."""
 
-    unit = ""
-
-    def __init__(self, session: Session, appearance: Appearance, name: str, ticker: Ticker) -> None:
-        super().__init__(session, appearance, name, (decade_ticks, ticker), "rad/s")
+    def __init__(self, session: Session, appearance: Appearance, part: BodePart) -> None:
+        name = f"{part.name.capitalize()} of the loop gain"
+        super().__init__(session, appearance, name, (decade_ticks, part.ticks), FREQUENCY_UNIT)
+        self.part = part
         self.box.setLimits(minXRange=1e-4, minYRange=1e-6)
         self.box.setMouseEnabled(y=False)
-
-    def values(self, bode: Bode) -> Reals:
-        raise NotImplementedError
 
     def value_range(self, analysis: Analysis, values: Reals) -> tuple[float, float]:
         raise NotImplementedError
 
     def curve(self, bode: Bode) -> Complexes:
-        return np.log10(bode.frequency) + 1j * self.values(bode)
+        return np.log10(bode.frequency) + 1j * self.part.values(bode)
 
     def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
         bode = analysis.bode
@@ -64,7 +62,7 @@ class _BodePlot(EditablePlot):
         bode = analysis.bode
         left, right = math.floor(2 * math.log10(bode.lowest)) / 2, _nyquist(analysis)
         shown = (bode.frequency >= 10**left) & (bode.frequency <= 0.97 * 10**right)
-        low, high = self.value_range(analysis, self.values(bode)[shown] if shown.any() else np.zeros(1))
+        low, high = self.value_range(analysis, self.part.values(bode)[shown] if shown.any() else np.zeros(1))
         return complex(left, low), complex(right + 0.035 * (right - left), high)
 
     def paint_curves(self, canvas: Canvas, analysis: Analysis, width: float = 2.0) -> None:
@@ -94,14 +92,14 @@ class _BodePlot(EditablePlot):
         canvas.glyphs(ends[1:, 0], Glyph.DOT, faded(colour, 0.6), 2.5 if len(bars) <= _MOST_BARS else 1.2)
         canvas.glyphs(ends[:1, 0], Glyph.DOT, colour, 3.2)
         for rank, ((margin, _, _), (tip, foot)) in enumerate(zip(bars[:_LABELLED_MARGINS], ends, strict=False)):
-            text = quantity_text(margin.value, self.unit)
+            text = quantity_text(margin.value, self.part.unit)
             # Beyond the critical level, on the side away from the curve, there is room.
             away = ABOVE if foot.imag >= tip.imag else BELOW
             sides = [away, LEFT + away, RIGHT + away, *AROUND]
             if rank:
                 canvas.label(f"{name} {text}", [foot], theme.muted, sides[:3])
             elif not canvas.label(
-                f"{name} {text} at {quantity_text(margin.frequency, 'rad/s')}", [foot], colour, sides[:3]
+                f"{name} {text} at {quantity_text(margin.frequency, FREQUENCY_UNIT)}", [foot], colour, sides[:3]
             ):
                 canvas.label(f"{name} {text}", [foot, tip], colour, sides, may_cover=True)
 
@@ -124,13 +122,8 @@ class _BodePlot(EditablePlot):
 
 
 class PhasePlot(_BodePlot):
-    unit = "°"
-
     def __init__(self, session: Session, appearance: Appearance) -> None:
-        super().__init__(session, appearance, "Phase of the loop gain", degree_ticks)
-
-    def values(self, bode: Bode) -> Reals:
-        return bode.phase
+        super().__init__(session, appearance, PHASE)
 
     def value_range(self, analysis: Analysis, values: Reals) -> tuple[float, float]:
         """A delay's phase falls without end, so the view stops a turn below the margins."""
@@ -149,19 +142,14 @@ class PhasePlot(_BodePlot):
         self.paint_curves(canvas, analysis)
         self.paint_crossovers(canvas, margins.gain_margins, margins.gain, [m.phase for m in margins.gain_margins])
         self.paint_margins(canvas, analysis, [(m, m.phase, m.phase - m.value) for m in margins.phase_margins], "PM")
-        canvas.caption("Phase (°)", [LEFT + BELOW, LEFT + ABOVE, RIGHT + ABOVE])
+        canvas.caption(PHASE.caption, [LEFT + BELOW, LEFT + ABOVE, RIGHT + ABOVE])
 
 
 class MagnitudePlot(_BodePlot):
-    unit = "dB"
-
     def __init__(self, session: Session, appearance: Appearance) -> None:
-        super().__init__(session, appearance, "Magnitude of the loop gain", linear_ticks(20))
+        super().__init__(session, appearance, MAGNITUDE)
         self._hovered: int | str | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-
-    def values(self, bode: Bode) -> Reals:
-        return bode.magnitude
 
     def value_range(self, analysis: Analysis, values: Reals) -> tuple[float, float]:
         at_margin = -analysis.margins.gain.value if analysis.margins.gain else 0.0
@@ -182,7 +170,7 @@ class MagnitudePlot(_BodePlot):
                 canvas.glyphs(np.array([place]), Glyph.DOT, faded(theme.controller, 0.2), 12)
             glyph = Glyph.CROSS if handles and handles.members[index].is_pole else Glyph.RING
             canvas.glyphs(np.array([place]), glyph, theme.controller, 5.5, 2.2)
-        canvas.caption("Magnitude (dB)", [LEFT + BELOW, LEFT + ABOVE])
+        canvas.caption(MAGNITUDE.caption, [LEFT + BELOW, LEFT + ABOVE])
         canvas.label("Nyquist", [complex(_nyquist(analysis), canvas.frame.high.imag)], theme.muted, [LEFT + BELOW])
 
     def redraw_for_edit(self) -> None:

@@ -11,7 +11,7 @@ from zlocus.progress import Progress
 from zlocus.session.session import Session
 from zlocus.ui.theme import LARGE, MEDIUM, Appearance
 from zlocus.ui.widgets.controls import column, label, push_button, row
-from zlocus.ui.widgets.follower import Follower
+from zlocus.ui.widgets.follower import follow_analysis
 from zlocus.ui.widgets.table import Cell, TableView
 
 Rows = tuple[list[str], list[list[Cell]]]
@@ -34,7 +34,7 @@ class ComparisonDialog(QDialog):
         layout.addWidget(self.table, 1)
         layout.addLayout(row(hint, None, push_button("Close", "Close the comparison", self.close)))
         self.resize(700, 440)
-        Follower(session, self, _compared, self._show)
+        follow_analysis(session, self, _compared, self._show)
 
     def _show(self, rows: Rows | InputError | None) -> None:
         self.table.setEnabled(isinstance(rows, tuple))

@@ -6,7 +6,7 @@ from zlocus.session.session import Session
 from zlocus.ui.theme import MEDIUM
 from zlocus.ui.widgets.controls import Card, label
 from zlocus.ui.widgets.derivation_view import DerivationView
-from zlocus.ui.widgets.follower import Follower
+from zlocus.ui.widgets.follower import follow_analysis
 from zlocus.ui.widgets.side_panel import Scroller
 
 
@@ -22,7 +22,7 @@ class DerivationCard(Card):
         self.header.setContentsMargins(MEDIUM, MEDIUM // 2, 0, MEDIUM // 2)
         self.body.addWidget(Scroller(self.view, margin=MEDIUM), 1)
         session.opened.connect(lambda: self.view.show_derivation(()))
-        Follower(session, self, lambda analysis, _: analysis.law.design.derivation(), self._show)
+        follow_analysis(session, self, lambda analysis, _: analysis.law.design.derivation(), self._show)
 
     def _show(self, derivation: Derivation | InputError | None) -> None:
         is_stale = derivation is None and self._session.analysis is not None and bool(self.view.derivation)

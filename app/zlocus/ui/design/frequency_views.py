@@ -13,6 +13,7 @@ from zlocus.arrays import Complexes, Reals
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.summary import quantity_text
 from zlocus.notation.quantities import format_number
+from zlocus.ui.loop_plots.bode_charts import MAGNITUDE, PHASE
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import DASHES
 from zlocus.ui.plotting.picture import GuideLine, Picture, Remark, Series, points_of
@@ -60,7 +61,7 @@ def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
             for model in (analysis.plant.delta_zpk, analysis.loop.gain)
         )
     bode = analysis.bode
-    true = points_of(bode.frequency, bode.magnitude), points_of(bode.frequency, bode.phase)
+    true = MAGNITUDE.points(bode), PHASE.points(bode)
     ranges = _db_range(np.append(plant[0], loop[0])), _phase_range(np.append(plant[1], loop[1]))
     gain, lead = analysis.margins.gain, analysis.margins.phase
     marks = (

@@ -18,6 +18,7 @@ from zlocus.ui.design.editable_plot import EditablePlot
 from zlocus.ui.design.load_view import load_pictures
 from zlocus.ui.design.playback import Playback
 from zlocus.ui.design.step import ControlPlot, OutputPlot
+from zlocus.ui.loop_plots.bode_charts import MAGNITUDE, PHASE, BodeCharts
 from zlocus.ui.loop_plots.bound_dragger import BoundDragger
 from zlocus.ui.loop_plots.overlays import behind
 from zlocus.ui.loop_plots.requirement_bounds import (
@@ -38,7 +39,7 @@ from zlocus.ui.plotting.plot_card import PlotCard
 from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import Choice, column, icon_button
-from zlocus.ui.widgets.follower import Follower
+from zlocus.ui.widgets.follower import follow_analysis
 from zlocus.ui.widgets.throttle import Throttle
 
 
@@ -93,7 +94,7 @@ class _ViewCard(PlotCard):
             view = self._others[title]
             charts = view.charts(self._appearance, title)
             page = self._add_page(title, charts)
-            Follower(self.session, page, view.with_kept, partial(self._draw, charts))
+            follow_analysis(self.session, page, view.with_kept, partial(self._draw, charts))
             for chart, bounds in zip(charts, view.bounds, strict=False):
                 BoundDragger(self.session, chart, bounds)
         for key, (page, _) in self._pages.items():
@@ -122,15 +123,12 @@ class _ViewCard(PlotCard):
         self._legend.show_entries(legend_entries(charts) if charts or not analysis else self.entries(analysis))
 
 
-def _bode_charts(appearance: Appearance, title: str) -> tuple[Chart, Chart]:
-    return (
-        Chart(appearance, f"{title}: magnitude", "Magnitude (dB)", "rad/s", is_log=True),
-        Chart(appearance, f"{title}: phase", "Phase (°)", "rad/s", is_log=True, y_ticks=degree_ticks),
-    )
+def _bode_charts(appearance: Appearance, title: str) -> BodeCharts:
+    return BodeCharts.named(appearance, f"{title}:")
 
 
 def _nichols_chart(appearance: Appearance, title: str) -> tuple[Chart]:
-    chart = Chart(appearance, title, "Magnitude (dB)", "°")
+    chart = Chart(appearance, title, MAGNITUDE.caption, PHASE.unit)
     chart.x_axis.ticker = lambda low, high, pixels: degree_ticks(low, high, pixels / 2.5)
     return (chart,)
 

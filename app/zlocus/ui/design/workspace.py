@@ -28,7 +28,7 @@ from zlocus.ui.loop_plots.overlays import OverlayPainter
 from zlocus.ui.plotting.canvas import Canvas
 from zlocus.ui.plotting.workspace import Workspace, one_above_another, side_by_side
 from zlocus.ui.theme import Appearance
-from zlocus.ui.widgets.follower import Follower
+from zlocus.ui.widgets.follower import follow_analysis
 
 _TALL_ENOUGH_FOR_THREE = 950
 _LAYERS = (
@@ -70,14 +70,16 @@ class DesignWorkspace(Workspace):
             plot.underlays.append(partial(self._paint_overlays, painter))
         self.bode.plots[0].overlays.append(partial(self._name_overlays, overlays.magnitude_curve))
         self.step.plots[0].overlays.append(partial(self._name_overlays, overlays.output_curve))
-        Follower(
+        follow_analysis(
             session,
             self,
             lambda analysis, _: list(map(overlay_of, kept_analyses(analysis.project))),
             partial(self._show_overlays, "kept"),
             key=lambda analysis: kept_projects(analysis.project),
         )
-        Follower(session, self, _quantized, self._show_quantized, key=lambda a: a.project.export.overlay and a.loop)
+        follow_analysis(
+            session, self, _quantized, self._show_quantized, key=lambda a: a.project.export.overlay and a.loop
+        )
         self.controller.derivation_toggled.connect(self.show_derivation)
         session.edited.connect(self._follow_kind)
         self.show_derivation(False)

@@ -14,7 +14,7 @@ from zlocus.ui.export.options import ArithmeticSection, StructureSection
 from zlocus.ui.plotting.workspace import Workspace, one_above_another
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import column, push_button
-from zlocus.ui.widgets.follower import Follower
+from zlocus.ui.widgets.follower import follow_analysis
 
 _ROOMY = QSize(1400, 900)
 
@@ -35,7 +35,7 @@ class ExportDialog(QDialog):
         board.arrange(side, one_above_another((self.evidence, 1), (self.files, 1)))
         session.opened.connect(board.fit_views)
         column(self, 0).addWidget(board)
-        self._follower = Follower(session, self, build, self._show, is_slow=True, tables=("export",))
+        self._follower = follow_analysis(session, self, build, self._show, is_slow=True, tables=("export",))
         session.edited.connect(self.files.await_build)
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -43,7 +43,7 @@ class ExportDialog(QDialog):
             self._session.undo()
         self.files.keep_name()
         self._show(None)
-        self._follower.forget()
+        self._follower.restart()
 
     def _show(self, result: Build | InputError | None) -> None:
         is_current = isinstance(result, Build) and result.analysis.project == self._session.project

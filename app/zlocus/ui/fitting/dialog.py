@@ -19,7 +19,7 @@ from zlocus.progress import Progress
 from zlocus.session.session import Session
 from zlocus.ui.fitting.forms import Form, Prepared, RecordForm, ResponseForm
 from zlocus.ui.fitting.tables import Preview, ResultCard
-from zlocus.ui.plotting.axes import degree_ticks
+from zlocus.ui.loop_plots.bode_charts import BodeCharts, frequency_chart
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.picture import Picture
 from zlocus.ui.plotting.workspace import Workspace
@@ -248,9 +248,5 @@ def _charts(appearance: Appearance) -> dict[str, list[Chart]]:
     in_time = (
         Chart(appearance, f"Logged {caption.lower()}", caption, "s") for caption in ("Output", "Input", "Residual")
     )
-    captions = {"Magnitude (dB)": None, "Phase (°)": degree_ticks, "Error (%)": None}
-    in_frequency = (
-        Chart(appearance, f"Measured {caption.lower()}", caption, "rad/s", is_log=True, y_ticks=ticks)
-        for caption, ticks in captions.items()
-    )
+    in_frequency = *BodeCharts.named(appearance, "Measured"), frequency_chart(appearance, "Measured error", "Error (%)")
     return {"test": list(in_time), "response": list(in_frequency)}

@@ -13,8 +13,8 @@ from zlocus.ui.editors.parameters_and_requirements import ParameterSection, Requ
 from zlocus.ui.editors.plant import PlantSection
 from zlocus.ui.editors.sidebar import Sidebar
 from zlocus.ui.loop_plots import requirement_bounds
+from zlocus.ui.loop_plots.bode_charts import BodeCharts
 from zlocus.ui.loop_plots.bound_dragger import BoundDragger
-from zlocus.ui.plotting.axes import degree_ticks
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.picture import Picture
 from zlocus.ui.plotting.workspace import Workspace, one_above_another, side_by_side
@@ -23,7 +23,7 @@ from zlocus.ui.robustness.ranges import RangeSection
 from zlocus.ui.robustness.worst import WorstCard
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import push_button
-from zlocus.ui.widgets.follower import Follower
+from zlocus.ui.widgets.follower import follow_analysis
 
 _Study = tuple[list[Member], dict[str, Picture]]
 
@@ -47,10 +47,7 @@ class RobustnessWorkspace(Workspace):
         )
         self.charts = {
             "poles": Chart(appearance, "Closed-loop poles of every plant", is_plane=True),
-            "magnitude": Chart(appearance, "Envelope of the magnitude", "Magnitude (dB)", "rad/s", is_log=True),
-            "phase": Chart(
-                appearance, "Envelope of the phase", "Phase (°)", "rad/s", is_log=True, y_ticks=degree_ticks
-            ),
+            **BodeCharts.named(appearance, "Envelope of the")._asdict(),
             "step": Chart(appearance, "Envelope of the step", "Output y", "s"),
         }
         poles, magnitude, phase, step = self.charts.values()
@@ -66,8 +63,8 @@ class RobustnessWorkspace(Workspace):
         left = one_above_another((ChartCard("Closed-loop poles", poles), 11), (self.worst, 9))
         right = one_above_another((ChartCard("Loop gain", magnitude, phase), 11), (ChartCard("Step", step), 9))
         self.arrange(self.sidebar, side_by_side((left, 1), (right, 1)))
-        follower = Follower(session, self, _studied, self._show, is_slow=True, tables=("ranges",))
-        follower.job.progressed.connect(self._show_progress)
+        follower = follow_analysis(session, self, _studied, self._show, is_slow=True, tables=("ranges",))
+        follower.progressed.connect(self._show_progress)
 
     def _show_progress(self, share: float) -> None:
         self.worst.say(f"Trying the plants… {100 * share:.0f} %", "muted")

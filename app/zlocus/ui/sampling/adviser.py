@@ -94,7 +94,7 @@ class AdviserPage(Page):
         rules = TableCard("Rules of thumb", self.table, hint, most_rows=10)
         charts = side_by_side((self.sweep, 1), (self.aliasing, 1))
         self.lay_out(one_above_another((charts, 62), (rules, 38)), loop, advice, trial)
-        self.job.progressed.connect(self._show_progress)
+        self.follower.progressed.connect(self._show_progress)
         self._period.changed.connect(self._try)
         self.table.picked.connect(self._period.show_exactly)
         for chart in self.sweep.charts:
@@ -190,7 +190,7 @@ class AdviserPage(Page):
             "To allow for the hold in s, put this lag in series with the plant:",
         )
         self._lag_formula.show_formula("G_{h}(s)", model_formula(hold_as_lag(period)))
-        is_current = not self.job.is_running and period == self._period.value
+        is_current = not self.follower.is_running and period == self._period.value
         self._adopt.setEnabled(is_current and not trial.refusal and period != self.session.project.sample_time)
 
     def _adopt_tried(self) -> None:

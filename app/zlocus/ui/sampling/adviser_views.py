@@ -14,7 +14,7 @@ from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, DASHES
 from zlocus.ui.plotting.picture import GuideLine, Picture, Series
-from zlocus.ui.sampling.curves import NOTHING, BodeCharts, fixed, margin_text, padded_range, style
+from zlocus.ui.sampling.curves import NOTHING, BodeComparison, fixed, margin_text, padded_range, style
 from zlocus.ui.sampling.tables import WideTable
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.table import Cell
@@ -72,7 +72,7 @@ class SweepCard(ChartCard):
             chart.show_picture(Picture(tuple(series), tuple(rules), (), (times[0], times[-1] * 1.05), (low, high)))
 
 
-class AliasingCard(BodeCharts):
+class AliasingCard(BodeComparison):
     def __init__(self, appearance: Appearance) -> None:
         super().__init__(appearance, "Loop gain past Nyquist", legend_below=True)
 

@@ -10,8 +10,8 @@ from zlocus.analysis.margins import Margin
 from zlocus.arrays import Reals
 from zlocus.notation.quantities import MINUS
 from zlocus.simulation.step import Signal
-from zlocus.ui.plotting.axes import degree_ticks
-from zlocus.ui.plotting.chart import Chart, ChartCard
+from zlocus.ui.loop_plots.bode_charts import BODE_PARTS, MAGNITUDE, BodeCharts
+from zlocus.ui.plotting.chart import ChartCard
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.picture import GuideLine, Picture, Series, points_of, stairs
 from zlocus.ui.theme import Appearance
@@ -20,16 +20,13 @@ NOTHING = "—"
 
 _MOST_DOTS = 60
 _DEEPEST_DB = 100
+# The least height of the view, in dB and in degrees.
+_LEAST_SPANS = 3.0, 10.0
 
 
-class BodeCharts(ChartCard):
-    def __init__(self, appearance: Appearance, title: str, unit: str = "rad/s", legend_below: bool = False) -> None:
-        super().__init__(
-            title,
-            Chart(appearance, f"{title}: magnitude", "Magnitude (dB)", unit, is_log=True),
-            Chart(appearance, f"{title}: phase", "Phase (°)", unit, is_log=True, y_ticks=degree_ticks),
-            legend_below=legend_below,
-        )
+class BodeComparison(ChartCard):
+    def __init__(self, appearance: Appearance, title: str, legend_below: bool = False) -> None:
+        super().__init__(title, *BodeCharts.named(appearance, f"{title}:"), legend_below=legend_below)
 
     def show_curves(self, curves: Sequence[tuple[Bode, Series]], rules: Sequence[GuideLine] = ()) -> None:
         """Each curve has a series for its style. Those that set the view do so short of a notch at their end."""
@@ -37,18 +34,13 @@ class BodeCharts(ChartCard):
         if not framing:
             return
         x_range = min(bode.frequency[0] for bode in framing), 1.08 * max(bode.frequency[-1] for bode in framing)
-        for chart, part, least in zip(self.charts, ("magnitude", "phase"), (3.0, 10.0), strict=True):
-            series = tuple(
-                replace(style, points=points_of(bode.frequency, getattr(bode, part))) for bode, style in curves
-            )
-            values = np.concatenate(
-                [getattr(bode, part)[bode.frequency < 0.9 * bode.frequency[-1]] for bode in framing]
-            )
-            if part == "magnitude":
-                values = np.maximum(values, values.max() - _DEEPEST_DB)
-            shown = tuple(
-                rules if part == "magnitude" else (replace(rule, text="") for rule in rules if rule.y is None)
-            )
+        for chart, part, least in zip(self.charts, BODE_PARTS, _LEAST_SPANS, strict=True):
+            series = tuple(replace(style, points=part.points(bode)) for bode, style in curves)
+            values = np.concatenate([part.values(bode)[bode.frequency < 0.9 * bode.frequency[-1]] for bode in framing])
+            if part is MAGNITUDE:
+                values, shown = np.maximum(values, values.max() - _DEEPEST_DB), tuple(rules)
+            else:
+                shown = tuple(replace(rule, text="") for rule in rules if rule.y is None)
             chart.show_picture(Picture(series, shown, x_range=x_range, y_range=padded_range(values, least)))
 
 

@@ -16,7 +16,7 @@ from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, DASHES
 from zlocus.ui.plotting.picture import GuideLine, Picture, Series
 from zlocus.ui.plotting.workspace import side_by_side
-from zlocus.ui.sampling.curves import BodeCharts, curve, padded_range, sampled_curve, style
+from zlocus.ui.sampling.curves import BodeComparison, curve, padded_range, sampled_curve, style
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import icon_button
 
@@ -28,7 +28,7 @@ class EquivalentCharts:
     """The chosen method is bold, and those without a colour are faint."""
 
     def __init__(self, appearance: Appearance) -> None:
-        self.bode = BodeCharts(appearance, "Frequency response", legend_below=True)
+        self.bode = BodeComparison(appearance, "Frequency response", legend_below=True)
         self.step = Chart(appearance, "Step responses", x_unit="s")
         self.plane = Chart(appearance, "Poles and zeros", is_plane=True)
         self._shown: tuple[Comparison, Mapping[str, str], str] | None = None

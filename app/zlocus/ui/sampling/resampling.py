@@ -19,7 +19,7 @@ from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.legend import DASHES
 from zlocus.ui.plotting.picture import GuideLine, Picture
 from zlocus.ui.plotting.workspace import one_above_another, side_by_side
-from zlocus.ui.sampling.curves import BodeCharts, curve, sampled_curve, style
+from zlocus.ui.sampling.curves import BodeComparison, curve, sampled_curve, style
 from zlocus.ui.sampling.derivation_card import DerivationSectionsCard
 from zlocus.ui.sampling.knobs import SampleTimeKnob, frequency_input, seconds_text
 from zlocus.ui.sampling.page import Page, show_text
@@ -48,7 +48,7 @@ class ResamplingPage(Page):
         tip = "Make this the project's controller, and the new sample time the project's"
         self._adopt = push_button("Adopt as the controller", tip, self._adopt_resampled, "primary")
         self.bode, self.step = (
-            BodeCharts(appearance, "Frequency response"),
+            BodeComparison(appearance, "Frequency response"),
             Chart(appearance, "Step responses", x_unit="s"),
         )
         self.cards = [DerivationSectionsCard(appearance, title) for title in ("Given", "Continuous", "Resampled")]

@@ -32,7 +32,7 @@ from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import label, push_button, restyle, row
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.file_dialogs import choose_save_path
-from zlocus.ui.widgets.follower import Follower
+from zlocus.ui.widgets.follower import follow_analysis
 
 _CAPTIONS = {"output": "Output y", "control": "Control u", "error": "Error", "states": "States"}
 _Outcome = tuple[Analysis, Run, dict[str, Picture]]
@@ -77,8 +77,8 @@ class SimulationWorkspace(Workspace):
         line.setContentsMargins(LARGE, SMALL, MEDIUM, SMALL)
         line.setStretch(0, 1)
         self.arrange(self.sidebar, side_by_side((cards[0], 3), (cards[1], 2)), footer, above=self.diagram)
-        follower = Follower(session, self, _simulated, self._show, is_slow=True, tables=("simulation",))
-        follower.job.progressed.connect(self._show_progress)
+        follower = follow_analysis(session, self, _simulated, self._show, is_slow=True, tables=("simulation",))
+        follower.progressed.connect(self._show_progress)
         self.diagram.chosen.connect(self._edit_block)
         session.status_changed.connect(self._reveal_mistake)
         self.show_block("reference")

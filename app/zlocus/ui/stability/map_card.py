@@ -17,9 +17,9 @@ from zlocus.progress import Progress
 from zlocus.session.session import Session
 from zlocus.ui.plotting.chart import ChartCard
 from zlocus.ui.stability.region_map import RegionMap
-from zlocus.ui.stability.task import Task
 from zlocus.ui.theme import MEDIUM, Appearance, scaled_font
 from zlocus.ui.widgets.controls import label
+from zlocus.ui.widgets.follower import Follower, Task
 
 _PAN_PAUSE_MS = 200
 
@@ -37,7 +37,7 @@ class MapCard(ChartCard):
         self.names: Names = ("", "")
         self._fits, self._meaning = 0, ""
         self._units: dict[str, str] = {}
-        self.task = Task(self, session)
+        self.follower = Follower(session, self)
         self.message, self._share = label(role="caution", wraps=True), label(role="muted")
         self.message.setContentsMargins(MEDIUM, 0, 0, 0)
         self.message.hide()
@@ -54,10 +54,10 @@ class MapCard(ChartCard):
         self._pan_timer = QTimer(self, singleShot=True, interval=_PAN_PAUSE_MS)
         self._pan_timer.timeout.connect(lambda: self.panned.emit(self.map.box.viewRange()))
         self.map.view_changed.connect(self._pan_timer.start)
-        self.task.job.finished.connect(partial(self._show, 1.0))
-        self.task.job.progressed.connect(self._show)
-        self.task.job.failed.connect(self._refuse)
-        self.task.outdated.connect(lambda: self.map.show_picture(None))
+        self.follower.finished.connect(partial(self._show, 1.0))
+        self.follower.progressed.connect(self._show)
+        self.follower.failed.connect(self._refuse)
+        self.follower.overdue.connect(lambda: self.map.show_picture(None))
 
     def follow(self, subject: Subject, names: Names, stated: Mapping[str, Interval], boundary: Boundary) -> None:
         values = subject.values
@@ -70,7 +70,8 @@ class MapCard(ChartCard):
         self._units = {name: subject.unit(name) for name in names}
         self.show_point(values)
         key = (subject.at(dict.fromkeys(names, 1.0)), names, tuple(map(stated.get, names)), boundary, self._fits)
-        self.task.request(key, partial(_traced, subject, names, self.held | dict(stated), boundary))
+        work = partial(_traced, subject, names, self.held | dict(stated), boundary)
+        self.follower.follow(lambda: Task(work, key))
 
     def show_point(self, values: Mapping[str, float]) -> None:
         for title, name, form in zip(self._titles, self.names, ("{} →", "↑ {}"), strict=True):

@@ -14,9 +14,9 @@ from zlocus.analysis.stability.writing import FRACTIONS, as_latex, as_text, read
 from zlocus.errors import InputError
 from zlocus.session.session import Session
 from zlocus.ui.stability.grid import StabilityTableView
-from zlocus.ui.stability.task import Task
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import Card, Choice, column, describe, label, push_button, row, tab_bar
+from zlocus.ui.widgets.follower import Follower, Task
 from zlocus.ui.widgets.side_panel import Scroller
 
 _DIGITS = {"5": "5 digits", "10": "10 digits", "20": "20 digits", str(FRACTIONS): "Fractions"}
@@ -27,7 +27,7 @@ class StabilityTestCard(Card):
         super().__init__("Test")
         self.table: StabilityTable | None = None
         self._asked: tuple[Subject, Boundary] | None = None
-        self.task = Task(self, session)
+        self.follower = Follower(session, self)
         self.tabs = tab_bar("Test", [test.title for test in TESTS.values()])
         self.grid, self.notes, self._status = StabilityTableView(appearance), label(wraps=True), label(role="muted")
         self._digits = Choice("Numbers", _DIGITS, lambda _: self._fill(), "quiet")
@@ -47,11 +47,11 @@ class StabilityTestCard(Card):
         layout.addLayout(row(self._digits, self._status, None, *self._buttons, spacing=MEDIUM))
         self.body.addWidget(content, 1)
         self.tabs.currentChanged.connect(lambda: self._request())
-        self.task.job.finished.connect(self._show)
-        self.task.job.failed.connect(self._refuse)
-        self.task.outdated.connect(self._dim)
+        self.follower.finished.connect(self._show)
+        self.follower.failed.connect(self._refuse)
+        self.follower.overdue.connect(self._dim)
 
-    def follow(self, subject: Subject, boundary: Boundary, is_patient: bool) -> None:
+    def follow(self, subject: Subject, boundary: Boundary, patience: float) -> None:
         self._asked, tests = None, applicable(subject.variable)
         for place, test in enumerate(TESTS):
             # A call that changes nothing makes Qt forget that the earlier ones need a new layout.
@@ -59,16 +59,16 @@ class StabilityTestCard(Card):
                 self.tabs.setTabVisible(place, test in tests)
         self.tabs.updateGeometry()
         self._asked = subject, boundary
-        self._request(is_patient)
+        self._request(patience)
 
     def drop(self) -> None:
         self._asked = None
-        self.task.drop()
+        self.follower.drop()
 
-    def _request(self, is_patient: bool = False) -> None:
+    def _request(self, patience: float = 0.0) -> None:
         if self._asked:
             problem = (list(TESTS)[self.tabs.currentIndex()], *self._asked)
-            self.task.request(problem, partial(subject_table, *problem), is_patient)
+            self.follower.follow(lambda: Task(partial(subject_table, *problem), problem, patience))
 
     def _show(self, table: StabilityTable) -> None:
         self.table = table
@@ -87,7 +87,7 @@ class StabilityTestCard(Card):
 
     def _dim(self) -> None:
         self._set_current(False)
-        self._status.setText("Working…" if self.task.job.is_running else "")
+        self._status.setText("Working…" if self.follower.is_running else "")
 
     def _set_current(self, is_current: bool) -> None:
         self._status.clear()

@@ -13,9 +13,9 @@ from zlocus.analysis.stable_gains import Interval
 from zlocus.errors import InputError
 from zlocus.progress import Progress
 from zlocus.session.session import Session
-from zlocus.ui.stability.task import Task
 from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance, scaled_font
 from zlocus.ui.widgets.controls import column, label, row
+from zlocus.ui.widgets.follower import Follower, Task
 from zlocus.ui.widgets.table import Cell, TableView
 
 _MOST_ROWS_IN_VIEW = 5
@@ -29,7 +29,7 @@ class VerdictCard(QFrame):
         super().__init__()
         self.setObjectName("card")
         self._appearance, self._colour, self._heading = appearance, "text", ""
-        self.task = Task(self, session)
+        self.follower = Follower(session, self)
         self.verdict, self.tally = label(), label(wraps=True)
         self.verdict.setFont(scaled_font(1.3, bold=True))
         self.ranges = TableView(appearance, "Stable intervals")
@@ -47,10 +47,10 @@ class VerdictCard(QFrame):
         layout.addLayout(headline)
         layout.addWidget(self.ranges)
         appearance.changed.connect(self._paint_verdict)
-        self.task.job.finished.connect(self._show_ranges)
-        self.task.job.progressed.connect(lambda _, so_far: self._show_ranges(so_far))
-        self.task.job.failed.connect(self._dim_ranges)
-        self.task.outdated.connect(self._dim_ranges)
+        self.follower.finished.connect(self._show_ranges)
+        self.follower.progressed.connect(lambda _, so_far: self._show_ranges(so_far))
+        self.follower.failed.connect(self._dim_ranges)
+        self.follower.overdue.connect(self._dim_ranges)
         self._findings: list[_Finding] = []
 
     def show_counts(self, counts: Counts, boundary: Boundary) -> None:
@@ -74,10 +74,10 @@ class VerdictCard(QFrame):
             self.tally.setEnabled(False)
             self._paint_verdict()
 
-    def follow(self, subject: Subject, boundary: Boundary, spans: Mapping[str, Interval], is_patient: bool) -> None:
+    def follow(self, subject: Subject, boundary: Boundary, spans: Mapping[str, Interval], patience: float) -> None:
         self._heading = "Stable for" if boundary.is_usual else "Margin met for"
         problem = (subject, boundary, tuple(spans.items()))
-        self.task.request(problem, partial(_findings, *problem), is_patient)
+        self.follower.follow(lambda: Task(partial(_findings, *problem), problem, patience))
 
     def _paint_verdict(self) -> None:
         self.verdict.setStyleSheet(f"color: {getattr(self._appearance.theme, self._colour)}")

@@ -1,9 +1,10 @@
 """The Stability workspace: algebraic tests, stable intervals and a map, for the project or any polynomial."""
 
+import math
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from zlocus.analysis.stability.boundary import Boundary, Counts
@@ -25,10 +26,10 @@ from zlocus.ui.stability.map_card import MapCard
 from zlocus.ui.stability.roots_card import RootsCard
 from zlocus.ui.stability.sidebar import PROJECT, TYPED, StabilitySidebar
 from zlocus.ui.stability.table_card import StabilityTestCard
-from zlocus.ui.stability.task import Task
 from zlocus.ui.stability.verdict_card import VerdictCard
 from zlocus.ui.theme import MEDIUM, Appearance
 from zlocus.ui.widgets.controls import column
+from zlocus.ui.widgets.follower import Follower, Task
 
 
 class _Outcome(NamedTuple):
@@ -41,7 +42,7 @@ class _Outcome(NamedTuple):
 class StabilityWorkspace(Workspace):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
-        self.sidebar, self._task = StabilitySidebar(), Task(self, session)
+        self.sidebar, self._follower = StabilitySidebar(), Follower(session, self)
         self.verdict, self.tests = VerdictCard(session, appearance), StabilityTestCard(session, appearance)
         self.map_card, self.roots = MapCard(session, appearance), RootsCard(appearance)
         self.map, self._parameters = self.map_card.map, self.sidebar.parameters
@@ -62,9 +63,9 @@ class StabilityWorkspace(Workspace):
             (self.map.fit_asked, self._fit_map),
             (self.map_card.panned, self._take_view),
             (self.map_card.spans_changed, self._show_spans),
-            (self._task.job.finished, self._show_outcome),
-            (self._task.job.failed, self._show_mistake),
-            (self._task.outdated, self._dim),
+            (self._follower.finished, self._show_outcome),
+            (self._follower.failed, self._show_mistake),
+            (self._follower.overdue, self._dim),
         ):
             signal.connect(slot)
 
@@ -82,10 +83,6 @@ class StabilityWorkspace(Workspace):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh(is_forced=True)
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        for task in (self._task, self.tests.task, self.verdict.task, self.map_card.task):
-            task.pause()
 
     def _project_opened(self) -> None:
         self.sidebar.source.show_key(PROJECT)
@@ -119,22 +116,23 @@ class StabilityWorkspace(Workspace):
         if not (self._point.is_project or sidebar.text.is_valid):
             self._drop_work()
             return
-        self._task.request((subject, boundary), partial(_outcome, subject, boundary), is_dragging)
-        self.tests.follow(subject, boundary, is_dragging)
+        patience = math.inf if is_dragging else 0.0
+        self._follower.follow(lambda: Task(partial(_outcome, subject, boundary), (subject, boundary), patience))
+        self.tests.follow(subject, boundary, patience)
         stated = self._parameters.stated
         if is_dragging and self._point.is_project:
-            self.verdict.task.drop()
+            self.verdict.follower.drop()
         else:
-            self.verdict.follow(subject, boundary, self._automatic_spans() | stated, is_dragging)
+            self.verdict.follow(subject, boundary, self._automatic_spans() | stated, patience)
         if sidebar.names is None:
-            self.map_card.task.drop()
+            self.map_card.follower.drop()
         elif not is_dragging:
             self.map_card.follow(subject, sidebar.names, stated, boundary)
 
     def _drop_work(self) -> None:
         self.tests.drop()
-        for task in (self._task, self.verdict.task, self.map_card.task):
-            task.drop()
+        for follower in (self._follower, self.verdict.follower, self.map_card.follower):
+            follower.drop()
 
     def _automatic_spans(self) -> dict[str, Interval]:
         subject = self._point.subject
