@@ -1,4 +1,4 @@
-"""Where the shipped files are: inside the package in a wheel, at the top level in a checkout."""
+"""The paths of the shipped files: inside the package in a wheel, at the top level in a checkout."""
 
 from pathlib import Path
 

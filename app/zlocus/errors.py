@@ -19,7 +19,7 @@ class InputError(ValueError):
 
     @property
     def named(self) -> str:
-        """The message behind the name of what is at fault, for where that cannot be seen."""
+        """The message, prefixed with the name of the field at fault, for places where that field cannot be seen."""
         name = self.name_in_window or self.field.replace("_", " ").capitalize()
         return f"{name}: {self}" if name else str(self)
 
@@ -43,7 +43,7 @@ def blaming(field: str) -> Iterator[None]:
 
 
 def suggestion(word: str, known: list[str]) -> str:
-    """A sentence that helps with a word that is not among the known ones."""
+    """Return a sentence that suggests the known word closest to `word`, or lists them all if none is close."""
     lowered = {name.lower(): name for name in known}
     close = [lowered[match] for match in get_close_matches(normalize("NFKC", word).lower(), lowered, n=1)]
     return f"Did you mean {close[0]}?" if close else f"The choices are {', '.join(known)}."

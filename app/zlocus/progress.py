@@ -1,4 +1,4 @@
-"""How long work says how far it is, and learns that it is no longer wanted."""
+"""Progress reports and cancellation for long computations."""
 
 
 class AbandonedError(Exception):
@@ -6,16 +6,23 @@ class AbandonedError(Exception):
 
 
 class Progress:
-    """This one is for work that nobody watches. Long work calls `report` or `check` every few tens of milliseconds."""
+    """A receiver of progress reports, which can also cancel the work.
+
+    Long work calls `report` or `check` every few tens of milliseconds. This base class ignores both, and serves for
+    work that nobody watches.
+    """
 
     def check(self) -> None:
-        """Raises AbandonedError if the work should stop."""
+        """Raise AbandonedError if the work should stop."""
 
     def report(self, share: float, so_far: object = None) -> None:
-        """`share` of the work is done, and `so_far` is a result worth showing meanwhile. It checks, too."""
+        """Report that `share` of the work is done, and check for cancellation.
+
+        `so_far` is a partial result worth showing meanwhile.
+        """
 
     def part(self, start: float, end: float) -> "Progress":
-        """For a stage of the work that runs from one share to another."""
+        """Return the Progress for a stage that covers the shares from `start` to `end` of this work."""
         return _Part(self, start, end)
 
 

@@ -1,4 +1,4 @@
-"""Exact rationals, and the guarded door to extended precision."""
+"""Exact rationals, and thread-safe access to extended precision."""
 
 import math
 import threading
@@ -14,6 +14,9 @@ ONE = fmpq(1)
 # Irrational numbers are kept to this many bits, so that whatever is derived from them still rounds to the right float.
 BITS = 160
 
+# `trimmed` rounds a rational whose numerator or denominator has more bits than this.
+_LONGEST_UNTRIMMED = 4 * BITS
+
 _PRECISION_LOCK = threading.RLock()
 
 
@@ -25,28 +28,28 @@ def precision(bits: int) -> Iterator[None]:
 
 
 def exact(number: float | str) -> fmpq:
-    """The decimal that was written: 0.1 is 1/10, not the float nearest to it."""
+    """Return the decimal that was written as a rational: 0.1 is 1/10, not the float nearest to it."""
     return fmpq(*Decimal(str(number)).as_integer_ratio())
 
 
 def midpoint(ball: arb) -> fmpq:
-    """The centre of a ball, or zero if the ball may hold zero."""
+    """Return the centre of a ball, or zero if the ball contains zero."""
     return ZERO if ball.contains(0) else ball.mid().fmpq()
 
 
 def trimmed(number: fmpq) -> fmpq:
-    """As it is while it is short, and otherwise rounded to twice BITS, so that long calculations stay quick."""
-    if number.height_bits() <= 4 * BITS:
+    """Return a short rational unchanged, and a long one rounded to twice BITS, so that calculations stay quick."""
+    if number.height_bits() <= _LONGEST_UNTRIMMED:
         return number
     with precision(2 * BITS):
         return midpoint(arb(number))
 
 
 def log2(number: fmpq) -> float:
-    """log₂|number|, for nonzero numbers of any size."""
+    """Return log₂|number|, for nonzero numbers of any size."""
     return math.log2(abs(int(number.p))) - math.log2(int(number.q))
 
 
 def is_within(number: fmpq, sizes: tuple[float, float]) -> bool:
-    """Whether the number is zero, or its magnitude lies in the range."""
+    """Return whether the number is zero, or its magnitude lies in the range `sizes`."""
     return number == 0 or math.log2(sizes[0]) <= log2(number) <= math.log2(sizes[1])

@@ -6,11 +6,12 @@ from zlocus.lti.exact import BITS, ZERO, trimmed
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, roots_of
 
+# A root this near to 0 or to 1, by the length of a Newton step from there, is off it only by rounding.
 _TRACE = fmpq(1, 2 ** (BITS - 24))
 
 
 def roots_in_z(polynomial: fmpq_poly) -> Roots:
-    """A root that only a trace of rounding keeps from 0 or from 1 is put there exactly."""
+    """Return the roots of a polynomial in z. One that only rounding keeps from 0 or from 1 is put there exactly."""
     if polynomial.is_zero():
         return ()
     found: list[Root] = []
@@ -24,10 +25,11 @@ def roots_in_z(polynomial: fmpq_poly) -> Roots:
 
 
 def model_in_z(numerator: fmpq_poly, poles: Roots) -> Zpk:
+    """Return the discrete model numerator / Π(z − pole)."""
     gain = ZERO if numerator.is_zero() else trimmed(numerator.leading_coefficient())
     return Zpk.in_z(gain, roots_in_z(numerator), poles)
 
 
 def in_powers_of_delay(polynomial: fmpq_poly) -> fmpq_poly:
-    """The coefficients in reverse: from Π(z − root) to Π(1 − root/z), and back."""
+    """Reverse the coefficients, which turns Π(z − root) into Π(1 − root/z) in powers of 1/z, and back."""
     return fmpq_poly(polynomial.coeffs()[::-1])

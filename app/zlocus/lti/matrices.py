@@ -1,4 +1,4 @@
-"""Between A, B, C, D matrices and a Model, exactly."""
+"""Exact conversions between A, B, C, D matrices and a Zpk."""
 
 from collections.abc import Sequence
 
@@ -14,12 +14,13 @@ Matrix = Sequence[Sequence[fmpq]]
 
 
 def model_of_matrices(a: Matrix, b: Matrix, c: Matrix, d: Matrix, variable: str) -> Zpk:
-    """C(xI − A)⁻¹B + D. Uncontrollable and unobservable modes stay, as a pole with a zero on it."""
+    """Return C(xI − A)⁻¹B + D. Uncontrollable and unobservable modes stay, each as a pole with a zero on it."""
     numerator, denominator = polynomials_of_matrices(a, b, c, d)
     return checked(Zpk(numerator.leading_coefficient(), roots_of(numerator), roots_of(denominator), variable))
 
 
 def polynomials_of_matrices(a: Matrix, b: Matrix, c: Matrix, d: Matrix) -> tuple[fmpq_poly, fmpq_poly]:
+    """Return the numerator and the denominator det(xI − A) of C(xI − A)⁻¹B + D, with nothing cancelled."""
     order = len(a)
     if not 1 <= order <= MAX_ORDER:
         raise InputError(f"A has {order} rows; the limits are 1 and {MAX_ORDER}.")
@@ -36,7 +37,7 @@ def polynomials_of_matrices(a: Matrix, b: Matrix, c: Matrix, d: Matrix) -> tuple
 
 
 def matrices_of_model(model: Zpk) -> tuple[Matrix, Matrix, Matrix, Matrix]:
-    """The controllable canonical form of a proper model that has poles, without its dead time or lag."""
+    """Return the controllable canonical form of a proper model that has poles, without its dead time or lag."""
     denominator = polynomial_of(model.poles)
     direct, remainder = divmod(polynomial_of(model.zeros) * model.gain, denominator)
     order = denominator.degree()

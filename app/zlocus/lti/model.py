@@ -14,11 +14,13 @@ from zlocus.lti.roots import ORIGIN, PLUS_ONE, Roots, multiplied_out, product_at
 from zlocus.size_limits import GAIN_RANGE, MAX_ORDER, ROOT_RANGE
 
 _LARGEST_ROOT = exact(ROOT_RANGE[1])
+# The exponent of the largest power of two that a float can hold.
+_LARGEST_FLOAT_EXPONENT = 1023
 
 
 @dataclass(frozen=True)
 class Zpk:
-    """gain · Π(x − zero) / Π(x − pole), where x is `variable`: "s", "z", or "" for a constant.
+    """The transfer function gain · Π(x − zero) / Π(x − pole), where x is `variable`: "s", "z", or "" for a constant.
 
     A model in s may have `dead_time` in seconds. A model in z keeps its poles at the origin as the count `lag`.
     """
@@ -40,13 +42,14 @@ class Zpk:
 
     @staticmethod
     def in_z(gain: fmpq, zeros: Roots, poles: Roots, lag: int = 0) -> "Zpk":
-        """A discrete model, with its powers of z cancelled and counted."""
+        """Return a discrete model, with its powers of z cancelled and the remaining poles at the origin in `lag`."""
         lag += poles.count(ORIGIN) - zeros.count(ORIGIN)
         zeros, poles = (tuple(root for root in roots if root != ORIGIN) for roots in (zeros, poles))
         return Zpk(gain, zeros + (ORIGIN,) * -lag, poles, "z", lag=max(lag, 0))
 
     @property
     def all_poles(self) -> Roots:
+        """The poles, including those of the lag at the origin."""
         return self.poles + (ORIGIN,) * self.lag
 
     @property
@@ -70,12 +73,12 @@ class Zpk:
         return product
 
     def minimal(self) -> "Zpk":
-        """Without the factors common to numerator and denominator."""
+        """Return the model without the factors common to numerator and denominator."""
         zeros, poles, common = split_common(self.zeros, self.poles)
         return replace(self, zeros=zeros, poles=poles) if common else self
 
     def reduced(self) -> "Zpk":
-        """A discrete model without common factors, powers of z included."""
+        """Return a discrete model without its common factors, powers of z included."""
         return Zpk.in_z(self.gain, self.zeros, self.poles, self.lag).minimal()
 
     def scaled(self, factor: fmpq) -> "Zpk":
@@ -85,12 +88,15 @@ class Zpk:
         return self.scaled(1 / self.low_frequency()[0])
 
     def undelayed(self, relative_degree: int = 0) -> "Zpk":
-        """Without its dead time, or without as much of its lag as leaves it this relative degree."""
+        """Return the model without its dead time, and with as much lag removed as `relative_degree` allows.
+
+        Removing lag never takes the model's relative degree below `relative_degree`.
+        """
         spare = min(max(self.relative_degree - relative_degree, 0), self.lag)
         return replace(self, dead_time=ZERO, lag=self.lag - spare)
 
     def low_frequency(self) -> tuple[fmpq, int]:
-        """(c, n) such that the model tends to c / sⁿ, or to c / (z − 1)ⁿ."""
+        """Return (c, n) such that at low frequency the model tends to c / sⁿ, or to c / (z − 1)ⁿ."""
         return self._asymptote
 
     @cached_property
@@ -98,32 +104,32 @@ class Zpk:
         if self._factors:
             (first, integrators), (second, more) = (factor._asymptote for factor in self._factors)
             return first * second, integrators + more
-        rest = PLUS_ONE if self.variable == "z" else ORIGIN
+        dc_point = PLUS_ONE if self.variable == "z" else ORIGIN
         coefficient = self.gain
         for roots, power in ((self.zeros, 1), (self.poles, -1)):
-            coefficient *= product_at((root for root in roots if root != rest), rest.re) ** power
-        return coefficient, self.poles.count(rest) - self.zeros.count(rest)
+            coefficient *= product_at((root for root in roots if root != dc_point), dc_point.re) ** power
+        return coefficient, self.poles.count(dc_point) - self.zeros.count(dc_point)
 
     def dc_gain(self) -> float:
         coefficient, integrators = self.low_frequency()
         if coefficient == 0 or integrators < 0:
             return 0.0
-        if integrators > 0 or log2(coefficient) > 1023:
+        if integrators > 0 or log2(coefficient) > _LARGEST_FLOAT_EXPONENT:
             return math.inf if coefficient > 0 else -math.inf
         return float(coefficient)
 
     def polynomials(self) -> tuple[list[float], list[float]]:
-        """Numerator and monic denominator in falling powers, each coefficient rounded once."""
+        """Return the numerator and the monic denominator in falling powers, each coefficient rounded once."""
         return _expand(self.gain, self.zeros), _expand(fmpq(1), self.poles) + [0.0] * self.lag
 
     def difference_coefficients(self) -> tuple[list[float], list[float]]:
-        """b and a of a causal discrete model, in rising powers of 1/z, with a[0] = 1."""
+        """Return b and a of a causal discrete model, in rising powers of 1/z, with a[0] = 1."""
         numerator, denominator = self.polynomials()
         return [0.0] * self.relative_degree + numerator, denominator
 
     @cached_property
     def delta_zpk(self) -> DeltaZpk:
-        """A discrete model in floats, for the work done on every frame."""
+        """This discrete model in floats, for the work done on every frame."""
         if self._factors:
             first, second = (factor.delta_zpk for factor in self._factors)
             zeros, poles = np.concatenate([first.zeros, second.zeros]), np.concatenate([first.poles, second.poles])
@@ -144,7 +150,7 @@ def _expand(gain: fmpq, roots: Roots) -> list[float]:
 
 
 def checked(model: Zpk) -> Zpk:
-    """The model, if a user may give one of this size."""
+    """Return the model, or raise InputError if its order, roots or dead time are past the limits for input."""
     if max(len(model.zeros), len(model.poles)) > MAX_ORDER:
         raise InputError(f"The order is past the limit of {MAX_ORDER}.")
     sizes = [abs(root.re) + abs(root.im) for root in model.zeros + model.poles]

@@ -7,6 +7,9 @@ from flint import acb, arb, fmpq, fmpq_poly
 
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
 
+# A coefficient this many times smaller than its terms is only a trace of rounding.
+_TRACE_RATIO = 2 ** (BITS - 20)
+
 
 class Root(NamedTuple):
     """A complex rational. Lists of roots hold both members of each conjugate pair."""
@@ -19,11 +22,12 @@ class Root(NamedTuple):
 
     @property
     def offset(self) -> complex:
-        """root − 1, rounded after the subtraction so that roots near z = 1 keep their digits."""
+        """The offset root − 1, rounded after the subtraction so that roots near z = 1 keep their digits."""
         return complex(float(self.re - 1), float(self.im))
 
     @property
     def ball(self) -> acb:
+        """The root as a complex ball, at the working precision."""
         return acb(arb(self.re), arb(self.im))
 
     @property
@@ -37,6 +41,7 @@ class Root(NamedTuple):
 
     @staticmethod
     def at_offset(offset: complex) -> "Root":
+        """Return the root at z = 1 + offset."""
         return Root(1 + exact(offset.real), exact(offset.imag))
 
     @staticmethod
@@ -46,10 +51,11 @@ class Root(NamedTuple):
 
     @property
     def with_conjugate(self) -> tuple["Root", ...]:
+        """The conjugate pair, upper member first, or the root alone if it is real."""
         return (Root(self.re, abs(self.im)), Root(self.re, -abs(self.im))) if self.im else (self,)
 
     def factor(self) -> fmpq_poly:
-        """The real monic polynomial of this root and its conjugate."""
+        """Return the real monic polynomial of this root and, if it is complex, its conjugate."""
         return fmpq_poly([self.size_squared, -2 * self.re, ONE] if self.im else [-self.re, ONE])
 
 
@@ -61,23 +67,23 @@ MINUS_ONE = Root(-ONE)
 
 
 def upper(roots: Iterable[Root]) -> Roots:
-    """The real roots, and the upper member of each pair."""
+    """Return the real roots, and the upper member of each conjugate pair."""
     return tuple(root for root in roots if root.im >= 0)
 
 
 def paired(roots: Iterable[Root]) -> Roots:
-    """The inverse of `upper`."""
+    """Return the roots with each complex one expanded to its conjugate pair. This undoes `upper`."""
     return tuple(member for root in roots for member in root.with_conjugate)
 
 
 def counted(roots: Roots) -> list[tuple[Root, int]]:
-    """Each real root or pair once, with its multiplicity, in the order they are written: the origin first."""
+    """Return each real root or pair once, with its multiplicity: the origin first, then the rest in their order."""
     away = [root for root in upper(roots) if root != ORIGIN]
     return [(root, roots.count(root)) for root in dict.fromkeys([ORIGIN, *away]) if root in roots]
 
 
 def split_common(first: Roots, second: Roots) -> tuple[Roots, Roots, Roots]:
-    """The roots only in the first list, those only in the second, and those in both."""
+    """Return the roots only in the first list, those only in the second, and those in both."""
     if not (first and second):
         return first, second, ()
     # Exact comparison is slow, so only roots that agree as floats are compared.
@@ -96,6 +102,7 @@ def split_common(first: Roots, second: Roots) -> tuple[Roots, Roots, Roots]:
 
 
 def polynomial_of(roots: Iterable[Root]) -> fmpq_poly:
+    """Return the real polynomial Π(x − root)."""
     product = fmpq_poly([1])
     for root in upper(roots):
         product *= root.factor()
@@ -103,7 +110,7 @@ def polynomial_of(roots: Iterable[Root]) -> fmpq_poly:
 
 
 def product_at(roots: Iterable[Root], x: fmpq) -> fmpq:
-    """Π(x − root)."""
+    """Return the value of Π(x − root) at a real x."""
     product = ONE
     for root in upper(roots):
         product *= (x - root.re) ** 2 + root.im**2 if root.im else x - root.re
@@ -111,7 +118,7 @@ def product_at(roots: Iterable[Root], x: fmpq) -> fmpq:
 
 
 def multiplied_out(*terms: tuple[fmpq, Roots]) -> fmpq_poly:
-    """Σ gain · Π(x − root).
+    """Return the polynomial Σ gain · Π(x − root), for terms given as (gain, roots).
 
     Irrational roots are rounded, so a coefficient that should cancel leaves a trace far below its terms. It is dropped.
     """
@@ -119,17 +126,17 @@ def multiplied_out(*terms: tuple[fmpq, Roots]) -> fmpq_poly:
     for gain, roots in terms:
         total += polynomial_of(roots) * gain
         sizes += polynomial_of(Root(-abs(root.re) - abs(root.im)) for root in roots) * abs(gain)
-    return fmpq_poly([c if abs(c) * 2 ** (BITS - 20) > sizes[i] else ZERO for i, c in enumerate(total.coeffs())])
+    return fmpq_poly([c if abs(c) * _TRACE_RATIO > sizes[i] else ZERO for i, c in enumerate(total.coeffs())])
 
 
 def roots_of(polynomial: fmpq_poly) -> Roots:
-    """All roots with their multiplicity: rational ones exactly, the others to BITS."""
+    """Return all roots, repeated by their multiplicity: rational ones exactly, the others to BITS."""
     found = [root for factor, power in polynomial.factor()[1] for root in irreducible_roots(factor) * power]
     return paired(sorted(upper(found), key=lambda root: -root.re))
 
 
 def irreducible_roots(polynomial: fmpq_poly) -> Roots:
-    """The roots of a polynomial that has no rational factor to look for."""
+    """Return the roots of a polynomial without first looking for its rational factors."""
     if polynomial.degree() == 1:
         return (Root(-polynomial[0] / polynomial[1]),)
     if polynomial.degree() == 2:
@@ -145,5 +152,5 @@ def irreducible_roots(polynomial: fmpq_poly) -> Roots:
 
 
 def _square_root(number: fmpq) -> fmpq:
-    """Exact for perfect squares."""
+    """Return the square root to BITS, and exactly for a perfect square."""
     return fmpq((number.p * number.q * 4**BITS).isqrt(), number.q * 2**BITS)

@@ -7,12 +7,15 @@ import numpy as np
 
 from zlocus.arrays import Complexes, Reals
 
+# So few sections are not reordered.
 _FEW_SECTIONS = 4
+# This is added to the distance between roots, to keep its logarithm finite where they coincide.
+_LEAST_DISTANCE = 1e-30
 
 
 @dataclass(frozen=True, eq=False)
 class StateSpace:
-    """Δx = a·x + b·u and y = c·x + d·u, where Δx is dx/dt, or x(k+1) − x(k) for a discrete system."""
+    """The system Δx = a·x + b·u, y = c·x + d·u, where Δx is dx/dt, or x(k+1) − x(k) for a discrete system."""
 
     a: Reals
     b: Reals
@@ -24,7 +27,7 @@ class StateSpace:
         return len(self.b)
 
     def then(self, second: "StateSpace") -> "StateSpace":
-        """The series connection; the states of `second` come last."""
+        """Return the series connection of this system and `second`, whose states come last."""
         size = self.order + second.order
         a = np.zeros((size, size))
         a[: self.order, : self.order] = self.a
@@ -35,7 +38,10 @@ class StateSpace:
 
 
 def cascade(gain: float, zeros: Complexes, poles: Complexes) -> StateSpace:
-    """gain · Π(x − zero) / Π(x − pole) for x = s or x = z − 1, with no more zeros than poles."""
+    """Realize gain · Π(x − zero) / Π(x − pole) as a cascade of sections.
+
+    x is s or z − 1, and there are no more zeros than poles.
+    """
     system = StateSpace(np.zeros((0, 0)), np.zeros(0), np.zeros(0), gain)
     for section in sections(zeros, poles):
         system = system.then(section)
@@ -43,18 +49,21 @@ def cascade(gain: float, zeros: Complexes, poles: Complexes) -> StateSpace:
 
 
 def sections(zeros: Complexes, poles: Complexes) -> list[StateSpace]:
-    """Sections whose product is Π(x − zero) / Π(x − pole)."""
+    """Return first- and second-order sections whose product is Π(x − zero) / Π(x − pole)."""
     return [_section(*group) for group in grouped(zeros, poles)]
 
 
 def grouped(zeros: Complexes, poles: Complexes) -> list["SectionRoots"]:
-    """One or two poles each, paired with the zeros and ordered so that no signal of a cascade dwarfs the output."""
+    """Group the roots into sections of one or two poles, each with the zeros near them.
+
+    The sections are ordered so that no signal inside a cascade of them dwarfs the output.
+    """
     groups = [SectionRoots([], _members(pole)) for pole in poles.tolist() if pole.imag >= 0]
     for zero in sorted(
         (zero for zero in zeros.tolist() if zero.imag >= 0), key=lambda zero: (not zero.imag, abs(zero))
     ):
-        _place(zero, groups)
-    return _spread_out(groups)
+        _place_zero(zero, groups)
+    return _in_leja_order(groups)
 
 
 class SectionRoots(NamedTuple):
@@ -66,8 +75,11 @@ def _members(root: complex) -> list[complex]:
     return [root, root.conjugate()] if root.imag else [root]
 
 
-def _place(zero: complex, groups: list[SectionRoots]) -> None:
-    """With the nearest poles that have room. A pair, placed before any real zero, may join two real poles."""
+def _place_zero(zero: complex, groups: list[SectionRoots]) -> None:
+    """Add a zero, with its conjugate, to the group with the nearest poles that has room.
+
+    Complex pairs are placed before any real zero, and a pair may merge the groups of two real poles.
+    """
 
     def distance(group: SectionRoots) -> float:
         return max(min(abs(pole - member) for member in _members(zero)) for pole in group.poles)
@@ -82,24 +94,28 @@ def _place(zero: complex, groups: list[SectionRoots]) -> None:
     min(choices, key=distance).zeros.extend(_members(zero))
 
 
-def _spread_out(groups: list[SectionRoots]) -> list[SectionRoots]:
-    """In Leja order: each as far as can be from those before it. Neighbours in a row would pile up their peaks."""
+def _in_leja_order(groups: list[SectionRoots]) -> list[SectionRoots]:
+    """Return the groups in Leja order: each as far as can be from those before it.
+
+    Sections with neighbouring roots would pile up their peaks if they came in a row.
+    """
     if len(groups) <= _FEW_SECTIONS:
         return groups
-    apart = np.zeros((len(groups), len(groups)))
+    log_distances = np.zeros((len(groups), len(groups)))
     for side in zip(*groups, strict=True):
         owners = np.repeat(np.eye(len(groups)), [len(roots) for roots in side], axis=1)
         roots = np.concatenate(side)
-        apart += owners @ np.log(abs(np.subtract.outer(roots, roots)) + 1e-30) @ owners.T
+        log_distances += owners @ np.log(abs(np.subtract.outer(roots, roots)) + _LEAST_DISTANCE) @ owners.T
     weights = np.array([len(group.poles) for group in groups])
     order, left = [0], list(range(1, len(groups)))
     while left:
-        order.append(left.pop(int((apart[np.ix_(left, order)].sum(axis=1) / weights[left]).argmax())))
+        remoteness = log_distances[np.ix_(left, order)].sum(axis=1) / weights[left]
+        order.append(left.pop(int(remoteness.argmax())))
     return [groups[index] for index in order]
 
 
 def _section(zeros: list[complex], poles: list[complex]) -> StateSpace:
-    direct = float(len(zeros) == len(poles))
+    direct = 1.0 if len(zeros) == len(poles) else 0.0
     if len(poles) == 1:
         residue = (poles[0] - zeros[0]).real if zeros else 1.0
         return StateSpace(np.array([[poles[0].real]]), np.ones(1), np.array([residue]), direct)
@@ -109,7 +125,7 @@ def _section(zeros: list[complex], poles: list[complex]) -> StateSpace:
 
 
 def _quadratic(roots: list[complex]) -> Reals:
-    """The coefficients of Π(x − root) in rising powers, for up to two roots."""
+    """Return the coefficients of Π(x − root) in rising powers, for up to two roots."""
     if len(roots) == 2:
         return np.array([(roots[0] * roots[1]).real, -(roots[0] + roots[1]).real, 1.0])
     return np.array([-roots[0].real, 1.0, 0.0] if roots else [1.0, 0.0, 0.0])

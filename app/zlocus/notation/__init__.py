@@ -1,1 +1,1 @@
-"""From text to a model and back: the parser, pasted code, formulas and units."""
+"""Conversions between text and models: the parser, pasted code, formulas and units."""

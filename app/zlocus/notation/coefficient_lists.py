@@ -17,13 +17,13 @@ _ATOM = re.compile(f"{NUMBER}|{NAME}")
 
 
 def coefficients_expression(numerator: str, denominator: str, variable: str, dead_time: str) -> str:
-    """From lists in falling powers, such as `1 0.1 0` or `[1, a, 0]`."""
+    """Return the expression for two lists of coefficients in falling powers, such as `1 0.1 0` or `[1, a, 0]`."""
     above, below = (_polynomial(text, variable) for text in (numerator, denominator))
     return ratio_text("1", [above], [below], _dead_time_factor(dead_time))
 
 
 def roots_expression(zeros: str, poles: str, gain: str, variable: str, dead_time: str) -> str:
-    """From lists of roots, such as `0, -1±2j`."""
+    """Return the expression for a gain and lists of zeros and poles, such as `0, -1±2j`."""
     if not gain.strip():
         raise InputError("The gain is empty.")
     above, below = (_root_factors(text, variable) for text in (zeros, poles))
@@ -42,7 +42,7 @@ def root_list(roots: Roots, variable: str) -> str:
 
 
 def read_root(text: str) -> Root:
-    """A number such as `0.5`, `0.5+0.2j` or `0.5 ± 0.2j`."""
+    """Read a real or complex number such as `0.5`, `0.5+0.2j` or `0.5 ± 0.2j`."""
     match = _COMPLEX.fullmatch(_DECIMAL_COMMA.sub(".", _squeezed(text)))
     if not match or not match[0]:
         raise InputError(f"{text.strip() or 'This'} is not a number such as 0.5 or 0.5 ± 0.2j.")
@@ -59,7 +59,7 @@ def _with_plain_signs(text: str) -> str:
 
 
 def _entries(text: str) -> list[str]:
-    """As in MATLAB, `1 -2` is two entries and `1 - 2` is one."""
+    """Split a list into its entries. As in MATLAB, `1 -2` is two entries and `1 - 2` is one."""
     text = re.sub(r"\s*([-+]\s+|[±*/^]\s*)", lambda operator: operator[1].strip(), _with_plain_signs(text))
     text = _WRAPPING.sub("", text.strip()).strip()
     if re.fullmatch(r"-?0,\d+", text):
@@ -78,7 +78,9 @@ def _bracketed(entry: str) -> str:
 
 def _dead_time_factor(text: str) -> str:
     text = as_expression(text, SECONDS)
-    return "" if text in ("", "0") else text if re.fullmatch(NUMBER, text) else f"{_bracketed(text)}*"
+    if text in ("", "0"):
+        return ""
+    return text if re.fullmatch(NUMBER, text) else f"{_bracketed(text)}*"
 
 
 def _polynomial(text: str, variable: str) -> str:

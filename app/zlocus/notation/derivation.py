@@ -1,4 +1,4 @@
-"""The steps of a calculation, for the eye. Their texts are in the notation of Formula."""
+"""The steps of a calculation, for display. Their texts are in the notation of Formula."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from zlocus.notation.formula import Formula, model_formula, number_text
 
 @dataclass(frozen=True)
 class Equation:
-    """name = formula."""
+    """A line of the form name = formula."""
 
     name: str
     formula: Formula

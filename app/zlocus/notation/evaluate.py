@@ -1,4 +1,4 @@
-"""What the numbers, powers and functions of an expression are worth, exactly."""
+"""The exact values of the numbers, powers and functions in an expression."""
 
 import re
 from collections.abc import Mapping
@@ -18,6 +18,10 @@ MIXED_VARIABLES = "The expression mixes s and z. Use one or the other, not both.
 
 _MAX_EXPONENT = 400
 _MAX_DIGITS = 1000
+# A quadratic has a double root if its discriminant is this many times smaller than its terms.
+_DOUBLE_ROOT_RATIO = 2 ** (BITS - 12)
+# An error this small in a function's value is only a trace of rounding.
+_TRACE = 2.0 ** (10 - BITS)
 
 
 def model_of_ratio(ratio: Ratio, variable: str) -> Zpk:
@@ -35,18 +39,25 @@ def model_of_ratio(ratio: Ratio, variable: str) -> Zpk:
 
 
 def _typed_roots(factor: fmpq_poly) -> Roots:
-    """In z² − 2exp(−1)z + exp(−2), rounding would split the double root."""
-    if factor.degree() == 2 and abs(factor[1] ** 2 / 4 - factor[0]) * 2 ** (BITS - 12) < abs(factor[0]):
+    """Return the roots of an irreducible factor, keeping together a double root that rounding would split.
+
+    An example is z² − 2exp(−1)z + exp(−2).
+    """
+    if factor.degree() == 2 and abs(factor[1] ** 2 / 4 - factor[0]) * _DOUBLE_ROOT_RATIO < abs(factor[0]):
         return (Root(-factor[1] / 2),) * 2
     return irreducible_roots(factor)
 
 
 def mentions(text: str, variable: str) -> bool:
+    """Return whether `variable`, which may be a pattern such as `[sz]`, stands in the text as a name of its own."""
     return bool(re.search(rf"(?<![^\W\d]){variable}(?![A-Za-z0-9_])", text))
 
 
 def unknown_name(word: str, text: str) -> UnknownNameError:
-    """`Ls` is L·s, but `Ts` beside a z is one name."""
+    """Return the error for an unknown word, naming the parameter that was meant.
+
+    `Ls` is L·s, but `Ts` beside a z is one name.
+    """
     other = {"s": "z", "z": "s"}.get(word[-1])
     return UnknownNameError(word[:-1] if other and not mentions(text, other) else word)
 
@@ -57,6 +68,7 @@ def constant_value(name: str) -> fmpq:
 
 
 def applied(function: str, argument: Ratio, variable: str) -> Ratio:
+    """Return the value of a function of a constant, or the dead time that exp(-Ls) stands for."""
     if argument.is_constant:
         return Ratio(_function_value(function, argument.gain))
     if function != "exp":
@@ -73,6 +85,7 @@ def number_value(text: str) -> fmpq:
 
 
 def raised(base: Ratio, exponent: Ratio) -> Ratio:
+    """Return `base` to the power `exponent`."""
     if not exponent.is_constant:
         raise InputError("An exponent must be a number. Dead time is written exp(-Ls).")
     if exponent.gain.q == 1:
@@ -92,9 +105,9 @@ def _function_value(function: str, argument: fmpq) -> fmpq:
         if not ball.is_finite():
             raise InputError(f"{function} has no real value for that argument.")
         # π is rounded, so sin(pi) leaves a trace that should be zero.
-        is_trace = function in ("sin", "cos", "tan") and abs(ball) < abs(arb(argument)) * 2.0 ** (10 - BITS)
+        is_trace = function in ("sin", "cos", "tan") and abs(ball) < abs(arb(argument)) * _TRACE
         if is_trace:
             return ZERO
         # Likewise, cos(pi) is −1.
         half = fmpq((2 * midpoint(ball) + fmpq(1, 2)).floor(), 2)
-        return half if 0 < abs(half) <= 1 and abs(ball - arb(half)) < 2.0 ** (10 - BITS) else midpoint(ball)
+        return half if 0 < abs(half) <= 1 and abs(ball - arb(half)) < _TRACE else midpoint(ball)

@@ -1,4 +1,4 @@
-"""From the text of a model, typed or pasted, to an exact Model."""
+"""The reader that turns the text of a model, typed or pasted, into an exact Zpk."""
 
 import math
 import re
@@ -63,9 +63,10 @@ def read_model(text: str, parameters: Parameters | None = None) -> Zpk:
 
 
 def with_sample_time(parameters: Parameters, text: str, sample_time: float) -> Parameters:
-    """In an expression in z, Ts is the sample time unless it is a parameter. Elsewhere it reads as T·s.
+    """Return the parameters with the sample time added, where the text can use it.
 
-    With these parameters, `read_model` refuses a model that states another sample time.
+    In an expression in z, Ts is the sample time unless it is a parameter. Elsewhere it reads as T·s. With these
+    parameters, `read_model` refuses a model that states another sample time.
     """
     if not is_plain(text):
         return {SAMPLE_TIME: sample_time, **parameters}

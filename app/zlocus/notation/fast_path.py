@@ -18,7 +18,7 @@ _WHOLE = re.compile(
 
 
 def read_factored(text: str) -> Zpk | None:
-    """The model that the whole reader would give, or None for text of any other form."""
+    """Return the model that the full reader would give for factored text in z, or None for text of any other form."""
     parts = _WHOLE.fullmatch(text)
     if not parts or text.startswith("/"):
         return None

@@ -1,4 +1,4 @@
-"""Models as formulas for the eye, in a form that rich text, LaTeX and plain text can all be made from."""
+"""Models as formulas for display, in a form that rich text, LaTeX and plain text can all be made from."""
 
 import re
 from dataclasses import dataclass
@@ -11,13 +11,20 @@ from zlocus.notation.quantities import MINUS, digits_near_one, format_complex, f
 GLUE = "\u00a0"
 SEAM = "\u200b"
 
+# A pair within this distance of z = 1 is written as a completed square.
 _COMPLETED_SQUARE_WITHIN = 0.03
+# A factor of up to so many characters never wraps.
 _LONGEST_UNBROKEN = 36
+# The floor under a product of offsets, which could underflow to zero.
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
 class Formula:
-    """above/below · after. Each part is text in which ^{…} is raised, _{…} lowered, and a space may wrap."""
+    """A fraction and a factor after it: above/below · after.
+
+    Each part is text in which ^{…} is raised, _{…} lowered, and a space may wrap.
+    """
 
     above: str = ""
     below: str = ""
@@ -39,25 +46,27 @@ class Formula:
 
 
 def number_text(number: float, digits: int | None) -> str:
-    """With None for `digits`, all that the float has."""
+    """Return a number in the notation of Formula, to `digits` significant digits, or in full if that is None."""
     text = shortest(number).replace("-", MINUS) if digits is None else format_number(number, digits)
     return re.sub(r"e(.+)", r"×10^{\1}", text)
 
 
 def signed_sum(terms: list[tuple[float, str]], digits: int | None) -> str:
-    """Σ coefficient · symbol, without the zero terms and the factors of 1."""
+    """Return the text of Σ coefficient · symbol, without the zero terms and the factors of 1."""
     text = ""
     for coefficient, symbol in terms:
         if coefficient:
             size = number_text(abs(coefficient), digits)
-            term = symbol if size == "1" and symbol else f"{size}{GLUE}{symbol}" if symbol else size
+            term = size
+            if symbol:
+                term = symbol if size == "1" else f"{size}{GLUE}{symbol}"
             sign = MINUS if coefficient < 0 else "+"
             text += f" {sign}{GLUE}{term}" if text else f"{sign}{term}".removeprefix("+")
     return text or "0"
 
 
 def model_formula(model: Zpk, expanded: bool = False, inverse: bool = False, digits: int | None = 4) -> Formula:
-    """`inverse` writes a discrete model in powers of 1/z."""
+    """Return the formula of a model, factored unless `expanded`. `inverse` writes a discrete model in powers of 1/z."""
     variable = model.variable or "z"
     after = f"e^{{{MINUS}{format_number(float(model.dead_time), 6)}s}}" if model.dead_time else ""
     zeros, poles = model.zeros, model.all_poles
@@ -77,14 +86,17 @@ def model_formula(model: Zpk, expanded: bool = False, inverse: bool = False, dig
         return Formula(above=above, below=below, after=after)
     gain = number_text(float(model.gain), digits)
     above, below = (_factors(roots, variable, step, digits) for roots in (zeros, poles))
-    above = above if gain == "1" and above else f"{gain}{GLUE}{SEAM}{above}" if above else gain
+    if not above:
+        above = gain
+    elif gain != "1":
+        above = f"{gain}{GLUE}{SEAM}{above}"
     if above == "1" and after and not below:
         return Formula(after)
     return Formula(above=_bare(above) if below or not after else above, below=_bare(below), after=after)
 
 
 def roots_summary(roots: Roots, variable: str) -> str:
-    """Such as `0 (×2), −1 ± 2j`."""
+    """Return a list of the roots and their multiplicities, such as `0 (×2), −1 ± 2j`."""
     texts = []
     for root, count in counted(roots):
         text = format_point(root.offset, True) if variable == "z" else format_complex(complex(root), pair=True)
@@ -93,14 +105,17 @@ def roots_summary(roots: Roots, variable: str) -> str:
 
 
 def digits_to_expand(model: Zpk) -> int:
-    """The coefficients cancel down to the product of the roots' offsets, so that many digits must show."""
+    """Return how many digits the coefficients of a discrete model need when it is multiplied out.
+
+    At z = 1 the coefficients cancel down to the product of the roots' offsets, which must still show.
+    """
     smallest = 1.0
     for roots in (model.zeros, model.poles):
         product = 1.0
         for root in roots:
             product *= min(abs(root.offset), 1.0) if root != PLUS_ONE else 1.0
         smallest = min(smallest, product)
-    return digits_near_one(max(smallest, 1e-300))
+    return digits_near_one(max(smallest, _TINY))
 
 
 def _power(variable: str, exponent: int) -> str:
@@ -108,6 +123,7 @@ def _power(variable: str, exponent: int) -> str:
 
 
 def _terms(coefficients: list[float], variable: str, step: int) -> list[tuple[float, str]]:
+    """Pair each coefficient with its power of the variable: falling to 0 if `step` is 1, or from 0 if it is −1."""
     first = len(coefficients) - 1 if step > 0 else 0
     return [(coefficient, _power(variable, first - index)) for index, coefficient in enumerate(coefficients)]
 
@@ -132,5 +148,5 @@ def _factor(root: Root, variable: str, step: int, digits: int | None) -> str:
 
 
 def _bare(product: str) -> str:
-    """A lone factor needs no brackets beside a fraction bar."""
+    """Strip the brackets from a lone factor, which needs none beside a fraction bar."""
     return product[1:-1] if re.fullmatch(r"\([^()]*\)", product) else product

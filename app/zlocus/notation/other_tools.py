@@ -11,7 +11,7 @@ from zlocus.notation.quantities import shortest
 
 
 class Notation(NamedTuple):
-    """`write` takes the model, its sample time if it has one, and its name."""
+    """A way to write a model for another tool. `write` takes the model, its sample time if any, and its name."""
 
     title: str
     write: Callable[[Zpk, float | None, str], str]

@@ -1,4 +1,4 @@
-"""From the text of an expression to its tree. Nothing here knows what the names mean."""
+"""The recursive-descent parser that turns an expression into a tree. Nothing here knows what the names mean."""
 
 import re
 import unicodedata
@@ -15,7 +15,7 @@ CONSTANTS = ("pi", "π", "e")
 NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(rf"(?P<space>\s*)(?:(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<symbol>\*\*|\S))")
-_RAISED = re.compile("(?:[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁽⁾ˢᴸᵀ]|(?<=[⁰¹²³⁴-⁹])[.·˙⋅](?=[⁰¹²³⁴-⁹]))+")
+_SUPERSCRIPT = re.compile("(?:[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁽⁾ˢᴸᵀ]|(?<=[⁰¹²³⁴-⁹])[.·˙⋅](?=[⁰¹²³⁴-⁹]))+")
 _FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁽⁾ˢᴸᵀ·˙⋅", "0123456789-+()sLT...")
 _TYPOGRAPHY = str.maketrans("−–‐‑‒·⋅∙•×∗÷⁄∕ˆ‘’“”", "-----******///^''\"\"", "\u200b\u2060\u2061\u2062\ufeff\u00ad")
 # The italic letters of equation editors, and the full-width forms.
@@ -49,14 +49,14 @@ class Power:
 
 @dataclass(frozen=True)
 class Sum:
-    """Terms, each with the sign 1 or −1."""
+    """A sum of terms, each with the sign 1 or −1."""
 
     terms: tuple[tuple[int, "Node"], ...]
 
 
 @dataclass(frozen=True)
 class Product:
-    """Factors, each with the exponent 1 or −1."""
+    """A product of factors, each with the exponent 1 or −1."""
 
     factors: tuple[tuple[int, "Node"], ...]
 
@@ -72,14 +72,15 @@ class _Token:
 
 
 def plain(text: str) -> str:
-    """The text in ASCII operators, without a label such as `G(s) =`."""
+    """Return the text with ASCII operators, and without a label such as `G(s) =`."""
     return _LABEL.sub("", without_typography(text)).strip().removesuffix(";")
 
 
 def without_typography(text: str) -> str:
+    """Return the text with its superscripts, styled letters and typographic operators in their plain forms."""
     if text.isascii():
         return text
-    text = _RAISED.sub(lambda raised: f"^({raised[0].translate(_FROM_SUPERSCRIPT)})", text)
+    text = _SUPERSCRIPT.sub(lambda raised: f"^({raised[0].translate(_FROM_SUPERSCRIPT)})", text)
     return _STYLED.sub(lambda styled: unicodedata.normalize("NFKC", styled[0]), text).translate(_TYPOGRAPHY)
 
 
@@ -94,7 +95,7 @@ def check_nesting(depth: int) -> None:
 
 
 def parse(text: str, parameters: Collection[str] = ()) -> Node:
-    """The tree of an expression. `parameters` lets a run of letters such as `Ls` be split into L·s."""
+    """Return the tree of an expression. `parameters` lets a run of letters such as `Ls` be split into L·s."""
     check_length(text)
     tokens = _tokens(plain(text), {*parameters, *FUNCTIONS, *VARIABLES, *CONSTANTS})
     if not tokens:
@@ -115,7 +116,7 @@ def _tokens(text: str, known: set[str]) -> list[_Token]:
 
 
 def _split_name(word: str, known: set[str]) -> list[str] | None:
-    """The word as a run of known names, the longest first, or None if it is no such run."""
+    """Split a word into a run of known names, preferring the longest, or return None if it is no such run."""
     if word in known:
         return [word]
     if len(word) > _LONGEST_NAME:
@@ -131,12 +132,12 @@ def _split_name(word: str, known: set[str]) -> list[str] | None:
 
 class _Parser:
     def __init__(self, tokens: list[_Token]) -> None:
-        self._left = [_Token("end", ""), *reversed(tokens)]
+        self._remaining = [_Token("end", ""), *reversed(tokens)]
         self._depth = 0
 
     @property
     def _next(self) -> _Token:
-        return self._left[-1]
+        return self._remaining[-1]
 
     def whole(self) -> Node:
         tree = self._sum()
@@ -153,14 +154,15 @@ class _Parser:
     def _sign(self) -> int:
         sign = 1
         while self._next.text in ("+", "-"):
-            sign *= -1 if self._left.pop().text == "-" else 1
+            if self._remaining.pop().text == "-":
+                sign = -sign
         return sign
 
     def _product(self) -> Node:
         factors = [(1, self._power())]
         while True:
             if self._next.text in ("*", "/"):
-                exponent = 1 if self._left.pop().text == "*" else -1
+                exponent = 1 if self._remaining.pop().text == "*" else -1
                 factors.append((exponent, self._signed_power()))
             elif self._next.kind == "name" or self._next.text in _CLOSERS:
                 # As on paper, 1/s(s+1) has both factors below the bar; a space or a dead time ends the run.
@@ -178,13 +180,13 @@ class _Parser:
         check_nesting(self._depth)
         tree = self._atom()
         if self._next.text == "^":
-            self._left.pop()
+            self._remaining.pop()
             tree = Call("exp", self._exponent_of_e()) if tree == Name("e") else Power(tree, self._signed_power())
         self._depth -= 1
         return tree
 
     def _exponent_of_e(self) -> Node:
-        """e^-1.5s means e^(-1.5s), though z^-1z means (z^-1)z."""
+        """Parse the exponent of e, with the names that touch it: e^-1.5s is e^(-1.5s), though z^-1z is (z^-1)z."""
         bracketed = self._next.text in _CLOSERS
         factors = [(1, self._signed_power())]
         while not bracketed and self._next.kind == "name" and not self._next.after_space:
@@ -195,7 +197,7 @@ class _Parser:
         token = self._next
         if token.kind not in ("number", "name") and token.text not in _CLOSERS:
             raise self._unexpected()
-        self._left.pop()
+        self._remaining.pop()
         if token.kind == "number":
             return Numeral(token.text)
         if token.text in FUNCTIONS:
@@ -209,7 +211,7 @@ class _Parser:
             raise InputError(f"A bracket {token.text} is never closed.")
         if self._next.text != _CLOSERS[token.text]:
             raise self._unexpected()
-        self._left.pop()
+        self._remaining.pop()
         return inner
 
     def _unexpected(self) -> InputError:
@@ -226,7 +228,7 @@ class _Parser:
 
 
 def words(node: Node) -> Iterator[str]:
-    """Every name in the tree, other than those of functions."""
+    """Yield every name in the tree, other than those of functions."""
     match node:
         case Name(word):
             yield word

@@ -35,9 +35,20 @@ _THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)")
 _TIMES_TEN = re.compile(r"(?<=\d)\s?[*x]\s?10\^(?:\(([-+]?\d+)\)|([-+]?\d+))")
 _SPELLINGS = {"deg": "°", "degrees": "°", "percent": "%"}
 
+_LARGEST_QUANTITY = 1e300
+# From this size on, a number is shown with an exponent if it has too few digits to go without.
+_EXPONENT_FROM = 1e6
+# So many digits tell any two floats apart.
+_FLOAT_DIGITS = 17
+# A real part this small, computed as 1 + offset, is only rounding.
+_ROUNDING_OF_ONE = 1e-15
+
 
 def read_quantity(text: str, units: Mapping[str, float]) -> tuple[float, str]:
-    """A number with an optional unit among `units`: its value in the base unit, and the unit as `units` has it."""
+    """Read a number with an optional unit among `units`.
+
+    Returns its value in the base unit, and the unit as `units` spells it.
+    """
     check_length(text)
     text = _TIMES_TEN.sub(lambda power: f"e{power[1] or power[2]}", without_typography(text).strip())
     if _THOUSANDS_OR_DECIMAL.match(text):
@@ -48,13 +59,13 @@ def read_quantity(text: str, units: Mapping[str, float]) -> tuple[float, str]:
     number, unit = float(match[1]), _unit_meant_by(match[2], units)
     if unit and unit not in units:
         raise InputError(f"{unit} is not a unit of this field." if units else f"{text} is not a number.")
-    if not abs(number) * units.get(unit, 1.0) < 1e300:
+    if not abs(number) * units.get(unit, 1.0) < _LARGEST_QUANTITY:
         raise InputError(f"{text} is too large.")
     return float(exact(number) * exact(units.get(unit, 1.0))), unit
 
 
 def _unit_meant_by(typed: str, units: Mapping[str, float]) -> str:
-    """Case is free where it leaves no choice: `KHZ`, but not `mhz`."""
+    """Return the unit that was meant, ignoring case where that leaves no choice: `KHZ`, but not `mhz`."""
     if typed in units:
         return typed
     alike = [unit for unit in units if _SPELLINGS.get(unit, unit).lower() == _SPELLINGS.get(typed, typed).lower()]
@@ -62,7 +73,10 @@ def _unit_meant_by(typed: str, units: Mapping[str, float]) -> str:
 
 
 def as_expression(text: str, units: Mapping[str, float]) -> str:
-    """For a field that takes a number or an expression: a decimal comma or a unit is worked out, the rest is kept."""
+    """Return the text of a field that takes a number or an expression, as an expression.
+
+    A number with a decimal comma or a unit is worked out. Anything else is kept.
+    """
     text = text.strip()
     match = _QUANTITY.fullmatch(without_typography(text).replace(",", "."))
     if match and (_unit_meant_by(match[2], units) in units if match[2] else "," in text):
@@ -71,7 +85,7 @@ def as_expression(text: str, units: Mapping[str, float]) -> str:
 
 
 def shortest(number: float) -> str:
-    """The fewest digits that read back as the same float."""
+    """Return the text with the fewest digits that reads back as the same float."""
     digits, _, exponent = repr(float(number) + 0.0).partition("e")
     return f"{digits}e{int(exponent)}" if exponent else digits.removesuffix(".0")
 
@@ -81,11 +95,11 @@ def round_significant(number: float, digits: int) -> float:
 
 
 def format_number(number: float, digits: int = 4) -> str:
-    """For the eye: so many significant digits, with a true minus sign."""
+    """Format a number for display, to `digits` significant digits and with a true minus sign."""
     if math.isinf(number):
         return "∞" if number > 0 else f"{MINUS}∞"
     value = round_significant(number, digits)
-    text = shortest(value) if abs(value) < 1e6 else re.sub(r"e\+0*", "e", f"{value:.{digits}g}")
+    text = shortest(value) if abs(value) < _EXPONENT_FROM else re.sub(r"e\+0*", "e", f"{value:.{digits}g}")
     return text.replace("-", MINUS)
 
 
@@ -94,12 +108,15 @@ def percent(share: float) -> str:
 
 
 def digits_near_one(offset: complex, digits: int = 4) -> int:
-    """Enough digits of z to show at least three of its distance from 1."""
-    return min(17, max(digits, 2 - math.floor(math.log10(abs(offset))))) if offset else digits
+    """Return how many digits of z, at least `digits`, show three digits of its offset from 1."""
+    return min(_FLOAT_DIGITS, max(digits, 2 - math.floor(math.log10(abs(offset))))) if offset else digits
 
 
 def format_complex(number: complex, digits: int = 4, pair: bool = False) -> str:
-    """The real part gets `digits`, and the imaginary part up to four."""
+    """Format a complex number, with `digits` digits in its real part and at most four in its imaginary part.
+
+    `pair` writes the conjugate pair, with ±.
+    """
     real = format_number(number.real, digits)
     if not number.imag:
         return real
@@ -109,14 +126,14 @@ def format_complex(number: complex, digits: int = 4, pair: bool = False) -> str:
 
 
 def format_point(offset: complex, pair: bool = False, digits: int = 4) -> str:
-    """A point of the z-plane, given as its offset from 1, with the digits that tell it from ±1."""
+    """Format a point of the z-plane, given as its offset from 1, with enough digits to tell it from ±1."""
     real = 1 + offset.real
     digits = digits_near_one(offset if real > 0 else offset + 2, digits)
-    return format_complex(complex(real if abs(real) > 1e-15 else 0.0, offset.imag), digits, pair)
+    return format_complex(complex(real if abs(real) > _ROUNDING_OF_ONE else 0.0, offset.imag), digits, pair)
 
 
 def with_prefix(number: float, unit: str, digits: int = 3) -> str:
-    """`0.005, "s"` is `5 ms`, and `2000, "Hz"` is `2 kHz`."""
+    """Format seconds or hertz with an SI prefix: `0.005, "s"` is `5 ms`, and `2000, "Hz"` is `2 kHz`."""
     number = round_significant(number, digits)
     prefixes = {"s": ((1e-6, "n", 1e-9), (1e-3, "µ", 1e-6), (0.1, "m", 1e-3)), "Hz": ()}[unit]
     prefix, size = next(((name, size) for below, name, size in prefixes if 0 < abs(number) < below), ("", 1.0))

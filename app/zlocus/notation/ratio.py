@@ -13,9 +13,10 @@ Factors = tuple[fmpq_poly, ...]
 
 @dataclass(frozen=True, eq=False)
 class Ratio:
-    """gain · x^shift · Π above / Π below · exp(−dead_time · x), with monic factors in the order they were typed.
+    """The product gain · x^shift · Π above / Π below · exp(−dead_time · x).
 
-    A factor typed both above and below the bar stays in both, so that a hidden mode stays in the model.
+    The factors are monic, and in the order they were typed. A factor typed both above and below the bar stays in both,
+    so that a hidden mode stays in the model.
     """
 
     gain: fmpq
@@ -44,7 +45,7 @@ class Ratio:
         )
 
     def over(self, other: "Ratio") -> "Ratio":
-        """The quotient. In a fraction of fractions, such as G/(1+G), the shared denominators cancel."""
+        """Return the quotient. In a fraction of fractions, such as G/(1+G), the shared denominators cancel."""
         if other.gain == 0:
             raise InputError("The expression divides by zero.")
         mine = Ratio(self.gain, self.shift, self.above, _without(self.below, other.below), self.dead_time)
@@ -64,7 +65,7 @@ class Ratio:
 
 
 def add(terms: list[Ratio]) -> Ratio:
-    """The sum, over the least common denominator."""
+    """Return the sum of the terms, over their least common denominator."""
     terms = [term for term in terms if term.gain != 0]
     if len(terms) < 2:
         return terms[0] if terms else Ratio(ZERO)
@@ -89,7 +90,7 @@ def add(terms: list[Ratio]) -> Ratio:
 
 
 def ratio_of(polynomial: fmpq_poly, shift: int = 0, below: Factors = (), dead_time: fmpq = ZERO) -> Ratio:
-    """The polynomial, factored, times the rest of a Ratio."""
+    """Factor a polynomial, and return it as the numerator of a Ratio with this shift, denominator and dead time."""
     if polynomial.is_zero():
         return Ratio(ZERO)
     coefficients = polynomial.coeffs()

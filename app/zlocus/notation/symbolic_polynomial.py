@@ -1,4 +1,4 @@
-"""From text to an exact polynomial in s or z, with one of its parameters left as a symbol if wanted."""
+"""The reader of exact polynomials in s or z, which can leave one of their parameters as a symbol."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -24,7 +24,7 @@ class NotRationalError(Exception):
 
 
 class Family(NamedTuple):
-    """Σ terms[j](x) · k^j, which has no meaning where `divisor`(k) is zero."""
+    """The polynomials Σ terms[j](x) · k^j for a parameter k, which have no meaning where `divisor`(k) is zero."""
 
     terms: tuple[fmpq_poly, ...]
     divisor: fmpq_poly = fmpq_poly([1])
@@ -39,7 +39,10 @@ class _Fraction(NamedTuple):
 
 
 def names_in(text: str, known: Collection[str] = ()) -> tuple[str, tuple[str, ...]]:
-    """The variable, and the parameters in the order they appear. `Kz` is K·z, but `Ts` beside a z is one name."""
+    """Return the variable of a polynomial, and its parameters in the order they appear.
+
+    `Kz` is K·z, but `Ts` beside a z is one name.
+    """
     found = set(known)
     while True:
         words = list(dict.fromkeys(parser.words(_tree(text, found))))
@@ -63,7 +66,10 @@ def read_polynomial(text: str, values: Mapping[str, fmpq]) -> fmpq_poly:
 
 
 def read_family(text: str, values: Mapping[str, fmpq], symbol: str) -> Family:
-    """A sum of fractions, such as 1 + K/(z−1), stands for its numerator. Nothing cancels, so no mode is hidden."""
+    """Read a polynomial, keeping the parameter `symbol` as a symbol.
+
+    A sum of fractions, such as 1 + K/(z−1), stands for its numerator. Nothing cancels, so no mode is hidden.
+    """
     tree = _tree(text, {*values, symbol} - {""})
     above, below = _Reader(values, symbol).value(tree)
     if not (isinstance(tree, parser.Sum) and len(tree.terms) > 1):
@@ -86,7 +92,7 @@ def _tree(text: str, parameters: Collection[str]) -> parser.Node:
 
 
 def _collected(polynomial: fmpq_mpoly, place: int) -> tuple[fmpq_poly, ...]:
-    """The coefficient of each power of one generator, as a polynomial in the other."""
+    """Return the coefficient of each power of one generator (0 for x, 1 for k), as a polynomial in the other."""
     collected = tuple(fmpq_poly() for _ in range(polynomial.degrees()[place] + 1))
     for powers, coefficient in polynomial.terms():
         collected[powers[place]][int(powers[1 - place])] = coefficient
@@ -169,7 +175,7 @@ def _power(base: _Fraction, exponent: int) -> _Fraction:
 
 
 def _checked(above: fmpq_mpoly, below: fmpq_mpoly) -> _Fraction:
-    """With the denominator monic, so that coefficients stay as they were typed."""
+    """Check the size of a fraction, and make its denominator monic so that coefficients stay as they were typed."""
     for part in (above, below):
         _check_size(part, 1)
     return _Fraction(above / below.leading_coefficient(), below / below.leading_coefficient())

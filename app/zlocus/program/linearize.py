@@ -12,10 +12,10 @@ from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Program, Recall
 
 @dataclass(frozen=True, eq=False)
 class LinearProgram:
-    """Rows that apply to [states, what the delay lines give out, r, measurements].
+    """The state space of a Program, as rows that multiply [states, outputs of the delay lines, r, measurements].
 
-    `a_delta` gives each state's change over a sample, `stored` what enters each line, and `control` u. `signals` has
-    a row for every name: for a state, its next value.
+    `a_delta` gives each state's change over a sample, `stored` what enters each line, and `control` u. `signals` has a
+    row for every name: for a state, its next value.
     """
 
     a_delta: NDArray[Any]
@@ -28,16 +28,19 @@ class LinearProgram:
 
 
 def linearized(program: Program, number: Callable[[float], Any] = float) -> LinearProgram:
-    """`number` converts the coefficients, to rationals for an exact result."""
+    """Return the state space of a program, with its limits taken away.
+
+    `number` converts each coefficient. Converting to rationals gives an exact result.
+    """
     lines = [name for name, _ in program.lines]
     names = [*program.states, *lines, *program.inputs]
     units = np.eye(len(names), dtype=int) * np.array(number(1.0))
-    rows, nothing = dict(zip(names, units, strict=True)), 0 * units[0]
-    starts, a_delta, stored = dict(rows), dict.fromkeys(program.states, nothing), {}
+    rows, zero_row = dict(zip(names, units, strict=True)), 0 * units[0]
+    starts, a_delta, stored = dict(rows), dict.fromkeys(program.states, zero_row), {}
     for step in program.steps:
         match step:
             case Assign(target, terms) | Accumulate(target, terms):
-                total = sum((rows[name] * number(coefficient) for coefficient, name in terms), nothing)
+                total = sum((rows[name] * number(coefficient) for coefficient, name in terms), zero_row)
                 if isinstance(step, Accumulate):
                     a_delta[target] = a_delta[target] + total
                     total = rows[target] + total

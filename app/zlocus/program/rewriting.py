@@ -7,7 +7,7 @@ from zlocus.program.steps import Accumulate, Assign, Program, Step, sources_of
 
 
 def pruned(program: Program) -> Program:
-    """Without whatever u does not depend on."""
+    """Return the program without the steps, states and delay lines that u does not depend on."""
     sources: dict[str, list[str]] = {}
     for step in program.steps:
         sources.setdefault(step.target, []).extend(sources_of(step))
@@ -16,13 +16,14 @@ def pruned(program: Program) -> Program:
         new = set(sources.get(waiting.pop(), ())) - needed
         needed |= new
         waiting += new
-    program = rewritten(program, lambda step: [step] * (step.target in needed and not _is_idle(step)))
-    states, lines = (name for name in program.states if name in needed), (x for x in program.lines if x[0] in needed)
-    return replace(program, states=tuple(states), lines=tuple(lines))
+    program = rewritten(program, lambda step: [step] if step.target in needed and not _is_idle(step) else [])
+    states = tuple(name for name in program.states if name in needed)
+    lines = tuple((name, length) for name, length in program.lines if name in needed)
+    return replace(program, states=states, lines=lines)
 
 
 def with_split(program: Program) -> Program:
-    """Whatever the output sums from the states alone is made ready at the end of the sample before."""
+    """Return the program with the output's sums over states precomputed in the update of the sample before."""
     output: list[Step] = []
     ready: list[Assign] = []
     for step in program.output:
@@ -36,6 +37,7 @@ def with_split(program: Program) -> Program:
 
 
 def rewritten(program: Program, change: Callable[[Step], list[Step]]) -> Program:
+    """Return the program with each step replaced by the steps that `change` gives for it."""
     output, update = (
         tuple(new for step in steps for new in change(step)) for steps in (program.output, program.update)
     )

@@ -2,6 +2,6 @@
 
 import math
 
-# Either end may be infinite.
+# The lowest and the highest control. Either may be infinite.
 Saturation = tuple[float, float]
 NO_LIMITS = (-math.inf, math.inf)

@@ -11,7 +11,7 @@ Terms = tuple[tuple[float, str], ...]
 
 @dataclass(frozen=True)
 class Assign:
-    """target = Σ coefficient · name, summed from left to right."""
+    """The step target = Σ coefficient · name, summed from left to right."""
 
     target: str
     terms: Terms
@@ -19,7 +19,7 @@ class Assign:
 
 @dataclass(frozen=True)
 class Accumulate:
-    """target += Σ coefficient · name. The target is a state, and the sum may be tiny beside it."""
+    """The step target += Σ coefficient · name. The target is a state, and the sum may be tiny beside it."""
 
     target: str
     terms: Terms
@@ -27,6 +27,8 @@ class Accumulate:
 
 @dataclass(frozen=True)
 class Clip:
+    """The step target = source, limited to the range from `low` to `high`."""
+
     target: str
     source: str
     low: float
@@ -35,7 +37,7 @@ class Clip:
 
 @dataclass(frozen=True)
 class Gate:
-    """target = source, but 0 while `last` is at a limit and the sign of `push` points further into it."""
+    """The step target = source, but 0 while `last` is at a limit and the sign of `push` points further into it."""
 
     target: str
     source: str
@@ -47,7 +49,7 @@ class Gate:
 
 @dataclass(frozen=True)
 class Recall:
-    """target = what was stored in the delay line `source` as many samples ago as the line is long."""
+    """The step target = what was stored in the delay line `source` as many samples ago as the line is long."""
 
     target: str
     source: str
@@ -55,7 +57,7 @@ class Recall:
 
 @dataclass(frozen=True)
 class Store:
-    """The source enters the delay line `target`."""
+    """The step that puts `source` into the delay line `target`."""
 
     target: str
     source: str
@@ -63,7 +65,7 @@ class Store:
 
 @dataclass(frozen=True)
 class Narrow:
-    """Integers only. target = the sum over 2^`bits`, rounded half away from zero and saturated.
+    """The integer step target = Σ coefficient · name / 2^`bits`, rounded half away from zero and saturated.
 
     With `adds`, the target's own value is added before saturating.
     """
@@ -76,7 +78,7 @@ class Narrow:
 
 @dataclass(frozen=True)
 class Leftover:
-    """Integers only. target = what a Narrow by `bits` rounds away from the source."""
+    """The integer step target = what a Narrow by `bits` rounds away from the source."""
 
     target: str
     source: str
@@ -88,10 +90,11 @@ Step = Assign | Accumulate | Clip | Gate | Recall | Store | Narrow | Leftover
 
 @dataclass(frozen=True)
 class Program:
-    """Reads `r` and the `measurements`, and leaves the control in `u`; with limits, `v` is u before they apply.
+    """The steps of one sample, which read `r` and the `measurements` and leave the control in `u`.
 
-    `output` gets as far as u and changes no state. `update` then prepares the next sample. The `states` and the delay
-    `lines`, given by name and length, start at zero. Any other name is assigned once.
+    With limits, `v` is u before they apply. `output` gets as far as u and changes no state. `update` then prepares the
+    next sample. The `states` and the delay `lines`, given by name and length, start at zero. Any other name is assigned
+    once.
     """
 
     structure: str = ""
@@ -110,12 +113,12 @@ class Program:
         return "r", *self.measurements
 
     def then(self, later: "Program") -> "Program":
-        """Both as one, with the later one's structure and measurements."""
+        """Return this program followed by `later` as one, with the structure and measurements of `later`."""
         output, update, lines = self.output + later.output, self.update + later.update, self.lines + later.lines
         return Program(later.structure, self.states + later.states, output, update, lines, later.measurements)
 
     def reading(self, names: Mapping[str, str]) -> "Program":
-        """With some of its inputs taken from other signals."""
+        """Return the program with some of its inputs taken from other signals, which `names` maps them to."""
 
         def renamed(value: Any) -> Any:
             if isinstance(value, tuple):
@@ -130,6 +133,7 @@ class Program:
 
 
 def sources_of(step: Step) -> list[str]:
+    """Return the names that a step reads. A step that adds to its target does not list the target for that."""
     match step:
         case Assign(_, terms) | Accumulate(_, terms) | Narrow(_, terms):
             return [name for _, name in terms]
@@ -143,11 +147,12 @@ def is_copy(step: Step) -> bool:
 
 
 def terms_of(terms: Iterable[tuple[SupportsFloat, str]]) -> Terms:
+    """Return the terms with float coefficients, leaving out those that are zero."""
     return tuple([(number, name) for coefficient, name in terms if (number := float(coefficient))])
 
 
 def assign(target: str, *terms: tuple[SupportsFloat, str]) -> Assign:
-    """Terms with a coefficient of zero are left out."""
+    """Return an Assign of these terms, leaving out those with a coefficient of zero."""
     return Assign(target, terms_of(terms))
 
 
@@ -156,10 +161,10 @@ def accumulate(target: str, *terms: tuple[SupportsFloat, str]) -> Accumulate:
 
 
 def limited(limits: Saturation | None, *terms: tuple[SupportsFloat, str]) -> tuple[Step, ...]:
-    """The steps that make u of a sum."""
+    """Return the steps that set u to the sum of the terms, clipped to the limits if there are any."""
     return (assign("v", *terms), Clip("u", "v", *limits)) if limits else (assign("u", *terms),)
 
 
 def shifts(names: list[str]) -> list[Assign]:
-    """Each name takes the value of the one before it."""
+    """Return the steps of a shift register, in which each name takes the value of the one before it."""
     return [assign(names[age], (1, names[age - 1])) for age in range(len(names) - 1, 0, -1)]

@@ -1,1 +1,1 @@
-"""Between s and z: discrete equivalents, z-transforms, holds and filters."""
+"""Conversions between s and z: discrete equivalents, z-transforms, holds and filters."""

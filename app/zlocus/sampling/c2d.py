@@ -37,7 +37,7 @@ DISCRETIZATIONS = {
 
 
 def discretize(model: Zpk, sample_time: float, method: str, prewarp: float | None = None) -> Zpk:
-    """The discrete equivalent of a model in s."""
+    """Return the discrete equivalent of a model in s, by one of the DISCRETIZATIONS."""
     period = exact_period(sample_time)
     check_method(method, list(DISCRETIZATIONS), prewarp)
     if model.variable == "z":
@@ -55,7 +55,7 @@ def check_method(method: str, known: list[str], prewarp: float | None) -> None:
 
 
 def lost_stability(continuous: Zpk, discrete: Zpk) -> list[str]:
-    """A warning, if the equivalent has modes that grow or last where the original has none."""
+    """Return a warning if the discrete equivalent has modes that grow or persist where the original has none."""
     poles = discrete.delta_zpk.cancellation[0].poles
     if any(pole.re > 0 for pole in continuous.poles):
         return []

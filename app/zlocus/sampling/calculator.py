@@ -17,7 +17,10 @@ _TERMS_IN_SERIES = 6
 
 @dataclass(frozen=True)
 class Calculation:
-    """Titled steps, and named sequences. `result` is the transform, which `closed_form` inverts."""
+    """A worked calculation: titled steps and named sequences.
+
+    `result` is the transform, and `closed_form` the text of its inverse.
+    """
 
     sections: tuple[tuple[str, Derivation], ...]
     sequences: dict[str, list[float]]
@@ -26,6 +29,7 @@ class Calculation:
 
 
 def transform_steps(signal: Zpk, sample_time: float, m: float | None, terms: int) -> Calculation:
+    """Work out the z-transform of a signal given in s or, with `m`, its modified z-transform."""
     result = z_transform(signal, sample_time, m)
     name = "F(z)" if m is None else f"F(z, {shortest(m)})"
     meaning = (
@@ -38,18 +42,22 @@ def transform_steps(signal: Zpk, sample_time: float, m: float | None, terms: int
 
 
 def inversion_steps(difference: Difference, terms: int) -> Calculation:
+    """Work out the sequence of a z-transform."""
     return _inverted(("Transform", _both_ways("F(z)", difference.model)), difference, terms)
 
 
 def series_steps(first: Zpk, second: Zpk, sample_time: float, is_held: bool, terms: int) -> Calculation:
-    """Two blocks in s. With `is_held`, a zero-order hold follows each sampler."""
+    """Work out two blocks in s in series, with and without a sampler between them.
+
+    With `is_held`, a zero-order hold follows each sampler.
+    """
 
     def pulse_transfer(block: Zpk) -> Zpk:
         return discretize(block, sample_time, "zoh") if is_held else z_transform(block, sample_time)
 
     parts = pulse_transfer(first), pulse_transfer(second)
     apart, joined = (parts[0] * parts[1]).reduced(), pulse_transfer((first * second).minimal())
-    hold = "and hold " * is_held
+    hold = "and hold " if is_held else ""
     with_sampler = (
         f"Each block has a sampler {hold}before it, so their pulse transfer functions multiply.",
         model_equation("G_{1}(z)", parts[0]),
@@ -73,9 +81,9 @@ def _inverted(first: tuple[str, Derivation], difference: Difference, terms: int)
     model = difference.model
     sequence, form, final = long_division(model, terms), closed_form(model), final_value(model)
     start = f"For k ≥ {form.shift}. Before that, f(k) is 0." if form.shift else "For k ≥ 0."
-    pulse = " δ is the unit pulse." * any(form.pulses)
-    pairs = " A pair's lower pole adds the conjugate." * any(mode.pole.im for mode in form.modes)
-    delay = ", with the delay taken out" * bool(form.shift)
+    pulse = " δ is the unit pulse." if any(form.pulses) else ""
+    pairs = " A pair's lower pole adds the conjugate." if any(mode.pole.im for mode in form.modes) else ""
+    delay = ", with the delay taken out" if form.shift else ""
     residues = f"f(k) is the sum of the residues of F(z)·zᵏ⁻¹{delay}.{pairs}"
     values = (
         number_equation("f(0)", initial_value(model)),

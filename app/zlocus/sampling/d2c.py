@@ -1,4 +1,4 @@
-"""From z back to s, and on to another sample time."""
+"""The conversion of a model from z back to s, and on to another sample time."""
 
 import math
 from collections.abc import Callable
@@ -20,19 +20,29 @@ from zlocus.sampling.timing import exact_period
 
 # A term of the numerator this far below the others, even at Nyquist, is the rounding of the given coefficients.
 _NEGLIGIBLE = 1e-12
+# A pole does not count as unstable if its imaginary part is this many times its real part.
+_UNDAMPED_RATIO = 10**12
+# An oscillation must exceed the Nyquist frequency by this share to count as above it.
+_NYQUIST_TOLERANCE = 1e-9
+# A real part this small beside the imaginary part is only a trace of rounding.
+_TRACE = 2.0 ** (20 - BITS)
 
 
 def to_continuous(model: Zpk, sample_time: float, method: str, prewarp: float | None = None) -> Zpk:
-    """A model in s that `method` turns into this one. Whole samples of delay become dead time."""
+    """Return a model in s that `method` turns into this discrete one. Whole samples of delay become dead time."""
     period = exact_period(sample_time)
     check_method(method, list(INVERSES), prewarp)
     if model.variable == "s":
         raise InputError("The model is in s, so it is continuous already. Give one in z.")
     if model.gain == 0:
         return Zpk(ZERO, variable="s")
-    prompt = model.minimal().undelayed()
-    result = INVERSES[method](prompt, period) if prewarp is None else mappings.inverse_tustin(prompt, period, prewarp)
-    return replace(result, dead_time=(model.lag - prompt.lag) * period)
+    delay_free = model.minimal().undelayed()
+    result = (
+        INVERSES[method](delay_free, period)
+        if prewarp is None
+        else mappings.inverse_tustin(delay_free, period, prewarp)
+    )
+    return replace(result, dead_time=(model.lag - delay_free.lag) * period)
 
 
 def resample(model: Zpk, sample_time: float, new_time: float, method: str, prewarp: float | None = None) -> Zpk:
@@ -40,7 +50,7 @@ def resample(model: Zpk, sample_time: float, new_time: float, method: str, prewa
 
 
 def conversion_warnings(model: Zpk, continuous: Zpk, method: str, new_time: float | None = None) -> list[str]:
-    """What the user might not expect of `continuous`, and of sampling it at `new_time`."""
+    """Return warnings about what the user might not expect of `continuous`, or of sampling it at `new_time`."""
     warnings = []
     if method in ("zoh", "foh", "impulse") and any(map(_is_negative, model.poles)):
         warnings.append(
@@ -53,18 +63,18 @@ def conversion_warnings(model: Zpk, continuous: Zpk, method: str, new_time: floa
     if continuous.relative_degree < 0:
         warnings.append("The continuous model is improper: it has more zeros than poles.")
     if (
-        any(pole.re * 10**12 > abs(pole.im) for pole in continuous.poles)
+        any(pole.re * _UNDAMPED_RATIO > abs(pole.im) for pole in continuous.poles)
         and not outside_circle(model.delta_zpk.poles).any()
     ):
         warnings.append("This method turns a stable model into an unstable one.")
     fastest = max((float(pole.im) for pole in continuous.poles), default=0.0)
-    if new_time and fastest * new_time > math.pi * (1 + 1e-9):
+    if new_time and fastest * new_time > math.pi * (1 + _NYQUIST_TOLERANCE):
         warnings.append(f"The oscillation at {format_number(fastest, 3)} rad/s lies above the new Nyquist frequency.")
     return warnings
 
 
 def _inverse_hold(integrations: int) -> Callable[[Zpk, fmpq], Zpk]:
-    """For the method that is exact for an impulse (0), a step (1) or a ramp (2)."""
+    """Return the inverse of the method that is exact for an impulse (0 integrations), a step (1) or a ramp (2)."""
 
     def convert(model: Zpk, period: fmpq) -> Zpk:
         if model.relative_degree < 0:
@@ -73,7 +83,7 @@ def _inverse_hold(integrations: int) -> Callable[[Zpk, fmpq], Zpk]:
             raise InputError(
                 "The model has a pole at z = 0 that is not a pure delay, and no pole in s maps there. Use tustin."
             )
-        over_z = (model * Zpk.in_z(ONE, (), (PLUS_ONE,) * integrations, int(not integrations))).minimal()
+        over_z = (model * Zpk.in_z(ONE, (), (PLUS_ONE,) * integrations, 0 if integrations else 1)).minimal()
         gain, zeros, poles = _interpolated(over_z)
         zeros, poles = (_scaled(roots, 1 / period) for roots in (zeros + (ORIGIN,) * integrations, poles))
         return Zpk(gain * period ** (len(zeros) - len(poles)), zeros, poles, "s").minimal()
@@ -82,7 +92,10 @@ def _inverse_hold(integrations: int) -> Callable[[Zpk, fmpq], Zpk]:
 
 
 def _interpolated(over_z: Zpk) -> tuple[fmpq, Roots, Roots]:
-    """The Laplace transform, with time in periods, of the signal whose samples have the z-transform z·`over_z`."""
+    """Return the Laplace transform of the signal whose samples have the z-transform z·`over_z`.
+
+    The result is a gain, zeros and poles, with time counted in periods.
+    """
     poles = paired(_logarithm(pole) for pole in upper(over_z.poles))
     reach = arb(max([math.pi, *(abs(complex(pole)) for pole in poles)]))
     for bits in rising_precisions():
@@ -110,18 +123,18 @@ def _laplace_numerator(over_z: Zpk) -> acb_poly:
         top, bottom = sum(parts, acb_poly([])), factor**count
         if pole.im or pole.re < 0:
             # A negative pole alternates, as does a cosine at Nyquist: half of it goes to each member of that pair.
-            top = (top * _mirrored(bottom) + _mirrored(top) * bottom) * acb(1 if pole.im else 0.5)
-            bottom *= _mirrored(bottom)
+            top = (top * _conjugated(bottom) + _conjugated(top) * bottom) * acb(1 if pole.im else 0.5)
+            bottom *= _conjugated(bottom)
         above, below = above * bottom + top * below, below * bottom
     return above
 
 
-def _mirrored(polynomial: acb_poly) -> acb_poly:
+def _conjugated(polynomial: acb_poly) -> acb_poly:
     return acb_poly([term.conjugate() for term in polynomial.coeffs()])
 
 
 def _inverse_matched(model: Zpk, period: fmpq) -> Zpk:
-    """Zeros at −1 and roots at 0 stand for roots at infinity."""
+    """Invert the matched pole-zero method. Zeros at −1 and roots at 0 stand for roots at infinity."""
     zeros = tuple(zero for zero in model.zeros if zero not in (MINUS_ONE, ORIGIN))
     if negative := [root for root in zeros + model.poles if _is_negative(root)]:
         raise InputError(
@@ -137,7 +150,7 @@ def _logarithm(root: Root) -> Root:
     with precision(2 * BITS):
         ball = root.ball.log()
         # A rounded root misses the unit circle by a trace.
-        is_undamped = abs(ball.real) < abs(ball.imag) * 2.0 ** (20 - BITS)
+        is_undamped = abs(ball.real) < abs(ball.imag) * _TRACE
         return Root(ZERO if is_undamped else midpoint(ball.real), midpoint(ball.imag))
 
 
@@ -149,7 +162,7 @@ def _is_negative(root: Root) -> bool:
     return not root.im and root.re < 0
 
 
-# The keys are those of METHODS.
+# The keys are among those of DISCRETIZATIONS.
 INVERSES: dict[str, Callable[[Zpk, fmpq], Zpk]] = {
     "zoh": _inverse_hold(1),
     "tustin": mappings.inverse_tustin,

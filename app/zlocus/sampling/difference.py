@@ -1,4 +1,4 @@
-"""Between a difference equation and its pulse transfer function."""
+"""Conversions between a difference equation and its pulse transfer function."""
 
 import re
 from dataclasses import replace
@@ -35,7 +35,7 @@ def is_difference_equation(text: str) -> bool:
 
 
 def read_discrete(text: str, parameters: Parameters, sample_time: float | None = None) -> Difference:
-    """An expression in z, or a difference equation such as `y(k) = 0.5y(k-1) + u(k-1)`."""
+    """Read an expression in z, or a difference equation such as `y(k) = 0.5y(k-1) + u(k-1)`."""
     if is_difference_equation(text):
         return _read_equation(text, parameters)
     known = with_sample_time(parameters, text, sample_time) if sample_time else parameters
@@ -44,7 +44,7 @@ def read_discrete(text: str, parameters: Parameters, sample_time: float | None =
 
 
 def difference_formula(difference: Difference, is_exact: bool = False) -> Formula:
-    """What the output at sample k equals, for a causal model."""
+    """Return the formula for the output of a causal model at sample k, with every digit if `is_exact`."""
     b, a = difference.model.difference_coefficients()
 
     def sample(name: str, age: int) -> str:
@@ -56,7 +56,7 @@ def difference_formula(difference: Difference, is_exact: bool = False) -> Formul
 
 
 def _read_equation(text: str, parameters: Parameters) -> Difference:
-    """The output is the signal that is named first."""
+    """Read a difference equation. Its output is the signal that is named first."""
     if len(text) > MAX_TEXT_LENGTH:
         raise InputError(f"The equation is longer than the limit of {MAX_TEXT_LENGTH} characters.")
     if text.count("=") != 1:
@@ -86,7 +86,7 @@ def _sample(match: re.Match[str]) -> Sample:
 
 
 def _weights(residual: str, samples: list[Sample], parameters: Parameters) -> dict[Sample, fmpq]:
-    """Each sample's coefficient is what the residual gains when that sample rises by one."""
+    """Return each sample's coefficient, which is what the residual gains when that sample rises by one."""
 
     def value(values: dict[Sample, int]) -> fmpq:
         def substitute(match: re.Match[str]) -> str:
@@ -100,6 +100,7 @@ def _weights(residual: str, samples: list[Sample], parameters: Parameters) -> di
     ones = dict.fromkeys(samples, 1)
     base = value(ones)
     weights = {sample: value(ones | {sample: 2}) - base for sample in samples}
+    # A linear equation agrees with these weights everywhere, so test it at the ones and at one uneven point.
     for trial in (ones, {sample: 3 + 7 * place**2 for place, sample in enumerate(samples)}):
         if value(trial) != sum(weights[sample] * trial[sample] for sample in samples):
             raise InputError(_NOT_LINEAR)
@@ -107,7 +108,7 @@ def _weights(residual: str, samples: list[Sample], parameters: Parameters) -> di
 
 
 def _polynomial(weights: dict[Sample, fmpq], signal: str) -> tuple[fmpq_poly, int]:
-    """The signal's terms in rising powers of z, and the offset of its oldest sample."""
+    """Return one signal's terms as a polynomial in z, and the offset of its oldest sample."""
     own = {offset: weight for (name, offset), weight in weights.items() if name == signal and weight}
     if not own:
         raise InputError(f"The terms in {signal} cancel, so the equation does not relate two signals.")

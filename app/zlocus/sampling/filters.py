@@ -12,7 +12,7 @@ LONGEST_AVERAGE = 50
 
 
 def exponential(alpha: float) -> Zpk:
-    """y(k) = α·x(k) + (1 − α)·y(k − 1). An α of 1 filters nothing."""
+    """Return the filter y(k) = α·x(k) + (1 − α)·y(k − 1). An α of 1 filters nothing."""
     if not LEAST_ALPHA <= alpha <= 1:
         raise InputError(f"The filter's α must be positive, from {LEAST_ALPHA:g} to 1.")
     weight = exact(alpha)
@@ -20,13 +20,13 @@ def exponential(alpha: float) -> Zpk:
 
 
 def double_exponential(alpha: float) -> Zpk:
-    """Two equal exponential filters in series."""
+    """Return two equal exponential filters in series."""
     single = exponential(alpha)
     return single * single
 
 
 def moving_average(length: int) -> Zpk:
-    """The mean of the last `length` samples."""
+    """Return the filter that takes the mean of the last `length` samples."""
     if not 1 <= length <= LONGEST_AVERAGE or length != int(length):
         raise InputError(f"The length of a moving average must be a whole number from 1 to {LONGEST_AVERAGE}.")
     count = int(length)

@@ -1,4 +1,4 @@
-"""Where each method puts the left half of the s-plane."""
+"""The image of the left half of the s-plane under each discretization method."""
 
 import math
 from typing import NamedTuple
@@ -9,11 +9,12 @@ from zlocus.arrays import Complexes
 
 UNIT_CIRCLE: Complexes = np.exp(1j * np.linspace(0, 2 * math.pi, 181))
 
+# The outline of an unbounded region is closed this far out.
 _FAR = 1e3
 
 
 class Image(NamedTuple):
-    """Closed outlines in the z-plane, and the same in words."""
+    """A region of the z-plane, as closed outlines and in words."""
 
     outlines: tuple[Complexes, ...]
     sentence: str
@@ -41,7 +42,10 @@ def left_half_plane_image(method: str) -> Image:
 
 
 def _simpson_outlines() -> tuple[Complexes, Complexes]:
-    """With z = exp(a + jb), Re s has the sign of sinh a·(cosh a + 2·cos b)."""
+    """Return the outlines of the left half-plane's images under Simpson's rule, inside and outside the unit circle.
+
+    With z = exp(a + jb), Re s has the sign of sinh a·(cosh a + 2·cos b).
+    """
     angles = math.pi + math.pi / 3 * np.sin(np.linspace(-math.pi / 2, math.pi / 2, 81))
     radial = np.arccosh(np.maximum(-2 * np.cos(angles), 1))
     right_arc = np.exp(2j * math.pi / 3 * np.linspace(-1, 1, 121))

@@ -13,7 +13,7 @@ from zlocus.sampling.timing import whole_lag
 
 
 def simpson(model: Zpk, period: fmpq) -> Zpk:
-    """1/s = h(z² + 4z + 1)/(3(z² − 1)), which doubles the order."""
+    """Discretize by Simpson's rule, 1/s = h(z² + 4z + 1)/(3(z² − 1)), which doubles the order."""
     above, below = 3 * (Z**2 - 1), (Z**2 + 4 * Z + 1) * period
     factors = [(below, model.relative_degree)]
     for roots, sign in ((model.zeros, 1), (model.poles, -1)):
@@ -25,12 +25,15 @@ def simpson(model: Zpk, period: fmpq) -> Zpk:
 
 
 def boxer_thaler(model: Zpk, period: fmpq) -> Zpk:
-    """Each 1/sⁿ becomes (h/ln z)ⁿ, as a series in (z − 1)/(z + 1) that is cut after its constant term."""
+    """Discretize by the Boxer-Thaler z-forms.
+
+    Each 1/sⁿ becomes (h/ln z)ⁿ, as a series in (z − 1)/(z + 1) that is cut after its constant term.
+    """
     return _by_powers(model, period, _z_forms)
 
 
 def z_substitution(model: Zpk, period: fmpq) -> Zpk:
-    """Each 1/sⁿ becomes h times its z-transform."""
+    """Discretize by replacing each 1/sⁿ with h times its z-transform."""
     return _by_powers(model, period, _transforms_of_powers)
 
 
@@ -67,7 +70,7 @@ def _by_powers(model: Zpk, period: fmpq, numerators: Callable[[int], list[fmpq_p
 
 
 def _product(model: Zpk, period: fmpq, factors: list[tuple[fmpq_poly, int]]) -> Zpk:
-    """The model's gain and delay, times each polynomial to its power."""
+    """Return the discrete model with the gain and delay of `model`, times each polynomial to its power."""
     gain = model.gain
     zeros: list[Root] = []
     poles: list[Root] = []

@@ -1,4 +1,4 @@
-"""From a z-transform to its sequence: term by term, and in closed form."""
+"""The inverse z-transform: term by term, and in closed form."""
 
 import math
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from zlocus.size_limits import MAX_TERMS
 
 # Irrational roots are rounded to BITS, so what should cancel leaves a trace about this far below its terms.
 _TRACE = 2.0 ** (30 - BITS)
+# The relative error that is allowed for in each root.
 _ROOT_ERROR = 2.0 ** (4 - BITS)
 
 
@@ -32,7 +33,7 @@ class Mode:
 
 @dataclass(frozen=True)
 class ClosedForm:
-    """The modes, plus `pulses[j]` at sample j, all delayed by `shift` samples."""
+    """A sequence as the sum of its modes and of `pulses[j]` at sample j, all delayed by `shift` samples."""
 
     modes: tuple[Mode, ...]
     pulses: tuple[float, ...]
@@ -40,7 +41,7 @@ class ClosedForm:
 
 
 def long_division(transform: Zpk, terms: int) -> list[float]:
-    """The first coefficients of the series in 1/z."""
+    """Return the first `terms` coefficients of the transform's series in 1/z."""
     _check_causal(transform)
     if not 1 <= terms <= MAX_TERMS:
         raise InputError(f"The number of terms must be from 1 to the limit of {MAX_TERMS}.")
@@ -65,7 +66,10 @@ def long_division(transform: Zpk, terms: int) -> list[float]:
 
 
 def closed_form(transform: Zpk) -> ClosedForm:
-    """By partial fractions of F(z)/z. A leading delay is taken out first, or it would cost a pulse per sample."""
+    """Return the sequence of a transform in closed form, by partial fractions of F(z)/z.
+
+    A leading delay is taken out first, or it would cost a pulse per sample.
+    """
     _check_causal(transform)
     if transform.gain == 0:
         return ClosedForm((), (), 0)
@@ -87,7 +91,10 @@ def closed_form(transform: Zpk) -> ClosedForm:
 
 
 def envelope(pole: Root, fractions: list[acb]) -> acb_poly:
-    """The polynomial in k that multiplies pole^k, since z/(z − p)^(j+1) is the transform of C(k, j)·p^(k−j)."""
+    """Return the polynomial in k that multiplies pole^k, given the coefficients of the pole's partial fractions.
+
+    z/(z − p)^(j+1) is the transform of C(k, j)·p^(k−j).
+    """
     total, binomial = acb_poly([]), acb_poly([1])
     for power, fraction in enumerate(fractions):
         total += binomial * fraction
@@ -101,19 +108,21 @@ def initial_value(transform: Zpk) -> float:
 
 
 def final_value(transform: Zpk) -> float | None:
-    """None where the sequence has no limit, and the final value theorem would give a wrong one."""
+    """Return the limit of the sequence, or None if it has none, where the final value theorem would be wrong."""
     if transform.gain == 0:
         return 0.0
     differenced = (transform * Zpk(ONE, (PLUS_ONE,), (), "z")).minimal()
     return differenced.dc_gain() if inside_circle(differenced.delta_zpk.poles).all() else None
 
 
-def _fractions(over_z: Zpk, pole: Root, blur: float = 0.0) -> list[acb]:
-    return [term * arb(over_z.gain) for term in principal_part(pole, over_z.zeros, over_z.all_poles, blur=blur)]
+def _fractions(over_z: Zpk, pole: Root, root_error: float = 0.0) -> list[acb]:
+    return [
+        term * arb(over_z.gain) for term in principal_part(pole, over_z.zeros, over_z.all_poles, root_error=root_error)
+    ]
 
 
 def _rounded(balls: list[acb], pole: Root) -> tuple[complex, ...]:
-    """Without the traces of rounded roots."""
+    """Return the balls as complex floats, without the traces that rounded roots leave."""
     numbers = []
     for ball in balls:
         re, im = (0.0 if part.contains(0) else float(part) for part in (ball.real, ball.imag))

@@ -12,21 +12,23 @@ from zlocus.sampling.timing import exponential_map, whole_lag
 
 
 def forward(model: Zpk, period: fmpq) -> Zpk:
+    """Discretize by the forward difference, s = (z − 1)/h."""
     return _substitute(model, period, ZERO, period)
 
 
 def backward(model: Zpk, period: fmpq) -> Zpk:
+    """Discretize by the backward difference, s = (z − 1)/(h·z)."""
     return _substitute(model, period, period, ZERO)
 
 
 def tustin(model: Zpk, period: fmpq, prewarp: float | None = None) -> Zpk:
-    """The bilinear map. With `prewarp`, the response is exact at that frequency in rad/s."""
+    """Discretize by the bilinear map. With `prewarp`, the response is exact at that frequency in rad/s."""
     half = _half_period(period, prewarp)
     return _substitute(model, period, half, half)
 
 
 def inverse_tustin(model: Zpk, period: fmpq, prewarp: float | None = None) -> Zpk:
-    """The model in s whose Tustin equivalent is this one."""
+    """Return the model in s whose Tustin equivalent is this discrete one."""
     half = _half_period(period, prewarp)
     return _substitute_back(model, half, half)
 
@@ -40,10 +42,12 @@ def inverse_backward(model: Zpk, period: fmpq) -> Zpk:
 
 
 def matched(model: Zpk, period: fmpq) -> Zpk:
+    """Discretize by matching poles and zeros, with the zeros at infinity put at z = −1."""
     return _match(model, period, model.relative_degree)
 
 
 def modified_matched(model: Zpk, period: fmpq) -> Zpk:
+    """Discretize by matching poles and zeros, with all but one of the zeros at infinity put at z = −1."""
     return _match(model, period, model.relative_degree - 1)
 
 

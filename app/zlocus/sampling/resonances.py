@@ -8,10 +8,13 @@ from zlocus.lti.delta_zpk import log_z_of
 from zlocus.lti.model import Zpk
 from zlocus.notation.quantities import format_number, round_significant, with_prefix
 
+# A pair whose ζ is smaller than this is a resonance or a notch.
 _LIGHT_DAMPING = 0.2
 # A pair has moved if it lies off its place by this share of its ζ, or by this share of its frequency if that is more.
 _SHARE_OF_WIDTH, _SHARE_OF_FREQUENCY = 0.5, 1e-4
 _PREWARP_DIGITS = 9
+# The decimals of ζ that count when pairs are sorted by sharpness, and when it is shown.
+_SORTED_DECIMALS, _SHOWN_DECIMALS = 9, 12
 
 
 class Resonance(NamedTuple):
@@ -34,7 +37,7 @@ class Resonance(NamedTuple):
 
     @property
     def words(self) -> str:
-        """Such as `notch at 900 Hz`."""
+        """A description such as `notch at 900 Hz`."""
         return f"{self.name} at {_hertz(self.frequency, 4)}"
 
 
@@ -52,10 +55,10 @@ class Shift(NamedTuple):
 
     @property
     def words(self) -> str:
-        """Such as `resonance from 50 Hz to 50.47 Hz`."""
+        """A description such as `resonance from 50 Hz (314.2 rad/s) to 50.47 Hz`."""
         was, now = self
         if not self.is_in_frequency:
-            dampings = (format_number(round(pair.damping, 12), 2) for pair in self)
+            dampings = (format_number(round(pair.damping, _SHOWN_DECIMALS), 2) for pair in self)
             return "{} from ζ = {} to ζ = {}".format(was.words, *dampings)
         digits = max(4, 2 - math.floor(math.log10(abs(now.frequency / was.frequency - 1))))
         radians = format_number(was.frequency, digits)
@@ -63,7 +66,10 @@ class Shift(NamedTuple):
 
 
 def resonances(model: Zpk, sample_time: float) -> list[Resonance]:
-    """Return those of a model in s or z that lie below Nyquist: the sharpest first, and of equals the lowest."""
+    """Return the resonances and notches of a model in s or z that lie below Nyquist.
+
+    The sharpest come first, and of equally sharp ones the lowest.
+    """
     return [pair for pair in _sharp_pairs(model, sample_time) if pair.frequency < math.pi / sample_time]
 
 
@@ -73,9 +79,13 @@ def beyond_nyquist(model: Zpk, sample_time: float) -> list[Resonance]:
 
 
 def _sharp_pairs(model: Zpk, sample_time: float) -> list[Resonance]:
-    """A notch has a pair of poles at its own frequency, and a resonant term a pair of zeros. The sharper counts."""
+    """Return the lightly damped pairs of poles and of zeros, the sharpest first.
+
+    A notch has a pair of poles at its own frequency, and a resonant term a pair of zeros. Only the sharper counts.
+    """
     found: list[Resonance] = []
-    for pair in sorted(_pairs(model, sample_time), key=lambda pair: (round(abs(pair.damping), 9), pair.frequency)):
+    pairs = _pairs(model, sample_time)
+    for pair in sorted(pairs, key=lambda pair: (round(abs(pair.damping), _SORTED_DECIMALS), pair.frequency)):
         is_partner = any(
             sharper.is_pole != pair.is_pole and abs(sharper.place - pair.place) < 2 * abs(pair.place.real)
             for sharper in found

@@ -1,4 +1,4 @@
-"""A sequence in closed form, as formulas for the eye and as text for a program."""
+"""A sequence in closed form, as formulas for display and as text for a program."""
 
 import cmath
 import re
@@ -12,15 +12,17 @@ from zlocus.sampling.inverse_z import ClosedForm, Mode
 _DIGITS = 4
 # A sum whose terms nearly cancel gets more digits, up to this many.
 _MOST_DIGITS = 12
+# A pair is on the unit circle if |z|² − 1 is this many times smaller than 1.
+_ON_CIRCLE_RATIO = 10**30
 
 
 def sequence_formula(form: ClosedForm) -> Formula:
-    """f(k), which holds from k = `form.shift` on."""
+    """Return the formula of f(k), which holds from k = `form.shift` on."""
     return Formula(_sum(form, _digits(form)))
 
 
 def sequence_text(form: ClosedForm) -> str:
-    """f(k) for every k ≥ 0 with all its digits, in k, cos, sin, delta (the unit pulse) and step."""
+    """Return f(k) for every k ≥ 0 with all its digits, in terms of k, cos, sin, delta (the unit pulse) and step."""
     text = _sum(form, None)
     for typeset, typed in ((f"+{GLUE}", "+ "), (f"{MINUS}{GLUE}", "- "), (GLUE, "*"), ("δ", "delta")):
         text = text.replace(typeset, typed)
@@ -30,14 +32,14 @@ def sequence_text(form: ClosedForm) -> str:
 
 
 def fraction_derivation(form: ClosedForm) -> Derivation:
-    """The partial fractions, one to a line."""
+    """Return the partial fractions of F(z), one to a line."""
     digits = _digits(form)
     terms = [Formula(signed_sum([(pulse, _z_power(-age)) for age, pulse in enumerate(form.pulses)], digits))]
     terms = terms if any(form.pulses) else []
     for mode in form.modes:
         for power, fraction in enumerate(mode.fractions, 1):
             if fraction:
-                below = _distance(mode.pole) if power == 1 else f"({_distance(mode.pole)})^{{{power}}}"
+                below = _pole_factor(mode.pole) if power == 1 else f"({_pole_factor(mode.pole)})^{{{power}}}"
                 above = signed_sum([_term(fraction, "z", digits)], digits)
                 terms.append(Formula(above, below, f"+{GLUE}conjugate" if mode.pole.im else ""))
     names = [f"F_{{{number}}}" for number in range(1, len(terms) + 1)]
@@ -47,7 +49,7 @@ def fraction_derivation(form: ClosedForm) -> Derivation:
 
 
 def residue_derivation(form: ClosedForm) -> Derivation:
-    """The residues of F(z)·z^(k−1), which add up to the inversion integral."""
+    """Return the residues of F(z)·z^(k−1), which add up to the inversion integral."""
     digits, k = _digits(form), _index(form.shift)
     lines = []
     for mode in form.modes:
@@ -74,7 +76,7 @@ def _pulses(form: ClosedForm) -> list[tuple[float, str]]:
 def _real_terms(mode: Mode, k: str, digits: int | None) -> list[tuple[float, str]]:
     pole = complex(mode.pole)
     size = abs(pole) if pole.imag else pole.real
-    if pole.imag and abs(mode.pole.size_squared - 1) * 10**30 < 1:
+    if pole.imag and abs(mode.pole.size_squared - 1) * _ON_CIRCLE_RATIO < 1:
         size = 1.0
     decay = _raised(number_text(size, digits and digits_near_one(abs(size) - 1, digits)), k)
     angle = f"{number_text(cmath.phase(pole), digits)}{GLUE}{_k_power(k, 1)}"
@@ -87,7 +89,7 @@ def _real_terms(mode: Mode, k: str, digits: int | None) -> list[tuple[float, str
 
 
 def _digits(form: ClosedForm) -> int:
-    """Poles close together have large residues of opposite sign."""
+    """Return how many digits to show: more if poles lie close together, as their large residues nearly cancel."""
     poles = [mode.pole.offset for mode in form.modes]
     gaps = [abs(a - b) / max(abs(a), abs(b)) for place, a in enumerate(poles) for b in poles[:place]]
     return min(digits_near_one(min(gaps, default=1.0) / 10, _DIGITS), _MOST_DIGITS)
@@ -103,7 +105,7 @@ def _pole_text(pole: Root) -> str:
     return format_point(pole.offset).replace(" ", GLUE)
 
 
-def _distance(pole: Root) -> str:
+def _pole_factor(pole: Root) -> str:
     if pole.im:
         return f"z {MINUS} ({_pole_text(pole)})"
     return f"z {'+' if pole.re < 0 else MINUS} {_pole_text(pole).removeprefix(MINUS)}"

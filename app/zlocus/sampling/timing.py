@@ -1,4 +1,4 @@
-"""What a sample time does to dead time and to roots."""
+"""Sample times, and what they do to dead time and to roots."""
 
 import math
 
@@ -14,9 +14,14 @@ from zlocus.size_limits import MAX_DELAY_SAMPLES, ROOT_RANGE, SAMPLE_TIME_RANGE
 _WHOLE_SAMPLES_WITHIN = fmpq(1, 10**13)
 
 _LARGEST_EXPONENT = math.log(ROOT_RANGE[1])
+# A rate must be above this for its period to be computed, which keeps the division from overflowing.
+_LOWEST_RATE = 1e-300
+# A relative error this small is only a trace of rounding.
+_TRACE = 2.0 ** (10 - BITS)
 
 
 def exact_period(sample_time: float) -> fmpq:
+    """Return the sample time as an exact decimal, or raise InputError if it is outside the limits."""
     shortest, longest = SAMPLE_TIME_RANGE
     if not shortest <= sample_time <= longest:
         raise InputError(f"The sample time must be positive, from {shortest:g} to {longest:g} seconds.", "sample_time")
@@ -24,10 +29,13 @@ def exact_period(sample_time: float) -> fmpq:
 
 
 def read_sample_time(text: str, as_rate: bool = False) -> float:
-    """Seconds, from a period such as `5 ms` or a rate such as `2 kHz`. `as_rate` says which a bare number is."""
+    """Return the sample time in seconds, from a period such as `5 ms` or a rate such as `2 kHz`.
+
+    `as_rate` says which of the two a bare number is.
+    """
     with blaming("sample_time"):
         value, unit = read_quantity(text, SECONDS | HERTZ)
-    if value > 1e-300 and (unit in HERTZ or (as_rate and not unit)):
+    if value > _LOWEST_RATE and (unit in HERTZ or (as_rate and not unit)):
         value = float(1 / exact(value))
     exact_period(value)
     return value
@@ -41,7 +49,7 @@ def in_samples(time: fmpq, period: fmpq) -> fmpq:
 
 
 def split_dead_time(dead_time: fmpq, period: fmpq) -> tuple[int, fmpq]:
-    """(lag, lead) such that the dead time is lag − lead periods, with lag whole and 0 ≤ lead < 1."""
+    """Return (lag, lead) such that the dead time is lag − lead periods, with lag whole and 0 ≤ lead < 1."""
     samples = in_samples(dead_time, period)
     if samples > MAX_DELAY_SAMPLES:
         raise InputError(
@@ -53,7 +61,7 @@ def split_dead_time(dead_time: fmpq, period: fmpq) -> tuple[int, fmpq]:
 
 
 def whole_lag(dead_time: fmpq, period: fmpq) -> int:
-    """For the methods that cannot split a sample."""
+    """Return the dead time in samples, for the methods that cannot split one. Raises InputError if it is not whole."""
     lag, lead = split_dead_time(dead_time, period)
     if lead:
         raise InputError(
@@ -64,7 +72,7 @@ def whole_lag(dead_time: fmpq, period: fmpq) -> int:
 
 
 def exponential_map(roots: Roots, period: fmpq) -> Roots:
-    """z = exp(s·h) for each root."""
+    """Return z = exp(s·h) for each root in s."""
     mapped: list[Root] = []
     for root in upper(roots):
         exponent = float(root.re * period)
@@ -84,7 +92,7 @@ def _exponential(root: Root, period: fmpq) -> Root:
     with precision(2 * BITS):
         ball = (root.ball * arb(period)).exp()
         # π is rounded, so a root at a multiple of the Nyquist frequency misses the real axis by a trace.
-        trace = abs(ball * root.ball * arb(period)) * 2.0 ** (10 - BITS)
+        trace = abs(ball * root.ball * arb(period)) * _TRACE
         if abs(ball.imag) < trace:
             return Root(midpoint(ball.real) if root.re else fmpq(1 if ball.real > 0 else -1))
         return Root(midpoint(ball.real), midpoint(ball.imag))

@@ -17,9 +17,10 @@ from zlocus.sampling.zoh import zero_order_hold
 
 
 def z_transform(model: Zpk, sample_time: float, m: float | None = None) -> Zpk:
-    """Σ f(kh)·z^−k or, with `m`, the modified transform Σ f((k + m)h)·z^−(k+1). At a jump, f is the value after it.
+    """Return Σ f(kh)·z^−k or, with `m`, the modified transform Σ f((k + m)h)·z^−(k+1).
 
-    An impulse in f counts as a pulse of its area if it falls on a sample, and is missed otherwise.
+    At a jump, f is the value after it. An impulse in f counts as a pulse of its area if it falls on a sample, and is
+    missed otherwise.
     """
     period = exact_period(sample_time)
     if model.variable == "z":
@@ -38,6 +39,7 @@ def z_transform(model: Zpk, sample_time: float, m: float | None = None) -> Zpk:
 
 
 def impulse_warnings(model: Zpk) -> list[str]:
+    """Return a warning if the signal holds an impulse, as it does with as many zeros as poles."""
     if model.relative_degree or model.gain == 0:
         return []
     return [
@@ -47,7 +49,7 @@ def impulse_warnings(model: Zpk) -> list[str]:
 
 
 def impulse_invariant(model: Zpk, period: fmpq) -> Zpk:
-    """The pulse response is h times the sampled impulse response. What passes straight through still does."""
+    """Discretize so that the pulse response is h times the sampled impulse response. Direct feedthrough is kept."""
     _check_proper(model, "impulse-invariant equivalent")
     direct, rest = _split(model)
     rest = replace(rest, gain=rest.gain * period)
@@ -63,14 +65,14 @@ def impulse_invariant(model: Zpk, period: fmpq) -> Zpk:
 
 
 def triangle_hold(model: Zpk, period: fmpq) -> Zpk:
-    """Exact for an input that runs straight from each sample to the next."""
+    """Return the discrete equivalent that is exact for an input that runs straight from each sample to the next."""
     _check_proper(model, "triangle-hold equivalent")
     integral = zero_order_hold(replace(model, poles=(*model.poles, ORIGIN)), period)
     return replace(integral, gain=integral.gain / period, poles=without(integral.poles, PLUS_ONE))
 
 
 def _samples(model: Zpk, period: fmpq, dead_time: fmpq) -> Zpk:
-    """The z-transform of a strictly proper F, whose f is the step response of s·F."""
+    """Return the z-transform of a strictly proper F, using that its f is the step response of s·F."""
     if model.gain == 0:
         return Zpk(ZERO, variable="z")
     held = zero_order_hold(replace(model, zeros=(*model.zeros, ORIGIN), dead_time=dead_time), period)
@@ -78,7 +80,7 @@ def _samples(model: Zpk, period: fmpq, dead_time: fmpq) -> Zpk:
 
 
 def _split(model: Zpk) -> tuple[fmpq, Zpk]:
-    """The value at infinite frequency and the strictly proper rest, without the dead time."""
+    """Return the value at infinite frequency and the strictly proper rest, without the dead time."""
     direct = ZERO if model.relative_degree else model.gain
     return direct, plus_constant(replace(model, dead_time=ZERO), -direct)
 

@@ -17,13 +17,19 @@ from zlocus.sampling.algebra import principal_part
 from zlocus.sampling.timing import exponential_map, split_dead_time
 from zlocus.size_limits import GAIN_RANGE, ROOT_RANGE
 
+# The precision doubles with each attempt.
 _ATTEMPTS = 4
+# The first attempt has these bits beyond BITS: a fixed number, some for each pole, and for each pole some more for each
+# factor of e by which the unstable modes grow in one sample.
+_GUARD_BITS = 64
+_BITS_PER_POLE = 8
+_BITS_PER_GROWTH = 1.5
 # No gain within the limits makes up for so small a numerator, and as a rational it would fill the memory.
 _VANISHING_EXPONENT = -20_000
 
 
 def zero_order_hold(model: Zpk, period: fmpq) -> Zpk:
-    """The model that matches the continuous one at every sample when the input is held, dead time included."""
+    """Return the model that matches the continuous one at every sample when the input is held, dead time included."""
     if model.relative_degree < 0:
         raise InputError("The model is improper: with more zeros than poles, it has no zero-order-hold equivalent.")
     lag, lead = split_dead_time(model.dead_time, period)
@@ -34,17 +40,14 @@ def zero_order_hold(model: Zpk, period: fmpq) -> Zpk:
 
 
 def _numerator(gain: fmpq, zeros: Roots, poles: Roots, period: fmpq, lead: fmpq) -> tuple[fmpq, Roots]:
-    """Gain and zeros of the undelayed model when its output is read `lead` of a period after each sample."""
+    """Return the gain and zeros of the undelayed model when its output is read `lead` of a period after each sample."""
     sizes = [abs(complex(root)) * float(period) for root in zeros + poles]
     growth = sum(max(float(pole.re * period), 0.0) for pole in poles)
     if growth > math.log(GAIN_RANGE[1]):
         raise InputError("The unstable poles grow past the limit in one sample. Use a shorter one.", "sample_time")
-    bits = (
-        BITS
-        + 64
-        + 8 * len(poles)
-        + int(sum(abs(math.log2(size)) for size in sizes if size) + 1.5 * growth * len(poles))
-    )
+    bits_for_sizes = sum(abs(math.log2(size)) for size in sizes if size)
+    bits_for_growth = _BITS_PER_GROWTH * growth * len(poles)
+    bits = BITS + _GUARD_BITS + _BITS_PER_POLE * len(poles) + int(bits_for_sizes + bits_for_growth)
     for _ in range(_ATTEMPTS):
         with precision(bits):
             numerator = _numerator_balls(zeros, poles, period, lead)
@@ -58,7 +61,7 @@ def _numerator(gain: fmpq, zeros: Roots, poles: Roots, period: fmpq, lead: fmpq)
 
 
 def _numerator_balls(zeros: Roots, poles: Roots, period: fmpq, lead: fmpq) -> list[arb]:
-    """In rising powers of z, with time counted in periods."""
+    """Return the coefficients of the sampled numerator in rising powers of z, with time counted in periods."""
     order = len(poles)
     times = [arb(lead + sample) for sample in range(order + 1)]
     steps = [arb(0)] * (order + 1)
@@ -74,28 +77,31 @@ def _numerator_balls(zeros: Roots, poles: Roots, period: fmpq, lead: fmpq) -> li
 
 
 def _mode_envelope(pole: Root, zeros: Roots, poles: Roots, period: fmpq) -> acb_poly:
-    """The polynomial in time that multiplies exp(pole·t) in the impulse response of Π(s − zero)/Π(s − pole)."""
+    """Return the polynomial in t that multiplies exp(pole·t) in the impulse response of Π(s − zero)/Π(s − pole)."""
     terms = principal_part(pole, zeros, poles, period)
     return acb_poly([term / math.factorial(power) for power, term in enumerate(terms)])
 
 
 def _is_resolved(coefficients: list[arb]) -> bool:
-    """Whether the errors are negligible, in powers of z − 1 too, where the small coefficients are."""
+    """Return whether the errors are negligible, in powers of z − 1 too, where the small coefficients are."""
     shifted = arb_poly(coefficients)(arb_poly([1, 1])).coeffs()
     known = [abs(ball).lower() for ball in shifted if not ball.contains(0)]
     return bool(known) and all(ball.rad() < min(known) * 2.0 ** (-BITS // 2) for ball in shifted)
 
 
-def _negligible(coefficients: list[arb]) -> int:
-    """How many at this end stand only for zeros so near 0, or so far out, that they change no digit of a response."""
+def _count_negligible(coefficients: list[arb]) -> int:
+    """Return how many coefficients at the start of the list can be dropped.
+
+    They stand only for zeros so near 0 (or, in a reversed list, so far out) that they change no digit of a response.
+    """
     sizes = [abs(ball).lower() if not ball.contains(0) else arb(0) for ball in coefficients]
     weighted = [size * arb(10 * ROOT_RANGE[0]) ** power for power, size in enumerate(sizes)]
     return max(range(len(sizes)), key=lambda power: weighted[power].mid())
 
 
 def _factor(coefficients: list[arb], at_one: int) -> tuple[fmpq, Roots]:
-    """Leading coefficient and roots. `at_one` of the roots are known to be exactly 1."""
-    first, last = _negligible(coefficients), len(coefficients) - _negligible(coefficients[::-1])
+    """Return the leading coefficient and the roots of the numerator. `at_one` of them are known to be exactly 1."""
+    first, last = _count_negligible(coefficients), len(coefficients) - _count_negligible(coefficients[::-1])
     kept = coefficients[first:last]
     shifted = [midpoint(ball) for ball in arb_poly(kept)(arb_poly([1, 1])).coeffs()]
     at_one = max(at_one, next(power for power, value in enumerate(shifted) if value))

@@ -24,7 +24,10 @@ LABELS = (
 
 @dataclass
 class Arguments:
-    """`options` are by lower-case name. `polynomials` collects the denominators that are given as coefficients."""
+    """The arguments of one call: the positional `values`, and the `options` by lower-case name.
+
+    `polynomials` collects the denominators that are given as coefficients.
+    """
 
     function: str
     values: list[Value]
@@ -32,7 +35,10 @@ class Arguments:
     polynomials: list[Ratio] = field(default_factory=list)
 
     def take(self, *names: str, needed: int | None = None) -> list[Value]:
-        """The arguments of these names, by place or by keyword. Those past `needed` are zero if absent."""
+        """Remove and return the named arguments, given by position or by keyword.
+
+        Those after the first `needed` are zero if absent.
+        """
         given, self.values = self.values[: len(names)], self.values[len(names) :]
         for name in names[len(given) :]:
             if name not in self.options and len(given) < (len(names) if needed is None else needed):
@@ -41,7 +47,7 @@ class Arguments:
         return given
 
     def sample_time(self) -> fmpq:
-        """Zero for a continuous model, and negative for a discrete one that has none."""
+        """Remove and return the sample time: 0 for a continuous model, and −1 for a discrete one that states none."""
         given = [self.options.pop(name) for name in _TIMES if name in self.options] or self.take("ts", needed=0)
         named = {"True": -ONE, "None": ZERO, "False": ZERO}
         time = named[given[0]] if isinstance(given[0], str) and given[0] in named else as_scalar(given[0]).number
@@ -50,10 +56,12 @@ class Arguments:
         return -ONE if not time and self.function in ("filt", "dlti") else time
 
     def word(self, name: str, default: str) -> str:
+        """Remove and return an option whose value is text."""
         return str(self.options.pop(name, default))
 
 
 def with_property(model: Scalar, name: str, value: Value) -> Scalar:
+    """Return the model with a property such as InputDelay or Ts set. Mere labels are ignored."""
     name = name.lower()
     if name in _DELAYS:
         delay = as_scalar(value).number

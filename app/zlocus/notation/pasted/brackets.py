@@ -15,7 +15,7 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
 def groups(text: str) -> Iterator[tuple[int, int]]:
-    """The start and end of each outermost pair of brackets or quotes."""
+    """Yield the start and end of each outermost pair of brackets or quotes."""
     opened: list[re.Match[str]] = []
     for mark in _MARK.finditer(text):
         if mark[0] in _CLOSERS:
@@ -34,7 +34,7 @@ def groups(text: str) -> Iterator[tuple[int, int]]:
 
 
 def outline(text: str) -> str:
-    """The text, at the same length, with HIDDEN for everything inside brackets and quotes."""
+    """Return the text, at the same length, with HIDDEN for everything inside brackets and quotes."""
     characters = list(text)
     for start, end in groups(text):
         characters[start + 1 : end - 1] = HIDDEN * (end - start - 2)
@@ -42,7 +42,7 @@ def outline(text: str) -> str:
 
 
 def split(text: str, separator: str) -> list[str]:
-    """The stripped parts between the outermost matches of a pattern."""
+    """Split the text at the outermost matches of the pattern `separator`, and strip each part."""
     parts, start = [], 0
     for match in re.finditer(separator, outline(text)):
         parts.append(text[start : match.start()].strip())
@@ -51,10 +51,11 @@ def split(text: str, separator: str) -> list[str]:
 
 
 def is_group(text: str) -> bool:
+    """Return whether one pair of brackets or quotes encloses the whole text."""
     return list(groups(text)) == [(0, len(text))]
 
 
 def bracketed(text: str) -> str:
-    """The text as one factor."""
+    """Return the text as one factor, in brackets if it needs them."""
     text = text.strip()
     return text if re.fullmatch(r"[0-9.]+|[sz]", text) or is_group(text) else f"({text})"

@@ -1,4 +1,4 @@
-"""From what MATLAB, Octave and python-control print for a model to lines of plain text."""
+"""The conversion of what MATLAB, Octave and python-control print for a model to lines of plain text."""
 
 import re
 from typing import NamedTuple
@@ -26,6 +26,8 @@ _PROMPT = re.compile(r">>|octave:\d+>|In \[\d+\]:")
 
 
 class Display(NamedTuple):
+    """A printed model as lines of a script, and the lines of the text that were left out."""
+
     lines: list[str]
     left_out: list[str]
 
@@ -37,7 +39,7 @@ def is_display(text: str) -> bool:
 
 
 def from_display(text: str) -> Display:
-    """The model as lines of a script, with its sample time as `Ts`."""
+    """Return a printed model as lines of a script, with its sample time as `Ts`."""
     if "internal delays" in text.lower():
         raise InputError("This model has internal delays. Dead time can only multiply the whole model.")
     channels = re.search(r"(?:Inputs|Outputs) \((?!1\))|From input .* to output\.\.\.|Input \d+ to output \d", text)
@@ -59,12 +61,13 @@ def from_display(text: str) -> Display:
         display.lines[-1] = bracketed(display.lines[-1].rpartition("=")[2]) + factors
     if sample_time and not any(re.search(r"\bTs =|^ss\(", line) for line in display.lines):
         is_implied = sample_time == "-1" and re.search("z", "".join(display.lines))
-        display.lines.extend([] if is_implied else [f"Ts = {sample_time}"])
+        if not is_implied:
+            display.lines.append(f"Ts = {sample_time}")
     return display
 
 
 def _sample_time(text: str) -> str:
-    """In seconds; -1 for a discrete model that has none, and empty for a continuous one."""
+    """Return the printed sample time in seconds: "-1" for a discrete model that has none, "" for a continuous one."""
     found = _SAMPLE_TIME.search(text) or _DT.search(text)
     if not found or found[1] == "None":
         return "-1" if "Discrete-time" in text else ""
@@ -75,7 +78,10 @@ def _sample_time(text: str) -> str:
 
 
 def _state_space(lines: list[str], sample_time: str) -> str:
-    """A wide matrix is printed in blocks of columns, so rows are gathered by their names."""
+    """Return the call of `ss` for printed matrices.
+
+    A wide matrix is printed in blocks of columns, so rows are gathered by their names.
+    """
     matrices: dict[str, dict[str, list[str]]] = {}
     rows: dict[str, list[str]] = {}
     for line in lines:
@@ -88,10 +94,13 @@ def _state_space(lines: list[str], sample_time: str) -> str:
     if missing := [name for name in "ABCD" if not matrices.get(name)]:
         raise InputError(f"The matrix {missing[0]} of this state-space model is missing.")
     arguments = [f"[{'; '.join(map(' '.join, matrices[name].values()))}]" for name in "ABCD"]
-    return f"ss({', '.join(arguments + [sample_time] * bool(sample_time))})"
+    if sample_time:
+        arguments.append(sample_time)
+    return f"ss({', '.join(arguments)})"
 
 
 def _fraction(lines: list[str]) -> Display:
+    """Return the lines with a fraction that is printed over several of them joined into one expression."""
     lines = [re.sub(rf"^(?:{NAME}|\d+):(?: +|$)", "", line) for line in lines]
     lines = [line for line in lines if line]
     barred = [index for index, line in enumerate(lines) if _BAR.search(line)]
@@ -111,7 +120,7 @@ def _fraction(lines: list[str]) -> Display:
     while last + 1 < len(lines) and _continues(lines[last], lines[last + 1]):
         last += 1
     above, below = " ".join(lines[first:middle]).rpartition("=")[2], " ".join(lines[middle + 1 : last + 1])
-    model = _filled(lines[middle], above, below)
+    model = _with_quotients(lines[middle], above, below)
     others = [line for line in lines[:first] + lines[last + 1 :] if not line.endswith("=")]
     # Beside a display of numbers alone, definitions are what was typed to get it.
     uses_names = re.search(r"[^\W\d]", re.sub(rf"{NUMBER}|exp|[sz]", "", model.rpartition("=")[2]))
@@ -120,7 +129,7 @@ def _fraction(lines: list[str]) -> Display:
 
 
 def _unflattened(line: str) -> list[str] | None:
-    """The three lines of a fraction whose line breaks were lost."""
+    """Return the three lines of a fraction whose line breaks were lost, or None if the line is no such fraction."""
     before, after = _BAR.split(line)
     above, _, delay = re.split(r"( |^)((?:exp|z\^)\([^()]*\) ?\* ?)?$", before.rstrip() + " ", maxsplit=1)[:3]
     above = above.rpartition("=")[2].strip()
@@ -130,12 +139,12 @@ def _unflattened(line: str) -> list[str] | None:
 
 
 def _continues(line: str, following: str) -> bool:
-    """Whether a long polynomial was wrapped here."""
+    """Return whether `following` continues a long polynomial that was wrapped after `line`."""
     return "=" not in line + following and (following[0] in "+-(" or line[-1] in "+-*")
 
 
-def _filled(line: str, above: str, below: str) -> str:
-    """The line with a quotient for each of its bars."""
+def _with_quotients(line: str, above: str, below: str) -> str:
+    """Return the line with a quotient in place of each of its fraction bars."""
     between = _BAR.split(line)
     count = len(between) - 1
     sides = [[side] if count == 1 else re.split(r" {2,}", side) for side in (above, below)]

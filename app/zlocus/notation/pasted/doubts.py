@@ -16,10 +16,15 @@ from zlocus.notation.pasted.brackets import groups, outline
 from zlocus.notation.ratio import Ratio
 from zlocus.size_limits import ROOT_RANGE
 
+# Coefficients with a number of digits in this range are taken to be rounded, as are shorter ones that a tool printed.
 _PRINTED_DIGITS, _MOST_ROUNDED_DIGITS = 4, 8
+# Rounding draws a warning if it could change the denominator at z = 1 by more than this share.
 _UNCERTAIN_SHARE = 0.1
+# Printed digits are too few for a pole within this distance of z = 1.
 _NEAR_ONE = 1e-3
 _LONGEST_QUOTE = 200
+# The divisions of a longer text are not examined.
+_LONGEST_EXAMINED = 10 * _LONGEST_QUOTE
 _REMEDY = "Paste the continuous model or more digits, or write an integrator as a factor (z-1)."
 
 # A sign between terms, not that of an exponent or a factor.
@@ -39,25 +44,32 @@ _SLIPS = {
 
 
 def notation_doubts(text: str) -> Iterator[str]:
-    """For an expression whose brackets match."""
+    """Yield a warning for each part of an expression that may have been misread. Its brackets must match."""
     slips = ((re.search(pattern, text), doubt) for pattern, doubt in _SLIPS.items())
     yield from dict.fromkeys(doubt.format(slip[0], *slip.groups()) for slip, doubt in slips if slip)
     yield from _division_doubts(text, True)
 
 
 def _division_doubts(text: str, is_outermost: bool) -> Iterator[str]:
-    if "/" not in text or len(text) > _LONGEST_QUOTE * 10:
+    """Yield a warning for each division that may not cover what was meant, at every level of brackets."""
+    if "/" not in text or len(text) > _LONGEST_EXAMINED:
         return
-    shape = outline(text)
-    cuts = [0, *(sign.end() for sign in _SIGN.finditer(shape)), len(text)]
+    outlined = outline(text)
+    cuts = [0, *(sign.end() for sign in _SIGN.finditer(outlined)), len(text)]
     for index, (start, end) in enumerate(pairwise(cuts)):
-        if (bar := shape.find("/", start, end)) < 0 or "," in shape:
+        if (bar := outlined.find("/", start, end)) < 0 or "," in outlined:
             continue
         before, above, below, rest = text[:start], text[start:bar], text[bar + 1 : end].strip(), text[end:]
-        tail = shape[bar + 1 : end].strip()
+        tail = outlined[bar + 1 : end].strip()
         is_bare = not re.search(r"[(\[/]", re.sub(r"\^\(\0*\)", "", tail)) and _has_variable(below)
         is_lower = "^" in below or not _has_variable(rest)
-        if is_bare and rest and is_lower and "/" not in shape[end:] and (is_outermost or not re.search(r"[* ]", tail)):
+        if (
+            is_bare
+            and rest
+            and is_lower
+            and "/" not in outlined[end:]
+            and (is_outermost or not re.search(r"[* ]", tail))
+        ):
             meant = f"{f'({before}{above.rstrip()})' if index else above.rstrip()}/({text[bar + 1 :].strip()})"
             yield _quoted(f"The division in “{text}” ends before “{rest}”. If it should not, write {meant}.")
         elif touching := re.match(r"[\d.]+[sz](?:\^\d+)?(?!\w)", below):
@@ -89,11 +101,12 @@ def _has_variable(text: str) -> bool:
 
 
 def _quoted(doubt: str) -> str:
+    """Return a warning that quotes the text, or a general one if it is too long."""
     return doubt if len(doubt) <= _LONGEST_QUOTE else "A division may not reach as far as was meant. Add brackets."
 
 
 def rounding_doubts(model: Zpk, ratio: Ratio, polynomials: Sequence[Ratio], is_printed: bool) -> Iterator[str]:
-    """Whether the digits of a discrete model are too few to place its poles near z = 1."""
+    """Yield a warning if the digits of a discrete model are too few to place its poles near z = 1."""
     for given in polynomials:
         if given.below or not given.above or not all(factor in ratio.below for factor in given.above):
             continue
@@ -109,13 +122,12 @@ def rounding_doubts(model: Zpk, ratio: Ratio, polynomials: Sequence[Ratio], is_p
         error = sum(10.0 ** (Decimal(repr(float(number))).adjusted() - digits + 1) / 2 for number in rounded)
         at_one = abs(float(polynomial(1)))
         if error > _UNCERTAIN_SHARE * at_one:
-            effect = (
-                "put a pole exactly on z = 1, which may be a slow pole or an integrator"
-                if not at_one
-                else "cannot tell whether a pole is inside, on or outside z = 1"
-                if error >= at_one
-                else f"leave the slow poles and the DC gain uncertain by about {100 * error / at_one:.0f} %"
-            )
+            if not at_one:
+                effect = "put a pole exactly on z = 1, which may be a slow pole or an integrator"
+            elif error >= at_one:
+                effect = "cannot tell whether a pole is inside, on or outside z = 1"
+            else:
+                effect = f"leave the slow poles and the DC gain uncertain by about {100 * error / at_one:.0f} %"
             yield f"Coefficients rounded to {digits} digits {effect}. {_REMEDY}"
             return
     if is_printed and PLUS_ONE in model.poles:

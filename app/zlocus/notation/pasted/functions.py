@@ -28,11 +28,13 @@ from zlocus.notation.ratio import Ratio, add, ratio_of
 
 
 def call(arguments: Arguments) -> Value:
+    """Evaluate the call of one of FUNCTIONS, and set the options that are left as properties of the result."""
     result = FUNCTIONS[arguments.function](arguments)
     if arguments.values:
         raise InputError(f"{arguments.function} has too many arguments.")
     for name, value in arguments.options.items():
-        result = result if name in LABELS else with_property(as_scalar(result), name, value)
+        if name not in LABELS:
+            result = with_property(as_scalar(result), name, value)
     return result
 
 
@@ -43,7 +45,7 @@ def _model(ratio: Ratio, time: fmpq) -> Scalar:
 
 
 def _converted(arguments: Arguments) -> Scalar:
-    """A gain, a model in another form, or the variable itself, as in tf('s')."""
+    """Evaluate a call that is given a gain, a model in another form, or the variable itself, as in tf('s')."""
     (value,) = arguments.take("sys")
     if value not in ("s", "z"):
         return as_scalar(value)
@@ -92,7 +94,7 @@ def _ss(arguments: Arguments) -> Scalar:
 
 
 def _lti(arguments: Arguments) -> Scalar:
-    """SciPy tells the form by the number of arguments."""
+    """Evaluate SciPy's lti or dlti, which tell the form of the model by the number of arguments."""
     return {3: _zpk, 4: _ss}.get(len(arguments.values), _tf)(arguments)
 
 
@@ -119,7 +121,9 @@ def _pid(arguments: Arguments) -> Scalar:
 
 
 def _feedback(arguments: Arguments) -> Scalar:
-    count = len(arguments.values) + ("sys2" in arguments.options)
+    count = len(arguments.values)
+    if "sys2" in arguments.options:
+        count += 1
     forward, back, sign = map(as_scalar, arguments.take("sys1", "sys2", "sign", needed=1))
     loop = forward.times(back) if count > 1 else forward
     return forward.over(total([UNIT, loop.times(MINUS_UNIT) if sign.number > 0 else loop]))

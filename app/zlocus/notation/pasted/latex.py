@@ -1,4 +1,4 @@
-"""From LaTeX to a plain expression."""
+"""The conversion of LaTeX to a plain expression."""
 
 import re
 import unicodedata
@@ -23,6 +23,8 @@ _DECORATION = re.compile(
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 _FRACTIONS = ("frac", "dfrac", "tfrac", "cfrac")
 _FONTS = ("mathrm", "mathit", "mathbf", "text", "textrm", "operatorname", "mbox", "boxed", "hat", "tilde", "bar")
+# The tokens that cannot be the argument of a command unless they are in braces.
+_NOT_ARGUMENTS = (*"}^_", *(f"\\{name}" for name in (*_FRACTIONS, *_FONTS, "sqrt")))
 _SYMBOLS = {
     **dict.fromkeys(",;:! ", " "),
     "quad": "  ",
@@ -61,17 +63,18 @@ def from_latex(text: str) -> str:
 
 class _Converter:
     def __init__(self, text: str) -> None:
-        self._left = _TOKEN.findall(text)[::-1]
+        self._remaining = _TOKEN.findall(text)[::-1]
         self._depth = 0
 
     def until(self, closer: str) -> str:
+        """Convert the tokens up to `closer`, or to the end if that is empty."""
         parts: list[str] = []
-        while self._left:
-            if self._left[-1] == closer:
-                self._left.pop()
+        while self._remaining:
+            if self._remaining[-1] == closer:
+                self._remaining.pop()
                 return "".join(parts)
-            if self._left[-1] == r"\over":
-                self._left.pop()
+            if self._remaining[-1] == r"\over":
+                self._remaining.pop()
                 return f"{bracketed(''.join(parts))}/{bracketed(self._nested_until(closer))}"
             parts.append(self._item())
         if closer:
@@ -86,29 +89,30 @@ class _Converter:
         return text
 
     def _argument(self) -> str:
-        while self._left and self._left[-1].isspace():
-            self._left.pop()
-        if not self._left or self._left[-1] in (*"}^_", *(f"\\{name}" for name in (*_FRACTIONS, *_FONTS, "sqrt"))):
+        while self._remaining and self._remaining[-1].isspace():
+            self._remaining.pop()
+        if not self._remaining or self._remaining[-1] in _NOT_ARGUMENTS:
             raise InputError("A LaTeX command lacks its argument in braces.")
-        if self._left[-1] != "{":
+        if self._remaining[-1] != "{":
             return self._item()
-        self._left.pop()
+        self._remaining.pop()
         return self._nested_until("}").strip()
 
     def _item(self) -> str:
-        token = self._left.pop()
+        token = self._remaining.pop()
         if token == "{":
             inner = self._nested_until("}")
             # Braces are invisible: equation editors put them around any symbol.
             return inner if re.fullmatch(r"[\w. ]*(?:\^\S+ ?)?", inner) else f"({inner})"
         if token == "^":
-            return f"^{bracketed(self._argument())}" + " " * self._is_before_word()
+            return f"^{bracketed(self._argument())}" + self._space_before_word()
         if token == "_":
-            return "_" + re.sub(r"\W", "", self._argument()) + " " * self._is_before_word()
+            return "_" + re.sub(r"\W", "", self._argument()) + self._space_before_word()
         return self._command(token[1:]) if token[0] == "\\" else token
 
-    def _is_before_word(self) -> bool:
-        return bool(self._left) and self._left[-1].isalnum()
+    def _space_before_word(self) -> str:
+        """Return a space if a letter or digit comes next, and otherwise nothing."""
+        return " " if self._remaining and self._remaining[-1].isalnum() else ""
 
     def _command(self, name: str) -> str:
         if name in _FRACTIONS:
@@ -116,7 +120,7 @@ class _Converter:
         if name in _FONTS:
             return self._argument()
         if name == "sqrt":
-            if self._left[-1:] == ["["]:
+            if self._remaining[-1:] == ["["]:
                 raise InputError(r"Write a root other than \sqrt{x} as a power, such as x^{1/3}.")
             return f" sqrt({self._argument()})"
         if name in _SYMBOLS:

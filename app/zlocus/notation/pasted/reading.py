@@ -19,13 +19,15 @@ from zlocus.size_limits import SAMPLE_TIME_RANGE
 
 _TARGET = re.compile(rf"({parser.NAME})(?:( ?\( ?[szSZ](?:\^\(?-1\)?)? ?\))|\.(\w+))?")
 _MOST_DOUBTS = 4
+_LONGEST_QUOTE = 40
 
 
 @dataclass(frozen=True)
 class Reading:
-    """The model is that of the statement at `index`, which calls it `name`, or nothing.
+    """A model that was read from pasted text, with how it was read.
 
-    `matrices` are A, B, C and D, if the model was given by them and they depend on none of the `used` parameters.
+    It is the model of the statement at `index`, which calls it `name`, or nothing. `matrices` are A, B, C and D, if the
+    model was given by them and they depend on none of the `used` parameters.
     """
 
     model: Zpk
@@ -39,7 +41,10 @@ class Reading:
 
 
 def read_pasted(text: str, parameters: Parameters) -> Reading:
-    """Also reads a plain expression, more slowly than `read_model` but with its doubts."""
+    """Read pasted text as a model.
+
+    A plain expression is read too: more slowly than by `read_model`, but with its doubts.
+    """
     translation, scope = translate(text), Scope(parameters)
     results = _run(translation.statements, scope)
     models = [index for index, (name, value) in enumerate(results) if not name or _is_model(name, value)]
@@ -66,7 +71,7 @@ def read_pasted(text: str, parameters: Parameters) -> Reading:
 
 
 def _run(statements: tuple[str, ...], scope: Scope) -> list[tuple[str, Value]]:
-    """The name, if any, and the value of each statement."""
+    """Evaluate the statements in turn, and return the name, if any, and the value of each."""
     results: list[tuple[str, Value]] = []
     functions: set[str] = set()
     for statement in statements:
@@ -85,11 +90,13 @@ def _run(statements: tuple[str, ...], scope: Scope) -> list[tuple[str, Value]]:
                 value = with_property(as_scalar(scope.value(name)), match[3], value)
         except InputError as mistake:
             if len(statements) > 1 and not isinstance(mistake, UnknownNameError):
-                mistake.args = (f"In “{statement[:40]}{'…' * (len(statement) > 40)}”: {mistake}",)
+                quote = f"{statement[:_LONGEST_QUOTE]}…" if len(statement) > _LONGEST_QUOTE else statement
+                mistake.args = (f"In “{quote}”: {mistake}",)
             raise
         if name:
             scope.names[name] = value
-            functions |= {name} if match and match[2] else set()
+            if match and match[2]:
+                functions.add(name)
         results.append((name, value))
     return results
 
@@ -99,7 +106,7 @@ def _is_model(name: str, value: Value) -> bool:
 
 
 def _sample_time(result: Scalar, defined: dict[str, Value]) -> float | None:
-    """That of a call or, for an expression in z, a constant Ts."""
+    """Return the sample time that a call gave or, for an expression in z, that a constant Ts states, if any."""
     stated = defined.get("Ts", defined.get("T_s"))
     if result.sample_time is None and result.variable == "z" and isinstance(stated, Scalar) and stated.number > 0:
         result = replace(result, sample_time=stated.number)
@@ -111,7 +118,10 @@ def _sample_time(result: Scalar, defined: dict[str, Value]) -> float | None:
 
 
 def doubts_about(text: str) -> list[str]:
-    """Of the notation alone, for any expression, polynomial or equation. One that cannot be read has none."""
+    """Return the doubts about the notation alone of any expression, polynomial or equation.
+
+    A text that cannot be read has none.
+    """
     try:
         return [doubt for part in translate(text).statements for doubt in notation_doubts(sides_of(part)[1])]
     except InputError:

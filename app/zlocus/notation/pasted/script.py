@@ -24,10 +24,17 @@ _GAP = r"(?<![-+*/^, ]) +(?![*/^, ]|[-+] )"
 _IMAGINARY = rf"{parser.NUMBER}[ij]\b"
 _WORDS = {"True": "True", "False": "False", "None": "None", "inf": "inf", "Inf": "inf"}
 _MOST_STEPS = 40_000
+# The name of a function is looked for in so many characters before its bracket.
+_NAME_LOOKBACK = 100
+# A complex value can be raised only to whole powers below this.
+_COMPLEX_POWER_LIMIT = 10
 
 
 class Scope:
-    """`polynomials` are the sums and lists of coefficients that were met, and `used` the names that were looked up."""
+    """The names defined so far, and the evaluator of expressions that use them.
+
+    `polynomials` are the sums and lists of coefficients that were met, and `used` the names that were looked up.
+    """
 
     def __init__(self, parameters: Parameters) -> None:
         self.names: dict[str, Value] = {name: scalar_of(exact(value)) for name, value in parameters.items()}
@@ -60,11 +67,14 @@ class Scope:
         return self._evaluate(parser.parse(flat, known), lambda name: self._look_up(name, known, text))
 
     def _flattened(self, text: str, parts: dict[str, Value], in_call: bool, has_lists: bool) -> str:
-        """The text with a new name for each call and list in it, which the expression parser knows nothing of."""
+        """Return the text with a new name for each call and list in it, and put their values in `parts`.
+
+        The expression parser knows nothing of such calls and lists.
+        """
         flat, done = "", 0
         for start, end in groups(text):
             before, opener, inner = text[done:start], text[start], text[start + 1 : end - 1].strip()
-            word = re.search(rf"(?<![^\W\d])({parser.NAME}) ?$", before[-100:]) if opener == "(" else None
+            word = re.search(rf"(?<![^\W\d])({parser.NAME}) ?$", before[-_NAME_LOOKBACK:]) if opener == "(" else None
             name = word[1] if word else ""
             done, items = end, split(inner, ",")
             if word and name in FUNCTIONS and not isinstance(self.names.get(name), Scalar):
@@ -147,7 +157,7 @@ class Scope:
                 return values.combined([argument], applied(function, argument.real, argument.variable))
             case parser.Power(left, right):
                 base, exponent = (as_scalar(self._evaluate(side, look_up)) for side in (left, right))
-                if base.im.gain and exponent.number.q == 1 and 0 < exponent.number < 10:
+                if base.im.gain and exponent.number.q == 1 and 0 < exponent.number < _COMPLEX_POWER_LIMIT:
                     return values.product([(1, base)] * int(exponent.number.p))
                 return values.combined([base], raised(base.real, exponent.real))
             case parser.Sum(terms):
@@ -168,6 +178,7 @@ class Scope:
     def _entrywise(
         self, operands: list[tuple[int, Value]], combine: Callable[[list[tuple[int, Scalar]]], Scalar]
     ) -> Value:
+        """Combine the operands entry by entry, broadcasting scalars over arrays."""
         sizes = {_size(operand) for _, operand in operands} - {(1, 1)}
         if not sizes:
             return combine([(mark, as_scalar(operand)) for mark, operand in operands])
@@ -178,7 +189,8 @@ class Scope:
         arrays = [(mark, as_array(operand), _size(operand) != (1, 1)) for mark, operand in operands]
         return tuple(
             tuple(
-                combine([(mark, array[i * whole][j * whole]) for mark, array, whole in arrays]) for j in range(columns)
+                combine([(mark, array[i][j] if is_array else array[0][0]) for mark, array, is_array in arrays])
+                for j in range(columns)
             )
             for i in range(rows)
         )
@@ -195,5 +207,5 @@ def _size(value: Value) -> tuple[int, int]:
 
 
 def _spelling(name: str) -> str:
-    """The same for ω_n, omega_n and omegan."""
+    """Return the canonical spelling of a name, which is the same for ω_n, omega_n and omegan."""
     return "".join(GREEK.get(letter, letter) for letter in name).replace("_", "")

@@ -1,4 +1,4 @@
-"""From lines of MATLAB, Python or prose to statements that each fit on one line."""
+"""The splitting of MATLAB, Python or prose into statements that each fit on one line."""
 
 import re
 
@@ -23,14 +23,20 @@ _ASSIGNMENT_AHEAD = rf"(?= *(?:(?:and|with|where) +)?{NAME}(?:\([sz]\))? *=)"
 
 
 def without_comments(text: str) -> str:
-    """A text that is all comment, as a display kept in a script is, loses its marks instead."""
+    """Return the text without its comments.
+
+    A text that is all comment, as a display kept in a script is, loses only its comment marks.
+    """
     if all(re.match(r" *(?:[%#]|$)", line) for line in text.split("\n")):
         return re.sub(r"(?m)^ *[%#]+", "", text)
     return _COMMENT.sub(lambda match: match[1] or "", text)
 
 
 def statements_of(text: str) -> list[str]:
-    """Without prompts, module names and commands that only plot or print. Constants after `where` come first."""
+    """Split a text into statements, without prompts, module names and commands that only plot or print.
+
+    Constants that follow `where` come first.
+    """
     text = re.sub(r"(?:\.\.\.|\\) *\n", " ", _PROMPT.sub("", text))
     for alias in set(_IMPORT_ALIAS.findall(text)) - {"plt"}:
         text = re.sub(rf"(?<![\w.]){alias}\.(?=[^\W\d])", "", text)
@@ -60,13 +66,19 @@ def statements_of(text: str) -> list[str]:
 
 
 def sides_of(statement: str) -> tuple[str, str]:
-    """What is assigned to, if anything, and the value. In `G(s) = Y(s)/U(s) = …` the middle is only a name."""
+    """Return what a statement assigns to, if anything, and its value.
+
+    In `G(s) = Y(s)/U(s) = …` the middle is only a name.
+    """
     *targets, value = split(statement, "=")
     return targets[0] if targets else "", value
 
 
 def _without_breaks_in_brackets(text: str) -> str:
-    """In square brackets a line break ends a row, unless a comma or an operator carries the row on."""
+    """Return the text with the line breaks inside brackets replaced.
+
+    In square brackets a line break ends a row, unless a comma or an operator carries the row on.
+    """
     opened: list[str] = []
 
     def replaced(mark: re.Match[str]) -> str:

@@ -19,7 +19,7 @@ _CALL = re.compile(rf"(?<![^\W\d])(?:{'|'.join(FUNCTIONS)}) ?\(")
 _DECIMAL = r"[0-9]+(?:\.[0-9]+)?"
 _EQUATION_NUMBER = re.compile(rf"(?:[,.] +|  |\n)\({_DECIMAL}[a-z]?\)\s*$")
 _LOST_DELAY = re.compile(rf"(?<![^\W\d])(?:(?<![\d.])|(?=e-[0-9]*\.))e-({_DECIMAL} ?s|s{_DECIMAL}|[^\W\d]?s)\b")
-# What a drag writes on every frame is told at a glance.
+# The text that a drag writes on every frame, which one quick match recognizes.
 _AS_DRAGGED = re.compile(r"(?:[+*/^()0-9]++|\.(?=[0-9])|-(?!-)|[sz](?![0-9sz]))++")
 # Any of these may be more than an expression.
 _UNUSUAL = re.compile(
@@ -27,10 +27,14 @@ _UNUSUAL = re.compile(
     rf"|[^\W\d]\.[^\W\d]|(?<![^\W\d])(?:[sz][0-9]|[ij](?![^\W\d]))|{_CALL.pattern}"
 )
 _LONGEST_WORD = 1000
+# At most so many left-out lines are each reported.
+_MOST_LEFT_OUT = 3
 
 
 @dataclass(frozen=True)
 class Translation:
+    """A pasted text as statements, with the kind of `source` that it was and the doubts about reading it so."""
+
     statements: tuple[str, ...]
     source: str
     doubts: tuple[str, ...] = ()
@@ -41,7 +45,7 @@ class Translation:
 
 
 def is_plain(text: str) -> bool:
-    """Whether the text is just one expression, which needs no translation."""
+    """Return whether the text is just one expression, which needs no translation."""
     return bool(_AS_DRAGGED.fullmatch(text)) or not _UNUSUAL.search(plain(text))
 
 
@@ -58,7 +62,7 @@ def translate(text: str) -> Translation:
     text = without_typography(_with_powers_of_ten(text, doubts))
     if source == DISPLAY:
         lines, left_out = from_display(text)
-        doubts += [f"The line “{line[:40]}” was left out." for line in left_out[:3]]
+        doubts += [f"The line “{line[:40]}” was left out." for line in left_out[:_MOST_LEFT_OUT]]
         text = "\n".join(lines)
     elif not _CALL.search(text):
         text = _mended(text, doubts)
@@ -74,14 +78,17 @@ def translate(text: str) -> Translation:
 
 
 def _tidied(text: str) -> str:
-    """With one kind of space and of bar. Two spaces still tell apart the numerators of several fractions."""
+    """Return the text with one kind of space and one kind of fraction bar.
+
+    Two spaces still tell apart the numerators of several fractions.
+    """
     text = re.sub(r"[^\S\n]", " ", text.replace("\t", "  ").replace("\0", " "))
     text = re.sub(r"[—─―━]+|[_−–]{3,}", lambda bar: "-" if bar[0] == "—" else "---", text)
     return re.sub(r" ?\n\s*", "\n", re.sub(r" {2,}", "  ", text).replace("  \n", "\n")).strip()
 
 
 def _with_powers_of_ten(text: str, doubts: list[str]) -> str:
-    """2.5×10⁻³ is one number, also below a bar."""
+    """Rewrite a number such as 2.5×10⁻³ as 2.5e-3, so that it is one number even below a fraction bar."""
 
     def number(match: re.Match[str]) -> str:
         if match["lost"]:
@@ -97,7 +104,7 @@ def _with_powers_of_ten(text: str, doubts: list[str]) -> str:
 
 
 def _mended(text: str, doubts: list[str]) -> str:
-    """With what copying from a PDF loses, or adds."""
+    """Return the text with what copying from a PDF loses restored, and what it adds removed."""
     if number := _EQUATION_NUMBER.search(text):
         doubts.append(f"“{number[0].strip(',. ').strip()}” was taken for the number of the equation, and left out.")
         text = text[: number.start()]
@@ -116,7 +123,7 @@ def _mended(text: str, doubts: list[str]) -> str:
 
 
 def _implied_call(statements: list[str], doubts: list[str]) -> list[str]:
-    """The call that `num` and `den`, or `A` to `D`, are waiting for."""
+    """Return the call that lists named `num` and `den`, or `A` to `D`, imply, if the statements make no model."""
     sides = [sides_of(statement) for statement in statements]
     values = " ".join(value for _, value in sides)
     if not all(re.fullmatch(NAME, name) for name, _ in sides) or mentions(values, "[sz]"):

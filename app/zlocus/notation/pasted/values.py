@@ -12,16 +12,16 @@ from zlocus.notation.evaluate import MIXED_VARIABLES
 from zlocus.notation.ratio import Ratio, add
 from zlocus.size_limits import MAX_DELAY_SAMPLES, MAX_ORDER
 
-_NOTHING = Ratio(ZERO)
+_ZERO_RATIO = Ratio(ZERO)
 _MOST_ENTRIES = MAX_DELAY_SAMPLES + MAX_ORDER + 1
 
 
 @dataclass(frozen=True)
 class Scalar:
-    """re + j·im, in `variable`. A model straight from `ss` still has its `matrices`."""
+    """A number or a model: re + j·im, in `variable`. A model straight from `ss` still has its `matrices`."""
 
     re: Ratio
-    im: Ratio = _NOTHING
+    im: Ratio = _ZERO_RATIO
     variable: str = ""
     sample_time: fmpq | None = None
     matrices: tuple[Matrix, ...] = ()
@@ -48,7 +48,9 @@ class Scalar:
 
     def over(self, other: "Scalar") -> "Scalar":
         if not other.im.gain:
-            return combined([self, other], self.re.over(other.re), self.im.over(other.re) if self.im.gain else _NOTHING)
+            return combined(
+                [self, other], self.re.over(other.re), self.im.over(other.re) if self.im.gain else _ZERO_RATIO
+            )
         conjugate = replace(other, im=other.im.times(Ratio(-ONE)))
         return self.times(conjugate).over(other.times(conjugate))
 
@@ -56,15 +58,15 @@ class Scalar:
 Array = tuple[tuple[Scalar, ...], ...]
 Value = Scalar | Array | str
 
-UNIT, MINUS_UNIT, IMAGINARY_UNIT = Scalar(Ratio(ONE)), Scalar(Ratio(-ONE)), Scalar(_NOTHING, Ratio(ONE))
+UNIT, MINUS_UNIT, IMAGINARY_UNIT = Scalar(Ratio(ONE)), Scalar(Ratio(-ONE)), Scalar(_ZERO_RATIO, Ratio(ONE))
 
 
 def scalar_of(number: fmpq) -> Scalar:
     return Scalar(Ratio(number))
 
 
-def combined(operands: Sequence[Scalar], re: Ratio, im: Ratio = _NOTHING) -> Scalar:
-    """A result, in the variable and at the sample time of its operands."""
+def combined(operands: Sequence[Scalar], re: Ratio, im: Ratio = _ZERO_RATIO) -> Scalar:
+    """Return re + j·im as the result of an operation, in the variable and at the sample time of its operands."""
     variables = {operand.variable for operand in operands} - {""}
     times = {operand.sample_time for operand in operands} - {None}
     if len(variables) > 1:
@@ -79,7 +81,10 @@ def total(terms: Sequence[Scalar]) -> Scalar:
 
 
 def product(factors: Sequence[tuple[int, Scalar]]) -> Scalar:
-    """Complex divisors are multiplied first, so that conjugates meet."""
+    """Return the product of factors, each with the exponent 1 or −1.
+
+    Complex divisors are multiplied together first, so that conjugates meet.
+    """
     result = divisor = UNIT
     for power, factor in factors:
         if power < 0 and factor.im.gain:
@@ -114,7 +119,7 @@ def transposed(array: Array) -> Array:
 
 
 def stacked(blocks: Sequence[Array]) -> Array:
-    """One above another."""
+    """Return the blocks stacked one above another."""
     if sum(len(block) * len(block[0]) for block in blocks if block) > _MOST_ENTRIES:
         raise InputError(f"A list or matrix is past the limit of {_MOST_ENTRIES} entries.")
     rows = tuple(row for block in blocks for row in block)
