@@ -1,4 +1,7 @@
-"""Reading the values of a controller's keys. A mistake names its key in `entry`, so that a form can mark it."""
+"""Readers for the values of a controller's keys.
+
+A mistake names its key in `entry`, so that a form can mark it.
+"""
 
 import math
 from collections.abc import Iterator
@@ -22,6 +25,7 @@ RootTexts = tuple[str, ...]
 
 
 def key_mistake(key: str, message: str) -> InputError:
+    """Return an InputError that blames this key."""
     mistake = InputError(message)
     mistake.entry = key
     return mistake
@@ -29,6 +33,7 @@ def key_mistake(key: str, message: str) -> InputError:
 
 @contextmanager
 def reading(key: str) -> Iterator[None]:
+    """Blame this key for any InputError in the block that does not name one already."""
     try:
         yield
     except InputError as mistake:
@@ -39,7 +44,7 @@ def reading(key: str) -> Iterator[None]:
 def value_of(
     number: Number, key: str, parameters: Parameters, above: float = -math.inf, below: float = math.inf
 ) -> fmpq:
-    """Strictly between `above` and `below`."""
+    """Return the exact value of a number or expression, which must lie strictly between `above` and `below`."""
     with reading(key):
         value = read_constant(number, parameters) if isinstance(number, str) else exact(number)
     if not above < float(value) < below:
@@ -49,13 +54,17 @@ def value_of(
 
 
 def scaled_number(number: Number, factor: float, parameters: Parameters) -> Number:
+    """Return the number or expression times `factor`, rounded to a few digits."""
     if isinstance(number, str):
         return scaled_text(number, factor, parameters)
     return round_significant(number * factor, GAIN_DIGITS)
 
 
 def roots_given(texts: RootTexts, key: str, parameters: Parameters) -> Roots:
-    """A complex root is written with ±, or has its conjugate in the list."""
+    """Return the roots that the list `key` holds as text.
+
+    A complex root is written with ±, or has its conjugate in the list.
+    """
     if len(texts) > 2 * MAX_ORDER:
         raise key_mistake(key, f"{key} is longer than the limit of the order, {MAX_ORDER}.")
     kept: list[Root] = []
@@ -76,9 +85,12 @@ def roots_given(texts: RootTexts, key: str, parameters: Parameters) -> Roots:
 
 
 def texts_of(roots: Roots) -> RootTexts:
-    """Both members of each pair, as the project file lists them."""
-    texts = (root_text(root, "z") for root in upper(roots))
-    return tuple(text.replace(" ± ", sign) for text in texts for sign in ("+", "-")[: 1 + ("±" in text)])
+    """Return the roots as the project file lists them, with both members of each pair."""
+    texts = []
+    for root in upper(roots):
+        text = root_text(root, "z")
+        texts += [text.replace(" ± ", "+"), text.replace(" ± ", "-")] if "±" in text else [text]
+    return tuple(texts)
 
 
 def _root(text: str, parameters: Parameters) -> Root:

@@ -21,6 +21,8 @@ _MOST_FREE_AT_ORIGIN = 2
 _USUAL_ZERO, _USUAL_POLE = 0.3, 3.0
 # Each further root of a list lies this many times higher.
 _ROOT_SPACING = 1.5
+# A root lies on the unit circle if |z|² is 1 to within one part in this many.
+_ON_CIRCLE_PARTS = 10**14
 
 # The new values of the numbers that are not locked, by their names.
 Settings = Mapping[str, Any]
@@ -34,6 +36,8 @@ class FreeValue(NamedTuple):
 
 
 class FreeKey(ABC):
+    """A way to find the free numbers in one field, and to write new values of them back."""
+
     # A number in front of an expression in this field multiplies the whole controller.
     carries_gain: ClassVar[bool] = False
     # An expression in one entry of this field leaves the other entries free.
@@ -77,7 +81,7 @@ class FreeFilterPole(FreeKey):
 
 @dataclass(frozen=True)
 class FreeEntries(FreeKey):
-    """A list of gains, which may change their signs, or of weights, of which those at zero stay there."""
+    """A list of gains or of weights. Gains may change their signs, and weights at zero stay there."""
 
     has_separate_entries = True
 
@@ -118,7 +122,8 @@ class FreeTransferFunction(FreeKey):
 
     def read(self, key: str, value: Any, parameters: Parameters, sample_time: float) -> FreeValue:
         model, lists = self.model(parameters), {}
-        numbers, period = [free_gain(GAIN, GAIN, float(model.gain))], None if model.variable == "z" else sample_time
+        numbers = [free_gain(GAIN, GAIN, float(model.gain))]
+        period = None if model.variable == "z" else sample_time
         for side, roots, corner in (("zeros", model.zeros, _USUAL_ZERO), ("poles", model.all_poles, _USUAL_POLE)):
             lists[side] = upper(roots)
             for place, root in enumerate(lists[side]):
@@ -135,6 +140,7 @@ class FreeTransferFunction(FreeKey):
 
 
 def free_gain(name: str, key: str, gain: float) -> FreeNumber:
+    """Return the free number for a gain on the whole controller. A gain of zero starts from 1."""
     return replace(free_number(name, key, SearchAxis(gain or 1.0)), is_gain=True)
 
 
@@ -145,7 +151,7 @@ def _free_root(key: str, place: int, root: Root, corner: float, period: float | 
 
 def _is_on_edge(root: Root, variable: str) -> bool:
     """Return whether the root lies on the imaginary axis or, to the rounding of a float, on the unit circle."""
-    return abs(root.size_squared - 1) * 10**14 < 1 if variable == "z" else not root.re
+    return abs(root.size_squared - 1) * _ON_CIRCLE_PARTS < 1 if variable == "z" else not root.re
 
 
 def _with_settings(key: str, entries: Sequence[Any], numbers: list[FreeNumber], settings: Settings) -> tuple[Any, ...]:

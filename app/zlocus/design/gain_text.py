@@ -1,4 +1,4 @@
-"""Changing a controller's gain while keeping the rest of it as it was typed."""
+"""Changes to a controller's gain that keep the rest of it as it was typed."""
 
 import re
 from collections.abc import Callable
@@ -20,10 +20,13 @@ def scaled_text(text: str, factor: float, parameters: Parameters) -> str:
 
 
 def with_expression_changed(text: str, parameters: Parameters, change: Callable[[str], str]) -> str:
-    """In pasted text, that is the statement which gives the model."""
+    """Return the text with `change` applied to the model's expression.
+
+    In pasted text, that is the statement which gives the model.
+    """
     if is_plain(text):
         return change(parser.plain(text))
-    # Only the place of the model is wanted of the reading, so any sample time will do.
+    # The reading only serves to find the model's statement, so any sample time will do.
     reading = read_pasted(text, with_sample_time(parameters, text, 1.0))
     statements, index = list(reading.translation.statements), reading.index
     if reading.name:
@@ -38,8 +41,8 @@ def _scaled(text: str, factor: float, parameters: Parameters) -> str:
     if leading := _leading_gain(text, parameters):
         return shortest(round_significant(factor * float(leading), GAIN_DIGITS)) + text[len(leading) :]
     gain = shortest(round_significant(factor, GAIN_DIGITS))
-    # The first of these in which the next drag will find the gain again.
     joined = [gain + text] if re.match(r"\(|[sz]\b", text) else []
+    # Take the first spelling in which the next drag will find the gain again.
     return next((trial for trial in (*joined, f"{gain}*{text}") if _leading_gain(trial, parameters)), f"{gain}({text})")
 
 

@@ -1,4 +1,4 @@
-"""What a controller is designed from."""
+"""The inputs that a controller is designed from."""
 
 from dataclasses import dataclass
 

@@ -17,10 +17,10 @@ from zlocus.size_limits import MAX_ORDER
 
 @dataclass(frozen=True, eq=False)
 class ControlLaw:
-    """u = `reference`·r − `feedback`·y, clipped to `limits`, with the filter and any predictor folded in.
+    """The law u = `reference`·r − `feedback`·y, clipped to `limits`, with the filter and any predictor folded in.
 
-    `design` holds the parts as they are computed; its prefilter also scales r by the sensor's DC gain.
-    `process` is the one that it was designed on, and `placed` holds for the sampled plant `designed_for` only.
+    `design` holds the parts as they are computed; its prefilter also scales r by the sensor's DC gain. `process` is the
+    one that it was designed on, and `placed` holds for the sampled plant `designed_for` only.
     """
 
     feedback: Zpk
@@ -35,6 +35,7 @@ class ControlLaw:
 
     @property
     def continuous(self) -> Zpk | None:
+        """The design in s that this law stands for, if there is one."""
         return self.design.continuous
 
     @property
@@ -64,20 +65,22 @@ class ControlLaw:
         return replace(process, nominal=self.process) if self.reads_states and process is not self.process else process
 
     def placed_with(self, process: Process) -> Roots | None:
+        """Return the closed-loop poles that the design places, or None if they do not hold for this process."""
         return self.placed if self.designed_for == process.sampled else None
 
     def loop_gain(self, process: Process) -> Zpk:
-        """Broken at the plant's input."""
+        """Return the loop gain with this process, with the loop broken at the plant's input."""
         return self.design.loop_with(process) if self.design.loop_with else process.sampled * self.feedback
 
 
-def control_law_for(method: ControllerSpec, inputs: DesignInputs, measurement_filter: MeasurementFilter) -> ControlLaw:
+def control_law_for(spec: ControllerSpec, inputs: DesignInputs, measurement_filter: MeasurementFilter) -> ControlLaw:
+    """Design the controller, and fold in the filter, any predictor and the sensor's DC gain."""
     with blaming("filter"):
         smoothing = measurement_filter.model()
-        if method.reads_states and measurement_filter.kind != "none":
+        if spec.reads_states and measurement_filter.kind != "none":
             raise InputError("State feedback reads x, not y, so it has no use for this filter. Add an estimator.")
-    design = with_smith_predictor(method, inputs) if method.smith else method.design(inputs)
-    _check(design)
+    design = with_smith_predictor(spec, inputs) if spec.smith else spec.design(inputs)
+    _check_realizable(design)
     whole = as_one_controller(design)
     prefilter = design.prefilter.scaled(inputs.process.sensor.low_frequency()[0])
     feedback = whole.feedback if smoothing == UNITY else (whole.feedback * smoothing).reduced()
@@ -96,7 +99,7 @@ def control_law_for(method: ControllerSpec, inputs: DesignInputs, measurement_fi
     )
 
 
-def _check(design: Design) -> None:
+def _check_realizable(design: Design) -> None:
     if design.feedback.relative_degree < 0:
         remedy = (
             "Add a pole to C(s), or try another method." if design.continuous else "Add a pole, at z = 0 for instance."

@@ -18,7 +18,10 @@ FILTER_TITLES = {
 
 @dataclass(frozen=True)
 class MeasurementFilter:
-    """`alpha` is the weight of the new sample, and `max_change` the most that the spike filter moves in one."""
+    """The kind of filter on the measurement, and its settings.
+
+    `alpha` is the weight of the new sample, and `max_change` the most that the spike filter moves in one sample.
+    """
 
     kind: Literal["none", "exponential", "double-exponential", "moving-average", "spike"] = "none"
     alpha: float = 0.5
@@ -26,7 +29,7 @@ class MeasurementFilter:
     max_change: float = 1.0
 
     def model(self) -> Zpk:
-        """The spike filter passes small changes as they are."""
+        """Return the filter's transfer function. The spike filter's is 1, as it passes small changes unaltered."""
         if self.kind == "moving-average":
             with reading("length"):
                 return filters.moving_average(self.length)

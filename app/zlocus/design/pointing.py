@@ -20,6 +20,7 @@ def rounded_root(offset: complex, resolution: float) -> Root:
 
 
 def is_undamped_pair(root: Root) -> bool:
+    """Return whether the root is complex and lies on the unit circle."""
     return bool(root.im) and side_of_circle(root.offset) == 0
 
 

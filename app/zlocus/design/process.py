@@ -1,4 +1,4 @@
-"""All that lies between the control and the measurement."""
+"""The process: all that lies between the control and the measurement."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,14 +18,18 @@ System = NDArray[Any]
 
 
 class GivenMatrices(NamedTuple):
-    """A plant's own coordinates. `lag` is the delay of a discrete one, in samples."""
+    """A plant's A, B, C and D, in its own coordinates. `lag` is the delay of a discrete one, in samples."""
 
     grids: tuple[Matrix, Matrix, Matrix, Matrix]
     lag: int = 0
 
 
 class Wiring(NamedTuple):
-    """Rows that apply to [x, d, u], where d is the load and x the states of plant, actuator, sensor and load."""
+    """The connected blocks, as rows that apply to [x, d, u].
+
+    d is the load, and x holds the states of plant, actuator, sensor and load. `change` gives the rate of x, or its
+    change over a sample for blocks in z. `output` gives y, and `measured` the sensor's reading.
+    """
 
     change: System
     output: System
@@ -34,7 +38,9 @@ class Wiring(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Process:
-    """u → actuator → plant → y → sensor. The load is added to y through `load`, or else at the plant's input.
+    """The chain u → actuator → plant → y → sensor.
+
+    The load is added to y through `load`, or else at the plant's input.
 
     The blocks are all in s, or all in z. The actuator's dead time includes the computation delay. With a `nominal`
     process, the states of a transfer function are those that give its output as the nominal one's states do.
@@ -54,33 +60,39 @@ class Process:
 
     @cached_property
     def measured(self) -> Zpk:
-        """From u to the measurement, before sampling."""
+        """The model from u to the measurement, before sampling."""
         return self.plant * self.actuator * self.sensor
 
     @cached_property
     def sampled(self) -> Zpk:
-        """From u to the measurement. No sampler stands between blocks in s, so they are sampled as one."""
+        """The sampled model from u to the measurement.
+
+        No sampler stands between blocks in s, so they are sampled as one.
+        """
         return self._held(self.measured)
 
     @cached_property
     def sampled_output(self) -> Zpk:
-        """From u to the true output."""
+        """The sampled model from u to the true output, ahead of the sensor."""
         return self.sampled if self.sensor == UNITY else self._held(self.plant * self.actuator)
 
     def delay_of(self, block: Zpk) -> fmpq:
-        """In seconds: the part of a block that `system_of` leaves out."""
+        """Return a block's delay in seconds, which is the part of it that `system_of` leaves out."""
         if not self.is_discrete:
             return block.dead_time
         own = self.matrices.lag if self.matrices and block is self.plant else block.lag - block.undelayed().lag
         return own * exact(self.sample_time)
 
     def system_of(self, block: Zpk) -> System:
-        """Exact, with time in samples, and A − I for a block in z. A transfer function is in canonical form."""
+        """Return a block's exact [[A, B], [C, D]], with time in samples, and A − I in place of A for a block in z.
+
+        A transfer function is put in canonical form.
+        """
         if self.matrices and block is self.plant:
             a, b, c, d = self.matrices.grids
         elif canonical := _canonical_form(block):
             a, b, c, d = canonical
-            if (twin := self._nominal_twin(block)) and (wanted := _canonical_form(twin)):
+            if (nominal_block := self._nominal_block(block)) and (wanted := _canonical_form(nominal_block)):
                 b, c = with_output_row(a, b, c, wanted[2])
         else:
             return np.array([[block.gain]], object)
@@ -91,10 +103,12 @@ class Process:
             system[:-1] *= exact(self.sample_time)
         return system
 
-    def _nominal_twin(self, block: Zpk) -> Zpk | None:
+    def _nominal_block(self, block: Zpk) -> Zpk | None:
         if self.nominal is None:
             return None
-        return self.nominal.plant if block is self.plant else self.nominal.actuator if block is self.actuator else None
+        if block is self.plant:
+            return self.nominal.plant
+        return self.nominal.actuator if block is self.actuator else None
 
     def _held(self, model: Zpk) -> Zpk:
         return model if self.is_discrete else discretize(model, self.sample_time, "zoh")
@@ -107,17 +121,19 @@ def _canonical_form(block: Zpk) -> tuple[Matrix, Matrix, Matrix, Matrix] | None:
 
 
 def connect_blocks(plant: System, actuator: System, sensor: System, load: System | None = None) -> Wiring:
+    """Connect the state-space blocks as `Process` describes."""
     blocks = [plant, actuator, sensor, *([] if load is None else [load])]
     ends = np.cumsum([0, *(len(block) - 1 for block in blocks)])
     units = np.eye(ends[-1] + 2, dtype=int) + (ZERO if plant.dtype == object else 0.0)
     change = 0 * units[:-2]
 
     def through(index: int, signal: System) -> System:
+        """Feed the signal to a block, fill in that block's rows of `change`, and return its output."""
         own = slice(ends[index], ends[index + 1])
         rows = blocks[index] @ np.vstack([units[own], signal])
         change[own] = rows[:-1]
         return rows[-1]
 
-    drive, disturbance = through(1, units[-1]), units[-2]
-    output = through(0, drive + disturbance) if load is None else through(0, drive) + through(3, disturbance)
+    actuation, disturbance = through(1, units[-1]), units[-2]
+    output = through(0, actuation + disturbance) if load is None else through(0, actuation) + through(3, disturbance)
     return Wiring(change, output, through(2, output))

@@ -1,4 +1,4 @@
-"""Choosing the closed loop's zeros, by filtering the reference."""
+"""The prefilter on the reference, which sets the closed loop's zeros."""
 
 from zlocus.design.fields import RootTexts, key_mistake, roots_given
 from zlocus.lti.exact import ONE
@@ -9,7 +9,7 @@ from zlocus.notation.expression import Parameters
 
 
 def prefilter_for(texts: RootTexts, replaced: Roots, parameters: Parameters) -> Zpk:
-    """With unit DC gain. The wanted zeros take the place of those in `replaced`."""
+    """Return the prefilter, of unit DC gain, that puts the wanted zeros in the place of those in `replaced`."""
     zeros = roots_given(texts, "zeros", parameters)
     if not zeros:
         return UNITY

@@ -1,4 +1,4 @@
-"""What every kind of controller yields, before the filter and the limits are folded in."""
+"""The result of every kind of design, before the filter and the limits are folded in."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,10 @@ from zlocus.program.steps import Program
 
 
 class Predictor(NamedTuple):
-    """Models that run beside the plant. The controller reads y − `delayed`·u + `prompt`·u in place of y."""
+    """The models that run beside the plant: `delayed` has its delay, and `prompt` does not.
+
+    The controller reads y − `delayed`·u + `prompt`·u in place of y.
+    """
 
     delayed: Zpk
     prompt: Zpk | None = None
@@ -20,13 +23,13 @@ class Predictor(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """u = `reference`·`prefilter`·r − `feedback`·y, where a `reference` of None is the feedback again.
+    """The controller u = `reference`·`prefilter`·r − `feedback`·y. A `reference` of None equals the feedback.
 
     `program` is the method's natural arithmetic, without prefilter and predictor. For a design that reads the states,
     `feedback` is the whole loop gain, which `loop_with` gives for any plant. `placed` are the roots that 1 + L has by
-    design, other than at the origin. `continuous` is the design in s that this one stands for, and `numbers` is for
-    the JSON. `dc_gain` is the gain from r to y that it aims for. `gain_rows` are named vectors of gains, which the
-    sidebar shows in place of C(z).
+    design, other than at the origin. `continuous` is the design in s that this one stands for, and `numbers` is for the
+    JSON. `dc_gain` is the gain from r to y that it aims for. `gain_rows` are named vectors of gains, which the sidebar
+    shows in place of C(z).
     """
 
     feedback: Zpk

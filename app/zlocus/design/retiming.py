@@ -1,4 +1,4 @@
-"""Carrying a root in z to another sample time."""
+"""The conversion of a root in z to another sample time."""
 
 import numpy as np
 

@@ -14,16 +14,19 @@ from zlocus.lti.roots import ORIGIN, Roots
 from zlocus.sampling.timing import exponential_map, split_dead_time
 from zlocus.size_limits import MAX_ORDER
 
+# The precision of state-space arithmetic, and the extra bits with which the matrix exponential is taken.
 STATE_BITS = 3 * BITS
+_GUARD_BITS = 64
+# A scaled matrix has lost rank if its least singular value is no larger than this.
 _RANK_TOLERANCE = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
 class SampledStates:
-    """x(k+1) − x(k) = `a_delta`·x + `b`·u and y = `output`·x + `through`·u, in rationals.
+    """The system x(k+1) − x(k) = `a_delta`·x + `b`·u, y = `output`·x + `through`·u, in rationals.
 
-    The plant's own states come first, then the actuator's and the sensor's, which together are the `dynamic` ones.
-    The rest are u(k−1), u(k−2) and so on. `poles` are the plant's own, and `other_poles` those of the others.
+    The plant's own states come first, then the actuator's and the sensor's, which together are the `dynamic` ones. The
+    rest are u(k−1), u(k−2) and so on. `poles` are the plant's own, and `other_poles` those of the others.
     """
 
     a_delta: System
@@ -41,6 +44,7 @@ class SampledStates:
 
 @lru_cache(maxsize=8)
 def sampled_states(process: Process) -> SampledStates:
+    """Return the process in state space behind a zero-order hold, with a state for each sample of delay."""
     blocks, period = (process.plant, process.actuator, process.sensor), exact(process.sample_time)
     systems = [process.system_of(block) for block in blocks]
     wiring = connect_blocks(*systems)
@@ -57,6 +61,7 @@ def sampled_states(process: Process) -> SampledStates:
     whole = change if process.is_discrete else _a_delta_and_b(change, ONE)
     # The newer input acts for the last `lead` of a period.
     newer = _a_delta_and_b(change, lead)[:, -1] if lead else 0 * whole[:, -1]
+    # The table is [[Φ − I, Γ], [H, J]], and `inputs` are its columns for u(k), u(k−1) and so on.
     table = np.full((dynamic + lag + 1, dynamic + lag + 1), ZERO, object)
     inputs = [dynamic + lag, *range(dynamic, dynamic + lag)]
     table[:dynamic, :dynamic], table[:dynamic, inputs[-1]] = whole[:, :-1], whole[:, -1] - newer
@@ -80,13 +85,14 @@ def is_reachable(process: Process, pole: complex) -> bool:
 
 
 def midpoints(balls: arb_mat) -> System:
+    """Return the midpoints of a matrix of balls, as rationals."""
     return np.array([midpoint(ball) for ball in balls.entries()], object).reshape(balls.nrows(), balls.ncols())
 
 
 def _a_delta_and_b(change: System, share: fmpq) -> System:
-    """[Φ − I, Γ] over a share of the period."""
+    """Return [Φ − I, Γ] over a share of the period, from the exponential of [[A, B], [0, 0]]."""
     size = len(change) + 1
-    with precision(STATE_BITS + 64):
+    with precision(STATE_BITS + _GUARD_BITS):
         generator = arb_mat([*change.tolist(), [0] * size]) * arb(share)
         return midpoints(generator.exp() - arb_mat(np.eye(size, dtype=int).tolist()))[:-1]
 
@@ -97,7 +103,7 @@ def _poles(process: Process, block: Zpk, order: int) -> Roots:
 
 
 def characteristic(a_delta: System) -> fmpq_poly:
-    """The polynomial in z of I + `a_delta`."""
+    """Return the characteristic polynomial, in z, of Φ = I + `a_delta`."""
     if not len(a_delta):
         return fmpq_poly([1])
     return fmpq_mat((a_delta + np.eye(len(a_delta), dtype=int) * ONE).tolist()).charpoly()

@@ -19,12 +19,14 @@ from zlocus.notation.formula import Formula
 from zlocus.notation.quantities import MINUS, format_number
 from zlocus.size_limits import MAX_PREDICTED_DELAY
 
+# The derivation writes out the equivalent controller only if it has no more poles than this.
 _MOST_POLES_WRITTEN = 14
 
 
-def with_smith_predictor(method: ControllerSpec, inputs: DesignInputs) -> Design:
+def with_smith_predictor(spec: ControllerSpec, inputs: DesignInputs) -> Design:
+    """Design the controller for the model without its delay, and put a Smith predictor around it."""
     with reading("smith_model"):
-        model = _model(method.smith_model, inputs)
+        model = _model(spec.smith_model, inputs)
         whole = Process(model, inputs.sample_time)
         if whole.sampled.relative_degree < 1:
             raise key_mistake("smith", "The model has no delay, so a Smith predictor has nothing to predict.")
@@ -32,7 +34,7 @@ def with_smith_predictor(method: ControllerSpec, inputs: DesignInputs) -> Design
         if prompt.sampled.relative_degree < 1:
             # The prediction is read before u is known, so a model that passes u straight through keeps one sample.
             prompt = Process(replace(model, dead_time=exact(inputs.sample_time)), inputs.sample_time)
-    inner = method.design(replace(inputs, process=prompt))
+    inner = spec.design(replace(inputs, process=prompt))
     if prompt.sampled == whole.sampled:
         return replace(inner, cautions=(*inner.cautions, "The model has no delay, so the Smith predictor is idle."))
     single = as_one_controller(inner)
@@ -49,7 +51,7 @@ def with_smith_predictor(method: ControllerSpec, inputs: DesignInputs) -> Design
 
 
 def as_one_controller(design: Design) -> Design:
-    """C/(1 + C·(prompt − delayed)), with no predictor."""
+    """Return the equivalent design with no predictor, whose feedback is C/(1 + C·(prompt − delayed))."""
     if design.predictor is None:
         return design
     delayed, prompt = design.predictor
@@ -97,7 +99,7 @@ def _cautions(process: Process, model: Zpk) -> tuple[str, ...]:
 
 def _derivation(design: Design, whole: Process, prompt: Zpk) -> Derivation:
     single = as_one_controller(design).feedback
-    samples = float(whole.plant.dead_time) / whole.sample_time + whole.sampled.lag * whole.is_discrete
+    samples = float(whole.plant.dead_time) / whole.sample_time + (whole.sampled.lag if whole.is_discrete else 0)
     return (
         f"Smith predictor: the controller C above sees the model without its {format_number(samples - prompt.lag)} "
         "samples of delay, and the model's error on top.",

@@ -24,7 +24,7 @@ class InnerModel(NamedTuple):
 
 
 class Emulated(NamedTuple):
-    """What a controller emulates: C(s) as it was typed, or "" if it is worked out, and any prewarp frequency."""
+    """The source of an emulation: C(s) as it was typed, or "" if it is worked out, and any prewarp frequency."""
 
     text: str
     prewarp: float | None
@@ -40,11 +40,11 @@ class ControllerSpec(ABC):
 
     kind: ClassVar[str]
     title: ClassVar[str]
-    # C(z) is typed as it is, so there is nothing to "make direct".
+    # Whether C(z) is typed as it is, so that there is nothing to "make direct".
     is_typed_in_z: ClassVar[bool] = False
-    # It starts as the previous controller in another form, and never from an earlier design of its own.
+    # Whether it starts as the previous controller in another form, and never from an earlier design of its own.
     starts_by_conversion: ClassVar[bool] = False
-    # Its order grows with the plant's delay, which makes it slow to design across a long one.
+    # Whether its order grows with the plant's delay, which makes it slow to design across a long one.
     is_model_based: ClassVar[bool] = False
     takes_smith_predictor: ClassVar[bool] = True
     # The title of the frequency view in which it is designed, if that is not the loop gain's.
@@ -120,7 +120,7 @@ class ControllerSpec(ABC):
 
     @property
     def emulated(self) -> Emulated | None:
-        """What it emulates, if it is the discrete equivalent of a C(s) by any method."""
+        """The C(s) that it emulates, if it is the discrete equivalent of one by any method."""
         return None
 
     def discretized_by(self, method: str) -> Self | None:
@@ -128,7 +128,7 @@ class ControllerSpec(ABC):
         return None
 
     def with_higher_order(self, parameters: Parameters, sample_time: float, angle: float) -> tuple[Self, str] | None:
-        """Return it with one more pole and zero near ω·h = `angle`, and a note on what else that changes.
+        """Return the controller with one more pole and zero near ω·h = `angle`, and a note on what else changes.
 
         None leaves Tune to add them to C(z), as a direct controller.
         """

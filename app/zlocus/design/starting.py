@@ -1,4 +1,4 @@
-"""What a kind of controller knows of the one that it replaces, and the pieces that first designs are made from.
+"""The pieces that first designs are made from, and what a new controller knows of the one that it replaces.
 
 A speed is a frequency as an angle, ω·h.
 """
@@ -18,10 +18,14 @@ from zlocus.lti.roots import Root, Roots, paired, upper
 from zlocus.notation.quantities import round_significant
 
 USUAL_DAMPING = 0.7
+# An estimator starts this many times faster than the loop.
 ESTIMATOR_SPEEDUP = 3.0
 
+# Multiples of the old loop's speed, in the order in which they are tried.
 _SPEED_FACTORS = (1.0, 1.5, 0.65, 2.2, 0.4, 3.3, 0.2)
-_FASTEST_TRIED, _FASTEST_ESTIMATOR = 1.5, 2.0
+# The highest speeds for a loop, for an estimator, and for a pole that is not dominant.
+_FASTEST_TRIED, _FASTEST_ESTIMATOR, _FASTEST_POLE = 1.5, 2.0, 3.0
+_MOST_DAMPING_OF_PAIR = 0.99
 # Across more samples of delay than this, a model-based design starts behind a Smith predictor.
 _LONG_DELAY = 30
 # A pole this much faster than its zero nearly cancels it, yet can be told from it.
@@ -41,7 +45,10 @@ class FitTarget(NamedTuple):
 
 
 class Predecessor(Protocol):
-    """The controller that is being replaced, in its loop. What needs the plant raises InputError if that is wrong."""
+    """The controller that is being replaced, in its loop.
+
+    A member that needs the plant raises InputError if the plant has a mistake.
+    """
 
     @property
     def sample_time(self) -> float: ...
@@ -67,7 +74,7 @@ class Predecessor(Protocol):
         """Return its C(z), or None if the project has a mistake."""
 
     def fit_target(self) -> FitTarget | None:
-        """Return its response around the crossover, or None if the loop is not one to take after."""
+        """Return its response around the crossover, or None if the loop does not work well enough to imitate."""
 
     def step_test(self, process: Process) -> tuple[Reals, Reals]:
         """Return the times and values of a stable process's open-loop step response."""
@@ -89,15 +96,20 @@ def dipole_at(speed: float) -> tuple[Root, Root]:
 
 
 def poles_for(own: Roots, speed: float) -> RootTexts:
-    """As many as the plant has: a dominant pair, and the rest moved no further than to be well damped and faster."""
-    left, count = sorted(upper(own), key=lambda pole: abs(pole.offset)), min(len(own), 2)
-    wanted = [pole_at(USUAL_DAMPING if count == 2 else 1.0, speed)] * bool(own)
+    """Return closed-loop poles for this speed, as many as the plant's `own`.
+
+    The slowest become a dominant pair. The rest move no further than to be well damped and faster.
+    """
+    remaining, count = sorted(upper(own), key=lambda pole: abs(pole.offset)), min(len(own), 2)
+    wanted = [pole_at(USUAL_DAMPING if count == 2 else 1.0, speed)] if own else []
     while count > 0:
-        count -= len(left.pop(0).with_conjugate)
+        count -= len(remaining.pop(0).with_conjugate)
+    # If that took a real pole and a pair, one real pole is still owed.
     wanted += [pole_at(1.0, 2 * speed)] * -count
-    for pole in left:
+    for pole in remaining:
         damping, frequency = (float(values[0]) for values in damping_and_frequency(np.array([pole.offset])))
-        wanted.append(pole_at(max(damping, USUAL_DAMPING) if pole.im else 1.0, min(max(frequency, 2 * speed), 3.0)))
+        damping = max(damping, USUAL_DAMPING) if pole.im else 1.0
+        wanted.append(pole_at(damping, min(max(frequency, 2 * speed), _FASTEST_POLE)))
     return texts_of(paired(wanted))
 
 
@@ -107,8 +119,10 @@ def estimator_poles_for(own: Roots, speed: float) -> RootTexts:
 
 
 def pole_at(damping: float, speed: float) -> Root:
-    return short_root(complex(point_at(min(damping, 0.99) if damping < 1 else 1.0, speed)))
+    """Return the upper pole in z with this ζ and ωn·h, to two digits. It is real if ζ is 1 or more."""
+    return short_root(complex(point_at(min(damping, _MOST_DAMPING_OF_PAIR) if damping < 1 else 1.0, speed)))
 
 
 def short_root(offset: complex, digits: int = 2) -> Root:
+    """Return the upper root at this offset from z = 1, with the offset rounded to so many digits."""
     return Root(1 + exact(round_significant(offset.real, digits)), exact(round_significant(abs(offset.imag), digits)))

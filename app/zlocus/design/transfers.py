@@ -18,7 +18,7 @@ from zlocus.program.steps import Program
 
 
 class Transfers:
-    """Exactly those of the program, with its coefficients as they were rounded to floats."""
+    """The exact transfer functions of a program, with its coefficients as they were rounded to floats."""
 
     def __init__(self, program: Program) -> None:
         linear = linearized(program, lambda number: fmpq(*Fraction(number).as_integer_ratio()))
@@ -29,7 +29,10 @@ class Transfers:
         self._poles = roots_in_z(characteristic(self._table[:order, :order]))
 
     def from_input(self, index: int) -> Zpk:
-        """To u, from r for 0 and from y for 1. A delay line must be a predictor's: fed by u alone, and added to y."""
+        """Return the transfer function to u from r, for an `index` of 0, or from y, for 1.
+
+        A delay line must be a predictor's: fed by u alone, and added to y.
+        """
         direct = self._model(self._table, len(self._lines) + index)
         if not self._lines:
             return direct
@@ -40,7 +43,7 @@ class Transfers:
         return model_in_z(_numerator(table[:, [*range(self._order), self._order + column]]), self._poles).minimal()
 
     def loop_with(self, process: Process) -> Zpk:
-        """For a program that reads the states: from the plant's input, round to −u."""
+        """Return the loop gain of a program that reads the states, from the plant's input round to −u."""
         plant, order = sampled_states(process), self._order
         if self._table.shape[1] != order + 1 + plant.dynamic:
             raise InputError("The plant has another number of states than the controller reads.")
@@ -54,7 +57,10 @@ class Transfers:
 
 
 def _numerator(table: System) -> fmpq_poly:
-    """Of the system [[growth, b], [c, d]], over its characteristic polynomial."""
+    """Return the numerator of the system [[a_delta, b], [c, d]], over its characteristic polynomial.
+
+    By the matrix determinant lemma, that is det(zI − Φ + b·c) + (d − 1)·det(zI − Φ).
+    """
     a_delta = table[:-1, :-1]
     coupled = characteristic(a_delta - np.outer(table[:-1, -1], table[-1, :-1]))
     return coupled + characteristic(a_delta) * (table[-1, -1] - 1)

@@ -30,6 +30,7 @@ class WantedRoots(RootHandles):
     def read(
         lists: Mapping[str, RootTexts], parameters: Parameters, has_fixed_count: bool = False, is_single: bool = False
     ) -> "WantedRoots":
+        """Return the handles for these lists of roots, which are given by their keys."""
         members = tuple(
             Handle(key != "zeros", root, key)
             for key, texts in lists.items()
@@ -61,7 +62,7 @@ class WantedRoots(RootHandles):
             raise InputError("This is the pole that the design places. Drag it instead.")
         return replace(self, members=self.members[:index] + self.members[index + 1 :])
 
-    def _balanced(self, drop_spare: bool = False) -> RootHandles:
+    def _made_causal(self, drop_spare: bool = False) -> RootHandles:
         return self
 
     def _check_count(self, handle: Handle) -> None:

@@ -1,4 +1,4 @@
-"""Changing the kind of controller. The new one starts as a working design, about as fast as the loop was."""
+"""A change of the kind of controller. The new one starts as a working design, about as fast as the loop was."""
 
 from collections.abc import Iterable
 from dataclasses import replace

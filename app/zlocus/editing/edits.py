@@ -18,6 +18,7 @@ from zlocus.notation.model_text import dead_time_text
 from zlocus.notation.quantities import shortest
 from zlocus.project.document import Matrices, Numbers, Project, with_number
 
+# One edit changes a gain by no more than e to this power.
 _LARGEST_LOG_FACTOR = 100
 _MOST_NEW_PARAMETERS = 30
 
@@ -46,17 +47,20 @@ def with_handles(project: Project, handles: RootHandles) -> Project:
 
 
 def with_keys(project: Project, **keys: Any) -> Project:
-    """With some keys of the controller changed."""
+    """Return the project with these keys of its controller changed."""
     return replace(project, controller=replace(project.controller, **keys))
 
 
 def with_pole_at(project: Project, pole: Root) -> Project:
-    """With the root locus helper as its controller, aiming at this closed-loop pole."""
+    """Return the project with the root locus helper as its controller, aiming at this closed-loop pole."""
     return replace(project, controller=RootLocus.aimed_at(pole, project.controller))
 
 
 def keeping_crossover(handles: RootHandles, before: Analysis | None) -> RootHandles:
-    """For handles with a root added or deleted, which at fast sampling can change the loop gain a thousandfold."""
+    """Return the handles with the gain that keeps the loop's crossover where it was `before`.
+
+    At fast sampling, adding or deleting a root can otherwise change the loop gain a thousandfold.
+    """
     if before is None:
         return handles
     frequency = before.margins.crossover or before.bode.lowest
@@ -69,7 +73,7 @@ def with_root_deleted(project: Project, index: int, before: Analysis | None) -> 
 
 
 def with_missing_parameters(project: Project) -> Project:
-    """With the value 1 for each name that the plant or the controller uses and that has none."""
+    """Return the project with the value 1 for each name that the plant or the controller uses and that has none."""
     for _ in range(_MOST_NEW_PARAMETERS):
         try:
             control_law(project)
@@ -84,14 +88,19 @@ def with_missing_parameters(project: Project) -> Project:
 
 
 def with_gain_scaled(project: Project, log_factor: float) -> Project:
+    """Return the project with its controller's gain multiplied by exp(`log_factor`)."""
     factor = math.exp(min(max(log_factor, -_LARGEST_LOG_FACTOR), _LARGEST_LOG_FACTOR))
     return replace(project, controller=project.controller.scaled(factor, dict(project.parameters)))
 
 
 def matrices_for(model: Zpk, sample_time: float) -> Matrices:
-    """A state-space form of a plant that was given as a transfer function."""
+    """Return a state-space form of a plant that was given as a transfer function.
+
+    A model that is improper, or has no poles, gives an integrator.
+    """
     if model.relative_degree < 0 or not model.all_poles:
         return Matrices((("0",),), (("1",),), (("1",),))
+    # Enough poles at the origin stay as states for the matrices to be proper. The rest become the delay.
     kept = min(model.lag, max(len(model.zeros), 1) - len(model.poles)) if len(model.zeros) >= len(model.poles) else 0
     grids = matrices_of_model(replace(model, poles=model.all_poles[: len(model.poles) + kept], lag=0))
     a, b, c, d = (tuple(tuple(shortest(float(entry)) for entry in row) for row in grid) for grid in grids)
@@ -100,7 +109,7 @@ def matrices_for(model: Zpk, sample_time: float) -> Matrices:
 
 
 def resized(matrices: Matrices, order: int) -> Matrices:
-    """With states dropped from the end, or added there as zeros."""
+    """Return the matrices at this order, with states dropped from the end or added there as zeros."""
 
     def fit(grid: tuple[tuple[str, ...], ...], rows: int, columns: int) -> tuple[tuple[str, ...], ...]:
         return tuple((*row, *["0"] * columns)[:columns] for row in (*grid, *[()] * rows)[:rows])

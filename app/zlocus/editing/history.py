@@ -6,6 +6,8 @@ from zlocus.project.document import Project
 
 
 class History:
+    """The projects so far, each with the label of the edit that made it, and the present place among them."""
+
     def __init__(self, project: Project) -> None:
         self._steps = [("", project)]
         self._position = 0
@@ -24,7 +26,7 @@ class History:
         return self._steps[self._position + 1][0] if self._position + 1 < len(self._steps) else None
 
     def so_far(self) -> Iterator[Project]:
-        """The latest first."""
+        """Return the present project and those before it, the latest first."""
         return (project for _, project in self._steps[self._position :: -1])
 
     def before_run(self, label: str) -> Project:
@@ -32,7 +34,10 @@ class History:
         return next(project for own, project in self._steps[self._position :: -1] if own != label)
 
     def record(self, project: Project, label: str, source: object = None) -> None:
-        """Edits from one `source` make one step, until `close_step`."""
+        """Make this project the present one, and drop the steps that could be redone.
+
+        Edits from one `source` make one step, until `close_step`.
+        """
         if source is not None and source is self._open_step:
             self._position -= 1
         del self._steps[self._position + 1 :]
@@ -51,5 +56,6 @@ class History:
         self._open_step = None
 
     def move(self, steps: int) -> None:
+        """Redo so many steps, or undo them if the number is negative."""
         self.close_step()
         self._position = min(max(self._position + steps, 0), len(self._steps) - 1)

@@ -1,4 +1,4 @@
-"""Taking a pasted or a fitted model into the project."""
+"""Edits that take a pasted or a fitted model into the project."""
 
 import math
 import re
@@ -23,10 +23,15 @@ if TYPE_CHECKING:
 
 # Samples in a plant's time constants and dead time. Outside these bounds, the sample time was meant for another plant.
 _SENSIBLE_SAMPLES, _USUAL_SAMPLES = (3, 1000), 30
+# A pasted constant becomes a parameter only if it is smaller than this in size.
+_LARGEST_CONSTANT = 1e300
 
 
 class Pasted(NamedTuple):
-    """`text` is for a field of one line, and `notes` say how it was read. A plant may bring a `project` with it."""
+    """The result of a paste.
+
+    `text` is for a field of one line, and `notes` say how it was read. A plant may bring a `project` with it.
+    """
 
     text: str
     notes: list[str]
@@ -34,13 +39,17 @@ class Pasted(NamedTuple):
 
 
 def pasted_model(text: str) -> Pasted:
+    """Translate a pasted model into one line of text."""
     translation = translate(text)
-    source = [f"Read as {translation.source}."] * (translation.source != TEXT)
+    source = [f"Read as {translation.source}."] if translation.source != TEXT else []
     return Pasted(translation.text, [*source, *translation.doubts])
 
 
 def pasted_plant(text: str, project: Project) -> Pasted:
-    """Its constants become parameters, its matrices stay matrices, and its sample time becomes the project's."""
+    """Translate a pasted plant and, if it can be read, put it into the project.
+
+    Its constants become parameters, its matrices stay matrices, and its sample time becomes the project's.
+    """
     pasted = pasted_model(text)
     try:
         reading = read_pasted(text, dict(project.parameters))
@@ -54,19 +63,22 @@ def pasted_plant(text: str, project: Project) -> Pasted:
     if reading.sample_time and not is_same_sample_time(reading.sample_time, project.sample_time):
         changed = replace(changed, sample_time=reading.sample_time)
         notes.append(f"The sample time is now {with_prefix(reading.sample_time, 's', 6)}, as the model states.")
-    notes += [f"{', '.join(constants)} became parameters."] * bool(constants)
-    # The line alone does not show that its digits were printed.
-    notes += [doubt for doubt in reading.doubts if doubt not in notes] * (reading.translation.source == DISPLAY)
+    if constants:
+        notes.append(f"{', '.join(constants)} became parameters.")
+    if reading.translation.source == DISPLAY:
+        # The line alone does not show that its digits were printed.
+        notes += [doubt for doubt in reading.doubts if doubt not in notes]
     return Pasted(line, notes, changed)
 
 
 def with_fitted_plant(project: Project, fit: "Fit") -> Project:
-    """Each parameter gets the range of two standard errors either side. One that is taken gets another name."""
+    """Return the project with the fitted plant.
+
+    Each parameter gets the range of two standard errors either side. One whose name is taken gets another name.
+    """
     taken, plant, values = used_elsewhere(project), fit.plant, fit.parameters
     errors = {each.symbol: each.error for each in fit.estimates}
-    names = {
-        name: next(own for n in count(1) if (own := f"{name}_{n}".removesuffix("_1")) not in taken) for name in values
-    }
+    names = {name: _unused_name(name, taken) for name in values}
     plant = re.sub(NAME, lambda word: names.get(word[0], word[0]), plant) if values else plant
     changed = with_plant(project, plant, {names[name]: value for name, value in values.items()})
     ranges = {name: ends for name, ends in changed.ranges if name not in names.values()}
@@ -81,7 +93,7 @@ def with_fitted_plant(project: Project, fit: "Fit") -> Project:
 
 
 def with_plant(project: Project, plant: str | Matrices, values: Mapping[str, float]) -> Project:
-    """The parameters that only the old plant used go with it."""
+    """Return the project with this plant and these values, less the parameters that only the old plant used."""
     changed = replace(project, plant=plant, parameters=tuple((dict(project.parameters) | dict(values)).items()))
     idle = set(plant_parameters(project)) - {*plant_parameters(changed), *used_elsewhere(changed), *values}
     return replace(
@@ -91,7 +103,14 @@ def with_plant(project: Project, plant: str | Matrices, values: Mapping[str, flo
     )
 
 
+def _unused_name(name: str, taken: set[str]) -> str:
+    """Return the first of name, name_2, name_3 and so on that is not taken."""
+    candidates = (f"{name}_{n}".removesuffix("_1") for n in count(1))
+    return next(candidate for candidate in candidates if candidate not in taken)
+
+
 def _sample_time_for(fit: "Fit", present: float) -> float:
+    """Return the fit's own sample time, or the present one if it suits the plant, or else a round one that does."""
     time = (
         sum(fit.facts["time_constants"]) + fit.facts["delay"] + (fit.ringing or 2 / fit.parameters.get("wn", math.inf))
     )
@@ -100,12 +119,13 @@ def _sample_time_for(fit: "Fit", present: float) -> float:
 
 
 def _round_below(size: float) -> float:
+    """Return the largest of 1, 2 or 5 times a power of ten that is no more than `size`."""
     decade = 10.0 ** math.floor(math.log10(size))
     return round_significant(max(digit * decade for digit in (1, 2, 5) if digit == 1 or digit * decade <= size), 1)
 
 
 def _constants(reading: Reading, taken: set[str]) -> dict[str, float]:
-    """The names that are given a plain number, once."""
+    """Return the values that can become parameters: those of the names that are given a plain number, once."""
     sides = [sides_of(statement) for statement in reading.translation.statements]
     found = {}
     for index, (name, value) in enumerate(sides):
@@ -115,7 +135,7 @@ def _constants(reading: Reading, taken: set[str]) -> dict[str, float]:
             is_own
             and is_read
             and re.fullmatch(f"[-+]?{NUMBER}", value)
-            and abs(float(value)) < 1e300
+            and abs(float(value)) < _LARGEST_CONSTANT
             and not reading.matrices
         ):
             with suppress(InputError):

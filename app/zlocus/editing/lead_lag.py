@@ -1,4 +1,4 @@
-"""Switching the options of a controller in s or w, with the values that each needs filled in."""
+"""Edits that switch the options of a controller in s or w, and fill in the values that each needs."""
 
 import math
 from contextlib import suppress
@@ -16,7 +16,8 @@ from zlocus.project.document import Project
 from zlocus.sampling.mappings import inverse_tustin
 from zlocus.sampling.resonances import prewarp_frequency
 
-_USUAL_PHASE_MARGIN = 50.0
+# In degrees: the margin if none is required, and what a design adds to the margin.
+_USUAL_PHASE_MARGIN, _EXTRA_PHASE_MARGIN = 50.0, 5
 
 
 def as_typed(project: Project, controller: LeadLag) -> Project:
@@ -29,8 +30,11 @@ def as_typed(project: Project, controller: LeadLag) -> Project:
 
 
 def with_lead_or_lag(project: Project, compensator: str, analysis: Analysis | None) -> Project:
-    """For a little more than the required phase margin, at the present crossover if that can be done."""
-    margin = dict(project.requirements).get("phase_margin", _USUAL_PHASE_MARGIN) + 5
+    """Return the project with a lead or lag, for a little more than the required phase margin.
+
+    It keeps the present crossover too, if that can be done.
+    """
+    margin = dict(project.requirements).get("phase_margin", _USUAL_PHASE_MARGIN) + _EXTRA_PHASE_MARGIN
     crossover = round_significant(speed_of(project, analysis) / project.sample_time, 2)
     trials = [
         with_keys(project, compensator=compensator, phase_margin=wanted, crossover=at)

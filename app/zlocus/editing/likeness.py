@@ -1,4 +1,4 @@
-"""Choosing, among the starts of a kind of controller, a sound one that is about as fast as the loop was."""
+"""The choice, among the starts of a kind of controller, of a sound one that is about as fast as the loop was."""
 
 import math
 from collections.abc import Iterable
@@ -7,20 +7,23 @@ from zlocus.errors import InputError
 from zlocus.evaluation.analyze import Analysis, analyze_without_locus
 from zlocus.project.document import Project
 
+# A peak sensitivity up to this is always good enough.
 _SOUND_SENSITIVITY = 2.0
 # A start may have this many times the old peak sensitivity, settle this many times later, and rise this many times
 # faster or slower.
 _MORE_SENSITIVE, _LATER, _RISE_WITHIN = 1.25, 1.5, 3.0
 # Too high a sensitivity is worse than being slow by the same factor.
 _WEIGHT_OF_SENSITIVITY = 3.0
+# y settles near r if the steady error of a unit step is no more than this.
 _LARGEST_ERROR = 0.1
+# The distances for a loop that settles far from r, one that goes the wrong way or never settles, and an unstable one.
 _OFF_TARGET, _REVERSED, _UNSTABLE = 10.0, 1e3, 1e6
 # The window waits for the search, so it stops once it has analyzed loops with this many poles in all.
 _MOST_POLES = 600
 
 
 def is_working(analysis: Analysis) -> bool:
-    """Return whether the loop is one to take after: it is stable, crosses over, and y settles near r."""
+    """Return whether the loop is one to imitate: it is stable, crosses over, and y settles near r."""
     error = analysis.loop.steady_state_error
     settles = analysis.margins.crossover and analysis.figures.settling_time
     return bool(settles) and error is not None and abs(error) <= _LARGEST_ERROR

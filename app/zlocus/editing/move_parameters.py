@@ -1,4 +1,4 @@
-"""Moving a design to other values of its parameters, its sample time and its gain."""
+"""The edit that moves a design to other values of its parameters, its sample time and its gain."""
 
 import math
 from collections.abc import Mapping
@@ -12,7 +12,10 @@ from zlocus.studies.parametric_stability import GAIN, ProjectLoop
 
 
 def move_parameters(project: Project, values: Mapping[str, float]) -> Project:
-    """The names are those of ProjectLoop. Raises InputError for values that the plant cannot take."""
+    """Return the project at these values, which are named as in ProjectLoop.
+
+    Raise InputError for values that the plant cannot take.
+    """
     moved, factor = ProjectLoop(project).at(values).project, values.get(GAIN, 1.0)
     if factor <= 0:
         raise InputError("The gain factor must be positive. To reverse the sign, edit the controller.")

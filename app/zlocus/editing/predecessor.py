@@ -18,15 +18,19 @@ from zlocus.project.document import Project
 from zlocus.simulation.step import step_test
 from zlocus.size_limits import MAX_ORDER
 
+# The highest speed to aim for, as ω·h.
 _FASTEST = 0.9
+# A plant whose poles are all faster than this, as ω·h, counts as having one of this speed.
+_FASTEST_PLANT = 0.15
 _FIT_POINTS = 60
-# The band that is fitted reaches this many times below and above the crossover.
+# The band that is fitted reaches this many times below and above the crossover, but stops short of Nyquist.
 _FIT_BELOW, _FIT_ABOVE = 30, 8
+_HIGHEST_FIT_ANGLE = 0.95 * math.pi
 
 
 @dataclass(frozen=True, eq=False)
 class ProjectPredecessor:
-    """The `Predecessor` of a project. `analysis` is that of the loop to take after, if there is one."""
+    """The `Predecessor` of a project. `analysis` is that of the loop to imitate, if there is one."""
 
     project: Project
     analysis: Analysis | None
@@ -73,7 +77,7 @@ class ProjectPredecessor:
         if analysis is None or not is_working(analysis):
             return None
         law, crossover = analysis.law, analysis.margins.crossover * analysis.project.sample_time
-        angles = np.geomspace(crossover / _FIT_BELOW, min(crossover * _FIT_ABOVE, 0.95 * math.pi), _FIT_POINTS)
+        angles = np.geomspace(crossover / _FIT_BELOW, min(crossover * _FIT_ABOVE, _HIGHEST_FIT_ANGLE), _FIT_POINTS)
         offsets = np.expm1(1j * angles)
         with np.errstate(all="ignore"):
             loop, plant = (np.exp(model.log_at(offsets)) for model in (analysis.loop.gain, analysis.plant.delta_zpk))
@@ -96,5 +100,6 @@ def speed_of(project: Project, analysis: Analysis | None) -> float:
         return min(analysis.margins.crossover * project.sample_time, _FASTEST)
     plant = process_of(project).sampled
     dampings, speeds = damping_and_frequency(plant.delta_zpk.poles)
-    wanted = max(2 * speeds[speeds > 0].min(initial=0.15), 1.5 * speeds[dampings < 0].max(initial=0.0))
+    # Aim for twice the speed of the slowest pole, and at least half as fast again as any unstable one.
+    wanted = max(2 * speeds[speeds > 0].min(initial=_FASTEST_PLANT), 1.5 * speeds[dampings < 0].max(initial=0.0))
     return float(min(wanted, _FASTEST, 2 / (1 + plant.lag)))

@@ -1,4 +1,4 @@
-"""Switching a state-space design's options, with the lists that each needs filled in."""
+"""Edits that switch a state-space design's options, and fill in the lists that each needs."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -23,14 +23,15 @@ _DIGITS = 5
 
 
 def source_of(controller: StateFeedback, sources: tuple[str, ...]) -> str:
+    """Return the first of these keys that the controller gives, or the first of all if it gives none."""
     return next((key for key in sources if getattr(controller, key) is not None), sources[0])
 
 
 def with_source(project: Project, controller: StateFeedback, key: str, analysis: Analysis | None) -> Project:
-    """With K or L given another way: as near as may be to the present design."""
+    """Return the project with K or L specified through `key`, as near as may be to the present design."""
     own = sampled_states(process_of(project)).poles
     is_estimator = key in ESTIMATOR_SOURCES
-    count = len(own) + (controller.integral and not is_estimator)
+    count = len(own) + 1 if controller.integral and not is_estimator else len(own)
     value: Any = 1.0 if key == "process_noise" else (1.0,) * count
     if key in ("poles", "estimator_poles"):
         value = _fresh_poles(project, controller, is_estimator, analysis)
@@ -40,11 +41,12 @@ def with_source(project: Project, controller: StateFeedback, key: str, analysis:
         if key in ("K", "L"):
             value = tuple(round_significant(gain, _DIGITS) for gain in gains)
         elif key in ("poles", "estimator_poles") and design.placed:
-            value = _short(design.placed[-len(gains) :] if is_estimator else design.placed[: len(gains)])
+            value = _rounded_texts(design.placed[-len(gains) :] if is_estimator else design.placed[: len(gains)])
     return with_keys(project, **dict.fromkeys(ESTIMATOR_SOURCES if is_estimator else GAIN_SOURCES) | {key: value})
 
 
 def with_estimator(project: Project, controller: StateFeedback, kind: str, analysis: Analysis | None) -> Project:
+    """Return the project with this kind of estimator, and with poles for it if nothing specifies its gains."""
     if kind == "none":
         return with_keys(project, estimator=kind, reference="state")
     if all(getattr(controller, key) is None for key in ESTIMATOR_SOURCES):
@@ -53,7 +55,10 @@ def with_estimator(project: Project, controller: StateFeedback, kind: str, analy
 
 
 def with_integral(project: Project, controller: StateFeedback, is_on: bool, analysis: Analysis | None) -> Project:
-    """The integral is one more state, so it brings one more pole, gain or weight."""
+    """Return the project with integral action on or off.
+
+    The integral is one more state, so it brings one more pole, gain or weight.
+    """
     speed, changed = speed_of(project, analysis), replace(controller, integral=is_on)
     if controller.poles is not None:
         poles = list(upper(roots_given(controller.poles, "poles", dict(project.parameters))))
@@ -77,8 +82,8 @@ def _fresh_poles(
     own, speed = sampled_states(process_of(project)).poles, speed_of(project, analysis)
     if is_estimator:
         return estimator_poles_for(own, speed)
-    return poles_for(own, speed) + texts_of((pole_at(1.0, speed / 2),)) * controller.integral
+    return poles_for(own, speed) + (texts_of((pole_at(1.0, speed / 2),)) if controller.integral else ())
 
 
-def _short(roots: Roots) -> RootTexts:
+def _rounded_texts(roots: Roots) -> RootTexts:
     return texts_of(paired(short_root(root.offset, _DIGITS) for root in upper(roots)))

@@ -1,4 +1,7 @@
-"""A design as the user gave it. Expressions stay text, so a project with a mistake in it can still be saved."""
+"""The project: a design as the user gave it.
+
+Expressions stay text, so a project with a mistake in it can still be saved.
+"""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -21,7 +24,7 @@ Numbers = tuple[tuple[str, float], ...]
 
 @dataclass(frozen=True)
 class Matrices:
-    """Each entry is a number or an expression in the parameters, as is `delay`, in seconds."""
+    """A plant in state space. Each entry is a number or an expression in the parameters, as is `delay`, in seconds."""
 
     a: TextMatrix
     b: TextMatrix
@@ -44,9 +47,10 @@ class Kept:
 
 @dataclass(frozen=True)
 class OpeningView:
-    """Its fields are the keys of the project file's `view` table. A name that a workspace lacks is passed over.
+    """The view that a project opens on. Its fields are the keys of the project file's `view` table.
 
-    `page` is a page of Sampling, or a block of Simulation. `polynomial` is one to test in Stability.
+    A name that a workspace lacks is passed over. `page` is a page of Sampling, or a block of Simulation. `polynomial`
+    is one to test in Stability.
     """
 
     workspace: Literal["Design", "Sampling", "Stability", "Simulation", "Robustness"] = "Design"
@@ -59,7 +63,10 @@ class OpeningView:
 
 @dataclass(frozen=True)
 class TuningOptions:
-    """Its fields are the keys of the project file's `tuning` table. `family` is every plant within the ranges."""
+    """The settings of Tune. Its fields are the keys of the project file's `tuning` table.
+
+    With `family`, Tune designs for every plant within the ranges.
+    """
 
     locked: tuple[str, ...] = ()
     objective: Literal["margin", "load"] = "margin"
@@ -68,7 +75,10 @@ class TuningOptions:
 
 @dataclass(frozen=True)
 class Project:
-    """Immutable and hashable. `parameters`, `requirements` and `ranges` are (name, value) pairs."""
+    """The contents of a project file, immutable and hashable.
+
+    `parameters`, `requirements` and `ranges` are (name, value) pairs.
+    """
 
     sample_time: float
     plant: str | Matrices
@@ -92,6 +102,6 @@ class Project:
 
 
 def with_number(numbers: Numbers, name: str, value: float | None) -> Numbers:
-    """With one entry set in place, added or, for None, removed."""
+    """Return the numbers with one entry changed where it stands, added or, for a value of None, removed."""
     changed = {**dict(numbers), name: value}
     return tuple((key, number) for key, number in changed.items() if number is not None)

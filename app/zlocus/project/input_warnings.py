@@ -1,4 +1,4 @@
-"""Where a project's models were read by the rules, yet perhaps not as they were meant."""
+"""Warnings about models that were read by the rules, yet perhaps not as they were meant."""
 
 from functools import lru_cache
 
@@ -9,7 +9,7 @@ from zlocus.project.document import BLOCKS, Numbers, Project
 
 
 def reading_doubts(project: Project) -> dict[str, tuple[str, ...]]:
-    """By the part of the project that they concern."""
+    """Return the warnings on how each model was read, by the part of the project that they concern."""
     controller = project.controller
     texts = {key: [getattr(project, key)] for key in ("plant", *BLOCKS)} | {
         "controller": [controller.typed_text, controller.smith_model]

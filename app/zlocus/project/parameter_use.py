@@ -1,4 +1,4 @@
-"""Which parameters belong to the plant, and which to the controller."""
+"""The parameters that the plant uses, and those that the controller uses."""
 
 from dataclasses import astuple
 from functools import lru_cache
@@ -12,7 +12,7 @@ from zlocus.project.document import BLOCKS, Numbers, Project
 
 
 def names_in(value: object, project: Project) -> set[str]:
-    """The parameters in an expression, or in nested tuples of them. Ts counts as one."""
+    """Return the parameters in an expression, or in nested tuples of expressions. Ts counts as a parameter."""
     if isinstance(value, tuple):
         return {name for entry in value for name in names_in(entry, project)}
     if not isinstance(value, str):
@@ -32,14 +32,14 @@ def _names_in_text(text: str, numbers: Numbers, sample_time: float) -> frozenset
 
 
 def plant_parameters(project: Project) -> list[str]:
-    """Those of the plant and of the blocks around it."""
+    """Return the parameters of the plant and of the blocks around it, in the project's order."""
     plant = project.plant if isinstance(project.plant, str) else astuple(project.plant)
     used = names_in((plant, *(getattr(project, block) for block in BLOCKS)), project)
     return [name for name, _ in project.parameters if name in used]
 
 
 def used_elsewhere(project: Project) -> set[str]:
-    """The parameters that anything but the plant itself uses."""
+    """Return the parameters that anything but the plant itself uses: the other blocks, and the controller."""
     blocks = tuple(getattr(project, block) for block in BLOCKS)
     controller = astuple(project.controller)
     return names_in((blocks, controller), project)

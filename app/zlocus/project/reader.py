@@ -1,4 +1,4 @@
-"""Reading a project file. Every mistake is refused with the key or line that holds it."""
+"""The reader of project files. Every mistake is refused with the key or line that holds it."""
 
 import re
 import tomllib
@@ -45,6 +45,7 @@ _TOP_KEYS = (
     *SETTINGS,
 )
 _MATRIX_KEYS = ("A", "B", "C", "D", "delay", "discrete")
+# Patterns for what word processors, other locales and habit put into a line, each with its hint.
 _SLIPS = {
     "[\u00a0\u2000-\u200f\u202f\u3000]": "That line has an invisible character, such as a no-break space.",
     "= *[“”„‘’]": "Use straight quotes.",
@@ -103,10 +104,10 @@ def parse_project(text: str) -> Project:
 
 
 def _likely_cause(text: str, message: str) -> str:
-    """What word processors and other locales put into the line that TOML has refused."""
+    """Return a hint on the line that TOML has refused, if it shows a common slip, or else an empty string."""
     place = re.search(r"at line (\d+)", message)
     line = (text + "\n").split("\n")[int(place[1]) - 1] if place else ""
-    return next((f" {advice}" for pattern, advice in _SLIPS.items() if re.search(pattern, line)), "")
+    return next((f" {hint}" for pattern, hint in _SLIPS.items() if re.search(pattern, line)), "")
 
 
 def _parameters(table: TomlTable) -> Numbers:

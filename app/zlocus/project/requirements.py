@@ -15,14 +15,17 @@ from zlocus.simulation.step_metrics import StepInfo
 SETTLING_BAND, DAMPING_THRESHOLD = "settling_band", "damping_threshold"
 DEFAULT_SETTLING_BAND, DEFAULT_DAMPING_THRESHOLD = 2.0, 10.0
 
+# A requirement that is missed by no more than this share of its limit counts as met.
 _ROUNDING = 1e-9
+# The bounds on an option, in percent.
+_LEAST_OPTION, _LARGEST_OPTION = 0.01, 50
 
 
 @dataclass(frozen=True, kw_only=True)
 class Requirement:
-    """A limit on one figure. The file, the sidebar, the strip, Robustness and Tune all work from this entry.
+    """A limit on one metric. The file, the sidebar, the strip, Robustness and Tune all work from this entry.
 
-    The figure is either `of_loop` or `of_step`, so that Tune simulates a step only where one is needed.
+    The metric is either `of_loop` or `of_step`, so that Tune simulates a step only where one is needed.
     """
 
     title: str
@@ -32,15 +35,15 @@ class Requirement:
     of_step: Callable[[StepInfo], float | None] | None = None
     # For a margin, the crossing that is reported. It is shown with its sign and its frequency.
     crossing: Callable[[LoopAnalysis], Margin | None] | None = None
-    # The words that follow the figure's value.
+    # The words that follow the metric's value.
     detail: Callable[[Project, LoopAnalysis], str] = lambda project, loop: ""
     # The limit that a new requirement starts with, if that does not depend on the plant.
     usual: float | None = None
     largest: float = math.inf
     may_be_zero: bool = True
-    # A loop that hardly acts cannot meet it.
+    # Whether a loop that hardly acts cannot meet it.
     asks_for_speed: bool = False
-    # What the figure tends to as the loop is slowed to a halt, if that is finite and meets any limit.
+    # What the metric tends to as the loop is slowed to a halt, if that is finite and meets any limit.
     at_rest: float | None = None
 
     def __post_init__(self) -> None:
@@ -52,12 +55,13 @@ class Requirement:
         return "≤" if self.is_maximum else "≥"
 
     def measure(self, loop: LoopAnalysis, step: StepInfo) -> float | None:
+        """Return the metric's value, or None if it does not exist."""
         if self.of_step:
             return self.of_step(step)
         return self.of_loop(loop) if self.of_loop else None
 
 
-def _size(margin: Margin | None) -> float:
+def _margin_size(margin: Margin | None) -> float:
     """Return how far a stable loop is from the edge, in either direction. With no crossing, there is no edge."""
     return abs(margin.value) if margin else math.inf
 
@@ -102,7 +106,7 @@ REQUIREMENTS = {
         title="Phase margin",
         unit="°",
         is_maximum=False,
-        of_loop=lambda loop: _size(loop.margins.phase),
+        of_loop=lambda loop: _margin_size(loop.margins.phase),
         crossing=lambda loop: loop.margins.phase,
         usual=45.0,
         largest=180.0,
@@ -112,7 +116,7 @@ REQUIREMENTS = {
         title="Gain margin",
         unit="dB",
         is_maximum=False,
-        of_loop=lambda loop: _size(loop.margins.gain),
+        of_loop=lambda loop: _margin_size(loop.margins.gain),
         crossing=lambda loop: loop.margins.gain,
         usual=6.0,
     ),
@@ -136,7 +140,7 @@ REQUIREMENTS = {
 
 @dataclass(frozen=True)
 class Option:
-    """A percentage in the table of requirements that says how a figure is measured."""
+    """A percentage in the table of requirements that says how a metric is measured."""
 
     title: str
     relation: str
@@ -151,6 +155,8 @@ OPTIONS = {
 
 @dataclass(frozen=True)
 class Verdict:
+    """A requirement's limit, the loop's value if it has one, and whether that meets the limit."""
+
     name: str
     limit: float
     value: float | None
@@ -160,8 +166,8 @@ class Verdict:
 def check_limit(name: str, limit: float) -> None:
     """Refuse a limit that means nothing."""
     if name in OPTIONS:
-        if not 0.01 <= limit <= 50:
-            raise InputError(f"The {name.replace('_', ' ')} must be from 0.01 to 50 percent.")
+        if not _LEAST_OPTION <= limit <= _LARGEST_OPTION:
+            raise InputError(f"The {name.replace('_', ' ')} must be from {_LEAST_OPTION} to {_LARGEST_OPTION} percent.")
     elif limit < 0 or (limit == 0 and not REQUIREMENTS[name].may_be_zero):
         raise InputError(f"The limit on {name} must be positive.")
     elif limit > REQUIREMENTS[name].largest:
@@ -169,7 +175,10 @@ def check_limit(name: str, limit: float) -> None:
 
 
 def starting_limit(name: str, present: tuple[LoopAnalysis, StepInfo] | None) -> float:
-    """For a new requirement: the usual limit or, where that depends on the plant, about the present value."""
+    """Return the limit that a new requirement starts with.
+
+    That is the usual limit or, where that depends on the plant, about the present value.
+    """
     if name in OPTIONS:
         return OPTIONS[name].usual
     requirement = REQUIREMENTS[name]
@@ -183,6 +192,7 @@ def stated_requirements(project: Project) -> list[tuple[Requirement, float]]:
 
 
 def settling_band(project: Project) -> float:
+    """Return the band, in percent of the final value, that the settling time is measured to."""
     return dict(project.requirements).get(SETTLING_BAND, DEFAULT_SETTLING_BAND)
 
 
@@ -192,28 +202,30 @@ def damping_threshold(project: Project) -> float:
 
 
 def limit_text(project: Project, name: str) -> str:
-    """Such as `Overshoot ≤ 15 %`."""
+    """Return a requirement with its limit as text, such as `Overshoot ≤ 15 %`."""
     if name == SETTLING_BAND:
         return f"Settling band ± {format_number(settling_band(project))} %"
     requirement, limit = REQUIREMENTS[name], dict(project.requirements).get(name, 0.0)
-    return f"{requirement.title} {requirement.relation} {format_number(limit)} {requirement.unit}".strip().replace(
-        " °", "°"
-    )
+    text = f"{requirement.title} {requirement.relation} {format_number(limit)} {requirement.unit}"
+    return text.strip().replace(" °", "°")
 
 
 def check_requirements(project: Project, loop: LoopAnalysis, step: StepInfo) -> tuple[Verdict, ...]:
-    """An unstable loop meets no requirement."""
+    """Return a verdict on each of the project's requirements. An unstable loop meets none."""
     verdicts = []
     for name, limit in project.requirements:
         if requirement := REQUIREMENTS.get(name):
             value = requirement.measure(loop, step) if loop.stable else None
-            slack = None if value is None else limit - value if requirement.is_maximum else value - limit
-            verdicts.append(Verdict(name, limit, value, slack is not None and slack >= -_ROUNDING * limit))
+            is_met = False
+            if value is not None:
+                slack = limit - value if requirement.is_maximum else value - limit
+                is_met = slack >= -_ROUNDING * limit
+            verdicts.append(Verdict(name, limit, value, is_met))
     return tuple(verdicts)
 
 
 def pole_region(project: Project) -> tuple[float, float] | None:
-    """The least ζ and the least ζ·ωn·h that the requirements ask of a dominant pair, if they ask any."""
+    """Return the least ζ and the least ζ·ωn·h that the requirements ask of a dominant pair, or None for neither."""
     limits = dict(project.requirements)
     damping = max(limits.get("damping", 0.0), damping_for_overshoot(limits.get("overshoot", 100.0)))
     samples = limits.get("settling_time", float("inf")) / project.sample_time

@@ -11,6 +11,8 @@ from zlocus.project.document import Numbers, TextMatrix
 
 Settings = TypeVar("Settings")
 _A_NUMBER = "a finite number, without quotes"
+# About the largest float. An integer in the file may be larger still.
+_LARGEST_NUMBER = 1e308
 
 
 class TomlTable:
@@ -21,12 +23,14 @@ class TomlTable:
         self._prefix = prefix
 
     def allow(self, keys: Iterable[str]) -> None:
+        """Refuse any key other than these."""
         known = list(keys)
         for key in self.entries:
             if key not in known:
                 raise InputError(f"The key {self._prefix}{key} is unknown. {suggestion(key, known)}")
 
     def get(self, key: str, kind: type, wanted: str, default: Any = None) -> Any:
+        """Return the value of a key, which must be of type `kind`. `wanted` describes that type in the error."""
         if key not in self.entries and default is None:
             raise InputError(f"The key {self._prefix}{key} is missing.")
         value = self.entries.get(key, default)
@@ -63,15 +67,18 @@ class TomlTable:
         return float(value)
 
     def numbers(self, check: Callable[[str, float], None]) -> Numbers:
+        """Return every entry as a (name, number) pair, once `check` has passed each."""
         numbers = tuple((key, self.number(key)) for key in self.entries)
         for name, value in numbers:
             check(name, value)
         return numbers
 
     def expression(self, key: str, default: str | None = None) -> str:
+        """Return a number or an expression, as text."""
         return self._as_expression(key, self.get(key, object, "", default))
 
     def grid(self, key: str, default: list[Any] | None = None) -> TextMatrix:
+        """Return a matrix of numbers or expressions, as text."""
         wanted = "a list of rows, such as [[0, 1], [0, 0]]"
         rows = self.get(key, list, wanted, default)
         if not all(isinstance(row, list) for row in rows):
@@ -79,7 +86,10 @@ class TomlTable:
         return tuple(tuple(self._as_expression(key, entry) for entry in row) for row in rows)
 
     def settings(self, kind: type[Settings], also_allowed: Iterable[str] = ()) -> Settings:
-        """A dataclass with a field for each key. Its type hints say what each may be."""
+        """Return the table as the dataclass `kind`, which has a field for each key.
+
+        The type hints of the fields say what each value may be.
+        """
         own, hints = fields(kind), get_type_hints(kind)  # type: ignore[arg-type]
         self.allow([*also_allowed, *(field.name for field in own)])
         values = {}
@@ -133,4 +143,5 @@ class TomlTable:
 
 
 def is_number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e308
+    """Return whether the value is an int or a float of finite size. A bool is neither."""
+    return type(value) in (int, float) and abs(value) < _LARGEST_NUMBER

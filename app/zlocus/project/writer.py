@@ -1,4 +1,4 @@
-"""Writing a project file."""
+"""The writer of project files."""
 
 import re
 from collections.abc import MutableMapping
@@ -17,7 +17,7 @@ from zlocus.project.reader import parse_project
 
 
 def write_project(project: Project, path: Path) -> None:
-    """Saving over a project file keeps its comments and layout."""
+    """Save the project. Saving over a project file keeps its comments and layout."""
     try:
         earlier = read_text(path)
         parse_project(earlier)
@@ -27,7 +27,8 @@ def write_project(project: Project, path: Path) -> None:
 
 
 def project_text(project: Project, earlier: str = "") -> str:
-    # A launch can do without it.
+    """Return the project as TOML, with the comments and layout of the `earlier` text where that can be done."""
+    # Imported here, because a launch can do without it.
     import tomlkit
 
     document = tomlkit.parse(earlier)
@@ -71,8 +72,8 @@ def _entries(project: Project) -> dict[str, Any]:
     return {key: value for key, value in entries.items() if value}
 
 
-def _controller(method: ControllerSpec) -> dict[str, Any]:
-    return {"kind": method.kind, **_settings(method)}
+def _controller(spec: ControllerSpec) -> dict[str, Any]:
+    return {"kind": spec.kind, **_settings(spec)}
 
 
 def _kept(design: Kept) -> dict[str, Any]:
@@ -111,21 +112,22 @@ def _plant_entries(plant: str | Matrices) -> dict[str, Any]:
 
 
 def _entry(text: str) -> str | float:
-    """A bare number wherever that reads back as the same text."""
+    """Return a matrix entry as a bare number if that reads back as the same text, and otherwise as it is."""
     if not re.fullmatch(f"-?{NUMBER}", text) or shortest(float(text)) != text:
         return text
     return int(text) if text.lstrip("-").isdigit() else float(text)
 
 
 def _update(table: MutableMapping[str, Any], entries: dict[str, Any]) -> None:
+    """Edit the TOML table in place to hold these entries, leaving alone those that have not changed."""
     for key in [key for key in table if key not in entries]:
         del table[key]
     for key, value in entries.items():
         if isinstance(value, dict):
             if key in table:
                 _update(table[key], value)
-            elif said := _without_defaults(value):
-                table[key] = said
+            elif explicit := _without_defaults(value):
+                table[key] = explicit
         elif isinstance(value, _Default):
             if key in table and table[key] != value.value:
                 table[key] = value.value

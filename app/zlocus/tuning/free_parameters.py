@@ -15,7 +15,9 @@ _PARAMETER, _FACTOR = "parameters", "factor"
 
 
 class FreeParameters:
-    """`numbers` are all that could be tuned, and `axes` those of the `unlocked` ones. The controller must be readable.
+    """The numbers that Tune may change in a project whose controller can be read.
+
+    `numbers` are all that could be tuned, and `axes` those of the `unlocked` ones.
 
     An expression in the parameters stays as it was typed, other than a number in front of a gain. Those of its
     parameters that the plant does not use are tuned in its place.
@@ -43,10 +45,10 @@ class FreeParameters:
 
     def project_at(self, values: Sequence[float], digits: int) -> Project:
         """Return the project at these values of the axes, each rounded to so many digits."""
-        controller, parameters, left = self.project.controller, dict(self.project.parameters), iter(values)
+        controller, parameters, remaining = self.project.controller, dict(self.project.parameters), iter(values)
         settings, factor = {}, None
         for number in self.unlocked:
-            setting = number.setting([next(left) for _ in number.axes], digits)
+            setting = number.setting([next(remaining) for _ in number.axes], digits)
             if number.key == _PARAMETER:
                 parameters[number.name.removeprefix("parameter ")] = setting
             elif number.key == _FACTOR:

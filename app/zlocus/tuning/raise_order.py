@@ -20,14 +20,17 @@ _USUAL_ANGLE, _HIGHEST_ANGLE = 0.3, 0.7
 
 
 class Offer(NamedTuple):
-    """`note` says what else it changes, if anything."""
+    """A project with one more pole and zero in its controller. `note` says what else that changes, if anything."""
 
     project: Project
     note: str = ""
 
 
 def one_more_pole_and_zero(analysis: Analysis) -> Offer | None:
-    """They nearly cancel, so the loop begins about as it was. None for a controller that cannot take them."""
+    """Return the project with one more pole and zero, or None if its controller cannot take them.
+
+    They nearly cancel, so the loop begins about as it was.
+    """
     with suppress(InputError):
         if offer := _offer(analysis):
             control_law(offer.project)

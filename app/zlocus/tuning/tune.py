@@ -1,4 +1,4 @@
-"""Tune: from a project to the best design found for it, and what the full analysis says of that."""
+"""Tune: the best design found for a project, and what the full analysis says of it."""
 
 import math
 from dataclasses import dataclass
@@ -15,13 +15,18 @@ from zlocus.studies.plant_family import family_of, values_text, varied, with_val
 from zlocus.studies.robustness import Member, members_of
 from zlocus.tuning.free_parameters import FreeParameters, with_locks_of
 from zlocus.tuning.initial_guesses import initial_guesses
-from zlocus.tuning.objective import WIDEST, margin_of, rejection_of, widest_margin
+from zlocus.tuning.objective import WIDEST_MARGIN, margin_of, rejection_of, widest_margin
 from zlocus.tuning.search import SEARCH_DIGITS, Search, SearchPoint
 
+# Each round searches again, with the family's worst plants added.
 _MOST_ROUNDS = 6
+# A plant joins the search if its margin is below this share of the least among those that are in it.
+_WORSE_SHARE = 0.8
+_FEWEST_DIGITS = 3
 # The score that fewer digits may cost.
 _LOSS_BY_ROUNDING = 0.004
-_USUAL_TRIALS_PER_AXIS = 60
+# These only set the pace of the progress that is reported.
+_USUAL_TRIALS_PER_AXIS, _USUAL_FAMILY_FACTOR = 60, 4
 
 
 class Finding(NamedTuple):
@@ -41,7 +46,10 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """All of it comes from full analyses of the project as it is written: one for each plant in `members`."""
+    """The result of Tune.
+
+    All of it comes from full analyses of the project as it is written: one for each plant in `members`.
+    """
 
     analysis: Analysis
     members: list[Member]
@@ -57,13 +65,13 @@ class Outcome:
 
     @property
     def reversed_members(self) -> list[Member]:
-        """The plants on which y goes the wrong way. Such a loop can have fine figures, but is no answer."""
+        """The plants on which y goes the wrong way. Such a loop can have fine metrics, but is no answer."""
         law = self.analysis.law
         return [member for member in self.members if member.analysis and law.is_reversed(member.analysis.loop.final)]
 
     @property
     def findings(self) -> list[Finding]:
-        """The tightest first."""
+        """The worst case of each requirement, the tightest first."""
         found = [Finding(verdict, member.values) for member in self.members for verdict in member.verdicts]
         worst: dict[str, Finding] = {}
         for finding in sorted(found, key=lambda each: margin_of(each.verdict)):
@@ -78,7 +86,7 @@ class Outcome:
     def headline(self) -> str:
         plants = f" on all {len(self.members)} plants" if len(self.members) > 1 else ""
         if self.is_met:
-            return f"Every requirement is met{plants}." + " Tune found nothing better." * (not self.is_changed)
+            return f"Every requirement is met{plants}." + ("" if self.is_changed else " Tune found nothing better.")
         if not all(member.stable for member in self.members):
             return f"Tune found no design that is stable{plants}. This is the nearest."
         if self.reversed_members:
@@ -100,15 +108,19 @@ class Outcome:
 
 
 def tune(project: Project, progress: Progress = UNWATCHED) -> Outcome:
-    """Progress is reported with the best project so far. The result is never worse than the start."""
+    """Search for the controller that best meets the project's requirements.
+
+    Progress is reported with the best project so far. The result is never worse than the start.
+    """
     free = checked_free_parameters(project)
     family: list[Numbers] = family_of(project, progress) if project.tuning.family else [()]
     best = _outcome(project, project, family, progress)
-    active, seeds, watch = [family[0]], list(initial_guesses(free)), _Watch(progress, len(free.axes), len(family) > 1)
+    active, seeds = [family[0]], list(initial_guesses(free))
+    reporter = _TrialProgress(progress, len(free.axes), len(family) > 1)
     # The search sees only the plants that have been the worst so far.
     for _ in range(_MOST_ROUNDS):
         processes = [best.analysis.law.acting_on(process_of(with_values(project, values))) for values in active]
-        search = Search(free, processes, watch.report)
+        search = Search(free, processes, reporter.report)
         found = search.run(seeds)
         outcome = _outcome(project, with_locks_of(project, _shortened(search, found)), family, progress)
         best = max(best, outcome, key=_rank)
@@ -120,7 +132,7 @@ def tune(project: Project, progress: Progress = UNWATCHED) -> Outcome:
 
 
 def checked_free_parameters(project: Project) -> FreeParameters:
-    """Refuses a project that gives Tune nothing to do."""
+    """Return the project's free parameters. Raise InputError if it gives Tune nothing to do."""
     control_law(project)
     free = FreeParameters(project)
     if not free.numbers:
@@ -138,7 +150,7 @@ def checked_free_parameters(project: Project) -> FreeParameters:
 
 
 def check_locks(project: Project) -> None:
-    """For a lock that was typed: a misspelt one would leave its number free."""
+    """Refuse a lock that names none of the controller's numbers: a misspelt one would leave its number free."""
     control_law(project)
     names = [number.name for number in FreeParameters(project).numbers]
     for name in project.tuning.locked:
@@ -146,12 +158,12 @@ def check_locks(project: Project) -> None:
             raise InputError(f"The controller has no number {name!r} to lock. {suggestion(name, names)}")
 
 
-class _Watch:
-    """How many trials a search takes is not known beforehand, so the share only tends to 1."""
+class _TrialProgress:
+    """A reporter of progress. The number of trials is not known beforehand, so the share done only tends to 1."""
 
     def __init__(self, progress: Progress, axes: int, is_family: bool) -> None:
         self._progress, self._count = progress, 0
-        self._usual = _USUAL_TRIALS_PER_AXIS * (1 + axes) * (4 if is_family else 1)
+        self._usual = _USUAL_TRIALS_PER_AXIS * (1 + axes) * (_USUAL_FAMILY_FACTOR if is_family else 1)
 
     def report(self, best: SearchPoint) -> None:
         self._count += 1
@@ -159,8 +171,8 @@ class _Watch:
 
 
 def _shortened(search: Search, found: SearchPoint) -> Project:
-    """With as few digits as keep it about as good."""
-    for digits in range(3, SEARCH_DIGITS):
+    """Return the project that was found, with as few digits as keep it about as good."""
+    for digits in range(_FEWEST_DIGITS, SEARCH_DIGITS):
         short = search.trial(found.values, digits)
         if short.rank >= (found.is_met, found.score - _LOSS_BY_ROUNDING):
             return short.project
@@ -173,6 +185,7 @@ def _outcome(start: Project, project: Project, family: list[Numbers], progress: 
 
 
 def _rank(outcome: Outcome) -> tuple[bool, float, float]:
+    """Return a key that sorts outcomes from worst to best: unstable, reversed, falling short, and met."""
     margins = [margin_of(finding.verdict) for finding in outcome.findings]
     unstable = [member.growth for member in outcome.members if not member.stable]
     if unstable:
@@ -185,7 +198,7 @@ def _rank(outcome: Outcome) -> tuple[bool, float, float]:
 
 
 def _worst_plants(outcome: Outcome, active: list[Numbers]) -> list[Numbers]:
-    """Those that the search has yet to see, and that do worse than all that it has."""
+    """Return the plants to add to the search: those that it has yet to see, and that do worse than all that it has."""
     unstable = [member for member in outcome.members if not member.stable]
     if unstable:
         is_hopeless = any(member.values in active for member in unstable)
@@ -193,6 +206,9 @@ def _worst_plants(outcome: Outcome, active: list[Numbers]) -> list[Numbers]:
     if reversed_values := [member.values for member in outcome.reversed_members]:
         return [] if any(values in active for values in reversed_values) else reversed_values[:1]
     seen = min(margin_of(v) for member in outcome.members if member.values in active for v in member.verdicts)
-    bar = 0.0 if seen < 0 or outcome.project.tuning.objective == "load" else max(0.8 * min(seen, WIDEST), 0.0)
-    worse = (found.values for found in outcome.findings if margin_of(found.verdict) < bar)
+    if seen < 0 or outcome.project.tuning.objective == "load":
+        threshold = 0.0
+    else:
+        threshold = max(_WORSE_SHARE * min(seen, WIDEST_MARGIN), 0.0)
+    worse = (found.values for found in outcome.findings if margin_of(found.verdict) < threshold)
     return [values for values in dict.fromkeys(worse) if values not in active]

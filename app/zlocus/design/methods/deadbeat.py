@@ -23,7 +23,10 @@ from zlocus.sampling.timing import exponential_map
 
 @dataclass(frozen=True)
 class Deadbeat(WithoutHandles):
-    """`ripple_free` cancels none of the plant's zeros, so that u settles along with the samples of y."""
+    """A controller that puts every closed-loop pole that it does not cancel at z = 0.
+
+    `ripple_free` cancels none of the plant's zeros, so that u settles along with the samples of y.
+    """
 
     kind: ClassVar[str] = "deadbeat"
     title: ClassVar[str] = "Deadbeat"
@@ -33,7 +36,7 @@ class Deadbeat(WithoutHandles):
 
     def design(self, inputs: DesignInputs) -> Design:
         aim = "Every closed-loop pole that is not cancelled goes to z = 0, so the error ends in a few samples."
-        return _on_the_error(inputs, (), self.ripple_free, (aim,))
+        return _error_feedback_design(inputs, (), self.ripple_free, (aim,))
 
     @classmethod
     def starts(cls, previous: Predecessor) -> Iterator[Self]:
@@ -48,7 +51,7 @@ class Deadbeat(WithoutHandles):
 
 @dataclass(frozen=True)
 class Dahlin(WithoutHandles):
-    """The closed loop is a lag of `time_constant` seconds behind the plant's own delay."""
+    """A controller that makes the closed loop a lag of `time_constant` seconds behind the plant's own delay."""
 
     kind: ClassVar[str] = "dahlin"
     title: ClassVar[str] = "Dahlin"
@@ -61,7 +64,7 @@ class Dahlin(WithoutHandles):
         time_constant = value_of(self.time_constant, "time_constant", inputs.parameters, above=0)
         poles = exponential_map((Root(-1 / time_constant),), exact(inputs.sample_time))
         aim = "The closed loop is to be a first-order lag behind the plant's delay, with its pole at α = exp(−h/λ):"
-        return _on_the_error(inputs, poles, self.ripple_free, (aim, number_equation("α", float(poles[0].re))))
+        return _error_feedback_design(inputs, poles, self.ripple_free, (aim, number_equation("α", float(poles[0].re))))
 
     @classmethod
     def starts(cls, previous: Predecessor) -> Iterator[Self]:
@@ -77,7 +80,8 @@ class Dahlin(WithoutHandles):
         return self
 
 
-def _on_the_error(inputs: DesignInputs, poles: Roots, keeps_zeros: bool, aim: Derivation) -> Design:
+def _error_feedback_design(inputs: DesignInputs, poles: Roots, keeps_zeros: bool, aim: Derivation) -> Design:
+    """Place these poles with a controller that acts on r − y, and that integrates unless the plant does."""
     plant = inputs.process.sampled
     placement = Placement(plant, poles, PLUS_ONE not in plant.poles, lambda _: True, lambda _: not keeps_zeros)
     loop = (placement.feedback * plant).reduced()

@@ -27,7 +27,7 @@ def is_stable(root: Root) -> bool:
 
 @dataclass(frozen=True)
 class _Polynomial:
-    """gain · Π(1 − root/z) / z^delay."""
+    """A polynomial in 1/z, factored as gain · Π(1 − root/z) / z^delay."""
 
     gain: fmpq
     roots: Roots
@@ -45,11 +45,11 @@ class _Polynomial:
     def times(self, roots: Roots, gain: fmpq = ONE) -> "_Polynomial":
         return _Polynomial(self.gain * gain, roots + self.roots, self.delay)
 
-    def over(self, below: "_Polynomial") -> Zpk:
-        lag = len(self.roots) + self.delay - len(below.roots)
+    def over(self, denominator: "_Polynomial") -> Zpk:
+        lag = len(self.roots) + self.delay - len(denominator.roots)
         if self.gain == 0:
             return Zpk.in_z(ZERO, (), ())
-        return Zpk.in_z(self.gain / below.gain, self.roots, below.roots, lag).minimal()
+        return Zpk.in_z(self.gain / denominator.gain, self.roots, denominator.roots, lag).minimal()
 
     def equation(self, name: str) -> Equation:
         formula = model_formula(Zpk(self.gain, self.roots, (), "z", lag=len(self.roots) + self.delay), inverse=True)
@@ -57,7 +57,10 @@ class _Polynomial:
 
 
 class Placement:
-    """The lowest-degree solution of A⁻·R′ + z⁻ᵏ·B⁻·S′ = D, where A⁻ and B⁻ are the parts that are not cancelled."""
+    """The lowest-degree solution of the Diophantine equation A⁻·R′ + z⁻ᵏ·B⁻·S′ = D.
+
+    A⁻ and B⁻ are the parts of the plant that are not cancelled. `feedback` is S/R, and `poles` are the roots of D.
+    """
 
     def __init__(
         self, plant: Zpk, poles: Roots, integral: bool, cancels_pole: CancelRule, cancels_zero: CancelRule
@@ -66,34 +69,36 @@ class Placement:
         hidden = tuple(map(Root.at_offset, plant.delta_zpk.cancellation[1].tolist()))
         self._plant = plant = plant.reduced()
         zeros = tuple(zero for zero in plant.zeros if zero != ORIGIN)
-        self._cancelled_poles, kept_poles = _parted(plant.poles, cancels_pole)
-        self._cancelled_zeros, kept_zeros = _parted(zeros, cancels_zero)
-        self._integrator = (PLUS_ONE,) * integral
+        self._cancelled_poles, kept_poles = _split_cancelled(plant.poles, cancels_pole)
+        self._cancelled_zeros, kept_zeros = _split_cancelled(zeros, cancels_zero)
+        self._integrator = (PLUS_ONE,) if integral else ()
         self._a = _Polynomial(ONE, self._integrator + kept_poles)
         self._b = _Polynomial(ONE, kept_zeros, plant.relative_degree)
         self._d = _Polynomial(ONE, tuple(pole for pole in poles if pole != ORIGIN))
         self._check(hidden)
-        self._r, self._s = map(_Polynomial.of, _solved(self._a.expanded(), self._b.expanded(), self._d.expanded()))
+        self._r, self._s = map(
+            _Polynomial.of, _solve_diophantine(self._a.expanded(), self._b.expanded(), self._d.expanded())
+        )
         if self._r.gain == 0 or self._r.delay:
             raise InputError(
                 "The plant passes u straight through, and these poles would take an infinite gain. "
                 "Add a pole to the list, or give the plant its delay."
             )
-        self._below = self._r.times(self._cancelled_zeros + self._integrator, plant.gain)
-        self.feedback = self._s.times(self._cancelled_poles).over(self._below)
+        self._denominator = self._r.times(self._cancelled_zeros + self._integrator, plant.gain)
+        self.feedback = self._s.times(self._cancelled_poles).over(self._denominator)
         self.poles = self._d.roots
 
     def reference(self, dc_gain: fmpq) -> Zpk:
-        """T/R, which makes r → y equal to K·z⁻ᵏ·B⁻/D."""
-        return self._t(dc_gain).over(self._below)
+        """Return T/R, which makes r → y equal to K·z⁻ᵏ·B⁻/D, with this DC gain."""
+        return self._t(dc_gain).over(self._denominator)
 
     def derivation(self, dc_gain: fmpq | None) -> Derivation:
-        """`dc_gain` is None for one degree of freedom."""
+        """Return the steps from G(z) to R, S and T. `dc_gain` is None for one degree of freedom."""
         return (
             model_equation("G(z)", self._plant, inverse=True),
             f"Cancelled poles: {roots_summary(self._cancelled_poles, 'z')}. "
             f"Cancelled zeros: {roots_summary(self._cancelled_zeros, 'z')}. "
-            f"That leaves{', with the integrator' * len(self._integrator)}:",
+            f"That leaves{', with the integrator' if self._integrator else ''}:",
             self._a.equation(_KEPT_A),
             self._b.equation(_KEPT_B),
             "The wanted poles give D, and the Diophantine equation gives R′ and S′:",
@@ -103,7 +108,7 @@ class Placement:
             self._s.equation("S′"),
             "With the cancelled factors put back, the control law is:",
             Equation("R u", Formula(f"S (r {MINUS} y)" if dc_gain is None else f"T r {MINUS} S y")),
-            self._below.equation("R"),
+            self._denominator.equation("R"),
             self._s.times(self._cancelled_poles).equation("S"),
             *([] if dc_gain is None else [self._t(dc_gain).equation("T")]),
         )
@@ -129,13 +134,18 @@ class Placement:
             )
 
 
-def _parted(roots: Roots, is_cancelled: CancelRule) -> tuple[Roots, Roots]:
+def _split_cancelled(roots: Roots, is_cancelled: CancelRule) -> tuple[Roots, Roots]:
+    """Return the roots that are cancelled, which are all stable, and those that are kept."""
     cancelled = tuple(root for root in roots if is_stable(root) and is_cancelled(root))
     return cancelled, tuple(root for root in roots if root not in cancelled)
 
 
-def _solved(a: fmpq_poly, b: fmpq_poly, d: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
-    """r and s of a·r + b·s = d, with s of lower degree than a. If that would be no feedback at all, r is the lower."""
+def _solve_diophantine(a: fmpq_poly, b: fmpq_poly, d: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
+    """Return r and s such that a·r + b·s = d, by the extended Euclidean algorithm.
+
+    s has a lower degree than a. If a is 1 that would be no feedback at all, so r has a lower degree than b instead,
+    unless b is constant too.
+    """
     if a.degree() == 0:
         s, r = divmod(d, b) if b.degree() else (fmpq_poly(), d)
         return r, s

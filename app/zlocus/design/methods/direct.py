@@ -32,7 +32,7 @@ class Direct(ControllerSpec):
     tf: str
 
     def model(self, parameters: Parameters, sample_time: float) -> Zpk:
-        """As typed, with any common factors."""
+        """Return C(z) as it was typed, with any common factors."""
         return _read(self.tf, tuple(parameters.items()), sample_time)
 
     def design(self, inputs: DesignInputs) -> Design:
@@ -90,7 +90,10 @@ class Direct(ControllerSpec):
 
 @lru_cache(maxsize=8)
 def _read(text: str, parameters: tuple[tuple[str, float], ...], sample_time: float) -> Zpk:
-    """Cached: in a drag, the window reads the controller for its handles, and then the worker for its law."""
+    """Read C(z) from its text.
+
+    It is cached because in a drag the window reads the controller for its handles, and then the worker for its law.
+    """
     model = read_model(text, with_sample_time(dict(parameters), text, sample_time))
     if model.variable == "s":
         raise InputError("A direct controller is written in z. For one in s, choose the kind emulation.")

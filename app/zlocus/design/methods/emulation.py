@@ -27,7 +27,10 @@ _SUBSTITUTIONS = {
 
 @dataclass(frozen=True)
 class Emulation(LeadLag):
-    """With `hold_delay`, the lead or lag allows for the half sample that the hold costs."""
+    """A C(s), typed or worked out as a lead or lag, that is discretized by `method`.
+
+    With `hold_delay`, the lead or lag allows for the half sample that the hold costs.
+    """
 
     kind: ClassVar[str] = "emulation"
     title: ClassVar[str] = "Emulation, in s"
@@ -68,7 +71,7 @@ class Emulation(LeadLag):
         plant, sample_time = inputs.process.measured, inputs.sample_time
         if inputs.process.is_discrete:
             raise key_mistake("compensator", "A lead or lag in s needs a plant in s. For this one, use the w-plane.")
-        delay = float(plant.dead_time) + self.hold_delay * sample_time / 2
+        delay = float(plant.dead_time) + (sample_time / 2 if self.hold_delay else 0.0)
         # The Tustin equivalent has exactly the continuous response along the w-plane's axis.
         bilinear = discretize(plant.undelayed(), sample_time, "tustin")
         crossover = self.crossover_wanted(inputs.parameters, math.pi / sample_time)
@@ -77,7 +80,6 @@ class Emulation(LeadLag):
             raise key_mistake(
                 "phase_margin", "That lead would cross over above Nyquist. Give a crossover, or a lower ratio."
             )
-        allowance = [
-            f"The hold is allowed for as a delay of h/2 = {format_number(sample_time / 2)} s."
-        ] * self.hold_delay
-        return model, (model_equation("G(s)", plant), *allowance, *steps)
+        if self.hold_delay:
+            steps = (f"The hold is allowed for as a delay of h/2 = {format_number(sample_time / 2)} s.", *steps)
+        return model, (model_equation("G(s)", plant), *steps)

@@ -24,11 +24,16 @@ from zlocus.notation.formula import Formula, roots_summary
 from zlocus.notation.quantities import MINUS, round_significant
 
 _HIGHEST_FILTER_ORDER = 10
+# The derivation writes out the equivalent controller only if it has no more poles than this.
 _MOST_POLES_WRITTEN = 14
+# The direct gain of G·Q counts as 1 to within one part in this many.
+_UNIT_GAIN_PARTS = 10**12
 
 
 @dataclass(frozen=True)
 class Imc(WithoutHandles):
+    """An internal model controller, whose filter has `filter_order` poles at z = `alpha`."""
+
     kind: ClassVar[str] = "imc"
     title: ClassVar[str] = "Internal model (IMC)"
     is_model_based: ClassVar[bool] = True
@@ -38,20 +43,20 @@ class Imc(WithoutHandles):
 
     def design(self, inputs: DesignInputs) -> Design:
         plant = inputs.process.sampled
-        _check(plant)
+        _check_plant(plant)
         alpha = value_of(self.alpha, "alpha", inputs.parameters)
         if not 0 <= alpha < 1:
             raise key_mistake("alpha", "alpha must be at least 0 and below 1.")
         if not 1 <= self.filter_order <= _HIGHEST_FILTER_ORDER:
             raise key_mistake("filter_order", f"The filter's order must be from 1 to {_HIGHEST_FILTER_ORDER}.")
         plant = plant.minimal()
-        inverted, mirrored, dropped = _split(plant)
+        inverted, mirrored, dropped = _split_zeros(plant)
         mirrors = tuple(zero.mirrored for zero in mirrored)
         excess = len(plant.poles) - len(inverted + mirrors)
         inverse = Zpk.in_z(ONE, plant.poles, inverted + mirrors, excess).with_unit_dc_gain()
         smoothing = Zpk.in_z(ONE, (), (Root(alpha),) * self.filter_order, -self.filter_order).with_unit_dc_gain()
         q = (inverse * smoothing).reduced().scaled(1 / plant.low_frequency()[0])
-        if plant.relative_degree == 0 and abs((q * plant).gain - 1) * 10**12 < 1:
+        if plant.relative_degree == 0 and abs((q * plant).gain - 1) * _UNIT_GAIN_PARTS < 1:
             raise key_mistake("alpha", "With no delay in the plant, alpha = 0 would take an infinite gain.")
         internal = Design(q, predictor=Predictor(plant))
 
@@ -100,7 +105,7 @@ class Imc(WithoutHandles):
         return InnerModel("Model", "Ĝ(z)", "taken off y")
 
 
-def _check(plant: Zpk) -> None:
+def _check_plant(plant: Zpk) -> None:
     poles = plant.delta_zpk.poles
     if not inside_circle(poles).all():
         state = "unstable" if outside_circle(poles).any() else "not: it has a pole on the unit circle"
@@ -111,11 +116,17 @@ def _check(plant: Zpk) -> None:
         raise InputError("The plant has no DC gain, so IMC cannot make it follow a step. Try a direct design.")
 
 
-def _split(plant: Zpk) -> tuple[Roots, Roots, Roots]:
-    """The zeros to invert, those to mirror, and those to drop."""
+def _split_zeros(plant: Zpk) -> tuple[Roots, Roots, Roots]:
+    """Return the plant's zeros in three groups: those to invert, those to mirror, and those to drop."""
     offsets = plant.delta_zpk.zeros
-    groups: tuple[list[Root], list[Root], list[Root]] = [], [], []
+    inverted, mirrored, dropped = [], [], []
     for zero, inside, outside in zip(plant.zeros, inside_circle(offsets), outside_circle(offsets), strict=True):
-        if zero != ORIGIN:
-            groups[2 if zero.re <= 0 or not (inside or outside) else int(outside)].append(zero)
-    return tuple(groups[0]), tuple(groups[1]), tuple(groups[2])
+        if zero == ORIGIN:
+            continue
+        if zero.re <= 0 or not (inside or outside):
+            dropped.append(zero)
+        elif outside:
+            mirrored.append(zero)
+        else:
+            inverted.append(zero)
+    return tuple(inverted), tuple(mirrored), tuple(dropped)

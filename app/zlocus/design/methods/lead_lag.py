@@ -21,13 +21,20 @@ from zlocus.notation.derivation import Derivation, number_equation
 from zlocus.notation.expression import Parameters
 from zlocus.notation.quantities import format_number
 
+# The most phase that one lead section is asked to add.
 _MOST_LEAD = math.radians(75)
 _LAG_ZERO_BELOW_CROSSOVER = 10
+_LARGEST_RATIO = 1e9
+# Where the log of the plant's magnitude is past this in size, the plant is taken to have a pole or a zero.
+_LARGEST_LOG_MAGNITUDE = 600
 
 
 @dataclass(frozen=True)
 class LeadLag(TypedInS):
-    """With a `compensator`, the controller is worked out and `tf` is not used. `ratio` is of its two corners."""
+    """The base of the kinds that are either typed in s or w, or worked out as a lead or lag.
+
+    With a `compensator`, the controller is worked out and `tf` is not used. `ratio` is that of its two corners.
+    """
 
     _: KW_ONLY
     compensator: Literal["lead", "lag"] | None = None
@@ -69,6 +76,7 @@ class LeadLag(TypedInS):
         return self.compensator == "lag" or (self.compensator == "lead" and None in (self.phase_margin, self.crossover))
 
     def crossover_wanted(self, parameters: Parameters, nyquist: float) -> float | None:
+        """Return the crossover in rad/s, if one is given. It must lie below `nyquist`."""
         return None if self.crossover is None else float(value_of(self.crossover, "crossover", parameters, 0, nyquist))
 
     def lead_or_lag(
@@ -85,7 +93,7 @@ class LeadLag(TypedInS):
         `symbol` names the frequency in the derivation.
         """
         plant = loop_shaping_response(discrete, sample_time, delay)
-        ratio = float(value_of(self.ratio, "ratio", parameters, 1, 1e9))
+        ratio = float(value_of(self.ratio, "ratio", parameters, 1, _LARGEST_RATIO))
         is_lead, sections = self.compensator == "lead", 1
         # The zero lies at the crossover divided by `spread`.
         spread = math.sqrt(ratio) if is_lead else _LAG_ZERO_BELOW_CROSSOVER
@@ -95,7 +103,7 @@ class LeadLag(TypedInS):
         else:
             wanted = math.radians(float(value_of(self.phase_margin, "phase_margin", parameters, 0, 180)) - 180)
             if crossover is None:
-                crossover = _frequency_of(plant, wanted - _phase(spread, ratio, is_lead), is_lead)
+                crossover = _frequency_of(plant, wanted - _section_phase(spread, ratio, is_lead), is_lead)
             elif is_lead:
                 ratio, sections = _lead_for(wanted - _log_at(plant, crossover).imag)
                 spread = math.sqrt(ratio)
@@ -103,41 +111,42 @@ class LeadLag(TypedInS):
                 spread = _lag_for(wanted - _log_at(plant, crossover).imag, ratio)
         zero = crossover / spread
         pole = zero * ratio if is_lead else zero / ratio
-        there = _log_at(plant, crossover)
+        log_at_crossover = _log_at(plant, crossover)
         gain = (
             feedback_sign(discrete)
-            * math.exp(-there.real)
+            * math.exp(-log_at_crossover.real)
             * abs((1j * crossover + pole) / (1j * crossover + zero)) ** sections
         )
         model = Zpk(exact(gain), (Root(exact(-zero)),) * sections, (Root(exact(-pole)),) * sections, "s")
-        added = sections * math.degrees(_phase(spread, ratio, is_lead))
+        added = sections * math.degrees(_section_phase(spread, ratio, is_lead))
         return model, (
             "At the crossover, the plant has this magnitude and phase:",
             number_equation(f"{symbol}_{{c}}", crossover, " rad/s"),
-            number_equation("|G|", math.exp(there.real)),
-            number_equation("arg G", math.degrees(there.imag), "°"),
+            number_equation("|G|", math.exp(log_at_crossover.real)),
+            number_equation("arg G", math.degrees(log_at_crossover.imag), "°"),
             f"{'Two equal sections, each a' if sections > 1 else 'A'} {self.compensator} with its zero at "
             f"{format_number(zero)} rad/s and its pole at {format_number(pole)} rad/s, "
             f"will add {format_number(added, 3)}° there:",
             number_equation("β", ratio),
-            number_equation("PM", 180 + math.degrees(there.imag) + added, "°"),
+            number_equation("PM", 180 + math.degrees(log_at_crossover.imag) + added, "°"),
             "The gain makes the loop's magnitude 1 at the crossover.",
         )
 
 
 def _log_at(plant: FrequencyResponse, frequency: float) -> complex:
     value = complex(plant.log_value(np.array([frequency]))[0])
-    if not abs(value.real) < 600:
+    if not abs(value.real) < _LARGEST_LOG_MAGNITUDE:
         raise key_mistake("crossover", "The plant has a pole or a zero at that crossover. Choose another.")
     return value
 
 
-def _phase(spread: float, ratio: float, is_lead: bool) -> float:
+def _section_phase(spread: float, ratio: float, is_lead: bool) -> float:
+    """Return the phase that one section adds at `spread` times the frequency of its zero."""
     return math.atan(spread) - math.atan(spread / ratio if is_lead else spread * ratio)
 
 
 def _frequency_of(plant: FrequencyResponse, phase: float, is_lead: bool) -> float:
-    """Where the plant's phase first falls to `phase`."""
+    """Return the frequency at which the plant's phase first falls to `phase`."""
     excess = plant.grid.log_values.imag - phase
     falls = np.flatnonzero((excess[:-1] > 0) & (excess[1:] <= 0))[:1]
     if not len(falls):
@@ -151,7 +160,7 @@ def _frequency_of(plant: FrequencyResponse, phase: float, is_lead: bool) -> floa
 
 
 def _lead_for(phase: float) -> tuple[float, int]:
-    """The ratio, and the number of sections."""
+    """Return the ratio of each section's corners, and the number of sections, that add this phase."""
     needed = f"At that crossover the margin needs {math.degrees(phase):.0f}° of lead"
     if phase <= 0:
         raise key_mistake("crossover", f"{needed}: the plant has enough phase already. Raise it, or choose a lag.")
@@ -162,14 +171,14 @@ def _lead_for(phase: float) -> tuple[float, int]:
 
 
 def _lag_for(phase: float, ratio: float) -> float:
-    """How far below the crossover the zero lies, for the lag to cost this phase, or all that it can."""
+    """Return how many times below the crossover the zero lies, for the lag to cost this phase or all that it can."""
     if phase >= 0:
         raise key_mistake(
             "crossover",
             f"At that crossover the margin needs {math.degrees(phase):.0f}° more phase, and a lag only takes phase "
             "away. Lower it, or choose a lead.",
         )
-    if phase <= _phase(1 / math.sqrt(ratio), ratio, False):
+    if phase <= _section_phase(1 / math.sqrt(ratio), ratio, False):
         return 1 / math.sqrt(ratio)
     tangent = math.tan(-phase)
     return (ratio - 1 + math.sqrt((ratio - 1) ** 2 - 4 * ratio * tangent**2)) / (2 * ratio * tangent)

@@ -14,7 +14,7 @@ from zlocus.notation.evaluate import Parameters
 
 @dataclass(frozen=True, kw_only=True)
 class PolePlacing(ControllerSpec):
-    """Its handles are the wanted roots, and at another sample time they keep their places in s."""
+    """A controller whose handles are the wanted roots. At another sample time they keep their places in s."""
 
     is_model_based: ClassVar[bool] = True
 

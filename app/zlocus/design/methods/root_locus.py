@@ -31,11 +31,16 @@ from zlocus.notation.quantities import MINUS, format_number, format_point
 # Places to try for a root, as multiples of the wanted pole's distance from z = 1.
 _USUAL_PLACES = (0.5, 0.25, 1.0, 0.12, 0.05, 2.0)
 _OTHER_PLACES = (0.01, 0.02, 0.08, 0.18, 0.35, 0.6, 0.7, 0.85, 1.2, 1.5, 3.0, 4.5, 7.0, 12.0, 25.0, 100.0)
+# Where the log of the plant's magnitude is past this in size, the plant is taken to have a pole or a zero.
+_LARGEST_LOG_MAGNITUDE = 600
 
 
 @dataclass(frozen=True)
 class RootLocus(PolePlacing):
-    """`poles` is the one wanted pole or pair. `zeros` is the compensator's zero, which is chosen if it is not given."""
+    """A lead or lag section that makes the root locus pass through a wanted pole.
+
+    `poles` is the one wanted pole or pair. `zeros` is the compensator's zero, which is chosen if it is not given.
+    """
 
     kind: ClassVar[str] = "root-locus"
     title: ClassVar[str] = "Root locus helper"
@@ -57,14 +62,14 @@ class RootLocus(PolePlacing):
         fixed = Zpk.in_z(ONE, (ORIGIN,), (PLUS_ONE,)) if self.integral else replace(UNITY, variable="z")
         plant = inputs.process.sampled * fixed
         log_value = complex(plant.delta_zpk.cancellation[0].log_at(np.array([wanted.offset]))[0])
-        if not abs(log_value.real) < 600:
+        if not abs(log_value.real) < _LARGEST_LOG_MAGNITUDE:
             raise key_mistake("poles", "The wanted pole lies on a pole or zero of the plant, where no gain puts it.")
         value = cmath.exp(log_value)
         section = _section(wanted, value, zeros[0]) if zeros else _best_section(wanted, value, plant)
         if section is None:
             raise key_mistake(
                 "poles",
-                f"The locus lacks {format_number(_shortfall(value), 3)}° there, "
+                f"The locus lacks {format_number(_angle_deficiency(value), 3)}° there, "
                 "which one stable lead or lag cannot make up. "
                 "Move the pole nearer to the locus, choose the zero yourself, or use pole placement.",
             )
@@ -94,7 +99,10 @@ class RootLocus(PolePlacing):
 
 
 def _section(wanted: Root, value: complex, zero: Root) -> Zpk | None:
-    """k·(z − zero)/(z − pole): the real and imaginary parts of 1 + L = 0 are linear in k and the pole."""
+    """Return the k·(z − zero)/(z − pole) that places the wanted pole, where the plant has this `value`.
+
+    The real and imaginary parts of 1 + L = 0 are linear in k and the pole. The result is None if they have no solution.
+    """
     rest = (wanted.offset - zero.offset) * value
     if not (rest.imag if wanted.im else rest):
         return None
@@ -140,7 +148,10 @@ def _best_section(wanted: Root, value: complex, plant: Zpk) -> Zpk | None:
 
 
 class _Trial(NamedTuple):
-    """`follows` is false if y settles on the wrong side of zero. `growth` is |z|² − 1 of the slowest pole."""
+    """A section, and how the loop does with it.
+
+    `follows` is false if y settles on the wrong side of zero. `growth` is |z|² − 1 of the slowest pole.
+    """
 
     section: Zpk
     is_stable: bool
@@ -156,12 +167,13 @@ def _tried(section: Zpk, plant: Zpk) -> _Trial:
     return _Trial(section, is_stable, not is_reversed, float(radial_excess(poles).max()))
 
 
-def _shortfall(value: complex) -> float:
+def _angle_deficiency(value: complex) -> float:
+    """Return the angle deficiency in degrees: the phase that a section must add to `value` to make it ±180°."""
     return -math.degrees(cmath.phase(-value))
 
 
 def _derivation(wanted: Root, value: complex, section: Zpk, feedback: Zpk) -> Derivation:
-    shortfall = _shortfall(value)
+    shortfall = _angle_deficiency(value)
     angles = [
         number_equation(f"arg(z_{{d}} {MINUS} {name})", math.degrees(cmath.phase(wanted.offset - root.offset)), "°")
         for name, roots in (("zero", section.zeros), ("pole", section.all_poles))

@@ -34,7 +34,10 @@ _NO_FEEDBACK = (
 
 @dataclass(frozen=True)
 class Rst(PolePlacing):
-    """Only roots inside the unit circle, and within `cancel_radius`, are ever cancelled."""
+    """The controller R·u = T·r − S·y that gives the closed loop these `poles`.
+
+    Only roots inside the unit circle, and within `cancel_radius`, are ever cancelled.
+    """
 
     kind: ClassVar[str] = "rst"
     title: ClassVar[str] = "Pole placement (RST)"
@@ -54,14 +57,14 @@ class Rst(PolePlacing):
         parameters = inputs.parameters
         radius = value_of(self.cancel_radius, "cancel_radius", parameters, above=0)
 
-        def choice(which: Cancelling) -> CancelRule:
+        def cancel_rule(which: Cancelling) -> CancelRule:
             return lambda root: (
                 root.size_squared < radius**2 and (which == "stable" or (which == "positive" and root.re > 0))
             )
 
         poles = roots_given(self.poles, "poles", parameters)
         placement = Placement(
-            inputs.process.sampled, poles, self.integral, choice(self.cancel_poles), choice(self.cancel_zeros)
+            inputs.process.sampled, poles, self.integral, cancel_rule(self.cancel_poles), cancel_rule(self.cancel_zeros)
         )
         dc_gain = value_of(self.dc_gain, "dc_gain", parameters) if self.degrees_of_freedom == 2 else None
         prefilter = prefilter_for(self.zeros, (), parameters)
@@ -80,7 +83,7 @@ class Rst(PolePlacing):
     def starts(cls, previous: Predecessor) -> Iterator[Self]:
         plant = previous.process.sampled
         integral = previous.has_integral or PLUS_ONE not in plant.poles
-        uncancelled = sum(pole.re <= 0 or pole.size_squared >= 1 for pole in plant.poles) + int(integral)
+        uncancelled = sum(pole.re <= 0 or pole.size_squared >= 1 for pole in plant.poles) + (1 if integral else 0)
         for speed in speeds_to_try(previous):
             # The closed loop has 2n − 1 poles for n that are not cancelled: a dominant pair, and the observer's.
             observer = [pole_at(1.0, ESTIMATOR_SPEEDUP * speed)] * (2 * uncancelled - 3)

@@ -21,7 +21,7 @@ from zlocus.sampling.mappings import inverse_tustin
 
 @dataclass(frozen=True)
 class TypedInS(WithoutHandles):
-    """`tf` is written in `variable`. As a model it is always in s."""
+    """A controller whose `tf` is written in `variable`. As a model it is always in s."""
 
     variable: ClassVar[str] = "s"
     starts_by_conversion: ClassVar[bool] = True
@@ -30,6 +30,7 @@ class TypedInS(WithoutHandles):
 
     @classmethod
     def in_own_variable(cls, text_in_s: str) -> str:
+        """Return the text with this kind's variable in place of s."""
         return renamed(text_in_s, "s", cls.variable)
 
     @property

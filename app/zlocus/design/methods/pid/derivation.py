@@ -18,13 +18,13 @@ def pid_derivation(parts: PidArithmetic, in_s: Zpk, rule: str, is_velocity_form:
             number_equation("a_{1}", float(parts.new_error)),
             number_equation("a_{2}", float(parts.old_error)),
         ]
-    if parts.kick:
+    if parts.derivative:
         terms.append("D(k)")
         change = "Δe(k)" if parts.derivative_on_error else f"({MINUS}Δy(k))"
         equations += [
             Equation("D(k)", Formula(f"γ D{before} + δ {change}")),
             number_equation("γ", float(parts.decay)),
-            number_equation("δ", float(parts.kick)),
+            number_equation("δ", float(parts.derivative)),
         ]
     if is_velocity_form:
         terms = [f"u{before}", *(f"Δ{term}" for term in terms)]

@@ -36,7 +36,10 @@ _RULE_DIGITS, _PARALLEL_DIGITS = 4, 9
 _BRISK_INTEGRALS, _GENTLE_INTEGRAL = (6.0, 3.0), 10.0
 # The PID's own rule for each discretization method that has one.
 _OWN_RULES: dict[str, PidMethod] = {"forward": "forward", "backward": "backward", "tustin": "tustin", "foh": "ramp"}
+# The weight that each rule gives the new sample, as against the one before, when it integrates.
 _NEW_SAMPLE_SHARES = {"forward": ZERO, "backward": ONE, "tustin": fmpq(1, 2), "ramp": fmpq(1, 2)}
+# The ramp rule's filter pole, exp(−h/tf), takes h/tf as no more than this.
+_LARGEST_DECAY_EXPONENT = fmpq(80)
 _ANTI_WINDUP = {
     "none": "",
     "conditional": "the integrator holds while the last u was at a limit and the error pushes further into it",
@@ -55,7 +58,10 @@ class Gains(NamedTuple):
 
 @dataclass(frozen=True)
 class Pid(WithoutHandles):
-    """Without `ti` there is no integral action. `tt` is the tracking time of back-calculation."""
+    """A PID controller in standard form.
+
+    Without `ti` there is no integral action. `tt` is the tracking time of back-calculation.
+    """
 
     kind: ClassVar[str] = "pid"
     title: ClassVar[str] = "PID"
@@ -82,18 +88,20 @@ class Pid(WithoutHandles):
 
     def in_s(self, parameters: Parameters) -> Zpk:
         gains = self.gains(parameters)
-        summing, fading = (ORIGIN,) * bool(gains.ki), (Root(-1 / gains.tf),) if gains.kd else ()
-        numerator = polynomial_of(summing + fading) * gains.kp + polynomial_of(fading) * gains.ki
+        integrator = (ORIGIN,) if gains.ki else ()
+        filter_pole = (Root(-1 / gains.tf),) if gains.kd else ()
+        poles = integrator + filter_pole
+        numerator = polynomial_of(poles) * gains.kp + polynomial_of(filter_pole) * gains.ki
         if gains.kd:
-            numerator += polynomial_of((*summing, ORIGIN)) * (gains.kd / gains.tf)
-        return Zpk(numerator[len(summing + fading)], roots_of(numerator) if gains.kp else (), summing + fading, "s")
+            numerator += polynomial_of((*integrator, ORIGIN)) * (gains.kd / gains.tf)
+        return Zpk(numerator[len(poles)], roots_of(numerator) if gains.kp else (), poles, "s")
 
     def design(self, inputs: DesignInputs) -> Design:
         gains = self.gains(inputs.parameters)
         if self.structure == "setpoint-on-integral" and self.ti is None:
             raise key_mistake("ti", "The set-point enters through the integral alone, so this structure needs ti.")
         arithmetic = self._arithmetic(gains, inputs)
-        feedback = _transfer(arithmetic, True, True)
+        feedback = _transfer(arithmetic, with_proportional=True, with_derivative=True)
         reference = _transfer(arithmetic, arithmetic.proportional_on_error, arithmetic.derivative_on_error)
         return Design(
             feedback,
@@ -122,14 +130,14 @@ class Pid(WithoutHandles):
             process = replace(process, plant=process.plant.undelayed(1))
         if len(process.sampled.poles) > 1:
             plain = replace(plain, td=1.0, structure="derivative-on-output")
-        # The rules know nothing of the derivative's own lag, which tells when sampling is slow.
+        # The rules know nothing of the derivative's own lag, which matters when sampling is slow.
         for factor, rule in product((1.0, 0.5, 0.25), PID_RULES):
             with suppress(InputError):
                 yield plain.by_rule(rule, process, previous.step_test).scaled(factor, {})
         yield fitted.scaled(0.5, {}) if fitted else plain
 
     def by_rule(self, rule: str, process: Process, step_test: StepTest) -> Self:
-        """Return it with the gains of one of PID_RULES. It keeps its terms: a PI remains a PI."""
+        """Return the controller with the gains of one of PID_RULES. It keeps its terms: a PI remains a PI."""
         has_integral, has_derivative = self.ti is not None, self.td != 0
         gains = PID_RULES[rule].gains(process, step_test, has_integral, has_derivative)
         gain, ti, td = (round_significant(value, _RULE_DIGITS) for value in gains)
@@ -171,18 +179,19 @@ class Pid(WithoutHandles):
 
     def _arithmetic(self, gains: Gains, inputs: DesignInputs) -> PidArithmetic:
         period, share = exact(inputs.sample_time), _NEW_SAMPLE_SHARES[self.method]
-        decay = kick = ZERO
+        decay = derivative = ZERO
         if gains.kd and self.method == "ramp":
             with precision(BITS):
-                decay = midpoint((-arb(min(period / gains.tf, fmpq(80)))).exp())
-            kick = gains.kd * (1 - decay) / period
+                decay = midpoint((-arb(min(period / gains.tf, _LARGEST_DECAY_EXPONENT))).exp())
+            derivative = gains.kd * (1 - decay) / period
         elif gains.kd:
-            decay, kick = 1 - period / (gains.tf + share * period), gains.kd / (gains.tf + share * period)
+            decay = 1 - period / (gains.tf + share * period)
+            derivative = gains.kd / (gains.tf + share * period)
         return PidArithmetic(
             proportional=gains.kp,
             new_error=gains.ki * period * share,
             old_error=gains.ki * period * (1 - share),
-            kick=kick,
+            derivative=derivative,
             decay=decay,
             proportional_on_error=self.structure != "setpoint-on-integral",
             derivative_on_error=self.structure == "error",
@@ -191,18 +200,23 @@ class Pid(WithoutHandles):
         )
 
     def _tracking(self, gains: Gains, inputs: DesignInputs) -> float:
-        """h/tt, with √(ti·td) for tt if it is not given, or ti for a PI. Above 1 it would overcorrect."""
+        """Return h/tt for back-calculation, but no more than 1, above which it would overcorrect.
+
+        If tt is not given it is √(ti·td), or ti for a PI.
+        """
         ti, td = float(gains.kp / gains.ki), float(gains.kd / gains.kp)
-        tt = math.sqrt(ti * td) or ti if self.tt is None else float(value_of(self.tt, "tt", inputs.parameters, above=0))
+        usual = math.sqrt(ti * td) or ti
+        tt = usual if self.tt is None else float(value_of(self.tt, "tt", inputs.parameters, above=0))
         return min(inputs.sample_time / tt, 1.0)
 
 
 def _transfer(parts: PidArithmetic, with_proportional: bool, with_derivative: bool) -> Zpk:
-    summing = (PLUS_ONE,) if parts.new_error or parts.old_error else ()
-    fading = (Root(parts.decay),) if parts.kick and with_derivative else ()
-    numerator = (
-        polynomial_of(summing + fading) * parts.proportional * int(with_proportional)
-        + polynomial_of(fading) * fmpq_poly([parts.old_error, parts.new_error])
-        + polynomial_of((*summing, PLUS_ONE)) * parts.kick * int(with_derivative)
-    )
-    return model_in_z(numerator, summing + fading).minimal()
+    """Return the transfer function of the integral term, plus those of the other terms that are asked for."""
+    integrator = (PLUS_ONE,) if parts.new_error or parts.old_error else ()
+    filter_pole = (Root(parts.decay),) if parts.derivative and with_derivative else ()
+    numerator = polynomial_of(filter_pole) * fmpq_poly([parts.old_error, parts.new_error])
+    if with_proportional:
+        numerator += polynomial_of(integrator + filter_pole) * parts.proportional
+    if with_derivative:
+        numerator += polynomial_of((*integrator, PLUS_ONE)) * parts.derivative
+    return model_in_z(numerator, integrator + filter_pole).minimal()

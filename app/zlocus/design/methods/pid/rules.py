@@ -16,7 +16,7 @@ from zlocus.lti.delta_zpk import inside_circle
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Zpk
 
-# It gives the times and values of a stable process's open-loop step response.
+# A function that gives the times and values of a stable process's open-loop step response.
 StepTest = Callable[[Process], tuple[Reals, Reals]]
 
 
@@ -27,7 +27,7 @@ class _Gains(NamedTuple):
 
 
 class _Lags(NamedTuple):
-    """slope·exp(−delay·s)/((s + 1/lag)(second·s + 1)). An integrating plant has an infinite lag."""
+    """The model slope·exp(−delay·s)/((s + 1/lag)(second·s + 1)). An integrating plant has an infinite lag."""
 
     slope: float
     lag: float
@@ -36,16 +36,17 @@ class _Lags(NamedTuple):
 
 
 def _simc(process: Process, step_test: StepTest, has_integral: bool, has_derivative: bool) -> _Gains:
-    """With the closed-loop time constant equal to the delay."""
+    """Return the gains by Skogestad's SIMC rule, with the closed-loop time constant equal to the delay."""
     slope, lag, delay, second = _by_half_rule(process, has_derivative) or _by_step(process, step_test)
     gain, ti = 1 / (2 * slope * delay), min(lag, 8 * delay)
-    td = (second or delay / 3) * has_derivative
-    # From the series form to the standard one.
-    factor = 1 + td / ti * has_integral
+    td = (second or delay / 3) if has_derivative else 0.0
+    # Convert from the series form to the standard one.
+    factor = 1 + td / ti if has_integral else 1.0
     return _Gains(gain * factor, ti * factor, td / factor)
 
 
 def _amigo(process: Process, step_test: StepTest, has_integral: bool, has_derivative: bool) -> _Gains:
+    """Return the gains by Åström and Hägglund's AMIGO rule, from the step response."""
     slope, lag, delay, _ = _by_step(process, step_test)
     ratio = delay / lag
     if has_derivative:
@@ -59,7 +60,7 @@ def _amigo(process: Process, step_test: StepTest, has_integral: bool, has_deriva
 
 
 def _ziegler_nichols(process: Process, step_test: StepTest, has_integral: bool, has_derivative: bool) -> _Gains:
-    """From the gain at which the sampled loop oscillates, and that oscillation's period."""
+    """Return the Ziegler-Nichols gains, from the ultimate gain and period of the sampled loop."""
     sign = feedback_sign(process.sampled)
     response = CircleResponse(process.sampled.scaled(exact(sign)).delta_zpk.cancellation[0])
     negative = [crossing for crossing in find_crossings(response)[1] if crossing.is_negative and crossing.frequency]
@@ -74,7 +75,10 @@ def _ziegler_nichols(process: Process, step_test: StepTest, has_integral: bool, 
 
 
 def _by_half_rule(process: Process, keeps_second: bool) -> _Lags | None:
-    """For real lags and right-half-plane zeros: half of the largest lag left out goes to the last one kept."""
+    """Reduce the plant by Skogestad's half rule: half of the largest lag left out goes to the last one kept.
+
+    The rule is for real lags and right-half-plane zeros, in s. For other plants the result is None.
+    """
     plant = process.measured.minimal()
     if process.is_discrete or any(p.im or p.re > 0 for p in plant.poles) or any(z.im or z.re <= 0 for z in plant.zeros):
         return None
@@ -89,11 +93,11 @@ def _by_half_rule(process: Process, keeps_second: bool) -> _Lags | None:
     if math.isinf(lags[1]):
         # A double integrator: the rule's limit for a very long second lag.
         return _Lags(slope * 8 * delay, math.inf, delay, 8 * delay)
-    return _Lags(slope, lags[0], delay, lags[1] * (kept == 2))
+    return _Lags(slope, lags[0], delay, lags[1] if kept == 2 else 0.0)
 
 
 def _by_step(process: Process, step_test: StepTest) -> _Lags:
-    """From the step response: its steepest tangent gives the delay, and its 63 % point the lag."""
+    """Fit a lag and a delay to the step response: its steepest tangent gives the delay, and its 63 % point the lag."""
     plant, sample_time = process.measured.minimal(), process.sample_time
     coefficient, integrators = plant.low_frequency()
     modes = process.sampled.minimal().delta_zpk.poles
@@ -107,26 +111,29 @@ def _by_step(process: Process, step_test: StepTest) -> _Lags:
     rates = np.diff(value) / np.diff(time)
     steepest = int(rates.argmax())
     delay = max(float(time[steepest] - value[steepest] / rates[steepest]), 0.0)
-    reached = int(np.argmax(value >= 1 - 1 / math.e))
-    lag = max(
-        float(np.interp(1 - 1 / math.e, value[reached - 1 : reached + 1], time[reached - 1 : reached + 1])) - delay,
-        sample_time / 2,
-    )
-    return _Lags(float(coefficient) / lag, lag, delay + sample_time / 2 * (not process.is_discrete) or sample_time / 2)
+    level = 1 - 1 / math.e
+    reached = int(np.argmax(value >= level))
+    around = slice(reached - 1, reached + 1)
+    lag = max(float(np.interp(level, value[around], time[around])) - delay, sample_time / 2)
+    if not process.is_discrete:
+        delay += sample_time / 2
+    return _Lags(float(coefficient) / lag, lag, delay or sample_time / 2)
 
 
 def _integrating(plant: Zpk, sample_time: float) -> _Lags:
-    """The ramp that the response tends to gives both the slope and the delay."""
+    """Return the slope and the delay of the ramp that an integrating plant's step response tends to."""
     is_discrete = plant.variable == "z"
-    rest = 1.0 if is_discrete else 0.0
+    dc_point = 1.0 if is_discrete else 0.0
     poles, zeros = (np.array(list(map(complex, roots)), complex) for roots in (plant.all_poles, plant.zeros))
-    lateness = float((1 / (rest - poles[poles != rest])).sum().real - (1 / (rest - zeros)).sum().real)
+    lateness = float((1 / (dc_point - poles[poles != dc_point])).sum().real - (1 / (dc_point - zeros)).sum().real)
     slope = float(plant.low_frequency()[0]) / (sample_time if is_discrete else 1.0)
     delay = lateness * sample_time if is_discrete else lateness + float(plant.dead_time)
     return _Lags(slope, math.inf, max(delay, 0.0) + sample_time / 2)
 
 
 class PidRule(NamedTuple):
+    """A tuning rule. `gains` takes the process, a step test, and whether there are I and D terms."""
+
     title: str
     gains: Callable[[Process, StepTest, bool, bool], _Gains]
 

@@ -1,4 +1,4 @@
-"""The working of a state-space design."""
+"""The derivation of a state-space design."""
 
 import numpy as np
 
@@ -12,20 +12,25 @@ from zlocus.notation.derivation import Derivation, Equation, MatrixEquation, mat
 from zlocus.notation.formula import Formula, model_formula, roots_summary
 from zlocus.notation.quantities import MINUS, digits_near_one
 
+# Past this order, matrices and polynomials are left out, and a row is written as a column.
 _LARGEST_WRITTEN = 10
+_MOST_DIGITS = 9
 _ESTIMATE, _PREDICTION = "x\u0302", "x\u0304"
 
 
 def state_derivation(
     process: Process, law: StateLaw, poles: Roots, estimator_poles: Roots, steady: System | None
 ) -> Derivation:
+    """Return the steps from Φ, Γ and H to the control law. `steady` is [Nx, Nu], if r enters through them."""
     states = law.states
     size, lag = states.dynamic, states.order - states.dynamic
     a_delta = states.a_delta.astype(float)
-    digits = min(digits_near_one(abs(a_delta).max(initial=0.0)), 9)
+    digits = min(digits_near_one(abs(a_delta).max(initial=0.0)), _MOST_DIGITS)
     controllable = is_controllable(states.a_delta, states.b)
     observable = is_controllable(states.a_delta[:size, :size].T, states.output[:size])
-    others = ["the actuator's and sensor's"] * bool(states.other_poles) + [f"{lag} past values of u"] * bool(lag)
+    others = ["the actuator's and sensor's"] if states.other_poles else []
+    if lag:
+        others.append(f"{lag} past values of u")
     origin = "those of its matrices" if process.matrices else "those of its controllable canonical form"
     summed = "H·x" if law.correction is None else "y"
     matrices = (
@@ -52,7 +57,7 @@ def state_derivation(
 
 
 def _ackermann(poles: Roots, applies: bool) -> Derivation:
-    """It holds however K was found."""
+    """Return the steps that state Ackermann's formula, which holds however K was found."""
     if not applies or len(poles) > _LARGEST_WRITTEN:
         return ()
     return (
@@ -74,7 +79,7 @@ def _estimator(law: StateLaw, poles: Roots) -> Derivation:
         if law.is_current
         else [Equation(f"{_ESTIMATE}(k+1)", Formula(f"Φ {_ESTIMATE} + Γ u + L ({seen} {MINUS} H {_ESTIMATE})"))]
     )
-    matrix = f"Φ {MINUS} LH{'Φ' * law.is_current}"
+    matrix = f"Φ {MINUS} LHΦ" if law.is_current else f"Φ {MINUS} LH"
     return (
         *equations,
         f"The estimate's error follows {matrix}, with its poles at {roots_summary(poles, 'z')}:",
@@ -85,7 +90,7 @@ def _estimator(law: StateLaw, poles: Roots) -> Derivation:
 def _command(law: StateLaw, steady: System | None) -> Derivation:
     state = "x" if law.correction is None else _ESTIMATE
     if steady is None:
-        return (Equation("u", Formula(f"{'r ' * bool(law.command)}{MINUS}K {state}")),)
+        return (Equation("u", Formula(f"{'r ' if law.command else ''}{MINUS}K {state}")),)
     return (
         "The state and the control that hold y at r come from (Φ − I)·Nx + Γ·Nu = 0 and H·Nx = 1:",
         _column("N_{x}", steady[:-1]),

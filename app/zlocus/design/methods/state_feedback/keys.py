@@ -9,7 +9,9 @@ from zlocus.design.methods.pole_placing import PolePlacing
 
 @dataclass(frozen=True)
 class StateFeedbackKeys(PolePlacing):
-    """The gains come from one of `poles`, `K` and `Q`, and the estimator's from `estimator_poles`, `L` or the noises.
+    """The fields of a state-space design.
+
+    The gains come from one of `poles`, `K` and `Q`, and the estimator's from `estimator_poles`, `L` or the noises.
 
     Q is the diagonal of the LQR's state weight and R the weight on u². The noises are variances, at the plant's input
     and on the measurement.
@@ -30,6 +32,7 @@ class StateFeedbackKeys(PolePlacing):
 
     @property
     def estimator_kind(self) -> str:
+        """The `estimator` as given or, failing that, "prediction" if its gains are specified and "none" if not."""
         is_implied = any(key is not None for key in (self.estimator_poles, self.L, self.process_noise))
         return self.estimator or ("prediction" if is_implied else "none")
 

@@ -37,7 +37,8 @@ from zlocus.lti.roots import Roots
 from zlocus.notation.expression import Parameters
 from zlocus.notation.quantities import format_point
 
-_GUESSED_EFFORTS = (1e4, 1e2, 1.0, 1e-2, 1e-4)
+# The values of R for the regulators that Tune starts from.
+_GUESSED_CONTROL_WEIGHTS = (1e4, 1e2, 1.0, 1e-2, 1e-4)
 _ANTI_WINDUP = "any estimator is told u as it is after the limits, and any integral holds while it pushes u into one"
 
 
@@ -59,7 +60,10 @@ class StateFeedback(StateFeedbackKeys):
         correction, estimator_poles = (None, ()) if self.reads_states else estimator_gains(self, states, parameters)
         steady = steady_state_gains(states)
         is_commanded = self.reference == "state" and not self.integral
-        command = ZERO if not is_commanded else ONE if steady is None else steady[-1] + gains @ steady[:-1]
+        command = ZERO
+        if is_commanded:
+            # The gain on r is Nu + K·Nx.
+            command = ONE if steady is None else steady[-1] + gains @ steady[:-1]
         law = StateLaw(states, gains, command, correction, self.estimator == "current", self.reference == "error")
         program = state_program(law, inputs.limits)
         transfers = Transfers(program)
@@ -113,10 +117,10 @@ class StateFeedback(StateFeedbackKeys):
 
     def stable_guesses(self, inputs: DesignInputs) -> Iterator[dict[str, list[float]]]:
         """Yield the gains of regulators and Kalman filters in place of a typed K and L. They are sure to be stable."""
-        for effort in _GUESSED_EFFORTS if self.K or self.L else ():
-            optimal = replace(self, K=None, Q=(1.0,) * len(self.K), R=effort) if self.K else self
+        for control_weight in _GUESSED_CONTROL_WEIGHTS if self.K or self.L else ():
+            optimal = replace(self, K=None, Q=(1.0,) * len(self.K), R=control_weight) if self.K else self
             if self.L:
-                optimal = replace(optimal, L=None, process_noise=100 / effort, measurement_noise=1.0)
+                optimal = replace(optimal, L=None, process_noise=100 / control_weight, measurement_noise=1.0)
             with suppress(InputError):
                 numbers = optimal.design(inputs).numbers
                 gains = {key: np.array(numbers[key]).tolist() for key in ("K", "L") if key in numbers}

@@ -12,9 +12,10 @@ from zlocus.program.steps import Gate, Program, Step, accumulate, assign, limite
 
 @dataclass(frozen=True, eq=False)
 class StateLaw:
-    """u = `command`·r − `gains`·x̂. One more gain than states is that of the integral, Σ(y − r).
+    """The law u = `command`·r − `gains`·x̂.
 
-    Without `correction`, the estimator's gains, the dynamic states are measured and y is not: H·x stands for it.
+    If there is one more gain than there are states, it is that of the integral, Σ(y − r). `correction` is the
+    estimator's L. Without it the dynamic states are measured and y is not: H·x stands for it.
     """
 
     states: SampledStates
@@ -26,12 +27,12 @@ class StateLaw:
 
 
 def state_program(law: StateLaw, limits: Saturation | None) -> Program:
-    """The estimator is told the control as it is after the limits."""
+    """Return the program of the law. Its estimator is given u as it is after the limits."""
     states, dynamic = law.states, law.states.dynamic
     past = [f"u{age}" for age in range(1, states.order - dynamic + 1)]
     measured = [f"x{index}" for index in range(1, dynamic + 1)]
     estimates = [f"xhat{index}" for index in range(1, dynamic + 1)]
-    integral = ["integral"] * (len(law.gains) > states.order)
+    integral = ["integral"] if len(law.gains) > states.order else []
     kept: list[str] = []
     output: list[Step] = []
     update: list[Step] = []
@@ -40,11 +41,13 @@ def state_program(law: StateLaw, limits: Saturation | None) -> Program:
         if integral:
             update.append(assign("y", *zip(states.output, known + past, strict=True), (states.through, "u")))
     else:
-        known, kept = estimates, [f"xbar{index}" for index in range(1, dynamic + 1)] if law.is_current else estimates
+        known = estimates
+        kept = [f"xbar{index}" for index in range(1, dynamic + 1)] if law.is_current else estimates
         expected = [*zip(-states.output, kept + past, strict=True), (-states.through, "u")]
-        (output if law.is_current else update).append(
-            assign("surprise", (1, "y"), (-law.is_error_command, "r"), *expected)
-        )
+        reference = [(-1, "r")] if law.is_error_command else []
+        # "surprise" is the innovation: the measurement less what the estimator expected.
+        innovation = assign("surprise", (1, "y"), *reference, *expected)
+        (output if law.is_current else update).append(innovation)
         for index, (estimate, gain) in enumerate(zip(estimates, law.correction, strict=True)):
             if law.is_current:
                 output.append(assign(estimate, (1, kept[index]), (gain, "surprise")))
@@ -53,7 +56,7 @@ def state_program(law: StateLaw, limits: Saturation | None) -> Program:
         update += [accumulate(name, (1, f"dx{index}")) for index, name in enumerate(kept, 1)]
     output += limited(limits, (law.command, "r"), *zip(-law.gains, known + past + integral, strict=True))
     if integral:
-        update += [assign("miss", (1, "y"), (-1, "r")), *_unwinding(law.gains[-1], limits)]
+        update += [assign("miss", (1, "y"), (-1, "r")), *_integral_steps(law.gains[-1], limits)]
     update += shifts(["u", *past])
     return Program(
         "state feedback" + ("" if law.correction is None else " with an estimator"),
@@ -64,7 +67,8 @@ def state_program(law: StateLaw, limits: Saturation | None) -> Program:
     )
 
 
-def _unwinding(gain: fmpq, limits: Saturation | None) -> list[Step]:
+def _integral_steps(gain: fmpq, limits: Saturation | None) -> list[Step]:
+    """Return the steps that sum the error, which hold the integral while it would push u further into a limit."""
     if not limits:
         return [accumulate("integral", (1, "miss"))]
     push = assign("push", (-1 if gain > 0 else 1, "miss"))

@@ -1,4 +1,4 @@
-"""From the keys of a state-space design to its gains K, L, Nx and Nu."""
+"""The gains K, L, Nx and Nu that the keys of a state-space design call for."""
 
 import numpy as np
 from flint import fmpq
@@ -26,11 +26,11 @@ _UNOBSERVABLE = (
 
 
 def feedback_gains(keys: StateFeedbackKeys, states: SampledStates, parameters: Parameters) -> tuple[System, Roots]:
-    """K, and the poles that it gives."""
+    """Return K, and the closed-loop poles that it gives."""
     if [keys.poles, keys.K, keys.Q].count(None) != 2:
         raise InputError("State feedback needs exactly one of poles, K and Q.")
     a_delta, b = _with_integral(states) if keys.integral else (states.a_delta, states.b)
-    own, whole = len(states.poles) + keys.integral, len(b)
+    own, whole = len(states.poles) + (1 if keys.integral else 0), len(b)
     if keys.poles is not None:
         poles = roots_given(keys.poles, "poles", parameters)
         _check_count("poles", len(poles), own, whole, keys.integral)
@@ -47,15 +47,15 @@ def feedback_gains(keys: StateFeedbackKeys, states: SampledStates, parameters: P
     if keys.Q is not None:
         if min(gains) < 0:
             raise key_mistake("Q", "The weights in Q cannot be negative.")
-        effort = value_of(keys.R, "R", parameters, above=0)
-        gains = lqr(a_delta, b, np.diag(gains) + ZERO, effort)
+        control_weight = value_of(keys.R, "R", parameters, above=0)
+        gains = lqr(a_delta, b, np.diag(gains) + ZERO, control_weight)
         if gains is None:
             raise InputError("No gains keep this cost finite: a mode that is not stable is not controllable.")
     return gains, roots_in_z(characteristic(a_delta - np.outer(b, gains)))
 
 
 def estimator_gains(keys: StateFeedbackKeys, states: SampledStates, parameters: Parameters) -> tuple[System, Roots]:
-    """L, and the poles of the estimate's error. The past controls are known, so they are not estimated."""
+    """Return L, and the poles of the estimate's error. The past controls are known, so they are not estimated."""
     if [keys.estimator_poles, keys.L, keys.process_noise].count(None) != 2:
         raise InputError("An estimator needs exactly one of estimator_poles, L and process_noise.")
     size, is_current = states.dynamic, keys.estimator == "current"
@@ -66,7 +66,8 @@ def estimator_gains(keys: StateFeedbackKeys, states: SampledStates, parameters: 
     if keys.estimator_poles is not None:
         poles = roots_given(keys.estimator_poles, "estimator_poles", parameters)
         _check_count("estimator_poles", len(poles), len(states.poles), size)
-        poles += states.other_poles * (len(poles) < size)
+        if len(poles) < size:
+            poles += states.other_poles
         gains = ackermann(a_delta.T, seen, poles)
         if gains is None:
             is_singular = is_current and is_controllable(a_delta.T, output)
@@ -81,26 +82,28 @@ def estimator_gains(keys: StateFeedbackKeys, states: SampledStates, parameters: 
 
 
 def _kalman_gains(keys: StateFeedbackKeys, states: SampledStates, parameters: Parameters) -> System:
+    """Return L of the steady-state Kalman filter, for process noise at the plant's input."""
     size = states.dynamic
     a_delta, output = states.a_delta[:size, :size], states.output[:size]
     b = states.b[:size] + states.a_delta[:size, size:].sum(axis=1)
-    stirring = value_of(keys.process_noise or 0.0, "process_noise", parameters, above=0)
-    noise = value_of(keys.measurement_noise, "measurement_noise", parameters, above=0)
-    spread = riccati(a_delta.T, output, np.outer(b, b) * stirring, noise)
-    if spread is None:
+    process_noise = value_of(keys.process_noise or 0.0, "process_noise", parameters, above=0)
+    measurement_noise = value_of(keys.measurement_noise, "measurement_noise", parameters, above=0)
+    covariance = riccati(a_delta.T, output, np.outer(b, b) * process_noise, measurement_noise)
+    if covariance is None:
         raise InputError("No Kalman gain exists: a mode that is not stable is not observable in y.")
-    current = spread @ output / (output @ spread @ output + noise)
+    current = covariance @ output / (output @ covariance @ output + measurement_noise)
     return np.array([trimmed(g) for g in (current if keys.estimator == "current" else current + a_delta @ current)])
 
 
 def _with_integral(states: SampledStates) -> tuple[System, System]:
+    """Return Φ − I and Γ with one more state, which sums y."""
     a_delta = np.full((states.order + 1, states.order + 1), ZERO, object)
     a_delta[:-1, :-1], a_delta[-1, :-1] = states.a_delta, states.output
     return a_delta, np.append(states.b, np.array(states.through))
 
 
 def steady_state_gains(states: SampledStates) -> System | None:
-    """Nx and Nu: the state and the control that hold y at 1."""
+    """Return [Nx, Nu], the state and the control that hold y at 1, or None if there are none."""
     a_delta, b = _with_integral(states)
     a_delta[:, -1] = b
     return solve_or_none(a_delta, np.array([ZERO] * states.order + [ONE]))
@@ -108,8 +111,8 @@ def steady_state_gains(states: SampledStates) -> System | None:
 
 def _check_count(key: str, count: int, own: int, whole: int, integral: bool = False) -> None:
     if count not in (own, whole):
-        states = "one for each of the plant's states" + ", and one for the integral" * integral
-        others = f", or {whole} to include the actuator, sensor and delay" * (whole != own)
+        states = "one for each of the plant's states" + (", and one for the integral" if integral else "")
+        others = f", or {whole} to include the actuator, sensor and delay" if whole != own else ""
         raise key_mistake(
             key, f"{key} has {count} {'entry' if count == 1 else 'entries'} but needs {own}: {states}{others}."
         )
@@ -118,8 +121,8 @@ def _check_count(key: str, count: int, own: int, whole: int, integral: bool = Fa
 def _padded(
     numbers: tuple[Number, ...], key: str, parameters: Parameters, own: int, whole: int, integral: bool = False
 ) -> System:
-    """With zeros for the states that are left out."""
+    """Return the values of the numbers, with zeros for the states that are left out. The integral's stays last."""
     _check_count(key, len(numbers), own, whole, integral)
     values: list[fmpq] = [value_of(number, key, parameters) for number in numbers]
-    place = len(values) - integral
+    place = len(values) - 1 if integral else len(values)
     return np.array(values[:place] + [ZERO] * (whole - len(values)) + values[place:], object)
