@@ -1,4 +1,4 @@
-"""The controller: its kind, that kind's form, and what came of it."""
+"""The sidebar's section for the controller: its kind, that kind's form, and the resulting C(z) or gains."""
 
 from contextlib import suppress
 
@@ -63,13 +63,16 @@ class ControllerSection(Section):
         for widget in (holder, self.mistake_box, self._result, self._smith, self._limits):
             self.body.addWidget(widget)
         self.doubts_place = self.body.indexOf(self._result)
-        self.add_row(*[self.derivation] * offers_derivation, self._convert)
+        buttons = (self.derivation, self._convert) if offers_derivation else (self._convert,)
+        self.add_row(*buttons)
 
-    def culprits(self) -> list[Field]:
+    def fields_to_mark(self) -> list[Field]:
         form, mistake = self._form(), self.session.mistake
         fields = {key: field for key, field in (form.fields | self._smith.fields).items() if field.isVisibleTo(self)}
         blamed = fields.get(mistake.entry if mistake else "")
-        return [blamed] if blamed else [field for key, field in fields.items() if field.hasFocus() or key == "tf"][:1]
+        if blamed:
+            return [blamed]
+        return [field for key, field in fields.items() if field.hasFocus() or key == "tf"][:1]
 
     def show_project(self) -> None:
         controller, shown = self.session.project.controller, self._form()
@@ -85,7 +88,7 @@ class ControllerSection(Section):
         self._result.show_derivation(_result(law) if law else None)
 
     def _form(self) -> KeyForm:
-        """Built when its kind is first chosen."""
+        """Return the form of the present kind of controller, which is built when that kind is first chosen."""
         kind = self.session.project.controller.kind
         if kind not in self._forms:
             form = self._forms[kind] = KeyForm(self.session, self.key, "controller")
@@ -96,12 +99,15 @@ class ControllerSection(Section):
         return self._forms[kind]
 
     def _change_kind(self, kind: str) -> None:
-        """The new kind takes after the user's own last design, so that trying one kind after another does not drift."""
+        """Switch the controller to another kind.
+
+        The new kind starts from the user's own last design, so that trying one kind after another does not drift.
+        """
         history, analysis = self.session.history, self.session.analysis
-        own = history.before_run(_CHANGE_OF_KIND)
-        if not (self.session.is_previewing or (analysis and analysis.project == own)):
+        last_design = history.before_run(_CHANGE_OF_KIND)
+        if not (self.session.is_previewing or (analysis and analysis.project == last_design)):
             with suppress(InputError):
-                analysis = analyze_without_locus(own)
+                analysis = analyze_without_locus(last_design)
         self.session.attempt(lambda project: as_kind(project, kind, analysis, history.so_far()), _CHANGE_OF_KIND)
         self.show_project()
 
@@ -117,6 +123,7 @@ class ControllerSection(Section):
 
 
 def _models(evaluation: Evaluation) -> list[tuple[str, Zpk | None]]:
+    """Return the controller's transfer functions that can be copied, with their names."""
     law = evaluation.law
     if law is None or law.reads_states:
         return []
@@ -124,7 +131,7 @@ def _models(evaluation: Evaluation) -> list[tuple[str, Zpk | None]]:
 
 
 def _result(law: ControlLaw) -> Derivation:
-    """What fits in the sidebar. The working has the rest."""
+    """Return as much of the design as fits in the sidebar. The full derivation has the rest."""
     design = law.design
     if any(len("  ".join(map(format_number, row))) > _LONGEST_ROW_OF_GAINS for _, row in design.gain_rows):
         return ("The gains are in the working.",)

@@ -1,4 +1,4 @@
-"""Copying a model out, in the notation of another tool."""
+"""The button that copies a model to the clipboard, in the notation of another tool."""
 
 from collections.abc import Callable
 from functools import partial
@@ -16,7 +16,10 @@ from zlocus.ui.widgets.controls import menu_button
 def copy_button(
     owner: Section, appearance: Appearance, models: Callable[[Evaluation], list[tuple[str, Zpk | None]]]
 ) -> QToolButton:
-    """`models` gives each one that is offered, with its name."""
+    """Return a button whose menu offers each model in each notation.
+
+    `models` gives the models of an evaluation, each with its name. One that is None is left out.
+    """
     session = owner.session
 
     def copy(name: str, model: Zpk, key: str) -> None:

@@ -19,8 +19,11 @@ from zlocus.ui.widgets.slider import ScaleSlider
 
 Condition = Callable[[Any], object]
 _TITLE_CHARACTERS = 12
+# The parts of the project that the loop does not depend on.
 _OUTSIDE_LOOP = ("simulation", "export")
 _UNITS = {"s": SECONDS, "rad/s": RADIANS_PER_SECOND}
+# Beyond this, a float cannot hold every whole number.
+_LARGEST_INTEGER = 2**53
 
 
 class _Row(NamedTuple):
@@ -30,7 +33,10 @@ class _Row(NamedTuple):
 
 
 class KeyForm(QWidget):
-    """The part is the project's `attribute`, or the project itself. A row shows `when` that holds for the part."""
+    """A form that edits one part of the project: its `attribute`, or else the project itself.
+
+    A row with a condition `when` is shown only while that holds for the part. Mistakes are blamed on `blame`.
+    """
 
     def __init__(self, session: Session, blame: str, attribute: str = "") -> None:
         super().__init__()
@@ -41,9 +47,11 @@ class KeyForm(QWidget):
 
     @property
     def part(self) -> Any:
+        """The part of the project that this form edits."""
         return getattr(self.session.project, self._attribute) if self._attribute else self.session.project
 
     def changed(self, **keys: Any) -> Project:
+        """Return the project with these keys of the part replaced."""
         part = replace(self.part, **keys)
         return replace(self.session.project, **{self._attribute: part}) if self._attribute else part
 
@@ -59,13 +67,16 @@ class KeyForm(QWidget):
     def add(
         self, title: str, *widgets: QWidget | None, show: Callable[[Any], object] = bool, when: Condition | None = None
     ) -> None:
+        """Add a row of widgets, in which None is a stretch. `show` fills them in from the part."""
         heading, holder = label(title, "muted"), QWidget()
         heading.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * _TITLE_CHARACTERS))
-        holder.setLayout(row(*[heading] * bool(title), *widgets, spacing=SMALL))
+        contents = (heading, *widgets) if title else widgets
+        holder.setLayout(row(*contents, spacing=SMALL))
         self._column.addWidget(holder)
         self._rows.append(_Row(holder, show, when))
 
     def field(self, key: str, name: str, tip: str, read: Callable[[str], Any]) -> Field:
+        """Return a new field that sets `key` to what `read` makes of its text. The caller puts it in a row."""
         field = Field(self.session, self._blame, name, lambda text: self.changed(**{key: read(text)}), tip)
         self.fields[key] = field.outside_loop(self._attribute) if self._attribute in _OUTSIDE_LOOP else field
         return field
@@ -82,7 +93,10 @@ class KeyForm(QWidget):
         slides: bool = False,
         when: Condition | None = None,
     ) -> None:
-        """`empty` is what an empty field says and what it stands for. A controller's number may be an expression."""
+        """Add a row for a number, with a slider if `slides`. A controller's number may be an expression.
+
+        `empty` is what an empty field says, and the value that it stands for.
+        """
         name = name or title
 
         def read(text: str) -> Number | None:
@@ -100,16 +114,18 @@ class KeyForm(QWidget):
                 if isinstance(value, float):
                     slider.show_number(value)
 
-        self.add(title, field, *[label(unit, "muted")] * bool(unit), slider, show=show, when=when)
+        widgets = (field, label(unit, "muted")) if unit else (field,)
+        self.add(title, *widgets, slider, show=show, when=when)
 
     def integer(self, key: str, title: str, tip: str, when: Condition | None = None) -> None:
+        """Add a row for a whole number."""
         field = self.field(key, title, tip, _read_integer).for_number(7)
         self.add(title, field, None, show=lambda part: field.show_text(str(getattr(part, key))), when=when)
 
     def listed(
         self, key: str, title: str, tip: str, name: str = "", of_roots: bool = False, when: Condition | None = None
     ) -> None:
-        """Numbers, or roots, with commas between them."""
+        """Add a row for a list of numbers, or of roots, with commas between them."""
 
         def read(text: str) -> tuple[Number, ...]:
             entries = _entries(text)
@@ -119,6 +135,7 @@ class KeyForm(QWidget):
         self.add(title, field, show=lambda part: field.show_text(_list_text(getattr(part, key) or ())), when=when)
 
     def model(self, key: str, title: str, name: str, tip: str, empty: str = "", when: Condition | None = None) -> None:
+        """Add a row for a transfer function. `empty` is what an empty field says."""
         field = self.field(key, name, tip, str).for_model()
         field.setPlaceholderText(empty)
         self.add(title, field, show=lambda part: field.show_text(getattr(part, key)), when=when)
@@ -134,7 +151,10 @@ class KeyForm(QWidget):
         change: Callable[[Any], Project] | None = None,
         when: Condition | None = None,
     ) -> None:
-        """`current` and `change` stand in for reading and setting the key, where that is not all there is to it."""
+        """Add a row with a drop-down list. `titles` gives the text for each value.
+
+        `current` and `change` stand in for reading and setting the key, where a choice involves more than that.
+        """
         name, values = name or title, {str(value): value for value in titles}
 
         def choose(text: str) -> None:
@@ -155,6 +175,8 @@ class KeyForm(QWidget):
         change: Callable[[bool], Project] | None = None,
         when: Condition | None = None,
     ) -> None:
+        """Add a row with a check box. `change`, if given, stands in for setting the key."""
+
         def toggle(is_on: bool) -> None:
             self._attempt(lambda: change(is_on) if change else self.changed(**{key: is_on}), title)
 
@@ -162,6 +184,7 @@ class KeyForm(QWidget):
         self.add("", box, show=lambda part: box.setChecked(getattr(part, key)), when=when)
 
     def read_number(self, text: str, unit: str = "") -> Number:
+        """Return the number in `text`. In a controller's form, an expression is returned as text."""
         try:
             return read_quantity(text, _UNITS.get(unit, {unit: 1.0} if unit else {}))[0]
         except InputError:
@@ -176,12 +199,14 @@ class KeyForm(QWidget):
 
 
 def number_text(number: Number | None) -> str:
-    return "" if number is None else number if isinstance(number, str) else shortest(number)
+    if number is None:
+        return ""
+    return number if isinstance(number, str) else shortest(number)
 
 
 def _read_integer(text: str) -> int:
     value = read_quantity(text, {})[0]
-    if value != int(value) or abs(value) > 2**53:
+    if value != int(value) or abs(value) > _LARGEST_INTEGER:
         raise InputError(f"{text.strip()} is not a whole number of a usable size.")
     return int(value)
 
@@ -193,6 +218,6 @@ def _entries(text: str) -> list[str]:
 
 
 def _list_text(entries: tuple[Number, ...]) -> str:
-    """A conjugate pair is shown as one entry."""
+    """Return the entries with commas between them, and a conjugate pair as one entry with ±."""
     text = ", ".join(map(number_text, entries))
     return re.sub(r"(?<![^ ])([^, ]+)\+([^, ]+j), \1-\2", r"\1±\2", text)

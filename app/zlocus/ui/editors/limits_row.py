@@ -1,4 +1,4 @@
-"""The bounds on u."""
+"""The row that edits the saturation limits of u."""
 
 import math
 from dataclasses import replace

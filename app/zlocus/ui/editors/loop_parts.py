@@ -19,11 +19,15 @@ from zlocus.ui.widgets.controls import label
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.formula_view import FormulaView
 
+# For `empty`: an empty field says "none", and stands for 0.
 _NONE = ("none", 0.0)
 
 
 class FormSection(Section):
-    """Forms that share one title. It answers for the mistakes blamed on `key`, or on one of its fields."""
+    """A section made of forms that share one title.
+
+    It shows the mistakes that are blamed on `key`, or on one of its fields.
+    """
 
     def __init__(self, session: Session, key: str, title: str) -> None:
         super().__init__(session, key, title)
@@ -33,16 +37,18 @@ class FormSection(Section):
         self.body.addWidget(self.mistake_box)
 
     def form(self, attribute: str = "") -> KeyForm:
+        """Add and return a form for the project's `attribute`, or for the project itself."""
         self._forms.append(KeyForm(self.session, self.key, attribute))
         self.body.addWidget(self._forms[-1])
         return self._forms[-1]
 
     def explain(self, text: str) -> None:
+        """Add a note below the forms, with a place above it for the block's formula."""
         self.body.addWidget(self._formula)
         self.body.addWidget(label(text, "muted", wraps=True))
 
     def show_evaluation(self) -> None:
-        """A block around the plant is typeset as it was read."""
+        """Typeset the transfer function as it was read, if this section edits a block around the plant."""
         analysis, model = self.session.analysis, None
         if self.key in BLOCKS:
             # The process has the computation delay in its actuator, so the text is read on its own.
@@ -55,7 +61,7 @@ class FormSection(Section):
     def answers_for(self, mistake: InputError) -> bool:
         return super().answers_for(mistake) or (mistake.field == "simulation" and self._field_of(mistake) is not None)
 
-    def culprits(self) -> list[Field]:
+    def fields_to_mark(self) -> list[Field]:
         field = self._field_of(self.session.mistake) if self.session.mistake else None
         return [field] if field else []
 
@@ -153,6 +159,7 @@ def filter_section(session: Session) -> Section:
 
 
 def _read_loads(text: str) -> tuple[tuple[float, float], ...]:
+    """Read load steps such as "0.5 at 10; -0.5 at 20", and return them as (time, size) pairs."""
     loads = []
     for entry in filter(str.strip, re.split(r";|,\s", text)):
         size, _, time = entry.replace("@", " at ").partition(" at ")

@@ -17,6 +17,8 @@ from zlocus.ui.widgets.field import Field, LineEdit
 
 _ROW_HEIGHT = 22
 _MOST_ROWS_SHOWN = 8
+# The opacity of the accent colour behind each matrix.
+_TINTS = {"A": 0.0, "B": 0.1, "C": 0.1, "D": 0.2}
 
 
 class _EntryDelegate(QStyledItemDelegate):
@@ -25,7 +27,10 @@ class _EntryDelegate(QStyledItemDelegate):
 
 
 class MatrixForm(PlantForm):
-    """A plant given as a transfer function is shown in canonical form, and becomes matrices when one is edited."""
+    """The form that edits the plant's state-space matrices.
+
+    A plant given as a transfer function is shown in canonical form, and becomes matrices when one is edited.
+    """
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session)
@@ -81,10 +86,12 @@ class MatrixForm(PlantForm):
         for line, (left, right) in enumerate(zip(matrices.a + matrices.c, matrices.b + matrices.d, strict=True)):
             for place, text in enumerate(left + right):
                 item = self.grid.item(line, place) or QTableWidgetItem()
-                entry = f"{'ABCD'[2 * (line == order) + (place == order)]}({line % order + 1}, {place % order + 1})"
+                left_name, right_name = ("C", "D") if line == order else ("A", "B")
+                matrix = right_name if place == order else left_name
+                entry = f"{matrix}({line % order + 1}, {place % order + 1})"
                 item.setText(text)
                 item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
-                tint = faded(theme.accent, 0.1 * ((line == order) + (place == order)))
+                tint = faded(theme.accent, _TINTS[matrix])
                 item.setBackground(faded(theme.bad, 0.3) if entry == wrong else tint)
                 item.setToolTip(entry)
                 if item.tableWidget() is None:
@@ -94,7 +101,7 @@ class MatrixForm(PlantForm):
         # With room for a scroll bar, which long entries bring.
         self.grid.setFixedHeight(_ROW_HEIGHT + self.grid.rowHeight(0) * min(order + 1, _MOST_ROWS_SHOWN) + 10)
         self.updateGeometry()
-        self._order.setText(f"[A B; C D] with {order} state{'s' * (order > 1)}")
+        self._order.setText(f"[A B; C D] with {order} state{'s' if order > 1 else ''}")
         self._fewer.setEnabled(order > 1)
         self._more.setEnabled(order < MAX_ORDER)
 

@@ -28,7 +28,7 @@ _JUDGED_POLES = {"all": "all poles", "shown": "the poles that show in y"}
 
 
 class _NumberSection(Section):
-    """One row for each entry of the project's attribute `key`."""
+    """A section with one row for each named number in the project's attribute `key`."""
 
     def __init__(self, session: Session, appearance: Appearance, key: str, title: str) -> None:
         super().__init__(session, key, title)
@@ -47,6 +47,7 @@ class _NumberSection(Section):
         raise NotImplementedError
 
     def with_value(self, name: str, value: float | None) -> Project:
+        """Return the project with this number set, or removed if `value` is None."""
         return replace(self.session.project, **{self.key: with_number(self.numbers, name, value)})  # type: ignore[arg-type]
 
     def show_project(self) -> None:
@@ -74,7 +75,10 @@ class _NumberSection(Section):
 
 
 class ParameterSection(_NumberSection):
-    """Hidden while there are none. A parameter is added by using it in an expression."""
+    """The project's parameters, each with a slider.
+
+    The section is hidden while there are none. A parameter is added by using it in an expression.
+    """
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, appearance, "parameters", "Parameters")
@@ -142,7 +146,7 @@ class RequirementSection(_NumberSection):
             self._deciding.setText(f"The least damped is {place}." if place else "No pole is judged.")
 
     def with_value(self, name: str, value: float | None) -> Project:
-        """The threshold goes when the requirement that it serves does."""
+        """Return the project with this limit set or removed. Removing the damping removes its threshold too."""
         project = super().with_value(name, value)
         if name == "damping" and value is None:
             return replace(project, requirements=with_number(project.requirements, DAMPING_THRESHOLD, None))
@@ -171,7 +175,7 @@ class RequirementSection(_NumberSection):
 
 
 def _wording(name: str) -> tuple[str, str, str]:
-    """Title, relation and unit."""
+    """Return the title, relation and unit of a requirement or of an option."""
     if name in OPTIONS:
         return OPTIONS[name].title, OPTIONS[name].relation, "%"
     requirement = REQUIREMENTS[name]

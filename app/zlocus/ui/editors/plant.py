@@ -1,4 +1,4 @@
-"""The plant: typed in one of four forms, and shown as it was read."""
+"""The sidebar's section for the plant, which is typed in one of four forms and shown as it was read."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -50,7 +50,7 @@ class PlantSection(Section):
         session.opened.connect(self._choose_natural_form)
         self._choose_natural_form()
 
-    def culprits(self) -> list[Field]:
+    def fields_to_mark(self) -> list[Field]:
         fields = self._forms[self._choice.key].findChildren(Field) if self._choice.key != "matrices" else []
         return [field for field in fields if field.hasFocus()] or fields[:1]
 
@@ -86,7 +86,10 @@ class PlantSection(Section):
         self._choose_form(self._natural_form())
 
     def _choose_if_readable(self, key: str) -> None:
-        """The other forms are filled from the model, so a plant that cannot be read stays in the form that holds it."""
+        """Switch to this form, unless the plant cannot be read and the form is not the one that holds it.
+
+        The other forms are filled from the model, so they would have nothing to show.
+        """
         if self._model is None and key != self._natural_form():
             self.session.notice.emit("Mend the plant first: it cannot be shown in another form until it can be read.")
             self._choice.show_key(next(name for name, form in self._forms.items() if not form.isHidden()))
@@ -94,6 +97,7 @@ class PlantSection(Section):
             self._choose_form(key)
 
     def _natural_form(self) -> str:
+        """Return the key of the form in which the project holds the plant."""
         return "matrices" if isinstance(self.session.project.plant, Matrices) else "expression"
 
     def _choose_form(self, key: str) -> None:
@@ -106,7 +110,7 @@ class PlantSection(Section):
         self.show_project()
 
     def _add_form(self, key: str) -> None:
-        """Each is built when it is first chosen, which keeps the launch short."""
+        """Build a form. This is put off until the form is first chosen, which keeps the launch short."""
         kind = {"expression": ExpressionForm, "coefficients": CoefficientForm, "roots": RootForm}.get(key)
         form = self._forms[key] = kind(self.session) if kind else MatrixForm(self.session, self._appearance)
         for field in form.findChildren(Field):

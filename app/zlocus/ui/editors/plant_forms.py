@@ -18,13 +18,18 @@ DOMAINS = {"s": "Continuous (s)", "z": "Discrete (z)"}
 
 
 class PlantForm(QWidget):
+    """One way of showing and editing the plant.
+
+    `written` is the plant that the form is known to hold already, so that it need not be filled in again.
+    """
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
         self.written: object = None
 
     def show_plant(self, project: Project, model: Zpk | None) -> None:
-        """`model` is None until the plant has been read."""
+        """Fill in the form from the project. `model` is None until the plant has been read."""
         raise NotImplementedError
 
 
@@ -43,7 +48,7 @@ class ExpressionForm(PlantForm):
 
 
 class _ListForm(PlantForm):
-    """Labelled lists, then the domain and the dead time."""
+    """A form with labelled lists of numbers, then the domain and the dead time."""
 
     def __init__(self, session: Session, tips: dict[str, str]) -> None:
         super().__init__(session)
@@ -62,9 +67,11 @@ class _ListForm(PlantForm):
         layout.addLayout(row(self._domain, None, label("Delay", "muted"), self._dead_time, label("s", "muted")))
 
     def expression(self, lists: list[str], variable: str, dead_time: str) -> str:
+        """Return the plant's expression, given the text of each list."""
         raise NotImplementedError
 
     def lists_of(self, model: Zpk) -> list[str]:
+        """Return the text of each list for this model."""
         raise NotImplementedError
 
     def show_plant(self, project: Project, model: Zpk | None) -> None:

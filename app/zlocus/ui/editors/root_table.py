@@ -1,4 +1,4 @@
-"""A direct controller's gain and roots, for exact values."""
+"""The table of a direct controller's gain, poles and zeros, for typing exact values."""
 
 from dataclasses import replace
 from functools import partial
@@ -20,7 +20,10 @@ from zlocus.ui.widgets.controls import column, icon_button, label, menu_button, 
 from zlocus.ui.widgets.field import Field
 
 _TITLE_WIDTH = 44
+# In characters. A root whose exact text is longer is shown rounded.
 _LONGEST_EXACT = 26
+# Where a new root starts in the z-plane: the real part of a pole and of a zero, and the imaginary part of a pair.
+_NEW_POLE, _NEW_ZERO, _NEW_PAIR_IMAG = 0.3, 0.7, 0.2
 
 
 class _Row(QWidget):
@@ -59,7 +62,8 @@ class RootTable(QWidget):
         for index, line in enumerate(self._rows):
             line.setVisible(index < len(handles.members))
         for line, handle in zip(self._rows, handles.members, strict=False):
-            line.title.setText(("Pole" if handle.is_pole else "Zero") + "s" * bool(handle.root.im))
+            kind = "Pole" if handle.is_pole else "Zero"
+            line.title.setText(f"{kind}s" if handle.root.im else kind)
             text = root_text(handle.root, "z")
             line.field.show_text(text if len(text) <= _LONGEST_EXACT else format_point(handle.root.offset, True, 7))
 
@@ -70,7 +74,9 @@ class RootTable(QWidget):
         return menu_button(self._appearance, "add", "Add a pole or zero", menu)
 
     def _add_root(self, tool: RootTool) -> None:
-        handle = Handle(tool.is_pole, Root(exact(0.3 if tool.is_pole else 0.7), exact(0.2 * tool.is_pair)))
+        real = _NEW_POLE if tool.is_pole else _NEW_ZERO
+        imag = _NEW_PAIR_IMAG if tool.is_pair else 0.0
+        handle = Handle(tool.is_pole, Root(exact(real), exact(imag)))
         if handles := handles_of(self._session.project):
             grown = keeping_crossover(handles.added(handle), self._session.analysis)
             self._session.attempt(lambda project: with_handles(project, grown), "add a root")

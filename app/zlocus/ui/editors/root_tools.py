@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class RootTool(NamedTuple):
+    """A tool that adds a real root or a complex pair. `key` is its keyboard shortcut."""
+
     title: str
     icon: str
     key: str

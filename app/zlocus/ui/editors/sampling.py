@@ -1,4 +1,4 @@
-"""The sample time, and the plant as the controller sees it."""
+"""The sidebar's section for the sample time, and for the sampled plant that the controller sees."""
 
 import math
 from dataclasses import replace
@@ -40,7 +40,7 @@ class SamplingSection(Section):
         for widget in (self.mistake_box, self._formula, self._facts):
             self.body.addWidget(widget)
 
-    def culprits(self) -> list[Field]:
+    def fields_to_mark(self) -> list[Field]:
         return [self._field]
 
     def show_project(self) -> None:

@@ -17,11 +17,14 @@ from zlocus.ui.widgets.side_panel import Group
 
 
 class Section(Group):
-    """Shows in place the mistakes that are blamed on its `key`. Subclasses follow the project and its evaluation."""
+    """A titled group of editors, which shows in place the mistakes that are blamed on its `key`.
+
+    Subclasses follow the project and its evaluation.
+    """
 
     fields_added = Signal()
     needs_attention = Signal(QWidget)
-    # In the body, counting the header.
+    # Where `show_doubts` puts its label: an index into the body, counting the header.
     doubts_place = -1
 
     def __init__(self, session: Session, key: str, title: str) -> None:
@@ -41,13 +44,13 @@ class Section(Group):
         session.opened.connect(self._clear_formulas)
 
     def show_project(self) -> None:
-        """Called after every edit."""
+        """Update the controls from the project. The sidebar calls this after every edit."""
 
     def show_evaluation(self) -> None:
-        """Called when the worker has a result."""
+        """Update what depends on the evaluation. The sidebar calls this when the worker has a result."""
 
     def show_doubts(self) -> None:
-        """Below the fields: how pasted text was read, and what may not be as it was meant."""
+        """Show, below the fields, how pasted text was read and what may not have been read as it was meant."""
         doubts = self.session.evaluation.doubts if self.session.evaluation else {}
         if doubts is None or self.key not in doubts:
             return
@@ -60,10 +63,11 @@ class Section(Group):
             self._doubts.setVisible(bool(notes))
 
     def answers_for(self, mistake: InputError) -> bool:
+        """Return whether this mistake is to be shown in this section."""
         return mistake.field == self.key
 
-    def culprits(self) -> list[Field]:
-        """The fields to mark for a mistake that only the evaluation finds."""
+    def fields_to_mark(self) -> list[Field]:
+        """Return the fields to mark for a mistake that only the evaluation finds."""
         return []
 
     def define_missing_parameters(self) -> None:
@@ -79,8 +83,8 @@ class Section(Group):
         mistake = self.session.mistake
         mistake = mistake if mistake and self.answers_for(mistake) else None
         is_refusal = mistake is self.session.refusal
-        culprits = [] if is_refusal else self.culprits()
-        marked = [field for field in self.findChildren(Field) if field.mark(mistake, field in culprits)]
+        blamed = [] if is_refusal else self.fields_to_mark()
+        marked = [field for field in self.findChildren(Field) if field.mark(mistake, field in blamed)]
         if marked:
             self._move_message_below(marked[0])
         elif mistake and self.mistake_box.parentWidget() is not self:
@@ -92,7 +96,7 @@ class Section(Group):
             self.needs_attention.emit(self.mistake_box)
 
     def _move_message_below(self, widget: QWidget) -> None:
-        """In the nearest column around it."""
+        """Put the message below the row that holds `widget`, in the nearest form or else in the section."""
         while (parent := widget.parentWidget()) and not (parent is self or isinstance(parent, KeyForm)):
             widget = parent
         self._place_message(widget)

@@ -15,9 +15,13 @@ from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.side_panel import SidePanel
 from zlocus.ui.widgets.throttle import Throttle
 
+# The least time between two showings of the evaluation during a drag.
+_EVALUATION_INTERVAL_MS = 140
+_LAYOUT_WAIT_MS = 20
+
 
 class Sidebar(SidePanel):
-    """It keeps its sections up to date for as long as it is in view."""
+    """A column of sections, which it keeps up to date for as long as it is in view."""
 
     def __init__(self, session: Session, *sections: Section) -> None:
         super().__init__(*sections)
@@ -27,7 +31,7 @@ class Sidebar(SidePanel):
             section.fields_added.connect(self._order_tabs)
         self._control_count = 0
         session.edited.connect(Throttle(session, self, self._show_project).request)
-        session.evaluated.connect(Throttle(session, self, self._show_evaluation, 140).request)
+        session.evaluated.connect(Throttle(session, self, self._show_evaluation, _EVALUATION_INTERVAL_MS).request)
         session.status_changed.connect(self._show_mistake)
         session.opened.connect(lambda: self.verticalScrollBar().setValue(0))
 
@@ -56,7 +60,10 @@ class Sidebar(SidePanel):
             section.show_mistake()
 
     def _order_tabs(self) -> None:
-        """Qt chains widgets as they are made, and rows are made as the project needs them."""
+        """Make the Tab key follow the layout, if the number of fields has changed.
+
+        Qt chains widgets in the order in which they are made, and rows are made as the project needs them.
+        """
         count = len(self.findChildren(Field))
         if count != self._control_count:
             self._control_count = count
@@ -65,10 +72,11 @@ class Sidebar(SidePanel):
 
     def _reveal(self, widget: QWidget) -> None:
         # The widget has no place until the layout has run.
-        QTimer.singleShot(20, widget, lambda: self.ensureWidgetVisible(widget, 0, LARGE))
+        QTimer.singleShot(_LAYOUT_WAIT_MS, widget, lambda: self.ensureWidgetVisible(widget, 0, LARGE))
 
 
 def _controls_in(layout: QLayout) -> Iterator[QWidget]:
+    """Yield the widgets that the Tab key can reach, in the order of the layout."""
     for part in contents_of(layout):
         if isinstance(part, QWidget) and part.focusPolicy() & Qt.FocusPolicy.TabFocus:
             yield part

@@ -1,4 +1,7 @@
-"""The options, the evidence and the files, side by side. The options are part of the project."""
+"""The dialog that shows the export's options, its trial in closed loop, and its files, side by side.
+
+The options are part of the project.
+"""
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QHideEvent
@@ -16,7 +19,7 @@ from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import column, push_button
 from zlocus.ui.widgets.follower import follow_analysis
 
-_ROOMY = QSize(1400, 900)
+_LARGEST_SIZE = QSize(1400, 900)
 
 
 class ExportDialog(QDialog):
@@ -24,17 +27,17 @@ class ExportDialog(QDialog):
         super().__init__(parent)
         self._session = session
         self.setWindowTitle("Export the controller")
-        self.resize((parent.size() - QSize(60, 50)).boundedTo(_ROOMY))
+        self.resize((parent.size() - QSize(60, 50)).boundedTo(_LARGEST_SIZE))
         self._arithmetic, self.structure = ArithmeticSection(session), StructureSection(session, appearance)
         self.evidence = Evidence(session, appearance)
         close = push_button("Close", "Back to the design, which keeps these options", self.reject)
         close.setAutoDefault(False)
         self.files = Files(session, close)
-        board = Workspace()
+        workspace = Workspace()
         side = Sidebar(session, self._arithmetic, self.structure, self.evidence.margins)
-        board.arrange(side, one_above_another((self.evidence, 1), (self.files, 1)))
-        session.opened.connect(board.fit_views)
-        column(self, 0).addWidget(board)
+        workspace.arrange(side, one_above_another((self.evidence, 1), (self.files, 1)))
+        session.opened.connect(workspace.fit_views)
+        column(self, 0).addWidget(workspace)
         self._follower = follow_analysis(session, self, build, self._show, is_slow=True, tables=("export",))
         session.edited.connect(self.files.await_build)
 

@@ -21,11 +21,12 @@ from zlocus.ui.theme import MEDIUM, Appearance
 from zlocus.ui.widgets.controls import column, label, restyle, row
 from zlocus.ui.widgets.table import Cell, TableView
 
+# The step is shown for at most this many times the designed loop's duration.
 _DURATIONS_SHOWN = 2.5
 
 
 @dataclass(frozen=True, eq=False)
-class _Found:
+class _Outcome:
     trial: QuantizationTrial
     warnings: list[str]
     pictures: tuple[Picture, ...]
@@ -52,7 +53,10 @@ class MarginSection(Section):
 
 
 class Evidence(QWidget):
-    """`margins` is for the sidebar."""
+    """The charts and the verdict of a bit-true run of the exported arithmetic in the closed loop.
+
+    `margins` is a section that it keeps up to date, for the dialog to put in its sidebar.
+    """
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
@@ -80,34 +84,35 @@ class Evidence(QWidget):
         self._progress.hide()
 
     def show_build(self, built: Build | None) -> None:
+        """Dim what is shown, and start the bit-true run of this build if there is one."""
         self._job.cancel()
         self._show(None)
         if built:
             self._verdict.setText("Running the exported arithmetic in the closed loop…")
-            self._job.start(lambda progress: _tried(built, progress))
+            self._job.start(lambda progress: _run_trial(built, progress))
 
     def _show_progress(self, share: float) -> None:
         self._progress.show()
         self._progress.setValue(round(100 * share))
 
-    def _show(self, found: _Found | InputError | None) -> None:
+    def _show(self, outcome: _Outcome | InputError | None) -> None:
         self._progress.hide()
-        self.trial = found.trial if isinstance(found, _Found) else None
+        self.trial = outcome.trial if isinstance(outcome, _Outcome) else None
         self.margins.table.setEnabled(self.trial is not None)
         for index, chart in enumerate(self._charts):
-            chart.show_picture(found.pictures[index] if isinstance(found, _Found) else None)
-        if isinstance(found, _Found):
-            built = found.trial.build
-            self.margins.show_loops(built.analysis.loop, found.trial.loop, built.routine.number.title)
-            clear = ["No instability, overflow, dead band or limit cycle showed."] * found.trial.is_whole
-            self._verdict.setText(" ".join([found.trial.summary, *(found.warnings or clear)]))
-            restyle(self._verdict, "role", "caution" if found.warnings else "")
+            chart.show_picture(outcome.pictures[index] if isinstance(outcome, _Outcome) else None)
+        if isinstance(outcome, _Outcome):
+            built = outcome.trial.build
+            self.margins.show_loops(built.analysis.loop, outcome.trial.loop, built.routine.number.title)
+            clear = ["No instability, overflow, dead band or limit cycle showed."] if outcome.trial.is_whole else []
+            self._verdict.setText(" ".join([outcome.trial.summary, *(outcome.warnings or clear)]))
+            restyle(self._verdict, "role", "caution" if outcome.warnings else "")
         else:
-            self._verdict.setText(str(found or ""))
-            restyle(self._verdict, "role", "mistake" if found else "muted")
+            self._verdict.setText(str(outcome or ""))
+            restyle(self._verdict, "role", "mistake" if outcome else "muted")
 
 
-def _tried(built: Build, progress: Progress) -> _Found:
+def _run_trial(built: Build, progress: Progress) -> _Outcome:
     trial, title = try_out(built, LONG_RUN, progress), built.routine.number.title
     ideal, true = trial.ideal, trial.true
     poles = pole_picture(
@@ -121,6 +126,5 @@ def _tried(built: Build, progress: Progress) -> _Found:
     span = 0.0, min(float(true.t[-1]), _DURATIONS_SHOWN * built.analysis.duration)
     difference = points_of(true.t, true.y).imag - points_of(ideal.t, ideal.y).imag
     error = Series("", points_of(true.t, (100 * difference / built.step).clip(-100, 100)), "quantized", size=1.2)
-    return _Found(
-        trial, trial.warnings, (poles, *(Picture(own, (GuideLine(y=0.0),), x_range=span) for own in (curves, (error,))))
-    )
+    steps = (Picture(series, (GuideLine(y=0.0),), x_range=span) for series in (curves, (error,)))
+    return _Outcome(trial, trial.warnings, (poles, *steps))

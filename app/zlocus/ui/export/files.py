@@ -23,7 +23,10 @@ _Written = tuple[dict[str, str], list[str]]
 
 
 class Files(QWidget):
-    """`last` stands at the end of the row of buttons."""
+    """A tab for each export target, with a preview of its files and the buttons to copy or save them.
+
+    `last` is one more widget for the row of buttons, where it stands before Copy and Save.
+    """
 
     def __init__(self, session: Session, last: QWidget) -> None:
         super().__init__()
@@ -62,16 +65,18 @@ class Files(QWidget):
         self._name.textEdited.connect(self._generate)
 
     def begin(self, title: str, folder: Path) -> None:
+        """Set the project's title, from which the default name comes, and the folder to offer for saving."""
         self._name.setText(self._session.project.export.name or name_from_title(title))
         self._title, self._folder = title, folder
 
     def keep_name(self) -> None:
-        """In the project, since the firmware that calls the code needs the same names from the next export."""
+        """Store the name in the project, since the firmware needs the same names from the next export."""
         project, name = self._session.project, self._name.text()
         if name != (project.export.name or name_from_title(self._title)) and not self._name.property("invalid"):
             self._session.edit(replace(project, export=replace(project.export, name=name)), "name the code")
 
     def await_build(self) -> None:
+        """Mark the files as out of date until `show_build` is next called."""
         self._built = None
         self._generate()
 
@@ -115,14 +120,14 @@ class Files(QWidget):
         self._part.show_key(shown)
         self._part.setVisible(len(self._files) > 1)
         self._show_part()
-        own = "The library has its own arithmetic, so the plots above do not show it." * bool(self._target.warnings)
-        self._report(" ".join(warnings) or own, "caution" if warnings else "muted")
+        note = "The library has its own arithmetic, so the plots above do not show it." if self._target.warnings else ""
+        self._report(" ".join(warnings) or note, "caution" if warnings else "muted")
         self._is_current, clicked, self._clicked = True, self._clicked, None
         if clicked and not self._session.is_refusing("export"):
             clicked()
 
     def _once_current(self, act: Callable[[], None]) -> None:
-        """A click that comes before the files have caught up with the options waits for them."""
+        """Call `act` now if the files are up to date, and otherwise once they have caught up with the options."""
         if self._is_current:
             act()
         else:
@@ -156,7 +161,7 @@ class Files(QWidget):
             self._report(f"Saved {', '.join(path.name for path in paths)} in {self._folder}.")
 
     def _choose_paths(self) -> list[Path]:
-        """One for each file, or none if the user cancels."""
+        """Ask where to save, and return a path for each file, or none if the user cancels."""
         if len(self._files) == 1:
             path = choose_save_path(self, "Save the controller", self._folder / self._part.key, self._target.title)
             return [path] if path else []

@@ -1,4 +1,4 @@
-"""How the controller is to be computed, and how each structure would fare."""
+"""The sections that choose the controller's arithmetic and structure, and show how each structure would fare."""
 
 from dataclasses import replace
 
@@ -22,6 +22,8 @@ _SHORT_TITLES = {
     "parallel": "Parallel",
     "delta": "Delta",
 }
+# An expected error in y above this share of the step is marked as bad.
+_BAD_ERROR = 0.01
 
 
 class ArithmeticSection(FormSection):
@@ -84,7 +86,7 @@ class StructureSection(Section):
                 is_chosen, cost = each is built.chosen, each.routine.cost if each.routine else None
                 sizes = (f"{cost.multiplications}", f"{cost.additions}", f"{cost.state_bytes}") if cost else ("",) * 3
                 colour = "accent" if is_chosen else "text"
-                verdict = Cell(each.verdict, "bad" if each.error > 0.01 else colour, is_chosen)
+                verdict = Cell(each.verdict, "bad" if each.error > _BAD_ERROR else colour, is_chosen)
                 rows.append(
                     [Cell(_SHORT_TITLES[each.key], colour, is_chosen), verdict, *(Cell(s, colour) for s in sizes)]
                 )

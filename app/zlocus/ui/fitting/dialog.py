@@ -1,4 +1,7 @@
-"""From a log to the project's plant. The fit is made anew whenever a choice changes."""
+"""The dialog that reads a log, fits a model to it, and makes that the project's plant.
+
+The fit is made anew whenever a choice changes.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -28,9 +31,9 @@ from zlocus.ui.widgets.controls import Choice, column, label, push_button, resty
 from zlocus.ui.widgets.file_dialogs import dropped_file
 from zlocus.ui.widgets.side_panel import Group, SidePanel
 
-_ROOMY = QSize(1400, 880)
+_LARGEST_SIZE = QSize(1400, 880)
 _KINDS = {"test": "A test in time", "response": "A frequency response"}
-_MARKS = {"": "Decimal mark: as found", ".": "Decimal mark: point", ",": "Decimal mark: comma"}
+_DECIMAL_MARKS = {"": "Decimal mark: as found", ".": "Decimal mark: point", ",": "Decimal mark: comma"}
 _WELCOME = (
     "Open a CSV, TSV or text log, drop one here, or paste cells from a spreadsheet.\n\n"
     "A test needs columns for time, input and output.\nA frequency response needs frequency, magnitude and phase."
@@ -47,9 +50,9 @@ class FitDialog(QDialog):
         self.fit: Fit | None = None
         self.setWindowTitle("Fit the plant to a log")
         self.setAcceptDrops(True)
-        self.resize((parent.size() - QSize(60, 50)).boundedTo(_ROOMY))
+        self.resize((parent.size() - QSize(60, 50)).boundedTo(_LARGEST_SIZE))
         self._forms: dict[str, Form] = {"test": RecordForm(), "response": ResponseForm()}
-        self._cards = {key: ChartCard("Data and fit", *own) for key, own in _charts(appearance).items()}
+        self._cards = {key: ChartCard("Data and fit", *charts) for key, charts in _charts(appearance).items()}
         self._cards["test"].body.setStretch(1, 2)
         self._preview, self._result = Preview(appearance), ResultCard(appearance)
         self._plots = QStackedWidget()
@@ -65,18 +68,20 @@ class FitDialog(QDialog):
         self._tables.setLayout(tables := row(self._preview, self._result))
         for place, share in enumerate((3, 2)):
             tables.setStretch(place, share)
-        board = Workspace()
-        board.arrange(SidePanel(self._log_group(), *self._forms.values()), self._plots, self._tables, self._footer())
-        column(self, 0).addWidget(board)
+        workspace = Workspace()
+        workspace.arrange(
+            SidePanel(self._log_group(), *self._forms.values()), self._plots, self._tables, self._footer()
+        )
+        column(self, 0).addWidget(workspace)
         self._job = session.new_job()
         self._job.progressed.connect(self._show_progress)
-        self._job.finished.connect(self._take)
+        self._job.finished.connect(self._finish_stage)
         self._job.failed.connect(self._fail)
         QShortcut(QKeySequence.StandardKey.Paste, self, self.paste)
         for button in self.findChildren(QPushButton):
             button.setAutoDefault(False)
         self._show_kind()
-        self._rest("")
+        self._show_status("")
 
     def open_log(self, path: Path) -> None:
         self._read(path.name, partial(read_table, path))
@@ -111,7 +116,7 @@ class FitDialog(QDialog):
     def _log_group(self) -> Group:
         group, self._about = Group("Log"), label(role="muted", wraps=True)
         self._kind = Choice("Kind of log", _KINDS, lambda _: self._refit())
-        self._mark = Choice("Decimal mark", _MARKS, lambda _: self._read(self._name, self._source), "quiet")
+        self._mark = Choice("Decimal mark", _DECIMAL_MARKS, lambda _: self._read(self._name, self._source), "quiet")
         group.header.addWidget(self._mark)
         group.add_row(
             push_button("&Open…", "A CSV, TSV or text file", self._choose),
@@ -162,15 +167,16 @@ class FitDialog(QDialog):
         else:
             self._job.cancel()
             self._show_fit(None)
-            self._rest("")
+            self._show_status("")
 
     def _start(self, doing: str, work: Callable[[Progress], object]) -> None:
         self._is_drawn = False
         self._show_fit(None)
-        self._rest(doing)
+        self._show_status(doing)
         self._job.start(work)
 
-    def _take(self, found: LogTable | tuple[Prepared | Fit, list[Picture]]) -> None:
+    def _finish_stage(self, found: LogTable | tuple[Prepared | Fit, list[Picture]]) -> None:
+        """Show the result of one stage of the work (reading, drawing the data, fitting), and start the next."""
         if isinstance(found, LogTable):
             for form in self._forms.values():
                 form.show_table(found)
@@ -186,14 +192,14 @@ class FitDialog(QDialog):
             chart.show_picture(picture)
         if isinstance(result, Fit):
             self._show_fit(result)
-            self._rest(" ".join(result.notes), "caution")
+            self._show_status(" ".join(result.notes), "caution")
         else:
             self._job.start(lambda progress: (fit := result.fit(progress), result.pictures(fit)))
 
     def _fail(self, mistake: InputError) -> None:
         for chart in self._cards[self._kind.key].charts:
             chart.show_picture(chart.picture if self._is_drawn else None)
-        self._rest(str(mistake), "mistake")
+        self._show_status(str(mistake), "mistake")
 
     def _show_kind(self) -> None:
         has_table = self._table is not None
@@ -201,7 +207,7 @@ class FitDialog(QDialog):
             form.setVisible(has_table and key == self._kind.key)
         for widget in (self._about, self._kind, self._tables):
             widget.setVisible(has_table)
-        self._plots.setCurrentIndex(has_table * (1 + list(_KINDS).index(self._kind.key)))
+        self._plots.setCurrentIndex(1 + list(_KINDS).index(self._kind.key) if has_table else 0)
 
     def _show_fit(self, fit: Fit | None) -> None:
         self.fit = fit
@@ -213,7 +219,8 @@ class FitDialog(QDialog):
         for widget in (self._progress, self._stop):
             widget.show()
 
-    def _rest(self, text: str, role: str = "muted") -> None:
+    def _show_status(self, text: str, role: str = "muted") -> None:
+        """Show a line of status, and hide the progress bar until some work reports progress."""
         self._status.setText(text)
         restyle(self._status, "role", role)
         self._use.setEnabled(self.fit is not None)
@@ -222,9 +229,10 @@ class FitDialog(QDialog):
 
     def _cancel(self) -> None:
         self._job.cancel()
-        self._rest("Cancelled. Change any choice to fit again.")
+        self._show_status("Cancelled. Change any choice to fit again.")
 
     def _crop(self, key: str) -> None:
+        """Set the range to fit to what the first chart shows."""
         chart = self._cards[key].charts[0]
         for field, end in zip(self._forms[key].crop, (chart.frame.low.real, chart.frame.high.real), strict=True):
             field.set_text(shortest(round_significant(10**end if chart.is_log else end, 5)))
@@ -236,10 +244,11 @@ class FitDialog(QDialog):
             return
         changed = with_fitted_plant(project, fit)
         self._session.edit(changed, "fit the plant")
-        sampled = f", sampled every {with_prefix(changed.sample_time, 's', 4)}" * (
-            changed.sample_time != project.sample_time
-        )
-        ranges = " Its ranges are only the fit's own uncertainty: widen them in Robustness." * bool(fit.parameters)
+        sampled = ranges = ""
+        if changed.sample_time != project.sample_time:
+            sampled = f", sampled every {with_prefix(changed.sample_time, 's', 4)}"
+        if fit.parameters:
+            ranges = " Its ranges are only the fit's own uncertainty: widen them in Robustness."
         self._session.notice.emit(f"The fit is now the plant{sampled}. The controller is as it was.{ranges}")
         self.accept()
 

@@ -38,7 +38,10 @@ class Prepared(NamedTuple):
 
 
 class Form(QWidget):
-    """`crop` is the range to fit: two fields in the unit of the plots."""
+    """The choices for one kind of log: its columns, the range to fit, and the model.
+
+    `crop` holds the two fields of that range, in the unit of the plots.
+    """
 
     changed = Signal()
 
@@ -65,11 +68,11 @@ class Form(QWidget):
             field.set_text("")
 
     def work(self, table: LogTable) -> Callable[[], Prepared]:
-        """The choices as they stand, to be carried out on another thread."""
+        """Return a function that prepares the data by the choices as they stand, to be run on another thread."""
         raise NotImplementedError
 
     def roles(self) -> dict[str, str]:
-        """What each column in use is, by its number."""
+        """Return the role of each column in use, by the column's number."""
         raise NotImplementedError
 
     def choice(self, name: str, titles: Mapping[str, str]) -> Choice:
@@ -88,6 +91,7 @@ class Form(QWidget):
     def number(
         self, group: Group, title: str, name: str, read: Callable[[str], float], unit: str, empty: str
     ) -> Input[float | None]:
+        """Add and return a field for a number. While it is empty it says `empty`, and its value is None."""
         field: Input[float | None] = Input(name, "", lambda text: read(text) if text.strip() else None, "", title, unit)
         field.line.setPlaceholderText(empty)
         field.changed.connect(self.changed)
@@ -96,6 +100,8 @@ class Form(QWidget):
 
 
 class RecordForm(Form):
+    """The form for a test in time, with columns of time, input and output."""
+
     def __init__(self) -> None:
         super().__init__("time", SECONDS, "s")
         self._time = Choice("Time column", {}, self._choose_time)
@@ -141,7 +147,7 @@ class RecordForm(Form):
     def work(self, table: LogTable) -> Callable[[], Prepared]:
         time = None if self._time.key == _NO_COLUMN else _chosen(table, self._time)
         roles = column_roles.TimeRoles(time, _chosen(table, self._input), _chosen(table, self._output))
-        roles = replace(roles, unit=self._unit.key * self._is_unit_known)
+        roles = replace(roles, unit=self._unit.key if self._is_unit_known else "")
         period, before, kind, order = self._period.value, self._before.value, self._kind.key, int(self._order.key)
         start, end = (field.value for field in self.crop)
 
@@ -182,6 +188,8 @@ class RecordForm(Form):
 
 
 class ResponseForm(Form):
+    """The form for a frequency response, with columns of frequency, magnitude and phase."""
+
     def __init__(self) -> None:
         super().__init__("frequency", RADIANS_PER_SECOND, "rad/s")
         units = {
@@ -190,7 +198,7 @@ class ResponseForm(Form):
             "Phase": column_roles.PHASE_UNITS,
         }
         self._columns = [self.choice(f"{name} column", {}) for name in units]
-        self._units = [self.choice(f"Unit of {name.lower()}", _as_titles(own)) for name, own in units.items()]
+        self._units = [self.choice(f"Unit of {name.lower()}", _as_titles(choices)) for name, choices in units.items()]
         for name, place, unit in zip(units, self._columns, self._units, strict=True):
             unit.setFixedWidth(self._units[0].sizeHint().width())
             self.add(self.columns, name, place, unit)
@@ -228,6 +236,7 @@ def _as_titles(values: Iterable[object]) -> dict[str, str]:
 
 
 def _offer(table: LogTable, guesses: Mapping[Choice, Column | None]) -> None:
+    """List the table's columns in each drop-down list, and choose the one that was guessed for it."""
     for box, guess in guesses.items():
         box.show_titles({str(column.number): column.title for column in table.columns})
         box.show_key(str(guess.number) if guess else "")

@@ -1,4 +1,4 @@
-"""The data, the fit over it, and what is left."""
+"""The pictures of a fit: the data, the model's response over it, and the residual."""
 
 import numpy as np
 
@@ -11,24 +11,27 @@ from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import LINE
 from zlocus.ui.plotting.picture import GuideLine, Picture, Series, points_of
 
-_STRETCHES = 10_000
+# A long record is cut into at least this many bins, and two points of each are drawn.
+_BINS = 10_000
 _MOST_DOTS = 400
 
 
 def record_pictures(whole: Record, used: Record, fit: Fit | None) -> list[Picture]:
-    """Output, input and residual."""
+    """Return the pictures of the output, the input and the residual. `used` is the part of `whole` that is fitted."""
     held = np.repeat(whole.t, 2)[1:], np.repeat(whole.u, 2)[:-1]
     edges = _edges(whole.t, used.t)
-    left = [Series("", _thinned(used.t, used.y - fit.predicted), "closed_loop", size=1.0)] if fit else []
+    residual = [Series("", _thinned(used.t, used.y - fit.predicted), "closed_loop", size=1.0)] if fit else []
     return [
         _compared(whole.t, whole.y, used.t, used.y, fit.predicted if fit else None),
         Picture((Series("", _thinned(*held), "controller", size=1.4),), edges, x_range=_span(whole.t)),
-        Picture(tuple(left), (GuideLine(y=0.0), *edges), x_range=_span(whole.t), y_range=None if fit else (-1.0, 1.0)),
+        Picture(
+            tuple(residual), (GuideLine(y=0.0), *edges), x_range=_span(whole.t), y_range=None if fit else (-1.0, 1.0)
+        ),
     ]
 
 
 def response_pictures(whole: MeasuredResponse, used: MeasuredResponse, fit: Fit | None) -> list[Picture]:
-    """Magnitude, phase and relative error."""
+    """Return the pictures of the magnitude, the phase and the relative error."""
     pictures = [
         _compared(
             whole.frequency,
@@ -39,11 +42,11 @@ def response_pictures(whole: MeasuredResponse, used: MeasuredResponse, fit: Fit 
         )
         for part in (_decibels, _degrees)
     ]
-    left = (
+    residual = (
         [Series("", _thinned(used.frequency, 100 * abs(used.log_values - fit.predicted)), "closed_loop")] if fit else []
     )
     error = Picture(
-        tuple(left), (GuideLine(y=0.0),), x_range=_span(whole.frequency), y_range=None if fit else (0.0, 1.0)
+        tuple(residual), (GuideLine(y=0.0),), x_range=_span(whole.frequency), y_range=None if fit else (0.0, 1.0)
     )
     return [*pictures, error]
 
@@ -58,7 +61,7 @@ def _degrees(log_values: Complexes) -> Reals:
 
 def _compared(x: Reals, y: Reals, used_x: Reals, used_y: Reals, fitted: Reals | None) -> Picture:
     mark, size = (Glyph.DOT, 2.0) if len(x) <= _MOST_DOTS else (LINE, 1.0)
-    series = [Series("Left out", _thinned(x, y), "kept", mark, size, 0.6)] * (len(used_x) < len(x))
+    series = [Series("Left out", _thinned(x, y), "kept", mark, size, 0.6)] if len(used_x) < len(x) else []
     series.append(Series("Measured", _thinned(used_x, used_y), "plant", mark, size))
     if fitted is not None:
         series.append(Series("Fit", _thinned(used_x, fitted), "closed_loop", size=2.0))
@@ -70,15 +73,19 @@ def _span(x: Reals) -> tuple[float, float]:
 
 
 def _edges(whole: Reals, used: Reals) -> tuple[GuideLine, ...]:
+    """Return a dashed line at each end of the fitted range that is not an end of the data."""
     return tuple(GuideLine(x=end, dashed=True) for end in _span(used) if end not in _span(whole))
 
 
 def _thinned(x: Reals, y: Reals) -> Complexes:
-    """The lowest and the highest of each stretch, in order."""
-    width = len(x) // _STRETCHES
+    """Return the points to draw. Of a long record, keep the lowest and highest of each bin (min-max decimation).
+
+    The points stay in their order, and the last is always kept.
+    """
+    width = len(x) // _BINS
     if width > 2:
-        stretches = y[: len(y) // width * width].reshape(-1, width)
-        extremes = np.sort([stretches.argmin(axis=1), stretches.argmax(axis=1)], axis=0)
-        rows = np.append((extremes + width * np.arange(len(stretches))).T, len(x) - 1)
+        bins = y[: len(y) // width * width].reshape(-1, width)
+        extremes = np.sort([bins.argmin(axis=1), bins.argmax(axis=1)], axis=0)
+        rows = np.append((extremes + width * np.arange(len(bins))).T, len(x) - 1)
         x, y = x[rows], y[rows]
     return points_of(x, y)

@@ -15,15 +15,23 @@ from zlocus.ui.plotting.legend import AREA, LINE
 from zlocus.ui.plotting.picture import GuideLine, Picture, Series, points_of
 
 _POINTS = 400
+# The view covers at most `_DB_RANGE` on each side of 0 dB, and `_DEGREES_RANGE` in all around the critical phase.
 _DB_RANGE, _DEGREES_RANGE = 60, 360
+# The step is shown for at most this many times the nominal loop's duration.
 _LONGEST_OVER_NOMINAL = 3
+# The most poles that are drawn for the whole family.
 _MOST_POLES = 3000
 # The step's view makes room for a kept design that is less than this many times as high as the family.
 _KEPT_IN_SCALE = 2.5
+# The margin at each end of a range, as a share of its width.
+_PADDING = 0.06
 
 
 def family_pictures(members: Sequence[Member], kept: Sequence[Analysis]) -> dict[str, Picture]:
-    """The first member is the nominal one. An unstable loop has no place in the step's envelope."""
+    """Return the pictures of the family's poles, magnitude, phase and step response, by name.
+
+    The first member is the nominal one. Unstable loops are left out of the step's envelope.
+    """
     analyses = [member.analysis for member in members if member.analysis]
     nominal, stable = analyses[0], [analysis for analysis in analyses if analysis.stable]
     nyquist = np.pi / nominal.project.sample_time
@@ -79,24 +87,25 @@ def _series(
 
 def _poles(analyses: Sequence[Analysis], kept: Sequence[Analysis]) -> Picture:
     def cloud(loops: Sequence[Analysis]) -> Complexes:
-        """With long delays, the slowest poles of each loop."""
+        """Return the closed-loop poles of all the loops: only the slowest of each, if long delays make them many."""
         most = _MOST_POLES // max(len(loops), 1)
         found = (each.closed_loop_poles[np.argsort(-abs(each.closed_loop_poles))[:most]] for each in loops)
         return np.concatenate([np.zeros(0, complex), *found])
 
     poles, sample_time = cloud(analyses[1:]), analyses[0].project.sample_time
-    alike = 1 + np.concatenate([np.zeros(0, complex), *(overlay_of(each).poles_at(sample_time) for each in kept)])
+    kept_poles = 1 + np.concatenate([np.zeros(0, complex), *(overlay_of(each).poles_at(sample_time) for each in kept)])
     series = (
         Series("All plants", poles[abs(poles) < 1], "closed_loop", Glyph.DOT, 2.2, 0.45),
         Series("Unstable", poles[abs(poles) >= 1], "bad", Glyph.CROSS, 3.5),
-        Series("Kept", alike, "kept", Glyph.SQUARE, 3, sets_view=False),
+        Series("Kept", kept_poles, "kept", Glyph.SQUARE, 3, sets_view=False),
         Series("Nominal", analyses[0].closed_loop_poles, "text", Glyph.SQUARE),
     )
-    return pole_picture(*(own for own in series if len(own.points)))
+    return pole_picture(*(each for each in series if len(each.points)))
 
 
 def _range(series: Sequence[Series], level: float, reach: float) -> tuple[float, float]:
-    """What lies within `reach` of the level that matters."""
-    values = np.concatenate([[level], *(own.points.imag for own in series if own.sets_view)])
+    """Return a padded range that holds `level`, and as much of the series as lies within `reach` of it."""
+    values = np.concatenate([[level], *(each.points.imag for each in series if each.sets_view)])
     low, high = max(float(values.min()), level - reach), min(float(values.max()), level + reach)
-    return low - 0.06 * (high - low) - 1, high + 0.06 * (high - low) + 1
+    padding = _PADDING * (high - low)
+    return low - padding - 1, high + padding + 1

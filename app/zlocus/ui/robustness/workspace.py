@@ -57,8 +57,8 @@ class RobustnessWorkspace(Workspace):
             requirement_bounds.phase_bounds,
             requirement_bounds.output_bounds,
         )
-        for chart, own in zip(self.charts.values(), edges, strict=True):
-            BoundDragger(session, chart, own)
+        for chart, bounds in zip(self.charts.values(), edges, strict=True):
+            BoundDragger(session, chart, bounds)
         self.worst = WorstCard(appearance, self._load)
         left = one_above_another((ChartCard("Closed-loop poles", poles), 11), (self.worst, 9))
         right = one_above_another((ChartCard("Loop gain", magnitude, phase), 11), (ChartCard("Step", step), 9))
@@ -79,12 +79,13 @@ class RobustnessWorkspace(Workspace):
         self._tune.setEnabled(len(self.members) > 1)
 
     def _load(self, member: Member) -> None:
+        """Give the project this member's parameter values, so that its plant becomes the nominal one."""
         session, nominal = self._session, self._session.analysis
         if nominal and with_values(session.project, member.values) != session.project:
             is_kept = keeps_controller(nominal, member.values)
             session.edit(with_values(session.project, member.values), "load a plant")
             anew = " This kind of controller is designed anew for it; make it direct first to hold it fixed."
-            session.notice.emit(f"Loaded {values_text(member.values)}. Undo goes back.{anew * (not is_kept)}")
+            session.notice.emit(f"Loaded {values_text(member.values)}. Undo goes back.{'' if is_kept else anew}")
 
     def _tune_all(self) -> None:
         project = self._session.project

@@ -1,4 +1,4 @@
-"""The worst of each figure among the plants tried, and the values that cause it."""
+"""The worst of each metric among the plants tried, and the parameter values that cause it."""
 
 from collections.abc import Callable, Sequence
 
@@ -34,22 +34,24 @@ class WorstCard(Card):
         if not isinstance(members, Sequence):
             self.say(members.named if members else "", "mistake")
             return
-        lost = [member for member in members if not member.stable]
-        self._members, rows = [max(lost, key=lambda member: member.growth)] if lost else [], []
+        unstable = [member for member in members if not member.stable]
+        self._members, rows = [max(unstable, key=lambda member: member.growth)] if unstable else [], []
         for member in self._members:
             state = "Stable" if members[0].stable else "Unstable"
             rows.append([Cell("Closed loop"), Cell(state), Cell("✗ Unstable", "bad", True), _where(member)])
         for worst in worst_figures(list(members)):
             nominal, value = (quantity_text(each.figure(worst.name), worst.unit) for each in (members[0], worst.member))
-            mark, colour = (
-                ("", "text") if worst.verdict is None else ("✓ ", "good") if worst.verdict.met else ("✗ ", "bad")
-            )
+            if worst.verdict is None:
+                mark, colour = "", "text"
+            else:
+                mark, colour = ("✓ ", "good") if worst.verdict.met else ("✗ ", "bad")
             rows.append([Cell(worst.title), Cell(nominal), Cell(mark + value, colour, True), _where(worst.member)])
             self._members.append(worst.member)
         self.table.show_rows(["", "Nominal", "Worst", "Plant"], rows)
         self.say(*_verdict(members))
 
     def say(self, text: str, role: str) -> None:
+        """Show a sentence above the table, in the style `role`."""
         self.verdict.setText(text)
         restyle(self.verdict, "role", role)
 
@@ -59,13 +61,15 @@ def _where(member: Member) -> Cell:
 
 
 def _verdict(members: Sequence[Member]) -> tuple[str, str]:
-    count, lost = len(members), sum(not member.stable for member in members)
+    """Return a sentence on the whole family, and the role that styles it."""
+    count, unstable = len(members), sum(not member.stable for member in members)
     if mistake := next((member for member in members if member.mistake), None):
         return f"With {values_text(mistake.values)}: {mistake.mistake}", "mistake"
     if count == 1:
         return "Only the nominal plant so far. Give a parameter a range.", "muted"
-    if lost:
-        return f"{lost} of the {count} plants tried are not stable. The figures are those of the others.", "mistake"
-    if short := sum(not member.is_met for member in members):
-        return f"All {count} plants tried are stable, but {short} of them miss a requirement.", "caution"
-    return f"All {count} plants tried are stable{' and meet every requirement' * bool(members[0].verdicts)}.", ""
+    if unstable:
+        return f"{unstable} of the {count} plants tried are not stable. The figures are those of the others.", "mistake"
+    if failing := sum(not member.is_met for member in members):
+        return f"All {count} plants tried are stable, but {failing} of them miss a requirement.", "caution"
+    met = " and meet every requirement" if members[0].verdicts else ""
+    return f"All {count} plants tried are stable{met}.", ""

@@ -1,4 +1,4 @@
-"""The sample-time adviser."""
+"""The page that sweeps the sample time, and advises on the longest that meets the requirements."""
 
 import math
 
@@ -34,6 +34,8 @@ from zlocus.ui.widgets.side_panel import Group
 
 
 class _TypedLoop(QWidget):
+    """The fields for a loop that is typed in: G(s), C(s), the method of emulation and two requirements."""
+
     def __init__(self, page: Page) -> None:
         super().__init__()
         self.plant = Expression("Plant G(s)", "A transfer function in s", "1/(s(s+1))")
@@ -113,21 +115,21 @@ class AdviserPage(Page):
             trial_design(plant, controller, project.parameters, limits), progress
         )
 
-    def show_result(self, advice: SampleTimeSweep) -> None:
-        self.result, self.tried = advice, None
+    def show_result(self, sweep: SampleTimeSweep) -> None:
+        self.result, self.tried = sweep, None
         self._progress.hide()
-        longest = advice.longest
-        self._facts.setText(_facts(advice))
+        longest = sweep.longest
+        self._facts.setText(_facts(sweep))
         self._headline.setText(
             f"Up to {with_prefix(longest.sample_time, 's')}" if longest else "No sample time will do"
         )
-        self._reason.setText(_reason(advice))
+        self._reason.setText(_reason(sweep))
         for widget in self._findings:
             widget.setEnabled(True)
-        self.table.show_advice(advice, self._source.key != TYPED)
-        self.sweep.show_advice(advice, None)
-        self._period.set_span((advice.trials[0].sample_time, advice.trials[-1].sample_time))
-        self._period.show_exactly((longest or advice.present).sample_time)
+        self.table.show_sweep(sweep, self._source.key != TYPED)
+        self.sweep.show_sweep(sweep, None)
+        self._period.set_span((sweep.trials[0].sample_time, sweep.trials[-1].sample_time))
+        self._period.show_exactly((longest or sweep.present).sample_time)
 
     def show_mistake(self, mistake: InputError | None) -> None:
         field = mistake.field if mistake and self._source.key == TYPED else ""
@@ -152,27 +154,26 @@ class AdviserPage(Page):
         self._progress.show()
 
     def _try(self) -> None:
+        """Start to evaluate the loop at the sample time in the field."""
         self._adopt.setEnabled(False)
-        if not (advice := self.result) or not self._period.is_valid or not self.isVisible():
+        if not (sweep := self.result) or not self._period.is_valid or not self.isVisible():
             return
-        period, project = self._period.value, advice.project
+        period, project = self._period.value, sweep.project
 
         def work(_: object) -> tuple[SampleTimeSweep, SampleTimeTrial, Aliasing | None]:
             trial = try_sample_time(project, period)
-            return (
-                advice,
-                trial,
-                None if trial.refusal else aliasing(project, advice.continuous, advice.margins.crossover, period),
-            )
+            if trial.refusal:
+                return sweep, trial, None
+            return sweep, trial, aliasing(project, sweep.continuous, sweep.margins.crossover, period)
 
         self._trial_job.start(work, PATIENCE_SECONDS)
 
     def _show_trial(self, outcome: tuple[SampleTimeSweep, SampleTimeTrial, Aliasing | None]) -> None:
-        advice, trial, responses = outcome
-        if advice is not self.result:
+        sweep, trial, responses = outcome
+        if sweep is not self.result:
             return
         self.tried, period = trial, trial.sample_time
-        self.sweep.show_advice(advice, trial)
+        self.sweep.show_sweep(sweep, trial)
         self.table.show_tried(period)
         for chart in self.aliasing.charts:
             chart.show_picture(None)
@@ -180,15 +181,12 @@ class AdviserPage(Page):
             self.aliasing.show_aliasing(responses)
         self._verdict.setText(verdict(trial))
         restyle(self._verdict, "role", "" if trial.is_met else "caution" if trial.is_stable else "mistake")
-        show_text(
-            self._lag,
-            f"The rate is {format_number(2 * math.pi / period / advice.bandwidth, 3)} times the bandwidth."
-            if advice.bandwidth
-            else "",
-            f"At crossover the hold costs ωc·h/2 = {format_number(advice.hold_lag(period), 3)}°."
-            * bool(advice.margins.crossover),
-            "To allow for the hold in s, put this lag in series with the plant:",
-        )
+        rate = lag = ""
+        if sweep.bandwidth:
+            rate = f"The rate is {format_number(2 * math.pi / period / sweep.bandwidth, 3)} times the bandwidth."
+        if sweep.margins.crossover:
+            lag = f"At crossover the hold costs ωc·h/2 = {format_number(sweep.hold_lag(period), 3)}°."
+        show_text(self._lag, rate, lag, "To allow for the hold in s, put this lag in series with the plant:")
         self._lag_formula.show_formula("G_{h}(s)", model_formula(hold_as_lag(period)))
         is_current = not self.follower.is_running and period == self._period.value
         self._adopt.setEnabled(is_current and not trial.refusal and period != self.session.project.sample_time)
@@ -201,31 +199,33 @@ class AdviserPage(Page):
         )
 
 
-def _facts(advice: SampleTimeSweep) -> str:
-    phase, where = advice.margins.phase, "Without sampling" if advice.continuous else "As it is sampled now"
-    figures = (
-        [f"{format_number(phase.value, 3)}° of phase margin at {format_number(phase.frequency, 3)}{GLUE}rad/s"]
-        if phase
-        else []
-    )
-    figures += [f"a bandwidth of {format_number(advice.bandwidth, 3)}{GLUE}rad/s"] if advice.bandwidth else []
-    return f"{where}, the loop has {' and '.join(figures) or 'no crossover'}. {retiming_note(advice.project)}".strip()
+def _facts(sweep: SampleTimeSweep) -> str:
+    """Return the text that gives the phase margin and bandwidth of the loop that the sweep starts from."""
+    phase, where = sweep.margins.phase, "Without sampling" if sweep.continuous else "As it is sampled now"
+    metrics = []
+    if phase:
+        margin, frequency = format_number(phase.value, 3), format_number(phase.frequency, 3)
+        metrics.append(f"{margin}° of phase margin at {frequency}{GLUE}rad/s")
+    if sweep.bandwidth:
+        metrics.append(f"a bandwidth of {format_number(sweep.bandwidth, 3)}{GLUE}rad/s")
+    return f"{where}, the loop has {' and '.join(metrics) or 'no crossover'}. {retiming_note(sweep.project)}".strip()
 
 
-def _reason(advice: SampleTimeSweep) -> str:
+def _reason(sweep: SampleTimeSweep) -> str:
+    """Return the text that says what is required, and what fails beyond the longest sample time that will do."""
     asked = [
         f"{each.title.lower()} {each.relation} {format_number(limit)} {each.unit}".replace(" °", "°")
         .strip()
         .replace(" ", GLUE)
-        for key, limit in advice.project.requirements
+        for key, limit in sweep.project.requirements
         if (each := REQUIREMENTS.get(key))
     ]
-    heading = "Assumed, for want of requirements" if advice.is_assumed else "Required"
+    heading = "Assumed, for want of requirements" if sweep.is_assumed else "Required"
     sentences = [f"{heading}: {', '.join(asked) or 'stability'}."]
-    first, ranges = advice.trials[0], advice.met_ranges
+    first, ranges = sweep.trials[0], sweep.met_ranges
     if not ranges:
         return f"{sentences[0]} Even {with_prefix(first.sample_time, 's')} fails. {verdict(first)}"
-    beyond = next((trial for trial in advice.trials if trial.sample_time > ranges[-1][1]), None)
+    beyond = next((trial for trial in sweep.trials if trial.sample_time > ranges[-1][1]), None)
     sentences.append(
         f"{with_prefix(beyond.sample_time, 's')} is too long. {verdict(beyond)}"
         if beyond

@@ -24,30 +24,33 @@ def _value(margin: Margin | None) -> float | None:
     return margin.value if margin else None
 
 
-# By requirement: the chart's caption, the figure, and the most of it worth drawing.
-_FIGURES: dict[str, tuple[str, Callable[[SampleTimeTrial], float | None], float]] = {
+# By requirement: the chart's caption, how to get the metric from a trial, and the largest size that the view covers.
+_METRICS: dict[str, tuple[str, Callable[[SampleTimeTrial], float | None], float]] = {
     "phase_margin": ("Phase margin (°)", lambda trial: _value((trial.margins or Margins()).phase), 180),
     "gain_margin": ("Gain margin (dB)", lambda trial: _value((trial.margins or Margins()).gain), 100),
     "overshoot": ("Overshoot (%)", lambda trial: trial.overshoot, 100),
 }
+# The least height of a chart's view, in the unit of its metric.
+_LEAST_SPAN = 4
 
 
 class SweepCard(ChartCard):
+    """The charts of the margins and the overshoot against the sample time."""
+
     def __init__(self, appearance: Appearance) -> None:
-        charts = [Chart(appearance, f"{name} against h", name, "s", is_log=True) for name, _, _ in _FIGURES.values()]
+        charts = [Chart(appearance, f"{name} against h", name, "s", is_log=True) for name, _, _ in _METRICS.values()]
         super().__init__("Against the sample time", *charts, legend_below=True)
         for chart in charts:
             chart.setToolTip("Click to try that sample time")
 
-    def show_advice(self, advice: SampleTimeSweep, tried: SampleTimeTrial | None) -> None:
-        times = np.array([trial.sample_time for trial in advice.trials])
-        limits = dict(advice.project.requirements)
-        for chart, (key, (_, figure, largest)) in zip(self.charts, _FIGURES.items(), strict=True):
-            values = np.array([figure(trial) if trial.is_stable else None for trial in advice.trials], float)
+    def show_sweep(self, sweep: SampleTimeSweep, tried: SampleTimeTrial | None) -> None:
+        times = np.array([trial.sample_time for trial in sweep.trials])
+        limits = dict(sweep.project.requirements)
+        for chart, (key, (_, metric_of, largest)) in zip(self.charts, _METRICS.items(), strict=True):
+            values = np.array([metric_of(trial) if trial.is_stable else None for trial in sweep.trials], float)
             limit = [limits[key]] if key in limits else []
-            low, high = padded_range(
-                np.concatenate([values[np.isfinite(values)], limit, [0]]).clip(-largest, largest), 4
-            )
+            in_view = np.concatenate([values[np.isfinite(values)], limit, [0]]).clip(-largest, largest)
+            low, high = padded_range(in_view, _LEAST_SPAN)
             series = [
                 Series(
                     "Requirements met",
@@ -55,24 +58,26 @@ class SweepCard(ChartCard):
                     "good",
                     AREA,
                 )
-                for a, b in advice.met_ranges
+                for a, b in sweep.met_ranges
             ]
-            if key == "phase_margin" and advice.continuous and advice.margins.phase:
-                estimate = [complex(time, advice.margins.phase.value - advice.hold_lag(time)) for time in times]
+            if key == "phase_margin" and sweep.continuous and sweep.margins.phase:
+                estimate = [complex(time, sweep.margins.phase.value - sweep.hold_lag(time)) for time in times]
                 series.append(Series("Continuous, less ωc·h/2", np.array(estimate), "continuous", DASHES))
             points = np.where(np.isfinite(values), times + 1j * np.nan_to_num(values), np.nan)
             series.append(Series("", points, "loop", size=2.0))
-            rules = [GuideLine(y=value, colour="bad", dashed=True) for value in limit]
+            guides = [GuideLine(y=value, colour="bad", dashed=True) for value in limit]
             if tried:
-                rules.append(GuideLine(x=tried.sample_time, colour="accent"))
-                if tried.is_stable and (value := figure(tried)) is not None:
+                guides.append(GuideLine(x=tried.sample_time, colour="accent"))
+                if tried.is_stable and (value := metric_of(tried)) is not None:
                     series.append(Series("", np.array([complex(tried.sample_time, value)]), "accent", Glyph.DOT, 4))
-            if edge := advice.unstable_from:
-                rules.append(GuideLine(x=edge, text="Unstable" * (key == "gain_margin"), colour="bad"))
-            chart.show_picture(Picture(tuple(series), tuple(rules), (), (times[0], times[-1] * 1.05), (low, high)))
+            if edge := sweep.unstable_from:
+                guides.append(GuideLine(x=edge, text="Unstable" if key == "gain_margin" else "", colour="bad"))
+            chart.show_picture(Picture(tuple(series), tuple(guides), (), (times[0], times[-1] * 1.05), (low, high)))
 
 
 class AliasingCard(BodeComparison):
+    """The Bode plot of the sampled loop gain beyond the Nyquist frequency, with the continuous one if there is one."""
+
     def __init__(self, appearance: Appearance) -> None:
         super().__init__(appearance, "Loop gain past Nyquist", legend_below=True)
 
@@ -88,6 +93,8 @@ class AliasingCard(BodeComparison):
 
 
 class RuleTable(WideTable):
+    """The table of rules of thumb, with how the loop does at each one's sample time. `picked` gives a row's time."""
+
     picked = Signal(float)
 
     def __init__(self, appearance: Appearance) -> None:
@@ -97,27 +104,23 @@ class RuleTable(WideTable):
         self.currentCellChanged.connect(lambda line: self._pick(line))
         self.cellClicked.connect(lambda line: self._pick(line))
 
-    def show_advice(self, advice: SampleTimeSweep, has_present: bool) -> None:
-        lines = list(advice.rules)
+    def show_sweep(self, sweep: SampleTimeSweep, has_present: bool) -> None:
+        lines = list(sweep.rules)
         if has_present:
-            lines.insert(
-                0,
-                (
-                    SamplingRule("The project now", advice.present.sample_time, "Its present sample time."),
-                    advice.present,
-                ),
-            )
-        if longest := advice.longest:
+            now = SamplingRule("The project now", sweep.present.sample_time, "Its present sample time.")
+            lines.insert(0, (now, sweep.present))
+        if longest := sweep.longest:
             lines.insert(0, (SamplingRule("Longest that will do", longest.sample_time, "Found by trial."), longest))
         self._times = [trial.sample_time for _, trial in lines]
         self.blockSignals(True)
-        self.show_lines([[Cell(rule.title, is_bold=trial is longest), *_cells(advice, trial)] for rule, trial in lines])
+        self.show_lines([[Cell(rule.title, is_bold=trial is longest), *_cells(sweep, trial)] for rule, trial in lines])
         self.blockSignals(False)
         for line, (rule, trial) in enumerate(lines):
             for item in filter(None, (self.item(line, place) for place in range(self.columnCount()))):
                 item.setToolTip(f"{rule.meaning} {verdict(trial)}")
 
     def show_tried(self, sample_time: float) -> None:
+        """Select the row that has this sample time, if any, without emitting `picked`."""
         if sample_time not in self._times:
             self.clearSelection()
         elif not self.selectedItems() or self._times[self.currentRow()] != sample_time:
@@ -131,21 +134,27 @@ class RuleTable(WideTable):
 
 
 def verdict(trial: SampleTimeTrial) -> str:
+    """Return a sentence that says whether the trial meets the requirements, or else why not."""
     if trial.refusal or not trial.is_stable:
         return trial.refusal or "The loop is unstable."
     return f"It misses on {', '.join(trial.missed).lower()}." if trial.missed else "It meets the requirements."
 
 
-def _cells(advice: SampleTimeSweep, trial: SampleTimeTrial) -> list[Cell | str]:
+def _cells(sweep: SampleTimeSweep, trial: SampleTimeTrial) -> list[Cell | str]:
     margins, time = trial.margins, trial.sample_time
     missed = trial.missed[0].lower() if len(trial.missed) == 1 else f"{len(trial.missed)} requirements"
-    outcome = Cell("Met", "good") if trial.is_met else Cell(f"Misses {missed}", "caution")
+    if trial.refusal:
+        outcome = Cell("Does not apply", "muted")
+    elif not trial.is_stable:
+        outcome = Cell("Unstable", "bad")
+    else:
+        outcome = Cell("Met", "good") if trial.is_met else Cell(f"Misses {missed}", "caution")
     return [
         with_prefix(time, "s"),
         with_prefix(1 / time, "Hz"),
-        fixed(advice.hold_lag(time) or None, "°"),
+        fixed(sweep.hold_lag(time) or None, "°"),
         margin_text(margins.phase, "°") if margins else NOTHING,
         margin_text(margins.gain, " dB") if margins else NOTHING,
         fixed(trial.overshoot, " %"),
-        Cell("Does not apply", "muted") if trial.refusal else outcome if trial.is_stable else Cell("Unstable", "bad"),
+        outcome,
     ]

@@ -16,11 +16,13 @@ from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import Choice, check_box, label, restyle
 from zlocus.ui.widgets.side_panel import Group
 
-# Where the sine and the RC filter start, in cycles per sample and in samples.
-_CYCLES, _LAG = 0.06, 0.5
+# The sine's frequency, in cycles per sample: its first value, and the ends of its slider.
+_FIRST_CYCLES, _FEWEST_CYCLES, _MOST_CYCLES = 0.06, 0.01, 3
+# The RC filter's time constant, in samples: its first value, and the ends of its slider.
+_FIRST_LAG, _SHORTEST_LAG, _LONGEST_LAG = 0.5, 0.02, 10
 
 
-def _whole(title: str, tip: str, value: int, largest: int) -> Knob:
+def _integer_knob(title: str, tip: str, value: int, largest: int) -> Knob:
     return Knob(title, tip, value, number_reader(1, largest, is_whole=True), (1, largest), is_whole=True)
 
 
@@ -40,10 +42,10 @@ class BenchPage(Page):
         self._filter = Choice("Digital filter", FILTER_TITLES, lambda _: self.refresh())
         tip = "The weight of the newest reading. 1 filters nothing"
         self._alpha = Knob("α", tip, 0.5, number_reader(LEAST_ALPHA, 1), (LEAST_ALPHA, 1))
-        self._length = _whole("Length", "How many readings are averaged", 4, LONGEST_AVERAGE)
+        self._length = _integer_knob("Length", "How many readings are averaged", 4, LONGEST_AVERAGE)
         tip = "The most that the output may move from one reading to the next"
         self._change = Knob("Largest change", tip, 0.5, number_reader(1e-3, 100), (0.02, 2))
-        self._multiple = _whole(
+        self._multiple = _integer_knob(
             "Readings per sample", "The filter runs at this multiple of the rate", 1, LARGEST_MULTIPLE
         )
         self._hold = Choice("Hold", HOLD_TITLES, lambda _: self.refresh())
@@ -59,8 +61,8 @@ class BenchPage(Page):
         hold.add_row(label("Kind", "muted"), None, self._hold)
         _fill(hold, self._fraction)
         self._scaled_for = 0.0
-        session.edited.connect(self._suit_project)
-        self._suit_project()
+        session.edited.connect(self._scale_to_sample_time)
+        self._scale_to_sample_time()
         self.lay_out(self.views.widget, signal, filters, hold)
         for knob in self.side.findChildren(Knob):
             knob.changed.connect(self.refresh)
@@ -76,14 +78,14 @@ class BenchPage(Page):
             (self._fraction, self._hold.key == "fractional"),
         ):
             knob.setVisible(is_used)
-        self._frequency.set_span((0.01 / period, 3 / period))
-        self._time_constant.set_span((0.02 * period, 10 * period))
+        self._frequency.set_span((_FEWEST_CYCLES / period, _MOST_CYCLES / period))
+        self._time_constant.set_span((_SHORTEST_LAG * period, _LONGEST_LAG * period))
         bench = Bench(
             sample_time=period,
             frequency=self._frequency.value,
             noise=self._noise.value,
             has_spikes=self._spikes.isChecked(),
-            time_constant=self._time_constant.value * self._analog.isChecked(),
+            time_constant=self._time_constant.value if self._analog.isChecked() else 0.0,
             filter=kind,
             alpha=self._alpha.value,
             length=int(self._length.value),
@@ -114,12 +116,13 @@ class BenchPage(Page):
         self.views.holds.setEnabled(False)
         self.views.estimators.setEnabled(False)
 
-    def _suit_project(self) -> None:
+    def _scale_to_sample_time(self) -> None:
+        """Reset the sine's frequency and the RC time constant if the project's sample time has changed."""
         period = self.session.project.sample_time
         if period != self._scaled_for:
             self._scaled_for = period
-            self._frequency.set_value(round_significant(_CYCLES / period, 2))
-            self._time_constant.set_value(round_significant(_LAG * period, 2))
+            self._frequency.set_value(round_significant(_FIRST_CYCLES / period, 2))
+            self._time_constant.set_value(round_significant(_FIRST_LAG * period, 2))
 
 
 def _fill(group: Group, *widgets: QWidget) -> None:

@@ -20,11 +20,17 @@ from zlocus.ui.theme import SERIES_COLOURS, Appearance
 from zlocus.ui.widgets.table import Cell
 
 _HOLD_COLOURS = dict(zip(HOLD_TITLES, SERIES_COLOURS, strict=False))
+# The holds' responses are drawn from just above 0 to at least this multiple of the sampling rate.
 _RATES_SHOWN = 2.0
+_LOWEST_CYCLES = 1e-6
+_POINTS = 500
 
 
 class BenchViews:
-    """The tables under the lower charts are their legends."""
+    """The bench's charts of the signal, the holds and the derivative estimates.
+
+    The tables under the lower charts are their legends.
+    """
 
     def __init__(self, appearance: Appearance) -> None:
         self.signal = Chart(appearance, "Signal", x_unit="s")
@@ -43,15 +49,15 @@ class BenchViews:
     def show(self, run: BenchRun) -> None:
         self.signal.show_picture(_signal_picture(run))
         self._show_holds(run)
-        h, lines = (
-            run.bench.sample_time,
-            zip(ESTIMATORS, run.estimates, run.estimate_errors, SERIES_COLOURS, strict=False),
-        )
+        h = run.bench.sample_time
+        lines = zip(ESTIMATORS, run.estimates, run.estimate_errors, SERIES_COLOURS, strict=False)
         series = [curve(run.slope, style("True slope of the sine", "continuous", DASHES))]
         rows: list[list[Cell | str]] = []
         for each, estimate, error, colour in lines:
             series.append(curve(estimate, style("", colour, size=1.5)))
-            delay = with_prefix(abs(each.delay) * h, "s") + " ahead" * (each.delay < 0)
+            delay = with_prefix(abs(each.delay) * h, "s")
+            if each.delay < 0:
+                delay += " ahead"
             rows.append(
                 [
                     Cell(each.title, colour, True),
@@ -64,39 +70,39 @@ class BenchViews:
 
     def _show_holds(self, run: BenchRun) -> None:
         bench = run.bench
-        cycles = np.linspace(1e-6, max(_RATES_SHOWN, 1.1 * bench.frequency * bench.sample_time), 500)
+        cycles = np.linspace(_LOWEST_CYCLES, max(_RATES_SHOWN, 1.1 * bench.frequency * bench.sample_time), _POINTS)
         frequency, curves = cycles / bench.sample_time, []
         rows: list[list[Cell | str]] = []
         for key, hold in holds(bench.fraction).items():
             colour, is_chosen = _HOLD_COLOURS[key], key == bench.hold
             curves.append((hold.response(2 * math.pi * cycles), style("", colour, size=2.6 if is_chosen else 1.2)))
             at_sine = complex(hold.response(np.array([2 * math.pi * bench.frequency * bench.sample_time]))[0])
-            figures = (
+            numbers = (
                 fixed(abs(at_sine), "", 3),
                 fixed(phase_as_lag(at_sine), "°"),
                 format_number(run.hold_errors[key], 3),
             )
-            rows.append([Cell(HOLD_TITLES[key], colour, True), *figures])
+            rows.append([Cell(HOLD_TITLES[key], colour, True), *numbers])
         if bench.time_constant or bench.linear_filter():
             curves.append((bench.filter_response(frequency), style("Filters", "text", DASHES, 1.4)))
-        gains = tuple(replace(like, points=points_of(frequency, abs(values))) for values, like in curves)
+        gains = tuple(replace(template, points=points_of(frequency, abs(values))) for values, template in curves)
         # A hold has a null at the sampling rate, past which its phase means little.
         below = cycles < 1
         phases = tuple(
-            replace(like, points=points_of(frequency[below], unwrapped_phase(values[below]))) for values, like in curves
+            replace(template, points=points_of(frequency[below], unwrapped_phase(values[below])))
+            for values, template in curves
         )
         x_range = (0.0, float(frequency[-1]))
-        self.gain.show_picture(Picture(gains, _rules(bench), x_range=x_range))
+        self.gain.show_picture(Picture(gains, _guide_lines(bench), x_range=x_range))
         self.phase.show_picture(
-            Picture(phases, tuple(replace(rule, text="") for rule in _rules(bench)), x_range=x_range)
+            Picture(phases, tuple(replace(guide, text="") for guide in _guide_lines(bench)), x_range=x_range)
         )
         self.holds.show_lines(rows)
 
 
-def _rules(bench: Bench) -> tuple[GuideLine, ...]:
-    return GuideLine(x=0.5 / bench.sample_time, text="Nyquist"), GuideLine(
-        x=bench.frequency, colour="continuous", dashed=True
-    )
+def _guide_lines(bench: Bench) -> tuple[GuideLine, ...]:
+    nyquist = GuideLine(x=0.5 / bench.sample_time, text="Nyquist")
+    return nyquist, GuideLine(x=bench.frequency, colour="continuous", dashed=True)
 
 
 def _signal_picture(run: BenchRun) -> Picture:

@@ -37,7 +37,7 @@ _MOST_TERMS = 500
 
 
 class _Result(NamedTuple):
-    """`between` is the signal that was sampled, with time in samples."""
+    """A calculation, with the continuous signal that was sampled for it (`between`), whose time is in samples."""
 
     calculation: Calculation
     between: Signal | None = None
@@ -117,7 +117,8 @@ class CalculatorPage(Page):
     def show_result(self, result: _Result) -> None:
         self.result, calculation = result, result.calculation
         copied = [f"F(z) = {model_text(calculation.result)}"]
-        copied += [f"f(k) = {calculation.closed_form}"] * bool(calculation.closed_form)
+        if calculation.closed_form:
+            copied.append(f"f(k) = {calculation.closed_form}")
         self.derivation.show_sections(calculation.sections, "\n".join(copied))
         series = [curve(result.between, style("f(t)", "continuous", DASHES))] if result.between else []
         for (name, sequence), colour in zip(calculation.sequences.items(), SERIES_COLOURS, strict=False):
@@ -131,9 +132,9 @@ class CalculatorPage(Page):
 
     def show_mistake(self, mistake: InputError | None) -> None:
         shown = [key for key, source in self._sources.items() if not source.isHidden()]
-        culprit = mistake.field if mistake and mistake.field in shown else shown[0]
+        blamed = mistake.field if mistake and mistake.field in shown else shown[0]
         for key, source in self._sources.items():
-            source.expression.mark(mistake if key == culprit else None)
+            source.expression.mark(mistake if key == blamed else None)
 
     def dim(self) -> None:
         super().dim()

@@ -1,4 +1,4 @@
-"""Typeset steps in a card that scrolls."""
+"""A card that scrolls, with the typeset steps of a derivation under their headings."""
 
 from collections.abc import Sequence
 
@@ -26,7 +26,7 @@ class DerivationSectionsCard(Card):
         self.body.addWidget(self._scroller, 1)
 
     def show_sections(self, sections: Sequence[tuple[str, Derivation]] | None, text: str = "") -> None:
-        """None dims what is shown. `text` is what the button copies."""
+        """Show each (heading, derivation), or dim what is shown if `sections` is None. The button copies `text`."""
         self._text = text
         self._copy.setEnabled(sections is not None)
         self._scroller.setEnabled(sections is not None)
@@ -34,7 +34,7 @@ class DerivationSectionsCard(Card):
             return
         while len(self.parts) < len(sections):
             self.parts.append((label(role="title"), DerivationView(self._title)))
-            self.parts[-1][0].setContentsMargins(0, MEDIUM * (len(self.parts) > 1), 0, 0)
+            self.parts[-1][0].setContentsMargins(0, MEDIUM if len(self.parts) > 1 else 0, 0, 0)
             for widget in self.parts[-1]:
                 self._scroller.column.insertWidget(self._scroller.column.count() - 1, widget)
         for place, (heading, view) in enumerate(self.parts):

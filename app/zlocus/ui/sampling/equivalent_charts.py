@@ -21,11 +21,18 @@ from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import icon_button
 
 _ORIGINAL = style("Original", "continuous", DASHES, 2.4)
+# A root this far from the origin, or farther, does not widen the view.
 _FARTHEST_ROOT = 4.5
+# The close view around z = 1 is sized for the farthest root from there, but for a distance of at most the first of
+# these. The second is the distance to use if no root lies away from 1.
+_NEAR_ONE_MOST, _NEAR_ONE_DEFAULT = 0.5, 0.1
 
 
 class EquivalentCharts:
-    """The chosen method is bold, and those without a colour are faint."""
+    """The three charts that compare the discrete equivalents with the original.
+
+    The chosen method is bold, and those without a colour are faint.
+    """
 
     def __init__(self, appearance: Appearance) -> None:
         self.bode = BodeComparison(appearance, "Frequency response", legend_below=True)
@@ -42,9 +49,11 @@ class EquivalentCharts:
     def show(self, comparison: Comparison, colours: Mapping[str, str], chosen: str) -> None:
         self._shown = comparison, colours, chosen
         styled = list(_styled(comparison, colours, chosen))
-        rules = [GuideLine(x=end, dashed=True) for end in comparison.band]
-        rules.append(GuideLine(x=math.pi / comparison.sample_time, text="Nyquist"))
-        self.bode.show_curves([*((each.bode, like) for each, like in styled), (comparison.bode, _ORIGINAL)], rules)
+        guides = [GuideLine(x=end, dashed=True) for end in comparison.band]
+        guides.append(GuideLine(x=math.pi / comparison.sample_time, text="Nyquist"))
+        self.bode.show_curves(
+            [*((each.bode, template) for each, template in styled), (comparison.bode, _ORIGINAL)], guides
+        )
         self.step.show_picture(_step_picture(comparison, styled))
         self.plane.show_picture(self._plane_picture(comparison, styled, chosen))
 
@@ -58,10 +67,10 @@ class EquivalentCharts:
         series = [Series("Re s < 0", outline, "good", AREA) for outline in outlines]
         series.append(Series("", UNIT_CIRCLE, "muted", size=1.0))
         model, roots = comparison.model, []
-        for each, like in styled:
-            if like.opacity == 1:
+        for each, template in styled:
+            if template.opacity == 1:
                 roots += _root_series(
-                    _points(each.model.all_poles), _points(each.model.zeros), like, 6 if like.name else 4.5
+                    _points(each.model.all_poles), _points(each.model.zeros), template, 6 if template.name else 4.5
                 )
         poles, zeros = (sampled_places(side, comparison.sample_time) for side in (model.poles, model.zeros))
         roots = [
@@ -70,18 +79,19 @@ class EquivalentCharts:
         ]
         points = np.concatenate([each.points for each in roots])
         if self._near_one.isChecked():
-            reach = 1.5 * (abs(np.append(poles, zeros) - 1).clip(max=0.5).max(initial=0.0) or 0.1)
+            distances = abs(np.append(poles, zeros) - 1).clip(max=_NEAR_ONE_MOST)
+            reach = 1.5 * (distances.max(initial=0.0) or _NEAR_ONE_DEFAULT)
             low, high = 1 - reach * (1 + 0.6j), 1 + reach * (0.2 + 0.6j)
         else:
             seen = np.concatenate([points[abs(points) < _FARTHEST_ROOT], UNIT_CIRCLE])
             low, high = (complex(pick(seen.real), pick(seen.imag)) for pick in (np.min, np.max))
             low, high = low - 0.15 * (1 + 1j), high + 0.15 * (1 + 1j)
-        rules = (GuideLine(x=0), GuideLine(y=0))
-        return Picture((*series, *roots), rules, x_range=(low.real, high.real), y_range=(low.imag, high.imag))
+        guides = (GuideLine(x=0), GuideLine(y=0))
+        return Picture((*series, *roots), guides, x_range=(low.real, high.real), y_range=(low.imag, high.imag))
 
 
 def _styled(comparison: Comparison, colours: Mapping[str, str], chosen: str) -> Iterator[tuple[Equivalent, Series]]:
-    """In the order of painting."""
+    """Yield each equivalent that exists with its style, in the order of painting: faint, coloured, chosen."""
     for key in sorted(comparison.equivalents, key=lambda key: (key == chosen, key in colours)):
         equivalent = comparison.equivalents[key]
         if isinstance(equivalent, str):
@@ -95,17 +105,20 @@ def _styled(comparison: Comparison, colours: Mapping[str, str], chosen: str) -> 
 
 
 def _step_picture(comparison: Comparison, styled: list[tuple[Equivalent, Series]]) -> Picture:
-    """A response that runs away does not set the view, and ends where it leaves it."""
-    framing = [each.step for each, like in styled if like.sets_view and not each.warnings] + [comparison.step]
+    """Return the picture of the step responses.
+
+    A response that runs away does not set the view, and ends where it leaves the view.
+    """
+    framing = [each.step for each, template in styled if template.sets_view and not each.warnings] + [comparison.step]
     values = [step.value[step.time <= comparison.duration] for step in framing if step]
     low, high = padded_range(np.concatenate([np.zeros(1), *values]))
     series = []
-    for each, like in styled:
+    for each, template in styled:
         if step := each.step:
             outside = np.flatnonzero((step.value < low) | (step.value > high))
             end = outside[0] + 1 if each.warnings and len(outside) else None
             shown = Signal(step.time[:end], step.value[:end])
-            series += sampled_curve(shown, comparison.sample_time, like, has_dots=bool(like.name))
+            series += sampled_curve(shown, comparison.sample_time, template, has_dots=bool(template.name))
     if comparison.step:
         series.append(curve(comparison.step, _ORIGINAL))
     return Picture(tuple(series), x_range=(-0.02 * comparison.duration, comparison.duration), y_range=(low, high))
@@ -115,8 +128,8 @@ def _points(roots: Roots) -> Complexes:
     return np.array([complex(root) for root in dict.fromkeys(roots)], complex)
 
 
-def _root_series(poles: Complexes, zeros: Complexes, like: Series, radius: float) -> list[Series]:
+def _root_series(poles: Complexes, zeros: Complexes, template: Series, radius: float) -> list[Series]:
     return [
-        replace(like, points=points, mark=glyph, size=radius)
+        replace(template, points=points, mark=glyph, size=radius)
         for points, glyph in ((poles, Glyph.CROSS), (zeros, Glyph.RING))
     ]

@@ -39,9 +39,10 @@ _LOOPS = {"project": "In the project's loop", "alone": "As the whole loop"}
 
 
 class _Result(NamedTuple):
-    """`text` is the model's, and `loop_mistake` says why there are no margins.
+    """A comparison of the equivalents, with what is needed to adopt one.
 
-    `source` is the controller that the model came from, if it came from one.
+    `text` is the expression of the model, and `loop_mistake` says why there are no margins. `source` is the
+    controller that the model came from, if it came from one.
     """
 
     comparison: Comparison
@@ -97,9 +98,8 @@ class EquivalentsPage(Page):
         if emulated and emulated.prewarp and not prewarp and emulated.prewarp < math.pi / period:
             prewarp = emulated.prewarp
         is_derived = key == CONTROLLER and not emulated and not design_in_s(project)
-        show_text(
-            self._origin, "Tustin's method turns this H(s) into the project's controller, which is in z." * is_derived
-        )
+        origin = "Tustin's method turns this H(s) into the project's controller, which is in z." if is_derived else ""
+        show_text(self._origin, origin)
 
         def work(progress: Progress) -> _Result:
             model, rest, loop_mistake = read_in_s(text, project), None, ""
@@ -129,7 +129,7 @@ class EquivalentsPage(Page):
         low, high = (format_number(end, 3) for end in comparison.band)
         nyquist = format_number(math.pi / comparison.sample_time)
         errors = f"Largest and RMS errors from {low} to {high} rad/s. Nyquist is {nyquist} rad/s"
-        smith = ". Margins are without the Smith predictor" * self.session.project.controller.smith
+        smith = ". Margins are without the Smith predictor" if self.session.project.controller.smith else ""
         self._card.hint.setText(result.loop_mistake or errors + smith)
         self.table.show_comparison(comparison, self._method_in_use(result), not result.is_plant)
         self._show_chosen()
@@ -163,6 +163,7 @@ class EquivalentsPage(Page):
         self._adopt.setEnabled(self.table.can_adopt(key))
 
     def _method_in_use(self, result: _Result) -> str:
+        """Return the key of the method whose equivalent is the project's controller, or "" if there is none."""
         project = self.session.project
         if result.is_plant or project.sample_time != result.comparison.sample_time:
             return ""
@@ -180,6 +181,7 @@ class EquivalentsPage(Page):
 
 
 def _adopted(result: _Result, key: str) -> ControllerSpec:
+    """Return the controller that adopting the method `key` gives, without a Smith predictor."""
     if result.source and (same_kind := result.source.discretized_by(key)):
         return replace(same_kind, smith=False, smith_model="")
     return (

@@ -1,4 +1,4 @@
-"""Numbers that belong to a page, to type or to slide."""
+"""Fields and sliders for the numbers that belong to a page, and not to the project."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -22,16 +22,21 @@ from zlocus.size_limits import SAMPLE_TIME_RANGE
 from zlocus.ui.widgets.controls import describe
 from zlocus.ui.widgets.input import Input
 
-_STEPS = 200
+_SLIDER_STEPS = 200
+# The slider of a sample time reaches this many times below and above the value that it was set up for.
+_SPAN_BELOW, _SPAN_ABOVE = 100, 10
 
 
 def number_reader(
     low: float, high: float, units: Mapping[str, float] | None = None, is_whole: bool = False
 ) -> Callable[[str], float]:
+    """Return a function that reads a number from text, and raises InputError unless it is from `low` to `high`."""
+
     def read(text: str) -> float:
         value = read_quantity(text, units or {})[0]
         if not low <= value <= high or (is_whole and value % 1):
-            raise InputError(f"Give a {'whole ' * is_whole}number from {format_number(low)} to {format_number(high)}.")
+            kind = "whole number" if is_whole else "number"
+            raise InputError(f"Give a {kind} from {format_number(low)} to {format_number(high)}.")
         return value
 
     return read
@@ -40,6 +45,7 @@ def number_reader(
 def optional_input(
     title: str, tip: str, unit: str, read: Callable[[str], float], placeholder: str = "none"
 ) -> Input[float | None]:
+    """Return a field for a number, whose value is None while it is empty."""
     field: Input[float | None] = Input(title, "", lambda text: read(text) if text.strip() else None, tip, title, unit)
     field.line.setPlaceholderText(placeholder)
     return field
@@ -51,12 +57,15 @@ def frequency_input(title: str, tip: str) -> Input[float | None]:
 
 class _Slider(QSlider):
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling the side panel must not change a value."""
+        """Ignore the wheel, so that scrolling the side panel does not change a value."""
         event.ignore()
 
 
 class Knob(Input[float]):
-    """The slider covers `span`, on a logarithmic scale unless that starts at 0 or the number is whole."""
+    """A field for a number, with a slider below it.
+
+    The slider covers `span`, on a logarithmic scale unless that starts at 0 or the number is whole.
+    """
 
     def __init__(
         self,
@@ -87,7 +96,7 @@ class Knob(Input[float]):
     def set_span(self, span: tuple[float, float]) -> None:
         self._span = span
         self.slider.blockSignals(True)
-        self.slider.setRange(0, int(span[1] - span[0]) if self._is_whole else _STEPS)
+        self.slider.setRange(0, int(span[1] - span[0]) if self._is_whole else _SLIDER_STEPS)
         self.slider.blockSignals(False)
         self._place_handle()
 
@@ -97,9 +106,8 @@ class Knob(Input[float]):
 
     def _number_at(self, step: int) -> float:
         (low, high), share = self._span, step / self.slider.maximum()
-        return round_significant(
-            low + (high - low) * share if self._is_whole or not low else low * (high / low) ** share, 3
-        )
+        is_linear = self._is_whole or not low
+        return round_significant(low + (high - low) * share if is_linear else low * (high / low) ** share, 3)
 
     def _place_handle(self) -> None:
         if self._number_at(self.slider.value()) != self.value:
@@ -114,7 +122,10 @@ def seconds_text(seconds: float) -> str:
 
 
 class SampleTimeKnob(Knob):
-    """Starts at the project's sample time times `factor`, and again when that changes. It never edits the project."""
+    """A knob for a sample time to try, which never edits the project.
+
+    It starts at the project's sample time times `factor`, and again when that changes, if `is_following`.
+    """
 
     def __init__(self, session: Session, title: str = "Sample time", factor: float = 1.0) -> None:
         tip = "A period such as 0.1 or 5 ms, or a rate such as 2 kHz. Trying one here leaves the project alone"
@@ -133,7 +144,7 @@ class SampleTimeKnob(Knob):
         self.show_exactly(self.value)
 
     def show_exactly(self, seconds: float) -> None:
-        """The text is rounded, but the value keeps every digit."""
+        """Set the value with every digit kept, although the text is rounded."""
         self.line.setText(seconds_text(seconds))
         self.value, self.is_valid = seconds, True
         self.mark(None)
@@ -149,7 +160,7 @@ class SampleTimeKnob(Knob):
         self._follow()
 
     def _centre(self) -> None:
-        self.set_span((_within_limits(self.value / 100), _within_limits(self.value * 10)))
+        self.set_span((_within_limits(self.value / _SPAN_BELOW), _within_limits(self.value * _SPAN_ABOVE)))
 
     def _keep_in_span(self) -> None:
         if not self._span[0] <= self.value <= self._span[1]:

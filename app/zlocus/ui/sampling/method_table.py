@@ -25,12 +25,17 @@ _HEADINGS = (
     "Warning",
     "",
 )
-_SWATCH = 13
-_ADOPT = len(_HEADINGS) - 1
+_SWATCH_PIXELS = 13
+_ADOPT_COLUMN = len(_HEADINGS) - 1
+# An error no larger than this is shown as 0.
+_NEGLIGIBLE_ERROR = 1e-9
 
 
 class MethodTable(WideTable):
-    """`colours` holds the methods drawn in colour. When the colours run out, the oldest gives way."""
+    """A table with a row for the continuous original, and one for each method of discretization.
+
+    `colours` holds the methods that are drawn in colour. When the colours run out, the oldest gives way.
+    """
 
     changed = Signal()
     adopted = Signal(str)
@@ -41,9 +46,9 @@ class MethodTable(WideTable):
         self.colours = dict(zip(("tustin", "forward", "backward", "matched"), SERIES_COLOURS, strict=False))
         self.chosen = "tustin"
         self._shown: tuple[Comparison, str, bool] | None = None
-        self.setIconSize(QSize(_SWATCH, _SWATCH))
+        self.setIconSize(QSize(_SWATCH_PIXELS, _SWATCH_PIXELS))
         self.currentCellChanged.connect(self._choose)
-        self.cellClicked.connect(lambda line, place: self._adopt(line) if place == _ADOPT else None)
+        self.cellClicked.connect(lambda line, place: self._adopt(line) if place == _ADOPT_COLUMN else None)
 
     def show_comparison(self, comparison: Comparison, in_use: str, can_adopt: bool) -> None:
         self._shown = comparison, in_use, can_adopt
@@ -62,7 +67,7 @@ class MethodTable(WideTable):
                 rows.append([name, *blanks, Cell("Does not apply", "muted"), ""])
                 continue
             is_usable = can_adopt and equivalent.model.relative_degree >= 0
-            action = Cell("In use", "good") if key == in_use else Cell("Adopt" * is_usable, "accent")
+            action = Cell("In use", "good") if key == in_use else Cell("Adopt" if is_usable else "", "accent")
             rows.append([name, *_cells(equivalent), action])
         self.show_lines(rows)
         self.blockSignals(True)
@@ -70,7 +75,7 @@ class MethodTable(WideTable):
         self.blockSignals(False)
 
     def can_adopt(self, key: str) -> bool:
-        return self.isEnabled() and self.rows[1 + KEYS.index(key)][_ADOPT].text == "Adopt"
+        return self.isEnabled() and self.rows[1 + KEYS.index(key)][_ADOPT_COLUMN].text == "Adopt"
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
@@ -83,7 +88,7 @@ class MethodTable(WideTable):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         super().mousePressEvent(event)
         place = event.position().toPoint()
-        if self.rowAt(place.y()) > 0 and place.x() < self.columnViewportPosition(0) + 2 * _SWATCH:
+        if self.rowAt(place.y()) > 0 and place.x() < self.columnViewportPosition(0) + 2 * _SWATCH_PIXELS:
             self._toggle(self.chosen)
 
     def _fill(self) -> None:
@@ -99,6 +104,7 @@ class MethodTable(WideTable):
             self.changed.emit()
 
     def _toggle(self, key: str) -> None:
+        """Give the method a colour, or take away the one that it has."""
         if not self.colours.pop(key, None):
             free = [colour for colour in SERIES_COLOURS if colour not in self.colours.values()]
             self.colours[key] = free[0] if free else self.colours.pop(next(iter(self.colours)))
@@ -114,18 +120,23 @@ class MethodTable(WideTable):
 def _cells(equivalent: Equivalent) -> list[Cell | str]:
     error, model = equivalent.error, equivalent.model
     loop = Cell("Stable", "good") if equivalent.is_loop_stable else Cell("Unstable", "bad")
-    warning = "Not causal" if model.relative_degree < 0 else "Loses stability" * bool(equivalent.warnings)
+    if model.relative_degree < 0:
+        warning = "Not causal"
+    elif equivalent.warnings:
+        warning = "Loses stability"
+    else:
+        warning = ""
     return [
         str(len(model.all_poles)),
-        *(f"{_size(size)}{unit}" for size, unit in ((error.gain, " dB"), (error.phase, "°"), (error.rms, " %"))),
+        *(f"{_error_text(size)}{unit}" for size, unit in ((error.gain, " dB"), (error.phase, "°"), (error.rms, " %"))),
         *_margin_cells(equivalent.margins),
         loop if equivalent.margins else NOTHING,
         Cell(warning, "bad"),
     ]
 
 
-def _size(error: float) -> str:
-    return format_number(error, 3) if error > 1e-9 else "0"
+def _error_text(error: float) -> str:
+    return format_number(error, 3) if error > _NEGLIGIBLE_ERROR else "0"
 
 
 def _margin_cells(margins: Margins | None) -> list[str]:
@@ -133,7 +144,7 @@ def _margin_cells(margins: Margins | None) -> list[str]:
 
 
 def _swatch(colour: str, outline: str) -> QIcon:
-    pixmap = blank_pixmap(QSize(_SWATCH, _SWATCH) * 4)
+    pixmap = blank_pixmap(QSize(_SWATCH_PIXELS, _SWATCH_PIXELS) * 4)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(QColor(outline), 4))

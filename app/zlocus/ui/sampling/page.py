@@ -1,4 +1,4 @@
-"""What the pages share: a side panel, a board, and work that follows their inputs."""
+"""The base of the Sampling pages: a side panel, a main area, and background work that follows their inputs."""
 
 from typing import Any
 
@@ -14,12 +14,16 @@ from zlocus.ui.widgets.follower import Follower, Task
 from zlocus.ui.widgets.input import Input
 from zlocus.ui.widgets.side_panel import SidePanel
 
+# Work that began less than this long ago may finish first, so that results keep coming while a slider is dragged.
 PATIENCE_SECONDS = 0.25
 _DIM_AFTER_MS = 500
 
 
 class Page(QWidget):
-    """The widget is the board. It works only while it is shown."""
+    """One page of the Sampling workspace, which computes only while it is shown.
+
+    The widget itself is the main area. `side` is its side panel.
+    """
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
@@ -30,9 +34,10 @@ class Page(QWidget):
         self.follower.dropped.connect(self.dim)
         self.follower.overdue.connect(self.dim)
 
-    def lay_out(self, board: QWidget, *groups: QWidget) -> None:
+    def lay_out(self, content: QWidget, *groups: QWidget) -> None:
+        """Put `content` in the main area and the groups in the side panel, and start to follow the project."""
         self.side = SidePanel(*groups)
-        column(self).addWidget(board)
+        column(self).addWidget(content)
         self.session.edited.connect(self.refresh)
         self.refresh()
 
@@ -47,7 +52,7 @@ class Page(QWidget):
         raise NotImplementedError
 
     def dim(self) -> None:
-        """What is shown no longer answers the inputs."""
+        """Grey out what is shown, because it no longer matches the inputs."""
         for chart in self.findChildren(Chart):
             chart.show_picture(None)
 
@@ -73,6 +78,6 @@ class Page(QWidget):
 
 
 def show_text(label: QLabel, *sentences: str) -> None:
-    """A label with nothing to say takes no room."""
+    """Show the sentences in the label, or hide the label if all of them are empty."""
     label.setText(" ".join(filter(None, sentences)))
     label.setVisible(any(sentences))

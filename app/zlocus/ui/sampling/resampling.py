@@ -61,8 +61,8 @@ class ResamplingPage(Page):
         charts = side_by_side((self.bode, 1), (ChartCard("Step response", self.step), 1))
         models = side_by_side(*((card, 1) for card in self.cards))
         self.lay_out(one_above_another((charts, 62), (models, 38)), self._source, conversion)
-        self._source.switched.connect(self._suit_source)
-        self._period.changed.connect(self._leave_project)
+        self._source.switched.connect(self._set_defaults_for_source)
+        self._period.changed.connect(self._detach_from_project)
         for part in (self._source, self._period, self._new_period, self._prewarp):
             part.changed.connect(self.refresh)
 
@@ -81,15 +81,15 @@ class ResamplingPage(Page):
 
     def show_result(self, result: Resampling) -> None:
         self.result = result
-        discrete = [(each, like) for each, like in ((result.given, _GIVEN), (result.resampled, _NEW)) if each]
-        rules = [
-            GuideLine(x=math.pi / each.sample_time, colour=like.colour, text="Nyquist", dashed=True)
-            for each, like in discrete
+        discrete = [(each, template) for each, template in ((result.given, _GIVEN), (result.resampled, _NEW)) if each]
+        guides = [
+            GuideLine(x=math.pi / each.sample_time, colour=template.colour, text="Nyquist", dashed=True)
+            for each, template in discrete
         ]
         self.bode.show_curves(
-            [*((each.bode, like) for each, like in discrete), (result.continuous.bode, _CONTINUOUS)], rules
+            [*((each.bode, template) for each, template in discrete), (result.continuous.bode, _CONTINUOUS)], guides
         )
-        series = [part for each, like in discrete for part in sampled_curve(each.step, each.sample_time, like)]
+        series = [part for each, template in discrete for part in sampled_curve(each.step, each.sample_time, template)]
         series += [curve(result.continuous.step, _CONTINUOUS)] if result.continuous.step else []
         self.step.show_picture(Picture(tuple(series), x_range=(-0.02 * result.duration, result.duration)))
         for card, version in zip(self.cards, (result.given, result.continuous, result.resampled), strict=True):
@@ -109,14 +109,18 @@ class ResamplingPage(Page):
         for card in self.cards:
             card.show_sections(None)
 
-    def _suit_source(self) -> None:
-        """The project's plant was sampled through a hold, and its models have its sample time."""
+    def _set_defaults_for_source(self) -> None:
+        """Reset the method and the sample time to suit a model from the project, and fit the charts.
+
+        The project's plant was sampled through a hold, and the project's models have its sample time.
+        """
         if self._source.key != TYPED:
             self._method.show_key("zoh" if self._source.key == PLANT else "tustin")
             self._period.reset()
         self.fit_charts()
 
-    def _leave_project(self) -> None:
+    def _detach_from_project(self) -> None:
+        """Treat the model as typed in, once its sample time is no longer the project's."""
         if self._source.key != TYPED and self._period.value != self.session.project.sample_time:
             self._source.take_over()
 

@@ -1,4 +1,4 @@
-"""Where a page gets its model: from the project, or from what is typed."""
+"""The source of a page's model: the project's controller, its plant, or an expression that is typed in."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -39,13 +39,14 @@ def _plant_in_z(project: Project) -> str:
     return model_text(process_of(project).sampled)
 
 
+# By source: the function that writes that part of the project as an expression.
 Writers = Mapping[str, Callable[[Project], str]]
 IN_S: Writers = {CONTROLLER: _controller_in_s, PLANT: _plant_in_s}
 IN_Z: Writers = {CONTROLLER: lambda project: model_text(own_controller(project)), PLANT: _plant_in_z}
 
 
 def read_in_s(text: str, project: Project) -> Zpk:
-    """With the project's parameters."""
+    """Read a model in s, with the project's parameters, and return it in minimal form."""
     model = read_model(text, dict(project.parameters))
     if model.variable == "z":
         raise InputError(
@@ -55,7 +56,10 @@ def read_in_s(text: str, project: Project) -> Zpk:
 
 
 class Expression(Input[str]):
-    """It is read in the background, so its mistake stays marked until the next result."""
+    """A field for a model's expression.
+
+    The text is read in the background, so its mistake stays marked until the next result.
+    """
 
     def __init__(self, name: str, tip: str, text: str = "") -> None:
         super().__init__(name, text, str, tip)
@@ -83,7 +87,10 @@ class Expression(Input[str]):
 
 
 class Source(Group):
-    """Typing over the project's expression makes it the typed one, and leaves the project alone."""
+    """A group that shows a model's expression, with the choice of where it comes from.
+
+    Typing over the project's expression makes it the typed one, and leaves the project alone.
+    """
 
     changed = Signal()
     switched = Signal()
@@ -104,6 +111,7 @@ class Source(Group):
         return self._choice.key
 
     def text(self, project: Project) -> str:
+        """Return the expression of the chosen source, and show it in the field."""
         if self.key == CONTROLLER and project.controller.reads_states and not self._is_chosen:
             # State feedback has no transfer function, and the page should not open on a mistake.
             self._choice.show_key(PLANT)
@@ -116,6 +124,7 @@ class Source(Group):
         return text
 
     def take_over(self) -> None:
+        """Make the expression that is shown the typed one, and switch to that source."""
         self._typed = self.expression.line.text()
         self._choice.show_key(TYPED)
         self.changed.emit()

@@ -10,11 +10,12 @@ from zlocus.ui.theme import LARGE, SMALL, Appearance, faded
 from zlocus.ui.widgets.controls import Card, label
 from zlocus.ui.widgets.table import Cell, TableView
 
+# The height allowed for the card's title and the table's headings, in rows.
 _ROWS_OF_HEADINGS = 4
 
 
 class WideTable(TableView):
-    """Close rows, and columns that share the spare width. Those in `text_columns` are aligned to the left."""
+    """A table with close rows, whose columns share the spare width. `text_columns` are aligned to the left."""
 
     def __init__(self, appearance: Appearance, name: str, headings: Sequence[str], text_columns: Sequence[int] = ()):
         super().__init__(appearance, name)
@@ -40,7 +41,7 @@ class WideTable(TableView):
         self._share_width()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Coloured cells would stay bright when the table is out of date."""
+        """Paint the table, and fade it while it is disabled: coloured cells would otherwise stay bright."""
         super().paintEvent(event)
         if not self.isEnabled():
             with QPainter(self.viewport()) as painter:
@@ -60,7 +61,10 @@ class WideTable(TableView):
 
 
 class TableCard(Card):
-    """`hint` is a quiet line beside the title. With `most_rows`, the card leaves the spare height to its neighbours."""
+    """A card that holds a table, with a muted `hint` beside its title.
+
+    With `most_rows`, the card leaves the spare height to its neighbours.
+    """
 
     def __init__(self, title: str, table: WideTable, hint: str = "", most_rows: int = 0) -> None:
         super().__init__(title)

@@ -26,18 +26,18 @@ _PAGES: dict[str, Callable[[Session, Appearance], Page]] = {
 
 
 class SamplingWorkspace(Workspace):
-    """A page is built when it is first shown."""
+    """The tabs and their pages, each of which is built when it is first shown."""
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
         self._session, self._appearance = session, appearance
         self._built: dict[str, Page] = {}
-        self._sides, self._boards = QStackedWidget(), QStackedWidget()
+        self._sides, self._main_areas = QStackedWidget(), QStackedWidget()
         self.tabs = tab_bar("Sampling page", _PAGES)
         holder = QWidget()
         layout = column(holder, MEDIUM)
         layout.addWidget(self.tabs)
-        layout.addWidget(self._boards, 1)
+        layout.addWidget(self._main_areas, 1)
         self._show_current()
         self._sides.setMinimumWidth(self.page.side.minimumWidth())
         self.arrange(self._sides, holder)
@@ -54,11 +54,11 @@ class SamplingWorkspace(Workspace):
 
     def _show_current(self) -> None:
         title = self.tabs.tabText(self.tabs.currentIndex())
-        # Or the focus would land on whichever field of the new page comes first.
+        # Without this, the focus would land on whichever field of the new page comes first.
         self.tabs.setFocus()
         if title not in self._built:
             self._built[title] = _PAGES[title](self._session, self._appearance)
             self._sides.addWidget(self.page.side)
-            self._boards.addWidget(self.page)
+            self._main_areas.addWidget(self.page)
         self._sides.setCurrentWidget(self.page.side)
-        self._boards.setCurrentWidget(self.page)
+        self._main_areas.setCurrentWidget(self.page)

@@ -1,4 +1,4 @@
-"""The loop as it is now, with its samplers and hold. Each block is a button."""
+"""The block diagram of the loop as it is now, with its samplers and hold. Each block is a button."""
 
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ _SUM_RADIUS = 7
 
 
 class DiagramBlock(NamedTuple):
+    """A block's title, and its place in the grid of the diagram."""
+
     title: str
     column: float
     line: int
@@ -39,7 +41,10 @@ BLOCKS = {
 
 
 class BlockDiagram(QFrame):
-    """Continuous signals are solid lines, and sampled ones dashed. A block that does nothing is drawn faint."""
+    """The diagram of the loop. `chosen` gives the key of a block that is clicked.
+
+    Continuous signals are solid lines, and sampled ones dashed. A block that does nothing is drawn faint.
+    """
 
     chosen = Signal(str)
 
@@ -47,7 +52,7 @@ class BlockDiagram(QFrame):
         super().__init__()
         self._session, self._appearance = session, appearance
         self.setObjectName("card")
-        self._take_height()
+        self._fit_height_to_font()
         self.buttons = {key: QPushButton(self) for key in BLOCKS}
         group = QButtonGroup(self)
         for key, button in self.buttons.items():
@@ -68,7 +73,7 @@ class BlockDiagram(QFrame):
         super().paintEvent(event)
         project, theme = self._session.project, self._appearance.theme
         box = {key: QRectF(button.geometry()) for key, button in self.buttons.items()}
-        left, right, top = (
+        left, right, bottom = (
             {key: complex(x(rect), y(rect)) for key, rect in box.items()}
             for x, y in (
                 (QRectF.left, _middle),
@@ -88,10 +93,10 @@ class BlockDiagram(QFrame):
             wires.draw(right["reference"], left["controller"], is_sampled=True, name="r")
             wires.draw(right["controller"], left["hold"], is_sampled=True)
             branch, model = (right["controller"] + left["hold"]) / 2 - 4, _inner_model(project.controller)
-            wires.name("u", branch + 24j * bool(model))
+            wires.name("u", branch + 24j if model else branch)
             if model:
                 entry = complex(box["controller"].left() + box["controller"].width() / 4, box["controller"].top())
-                wires.draw(branch, complex(branch.real, top["model"].imag), is_sampled=True)
+                wires.draw(branch, complex(branch.real, bottom["model"].imag), is_sampled=True)
                 corner = complex(entry.real, left["model"].imag)
                 wires.draw(left["model"], corner, entry, is_sampled=True)
                 wires.name(
@@ -103,28 +108,28 @@ class BlockDiagram(QFrame):
             wires.name("y", (tap + end) / 2)
             wires.draw(right["load"], complex(summing.real, right["load"].imag), summing - 1j * _SUM_RADIUS)
             if project.controller.reads_states:
-                wires.draw(top["plant"], complex(top["plant"].real, back), sampler + 12, has_head=False)
+                wires.draw(bottom["plant"], complex(bottom["plant"].real, back), sampler + 12, has_head=False)
                 wires.name("x", sampler + 40)
             else:
                 wires.draw(tap, complex(tap.real, back), right["sensor"])
                 wires.draw(left["sensor"], sampler + 12, has_head=False)
             wires.draw(sampler + 12, sampler - 10 - 11j, has_head=False)
             wires.name(f"h = {with_prefix(project.sample_time, 's')}", sampler + 24j)
-            into = complex(top["controller"].real, back), top["controller"]
+            into = complex(bottom["controller"].real, back), bottom["controller"]
             if project.controller.reads_states:
                 wires.draw(sampler - 12, *into, is_sampled=True)
             else:
                 wires.draw(sampler - 12, right["filter"], is_sampled=True)
                 wires.draw(left["filter"], *into, is_sampled=True)
             painter.setBrush(QColor(theme.surface))
-            wires.add_at(summing)
+            wires.draw_sum(summing)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.FontChange:
-            self._take_height()
+            self._fit_height_to_font()
 
-    def _take_height(self) -> None:
+    def _fit_height_to_font(self) -> None:
         self._block_height = 2 * self.fontMetrics().height() + 6
         self.setFixedHeight(3 * self._block_height + 4 * MEDIUM + 4)
 
@@ -160,11 +165,15 @@ def _inner_model(controller: ControllerSpec) -> InnerModel | None:
 
 
 def _details(project: Project) -> dict[str, tuple[str, bool]]:
-    """A line about each block, and whether it is idle."""
+    """Return, for each block, a line about it and whether it is idle."""
     scenario, controller, delay = project.simulation, project.controller, project.computation_delay
     steps = len(scenario.loads)
-    sensing = project.sensor.strip() or "noisy" * bool(scenario.noise) or "ADC" * bool(scenario.adc_step)
-    acting = project.actuator.strip() or "limited" * bool(project.limits)
+    sensing = project.sensor.strip()
+    if not sensing and scenario.noise:
+        sensing = "noisy"
+    elif not sensing and scenario.adc_step:
+        sensing = "ADC"
+    acting = project.actuator.strip() or ("limited" if project.limits else "")
     return {
         "reference": (scenario.reference, scenario.reference == "none"),
         "controller": (controller.block_title, False),
@@ -172,13 +181,15 @@ def _details(project: Project) -> dict[str, tuple[str, bool]]:
         "hold": (f"after {with_prefix(delay, 's')}" if delay else "zero-order", False),
         "actuator": (acting or "ideal", not acting),
         "plant": ("A, B, C, D" if isinstance(project.plant, Matrices) else project.plant, False),
-        "load": (project.load.strip() or (f"{steps} step{'s' * (steps > 1)}" if steps else "none"), not steps),
+        "load": (project.load.strip() or (f"{steps} step{'s' if steps > 1 else ''}" if steps else "none"), not steps),
         "sensor": (sensing or "ideal", not sensing),
         "filter": (FILTER_TITLES[project.filter.kind].lower(), project.filter.kind == "none"),
     }
 
 
 class _Wires:
+    """A painter of the signal lines and their labels. A point is x + jy, in pixels."""
+
     def __init__(self, painter: QPainter, colour: QColor) -> None:
         self._painter, self._colour = painter, colour
 
@@ -197,10 +208,12 @@ class _Wires:
             self.name(name, (points[0] + points[1]) / 2)
 
     def name(self, text: str, above: complex) -> None:
+        """Write a label just above the point `above`."""
         self._painter.setPen(self._colour)
         self._painter.drawText(QRectF(above.real - 80, above.imag - 25, 160, 24), Qt.AlignmentFlag.AlignCenter, text)
 
-    def add_at(self, centre: complex) -> None:
+    def draw_sum(self, centre: complex) -> None:
+        """Draw a summing junction."""
         self._painter.setPen(QPen(self._colour, 1.4))
         self._painter.drawEllipse(as_point(centre), _SUM_RADIUS, _SUM_RADIUS)
         for arm in (3.5, 3.5j):

@@ -12,7 +12,7 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def run_pictures(analysis: Analysis, run: Run) -> dict[str, Picture]:
-    """Of the output, the control, the error and the states."""
+    """Return the pictures of the output, the control, the error and the states, by those names."""
     project = analysis.project
     sample_time, scenario = project.sample_time, project.simulation
     end = float(run.t[-1]) or sample_time

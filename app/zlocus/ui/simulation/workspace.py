@@ -39,7 +39,10 @@ _Outcome = tuple[Analysis, Run, dict[str, Picture]]
 
 
 class SimulationWorkspace(Workspace):
-    """The sidebar holds the sections of the block that is chosen in the diagram, below those of the reference."""
+    """The block diagram, the plots of a run, and the editors of the loop.
+
+    The sidebar holds the sections of the block that is chosen in the diagram, below those of the reference.
+    """
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
@@ -59,8 +62,8 @@ class SimulationWorkspace(Workspace):
             "filter": [loop_parts.filter_section(session)],
         }
         self._reference = loop_parts.reference_section(session)
-        self._changing = list(dict.fromkeys(section for own in self._sections.values() for section in own))
-        self.sidebar = Sidebar(session, self._reference, *self._changing, ParameterSection(session, appearance))
+        self._block_sections = list(dict.fromkeys(section for group in self._sections.values() for section in group))
+        self.sidebar = Sidebar(session, self._reference, *self._block_sections, ParameterSection(session, appearance))
         self.diagram = BlockDiagram(session, appearance)
         self.charts = {key: Chart(appearance, f"Simulated {key}", text, "s") for key, text in _CAPTIONS.items()}
         output, control, error, states = self.charts.values()
@@ -90,8 +93,9 @@ class SimulationWorkspace(Workspace):
         self.show_block(opening.page if opening.page in self._sections else "reference")
 
     def show_block(self, key: str) -> None:
+        """Choose a block in the diagram, and show its sections in the sidebar."""
         self.diagram.buttons[key].setChecked(True)
-        for section in self._changing:
+        for section in self._block_sections:
             section.setVisible(section in self._sections[key])
 
     def _edit_block(self, key: str) -> None:
@@ -101,8 +105,11 @@ class SimulationWorkspace(Workspace):
         (fields[0] if fields else section.findChildren(QComboBox)[0]).setFocus()
 
     def _reveal_mistake(self) -> None:
+        """Switch to a block whose sections show the present mistake, unless one is chosen already."""
         mistake = self._session.mistake
-        blocks = [key for key, own in self._sections.items() if mistake and any(s.answers_for(mistake) for s in own)]
+        blocks = [
+            key for key, group in self._sections.items() if mistake and any(s.answers_for(mistake) for s in group)
+        ]
         if blocks and not any(self.diagram.buttons[key].isChecked() for key in blocks):
             self.show_block(blocks[-1])
 
@@ -140,7 +147,8 @@ class SimulationWorkspace(Workspace):
 
 
 def _simulated(analysis: Analysis, progress: Progress) -> _Outcome:
+    """Run the scenario, and return the analysis, the run, and its pictures with the kept designs behind."""
     run = run_scenario(analysis, progress=progress)
-    own = run_pictures(analysis, run)
+    pictures = run_pictures(analysis, run)
     others = [list(run_pictures(*kept).values()) for kept in kept_runs(analysis, float(run.t[-1]), progress)]
-    return analysis, run, dict(zip(own, behind(list(own.values()), others), strict=True))
+    return analysis, run, dict(zip(pictures, behind(list(pictures.values()), others), strict=True))

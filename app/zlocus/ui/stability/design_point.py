@@ -15,12 +15,18 @@ from zlocus.studies.parametric_stability import GAIN, ProjectLoop
 from zlocus.ui.stability.map_card import MapCard
 from zlocus.ui.stability.sidebar import PROJECT, StabilitySidebar
 
+# The value that a typed polynomial's parameter starts with.
 _FIRST_VALUE = fmpq(1, 2)
+# The least factor by which one drag can multiply the gain.
 _LEAST_FACTOR = 0.01
 
 
 class DesignPoint(QObject):
-    """It edits the project, or keeps a typed polynomial's values. `moved` says whether to rewrite a field in use."""
+    """The point in the space of parameters at which stability is tested.
+
+    Moving it edits the project, or sets a typed polynomial's values. The argument of `moved` says whether to rewrite
+    a field that is in use.
+    """
 
     moved = Signal(bool)
 
@@ -43,6 +49,7 @@ class DesignPoint(QObject):
 
     @property
     def subject(self) -> Subject:
+        """The project's loop or the typed polynomial, at the present values."""
         if self.is_project:
             return ProjectLoop(self._session.project)
         typed = self._sidebar.text.value
@@ -104,11 +111,14 @@ class DesignPoint(QObject):
         if GAIN in names:
             self._rebase((point.real, point.imag)[names.index(GAIN)])
         self.moved.emit(False)
-        # Said any sooner, it would resize the map under the mouse.
+        # Shown any sooner, the message would resize the map under the mouse.
         self._card.say(self._refusal)
 
     def _rebase(self, factor: float) -> None:
-        """The gain factor is always relative to the present design."""
+        """Rescale the gain's range and the map so that `factor` becomes 1.
+
+        The gain factor is always relative to the present design.
+        """
         if factor == 1:
             return
         if span := self._parameters.stated.get(GAIN):

@@ -1,4 +1,4 @@
-"""A test's table on the screen. Only the entries in view are ever formatted."""
+"""The view of a stability test's table. Only the entries in view, and those measured for width, are formatted."""
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QResizeEvent
@@ -12,14 +12,17 @@ from zlocus.ui.widgets.controls import describe
 Index = QModelIndex | QPersistentModelIndex
 
 _ROOT = QModelIndex()
+# Later columns of entries are not measured, but made wide enough for the longest entry.
 _MOST_MEASURED_COLUMNS = 14
+# The characters allowed for a fraction, and for a decimal besides its digits.
+_FRACTION_CHARACTERS, _EXTRA_CHARACTERS = 66, 9
 _LEFT, _RIGHT = (
     side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 )
 
 
 class _Cells(QAbstractTableModel):
-    """The labels, the entries, and last the remarks."""
+    """The Qt model of a table, whose columns are the labels, the entries, and last the remarks."""
 
     table = StabilityTable(("",), (), (), False, None)
     digits = 5
@@ -34,7 +37,9 @@ class _Cells(QAbstractTableModel):
         row = self.table.rows[line]
         if 0 < place <= len(row.entries):
             return readable(entry_text(row.entries[place - 1].value, self.digits))
-        return readable(row.label) if place == 0 else remark_text(row) if place == len(self.table.headings) else ""
+        if place == 0:
+            return readable(row.label)
+        return remark_text(row) if place == len(self.table.headings) else ""
 
     def passes(self, line: int, place: int) -> bool | None:
         entries = self.table.rows[line].entries
@@ -79,14 +84,13 @@ class _Painter(QStyledItemDelegate):
             painter.drawRoundedRect(box.adjusted(2, 3, -1, -2), SMALL, SMALL)
         painter.setFont(self._grid.font() if passes is None else self._grid.bold_font)
         painter.setPen(QColor(colours[row.entries[0].passes if is_remark else passes]))
-        painter.drawText(
-            box.adjusted(6 + 6 * is_remark, 1, -6, 0), cells.alignment(place), cells.text(index.row(), place)
-        )
+        indent = 12 if is_remark else 6
+        painter.drawText(box.adjusted(indent, 1, -6, 0), cells.alignment(place), cells.text(index.row(), place))
         painter.restore()
 
 
 class StabilityTableView(QTableView):
-    """No taller than its rows."""
+    """A view of a test's table that shades the deciding entries, and is no taller than its rows."""
 
     def __init__(self, appearance: Appearance) -> None:
         super().__init__()
@@ -120,7 +124,7 @@ class StabilityTableView(QTableView):
         cells.table, cells.digits = table, digits
         cells.endResetModel()
         last = len(table.headings)
-        longest = "0" * (66 if digits == FRACTIONS else digits + 9)
+        longest = "0" * (_FRACTION_CHARACTERS if digits == FRACTIONS else digits + _EXTRA_CHARACTERS)
         self._widths = []
         for place in range(last + 1):
             is_measured = place <= _MOST_MEASURED_COLUMNS or place == last
@@ -138,7 +142,10 @@ class StabilityTableView(QTableView):
         self._arrange()
 
     def _arrange(self) -> None:
-        """The remarks come last if all fits, and otherwise first, where they cannot scroll out of sight unseen."""
+        """Size the columns, and place the remarks.
+
+        They come last if everything fits, and otherwise right after the labels, where they are not out of sight.
+        """
         if self._widths:
             spare = self.width() - MEDIUM - sum(self._widths)
             self._move_remarks(len(self._widths) - 1 if spare >= 0 else 1)

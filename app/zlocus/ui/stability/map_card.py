@@ -21,11 +21,15 @@ from zlocus.ui.theme import MEDIUM, Appearance, scaled_font
 from zlocus.ui.widgets.controls import label
 from zlocus.ui.widgets.follower import Follower, Task
 
+# `panned` is emitted once the view has been still for this long.
 _PAN_PAUSE_MS = 200
 
 
 class MapCard(ChartCard):
-    """`held` are the spans that the map chose for itself. They last until `refit`, or until the point leaves them."""
+    """The card that holds the map of the stable region.
+
+    `held` are the spans that the map chose for itself. They last until `refit`, or until the point leaves them.
+    """
 
     panned = Signal(object)
     spans_changed = Signal()
@@ -60,6 +64,10 @@ class MapCard(ChartCard):
         self.follower.overdue.connect(lambda: self.map.show_picture(None))
 
     def follow(self, subject: Subject, names: Names, stated: Mapping[str, Interval], boundary: Boundary) -> None:
+        """Trace the region over the parameters `names` in the background, if it is out of date.
+
+        `stated` holds the ranges that the user gave.
+        """
         values = subject.values
         if names != self.names:
             self.map.region = None
@@ -80,15 +88,17 @@ class MapCard(ChartCard):
         self.map.redraw()
 
     def say(self, text: str) -> None:
+        """Show a message below the map, or none if `text` is empty."""
         self.message.setText(text)
         self.message.setVisible(bool(text))
 
     def refit(self) -> None:
+        """Forget the spans that the map chose, so that the next tracing chooses them afresh."""
         self.say("")
         self.held, self._fits, self.map.follows_data = {}, self._fits + 1, True
 
     def rescale(self, name: str, factor: float) -> None:
-        """What was `factor` on the axis of this name is now 1. The picture stays where it is."""
+        """Divide the axis of this name by `factor`, so that what was `factor` is now 1. The picture does not move."""
         region = self.map.region
         if region is None or name not in self.names:
             return

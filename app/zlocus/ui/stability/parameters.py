@@ -21,7 +21,10 @@ _LONGEST_LABEL = 15
 
 
 class ParameterGroup(Group):
-    """`stated` holds the ranges that the user gave. An empty end shows, in grey, the one chosen for it."""
+    """A row of fields for each parameter: its value, and the two ends of its range.
+
+    `stated` holds the ranges that the user gave. An empty end shows, in grey, the one chosen for it.
+    """
 
     value_typed = Signal(str, float)
     typing_ended = Signal()
@@ -43,7 +46,7 @@ class ParameterGroup(Group):
         self._message.hide()
 
     def show_values(self, subject: Subject, is_forced: bool) -> None:
-        """Unless it is forced, text that is being typed is left alone."""
+        """Show the subject's values. Unless `is_forced`, text that is being typed is left alone."""
         if list(subject.values) != list(self._lines):
             self._rebuild(subject)
         for name, value in subject.values.items():
@@ -52,13 +55,14 @@ class ParameterGroup(Group):
                 self._put(line, shortest(value))
 
     def show_spans(self, spans: Mapping[str, Interval]) -> None:
+        """Show the automatic ranges, in grey, in the fields that are empty."""
         self._spans = dict(spans)
         for name in self._lines.keys() & spans.keys():
             for line, end in zip(self._lines[name][1:], spans[name], strict=True):
                 line.setPlaceholderText(shortest(round_significant(end, 3)))
 
     def state(self, name: str, span: Interval | None) -> None:
-        """As if it had been typed, but silently."""
+        """Set a range as if it had been typed, or clear it if `span` is None, without emitting a signal."""
         self.stated.pop(name, None)
         if span:
             self.stated[name] = span
@@ -70,6 +74,7 @@ class ParameterGroup(Group):
             self.state(name, None)
 
     def mark(self, name: str, mistake: InputError | None, place: int = 0) -> None:
+        """Show or clear a mistake in a parameter's value (`place` 0) or in an end of its range (1 or 2)."""
         restyle(self._lines[name][place], "invalid", mistake is not None)
         self._message.setText(str(mistake or ""))
         self._message.setVisible(mistake is not None)

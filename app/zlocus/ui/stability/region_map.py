@@ -20,10 +20,17 @@ from zlocus.ui.widgets.controls import describe
 
 _ARROWS = {Qt.Key.Key_Left: LEFT, Qt.Key.Key_Right: RIGHT, Qt.Key.Key_Up: ABOVE, Qt.Key.Key_Down: BELOW}
 _PIXELS_PER_KEY = 4
+# A coordinate that is dragged by fewer pixels than this keeps its value.
+_DEAD_ZONE_PIXELS = 1.5
+# The narrowest range to which an axis can be zoomed.
+_LEAST_RANGE = 1e-90
 
 
 class RegionMap(Chart):
-    """It only asks for moves: whoever accepts one sets `point`. An arrow key is a whole small drag."""
+    """A chart of the stable region of two parameters, with the design as a point to drag.
+
+    It only asks for moves: whoever accepts one sets `point`. An arrow key makes one small drag, from grab to release.
+    """
 
     grabbed = Signal()
     dragged = Signal(complex)
@@ -40,7 +47,7 @@ class RegionMap(Chart):
         # A range often ends on a tick, whose label needs room.
         self.centralWidget.setContentsMargins(0, MEDIUM, 1, 3)
         self.box.setMouseEnabled(x=True, y=True)
-        self.box.setLimits(minXRange=1e-90, minYRange=1e-90)
+        self.box.setLimits(minXRange=_LEAST_RANGE, minYRange=_LEAST_RANGE)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
     def show_region(self, region: Region, meaning: str, names: tuple[str, str]) -> None:
@@ -54,8 +61,8 @@ class RegionMap(Chart):
         self.show_picture(Picture(series, x_range=region.spans[0], y_range=region.spans[1]))
 
     def columns(self) -> dict[str, Reals]:
-        """The outline of each stable part, and the design."""
-        parts = {f"Region {n}": own for n, own in enumerate(self.region.outlines if self.region else (), 1)}
+        """Return the columns of the CSV file: the outline of each stable part, and the design."""
+        parts = {f"Region {n}": outline for n, outline in enumerate(self.region.outlines if self.region else (), 1)}
         return {
             f"{title}: {name}": values
             for title, points in (parts | {"Design": np.array([self.point])}).items()
@@ -147,8 +154,8 @@ class RegionMap(Chart):
     def _move_to(self, pixel: complex) -> None:
         frame, start = self.frame, self._start
         wanted, step, low, high = frame.to_data(pixel), frame.pixel, frame.low, frame.high
-        x = _tidy(min(max(wanted.real, low.real), high.real), start.real, step.real)
-        y = _tidy(min(max(wanted.imag, low.imag), high.imag), start.imag, -step.imag)
+        x = _round_to_pixel(min(max(wanted.real, low.real), high.real), start.real, step.real)
+        y = _round_to_pixel(min(max(wanted.imag, low.imag), high.imag), start.imag, -step.imag)
         self.dragged.emit(complex(x, y))
 
     def _release(self) -> None:
@@ -157,6 +164,12 @@ class RegionMap(Chart):
         self.redraw()
 
 
-def _tidy(value: float, start: float, pixel: float) -> float:
-    """With no more digits than a pixel tells apart. A value that has hardly moved stays as it was."""
-    return start if abs(value - start) < 1.5 * pixel else round(value, -math.floor(math.log10(2 * pixel))) + 0.0
+def _round_to_pixel(value: float, start: float, pixel: float) -> float:
+    """Round a value to no more digits than a pixel tells apart, or return `start` if it has hardly moved.
+
+    `pixel` is the size of one pixel, in the unit of the value.
+    """
+    if abs(value - start) < _DEAD_ZONE_PIXELS * pixel:
+        return start
+    # Adding 0.0 turns −0.0 into 0.0.
+    return round(value, -math.floor(math.log10(2 * pixel))) + 0.0

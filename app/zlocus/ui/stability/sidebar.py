@@ -1,4 +1,4 @@
-"""What is tested, against which boundary, and which parameters are mapped."""
+"""The sidebar that chooses what is tested, against which boundary, and which parameters are mapped."""
 
 from functools import partial
 from itertools import pairwise
@@ -19,6 +19,7 @@ from zlocus.ui.widgets.side_panel import Group, SidePanel
 PROJECT, TYPED = "project", "typed"
 
 _FIRST_POLYNOMIAL = "z(z-1)(z-0.8)+0.2(Kp(z-1)+Ki z)"
+# By variable: the title, first text, unit and tip of the boundary's field.
 _LEVELS = {
     "z": ("Radius ρ", "1", "", "Test whether every root lies inside the circle of this radius"),
     "s": ("Decay rate σ", "0", "1/s", "Test whether every root lies left of the line Re s = −σ"),
@@ -30,7 +31,11 @@ _LEVEL_HINTS = {
 
 
 class StabilitySidebar(SidePanel):
-    """`changed` comes when the problem is another, `axes_changed` when only the map is."""
+    """The inputs of the Stability workspace.
+
+    `changed` is emitted when the polynomial or the boundary changes, and `axes_changed` when only the map's axes do.
+    `names` are the parameters on those axes, or None if there are fewer than two.
+    """
 
     changed = Signal()
     axes_changed = Signal()
@@ -71,9 +76,9 @@ class StabilitySidebar(SidePanel):
         self.parameters.rebuilt.connect(self._link_tabs)
 
     def boundary(self, variable: str) -> Boundary:
-        """It shows the field for this variable, too."""
-        for own, field in self._levels.items():
-            field.setVisible(own == variable)
+        """Show the boundary's field for this variable, s or z, and return its value or raise InputError."""
+        for key, field in self._levels.items():
+            field.setVisible(key == variable)
         self._level_hint.setText(_LEVEL_HINTS[variable])
         if not self._levels[variable].is_valid:
             raise InputError(f"{_LEVELS[variable][0]} has a mistake in it.")
@@ -84,6 +89,7 @@ class StabilitySidebar(SidePanel):
             field.set_text(_LEVELS[variable][1])
 
     def offer_axes(self, names: list[str]) -> None:
+        """Offer these parameters for the map's axes, and keep the present two if both are among them."""
         if names != self._choices:
             self._choices = names
             if not (self.names and set(self.names) <= set(names)):
@@ -97,13 +103,13 @@ class StabilitySidebar(SidePanel):
             choice.show_key(name)
 
     def _choose(self, place: int, name: str) -> None:
-        """Choosing the other axis's parameter swaps the two."""
+        """Put a parameter on the axis `place`. Choosing the other axis's parameter swaps the two."""
         if self.names:
             other = self.names[1 - place] if name != self.names[1 - place] else self.names[place]
             self.names = (other, name) if place else (name, other)
             self.axes_changed.emit()
 
     def _link_tabs(self, lines: list[QWidget]) -> None:
-        """New fields would otherwise come last in the window."""
+        """Put the parameters' new fields in the tab order, where they would otherwise come last in the window."""
         for first, second in pairwise([self._levels["s"].line, *lines, *self._axes]):
             QWidget.setTabOrder(first, second)

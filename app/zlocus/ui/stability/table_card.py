@@ -52,6 +52,7 @@ class StabilityTestCard(Card):
         self.follower.overdue.connect(self._dim)
 
     def follow(self, subject: Subject, boundary: Boundary, patience: float) -> None:
+        """Offer the tests that apply to the subject, and compute the chosen one's table in the background."""
         self._asked, tests = None, applicable(subject.variable)
         for place, test in enumerate(TESTS):
             # A call that changes nothing makes Qt forget that the earlier ones need a new layout.
@@ -62,6 +63,7 @@ class StabilityTestCard(Card):
         self._request(patience)
 
     def drop(self) -> None:
+        """Cancel the work, and let the table dim until `follow` is next called."""
         self._asked = None
         self.follower.drop()
 

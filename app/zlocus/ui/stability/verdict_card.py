@@ -68,13 +68,14 @@ class VerdictCard(QFrame):
         self._paint_verdict()
 
     def dim(self) -> None:
-        """A mistake stays readable."""
+        """Grey out the verdict, unless it shows a mistake, which stays readable."""
         if self._colour != "muted":
             self._colour = "guide"
             self.tally.setEnabled(False)
             self._paint_verdict()
 
     def follow(self, subject: Subject, boundary: Boundary, spans: Mapping[str, Interval], patience: float) -> None:
+        """Find each parameter's stable intervals in the background. `spans` are the ranges to search."""
         self._heading = "Stable for" if boundary.is_usual else "Margin met for"
         problem = (subject, boundary, tuple(spans.items()))
         self.follower.follow(lambda: Task(partial(_findings, *problem), problem, patience))

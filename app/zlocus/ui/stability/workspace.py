@@ -100,6 +100,7 @@ class StabilityWorkspace(Workspace):
         self._refresh()
 
     def _refresh(self, is_forced: bool = False) -> None:
+        """Bring every card up to date. With `is_forced`, even a value that is being typed is rewritten."""
         if not self.isVisible():
             return
         sidebar, subject, is_dragging = self.sidebar, self._point.subject, self.map.is_dragging
@@ -135,6 +136,7 @@ class StabilityWorkspace(Workspace):
             follower.drop()
 
     def _automatic_spans(self) -> dict[str, Interval]:
+        """Return the range of each parameter where the user gives none: the map's, or else the usual one."""
         subject = self._point.subject
         return {name: self.map_card.held.get(name) or subject.usual_span(name) for name in subject.values}
 
@@ -168,6 +170,7 @@ class StabilityWorkspace(Workspace):
         self.verdict.dim()
 
     def _take_view(self, spans: list[Interval]) -> None:
+        """Make the ranges to which the map was panned or zoomed those of its two parameters."""
         try:
             checked = [check_span(*span) for span in spans]
         except InputError:

@@ -1,4 +1,4 @@
-"""The form of each kind of controller."""
+"""The table that says which form edits each kind of controller."""
 
 from collections.abc import Callable
 
@@ -17,7 +17,7 @@ from zlocus.ui.editors.key_form import KeyForm
 from zlocus.ui.editors.methods import model_based, pid, state_space, typed
 from zlocus.ui.theme import Appearance
 
-# Each adds its rows to a form of the controller.
+# Each function adds the rows of its kind to the controller's form.
 FORMS: dict[type[ControllerSpec], Callable[[KeyForm, Appearance], None]] = {
     Direct: typed.direct_rows,
     RootLocus: model_based.root_locus_rows,
@@ -33,6 +33,6 @@ FORMS: dict[type[ControllerSpec], Callable[[KeyForm, Appearance], None]] = {
 
 
 def check_forms() -> None:
-    """Raise TypeError if a kind has no form, as the window opens and not when that kind is first chosen."""
+    """Raise TypeError if a kind has no form, so that this shows at launch and not when the kind is first chosen."""
     if missing := [kind for kind, spec in KINDS.items() if spec not in FORMS]:
         raise TypeError(f"No form is listed in FORMS for the controller kind {', '.join(missing)}.")

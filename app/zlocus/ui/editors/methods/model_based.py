@@ -48,6 +48,7 @@ def rst_rows(form: KeyForm, appearance: Appearance) -> None:
 
 
 def wanted_zeros_row(form: KeyForm, when: Condition | None = None) -> None:
+    """Add the row for the closed-loop zeros that feed-forward from r is to place."""
     tip = f"Of the closed loop, by feed-forward from r. {ROOTS_TIP}"
     form.listed("zeros", "Zeros", tip, "Wanted zeros", of_roots=True, when=when)
     form.fields["zeros"].setPlaceholderText("none added")

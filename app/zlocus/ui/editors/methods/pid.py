@@ -18,7 +18,11 @@ from zlocus.ui.theme import MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import describe, label
 from zlocus.ui.widgets.field import Field
 
+# Significant digits of the parallel gains as they are shown.
 _DIGITS = 6
+# A new integral term has its corner 1/Ti this many times below the crossover, and a new derivative term has 1/Td this
+# many times above it.
+_INTEGRAL_BELOW, _DERIVATIVE_ABOVE = 8, 4
 _TERMS = {terms: terms for terms in ("P", "PI", "PD", "PID")}
 _METHODS = {"forward": "Forward", "backward": "Backward", "tustin": "Tustin", "ramp": "Ramp"}
 _STRUCTURES = {
@@ -51,18 +55,19 @@ def pid_rows(form: KeyForm, appearance: Appearance) -> None:
 
 
 def _terms_of(pid: Pid) -> str:
-    return "P" + "I" * (pid.ti is not None) + "D" * (pid.td != 0)
+    integral = "I" if pid.ti is not None else ""
+    derivative = "D" if pid.td != 0 else ""
+    return f"P{integral}{derivative}"
 
 
 def _with_terms(form: KeyForm, terms: str) -> Project:
-    """A new term starts gently, from the crossover."""
+    """Return the project with just these terms in its PID. A new term starts weak at the loop's crossover."""
     project, pid = form.session.project, form.part
-    time = project.sample_time / speed_of(project, form.session.analysis)
-    ti = (pid.ti or round_significant(8 * time, 2)) if "I" in terms else None
+    time_scale = project.sample_time / speed_of(project, form.session.analysis)
+    ti = (pid.ti or round_significant(_INTEGRAL_BELOW * time_scale, 2)) if "I" in terms else None
+    td = (pid.td or round_significant(time_scale / _DERIVATIVE_ABOVE, 2)) if "D" in terms else 0.0
     structure = "derivative-on-output" if ti is None and pid.structure == "setpoint-on-integral" else pid.structure
-    return form.changed(
-        ti=ti, td=(pid.td or round_significant(time / 4, 2)) if "D" in terms else 0.0, structure=structure
-    )
+    return form.changed(ti=ti, td=td, structure=structure)
 
 
 def _rule_button(form: KeyForm) -> QPushButton:

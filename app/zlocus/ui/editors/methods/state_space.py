@@ -31,7 +31,7 @@ def state_space_rows(form: KeyForm, appearance: Appearance) -> None:
     form.check("integral", "Integral action", tip, edit(state_feedback.with_integral))
     change = edit(state_feedback.with_estimator)
     form.choice("estimator", "Estimator", _ESTIMATORS, current=lambda part: part.estimator_kind, change=change)
-    source_row("L from", ESTIMATOR_SOURCES, ("Placed poles", "Typed gains", "Kalman filter"), _estimates)
+    source_row("L from", ESTIMATOR_SOURCES, ("Placed poles", "Typed gains", "Kalman filter"), _has_estimator)
     tip = f"Of the estimate's error. {ROOTS_TIP}"
     form.listed("estimator_poles", "Poles", tip, "Estimator poles", True, _uses("estimator_poles"))
     form.listed("L", "L", "One gain for each state", "Estimator gains", when=_uses("L"))
@@ -41,15 +41,16 @@ def state_space_rows(form: KeyForm, appearance: Appearance) -> None:
     ):
         form.number(key, title, tip, slides=True, when=_uses("process_noise"))
     commands = {"state": "State command", "error": "Error command"}
-    form.choice("reference", "Reference", commands, "Reference structure", when=_estimates)
+    form.choice("reference", "Reference", commands, "Reference structure", when=_has_estimator)
     wanted_zeros_row(form)
 
 
-def _estimates(controller: StateFeedback) -> bool:
+def _has_estimator(controller: StateFeedback) -> bool:
     return not controller.reads_states
 
 
 def _uses(key: str) -> Condition:
+    """Return the condition that the gains K, or the estimator's gains L, come from the source `key`."""
     if key in GAIN_SOURCES:
         return lambda controller: source_of(controller, GAIN_SOURCES) == key
-    return lambda controller: _estimates(controller) and source_of(controller, ESTIMATOR_SOURCES) == key
+    return lambda controller: _has_estimator(controller) and source_of(controller, ESTIMATOR_SOURCES) == key
