@@ -15,12 +15,19 @@ SMALL, MEDIUM, LARGE = 4, 8, 12
 
 ICON_PIXELS = 18
 
+# The type of widgets grows by this share of the zoom, while that of plots grows by all of it.
+WIDGET_ZOOM_SHARE = 0.6
+
 _MATH_FAMILIES = ["STIX Two Text", "Cambria", "Palatino", "P052", "Times New Roman", "Liberation Serif", "DejaVu Serif"]
 
 
 @dataclass(frozen=True)
 class Theme:
-    """From `plant` to `kept` are the roles, each the same in every view. The series tell equals apart."""
+    """The colours of the light or the dark theme.
+
+    The fields from `plant` to `kept` are roles: each thing has the same colour in every view. `series1` to `series6`
+    tell apart curves that have the same role.
+    """
 
     window: str
     surface: str
@@ -50,7 +57,7 @@ class Theme:
     series4: str
     series5: str
     series6: str
-    # How much larger than usual type and lines are.
+    # The factor by which type and lines are enlarged, as in a presentation.
     zoom: float = 1.0
 
 
@@ -85,7 +92,7 @@ class Appearance(QObject):
         self.changed.emit()
 
     def set_icon(self, owner: QAction | QAbstractButton, name: str, colour: str = "text") -> None:
-        """Give an icon that follows the theme. `colour` names a field of Theme."""
+        """Give the owner an icon that follows the theme. `colour` names a field of Theme."""
         owner.setProperty("themed_icon", f"{name} {colour}")
         ratio = max(screen.devicePixelRatio() for screen in QApplication.screens())
         key = name, getattr(self.theme, colour), self.theme.guide, ratio
@@ -94,12 +101,13 @@ class Appearance(QObject):
         owner.setIcon(self._icons[key])
 
     def _larger_type(self) -> str:
-        size = QApplication.font().pointSizeF() * (1 + 0.6 * (self._zoom - 1))
+        """Return the style sheet rule that enlarges the type for the zoom, or nothing if there is no zoom."""
+        size = QApplication.font().pointSizeF() * (1 + WIDGET_ZOOM_SHARE * (self._zoom - 1))
         return f"QWidget {{ font-size: {size:.1f}pt; }}" if self._zoom != 1 else ""
 
 
 def _icon(name: str, colour: str, disabled: str, ratio: float) -> QIcon:
-    """Sharp on the densest screen."""
+    """Render an SVG icon in its normal and disabled colours, for pixel ratios of 1 and `ratio`."""
     icon, drawing = QIcon(), (RESOURCES / "icons" / f"{name}.svg").read_text("utf-8")
     for mode, paint in ((QIcon.Mode.Normal, colour), (QIcon.Mode.Disabled, disabled)):
         renderer = QSvgRenderer(QByteArray(drawing.replace("currentColor", paint).encode()))
@@ -123,7 +131,7 @@ def faded(colour: str, opacity: float) -> QColor:
 
 
 def blank_pixmap(size: QSize, ratio: float = 1.0) -> QPixmap:
-    """Transparent, with `ratio` device pixels to each unit of `size`."""
+    """Return a transparent pixmap with `ratio` device pixels to each unit of `size`."""
     pixmap = QPixmap(size * ratio)
     pixmap.setDevicePixelRatio(ratio)
     pixmap.fill(Qt.GlobalColor.transparent)
@@ -131,6 +139,7 @@ def blank_pixmap(size: QSize, ratio: float = 1.0) -> QPixmap:
 
 
 def scaled_font(scale: float, bold: bool = False) -> QFont:
+    """Return the application's font at `scale` times its size."""
     font = QApplication.font()
     font.setPointSizeF(font.pointSizeF() * scale)
     font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)

@@ -29,9 +29,19 @@ _LABELLED_MARGINS = 3
 # A delay brings a phase crossover with every turn. Past the nearest few, a dot on the curve marks each.
 _MOST_BARS = 4
 _DB_PER_KEY = 0.25
+# The narrowest ranges that the view can zoom in to.
+_NARROWEST_DECADES, _NARROWEST_Y = 1e-4, 1e-6
+# How many decades the user can pan below and above the fitted view.
+_PAN_BELOW, _PAN_ABOVE = 5, 0.5
+# The vertical range is fitted to the curve up to this share of the Nyquist frequency.
+_FITTED_SHARE_OF_NYQUIST = 0.97
+# A corner can be dragged up to this share of the Nyquist frequency.
+_HIGHEST_CORNER = 0.995
+# The lines at odd multiples of 180° are left out when this many would be in view.
+_TOO_MANY_TURNS = 12
 
 
-def _nyquist(analysis: Analysis) -> float:
+def _log_nyquist(analysis: Analysis) -> float:
     return math.log10(math.pi / analysis.project.sample_time)
 
 
@@ -42,10 +52,11 @@ class _BodePlot(EditablePlot):
         name = f"{part.name.capitalize()} of the loop gain"
         super().__init__(session, appearance, name, (decade_ticks, part.ticks), FREQUENCY_UNIT)
         self.part = part
-        self.box.setLimits(minXRange=1e-4, minYRange=1e-6)
+        self.box.setLimits(minXRange=_NARROWEST_DECADES, minYRange=_NARROWEST_Y)
         self.box.setMouseEnabled(y=False)
 
     def value_range(self, analysis: Analysis, values: Reals) -> tuple[float, float]:
+        """Return the vertical range that shows these values of the curve, and the margins."""
         raise NotImplementedError
 
     def curve(self, bode: Bode) -> Complexes:
@@ -55,21 +66,21 @@ class _BodePlot(EditablePlot):
         bode = analysis.bode
         return {"frequency (rad/s)": bode.frequency, "magnitude (dB)": bode.magnitude, "phase (degrees)": bode.phase}
 
-    def reach(self, low: float, high: float) -> tuple[float, float]:
-        return low - 5, high + 0.5
+    def pan_limits(self, low: float, high: float) -> tuple[float, float]:
+        return low - _PAN_BELOW, high + _PAN_ABOVE
 
     def natural_view(self, analysis: Analysis) -> tuple[complex, complex]:
         bode = analysis.bode
-        left, right = math.floor(2 * math.log10(bode.lowest)) / 2, _nyquist(analysis)
-        shown = (bode.frequency >= 10**left) & (bode.frequency <= 0.97 * 10**right)
+        left, right = math.floor(2 * math.log10(bode.lowest)) / 2, _log_nyquist(analysis)
+        shown = (bode.frequency >= 10**left) & (bode.frequency <= _FITTED_SHARE_OF_NYQUIST * 10**right)
         low, high = self.value_range(analysis, self.part.values(bode)[shown] if shown.any() else np.zeros(1))
         return complex(left, low), complex(right + 0.035 * (right - left), high)
 
     def paint_curves(self, canvas: Canvas, analysis: Analysis, width: float = 2.0) -> None:
         theme, frame = canvas.theme, canvas.frame
         canvas.shade(
-            complex(_nyquist(analysis), frame.low.imag),
-            complex(max(frame.high.real, _nyquist(analysis)), frame.high.imag),
+            complex(_log_nyquist(analysis), frame.low.imag),
+            complex(max(frame.high.real, _log_nyquist(analysis)), frame.high.imag),
             faded(theme.muted, 0.12),
         )
         if analysis.continuous:
@@ -79,7 +90,10 @@ class _BodePlot(EditablePlot):
     def paint_margins(
         self, canvas: Canvas, analysis: Analysis, bars: list[tuple[Margin, float, float]], name: str
     ) -> None:
-        """Each bar is a margin, the curve's value there, and the critical level."""
+        """Draw the margins as bars, and label the smallest few.
+
+        Each of `bars` is a margin, the curve's value there, and the critical level.
+        """
         theme = canvas.theme
         colour = theme.text if analysis.stable else theme.bad
         bars = sorted(bars, key=lambda bar: abs(bar[0].value))
@@ -106,7 +120,7 @@ class _BodePlot(EditablePlot):
     def paint_crossovers(
         self, canvas: Canvas, margins: tuple[Margin, ...], reported: Margin | None, levels: list[float]
     ) -> None:
-        """The other plot's margins, where this curve crosses its critical level."""
+        """Mark the frequencies of the other plot's margins, where this curve crosses its critical level."""
         if reported:
             canvas.rule(canvas.theme.guide, x=self.place(canvas, reported), dashed=True)
         points = np.array(
@@ -116,7 +130,7 @@ class _BodePlot(EditablePlot):
 
     @staticmethod
     def place(canvas: Canvas, margin: Margin) -> float:
-        """Zero frequency is drawn at the left edge."""
+        """Return the horizontal coordinate of a margin. Zero frequency is drawn at the left edge."""
         frame = canvas.frame
         return math.log10(margin.frequency) if margin.frequency else frame.low.real + 4 * frame.pixel.real
 
@@ -126,9 +140,13 @@ class PhasePlot(_BodePlot):
         super().__init__(session, appearance, PHASE)
 
     def value_range(self, analysis: Analysis, values: Reals) -> tuple[float, float]:
-        """A delay's phase falls without end, so the view stops a turn below the margins."""
-        margins = [margin for margin in (analysis.margins.phase, analysis.margins.gain) if margin]
-        levels = [margin.phase - margin.value * (margin is analysis.margins.phase) for margin in margins] or [-180.0]
+        """Return a range of phase that stops 180° below the margins, since a delay's phase falls without end."""
+        margins = analysis.margins
+        # The odd multiples of 180° at which the two margins are read.
+        levels = [margins.critical_phase] if margins.phase else []
+        if margins.gain:
+            levels.append(margins.gain.phase)
+        levels = levels or [-180.0]
         low = min(max(values.min(), min(levels) - 180), min(levels) - 45)
         high = max(values.max(), *levels)
         low, high = 45 * math.floor(low / 45), 45 * math.ceil(high / 45)
@@ -137,7 +155,7 @@ class PhasePlot(_BodePlot):
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         frame, margins = canvas.frame, analysis.margins
         turns = range(math.ceil((frame.low.imag + 180) / 360), math.floor((frame.high.imag + 180) / 360) + 1)
-        for turn in turns if len(turns) < 12 else ():
+        for turn in turns if len(turns) < _TOO_MANY_TURNS else ():
             canvas.rule(canvas.theme.guide, y=360 * turn - 180)
         self.paint_curves(canvas, analysis)
         self.paint_crossovers(canvas, margins.gain_margins, margins.gain, [m.phase for m in margins.gain_margins])
@@ -171,14 +189,17 @@ class MagnitudePlot(_BodePlot):
             glyph = Glyph.CROSS if handles and handles.members[index].is_pole else Glyph.RING
             canvas.glyphs(np.array([place]), glyph, theme.controller, 5.5, 2.2)
         canvas.caption(MAGNITUDE.caption, [LEFT + BELOW, LEFT + ABOVE])
-        canvas.label("Nyquist", [complex(_nyquist(analysis), canvas.frame.high.imag)], theme.muted, [LEFT + BELOW])
+        canvas.label("Nyquist", [complex(_log_nyquist(analysis), canvas.frame.high.imag)], theme.muted, [LEFT + BELOW])
 
     def redraw_for_edit(self) -> None:
         if self.is_dragging:
             self.redraw_soon()
 
     def handle_places(self) -> dict[int, complex]:
-        """Each controller root on the curve, by its index. A root at z = 1 has no corner."""
+        """Return the point on the curve at each controller root's corner frequency, by the handle's index.
+
+        A root at z = 1 has no corner, and is left out.
+        """
         project, analysis = self.session.project, self.session.analysis
         handles = handles_of(project)
         if not (handles and handles.are_own_roots) or analysis is None or not len(analysis.bode.frequency):
@@ -221,7 +242,7 @@ class MagnitudePlot(_BodePlot):
             super().keyPressEvent(event)
 
     def _target_at(self, pixel: complex) -> int | str | None:
-        """The index of a handle, or "curve"."""
+        """Return what can be dragged at this pixel: the index of a handle, "curve" for the gain, or None."""
         distances = {index: abs(self.frame.to_pixels(place) - pixel) for index, place in self.handle_places().items()}
         if distances and min(distances.values()) <= GRAB_PIXELS:
             return min(distances, key=distances.__getitem__)
@@ -234,7 +255,8 @@ class MagnitudePlot(_BodePlot):
         return "curve" if is_near else None
 
     def _with_corner(self, handles: RootHandles, index: int, pixel: complex) -> RootHandles:
+        """Return the handles with one root moved, so that its corner frequency lies under the pixel."""
         frame = self.frame
         frequency = 10 ** min(max(frame.to_data(pixel).real, frame.low.real), frame.high.real)
-        angle = min(frequency * self.session.project.sample_time, 0.995 * math.pi)
+        angle = min(frequency * self.session.project.sample_time, _HIGHEST_CORNER * math.pi)
         return handles.moved(index, root_at_corner(handles.members[index].root, angle, frame.pixel.real))

@@ -1,4 +1,4 @@
-"""The live design and the kept ones, figure by figure."""
+"""The live design and the kept ones, metric by metric."""
 
 from PySide6.QtWidgets import QDialog, QWidget
 
@@ -17,10 +17,12 @@ from zlocus.ui.widgets.table import Cell, TableView
 Rows = tuple[list[str], list[list[Cell]]]
 _VERDICT_COLOURS = {True: "good", False: "bad", None: "text"}
 _LONGEST_NAME = 28
+# The titles and the live design come before it.
+_FIRST_KEPT_COLUMN = 2
 
 
 class ComparisonDialog(QDialog):
-    """It stays open beside the window, and follows it."""
+    """A table of the metrics of each design, which stays open beside the window and follows its edits."""
 
     def __init__(self, parent: QWidget, session: Session, appearance: Appearance) -> None:
         super().__init__(parent)
@@ -34,7 +36,7 @@ class ComparisonDialog(QDialog):
         layout.addWidget(self.table, 1)
         layout.addLayout(row(hint, None, push_button("Close", "Close the comparison", self.close)))
         self.resize(700, 440)
-        follow_analysis(session, self, _compared, self._show)
+        follow_analysis(session, self, _comparison_rows, self._show)
 
     def _show(self, rows: Rows | InputError | None) -> None:
         self.table.setEnabled(isinstance(rows, tuple))
@@ -43,11 +45,12 @@ class ComparisonDialog(QDialog):
 
     def _restore(self, line: int, place: int) -> None:
         project = self._session.project
-        if 0 <= place - 2 < len(project.kept):
-            self._session.edit(restored(project, project.kept[place - 2]), "restore a design")
+        index = place - _FIRST_KEPT_COLUMN
+        if 0 <= index < len(project.kept):
+            self._session.edit(restored(project, project.kept[index]), "restore a design")
 
 
-def _compared(live: Analysis, progress: Progress) -> Rows:
+def _comparison_rows(live: Analysis, progress: Progress) -> Rows:
     projects = kept_projects(live.project)
     columns = [_cells(result) for result in (live, *map(kept_analysis, projects))]
     rows = [[Cell(title, "muted"), *(cells.get(title, Cell("")) for cells in columns)] for title in columns[0]]
@@ -62,7 +65,7 @@ def _cells(result: Analysis | InputError) -> dict[str, Cell]:
         "Kind": Cell(project.controller.title.partition(",")[0]),
         "Sample time": Cell(with_prefix(project.sample_time, "s")),
     }
-    for figure in summarize(result):
-        mark = {True: "✓ ", False: "✗ ", None: ""}[figure.met]
-        cells[f"{figure.title} {figure.wanted}".strip()] = Cell(mark + figure.value, _VERDICT_COLOURS[figure.met])
+    for metric in summarize(result):
+        mark = {True: "✓ ", False: "✗ ", None: ""}[metric.met]
+        cells[f"{metric.title} {metric.wanted}".strip()] = Cell(mark + metric.value, _VERDICT_COLOURS[metric.met])
     return cells

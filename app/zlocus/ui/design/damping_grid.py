@@ -12,12 +12,14 @@ from zlocus.ui.plotting.canvas import AROUND, CENTRE, Canvas
 from zlocus.ui.plotting.frame import Frame
 from zlocus.ui.theme import faded
 
+# The values of ζ, in the order in which their labels get room.
 _DAMPINGS = (0.5, 0.7, 0.3, 0.9, 0.1, 0.2, 0.4, 0.6, 0.8)
 _POINTS = 90
 _PIXELS_BETWEEN_FREQUENCIES = 85
 
 
 def paint_damping_grid(canvas: Canvas, sample_time: float, region: tuple[float, float] | None) -> None:
+    """Paint the grid, the unit circle and the allowed `region`, which is given as its least ζ and least ζ·ωn·h."""
     theme = canvas.theme
     lowest, highest = _frequencies_in_view(canvas.frame)
     circle = np.expm1(1j * _spread(lowest, highest, math.pi))
@@ -45,7 +47,7 @@ def paint_damping_grid(canvas: Canvas, sample_time: float, region: tuple[float, 
 
 
 def _label_frequencies(canvas: Canvas, arcs: dict[float, Complexes]) -> None:
-    """Just outside the unit circle, or else at the first part of the arc that is in view."""
+    """Label each arc of constant ωn just outside the unit circle, or else at its first part that is in view."""
     theme, unit = canvas.theme, " rad/s"
     for frequency, arc in arcs.items():
         outward = np.conj(1 + arc[0])
@@ -55,7 +57,7 @@ def _label_frequencies(canvas: Canvas, arcs: dict[float, Complexes]) -> None:
 
 
 def _label_dampings(canvas: Canvas, spirals: dict[float, Complexes], frequency: float) -> None:
-    """In the lower half, as near as may be to one ωn·h."""
+    """Label each spiral of constant ζ in the lower half plane, as near as may be to ωn·h = `frequency`."""
     theme, prefix = canvas.theme, "ζ = "
     for damping, spiral in spirals.items():
         lower = spiral[spiral.imag > 0].conj()
@@ -65,7 +67,7 @@ def _label_dampings(canvas: Canvas, spirals: dict[float, Complexes], frequency: 
 
 
 def _frequencies_in_view(frame: Frame) -> tuple[float, float]:
-    """The range of ωn·h that the view covers, up to Nyquist."""
+    """Return the range of ωn·h that the view covers, up to Nyquist."""
     across, up = (
         np.linspace(low, high, 15)
         for low, high in ((frame.low.real, frame.high.real), (frame.low.imag, frame.high.imag))
@@ -79,7 +81,7 @@ def _frequencies_in_view(frame: Frame) -> tuple[float, float]:
 
 
 def _spread(lowest: float, highest: float, end: float) -> Reals:
-    """From 0 to `end`, densest over the range in view."""
+    """Return values from 0 to `end`, densest from `lowest` to `highest`, which is the range in view."""
     return np.union1d(np.linspace(0, end, _POINTS), np.linspace(lowest, min(highest, end), _POINTS))
 
 

@@ -1,4 +1,4 @@
-"""The working of the present design."""
+"""The derivation of the present design, which the window calls its "working"."""
 
 from zlocus.errors import InputError
 from zlocus.notation.derivation import Derivation

@@ -15,13 +15,14 @@ _SLACK_PIXELS = 3
 
 
 class Selection(NamedTuple):
-    """A controller root by kind and place, which outlast the reordering of the handles."""
+    """A controller root, identified by its kind and place, since those outlast a reordering of the handles."""
 
     is_pole: bool
     offset: complex
     key: str = ""
 
     def index_in(self, handles: RootHandles) -> int | None:
+        """Return the index of the nearest handle of the same kind, or None if there is none."""
         same_kind = [
             index
             for index, handle in enumerate(handles.members)
@@ -49,7 +50,7 @@ class _Drag:
 
 
 class RootDrag(_Drag):
-    """`handles_at` gives the controller with the root under the pointer."""
+    """A drag of a controller root. `handles_at` gives the handles with that root under the pointer."""
 
     def __init__(
         self, session: Session, start: complex, label: str, handles_at: Callable[[complex, bool], RootHandles]
@@ -62,7 +63,7 @@ class RootDrag(_Drag):
 
 
 class AimDrag(_Drag):
-    """Has the root locus helper put a closed-loop pole under the pointer."""
+    """A drag in which the root locus helper puts a closed-loop pole under the pointer."""
 
     def __init__(self, session: Session, start: complex, root_at: Callable[[complex, bool], Root]) -> None:
         super().__init__(session, start)
@@ -73,7 +74,7 @@ class AimDrag(_Drag):
 
 
 class GainDrag(_Drag):
-    """`log_factor_at` gives the log of the factor on the gain that `analysis` had."""
+    """A drag of the gain. `log_factor_at` gives the log of the factor on the gain that `analysis` had."""
 
     def __init__(
         self, session: Session, start: complex, analysis: Analysis, log_factor_at: Callable[[complex], float]

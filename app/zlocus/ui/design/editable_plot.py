@@ -23,7 +23,7 @@ class Drag(Protocol):
 
 
 class EditablePlot(PlotView):
-    """The view holds still during a gesture."""
+    """The base class of plots that can be dragged. The view holds still during a gesture."""
 
     def __init__(
         self, session: Session, appearance: Appearance, name: str, tickers: tuple[Ticker, Ticker], x_unit: str = ""
@@ -34,15 +34,15 @@ class EditablePlot(PlotView):
         self._drag: Drag | None = None
         self._before_drag = session.project
         # A quick analysis arrives within this time, and one painting then serves both it and the edit.
-        self._paced_redraw = Throttle(session, self, self.redraw, _WAIT_FOR_ANALYSIS_MS)
-        session.evaluated.connect(self._paced_redraw.cancel)
+        self._throttled_redraw = Throttle(session, self, self.redraw, _WAIT_FOR_ANALYSIS_MS)
+        session.evaluated.connect(self._throttled_redraw.cancel)
         session.evaluated.connect(self.follow_data)
         session.gesture_ended.connect(self.follow_data)
         session.edited.connect(self.redraw_for_edit)
         session.status_changed.connect(self.redraw)
 
     def natural_view(self, analysis: Analysis) -> tuple[complex, complex] | None:
-        """The low and high corners that show the analysis best, or None to stay."""
+        """Return the low and high corners that show the analysis best, or None to leave the view as it is."""
         raise NotImplementedError
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
@@ -52,20 +52,22 @@ class EditablePlot(PlotView):
         raise NotImplementedError
 
     def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
-        """The drag that a press here starts. None leaves the press to pan the view."""
+        """Return the drag that a press here starts, or None to let the press pan the view."""
         return None
 
     def hover(self, pixel: complex | None) -> Qt.CursorShape:
+        """Highlight what is under the pixel, or nothing if it is None, and return the cursor to show."""
         return Qt.CursorShape.ArrowCursor
 
     def redraw_for_edit(self) -> None:
-        """For plots that draw something from the project itself, ahead of its analysis."""
+        """React to an edit ahead of its analysis. Plots that draw from the project itself override this."""
 
     def redraw_soon(self) -> None:
+        """Redraw, in a gesture after a short wait for the analysis, unless edits are far ahead of it."""
         if self.session.is_outrun:
             self.redraw()
         else:
-            self._paced_redraw.request()
+            self._throttled_redraw.request()
 
     @property
     def is_dragging(self) -> bool:

@@ -17,6 +17,7 @@ from zlocus.ui.theme import SMALL, Appearance, faded, math_font
 from zlocus.ui.widgets.controls import describe
 from zlocus.ui.widgets.formula_view import rich_text
 
+# A controller with a predictor and more poles than this gets a remark in place of its equation.
 _LONGEST_PREDICTION = 8
 _TYPE_SIZES = (1.0, 0.9, 0.8)
 # No more terms than this could fit, so more are not laid out.
@@ -24,7 +25,10 @@ _MOST_TERMS = 80
 
 
 class EquationView(QAbstractButton):
-    """It has the digits that the loop needs, and says how many terms it has no room for. A click copies it whole."""
+    """The controller's difference equation, with the digits that the loop needs.
+
+    It says how many terms it has no room for. A click copies it whole.
+    """
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
@@ -72,14 +76,14 @@ class EquationView(QAbstractButton):
         count = len(self._terms)
         if count > _MOST_TERMS or not any(self._fits(count, size) for size in _TYPE_SIZES):
             counts = range(1, min(count, _MOST_TERMS))
-            self._fits(
-                bisect_left(counts, True, key=lambda shown: not self._fits(shown, _TYPE_SIZES[-1])), _TYPE_SIZES[-1]
-            )
+            smallest = _TYPE_SIZES[-1]
+            fitting = bisect_left(counts, True, key=lambda shown: not self._fits(shown, smallest))
+            self._fits(fitting, smallest)
         self.setAccessibleDescription(self.document.toPlainText())
         self.update()
 
     def _fits(self, count: int, size: float) -> bool:
-        """Lay out the first so many terms, and return whether they fit."""
+        """Lay out the first `count` terms at this relative size of type, and return whether they fit."""
         font, left_out = math_font(), len(self._terms) - count
         font.setPointSizeF(font.pointSizeF() * size)
         more = f" <b>… {left_out} more {'term' if left_out == 1 else 'terms'}: click to copy</b>" if left_out else ""

@@ -19,39 +19,44 @@ from zlocus.ui.plotting.legend import DASHES
 from zlocus.ui.plotting.picture import GuideLine, Picture, Remark, Series, points_of
 
 _DB_RANGE = 80
-_LARGEST_LOG_DRAWN = 30
+# The Nyquist plot caps ln |L| at this, and fits its view to the part of the curve where |L| is below the second.
+_LARGEST_LOG_DRAWN, _LARGEST_FITTED = 30, 2.5
+# A peak is labelled if it is higher than this.
+_LEAST_PEAK_DB = 0.05
 # The w-plane's axis has no end. It is drawn up to this multiple of the Nyquist frequency.
 _PAST_NYQUIST = 12
-_TURN = np.exp(1j * np.linspace(0, 2 * math.pi, 121))
+_UNIT_CIRCLE = np.exp(1j * np.linspace(0, 2 * math.pi, 121))
 _NICHOLS_LEVELS = (-12, -6, -3, 0, 1, 3, 6)
 _FORMULAS = {"sensitivity": "1/(1 + L)", "complementary": "L/(1 + L)", "tracking": "y/r", "error": "(r − y)/r"}
 
 
 def closed_loop_pictures(analysis: Analysis, name: str) -> tuple[Picture, Picture]:
-    """Magnitude and phase of one of the attributes of ClosedResponse."""
+    """Return the magnitude and phase pictures of the attribute of ClosedResponse that has this name."""
     response = closed_response(analysis.loop, analysis.project.sample_time)
     magnitude, phase = _bode_points(response.frequency, getattr(response, name))
     if not len(magnitude):
         return Picture(), Picture()
     peak = complex(magnitude[magnitude.imag.argmax()])
-    rules, remarks = [GuideLine(y=0.0)], []
-    if peak.imag > 0.05:
+    guide_lines, remarks = [GuideLine(y=0.0)], []
+    if peak.imag > _LEAST_PEAK_DB:
         remarks.append(
             Remark(f"{format_number(10 ** (peak.imag / 20), 3)} at {quantity_text(peak.real, 'rad/s')}", peak)
         )
     if name == "tracking" and (bandwidth := analysis.loop.bandwidth):
-        rules.append(GuideLine(x=bandwidth, text=f"bandwidth {quantity_text(bandwidth, 'rad/s')}", dashed=True))
-    span = _span(analysis)
-    label = _FORMULAS[name] + ", but the loop is unstable" * (not analysis.stable)
+        guide_lines.append(GuideLine(x=bandwidth, text=f"bandwidth {quantity_text(bandwidth, 'rad/s')}", dashed=True))
+    span = _frequency_range(analysis)
+    label = _FORMULAS[name] if analysis.stable else f"{_FORMULAS[name]}, but the loop is unstable"
     return (
-        Picture((Series(label, magnitude, "closed_loop"),), tuple(rules), tuple(remarks), span, _db_range(magnitude)),
+        Picture(
+            (Series(label, magnitude, "closed_loop"),), tuple(guide_lines), tuple(remarks), span, _db_range(magnitude)
+        ),
         Picture((Series("", phase, "closed_loop"),), x_range=span, y_range=_phase_range(phase)),
     )
 
 
 def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
-    """G(w) and the loop at w = jν, beside the true loop at z = exp(jωh) on the same axis."""
-    sample_time, (lowest, nyquist) = analysis.project.sample_time, _span(analysis)
+    """Return Bode pictures of G(w) and the loop at w = jν, with the true loop at z = exp(jωh) on the same axis."""
+    sample_time, (lowest, nyquist) = analysis.project.sample_time, _frequency_range(analysis)
     highest = _PAST_NYQUIST * nyquist
     grid = np.union1d(np.geomspace(lowest, highest, 400), warped(analysis.bode.frequency, sample_time))
     grid = grid[(grid >= lowest) & (grid <= highest)]
@@ -63,10 +68,12 @@ def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
     bode = analysis.bode
     true = MAGNITUDE.points(bode), PHASE.points(bode)
     ranges = _db_range(np.append(plant[0], loop[0])), _phase_range(np.append(plant[1], loop[1]))
-    gain, lead = analysis.margins.gain, analysis.margins.phase
+    gain, phase_margin = analysis.margins.gain, analysis.margins.phase
     marks = (
         [Remark(f"GM {quantity_text(gain.value, 'dB')}", complex(gain.frequency, -gain.value))] if gain else [],
-        [Remark(f"PM {quantity_text(lead.value, '°')}", complex(lead.frequency, lead.phase))] if lead else [],
+        [Remark(f"PM {quantity_text(phase_margin.value, '°')}", complex(phase_margin.frequency, phase_margin.phase))]
+        if phase_margin
+        else [],
     )
     magnitude, phase = (
         Picture(
@@ -76,7 +83,7 @@ def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
                 Series("True loop", true[index], "loop"),
                 Series("", np.array([mark.point for mark in marks[index]], complex), "text", Glyph.DOT, 3.2),
             ),
-            (GuideLine(y=level), GuideLine(x=nyquist, text="Nyquist" * (index == 0), dashed=True)),
+            (GuideLine(y=level), GuideLine(x=nyquist, text="Nyquist" if index == 0 else "", dashed=True)),
             tuple(marks[index]),
             x_range=(lowest, highest),
             y_range=ranges[index],
@@ -89,10 +96,10 @@ def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
 def nyquist_picture(analysis: Analysis) -> Picture:
     response = closed_response(analysis.loop, analysis.project.sample_time)
     curve = clipped_exp(response.loop, _LARGEST_LOG_DRAWN)
-    near = curve[abs(curve) < 2.5]
+    near = curve[abs(curve) < _LARGEST_FITTED]
     peak = analysis.loop.peak_sensitivity
     series = [
-        Series("", _TURN, "guide", size=1.0),
+        Series("", _UNIT_CIRCLE, "guide", size=1.0),
         Series("", curve.conj(), "loop", size=1.0, opacity=0.4),
         Series("L", curve, "loop", size=2.0),
         Series(f"1/Ms = {format_number(1 / peak, 3)}", sensitivity_circle(peak), "closed_loop", DASHES, 1.2),
@@ -106,14 +113,14 @@ def nyquist_picture(analysis: Analysis) -> Picture:
 
 
 def nichols_picture(analysis: Analysis) -> Picture:
-    """Over the curves on which the closed loop L/(1 + L) has a constant magnitude."""
+    """Return the Nichols chart: L over the M-contours, on which L/(1 + L) has a constant magnitude."""
     bode, centre = analysis.bode, analysis.margins.critical_phase
     series, remarks = [], []
     for level in _NICHOLS_LEVELS:
         contour = centre + on_nichols(m_contour(level))
         series.append(Series("" if level else "|L/(1 + L)|", contour, "guide", size=1.0))
         remarks.append(
-            Remark(f"{format_number(level)} dB", complex(contour[_label_place(contour, centre, level)]), "muted")
+            Remark(f"{format_number(level)} dB", complex(contour[_label_index(contour, centre, level)]), "muted")
         )
     series += [
         Series("L", points_of(bode.phase, bode.magnitude), "loop", size=2.0),
@@ -124,12 +131,15 @@ def nichols_picture(analysis: Analysis) -> Picture:
     )
 
 
-def _label_place(contour: Complexes, centre: float, level: float) -> int:
-    """An open contour is named near the right edge, and a closed one at its top."""
-    return int(abs(contour.real - centre - 140).argmin()) if level < 0 else 8 if level == 0 else 0
+def _label_index(contour: Complexes, centre: float, level: float) -> int:
+    """Return the index of the point to label: near the right edge for an open contour, at the top of a closed one."""
+    if level < 0:
+        return int(abs(contour.real - centre - 140).argmin())
+    # The 0 dB contour starts near infinity, so its label goes a few points along.
+    return 8 if level == 0 else 0
 
 
-def _span(analysis: Analysis) -> tuple[float, float]:
+def _frequency_range(analysis: Analysis) -> tuple[float, float]:
     return analysis.bode.lowest, math.pi / analysis.project.sample_time
 
 

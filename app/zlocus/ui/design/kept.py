@@ -17,7 +17,7 @@ from zlocus.ui.widgets.field import Field
 
 
 class KeptSection(Section):
-    """Hidden while there are none."""
+    """The sidebar's list of kept designs. It is hidden while there are none."""
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, "kept", "Kept designs")

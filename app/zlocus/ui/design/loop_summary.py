@@ -11,11 +11,11 @@ from zlocus.ui.editors.section import Section
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import icon_button, label
 
-_LONGEST = 60
+_LONGEST_TEXT = 60
 
 
 class LoopSummary(Section):
-    """Hidden while the loop is just the plant and the controller."""
+    """A list of the loop's other parts. It is hidden while the loop is just the plant and the controller."""
 
     edit_requested = Signal()
 
@@ -32,8 +32,8 @@ class LoopSummary(Section):
 
     def show_project(self) -> None:
         project = self.session.project
-        texts = {name.capitalize(): " ".join(getattr(project, name).split())[:_LONGEST] for name in BLOCKS}
+        texts = {name.capitalize(): " ".join(getattr(project, name).split())[:_LONGEST_TEXT] for name in BLOCKS}
         texts["Computation delay"] = with_prefix(project.computation_delay, "s") if project.computation_delay else ""
-        texts["Filter"] = FILTER_TITLES[project.filter.kind].lower() * (project.filter.kind != "none")
+        texts["Filter"] = FILTER_TITLES[project.filter.kind].lower() if project.filter.kind != "none" else ""
         self._parts.setText("\n".join(f"{name}: {text}" for name, text in texts.items() if text))
         self.setVisible(bool(self._parts.text()))

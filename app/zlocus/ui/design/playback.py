@@ -17,7 +17,10 @@ _SLOWEST_MS, _QUICKEST_MS = 650, 30
 
 
 class Playback(QObject):
-    """What comes after the `sample` is veiled. With None, the whole response shows."""
+    """A player that reveals the step response one sample at a time.
+
+    What comes after `sample` is veiled. While that is None, the whole response shows.
+    """
 
     changed = Signal()
 
@@ -39,24 +42,24 @@ class Playback(QObject):
         if self.is_playing:
             self._timer.stop()
         else:
-            self._timer.start(min(max(_WHOLE_PLAY_MS // self._last(), _QUICKEST_MS), _SLOWEST_MS))
+            self._timer.start(min(max(_WHOLE_PLAY_MS // self._last_sample(), _QUICKEST_MS), _SLOWEST_MS))
         self._show(self.sample or 0)
 
     def step(self, samples: int) -> None:
-        """Pause, and move by so many."""
+        """Pause, and move by this many samples."""
         self._timer.stop()
-        self._show(0 if self.sample is None else min(max(self.sample + samples, 0), self._last()))
+        self._show(0 if self.sample is None else min(max(self.sample + samples, 0), self._last_sample()))
 
     def stop(self) -> None:
         self._timer.stop()
         self._show(None)
 
-    def _last(self) -> int:
+    def _last_sample(self) -> int:
         return max(math.floor(self._plots[0].frame.high.real / self._session.project.sample_time), 1)
 
     def _tick(self) -> None:
-        sample = (self.sample or 0) + math.ceil(self._last() * _QUICKEST_MS / _WHOLE_PLAY_MS)
-        if sample > self._last():
+        sample = (self.sample or 0) + math.ceil(self._last_sample() * _QUICKEST_MS / _WHOLE_PLAY_MS)
+        if sample > self._last_sample():
             self.stop()
         else:
             self._show(sample)
@@ -75,7 +78,7 @@ class Playback(QObject):
         now, signal = self.sample * period, analysis.step.samples if is_output else analysis.step.control
         point = complex(now, np.interp(now, signal.time, signal.value))
         # u(k) is known for the whole of the period that it is held.
-        veil = complex(now + period * (not is_output), frame.low.imag)
+        veil = complex(now if is_output else now + period, frame.low.imag)
         canvas.shade(veil, complex(max(frame.high.real, veil.real), frame.high.imag), faded(theme.surface, 0.93))
         canvas.rule(theme.accent, x=now)
         canvas.glyphs(np.array([point]), Glyph.DOT, theme.closed_loop if is_output else theme.controller, 5)

@@ -42,19 +42,27 @@ from zlocus.ui.widgets.controls import Choice, column, icon_button
 from zlocus.ui.widgets.follower import follow_analysis
 from zlocus.ui.widgets.throttle import Throttle
 
+_LEGEND_REFRESH_MS = 230
+
 
 class View(NamedTuple):
-    """`charts` makes one chart for each of the `pictures`, and the first of them have `bounds`."""
+    """One of the views that a card offers in place of its editable plots.
+
+    `charts` makes one chart for each of the `pictures`. `bounds` belong to the first of those charts, in order.
+    """
 
     charts: Callable[[Appearance, str], Sequence[Chart]]
     pictures: Callable[[Analysis], Sequence[Picture]]
     bounds: tuple[Bounds, ...] = ()
 
     def with_kept(self, analysis: Analysis, progress: Progress) -> Sequence[Picture]:
+        """Return the view's pictures, with the curves of the kept designs behind the live ones."""
         return behind(self.pictures(analysis), [self.pictures(kept) for kept in kept_analyses(analysis.project)])
 
 
 class _ViewCard(PlotCard):
+    """A card that shows its two editable plots, or one of the `others`, as chosen in its title."""
+
     def __init__(
         self,
         name: str,
@@ -72,14 +80,14 @@ class _ViewCard(PlotCard):
         self.header.addWidget(self._legend)
         self.header.addWidget(icon_button(self._appearance, "fit", f"Fit the {name.lower()}", self.fit))
         self._add_page(title, plots)
-        self.session.evaluated.connect(Throttle(self.session, self, self._show_legend, 230).request)
+        self.session.evaluated.connect(Throttle(self.session, self, self._show_legend, _LEGEND_REFRESH_MS).request)
 
     @property
     def shown(self) -> Sequence[PlotView]:
         return self._pages[self._choice.key][1]
 
     def entries(self, analysis: Analysis) -> list[LegendEntry]:
-        """The legend of the first view."""
+        """Return the legend of the editable plots."""
         raise NotImplementedError
 
     def fit(self) -> None:
@@ -87,7 +95,7 @@ class _ViewCard(PlotCard):
             plot.fit()
 
     def show_view(self, title: str) -> None:
-        """The first, if there is none of that title."""
+        """Show the view that has this title, or the editable plots if there is none."""
         title = title if title in self._others else next(iter(self._pages))
         self._choice.show_key(title)
         if title not in self._pages:

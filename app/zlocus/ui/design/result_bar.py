@@ -1,4 +1,4 @@
-"""Below the plots: the figures, the difference equation and advice."""
+"""The bar below the plots: the metrics, the difference equation and advice."""
 
 import html
 
@@ -12,14 +12,16 @@ from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import column, icon_button, label, restyle, row
 from zlocus.ui.widgets.throttle import Throttle
 
+_REFRESH_MS = 170
+
 
 class ResultBar(QFrame):
-    """Its height does not depend on the advice, so that the plots hold still when advice comes and goes."""
+    """The bar of results. Its height does not depend on the advice, so the plots hold still as that comes and goes."""
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
         self._session = session
-        self._turn = 0
+        self._warning_index = 0
         self.setObjectName("card")
         self.strip = FigureStrip(session, appearance)
         self.equation = EquationView(session, appearance)
@@ -27,9 +29,9 @@ class ResultBar(QFrame):
         self.advice.setAccessibleName("Advice")
         self._next = icon_button(appearance, "advice", "Next piece of advice", self._show_next, "caution")
         self._next.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        rule = QFrame()
-        rule.setObjectName("section")
-        rule.setFixedHeight(1)
+        divider = QFrame()
+        divider.setObjectName("section")
+        divider.setFixedHeight(1)
         lower = row(self.equation, self._next, self.advice, spacing=MEDIUM)
         self._lower = QWidget()
         self._lower.setLayout(lower)
@@ -40,28 +42,29 @@ class ResultBar(QFrame):
         layout = column(self, 0, (LARGE, MEDIUM, LARGE, SMALL))
         layout.addWidget(self.strip)
         layout.addSpacing(MEDIUM)
-        layout.addWidget(rule)
+        layout.addWidget(divider)
         layout.addSpacing(2)
         layout.addWidget(self._lower)
-        # From the back of a hall only the figures can be read.
-        for part in (rule, self._lower):
+        # A presentation shows only the metrics, since the rest cannot be read from the back of a hall.
+        for part in (divider, self._lower):
             appearance.changed.connect(lambda part=part: part.setVisible(appearance.theme.zoom == 1))
-        session.evaluated.connect(Throttle(session, self, self._refresh, 170).request)
+        session.evaluated.connect(Throttle(session, self, self._refresh, _REFRESH_MS).request)
         for signal in (session.opened, session.status_changed):
             signal.connect(self._refresh)
 
     def _show_next(self) -> None:
-        self._turn += 1
+        self._warning_index += 1
         self._refresh()
 
     def _refresh(self) -> None:
         analysis, mistake = self._session.analysis, self._session.loop_mistake
         problem = mistake.named if mistake else ""
         warnings = analysis.warnings if analysis and not problem and not self._session.is_busy else ()
-        self._turn = self._turn if self._turn < len(warnings) else 0
+        self._warning_index = self._warning_index if self._warning_index < len(warnings) else 0
         self._next.setVisible(bool(warnings))
-        self._next.setText(f"{self._turn + 1}/{len(warnings)}" if len(warnings) > 1 else "")
-        self.advice.setText(warnings[self._turn] if warnings else problem or "Working…" * self._session.is_busy)
+        self._next.setText(f"{self._warning_index + 1}/{len(warnings)}" if len(warnings) > 1 else "")
+        status = "Working…" if self._session.is_busy else ""
+        self.advice.setText(warnings[self._warning_index] if warnings else problem or status)
         self.advice.setVisible(bool(self.advice.text()))
         self.advice.setToolTip(f"<p>{html.escape(self.advice.text())}</p>")
         self.equation.refresh()

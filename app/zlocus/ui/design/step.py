@@ -17,6 +17,12 @@ from zlocus.ui.plotting.picture import points_of, stairs
 from zlocus.ui.theme import Appearance, faded
 
 _PIXELS_BETWEEN_DOTS = 5
+# The narrowest span of time that the user can zoom in to, in seconds.
+_NARROWEST_TIME = 1e-13
+# The view makes room for the reference, at 1, if the output's magnitude exceeds this.
+_LEAST_OUTPUT_FOR_REFERENCE = 0.2
+# An overshoot of at least this many per cent is labelled.
+_LEAST_OVERSHOOT = 0.05
 
 
 def _points(signal: Signal) -> Complexes:
@@ -28,10 +34,11 @@ class TimePlot(EditablePlot):
         super().__init__(session, appearance, name, (linear_ticks(56, is_horizontal=True), linear_ticks(15)), "s")
         # Other loops' responses, which the view makes room for unless they would dwarf this one.
         self.others: list[Signal] = []
-        self.box.setLimits(minXRange=1e-13)
+        self.box.setLimits(minXRange=_NARROWEST_TIME)
         self.box.setMouseEnabled(y=False)
 
     def shown_values(self, analysis: Analysis, end: float) -> Reals:
+        """Return the values that the view must make room for, up to the time `end`."""
         raise NotImplementedError
 
     def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
@@ -41,7 +48,7 @@ class TimePlot(EditablePlot):
             columns |= {f"time of {name} (s)": signal.time, name: signal.value}
         return columns
 
-    def reach(self, low: float, high: float) -> tuple[float, float]:
+    def pan_limits(self, low: float, high: float) -> tuple[float, float]:
         return 4 * low, 50 * high
 
     def natural_view(self, analysis: Analysis) -> tuple[complex, complex]:
@@ -51,16 +58,16 @@ class TimePlot(EditablePlot):
         end = multiples(0.999 * end, end + step, step)[0] if analysis.stable else end
         values = np.append(self.shown_values(analysis, end), 0.0)
         low, high = values.min(), values.max()
-        reach = high - low
-        for other in (_until(signal, end) for signal in self.others):
-            if len(other) and low - reach < other.min() and other.max() < high + reach:
+        span = high - low
+        for other in (_values_until(signal, end) for signal in self.others):
+            if len(other) and low - span < other.min() and other.max() < high + span:
                 values = np.append(values, other)
         low, high = values.min(), values.max()
         margin = 0.1 * (high - low or 1.0)
         return complex(-0.015 * end, low - margin), complex(1.015 * end, high + 1.6 * margin)
 
 
-def _until(signal: Signal, end: float) -> Reals:
+def _values_until(signal: Signal, end: float) -> Reals:
     return _points(signal).imag[signal.time <= end]
 
 
@@ -69,14 +76,15 @@ class OutputPlot(TimePlot):
         super().__init__(session, appearance, "Step response of the output")
 
     def shown_values(self, analysis: Analysis, end: float) -> Reals:
-        values = _until(analysis.step.output, end)
+        values = _values_until(analysis.step.output, end)
         final, overshoot = analysis.figures.final, dict(analysis.project.requirements).get("overshoot", 0.0)
         bound = [final * (1 + min(overshoot, 100) / 100)] if final else []
-        return np.concatenate([values, bound, [1.0] * bool(abs(values).max() > 0.2)])
+        reference = [1.0] if abs(values).max() > _LEAST_OUTPUT_FOR_REFERENCE else []
+        return np.concatenate([values, bound, reference])
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, frame, step = canvas.theme, canvas.frame, analysis.step
-        sample_time, figures = analysis.project.sample_time, analysis.figures
+        sample_time, info = analysis.project.sample_time, analysis.figures
         canvas.rule(theme.guide, y=0.0)
         canvas.rule(theme.muted, y=1.0, dashed=True)
         if analysis.continuous and analysis.continuous.step:
@@ -84,8 +92,8 @@ class OutputPlot(TimePlot):
         has_dots = sample_time / frame.pixel.real >= _PIXELS_BETWEEN_DOTS
         # The response is computed until it has died out, and stays there.
         rest = (
-            [complex(max(frame.high.real, step.output.time[-1]), figures.final)]
-            if figures.settling_time is not None and figures.final
+            [complex(max(frame.high.real, step.output.time[-1]), info.final)]
+            if info.settling_time is not None and info.final
             else []
         )
         is_faint = has_dots and not step.has_output_between_samples
@@ -98,16 +106,16 @@ class OutputPlot(TimePlot):
             canvas.glyphs(
                 _points(step.samples), Glyph.DOT, theme.closed_loop, min(3.2, 1.2 + sample_time / frame.pixel.real / 6)
             )
-        if figures.final and figures.overshoot and figures.peak_time is not None and figures.overshoot >= 0.05:
-            peak = complex(figures.peak_time, figures.final * (1 + figures.overshoot / 100))
-            canvas.label(quantity_text(figures.overshoot, "%"), [peak], theme.text, [ABOVE, RIGHT + ABOVE, RIGHT], 6)
-        if figures.final and figures.settling_time:
-            settled = complex(figures.settling_time, figures.final)
-            reach = 7j * frame.pixel.imag
-            canvas.curves(np.array([settled - reach, settled + reach]), theme.text, 1.3)
+        if info.final and info.overshoot and info.peak_time is not None and info.overshoot >= _LEAST_OVERSHOOT:
+            peak = complex(info.peak_time, info.final * (1 + info.overshoot / 100))
+            canvas.label(quantity_text(info.overshoot, "%"), [peak], theme.text, [ABOVE, RIGHT + ABOVE, RIGHT], 6)
+        if info.final and info.settling_time:
+            settled = complex(info.settling_time, info.final)
+            half_tick = 7j * frame.pixel.imag
+            canvas.curves(np.array([settled - half_tick, settled + half_tick]), theme.text, 1.3)
             canvas.label(
-                f"settles at {quantity_text(figures.settling_time, 's')}",
-                [settled + reach],
+                f"settles at {quantity_text(info.settling_time, 's')}",
+                [settled + half_tick],
                 theme.text,
                 [BELOW, RIGHT + BELOW, LEFT + BELOW],
                 may_cover=True,
@@ -120,7 +128,10 @@ class ControlPlot(TimePlot):
         super().__init__(session, appearance, "Step response of the control")
 
     def shown_values(self, analysis: Analysis, end: float) -> Reals:
-        values, peak = _until(analysis.step.control, end), dict(analysis.project.requirements).get("control_peak")
+        values, peak = (
+            _values_until(analysis.step.control, end),
+            dict(analysis.project.requirements).get("control_peak"),
+        )
         extreme = values[abs(values).argmax()]
         return np.append(values, [math.copysign(peak, extreme)] if peak and peak < 3 * abs(extreme) else [])
 

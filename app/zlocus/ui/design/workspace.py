@@ -30,7 +30,9 @@ from zlocus.ui.plotting.workspace import Workspace, one_above_another, side_by_s
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.follower import follow_analysis
 
+# Above this height in pixels, the derivation, the frequency view and the time view all fit.
 _TALL_ENOUGH_FOR_THREE = 950
+# The requirements and the overlay painter of each editable plot.
 _LAYERS = (
     (requirement_bounds.plane_bounds, overlays.paint_poles),
     (requirement_bounds.magnitude_bounds, overlays.paint_magnitude),
@@ -43,7 +45,7 @@ _LAYERS = (
 class DesignWorkspace(Workspace):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
-        self._session, self._kinds_view = session, ""
+        self._session, self._controller_view = session, ""
         self.controller, self.loop = ControllerSection(session, appearance), LoopSummary(session, appearance)
         self.kept = KeptSection(session, appearance)
         self._overlays: dict[str, list[Overlay]] = {"kept": [], "quantized": []}
@@ -78,7 +80,7 @@ class DesignWorkspace(Workspace):
             key=lambda analysis: kept_projects(analysis.project),
         )
         follow_analysis(
-            session, self, _quantized, self._show_quantized, key=lambda a: a.project.export.overlay and a.loop
+            session, self, _quantized_overlays, self._show_quantized, key=lambda a: a.project.export.overlay and a.loop
         )
         self.controller.derivation_toggled.connect(self.show_derivation)
         session.edited.connect(self._follow_kind)
@@ -86,7 +88,7 @@ class DesignWorkspace(Workspace):
         self._follow_kind()
 
     def show_derivation(self, is_shown: bool) -> None:
-        """In a low window it takes the place of the frequency view."""
+        """Show or hide the derivation. In a low window it takes the place of the frequency view."""
         self.controller.derivation.setChecked(is_shown)
         self.derivation.setVisible(is_shown)
         self.bode.setVisible(not is_shown or self.height() > _TALL_ENOUGH_FOR_THREE)
@@ -115,25 +117,28 @@ class DesignWorkspace(Workspace):
                 overlays.name_curves(canvas, own, getattr(canvas.theme, role), live, curve_of)
 
     def hold_views(self) -> None:
-        """Until they are fitted again. The z-plane goes on following, since another sample time moves every root."""
+        """Keep the Bode and step plots from following their data, until they are fitted again.
+
+        The z-plane goes on following, since another sample time moves every root.
+        """
         for plot in (*self.bode.plots, *self.step.plots):
             plot.follows_data = False
 
     def open_at(self, opening: OpeningView) -> None:
-        self._kinds_view = self._session.project.controller.frequency_view
+        self._controller_view = self._session.project.controller.frequency_view
         self.show_derivation(opening.working)
-        self.bode.show_view(opening.frequency or self._kinds_view)
+        self.bode.show_view(opening.frequency or self._controller_view)
         self.step.show_view(opening.time)
 
     def _follow_kind(self) -> None:
         """Show the frequency view in which a new kind of controller is designed."""
         view = self._session.project.controller.frequency_view
-        if view != self._kinds_view:
+        if view != self._controller_view:
             self.bode.show_view(view)
-        self._kinds_view = view
+        self._controller_view = view
 
 
-def _quantized(analysis: Analysis, progress: Progress) -> list[Overlay]:
+def _quantized_overlays(analysis: Analysis, progress: Progress) -> list[Overlay]:
     if not analysis.project.export.overlay:
         return []
     from zlocus.quantization.quantized_loop import quantized_overlay

@@ -25,10 +25,25 @@ from zlocus.ui.plotting.still_layer import StillLayer
 from zlocus.ui.theme import Appearance, faded
 from zlocus.ui.widgets.throttle import Throttle
 
+# Half the width of the view that shows the unit circle.
 _CIRCLE_VIEW = 1.14
+# The view does not grow to take in a root of this magnitude or more.
 _FARTHEST_FITTED = 3.0
+# The view zooms in on z = 1 by itself if the dominant roots lie within this distance of it.
 _CROWDED_NEAR_ONE = 0.12
+# "Zoom in on z = 1" makes room for roots up to this distance from it.
+_WIDEST_NEAR_ONE = 0.3
+# A root counts as dominant if its distance from z = 1 is under this multiple of the crossover, ωc·h.
+_DOMINANT_RATIO = 12
+# With more closed-loop poles than this in view, the marks and lines are drawn smaller.
 _MANY_POLES = 24
+# The narrowest range that the user can zoom in to.
+_NARROWEST_RANGE = 1e-11
+# A branch has passed through infinity if the dot product of two successive offsets is below this.
+_THROUGH_INFINITY = -16
+# The exponential of a larger number could overflow.
+_LARGEST_LOG = 709
+_GRID_REFRESH_MS = 130
 _NO_CURVES = np.zeros((0, 0), complex)
 
 
@@ -38,7 +53,7 @@ class ZPlane(EditablePlot):
             session, appearance, "z-plane", (linear_ticks(60, origin=1.0, is_horizontal=True), linear_ticks(60))
         )
         self.box.setAspectLocked(True)
-        self.box.setLimits(minXRange=1e-11, minYRange=1e-11)
+        self.box.setLimits(minXRange=_NARROWEST_RANGE, minYRange=_NARROWEST_RANGE)
         # The last analysis that had a locus: a long one arrives after the rest.
         self.traced: Analysis | None = None
         # One branch per column, broken where one passes through infinity.
@@ -48,7 +63,7 @@ class ZPlane(EditablePlot):
         session.evaluated.connect(self._keep_locus)
         session.opened.connect(self._forget)
         # The grid costs as much to draw as all the rest.
-        session.edited.connect(Throttle(session, self, self._follow_grid, 130).request)
+        session.edited.connect(Throttle(session, self, self._follow_grid, _GRID_REFRESH_MS).request)
         self._grid = _grid_key(session.project)
         self.show_view(*_circle_view(np.zeros(0, complex)))
 
@@ -64,7 +79,7 @@ class ZPlane(EditablePlot):
     def show_near_one(self) -> None:
         if self.session.analysis:
             self.follows_data = False
-            self.show_view(*_view_near_one(min(_slow_reach(self.session.analysis), 0.3)))
+            self.show_view(*_view_near_one(min(_dominant_radius(self.session.analysis), _WIDEST_NEAR_ONE)))
 
     def fit(self) -> None:
         self._fitted_for = ()
@@ -79,12 +94,12 @@ class ZPlane(EditablePlot):
         if key == self._fitted_for or analysis.project != self.session.project:
             return None
         self._fitted_for = key
-        reach = _slow_reach(analysis)
-        runaway = analysis.loop.poles[~inside_circle(analysis.loop.poles)]
-        if reach < _CROWDED_NEAR_ONE and (abs(runaway) <= reach).all():
-            return _view_near_one(reach)
+        radius = _dominant_radius(analysis)
+        unstable = analysis.loop.poles[~inside_circle(analysis.loop.poles)]
+        if radius < _CROWDED_NEAR_ONE and (abs(unstable) <= radius).all():
+            return _view_near_one(radius)
         zeros = analysis.law.design.feedback.delta_zpk.zeros
-        return _circle_view(np.concatenate([analysis.loop.gain.poles, zeros, runaway]))
+        return _circle_view(np.concatenate([analysis.loop.gain.poles, zeros, unstable]))
 
     def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
         gain, locus = analysis.loop.gain, analysis.locus
@@ -94,7 +109,7 @@ class ZPlane(EditablePlot):
             "open-loop zero": gain.zeros,
         }
         parts |= {f"branch {number}": branch for number, branch in enumerate(locus.offsets.T if locus else (), 1)}
-        columns = {"gain factor of the branches": np.exp(np.minimum(locus.log_factors, 709))} if locus else {}
+        columns = {"gain factor of the branches": np.exp(np.minimum(locus.log_factors, _LARGEST_LOG))} if locus else {}
         for name, offsets in parts.items():
             columns |= {f"{name}, real": 1 + offsets.real, f"{name}, imaginary": offsets.imag}
         return columns
@@ -129,17 +144,17 @@ class ZPlane(EditablePlot):
         # Under state feedback the branches end on zeros that K sets, not on the plant's, and an integral adds a pole.
         ends, zero_colour = (analysis.loop.gain, theme.loop) if law.reads_states else (plant, theme.plant)
         canvas.glyphs(ends.zeros, Glyph.RING, zero_colour, 5.5, 1.6)
-        canvas.glyphs(_once_each(ends.all_poles), Glyph.CROSS, theme.plant, 6, 1.6)
+        canvas.glyphs(_distinct(ends.all_poles), Glyph.CROSS, theme.plant, 6, 1.6)
         marks = [(ends.zeros, Glyph.RING, zero_colour), (ends.all_poles, Glyph.CROSS, theme.plant)]
         drags_own_roots = handles is not None and handles.are_own_roots
         if not (law.reads_states or (drags_own_roots and law.feedback is law.design.feedback)):
             # These follow from the design, and cannot be dragged.
             whole, size = law.feedback.delta_zpk, 3 if is_crowded else 5
-            followers = [(whole.zeros, Glyph.RING, theme.controller), (whole.all_poles, Glyph.CROSS, theme.controller)]
-            for roots, glyph, colour in followers:
-                canvas.glyphs(_once_each(roots), glyph, colour, size, 1.4)
+            derived = [(whole.zeros, Glyph.RING, theme.controller), (whole.all_poles, Glyph.CROSS, theme.controller)]
+            for roots, glyph, colour in derived:
+                canvas.glyphs(_distinct(roots), glyph, colour, size, 1.4)
             if not drags_own_roots:
-                marks += followers
+                marks += derived
         for (glyph, role), alike in groupby(sorted(handles.members if handles else (), key=_order), handle_mark):
             roots = np.array([root.offset for handle in alike for root in handle.root.with_conjugate])
             canvas.glyphs(roots, glyph, getattr(theme, role), 7, 2.4)
@@ -149,7 +164,7 @@ class ZPlane(EditablePlot):
             for place, count in Counter(places).items() if len(set(places)) < len(places) else ():
                 if count > 1:
                     canvas.label(f"×{count}", [place], colour, gap=7)
-        _paint_what_decides(canvas, analysis)
+        _mark_critical_poles(canvas, analysis)
 
     def _follow_grid(self) -> None:
         if self._grid != _grid_key(self.session.project):
@@ -170,7 +185,7 @@ class ZPlane(EditablePlot):
         self.traced, self.locus_curves = None, _NO_CURVES
 
 
-def _paint_what_decides(canvas: Canvas, analysis: Analysis) -> None:
+def _mark_critical_poles(canvas: Canvas, analysis: Analysis) -> None:
     """Point to the unstable poles that are out of view, and name the pole that a damping requirement is judged on."""
     theme, loop = canvas.theme, analysis.loop
     if not loop.stable:
@@ -189,8 +204,9 @@ def _paint_what_decides(canvas: Canvas, analysis: Analysis) -> None:
 
 
 def _curves_of(branches: Complexes) -> Complexes:
+    """Return the branches of the locus, with a NaN wherever one passes through infinity."""
     curves = branches.copy()
-    curves[:-1][(branches[:-1] * branches[1:].conj()).real < -16] = np.nan
+    curves[:-1][(branches[:-1] * branches[1:].conj()).real < _THROUGH_INFINITY] = np.nan
     return curves
 
 
@@ -199,13 +215,13 @@ def _grid_key(project: Project) -> tuple[float, tuple[float, float] | None]:
 
 
 def handle_mark(handle: Handle) -> tuple[Glyph, str]:
-    """Its glyph, and the role that colours it."""
+    """Return a handle's glyph, and the field of Theme that colours it."""
     if handle.key and handle.is_pole:
         return Glyph.DIAMOND, "estimator" if handle.key == "estimator_poles" else "controller"
     return Glyph.CROSS if handle.is_pole else Glyph.RING, "controller"
 
 
-def _once_each(roots: Complexes) -> Complexes:
+def _distinct(roots: Complexes) -> Complexes:
     return np.array(list(dict.fromkeys(roots.tolist())), complex)
 
 
@@ -214,23 +230,28 @@ def _order(handle: Handle) -> tuple[str, bool]:
 
 
 def _view_key(project: Project) -> tuple[Hashable, ...]:
+    """Return what the fitted view depends on. The controller comes last, so that it can be left out."""
     return project.plant, project.parameters, project.sample_time, project.controller
 
 
-def _slow_reach(analysis: Analysis) -> float:
-    """How far from z = 1 the action is: a few times the crossover, and the roots up to a little beyond it."""
+def _dominant_radius(analysis: Analysis) -> float:
+    """Return how far from z = 1 the dominant roots lie.
+
+    They are the closed-loop poles and controller roots up to about a decade beyond the crossover. The result is at
+    least 1.5 times the crossover, ωc·h. Without a crossover, the slowest root that is not at z = 1 stands in for it.
+    """
     distances = abs(np.concatenate([analysis.loop.poles, analysis.law.design.feedback.delta_zpk.roots]))
     crossover = analysis.margins.crossover * analysis.project.sample_time
     scale = crossover or distances[distances > 0].min(initial=1.0)
-    return float(distances[distances < 12 * scale].max(initial=1.5 * scale))
+    return float(distances[distances < _DOMINANT_RATIO * scale].max(initial=1.5 * scale))
 
 
-def _view_near_one(reach: float) -> tuple[complex, complex]:
-    return complex(-1.35 * reach, -1.1 * reach), complex(0.35 * reach, 1.1 * reach)
+def _view_near_one(radius: float) -> tuple[complex, complex]:
+    return complex(-1.35 * radius, -1.1 * radius), complex(0.35 * radius, 1.1 * radius)
 
 
 def _circle_view(roots: Complexes) -> tuple[complex, complex]:
-    """The unit circle, and any of the roots that lie a little outside it."""
+    """Return the corners of a view of the unit circle, and of any of the roots that lie a little outside it."""
     near = roots[abs(1 + roots) < _FARTHEST_FITTED]
     margin = _CIRCLE_VIEW - 1
     height = abs(near.imag).max(initial=1.0) + margin

@@ -17,6 +17,8 @@ from zlocus.ui.theme import MEDIUM, SMALL, Appearance, scaled_font
 from zlocus.ui.widgets.controls import icon_button, label, row
 from zlocus.ui.widgets.throttle import Throttle
 
+_REFRESH_MS = 200
+
 
 class ZPlaneCard(PlotCard):
     def __init__(self, session: Session, appearance: Appearance) -> None:
@@ -48,7 +50,7 @@ class ZPlaneCard(PlotCard):
             self.body.addLayout(layout)
         self.plot.readout_changed.connect(self._show_readout)
         self.plot.tool_used.connect(lambda: self._choose(POINTER))
-        session.edited.connect(Throttle(session, self, self._show_project, 200).request)
+        session.edited.connect(Throttle(session, self, self._show_project, _REFRESH_MS).request)
         self._choose(POINTER)
         self._show_project()
 

@@ -36,15 +36,18 @@ Tool = RootTool | str
 
 _SNAP_PIXELS = 7
 _CIRCLE_SNAP_PIXELS = 14
+# A double real root that is dragged this far off the real axis becomes a complex pair.
 _LIFT_PIXELS = 24
 _NUDGE_PIXELS = 2
 _GAIN_NUDGE = math.log(1.02)
+# The log of the readout's gain factor is capped at this, so that its exponential cannot overflow.
+_LARGEST_LOG = 700
 _ARROWS = {Qt.Key.Key_Right: 1 + 0j, Qt.Key.Key_Left: -1 + 0j, Qt.Key.Key_Up: 1j, Qt.Key.Key_Down: -1j}
 
 
 @dataclass(frozen=True)
 class _Target:
-    """What is under the pointer: the controller's handle at `index`, or else a closed-loop pole."""
+    """The thing under the pointer: the controller's handle at `index`, or else a closed-loop pole."""
 
     offset: complex
     index: int | None = None
@@ -65,7 +68,7 @@ class ZPlaneEditor(ZPlane):
 
     @property
     def is_editable(self) -> bool:
-        """A wanted pole that made the design fail can be dragged back."""
+        """Whether the plot can be dragged. It can after a wanted pole made the design fail, so as to move that back."""
         are_wanted = self.handles is not None and not self.handles.are_own_roots
         return super().is_editable or (are_wanted and not self.session.is_refusing())
 
@@ -163,7 +166,7 @@ class ZPlaneEditor(ZPlane):
             menu.addAction("Delete", lambda: self._delete(index))
 
     def _target_at(self, pixel: complex) -> _Target | None:
-        """Handles lie above closed-loop poles, and win unless the pole is clearly the nearer."""
+        """Return the handle or closed-loop pole under the pixel. A handle wins unless the pole is clearly nearer."""
         handles, analysis, frame = self.handles, self.session.analysis, self.frame
         candidates = [
             (abs(frame.to_pixels(root.offset) - pixel), _Target(root.offset, index))
@@ -177,18 +180,22 @@ class ZPlaneEditor(ZPlane):
         return target if distance <= GRAB_PIXELS + 2 else None
 
     def _root_at(
-        self, pixel: complex, may_be_pair: bool, snaps: bool, more: Roots = (), is_undamped: bool = False
+        self, pixel: complex, may_be_pair: bool, snaps: bool, extra_points: Roots = (), is_undamped: bool = False
     ) -> Root:
-        """A pair that `is_undamped` snaps to the unit circle too."""
+        """Return the root under the pixel, rounded to what the zoom can resolve.
+
+        If it `snaps`, it does so to the real axis, z = 1, z = 0, the plant's roots and the `extra_points`. A pair that
+        `is_undamped` snaps to the unit circle too.
+        """
         frame = self.frame
         size, point = frame.pixel.real, frame.to_data(pixel)
         height = abs(point.imag) if may_be_pair else 0.0
         point = complex(point.real, 0.0 if snaps and height < _SNAP_PIXELS * size else height)
         plant = self.session.analysis.plant if self.session.analysis else None
-        magnets = [PLUS_ONE, ORIGIN, *more, *(upper(plant.poles + plant.zeros) if plant else ())]
-        magnet = min((m for m in magnets if may_be_pair or not m.im), key=lambda root: abs(root.offset - point))
-        if snaps and abs(magnet.offset - point) < _SNAP_PIXELS * size:
-            return magnet
+        snap_points = [PLUS_ONE, ORIGIN, *extra_points, *(upper(plant.poles + plant.zeros) if plant else ())]
+        nearest = min((m for m in snap_points if may_be_pair or not m.im), key=lambda root: abs(root.offset - point))
+        if snaps and abs(nearest.offset - point) < _SNAP_PIXELS * size:
+            return nearest
         if snaps and is_undamped and point.imag and abs(abs(1 + point) - 1) < _CIRCLE_SNAP_PIXELS * size:
             return undamped_root(point, size)
         return rounded_root(point, size)
@@ -197,10 +204,10 @@ class ZPlaneEditor(ZPlane):
         handle = handles.members[index]
         is_lifted = handles.is_double(index) and abs(pixel.imag - self.frame.to_pixels(0j).imag) > _LIFT_PIXELS
         # Two wanted poles that meet make a double one, which lifts into a pair.
-        fellows = tuple(
+        siblings = tuple(
             other.root for other in handles.members if other.key == handle.key != "" and other is not handle
         )
-        root = self._root_at(pixel, bool(handle.root.im) or is_lifted, snaps, fellows, is_undamped_pair(handle.root))
+        root = self._root_at(pixel, bool(handle.root.im) or is_lifted, snaps, siblings, is_undamped_pair(handle.root))
         self._selection = Selection(handle.is_pole, root.offset, handle.key)
         return handles.moved(index, root)
 
@@ -254,7 +261,7 @@ class ZPlaneEditor(ZPlane):
             self.hover(self.pointer)
 
     def _readout(self, pixel: complex, target: _Target | None) -> str:
-        """z, ζ and ωn under the pointer, and the controller gain that gives |L| = 1 there."""
+        """Return the text that gives z, ζ and ωn under the pointer, and the gain that makes |L| = 1 there."""
         analysis = self.session.analysis
         if self.is_dragging and self._selection:
             target = _Target(self._selection.offset, 0)
@@ -272,7 +279,7 @@ class ZPlaneEditor(ZPlane):
             f"ωn = {format_number(frequency / self.session.project.sample_time, 3)} rad/s",
         ]
         if analysis and analysis.loop.gain.gain and not (target and target.index is not None):
-            log_factor = 0.0 if target else min(log_factor_at(analysis.loop.gain, point), 700)
+            log_factor = 0.0 if target else min(log_factor_at(analysis.loop.gain, point), _LARGEST_LOG)
             factor, law = math.exp(log_factor), analysis.law
             is_own = (
                 analysis.project.controller.has_free_gain

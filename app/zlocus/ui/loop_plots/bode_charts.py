@@ -13,7 +13,7 @@ FREQUENCY_UNIT = "rad/s"
 
 
 class BodePart(NamedTuple):
-    """The magnitude or the phase. `name` is also the attribute of Bode that holds its values."""
+    """The magnitude or the phase half of a Bode plot. `name` is also the attribute of Bode that holds its values."""
 
     name: str
     unit: str

@@ -17,11 +17,15 @@ from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.theme import faded
 
 _GRAB_PIXELS = 5
+# A dragged limit is rounded to this many significant digits.
 _DIGITS = 3
 
 
 class BoundDragger(QObject):
-    """The limits come from the project itself, so that a dragged edge never lags the pointer."""
+    """The painter of the requirements in one view, which also lets the user drag their edges.
+
+    The limits come from the project itself, so that a dragged edge never lags the pointer.
+    """
 
     def __init__(self, session: Session, view: PlotView, bounds: Bounds) -> None:
         super().__init__(view)

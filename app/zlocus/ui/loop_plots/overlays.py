@@ -19,6 +19,8 @@ OverlayPainter = Callable[[Canvas, Overlay, str, float], None]
 _WIDTH, _HALO_WIDTH = 1.3, 6.0
 _PLACES_FOR_NAMES = 60
 _LIVE_ROLES = ("loop", "closed_loop", "controller")
+# The view does not make room for a kept curve that is this many times as large as the live ones.
+_LARGEST_KEPT_RATIO = 2.5
 
 
 def magnitude_curve(overlay: Overlay) -> Complexes:
@@ -48,7 +50,7 @@ def paint_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> Non
 def name_curves(
     canvas: Canvas, overlays: Sequence[Overlay], colour: str, live: Overlay, curve_of: Callable[[Overlay], Complexes]
 ) -> None:
-    """Each name goes where its curve is furthest from all the others, after the live loop is drawn."""
+    """Label each overlay where its curve is furthest from all the others. Call this after the live loop is drawn."""
     drawn = [curve_of(each) for each in (*overlays, live)]
     if not all(map(len, drawn)):
         return
@@ -73,25 +75,20 @@ def _pen(overlay: Overlay, colour: str) -> tuple[Colour, float]:
 
 
 def behind(pictures: Sequence[Picture], others: Sequence[Sequence[Picture]]) -> list[Picture]:
-    """Each picture, with the curves of the kept designs' pictures behind its own."""
-    return [
-        replace(
-            picture,
-            series=(
-                *(
-                    replace(series, name="Kept", colour="kept", size=_WIDTH, sets_view=_is_in_scale(series, picture))
-                    for other in others
-                    for series in other[index].series
-                    if series.mark == LINE and series.colour in _LIVE_ROLES and series.opacity == 1
-                ),
-                *picture.series,
-            ),
-        )
-        for index, picture in enumerate(pictures)
-    ]
+    """Return each picture with the curves of the kept designs behind its own. `others` has each design's pictures."""
+    combined = []
+    for index, picture in enumerate(pictures):
+        kept = [
+            replace(series, name="Kept", colour="kept", size=_WIDTH, sets_view=_is_in_scale(series, picture))
+            for other in others
+            for series in other[index].series
+            if series.mark == LINE and series.colour in _LIVE_ROLES and series.opacity == 1
+        ]
+        combined.append(replace(picture, series=(*kept, *picture.series)))
+    return combined
 
 
 def _is_in_scale(kept: Series, picture: Picture) -> bool:
-    """The view makes room for a kept curve, unless that would dwarf the live ones."""
+    """Return whether the view should make room for a kept curve, which it does unless that dwarfs the live ones."""
     own = max((abs(series.points.imag).max(initial=0.0) for series in picture.series if series.sets_view), default=0.0)
-    return bool(picture.x_range and abs(kept.points.imag).max(initial=0.0) < 2.5 * own)
+    return bool(picture.x_range and abs(kept.points.imag).max(initial=0.0) < _LARGEST_KEPT_RATIO * own)

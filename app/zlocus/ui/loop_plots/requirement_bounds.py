@@ -22,6 +22,14 @@ from zlocus.ui.plotting.frame import Frame
 
 RequirementLimits = Mapping[str, float]
 _TICK_PIXELS = 16
+# Exponents of ten, and gain margins in dB, are capped at this so that the power cannot overflow.
+_LARGEST_EXPONENT = 300
+# The least |L| that a gain margin can be dragged to in the Nyquist plot, which is a margin of 60 dB.
+_LEAST_LOOP_GAIN = 1e-3
+# The spiral of constant ζ is drawn for no more damping than this.
+_MOST_DAMPING = 0.9999
+# Floors on |z| and on the decay per sample, −ln |z|, which keep a dragged settling time finite.
+_LEAST_RADIUS, _LEAST_DECAY = 1e-9, 1e-12
 
 
 class Bound(NamedTuple):
@@ -44,6 +52,7 @@ def _line(start: complex, end: complex) -> Complexes:
 
 
 def _zone(name: str, start: complex, end: complex, depth: complex, limit_at: Callable[[complex], float]) -> Bound:
+    """Return a bound with a straight edge, which forbids the band between that edge and its shift by `depth`."""
     return Bound(name, _line(start, end), limit_at, np.array([start, end, end + depth, start + depth], complex))
 
 
@@ -86,7 +95,13 @@ def magnitude_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame
         # The low-frequency asymptote of a loop with one integrator is Kv/ω.
         start = complex(left, 20 * (math.log10(kv) - left))
         span = 0.2 * (frame.high.real - left) * (1 - 20j)
-        yield _zone("kv", start, start + span, 12j * frame.pixel.imag, lambda p: 10 ** min(p.imag / 20 + p.real, 300))
+        yield _zone(
+            "kv",
+            start,
+            start + span,
+            12j * frame.pixel.imag,
+            lambda p: 10 ** min(p.imag / 20 + p.real, _LARGEST_EXPONENT),
+        )
     yield from tracking_bounds(analysis, limits, frame)
 
 
@@ -104,11 +119,13 @@ def _margin_zone(name: str, frame: Frame, frequency: float, level: float, critic
 
 
 def tracking_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
-    """The closed loop must be above −3 dB up to the bandwidth, and the loop gain near that."""
+    """Yield the bandwidth's bound: up to it the closed loop must be above −3 dB, and the loop gain near that."""
     if bandwidth := limits.get("bandwidth"):
         top = complex(math.log10(bandwidth), -3.0)
         yield Bound(
-            "bandwidth", _line(top, complex(top.real, frame.low.imag)), lambda point: 10 ** min(point.real, 300)
+            "bandwidth",
+            _line(top, complex(top.real, frame.low.imag)),
+            lambda point: 10 ** min(point.real, _LARGEST_EXPONENT),
         )
 
 
@@ -116,7 +133,7 @@ def sensitivity_bounds(analysis: Analysis, limits: RequirementLimits, frame: Fra
     if peak := limits.get("peak_sensitivity"):
         level, depth = 20j * math.log10(peak), 1j * (frame.high.imag - frame.low.imag)
         left, right = frame.low.real + level, frame.high.real + level
-        yield _zone("peak_sensitivity", left, right, depth, lambda point: 10 ** min(point.imag / 20, 300))
+        yield _zone("peak_sensitivity", left, right, depth, lambda point: 10 ** min(point.imag / 20, _LARGEST_EXPONENT))
 
 
 def nyquist_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
@@ -129,9 +146,9 @@ def nyquist_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) 
         edge = _line(on_circle * (1 - half), on_circle * (1 + half))
         yield Bound("phase_margin", edge, lambda point: abs(math.degrees(cmath.phase(-point))))
     if "gain_margin" in limits and (margin := analysis.margins.gain):
-        centre = -(10 ** (math.copysign(min(limits["gain_margin"], 300), -margin.value) / 20))
+        centre = -(10 ** (math.copysign(min(limits["gain_margin"], _LARGEST_EXPONENT), -margin.value) / 20))
         edge = _line(centre - 1j * _TICK_PIXELS * frame.pixel.imag, centre + 1j * _TICK_PIXELS * frame.pixel.imag)
-        yield Bound("gain_margin", edge, lambda point: abs(20 * math.log10(max(-point.real, 1e-3))))
+        yield Bound("gain_margin", edge, lambda point: abs(20 * math.log10(max(-point.real, _LEAST_LOOP_GAIN))))
 
 
 def nichols_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
@@ -141,10 +158,8 @@ def nichols_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) 
         contour = centre + on_nichols(sensitivity_circle(peak))
         yield Bound("peak_sensitivity", contour, lambda point: sensitivity_at(from_nichols(point - centre)), contour)
     if "phase_margin" in limits and phase:
-        level, half = (
-            centre + math.copysign(limits["phase_margin"], phase.value),
-            0.5j * _TICK_PIXELS * frame.pixel.imag,
-        )
+        level = centre + math.copysign(limits["phase_margin"], phase.value)
+        half = 0.5j * _TICK_PIXELS * frame.pixel.imag
         yield _zone("phase_margin", level - half, level + half, centre - level, lambda point: abs(point.real - centre))
     if "gain_margin" in limits and gain:
         depth, half = 1j * math.copysign(limits["gain_margin"], gain.value), 0.5 * _TICK_PIXELS * frame.pixel.real
@@ -153,7 +168,7 @@ def nichols_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) 
 
 
 def pole_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
-    """`plane_bounds`, for a view in z itself."""
+    """Return `plane_bounds` for a view whose coordinates are z itself, not z − 1."""
 
     def moved(bound: Bound) -> Bound:
         return Bound(bound.name, bound.edge + 1, lambda point: bound.limit_at(point - 1))
@@ -162,17 +177,18 @@ def pole_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> 
 
 
 def plane_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
-    """The edges of the allowed region: a spiral of constant ζ, and a circle of constant decay."""
+    """Yield the edges of the allowed region in z − 1: a spiral of constant ζ, and a circle of constant decay."""
     sample_time, band = analysis.project.sample_time, limits.get(SETTLING_BAND, DEFAULT_SETTLING_BAND)
     asked, implied = limits.get("damping", 0.0), damping_for_overshoot(limits.get("overshoot", 100.0))
-    damping = min(max(asked, implied), 0.9999)
+    damping = min(max(asked, implied), _MOST_DAMPING)
     decay = decay_for_settling(limits.get("settling_time", math.inf) / sample_time, band)
 
     def damping_at(point: complex) -> float:
         return float(damping_and_frequency(np.array([point]))[0][0])
 
     def settling_at(point: complex) -> float:
-        return sample_time * decay_for_settling(max(-math.log(max(abs(1 + point), 1e-9)), 1e-12), band)
+        decay_there = max(-math.log(max(abs(1 + point), _LEAST_RADIUS)), _LEAST_DECAY)
+        return sample_time * decay_for_settling(decay_there, band)
 
     spiral, arc = region_edges(damping, decay)
     for half in (spiral, spiral.conj()) if len(spiral) else ():

@@ -19,24 +19,34 @@ from zlocus.ui.theme import SMALL, Theme, faded, scaled_font
 RIGHT, LEFT, ABOVE, BELOW, CENTRE = 1 + 0j, -1 + 0j, -1j, 1j, 0j
 AROUND = (RIGHT + ABOVE, LEFT + ABOVE, RIGHT + BELOW, LEFT + BELOW)
 
+# Points further than this from the widget's corner are clipped or pulled in before Qt gets them.
 _FAR_PIXELS = 20_000
+# Outside a draft, a curve is clipped if it leaves the view by more than this.
 _NEAR_PIXELS = 200
+# Up to this many points are converted to pixels one by one, without NumPy.
 _FEW_POINTS = 12
+# A signal with more points than this for each pixel of the view's width is thinned.
+_MOST_POINTS_PER_PIXEL = 3
 
 
 class Canvas:
+    """A painter of curves, glyphs and labels at points given in data coordinates.
+
+    A `draft` canvas, for the frames of a drag, draws the same things in quicker ways. `taken` holds the boxes, in
+    pixels, that further labels must keep off.
+    """
+
     def __init__(self, painter: QPainter, frame: Frame, theme: Theme, draft: bool = False) -> None:
-        """A hurried canvas, for the frames of a drag, draws the same things in quicker ways."""
         self.painter, self.frame, self.theme, self.draft = painter, frame, theme, draft
         self._rect = frame.rect
         self.taken: list[QRectF] = []
         self._signals: list[tuple[list[float], list[float]]] = []
         painter.setClipRect(frame.rect)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setFont(_lettering(theme.zoom)[0])
+        painter.setFont(_label_font(theme.zoom)[0])
 
     def curves(self, points: Complexes, colour: Colour, width: float = 1.0, dashed: bool = False) -> None:
-        """One curve, or one per column."""
+        """Draw one curve, or one for each column of `points`."""
         self._stroke(self.frame.to_pixels(points), colour, width, dashed)
 
     def _stroke(self, pixels: Complexes, colour: Colour, width: float, dashed: bool) -> None:
@@ -64,7 +74,7 @@ class Canvas:
             (stroke_apart if self.draft else stroke_joined)(self.painter, starts, ends, rgba, width)
 
     def around_labels(self) -> QRegion:
-        """The view, less the labels that it has so far."""
+        """Return the region of the view, less the labels that it has so far."""
         region = QRegion(self._rect.toRect())
         for box in self.taken:
             region -= QRegion(box.toRect().adjusted(0, 1, 0, -1))
@@ -72,23 +82,23 @@ class Canvas:
 
     @contextmanager
     def within(self, region: QRegion) -> Iterator[None]:
-        """Clip whatever is drawn meanwhile."""
+        """Clip whatever is drawn in the `with` block to the region."""
         self.painter.setClipRegion(region)
         yield
         self.painter.setClipRect(self._rect)
 
     def signal(self, points: Complexes, colour: Colour, width: float = 2.0, dashed: bool = False) -> None:
-        """A curve whose x never falls. Labels keep off it."""
+        """Draw a curve whose x never decreases, and keep later labels off it."""
         first, last = points.real.searchsorted([self.frame.low.real, self.frame.high.real]).tolist()
         points = points[max(first - 1, 0) : last + 1]
-        if len(points) > 3 * self._rect.width():
+        if len(points) > _MOST_POINTS_PER_PIXEL * self._rect.width():
             points = thinned(points, self.frame.pixel)
         pixels = self.frame.to_pixels(points)
         self._stroke(pixels, colour, width, dashed)
         self._signals.append((pixels.real.tolist(), pixels.imag.tolist()))
 
     def rule(self, colour: Colour, x: float | None = None, y: float | None = None, dashed: bool = False) -> None:
-        """A crisp line across the whole view."""
+        """Draw a crisp line across the whole view: a vertical one at `x`, a horizontal one at `y`, or both."""
         pixel, rect = self.frame.to_pixels(complex(x or 0.0, y or 0.0)), self.frame.rect
         self.painter.setPen(_rule_pen(rgba_of(colour), dashed))
         if x is not None and rect.left() <= pixel.real <= rect.right():
@@ -102,13 +112,14 @@ class Canvas:
             self.shade(complex(outline[0]), complex(outline[2]), colour)
             return
         pixels = self.frame.to_pixels(outline)
-        # Drawing far points in along their rays keeps the edges' directions where they are seen.
+        # Pulling far points in along their rays keeps the edges' directions where they are seen.
         pixels /= np.maximum(abs(pixels) / _FAR_PIXELS, 1)
         self.painter.setPen(Qt.PenStyle.NoPen)
         self.painter.setBrush(QColor(colour))
         self.painter.drawPolygon(polygon_of(pixels))
 
     def shade(self, corner: complex, opposite: complex, colour: Colour) -> None:
+        """Fill the rectangle that has these opposite corners."""
         corners = (as_point(self.frame.to_pixels(point)) for point in (corner, opposite))
         self.painter.fillRect(QRectF(*corners).normalized().intersected(self._rect), QColor(colour))
 
@@ -134,7 +145,7 @@ class Canvas:
         may_cover: bool = False,
         is_backed: bool = False,
     ) -> bool:
-        """At the first anchor and side that is in view and free. Returns whether there was one.
+        """Write the text at the first anchor and side that is in view and free. Return whether there was one.
 
         With `may_cover`, a place on top of a signal will do when there is no other. A label that `is_backed`
         hides whatever lies under it.
@@ -169,6 +180,7 @@ class Canvas:
                 return
 
     def _in_view(self, points: Complexes, margin: float = 0.0) -> list[complex]:
+        """Return the pixels of those points that lie in the view, or within `margin` pixels of it."""
         frame = self.frame
         if len(points) <= _FEW_POINTS:
             return [pixel for pixel in map(frame.to_pixels, points.tolist()) if frame.holds_point(pixel, margin)]
@@ -181,7 +193,7 @@ class Canvas:
         self.taken.append(box)
         self.painter.setPen(pen_of(rgba_of(colour), 1.0))
         self.painter.drawText(
-            QPointF(box.left() + SMALL / 2, box.top() + _lettering(self.theme.zoom)[1].ascent()), text
+            QPointF(box.left() + SMALL / 2, box.top() + _label_font(self.theme.zoom)[1].ascent()), text
         )
 
 
@@ -190,14 +202,14 @@ def _are_near(pixels: Complexes) -> bool:
 
 
 @lru_cache(maxsize=8)
-def _lettering(zoom: float) -> tuple[QFont, QFontMetricsF]:
+def _label_font(zoom: float) -> tuple[QFont, QFontMetricsF]:
     font = scaled_font(0.88 * zoom)
     return font, QFontMetricsF(font)
 
 
 @lru_cache(maxsize=256)
 def _half_size(text: str, zoom: float) -> complex:
-    metrics = _lettering(zoom)[1]
+    metrics = _label_font(zoom)[1]
     return complex(metrics.horizontalAdvance(text) + SMALL, metrics.height()) / 2
 
 

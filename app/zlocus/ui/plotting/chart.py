@@ -23,12 +23,21 @@ from zlocus.ui.widgets.controls import icon_button, row
 
 _CLICK_PIXELS = 3
 _RADII = {Glyph.DOT: 2.6, Glyph.SQUARE: 3.5}
+# On a log scale, a smaller x is drawn at this value, so that its logarithm is finite.
+_SMALLEST_LOG_X = 1e-300
+# The narrowest ranges that the user can zoom in to.
+_NARROWEST_DECADES, _NARROWEST_X, _NARROWEST_Y = 1e-4, 1e-13, 1e-100
+# How far the user can pan beyond the data: in decades on a log scale, and otherwise in widths of the fitted view.
+_PAN_DECADES, _PAN_WIDTHS = 5, 100
+# Values whose spread is no more than this share of their size are taken as constant.
+_CONSTANT_TOLERANCE = 1e-9
 
 
 class Chart(PlotView):
-    """`caption` names the vertical axis. With `is_log`, x is drawn on a log scale but given as it is.
+    """A plot that draws a Picture.
 
-    A plane has equal scales, and pans both ways.
+    `caption` names the vertical axis. With `is_log`, x is drawn on a log scale but given as it is. A chart that
+    `is_plane` has equal scales, and pans both ways.
     """
 
     clicked = Signal(complex)
@@ -52,39 +61,44 @@ class Chart(PlotView):
         self._is_dimmed = False
         self.box.setAspectLocked(is_plane)
         self.box.setMouseEnabled(y=is_plane)
-        self.box.setLimits(minXRange=1e-4 if is_log else 1e-13, minYRange=1e-100)
+        self.box.setLimits(minXRange=_NARROWEST_DECADES if is_log else _NARROWEST_X, minYRange=_NARROWEST_Y)
 
     def show_picture(self, picture: Picture | None) -> None:
-        """None dims what is shown, as being out of date."""
+        """Show a picture or, given None, dim the one that is shown as out of date."""
         self._is_dimmed = picture is None
         if picture:
             self.picture = picture
-            self._drawn = [replace(series, points=self.placed(series.points)) for series in picture.series]
+            self._drawn = [replace(series, points=self.to_frame(series.points)) for series in picture.series]
             self.picture_changed.emit()
         self.follow_data()
 
-    def placed(self, points: Complexes) -> Complexes:
-        """The points in the coordinates of `frame`."""
+    def to_frame(self, points: Complexes) -> Complexes:
+        """Return the points in the coordinates of `frame`, in which x is its log₁₀ on a log scale."""
         points = np.asarray(points, complex)
-        return np.log10(np.maximum(points.real, 1e-300)) + 1j * points.imag if self.is_log else points
+        return np.log10(np.maximum(points.real, _SMALLEST_LOG_X)) + 1j * points.imag if self.is_log else points
 
     @property
     def is_dimmed(self) -> bool:
         return self._is_dimmed
 
     def columns(self) -> dict[str, Reals]:
-        """Lines that share a series follow one another. Shading and guides are no data."""
+        """Return the x and y of each series. Lines that share a series follow one another.
+
+        Shading and guides are not data, and are left out.
+        """
         columns: dict[str, Reals] = {}
         data = (own for own in self.picture.series if own.opacity and own.mark != AREA and own.colour != "guide")
         for number, series in enumerate((own for own in data if own.points.size), 1):
             name = f"{self.caption or self.accessibleName()}: {series.heading or series.name or f'curve {number}'}"
-            name += f" ({number})" * (f"{name}, x" in columns)
+            if f"{name}, x" in columns:
+                name += f" ({number})"
             points = np.asarray(series.points, complex).T.ravel()
             columns |= {f"{name}, x": points.real, f"{name}, y": points.imag}
         return columns
 
-    def reach(self, low: float, high: float) -> tuple[float, float]:
-        return (low - 5, high + 5) if self.is_log else (low - 100 * (high - low), high + 100 * (high - low))
+    def pan_limits(self, low: float, high: float) -> tuple[float, float]:
+        margin = _PAN_DECADES if self.is_log else _PAN_WIDTHS * (high - low)
+        return low - margin, high + margin
 
     def wanted_view(self) -> tuple[complex, complex] | None:
         points = np.concatenate([np.zeros(0), *(series.points.ravel() for series in self._drawn if series.sets_view)])
@@ -93,23 +107,23 @@ class Chart(PlotView):
         if not len(points) and not (x_range and y_range):
             return None
         is_plane = self.box.mouseEnabled()[1]
-        left, right = map(self._x, x_range) if x_range else _padded(points.real, 0.08 if is_plane else 0.015)
+        left, right = map(self._frame_x, x_range) if x_range else _padded(points.real, 0.08 if is_plane else 0.015)
         low, high = y_range or _padded(points.imag[(points.real >= left) & (points.real <= right)], 0.1)
         return complex(left, low), complex(right, high)
 
     def paint_content(self, canvas: Canvas) -> None:
-        for rule in self.picture.rules:
-            x = None if rule.x is None else self._x(rule.x)
-            canvas.rule(getattr(canvas.theme, rule.colour), x, rule.y, rule.dashed)
+        for guide in self.picture.guide_lines:
+            x = None if guide.x is None else self._frame_x(guide.x)
+            canvas.rule(getattr(canvas.theme, guide.colour), x, guide.y, guide.dashed)
         for series in self._drawn:
             paint_series(canvas, series)
         if self.picture.unstable is not None:
             mark_beyond_edge(canvas, self.picture.unstable, canvas.theme.bad)
         for remark in self.picture.remarks:
-            anchor = complex(self._x(remark.point.real), remark.point.imag)
+            anchor = complex(self._frame_x(remark.point.real), remark.point.imag)
             canvas.label(remark.text, [anchor], getattr(canvas.theme, remark.colour), may_cover=True)
-        for rule in self.picture.rules:
-            self._label_rule(canvas, rule)
+        for guide in self.picture.guide_lines:
+            self._label_guide_line(canvas, guide)
         if self.caption:
             canvas.caption(self.caption, [LEFT + ABOVE, RIGHT + ABOVE, LEFT + BELOW, RIGHT + BELOW])
 
@@ -125,17 +139,19 @@ class Chart(PlotView):
             point = self.frame.to_data(pixel)
             self.clicked.emit(complex(10**point.real, point.imag) if self.is_log else point)
 
-    def _x(self, value: float) -> float:
-        return math.log10(max(value, 1e-300)) if self.is_log else value
+    def _frame_x(self, value: float) -> float:
+        return math.log10(max(value, _SMALLEST_LOG_X)) if self.is_log else value
 
-    def _label_rule(self, canvas: Canvas, rule: GuideLine) -> None:
-        if not rule.text:
+    def _label_guide_line(self, canvas: Canvas, guide: GuideLine) -> None:
+        if not guide.text:
             return
         low, high = canvas.frame.low, canvas.frame.high
         along = [low + (high - low) * share for share in (1.0, 0.8, 0.6, 0.4, 0.2)]
-        anchors = [complex(p.real, rule.y or 0) if rule.x is None else complex(self._x(rule.x), p.imag) for p in along]
-        colour = getattr(canvas.theme, "muted" if rule.colour == "guide" else rule.colour)
-        canvas.label(rule.text, anchors, colour, [LEFT + BELOW, RIGHT + BELOW, LEFT + ABOVE])
+        anchors = [
+            complex(p.real, guide.y or 0) if guide.x is None else complex(self._frame_x(guide.x), p.imag) for p in along
+        ]
+        colour = getattr(canvas.theme, "muted" if guide.colour == "guide" else guide.colour)
+        canvas.label(guide.text, anchors, colour, [LEFT + BELOW, RIGHT + BELOW, LEFT + ABOVE])
 
 
 def paint_series(canvas: Canvas, series: Series) -> None:
@@ -154,13 +170,17 @@ def paint_series(canvas: Canvas, series: Series) -> None:
 
 
 def _padded(values: Reals, share: float) -> tuple[float, float]:
+    """Return the range of the values, widened at each end by this share of it. The range is never empty."""
     low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
-    margin = share * (high - low) if high - low > 1e-9 * abs(high) else 0.5 * abs(high) or 1.0
+    margin = share * (high - low) if high - low > _CONSTANT_TOLERANCE * abs(high) else 0.5 * abs(high) or 1.0
     return low - margin, high + margin
 
 
 class ChartCard(PlotCard):
-    """Charts on one horizontal axis. The legend lists their named series, in the header or on a line below."""
+    """A card of charts on one horizontal axis.
+
+    The legend lists their named series, in the header or on a line below.
+    """
 
     def __init__(self, title: str, *charts: Chart, legend_below: bool = False) -> None:
         super().__init__(title)

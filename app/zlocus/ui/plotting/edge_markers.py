@@ -15,7 +15,10 @@ _MOST_LABELS, _LABEL_GAP = 3, 16
 
 
 def mark_beyond_edge(canvas: Canvas, points: Complexes, colour: Colour, origin: complex = 0j) -> None:
-    """Point from the view's centre to each point that is out of view. A point is z − `origin`, and is labelled as z."""
+    """Draw an arrow at the edge, pointing from the view's centre to each point that is out of view.
+
+    A point is given as z − `origin`, and is labelled as z.
+    """
     frame, zoom = canvas.frame, canvas.theme.zoom
     centre = (frame.bottom_left + frame.top_right) / 2
     half_width, half_height = (side / 2 - _INSET_PIXELS for side in (frame.rect.width(), frame.rect.height()))

@@ -1,4 +1,4 @@
-"""Between data and pixels. A point of either kind is a complex number, x + jy."""
+"""The mapping between data and pixels. A point of either kind is a complex number, x + jy."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +11,9 @@ from zlocus.arrays import Complexes, Flags
 
 Points = TypeVar("Points", complex, Complexes)
 
+# Segments are clipped this many pixels outside the view.
+_CLIP_MARGIN = 4
+
 
 def as_complex(point: QPointF) -> complex:
     return complex(point.x(), point.y())
@@ -22,7 +25,7 @@ def as_point(pixel: complex) -> QPointF:
 
 @dataclass(frozen=True)
 class Frame:
-    """The data from `low` to `high` fills the pixels from `bottom_left` to `top_right`."""
+    """The mapping by which the data from `low` to `high` fills the pixels from `bottom_left` to `top_right`."""
 
     low: complex
     high: complex
@@ -53,6 +56,7 @@ class Frame:
         return self.low + complex(shifted.real * self.pixel.real, shifted.imag * self.pixel.imag)
 
     def holds(self, pixels: Complexes, margin: float = 0.0) -> Flags:
+        """Return which pixels lie in the view, or within `margin` of it."""
         inside_x = (pixels.real >= self.bottom_left.real - margin) & (pixels.real <= self.top_right.real + margin)
         return (
             inside_x & (pixels.imag >= self.top_right.imag - margin) & (pixels.imag <= self.bottom_left.imag + margin)
@@ -65,20 +69,23 @@ class Frame:
         )
 
     def may_show(self, starts: Complexes, ends: Complexes) -> Flags:
-        """Which pixel segments begin no further from the view than they are long."""
+        """Return which pixel segments may be in view: those that begin no further from it than they are long."""
         centre, diagonal = (self.bottom_left + self.top_right) / 2, abs(self.top_right - self.bottom_left)
         with np.errstate(all="ignore"):
             return abs(starts - centre) < diagonal / 2 + abs(ends - starts)
 
     def clipped(self, starts: Complexes, ends: Complexes) -> tuple[Complexes, Complexes]:
-        """The parts of pixel segments that are in view. Qt takes very long over a line that runs far outside."""
+        """Return the starts and ends of the parts of pixel segments that are in view, by Liang-Barsky clipping.
+
+        Qt takes very long over a line that runs far outside.
+        """
         with np.errstate(all="ignore"):
             along, enter, leave = ends - starts, np.zeros(len(starts)), np.ones(len(starts))
             for start, change, low, high in (
                 (starts.real, along.real, self.bottom_left.real, self.top_right.real),
                 (starts.imag, along.imag, self.top_right.imag, self.bottom_left.imag),
             ):
-                first, second = (low - 4 - start) / change, (high + 4 - start) / change
+                first, second = (low - _CLIP_MARGIN - start) / change, (high + _CLIP_MARGIN - start) / change
                 enter, leave = (
                     np.maximum(enter, np.minimum(first, second)),
                     np.minimum(leave, np.maximum(first, second)),
@@ -87,7 +94,7 @@ class Frame:
             return (starts + enter * along)[seen], (starts + leave * along)[seen]
 
     def nearest_on(self, curves: Complexes, pixel: complex) -> tuple[complex, float]:
-        """The data point of the curves, one per column, that is nearest to a pixel, and its distance in pixels."""
+        """Return the data point of the curves, one per column, that is nearest to a pixel, and its pixel distance."""
         pixels = self.to_pixels(curves)
         starts, along = pixels[:-1].ravel(), np.diff(pixels, axis=0).ravel()
         with np.errstate(all="ignore"):

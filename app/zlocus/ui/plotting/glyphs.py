@@ -42,7 +42,7 @@ def paint_glyphs(
 def stamp_glyphs(
     painter: QPainter, pixels: list[complex], glyph: Glyph, colour: Colour, radius: float, width: float
 ) -> None:
-    """The same from stored pictures, placed to a quarter of a pixel, in a fifth of the time."""
+    """Draw what `paint_glyphs` draws from cached images, placed to a quarter of a pixel, in a fifth of the time."""
     ratio, rgba = painter.device().devicePixelRatioF(), rgba_of(colour)
     radius, width = round(radius * ratio, 1), width * ratio
     reach = math.ceil(1.25 * radius + width) + 1

@@ -10,11 +10,11 @@ from zlocus.ui.plotting.glyphs import Glyph, paint_glyphs
 from zlocus.ui.theme import LARGE, SMALL, Appearance, Theme, faded, scaled_font
 
 LINE, DASHES, AREA = "line", "dashes", "area"
-_MARK = 14
+_MARK_WIDTH = 14
 
 
 class LegendEntry(NamedTuple):
-    """`colour` names a field of Theme."""
+    """One item of a legend: its marks, and the text after them. `colour` names a field of Theme."""
 
     text: str
     colour: str
@@ -22,7 +22,7 @@ class LegendEntry(NamedTuple):
 
 
 class Legend(QWidget):
-    """Entries that do not fit are left out, the last first."""
+    """A legend in one row. Entries that do not fit are left out, the last first."""
 
     def __init__(self, appearance: Appearance) -> None:
         super().__init__()
@@ -50,11 +50,11 @@ def paint_legend(painter: QPainter, entries: list[LegendEntry], box: QRectF, the
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for entry in entries:
         width = painter.fontMetrics().horizontalAdvance(entry.text)
-        if left + _MARK * len(entry.marks) + SMALL + width > box.right():
+        if left + _MARK_WIDTH * len(entry.marks) + SMALL + width > box.right():
             return
         for mark in entry.marks:
             _paint_mark(painter, mark, getattr(theme, entry.colour), left, middle)
-            left += _MARK
+            left += _MARK_WIDTH
         painter.setPen(QColor(theme.muted))
         painter.drawText(
             QRectF(left + SMALL, box.top(), width + 4, box.height()), Qt.AlignmentFlag.AlignVCenter, entry.text
@@ -65,12 +65,12 @@ def paint_legend(painter: QPainter, entries: list[LegendEntry], box: QRectF, the
 def _paint_mark(painter: QPainter, mark: Glyph | str, colour: str, left: float, middle: float) -> None:
     if isinstance(mark, Glyph):
         radius = {Glyph.SQUARE: 3.5, Glyph.DOT: 2.6}.get(mark, 4.2)
-        paint_glyphs(painter, [complex(left + _MARK / 2, middle)], mark, colour, radius, 1.7)
+        paint_glyphs(painter, [complex(left + _MARK_WIDTH / 2, middle)], mark, colour, radius, 1.7)
     elif mark == AREA:
-        painter.fillRect(QRectF(left + 1, middle - 5, _MARK - 2, 10), faded(colour, 0.25))
+        painter.fillRect(QRectF(left + 1, middle - 5, _MARK_WIDTH - 2, 10), faded(colour, 0.25))
     else:
         pen = QPen(QColor(colour), 2, c=Qt.PenCapStyle.FlatCap)
         if mark == DASHES:
             pen.setDashPattern([2.5, 2])
         painter.setPen(pen)
-        painter.drawLine(QLineF(left, middle, left + _MARK, middle))
+        painter.drawLine(QLineF(left, middle, left + _MARK_WIDTH, middle))

@@ -8,14 +8,17 @@ from zlocus.arrays import Complexes, Reals
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import LINE
 
+# Larger values are clipped to this size.
 _LARGEST_SHOWN = 1e100
+# With more samples than this in view, their dots would run together.
 _MOST_DOTS = 90
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`mark` is LINE, DASHES, AREA (the points are its outline) or a Glyph. Lines may be given one per column.
+    """A set of points, and how they are drawn.
 
+    `mark` is LINE, DASHES, AREA (the points are its outline) or a Glyph. Lines may be given one per column.
     A series with a name is listed in the legend. `size` is a line's width or a glyph's radius, in pixels.
     `heading` takes the name's place in a CSV file.
     """
@@ -43,6 +46,8 @@ class GuideLine:
 
 @dataclass(frozen=True)
 class Remark:
+    """A text label beside a point."""
+
     text: str
     point: complex
     colour: str = "text"
@@ -50,10 +55,13 @@ class Remark:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """A range that is not given is that of the series. An arrow points to each `unstable` z that is out of view."""
+    """All that one chart shows.
+
+    A range that is not given is that of the series. An arrow points to each `unstable` z that is out of view.
+    """
 
     series: tuple[Series, ...] = ()
-    rules: tuple[GuideLine, ...] = ()
+    guide_lines: tuple[GuideLine, ...] = ()
     remarks: tuple[Remark, ...] = ()
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
@@ -61,16 +69,16 @@ class Picture:
 
 
 def points_of(x: Reals, y: Reals) -> Complexes:
-    """A response that has run away is drawn at the edge of the world, not as infinity."""
-    is_tame = not len(y) or abs(y).max() < _LARGEST_SHOWN
-    return x + 1j * (y if is_tame else np.nan_to_num(y).clip(-_LARGEST_SHOWN, _LARGEST_SHOWN))
+    """Return the points x + jy, with a diverging y clipped to a huge finite value, so that it can still be drawn."""
+    is_bounded = not len(y) or abs(y).max() < _LARGEST_SHOWN
+    return x + 1j * (y if is_bounded else np.nan_to_num(y).clip(-_LARGEST_SHOWN, _LARGEST_SHOWN))
 
 
 def stairs(points: Complexes, width: float) -> Complexes:
-    """Each value held for `width`. Where samples were skipped, a straight line joins them."""
+    """Return a staircase that holds each value for `width`. Where samples were skipped, a straight line joins them."""
     return np.column_stack([points, points + width]).ravel()
 
 
 def sample_dots(name: str, points: Complexes, colour: str, samples_in_view: float) -> tuple[Series, ...]:
-    """Nothing if they would run together."""
+    """Return a series with a dot at each sample, or no series if the dots would run together."""
     return (Series(name, points, colour, Glyph.DOT),) if samples_in_view <= _MOST_DOTS else ()

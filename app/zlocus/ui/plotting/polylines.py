@@ -8,12 +8,14 @@ from PySide6.QtCore import QRectF
 from zlocus.arrays import Complexes
 from zlocus.ui.plotting.frame import Frame
 
+# Dashes stop after this many pixels along a curve.
 _LONGEST_DASHED = 20_000
+# A curve with fewer points than this is not simplified.
 _FEW_POINTS = 24
 
 
 def passes_through(xs: list[float], ys: list[float], box: QRectF) -> bool:
-    """For a curve whose x never falls."""
+    """Return whether a curve, whose x must never decrease, passes through the box."""
     left, top, right, bottom = box.left(), box.top(), box.right(), box.bottom()
     first, last = bisect_left(xs, left), bisect_left(xs, right)
     if last == 0 or first == len(xs):
@@ -26,7 +28,10 @@ def passes_through(xs: list[float], ys: list[float], box: QRectF) -> bool:
 
 
 def thinned(points: Complexes, pixel: complex) -> Complexes:
-    """The first point in each pair of pixel columns, and the others only where the curve turns or jumps there."""
+    """Return those points of a dense signal that show at this pixel size.
+
+    They are the first in each pair of pixel columns, and the others only where the curve turns or jumps there.
+    """
     columns = np.floor(points.real / (2 * pixel.real))
     is_first = np.concatenate([[True], columns[1:] > columns[:-1]])
     starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
@@ -40,7 +45,10 @@ def thinned(points: Complexes, pixel: complex) -> Complexes:
 
 
 def simplified(pixels: Complexes) -> Complexes:
-    """One curve, or columns joined by NaN, without the points whose loss moves it by under an eighth of a pixel."""
+    """Return the curve without the points whose loss moves it by under an eighth of a pixel.
+
+    Several curves, one per column, are joined into one with NaN between them.
+    """
     if pixels.ndim > 1:
         pixels = np.concatenate([pixels, np.full((1, pixels.shape[1]), np.nan)]).T.ravel()
     if len(pixels) < _FEW_POINTS:
@@ -60,16 +68,17 @@ def simplified(pixels: Complexes) -> Complexes:
 
 
 def dashes(frame: Frame, pixels: Complexes, zoom: float) -> Complexes:
-    """The part of a curve that is in view, as dashes with gaps of NaN between them."""
+    """Return the part of a curve that is in view as dashes: a column for each, with its start and its end."""
     starts, ends = frame.clipped(pixels[:-1], pixels[1:])
     if not len(starts):
         return starts
     lengths = abs(ends - starts)
     reached = np.cumsum(lengths)
-    marks = np.add.outer(np.arange(0, min(reached[-1], _LONGEST_DASHED), 10 * zoom), [0.0, 4.5 * zoom]).clip(
-        max=reached[-1]
-    )
+    # Each row of `marks` has the distances along the curve at which one dash starts and ends.
+    dash_starts = np.arange(0, min(reached[-1], _LONGEST_DASHED), 10 * zoom)
+    marks = np.add.outer(dash_starts, [0.0, 4.5 * zoom]).clip(max=reached[-1])
     segment = np.searchsorted(reached, marks)
     pieces = ends[segment] - (ends - starts)[segment] * (reached[segment] - marks) / lengths[segment]
+    # A dash that is too long has jumped a part of the curve that is out of view.
     pieces[abs(pieces[:, 1] - pieces[:, 0]) > 5 * zoom] = np.nan
     return pieces.T

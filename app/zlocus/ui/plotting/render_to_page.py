@@ -15,7 +15,7 @@ _UNDER = Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop
 def draw_plots(
     painter: QPainter, box: QRectF, view: PlotView, theme: Theme, title: str, entries: list[LegendEntry]
 ) -> None:
-    """The view, with those that share its axis, as they are zoomed now."""
+    """Draw the view, and those that share its axis, in the box as they are zoomed now."""
     room, plots = axis_room(theme.zoom), view.stacked
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setFont(scaled_font(theme.zoom, bold=True))
@@ -34,8 +34,12 @@ def draw_plots(
 
 
 def _frame_in(area: QRectF, plot: PlotView) -> Frame:
-    """A hidden view has not kept up with its data, so it is asked where it would be."""
-    low, high = (plot.follows_data and not plot.isVisible() and plot.wanted_view()) or (plot.frame.low, plot.frame.high)
+    """Return the frame that maps the plot's range onto the area.
+
+    A hidden view has not kept up with its data, so it is asked where it would be.
+    """
+    wanted = plot.wanted_view() if plot.follows_data and not plot.isVisible() else None
+    low, high = wanted or (plot.frame.low, plot.frame.high)
     if plot.box.state["aspectLocked"]:
         scale = max((high - low).real / area.width(), (high - low).imag / area.height())
         centre, half = (low + high) / 2, complex(area.width(), area.height()) * scale / 2

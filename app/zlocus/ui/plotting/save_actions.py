@@ -37,6 +37,7 @@ def image_of(view: PlotView) -> QImage:
 
 
 def contents_of(view: PlotView, suffix: str) -> bytes:
+    """Return the bytes of the view's file, for the suffix "csv", "png" or "svg"."""
     if suffix == "csv":
         return csv_text({name: own for plot in view.stacked for name, own in plot.columns().items()}).encode()
     buffer = QBuffer()
@@ -59,7 +60,7 @@ def _title(view: PlotView) -> str:
 
 
 def _size(view: PlotView) -> QSize:
-    """One that suits a slide or a page, whatever the size of the window."""
+    """Return a size for the saved plot that suits a slide or a page, whatever the size of the window."""
     zoom = view.appearance.theme.zoom
     return (QSize(640, 620) if view.box.state["aspectLocked"] else QSize(760, 260 + 120 * len(view.stacked))) * zoom
 

@@ -9,12 +9,14 @@ from zlocus.ui.theme import blank_pixmap
 
 
 class StillLayer:
+    """A cache of one layer of a plot, as a pixmap."""
+
     def __init__(self) -> None:
         self._key: Hashable = None
         self._picture: QPixmap | None = None
 
     def paint(self, canvas: Canvas, key: Hashable, paint: Callable[[Canvas], None]) -> None:
-        """On a hurried canvas, what `paint` draws for the same `key` twice running is kept as a picture."""
+        """Draw the layer with `paint`. On a draft canvas, cache what it draws for the same `key` twice running."""
         ratio = canvas.painter.device().devicePixelRatioF()
         key = key, canvas.frame, canvas.theme, ratio
         if key != self._key or not canvas.draft:

@@ -14,12 +14,16 @@ from zlocus.ui.plotting.canvas import Canvas
 from zlocus.ui.plotting.frame import Frame, as_complex
 from zlocus.ui.theme import Appearance, Theme, faded, scaled_font
 
+# A press within this distance of a handle grabs it.
 GRAB_PIXELS = 9
-_FARTHEST_VIEW = 200.0
+# The bounds on x, unless a plot has its own `pan_limits`, and on y.
+_FARTHEST_X, _FARTHEST_Y = 200.0, 1e150
+# A frame spans at least this share of the size of its coordinates.
+_NARROWEST_RANGE = 1e-13
 
 
 class PlotView(pg.GraphicsView):  # type: ignore[misc]
-    """The view fits the data until the user pans or zooms."""
+    """The base class of plots. The view fits the data until the user pans or zooms."""
 
     view_changed = Signal()
     # The card adds its entries to the context menu on this signal.
@@ -30,7 +34,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.appearance = appearance
         self.follows_data = True
         self._frame: Frame | None = None
-        # Painters from elsewhere, of what lies under the content and over it.
+        # Other objects add painters here, of what lies under the content and over it.
         self.underlays: list[Callable[[Canvas], None]] = []
         self.overlays: list[Callable[[Canvas], None]] = []
         self.stacked: tuple[PlotView, ...] = (self,)
@@ -40,7 +44,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.box = pg.ViewBox(enableMenu=False, defaultPadding=0.0)
         self.box.disableAutoRange()
-        self.box.setLimits(yMin=-1e150, yMax=1e150)
+        self.box.setLimits(yMin=-_FARTHEST_Y, yMax=_FARTHEST_Y)
         self.x_axis, self.y_axis = Axis("bottom", tickers[0], x_unit), Axis("left", tickers[1])
         layout = pg.GraphicsLayout()
         layout.setContentsMargins(0, 3, 1, 3)
@@ -63,14 +67,14 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self._apply_theme()
 
     def wanted_view(self) -> tuple[complex, complex] | None:
-        """The low and high corners that show the content best, or None to stay."""
+        """Return the low and high corners that show the content best, or None to leave the view as it is."""
         raise NotImplementedError
 
     def paint_content(self, canvas: Canvas) -> None:
         raise NotImplementedError
 
     def columns(self) -> dict[str, Reals]:
-        """What is drawn, as numbers."""
+        """Return the data that is drawn, as named columns for a CSV file."""
         raise NotImplementedError
 
     @property
@@ -79,22 +83,23 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     @property
     def draft(self) -> bool:
-        """Whether the next picture will soon be replaced."""
+        """Whether to paint in quicker ways, because the next picture will soon be replaced."""
         return False
 
     def grabs(self, pixel: complex) -> bool:
-        """Whether a press there is on something of the view's own to drag."""
+        """Return whether a press at this pixel is on something of the view's own to drag."""
         return False
 
-    def reach(self, low: float, high: float) -> tuple[float, float]:
-        """How far the user may pan and zoom sideways from a natural view that spans `low` to `high`."""
-        return -_FARTHEST_VIEW, _FARTHEST_VIEW
+    def pan_limits(self, low: float, high: float) -> tuple[float, float]:
+        """Return the range of x that the user may pan and zoom over, for a fitted view from `low` to `high`."""
+        return -_FARTHEST_X, _FARTHEST_X
 
     def backdrop_key(self) -> Hashable:
-        """What the backdrop depends on, other than the view and the theme."""
+        """Return what the backdrop depends on, other than the view and the theme."""
         return None
 
     def paint_backdrop(self, canvas: Canvas) -> None:
+        """Paint the grid. The result is cached until the view, the theme or `backdrop_key` changes."""
         frame, theme = canvas.frame, canvas.theme
         for value, text in self.x_axis.ticker(frame.low.real, frame.high.real, frame.rect.width() / theme.zoom):
             canvas.rule(theme.grid if text else faded(theme.grid, 0.55), x=value)
@@ -107,7 +112,9 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
             (left, right), (bottom, top) = self.box.viewRange()
             rect = self.box.mapRectToScene(self.box.rect())
             # Zoomed past the resolution of floats, a range can collapse.
-            high = complex(max(right, left + abs(left) * 1e-13), max(top, bottom + abs(bottom) * 1e-13))
+            right = max(right, left + abs(left) * _NARROWEST_RANGE)
+            top = max(top, bottom + abs(bottom) * _NARROWEST_RANGE)
+            high = complex(right, top)
             self._frame = Frame(complex(left, bottom), high, as_complex(rect.bottomLeft()), as_complex(rect.topRight()))
         return self._frame
 
@@ -125,7 +132,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
             self.viewport().update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Only the axes are in pyqtgraph's scene, so a painting between them can do without it."""
+        """Paint, bypassing pyqtgraph's scene if only the area between the axes needs it. The scene has only axes."""
         if self.frame.rect.toAlignedRect().contains(event.rect()):
             with QPainter(self.viewport()) as painter:
                 self.drawBackground(painter, self.frame.rect)
@@ -160,7 +167,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
             painter.fillRect(rect, faded(self.appearance.theme.surface, 0.65))
 
     def paint_elsewhere(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
-        """Without its axes, in a frame that is not the widget's."""
+        """Paint the plot, without its axes, in a frame that is not the widget's."""
         own, labels, self._frame = self._frame, self.around_labels, frame
         painter.save()
         try:
@@ -180,7 +187,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         menu.popup(event.globalPos())
 
     def fill_menu(self, menu: QMenu, pixel: complex) -> None:
-        """The view's own entries in the context menu."""
+        """Add the view's own entries to the context menu."""
 
     def _paint_layers(self, canvas: Canvas) -> None:
         for paint in (*self.underlays, self.paint_content, *self.overlays):
@@ -199,6 +206,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.follow_data()
 
     def follow_data(self) -> None:
+        """Fit the view to the data, unless the user has moved it, and redraw."""
         if not self.isVisible():
             return
         # A vertical axis that the mouse cannot move keeps following, or a curve could leave the view for good.
@@ -206,7 +214,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         if follows_height and (view := self.wanted_view()):
             low, high = view
             if self.follows_data:
-                left, right = self.reach(low.real, high.real)
+                left, right = self.pan_limits(low.real, high.real)
                 self.box.setLimits(xMin=left, xMax=right)
                 self.show_view(low, high)
             else:
@@ -217,7 +225,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         zoom = self.appearance.theme.zoom
         margins = axis_room(zoom)
         self.y_axis.setWidth(margins.real)
-        self.x_axis.setHeight(margins.imag * (self is self.stacked[-1]))
+        self.x_axis.setHeight(margins.imag if self is self.stacked[-1] else 0.0)
         for axis in (self.x_axis, self.y_axis):
             axis.zoom = zoom
             axis.setStyle(tickFont=scaled_font(0.88 * zoom), tickTextOffset=4, hideOverlappingLabels=6)
@@ -227,13 +235,13 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
 
 def axis_room(zoom: float) -> complex:
-    """The width of the labels at the left, and the height of those below."""
+    """Return the width of the labels at the left, plus j times the height of those below."""
     metrics = QFontMetrics(scaled_font(zoom))
     return complex(metrics.horizontalAdvance("−0.000") + 2, metrics.height() + 2)
 
 
 def stack(*plots: PlotView) -> None:
-    """Plots with one horizontal axis, labelled under the last."""
+    """Give the plots one horizontal axis, labelled under the last."""
     for plot in plots:
         plot.stacked = plots
     for upper in plots[:-1]:

@@ -18,7 +18,7 @@ class Workspace(QSplitter):
         self._side, holder = side, QWidget()
         layout = self._board = column(holder, MEDIUM, (0, MEDIUM, MEDIUM, MEDIUM))
         for widget in (above, *board) if above else board:
-            layout.addWidget(widget, widget is board[0])
+            layout.addWidget(widget, 1 if widget is board[0] else 0)
         self.addWidget(side)
         self.addWidget(holder)
         self.setHandleWidth(MEDIUM)
@@ -39,11 +39,12 @@ class Workspace(QSplitter):
 
 
 def side_by_side(*parts: tuple[QWidget, int]) -> QSplitter:
-    """Each part is a widget and its share of the room."""
+    """Return a splitter with the parts from left to right. Each is a widget and its share of the room."""
     return _split(Qt.Orientation.Horizontal, parts)
 
 
 def one_above_another(*parts: tuple[QWidget, int]) -> QSplitter:
+    """Return a splitter with the parts from top to bottom. Each is a widget and its share of the room."""
     return _split(Qt.Orientation.Vertical, parts)
 
 

@@ -19,14 +19,18 @@ from zlocus.quantization.structure_choice import build
 from zlocus.ui.theme import Theme, math_font
 from zlocus.ui.widgets.formula_view import rich_text
 
+# Lengths in characters.
+_LONGEST_TITLE = 200
 _LONGEST_EQUATION = 1500
 _LONGEST_PARAGRAPH = 2500
+# The difference equation has at least this many significant digits.
 _EQUATION_DIGITS = 10
 
 
 def design_pieces(analysis: Analysis, title: str, theme: Theme) -> Iterator[str]:
+    """Yield the HTML that comes before the plots: the plant, the sampling, the controller and the metrics."""
     project, process = analysis.project, analysis.process
-    yield f"<h1>{escape(title[:200])}</h1>"
+    yield f"<h1>{escape(title[:_LONGEST_TITLE])}</h1>"
     yield from (_paragraph(part) for part in project.notes.split("\n\n") if part.strip())
     yield _heading("Plant")
     plant = process.plant
@@ -35,7 +39,8 @@ def design_pieces(analysis: Analysis, title: str, theme: Theme) -> Iterator[str]
     yield _paragraph(f"Poles: {poles}. Zeros: {zeros}. DC gain: {format_number(plant.dc_gain())}.")
     facts = [f"{name} = {format_number(value, 6)}" for name, value in project.parameters]
     facts += [f"{name}: {getattr(project, name)}" for name in BLOCKS if getattr(project, name).strip()]
-    yield from [_paragraph("; ".join(facts) + ".")] * bool(facts)
+    if facts:
+        yield _paragraph("; ".join(facts) + ".")
     yield _heading("Sampling")
     period, delay = project.sample_time, project.computation_delay
     yield _paragraph(
@@ -51,17 +56,18 @@ def design_pieces(analysis: Analysis, title: str, theme: Theme) -> Iterator[str]
             f"The measurement passes through a filter first: {FILTER_TITLES[project.filter.kind].lower()}."
         )
     yield _heading("Figures and requirements")
-    yield _figures(analysis, theme)
-    yield from (_paragraph(advice) for advice in analysis.warnings)
+    yield _metrics_table(analysis, theme)
+    yield from (_paragraph(warning) for warning in analysis.warnings)
 
 
 def implementation_pieces(analysis: Analysis) -> Iterator[str]:
+    """Yield the HTML that comes after the plots: the difference equation and the implementation notes."""
     law = analysis.law
     yield _heading("Difference equation")
     text = difference_equation(law, max(digits_needed(analysis), _EQUATION_DIGITS)).above
     is_short = len(text) <= _LONGEST_EQUATION
     yield f"<p>{_math(text)}</p>" if is_short else _paragraph("It is too long for a page. Export gives it in full.")
-    meaning = "e is r − y. " * law.acts_on_error
+    meaning = "e is r − y. " if law.acts_on_error else ""
     yield _paragraph(meaning + " ".join(equation_notes(law)))
     yield _heading("Implementation notes")
     try:
@@ -81,7 +87,8 @@ def _heading(text: str) -> str:
 
 
 def _paragraph(text: str) -> str:
-    return f"<p>{escape(text[:_LONGEST_PARAGRAPH])}{'…' * (len(text) > _LONGEST_PARAGRAPH)}</p>"
+    ellipsis = "…" if len(text) > _LONGEST_PARAGRAPH else ""
+    return f"<p>{escape(text[:_LONGEST_PARAGRAPH])}{ellipsis}</p>"
 
 
 def _math(text: str) -> str:
@@ -127,12 +134,13 @@ def _named(name: str, cells: str) -> str:
     return f'<table style="border-collapse: collapse"><tr>{start}{cells}</tr></table>'
 
 
-def _figures(analysis: Analysis, theme: Theme) -> str:
+def _metrics_table(analysis: Analysis, theme: Theme) -> str:
     cell = f'style="border-bottom: 1px solid {theme.border}; padding: 2px 8px 2px 0"'
     rows = ["".join(f'<th align="left" {cell}>{text}</th>' for text in ("Figure", "Value", "", "Required", ""))]
-    for figure in summarize(analysis):
-        colour, verdict = (theme.good, "met") if figure.met else (theme.bad, "not met")
-        texts = map(escape, (figure.title, figure.value, figure.detail * (figure.value != NO_VALUE), figure.wanted))
-        mark = f'<b style="color: {colour}">{verdict}</b>' * bool(figure.wanted)
+    for metric in summarize(analysis):
+        colour, verdict = (theme.good, "met") if metric.met else (theme.bad, "not met")
+        detail = metric.detail if metric.value != NO_VALUE else ""
+        texts = map(escape, (metric.title, metric.value, detail, metric.wanted))
+        mark = f'<b style="color: {colour}">{verdict}</b>' if metric.wanted else ""
         rows.append("".join(f"<td {cell}>{text}</td>" for text in (*texts, mark)))
     return f'<table width="100%" style="border-collapse: collapse">{"".join(f"<tr>{row}</tr>" for row in rows)}</table>'

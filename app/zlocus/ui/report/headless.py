@@ -17,11 +17,10 @@ from zlocus.ui.widgets.controls import column
 
 
 def report_project(project: Project, title: str, path: Path) -> None:
-    """The plots are drawn by a Design workspace that is never put on a screen."""
+    """Write a project's PDF report. The plots are drawn by a Design workspace that is never put on a screen."""
     analysis = analyze_without_locus(project)
-    application = QApplication.instance() or QApplication(
-        ["zlocus", *["-platform", "offscreen"] * (os.name == "posix")]
-    )
+    platform = ["-platform", "offscreen"] if os.name == "posix" else []
+    application = QApplication.instance() or QApplication(["zlocus", *platform])
     earlier = qInstallMessageHandler(_print_unless_routine)
     session, holder = Session(project), QWidget()
     try:
@@ -40,6 +39,6 @@ def report_project(project: Project, title: str, path: Path) -> None:
 
 
 def _print_unless_routine(kind: object, context: object, message: str) -> None:
-    """The offscreen platform remarks on every thing that only a screen can do."""
+    """Print a message from Qt, unless it is the offscreen platform remarking on what only a screen can do."""
     if not message.startswith("This plugin does not support"):
         print(message, file=sys.stderr)

@@ -23,13 +23,13 @@ from zlocus.ui.report.content import design_pieces, implementation_pieces, is_he
 from zlocus.ui.theme import LARGE, SMALL, read_theme, scaled_font
 
 _MARGIN_MM = 18
-# A page is read from nearer than a screen.
+# The width of a page in screen pixels, which come out smaller, since a page is read from nearer than a screen.
 _WIDTH = 760
 _FOOTER = 30
 
 
 def write_report(path: Path, analysis: Analysis, title: str, workspace: DesignWorkspace) -> None:
-    """The plots are the workspace's, as they are zoomed there, but always in the light theme."""
+    """Write the PDF report. The plots are the workspace's, as they are zoomed there, but always in the light theme."""
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
@@ -71,12 +71,12 @@ class _Pages:
         self._draw_footer()
 
     def reserve(self, height: float, gap: float, needs: float = 0.0) -> QRectF:
-        """The next box of this height, on a new page if it and what it `needs` after it would not fit."""
+        """Return the next box of this height, on a new page if it and the room it `needs` after it would not fit."""
         if self._top and self._top + gap + height + needs > self._height:
             self._writer.newPage()
             self._top, self._number = 0.0, self._number + 1
             self._draw_footer()
-        box = QRectF(0, self._top + gap * bool(self._top), _WIDTH, height)
+        box = QRectF(0, self._top + gap if self._top else 0.0, _WIDTH, height)
         self._top = box.bottom()
         return box
 

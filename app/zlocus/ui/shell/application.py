@@ -19,6 +19,7 @@ from zlocus.ui.shell.window import MainWindow
 # Painting gives up the interpreter at every call into Qt, and by default waits 5 ms each time to get it back.
 _SWITCH_INTERVAL = 1e-4
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
+# An error log of more bytes than this is started afresh.
 _LARGEST_LOG = 1_000_000
 
 
@@ -29,7 +30,10 @@ def prepare(application: QApplication) -> None:
 
 
 def spare_lasting_objects() -> None:
-    """All that has been loaded stays, so the collector need never hold up a frame to look at it."""
+    """Exempt all that has been loaded from garbage collection, and collect less often.
+
+    Those objects stay for good, so the collector need never hold up a frame to look at them.
+    """
     gc.freeze()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
@@ -52,7 +56,7 @@ def run(project: Project, path: Path | None) -> None:
 
 
 def catch_errors(session: Session, log: Path) -> None:
-    """An error that nothing expected is logged and shown, and the studio goes on."""
+    """Install a hook that logs and shows any unexpected error, and lets the studio go on."""
     logger = logging.getLogger("zlocus")
     logger.addHandler(logging.StreamHandler())
     with suppress(OSError):

@@ -21,33 +21,36 @@ if TYPE_CHECKING:
 
 
 class ExportActions(QObject):
-    """What is written must be the project as it is now, so each waits for the worker to catch up."""
+    """The Export and Save a Report commands.
+
+    What is written must be the project as it is now, so each waits for the worker to catch up.
+    """
 
     def __init__(
-        self, window: QWidget, session: Session, documents: FileActions, pages: WorkspaceTabs, appearance: Appearance
+        self, window: QWidget, session: Session, files: FileActions, pages: WorkspaceTabs, appearance: Appearance
     ) -> None:
         super().__init__(window)
-        self._window, self._session, self._documents, self._pages = window, session, documents, pages
+        self._window, self._session, self._files, self._pages = window, session, files, pages
         self._appearance = appearance
         self._dialog: ExportDialog | None = None
         self._waiting: Callable[[Analysis], None] | None = None
-        session.evaluated.connect(self._go_on, Qt.ConnectionType.QueuedConnection)
+        session.evaluated.connect(self._run_if_ready, Qt.ConnectionType.QueuedConnection)
 
     def export(self) -> None:
         self._waiting = self._export
-        self._go_on()
+        self._run_if_ready()
 
     def report(self) -> None:
         # The report has Design's plots, and those keep up only while they are in view.
         self._pages.show_workspace("Design")
         self._waiting = self._report
-        self._go_on()
+        self._run_if_ready()
 
     @property
     def _title(self) -> str:
-        return self._session.project.name or self._documents.title
+        return self._session.project.name or self._files.title
 
-    def _go_on(self) -> None:
+    def _run_if_ready(self) -> None:
         evaluation, act = self._session.evaluation, self._waiting
         if (
             act
@@ -63,13 +66,13 @@ class ExportActions(QObject):
         from zlocus.ui.export.dialog import ExportDialog
 
         self._dialog = self._dialog or ExportDialog(self._window, self._session, self._appearance)
-        self._dialog.files.begin(self._title, self._documents.folder)
+        self._dialog.files.begin(self._title, self._files.folder)
         self._dialog.open()
 
     def _report(self, analysis: Analysis) -> None:
         from zlocus.ui.report.pdf import write_report
 
-        proposal = self._documents.folder / f"{name_from_title(self._title)}.pdf"
+        proposal = self._files.folder / f"{name_from_title(self._title)}.pdf"
         if path := choose_save_path(self._window, "Save a report", proposal, "PDF"):
             try:
                 write_report(path, analysis, self._title, self._pages.design)

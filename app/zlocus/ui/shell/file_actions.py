@@ -32,7 +32,7 @@ class FileActions:
 
     @property
     def folder(self) -> Path:
-        """Where file dialogs start."""
+        """The folder in which file dialogs start."""
         known = [path for path in (self._session.path, *self._recent()) if path and path.parent.is_dir()]
         return known[0].parent if known else Path.cwd()
 
@@ -48,7 +48,7 @@ class FileActions:
             self.open(Path(name))
 
     def open(self, path: Path, as_copy: bool = False) -> None:
-        """A copy has no path, so saving it asks for one."""
+        """Open a project file. One that is opened `as_copy` has no path, so saving it asks for one."""
         try:
             read_project(path)
             if not self.may_discard():
@@ -68,7 +68,7 @@ class FileActions:
         return path is not None and self._save_to(path)
 
     def may_discard(self) -> bool:
-        """Whether the open project is saved, or the user does not mind losing it."""
+        """Offer to save any changes, and return whether the project is saved or the user does not mind losing it."""
         if not self._session.is_modified:
             return True
         choices = Button.Save | Button.Discard | Button.Cancel

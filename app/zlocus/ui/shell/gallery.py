@@ -65,7 +65,7 @@ class GalleryDialog(QDialog):
         self._job.start(self._analyze)
 
     def showEvent(self, event: QShowEvent) -> None:
-        """The theme may have changed since the last time."""
+        """Draw the thumbnails again, since the theme may have changed since the last time."""
         for index in range(self.list.count()):
             self._draw_one(index)
         self._search.setFocus()

@@ -11,7 +11,10 @@ from zlocus.ui.widgets.controls import icon_button, label, push_button, row
 
 
 class Header(QFrame):
-    """`icons` gives each action that has a small button its icon. `tools` stand at the right."""
+    """The bar with the menus, the workspace tabs, the project's title and the buttons.
+
+    `icons` gives each action that has a small button its icon. `tools` stand at the right.
+    """
 
     def __init__(
         self, appearance: Appearance, menus: QMenuBar, tabs: QWidget, icons: Mapping[QAction, str], *tools: QWidget
@@ -33,10 +36,10 @@ class Header(QFrame):
         layout.setStretchFactor(self._title, 1)
         layout.setContentsMargins(SMALL, SMALL, MEDIUM, SMALL + 1)
         self.setLayout(layout)
-        self._words = ""
+        self._full_title = ""
 
     def show_title(self, title: str, is_modified: bool) -> None:
-        self._words = title + "  ·  edited" * is_modified
+        self._full_title = f"{title}  ·  edited" if is_modified else title
         self._elide()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -44,7 +47,7 @@ class Header(QFrame):
 
     def _elide(self) -> None:
         self._title.setText(
-            self.fontMetrics().elidedText(self._words, Qt.TextElideMode.ElideMiddle, self._title.width())
+            self.fontMetrics().elidedText(self._full_title, Qt.TextElideMode.ElideMiddle, self._title.width())
         )
 
 

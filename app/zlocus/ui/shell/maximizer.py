@@ -11,7 +11,7 @@ from zlocus.ui.widgets.controls import Card, card_of
 
 
 class Maximizer(QObject):
-    """A double click on a card's header maximizes it, and puts the others back."""
+    """The handler that maximizes a card at a double click on its header, and puts the others back at the next."""
 
     def __init__(self, pages: WorkspaceTabs) -> None:
         super().__init__(pages)
@@ -30,7 +30,10 @@ class Maximizer(QObject):
         return False
 
     def next(self) -> None:
-        """The card under the pointer or else the first, then each of the others, and then all of them again."""
+        """Maximize the next card in turn.
+
+        The turn begins with the card under the pointer, or else the first. After the last, all of them show again.
+        """
         last, first = self.card, self._first
         self.restore()
         cards = [card for card in self._pages.current.findChildren(Card) if card.isVisible()]

@@ -12,7 +12,7 @@ _LONGEST_SHOWN = 520
 
 
 class NotesBar(QFrame):
-    """It appears when a project that has notes is opened."""
+    """A bar with the project's notes, which appears when a project that has some is opened."""
 
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()

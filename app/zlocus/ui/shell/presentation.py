@@ -24,7 +24,7 @@ _HINTS = "F1 lists the keys  ·  Esc leaves"
 
 
 class Presentation(QFrame):
-    """The widget is the line that stands in for the header, and names the design that is shown."""
+    """Presentation mode. As a widget, it is the line that stands in for the header and names the design shown."""
 
     toggled = Signal(bool)
 
@@ -33,7 +33,7 @@ class Presentation(QFrame):
         self._session, self._appearance, self._pages, self._maximizer = session, appearance, pages, maximizer
         self.is_on = self._has_sidebar = self._has_held_views = False
         self._state_before = Qt.WindowState.WindowNoState
-        # The place in the list of the kept design that is shown in place of the working one, and the project shown.
+        # The index of the kept design that is previewed in place of the working one, and the project that is shown.
         self._place = 0
         self._shown: Project | None = None
         self.title, self._hints = label(role="title"), label(role="muted")
@@ -91,7 +91,7 @@ class Presentation(QFrame):
         window.setWindowState(Qt.WindowState.WindowFullScreen if self.is_on else self._state_before)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """These keys come before whatever has the focus, since nobody can see where that is."""
+        """Take the presentation's keys before whatever has the focus, since nobody can see where that is."""
         is_ours = (
             isinstance(watched, QWidget) and watched.window() is self.window() and not isinstance(watched, QLineEdit)
         )
@@ -116,6 +116,7 @@ class Presentation(QFrame):
         self._pages.design.step.play()
 
     def _back_out(self) -> None:
+        """Stop the playback, or else restore the cards, or else leave the presentation."""
         playback = self._pages.design.step.playback
         if playback.sample is not None:
             playback.stop()
@@ -134,7 +135,8 @@ class Presentation(QFrame):
             return
         twin = kept_twin(working)
         home = working.kept.index(twin) if twin else len(working.kept)
-        self._place = ((self._place if self._is_showing_kept else home) + direction) % (len(working.kept) + (not twin))
+        count = len(working.kept) if twin else len(working.kept) + 1
+        self._place = ((self._place if self._is_showing_kept else home) + direction) % count
         with suppress(InputError):
             holder = with_design_kept(working, "Working design")
         self._shown = None if self._place == home else restored(holder, holder.kept[self._place])
@@ -158,4 +160,4 @@ class Presentation(QFrame):
             design = project.kept[self._place] if self._is_showing_kept else kept_twin(project)
             period = f"h = {with_prefix(project.sample_time, 's')}"
             self.title.setText("  ·  ".join(filter(None, [project.name, design.name if design else "", period])))
-            self._hints.setText("← → kept designs  ·  " * bool(project.kept) + _HINTS)
+            self._hints.setText(f"← → kept designs  ·  {_HINTS}" if project.kept else _HINTS)

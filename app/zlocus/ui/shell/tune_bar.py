@@ -42,7 +42,7 @@ class TuneBar(QFrame):
         if isinstance(result, InputError):
             text, role = str(result), "mistake"
         elif result:
-            lead = "You changed the project meanwhile. As it was before:" * tuner.is_waiting
+            lead = "You changed the project meanwhile. As it was before:" if tuner.is_waiting else ""
             text = " ".join(filter(None, [lead, result.headline, result.detail, tuner.offer and tuner.offer.note]))
             role = "" if result.is_met else "caution"
         self._text.setText(text)

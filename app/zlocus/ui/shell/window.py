@@ -35,8 +35,9 @@ if TYPE_CHECKING:
 
 _Keys = QKeySequence.StandardKey
 _THEME, _GEOMETRY = "theme", "layout/window"
-_ROOMY = QSize(1600, 940)
-_CRAMPED = QSize(1000, 640)
+_DEFAULT_SIZE = QSize(1600, 940)
+_MINIMUM_SIZE = QSize(1000, 640)
+_REFRESH_MS = 250
 
 
 class MainWindow(QMainWindow):
@@ -45,14 +46,14 @@ class MainWindow(QMainWindow):
         self.session, self._settings = session, settings
         system = "dark" if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
         self.appearance = Appearance(self, settings.value(_THEME, system) == "dark")
-        self.documents = FileActions(self, session, settings)
+        self.files = FileActions(self, session, settings)
         self.tuner = Tuner(session)
         self.pages = WorkspaceTabs(session, self.appearance, settings)
         self.pages.tune_requested.connect(self.tuner.start)
         self.notes = NotesBar(session, self.appearance)
         self.maximizer = Maximizer(self.pages)
         self.presentation = Presentation(session, self.appearance, self.pages, self.maximizer)
-        self._outputs = ExportActions(self, session, self.documents, self.pages, self.appearance)
+        self._exports = ExportActions(self, session, self.files, self.pages, self.appearance)
         self._had_notes = False
         self._gallery: QDialog | None = None
         self._fitting: FitDialog | None = None
@@ -62,17 +63,17 @@ class MainWindow(QMainWindow):
         body = QWidget()
         layout = column(body, 0)
         for widget in (self._header, self.presentation, self.notes, TuneBar(self.tuner, self.appearance), self.pages):
-            layout.addWidget(widget, widget is self.pages)
+            layout.addWidget(widget, 1 if widget is self.pages else 0)
         self.setCentralWidget(body)
         self.toast = Toast(body)
         session.notice.connect(self.toast.show_text)
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "zlocus.svg")))
-        self._take_size()
+        self._restore_size()
         self.pages.design.zplane.plot.setFocus()
         if session.path:
             self.notes.reveal()
         self.presentation.toggled.connect(self._follow_presentation)
-        session.edited.connect(Throttle(session, self, self._show_state, 250).request)
+        session.edited.connect(Throttle(session, self, self._show_state, _REFRESH_MS).request)
         for signal in (session.saved, session.status_changed):
             signal.connect(self._show_state)
         self._show_state()
@@ -82,19 +83,19 @@ class MainWindow(QMainWindow):
             self.presentation.toggle()
         else:
             self._settings.setValue(_GEOMETRY, self.saveGeometry())
-        event.setAccepted(self.documents.may_discard())
+        event.setAccepted(self.files.may_discard())
 
     def show_gallery(self) -> None:
         from zlocus.ui.shell.gallery import GalleryDialog
 
-        on_open = partial(self.documents.open, as_copy=True)
+        on_open = partial(self.files.open, as_copy=True)
         self._gallery = self._gallery or GalleryDialog(self, self.session, self.appearance, on_open)
         self._gallery.open()
 
     def fit_plant(self, log: Path | None = None) -> None:
         from zlocus.ui.fitting.dialog import FitDialog
 
-        self._fitting = self._fitting or FitDialog(self, self.session, self.appearance, lambda: self.documents.folder)
+        self._fitting = self._fitting or FitDialog(self, self.session, self.appearance, lambda: self.files.folder)
         self._fitting.open()
         if log:
             self._fitting.open_log(log)
@@ -105,30 +106,30 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         # A question asked inside the drop would hold up the program that the file came from.
         if path := dropped_file(event):
-            QTimer.singleShot(0, self, partial(self.documents.open if path.suffix == SUFFIX else self.fit_plant, path))
+            QTimer.singleShot(0, self, partial(self.files.open if path.suffix == SUFFIX else self.fit_plant, path))
 
-    def _take_size(self) -> None:
+    def _restore_size(self) -> None:
         room, remembered = self.screen().availableSize(), self._settings.value(_GEOMETRY)
-        self.setMinimumSize(room.boundedTo(_CRAMPED))
+        self.setMinimumSize(room.boundedTo(_MINIMUM_SIZE))
         if not (isinstance(remembered, QByteArray) and self.restoreGeometry(remembered)):
-            self.resize(room.boundedTo(_ROOMY))
-            if room.boundedTo(_ROOMY) != _ROOMY:
+            self.resize(room.boundedTo(_DEFAULT_SIZE))
+            if room.boundedTo(_DEFAULT_SIZE) != _DEFAULT_SIZE:
                 self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def _build_header(self) -> Header:
-        bar, documents, add = QMenuBar(), self.documents, self._add
+        bar, files, add = QMenuBar(), self.files, self._add
         file = bar.addMenu("&File")
-        add(file, "&New", documents.new, _Keys.New)
-        add(file, "&Open…", documents.choose_and_open, _Keys.Open)
+        add(file, "&New", files.new, _Keys.New)
+        add(file, "&Open…", files.choose_and_open, _Keys.Open)
         recent = file.addMenu("Open &Recent")
-        recent.aboutToShow.connect(lambda: documents.fill_recent_menu(recent))
+        recent.aboutToShow.connect(lambda: files.fill_recent_menu(recent))
         gallery = add(file, "E&xamples…", self.show_gallery, "Ctrl+G")
         add(file, "&Fit the Plant to a Log…", self.fit_plant, "Ctrl+L")
         file.addSeparator()
-        add(file, "&Save", documents.save, _Keys.Save)
-        add(file, "Save &As…", documents.save_as, "Ctrl+Shift+S")
-        export = add(file, "&Export…", self._outputs.export, EXPORT_KEY)
-        report = add(file, "Save a Re&port…", self._outputs.report, "Ctrl+P")
+        add(file, "&Save", files.save, _Keys.Save)
+        add(file, "Save &As…", files.save_as, "Ctrl+Shift+S")
+        export = add(file, "&Export…", self._exports.export, EXPORT_KEY)
+        report = add(file, "Save a Re&port…", self._exports.report, "Ctrl+P")
         file.addSeparator()
         add(file, "&Quit", self.close, "Ctrl+Q")
         edit = bar.addMenu("&Edit")
@@ -171,7 +172,7 @@ class MainWindow(QMainWindow):
     def _add(
         self, menu: QMenu, title: str, act: Callable[[], object], *keys: QKeySequence.StandardKey | str
     ) -> QAction:
-        """The window has the action too, so that its keys work while the header is hidden."""
+        """Add an action to a menu, and to the window too, so that its keys work while the header is hidden."""
         action = menu.addAction(title)
         action.setShortcuts([QKeySequence(key) for key in keys])
         action.triggered.connect(lambda: act())
@@ -181,9 +182,9 @@ class MainWindow(QMainWindow):
     def _show_state(self) -> None:
         session, history = self.session, self.session.history
         # Qt reads [*] in a title as the place for the mark of unsaved work, and a doubled one as text.
-        self.setWindowTitle(f"{self.documents.title.replace('[*]', '[*][*]')}[*] – zlocus")
+        self.setWindowTitle(f"{self.files.title.replace('[*]', '[*][*]')}[*] – zlocus")
         self.setWindowModified(session.is_modified)
-        self._header.show_title(self.documents.title, session.is_modified)
+        self._header.show_title(self.files.title, session.is_modified)
         is_beside_history = session.refusal is not None or session.is_previewing
         for action, verb, step in (
             (self._undo, "&Undo", history.undo_label),

@@ -20,7 +20,7 @@ _Maker = Callable[[Session, Appearance], Workspace]
 
 
 class WorkspaceTabs(QStackedWidget):
-    """A workspace is imported and built when it is first shown, which keeps the launch short."""
+    """The stack of workspaces. Each is imported and built when it is first shown, which keeps the launch short."""
 
     switched = Signal()
     tune_requested = Signal()
@@ -53,7 +53,7 @@ class WorkspaceTabs(QStackedWidget):
         self.switched.emit()
 
     def _add(self, title: str, workspace: Workspace) -> None:
-        """Where the user has moved a splitter is remembered."""
+        """Add a workspace, connect its signals, and remember where the user moves its splitters."""
         self.built[title] = workspace
         self.addWidget(workspace)
         workspace.setProperty(WORKSPACE_PROPERTY, title)

@@ -23,7 +23,7 @@ from zlocus.ui.theme import ICON_PIXELS, MEDIUM, SMALL, Appearance
 
 
 def label(text: str = "", role: str = "", wraps: bool = False) -> QLabel:
-    """Always plain text, so that nothing a user typed is taken for markup."""
+    """Return a label of plain text, so that nothing a user typed is taken for markup."""
     result = QLabel(text)
     result.setTextFormat(Qt.TextFormat.PlainText)
     result.setProperty("role", role)
@@ -32,6 +32,7 @@ def label(text: str = "", role: str = "", wraps: bool = False) -> QLabel:
 
 
 def describe(widget: QWidget, name: str, tip: str = "") -> None:
+    """Set a widget's accessible name and its tooltip, which defaults to the name."""
     widget.setAccessibleName(name)
     widget.setToolTip(tip or name)
 
@@ -65,7 +66,7 @@ def menu_button(appearance: Appearance, icon: str, name: str, menu: QMenu) -> QT
 
 
 def row(*items: QWidget | None, spacing: int = MEDIUM) -> QHBoxLayout:
-    """None is a gap that takes up the slack."""
+    """Return a horizontal layout of the items, in which None is a gap that takes up the spare width."""
     layout = QHBoxLayout()
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(spacing)
@@ -78,6 +79,7 @@ def row(*items: QWidget | None, spacing: int = MEDIUM) -> QHBoxLayout:
 
 
 def column(owner: QWidget, spacing: int = SMALL, margins: tuple[int, int, int, int] = (0, 0, 0, 0)) -> QVBoxLayout:
+    """Give `owner` a vertical layout, and return it."""
     layout = QVBoxLayout(owner)
     layout.setContentsMargins(*margins)
     layout.setSpacing(spacing)
@@ -85,10 +87,10 @@ def column(owner: QWidget, spacing: int = SMALL, margins: tuple[int, int, int, i
 
 
 def contents_of(layout: QLayout) -> list[QWidget | QLayout]:
-    """In their order.
+    """Return the widgets and layouts that a layout holds, in their order.
 
-    PySide keeps the wrapper that `itemAt` returns after Qt has freed the item, and then hands it out, or crashes, in
-    place of the next object at that address.
+    This avoids `itemAt`. PySide keeps the wrapper that it returns after Qt has freed the item, and then hands it out,
+    or crashes, in place of the next object at that address.
     """
     owner, direct = layout.parentWidget(), Qt.FindChildOption.FindDirectChildrenOnly
     widgets = owner.findChildren(QWidget, options=direct) if owner else []
@@ -116,7 +118,7 @@ def push_button(text: str, tip: str, on_click: Callable[[], object], role: str =
 
 
 def check_box(text: str, tip: str, on_click: Callable[[bool], object]) -> QCheckBox:
-    """Calls `on_click` for the user's clicks only, not for `setChecked`."""
+    """Return a check box that calls `on_click` for the user's clicks only, not for `setChecked`."""
     box = QCheckBox(text)
     describe(box, text, tip)
     box.clicked.connect(lambda: on_click(box.isChecked()))
@@ -124,7 +126,7 @@ def check_box(text: str, tip: str, on_click: Callable[[bool], object]) -> QCheck
 
 
 class Choice(QComboBox):
-    """Calls `on_choice` with a key of `titles` when the user picks one."""
+    """A drop-down list that calls `on_choice` with a key of `titles` when the user picks one."""
 
     def __init__(
         self, name: str, titles: Mapping[str, str], on_choice: Callable[[str], object], role: str = ""
@@ -150,7 +152,7 @@ class Choice(QComboBox):
         self.setCurrentIndex(self.findData(key))
 
     def sizeHint(self) -> QSize:
-        """A choice with a role is only as wide as what it shows, so that its arrow stays beside the text."""
+        """Make a choice with a role only as wide as what it shows, so that its arrow stays beside the text."""
         hint = super().sizeHint()
         if role := self.property("role"):
             hint.setWidth(self.fontMetrics().horizontalAdvance(self.currentText()) + (34 if role == "quiet" else 26))
@@ -164,7 +166,7 @@ class Choice(QComboBox):
         super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling the sidebar must not change the design."""
+        """Ignore the wheel, since scrolling the sidebar must not change the design."""
         event.ignore()
 
 
@@ -187,4 +189,5 @@ class Card(QFrame):
 
 
 def card_of(widget: QWidget | None) -> Card | None:
+    """Return the nearest Card that is or contains the widget, or None."""
     return widget if widget is None or isinstance(widget, Card) else card_of(widget.parentWidget())

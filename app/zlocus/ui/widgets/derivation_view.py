@@ -19,7 +19,7 @@ class DerivationView(QWidget):
         self.setAccessibleName(name)
 
     def show_derivation(self, derivation: Derivation | None) -> None:
-        """None dims what is shown, as being out of date."""
+        """Show a derivation or, given None, dim the one that is shown as out of date."""
         self.setEnabled(derivation is not None)
         if derivation is None:
             return
@@ -38,16 +38,15 @@ class DerivationView(QWidget):
         for widget in self._lines:
             widget.hide()
             widget.deleteLater()
-        self._lines = [
-            label(role="muted", wraps=True)
-            if isinstance(line, str)
-            else FormulaView(is_compact=True)
-            if isinstance(line, Equation)
-            else _MatrixView()
-            for line in derivation
-        ]
+        self._lines = [_widget_for(line) for line in derivation]
         for widget in self._lines:
             self._column.addWidget(widget)
+
+
+def _widget_for(line: str | Equation | MatrixEquation) -> QWidget:
+    if isinstance(line, str):
+        return label(role="muted", wraps=True)
+    return FormulaView(is_compact=True) if isinstance(line, Equation) else _MatrixView()
 
 
 class _MatrixView(QWidget):

@@ -19,19 +19,26 @@ from zlocus.ui.widgets.controls import describe, restyle
 EXPORT_KEY = "Ctrl+E"
 # The Qt property that holds a workspace's title.
 WORKSPACE_PROPERTY = "workspace"
+# In characters.
+_SHORTEST_PASTED_MODEL = 4
 
 
 class LineEdit(QLineEdit):
-    """Leaves Undo, Redo and Export to the window, where they act on the whole project."""
+    """A line edit that leaves Undo, Redo and Export to the window, where they act on the whole project."""
 
     def pasted_text(self) -> str | None:
-        """After an edit: the clipboard, if that is a whole model in another notation and has just come in."""
+        """Return the whole model in another notation that the last edit pasted, or None.
+
+        That is the clipboard if it has just come in, or else the field's own text if it has several lines.
+        """
         text = self.text()
         if is_plain(text):
             return None
         clipboard = QApplication.clipboard().text().strip()
         is_inside = text[: self.cursorPosition()].rstrip().endswith(clipboard)
-        if len(clipboard) > 3 and is_inside and not is_plain(clipboard) and not re.fullmatch(r"[^=(\n\\]*", clipboard):
+        is_foreign = len(clipboard) >= _SHORTEST_PASTED_MODEL and is_inside and not is_plain(clipboard)
+        # A whole model has an equals sign, an opening parenthesis, a line break or a backslash in it.
+        if is_foreign and not re.fullmatch(r"[^=(\n\\]*", clipboard):
             return clipboard
         return text if "\n" in text.strip() else None
 
@@ -45,14 +52,17 @@ class LineEdit(QLineEdit):
         return super().event(event)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
-        """Long text left scrolled to its end would be misread."""
+        """Scroll back to the start, since long text left scrolled to its end would be misread."""
         super().focusOutEvent(event)
         if event.reason() not in (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason):
             self.setCursorPosition(0)
 
 
 class Field(LineEdit):
-    """`to_project` makes the edited project from the text, or raises InputError, which is blamed on `key`."""
+    """A line edit that changes the project at every keystroke.
+
+    `to_project` makes the edited project from the text, or raises InputError, which is blamed on `key`.
+    """
 
     def __init__(
         self, session: Session, key: str, name: str, to_project: Callable[[str], Project], tip: str = ""
@@ -74,12 +84,18 @@ class Field(LineEdit):
         return self
 
     def outside_loop(self, table: str) -> "Field":
-        """For an entry of a table that the loop does not depend on. Its mistakes stop only the views of that table."""
+        """Mark the field as an entry of a project table that the loop does not depend on, and return it.
+
+        Its mistakes then stop only the views of that table.
+        """
         self._table = table
         return self
 
     def for_model(self) -> "Field":
-        """For a transfer function, typed or pasted. `paste_notes` then holds the text, and how it was read."""
+        """Make the field take a transfer function, typed or pasted, and return it.
+
+        After a paste, `paste_notes` holds the text, and notes on how it was read.
+        """
         self._takes_models = True
         return self.for_code()
 
@@ -94,6 +110,7 @@ class Field(LineEdit):
         return self._is_committing or (self._refusal is not None and self._refusal is self._session.refusal)
 
     def commit(self) -> None:
+        """Put the text into the project, or tell the session why it is refused."""
         try:
             with blaming(self._key):
                 project = self._pasted_project() or self._to_project(self.text())
@@ -134,7 +151,7 @@ class Field(LineEdit):
             self.setCursorPosition(len(text) if self.hasFocus() else 0)
 
     def mark(self, mistake: InputError | None, is_culprit: bool) -> bool:
-        """Returns whether the field is now marked as wrong."""
+        """Mark the field as wrong if it is the culprit or the mistake is its own refusal. Return whether it is."""
         is_wrong = mistake is not None and (is_culprit or mistake is self._refusal)
         restyle(self, "invalid", is_wrong)
         return is_wrong

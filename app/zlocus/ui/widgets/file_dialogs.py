@@ -7,7 +7,10 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 
 def choose_save_path(parent: QWidget, title: str, proposal: Path, kind: str) -> Path | None:
-    """The dialog adds the proposal's suffix itself, so that it asks before replacing the file that is really meant."""
+    """Ask where to save a file, and return the path, or None if the user cancels.
+
+    The dialog adds the proposal's suffix itself, so that it asks before replacing the file that is really meant.
+    """
     dialog = QFileDialog(parent, title, str(proposal.parent), f"{kind} (*{proposal.suffix})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(proposal.suffix.removeprefix("."))

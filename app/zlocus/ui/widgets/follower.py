@@ -21,9 +21,10 @@ _NO_KEY = object()
 
 
 class Task(NamedTuple):
-    """Work that must not touch a widget. It is skipped if the work last started has an equal `key`.
+    """A piece of background work, which must not touch a widget.
 
-    Work that began less than `patience` seconds ago may finish first, so that a drag still shows results.
+    It is skipped if the work last started has an equal `key`. Work that began less than `patience` seconds ago may
+    finish first, so that a drag still shows results.
     """
 
     work: Work
@@ -31,12 +32,12 @@ class Task(NamedTuple):
     patience: float = 0.0
 
 
-# It reads the view's inputs, and returns None if there is nothing to compute. It may raise InputError.
+# A plan reads the view's inputs, and returns None if there is nothing to compute. It may raise InputError.
 Plan = Callable[[], Task | None]
 
 
 class Follower(QObject):
-    """Decides when a view's work is started, skipped, cancelled and overdue.
+    """The scheduler of a view's background work: it decides when that is started, skipped, cancelled and overdue.
 
     `dropped` comes when there is nothing to compute. `overdue` comes when what is shown has been out of date for
     `dim_after` milliseconds, which is long enough to dim it without flicker.
@@ -52,7 +53,7 @@ class Follower(QObject):
         super().__init__(view)
         self._view, self._job = view, session.new_job()
         self._plan: Plan = lambda: None
-        self._key, self._is_put_off = _NO_KEY, False
+        self._key, self._is_deferred = _NO_KEY, False
         self._timer = QTimer(self, singleShot=True, interval=dim_after)
         self._timer.timeout.connect(self.overdue)
         self._job.finished.connect(self._finish)
@@ -66,8 +67,8 @@ class Follower(QObject):
 
     def follow(self, plan: Plan) -> None:
         """Carry out the plan now if the view can be seen, and otherwise when it is next shown."""
-        self._plan, self._is_put_off = plan, not self._view.isVisible()
-        if self._is_put_off:
+        self._plan, self._is_deferred = plan, not self._view.isVisible()
+        if self._is_deferred:
             return
         try:
             task = plan()
@@ -94,11 +95,11 @@ class Follower(QObject):
         self.follow(self._plan)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Show and self._is_put_off:
+        if event.type() == QEvent.Type.Show and self._is_deferred:
             self.follow(self._plan)
         elif event.type() == QEvent.Type.Hide and self.is_running:
             self._cancel()
-            self._is_put_off = True
+            self._is_deferred = True
         return False
 
     def _cancel(self) -> None:

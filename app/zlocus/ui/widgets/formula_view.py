@@ -14,7 +14,7 @@ from zlocus.ui.theme import SMALL, math_font
 
 
 def rich_text(part: str) -> str:
-    """A part of a Formula as HTML, with its symbols in italics and a narrow space after each coefficient."""
+    """Return a part of a Formula as HTML, with its symbols in italics and a narrow space after each coefficient."""
     text = re.sub(r"(?<![A-Za-z])[A-Za-z](?![A-Za-z])", r"<i>\g<0></i>", html.escape(part, quote=False))
     text = re.sub(rf"(?<=[\d)}}]){GLUE}(?=[(<{SEAM}])", f"<sub>{GLUE}</sub>", text)
     text = re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", text)
@@ -24,7 +24,10 @@ def rich_text(part: str) -> str:
 
 
 class FormulaView(QWidget):
-    """name = above/below · after. A long numerator or denominator wraps, and the widget grows to hold it."""
+    """A formula, typeset as name = above/below · after.
+
+    A long numerator or denominator wraps, and the widget grows to hold it.
+    """
 
     def __init__(self, is_compact: bool = False) -> None:
         super().__init__()
@@ -41,7 +44,7 @@ class FormulaView(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def show_formula(self, name: str, formula: Formula | None) -> None:
-        """None dims what is shown, as being out of date."""
+        """Show a formula or, given None, dim the one that is shown as out of date."""
         self.setEnabled(formula is not None)
         if formula is None or (name, formula) == self._shown:
             return
@@ -68,7 +71,7 @@ class FormulaView(QWidget):
         self._arrange()
 
     def changeEvent(self, event: QEvent) -> None:
-        """The type grows with that of the window, as in a presentation."""
+        """Scale the type with that of the window, as in a presentation."""
         if event.type() == QEvent.Type.FontChange:
             font = math_font()
             font.setPointSizeF(font.pointSizeF() * self.font().pointSizeF() / QApplication.font().pointSizeF())
@@ -109,5 +112,10 @@ class FormulaView(QWidget):
         for part in (above, below):
             part.setTextWidth(width)
         # Room for a fraction is kept even without one, unless it is compact, so that the sidebar holds still.
-        lower = below.size().height() if self._shown[1].below else name.size().height() * (not self._is_compact)
+        if self._shown[1].below:
+            lower = below.size().height()
+        elif self._is_compact:
+            lower = 0.0
+        else:
+            lower = name.size().height()
         self.setFixedHeight(math.ceil(above.size().height() + lower) + 2)

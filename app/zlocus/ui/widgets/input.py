@@ -16,8 +16,9 @@ Value = TypeVar("Value")
 
 
 class Input(QWidget, Generic[Value]):
-    """`value` is the last that `read` made of the text. If it raises InputError, the cause shows below the line.
+    """A line of text that a view reads a value from.
 
+    `value` is the last that `read` made of the text. If `read` raises InputError, the cause shows below the line.
     With a title it is a short field at the right of a row, and otherwise a full line for an expression.
     """
 
@@ -45,21 +46,21 @@ class Input(QWidget, Generic[Value]):
             layout.addWidget(self.line)
         layout.addWidget(self._message)
         self._message.hide()
-        self.line.textEdited.connect(self._take)
+        self.line.textEdited.connect(self._read_text)
 
     def set_text(self, text: str) -> None:
-        """As if it had been typed."""
+        """Set the text and read it, as if it had been typed."""
         self.line.setText(text)
         self.line.setCursorPosition(0)
-        self._take(text)
+        self._read_text(text)
 
     def mark(self, mistake: InputError | None) -> None:
-        """Also for a mistake that only later work finds."""
+        """Show a mistake below the line, or clear it. Callers use this for one that only later work finds."""
         restyle(self.line, "invalid", mistake is not None)
         self._message.setText(str(mistake or ""))
         self._message.setVisible(mistake is not None)
 
-    def _take(self, text: str) -> None:
+    def _read_text(self, text: str) -> None:
         try:
             self.value, self.is_valid = self._read(text), True
             self.mark(None)

@@ -7,6 +7,7 @@ Button = QMessageBox.StandardButton
 
 
 def ask(parent: QWidget, text: str, buttons: Button, default: Button) -> Button:
+    """Ask a question in a modal box, and return the button that was pressed."""
     box = QMessageBox(QMessageBox.Icon.NoIcon, "zlocus", text, buttons, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setDefaultButton(default)
@@ -16,7 +17,7 @@ def ask(parent: QWidget, text: str, buttons: Button, default: Button) -> Button:
 
 
 def show_page(parent: QWidget, title: str, html: str) -> None:
-    """For the studio's own pages only."""
+    """Show a page of HTML. It is rendered as markup, so pass only the studio's own pages."""
     box = QMessageBox(QMessageBox.Icon.NoIcon, title, html, Button.Close, parent)
     box.setTextFormat(Qt.TextFormat.RichText)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -8,7 +8,7 @@ from zlocus.ui.widgets.controls import column, label, row
 
 
 class Group(QFrame):
-    """`header` takes more widgets beside the title, and `body` the content."""
+    """A titled group in a side panel. `header` takes more widgets beside the title, and `body` the content."""
 
     def __init__(self, title: str) -> None:
         super().__init__()
@@ -27,7 +27,7 @@ class Group(QFrame):
 
 
 class Scroller(QScrollArea):
-    """Widgets in a column that scrolls."""
+    """A column of widgets that scrolls."""
 
     def __init__(self, *widgets: QWidget, spacing: int = 0, margin: int = 0) -> None:
         super().__init__()

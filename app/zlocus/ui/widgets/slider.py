@@ -12,11 +12,18 @@ from zlocus.project.document import Project
 from zlocus.session.session import Session
 from zlocus.ui.widgets.controls import describe
 
+# The steps on each side of the centre.
 _STEPS = 100
+# The slider is recentred on a value that lies this share of the way to an end, or further.
+_RECENTRE_AT = 0.95
+_DIGITS = 3
 
 
 class ScaleSlider(QSlider):
-    """Spans `decades` either side of a centre, which moves when the value nears an end. Around 0 it is linear."""
+    """A logarithmic slider that spans `decades` on either side of a centre.
+
+    The centre moves when the value nears an end. Around a centre of 0 the slider is linear.
+    """
 
     def __init__(self, session: Session, name: str, decades: float, to_project: Callable[[float], Project]) -> None:
         super().__init__(Qt.Orientation.Horizontal)
@@ -33,7 +40,7 @@ class ScaleSlider(QSlider):
         self._number = number
         if self.isSliderDown():
             return
-        if not abs(self._position(number)) < 0.95:
+        if not abs(self._position(number)) < _RECENTRE_AT:
             self._centre = number
         if not self.hasFocus() or number != self._number_at(self.value()):
             self.blockSignals(True)
@@ -41,10 +48,11 @@ class ScaleSlider(QSlider):
             self.blockSignals(False)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling the sidebar must not change the design."""
+        """Ignore the wheel, since scrolling the sidebar must not change the design."""
         event.ignore()
 
     def _position(self, number: float) -> float:
+        """Return where a number lies on the slider, whose ends are at −1 and 1."""
         if self._centre == 0:
             return number
         ratio = number / self._centre
@@ -53,9 +61,8 @@ class ScaleSlider(QSlider):
     def _number_at(self, step: int) -> float:
         if step == 0:
             return self._centre
-        return round_significant(
-            self._centre * 10 ** (self._decades * step / _STEPS) if self._centre else step / _STEPS, 3
-        )
+        number = self._centre * 10 ** (self._decades * step / _STEPS) if self._centre else step / _STEPS
+        return round_significant(number, _DIGITS)
 
     def _slide(self, step: int) -> None:
         self._session.edit(self._to_project(self._number_at(step)), f"change {self._name}", self)

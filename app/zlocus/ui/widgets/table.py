@@ -12,7 +12,7 @@ from zlocus.ui.widgets.controls import describe
 
 
 class Cell(NamedTuple):
-    """`colour` names a field of Theme."""
+    """The text and style of one cell. `colour` names a field of Theme."""
 
     text: str
     colour: str = "text"
@@ -20,7 +20,7 @@ class Cell(NamedTuple):
 
 
 class TableView(QTableWidget):
-    """The first column names the rows. The others are aligned to the right."""
+    """A read-only table. The first column names the rows, and the others are aligned to the right."""
 
     def __init__(self, appearance: Appearance, name: str) -> None:
         super().__init__()
@@ -49,7 +49,7 @@ class TableView(QTableWidget):
         self._fill()
 
     def fit_height(self) -> None:
-        """All the rows and no more, with the first column taking the spare width."""
+        """Make the table just tall enough for all its rows, and give the first column the spare width."""
         self.setFixedHeight(self.horizontalHeader().sizeHint().height() + self.verticalHeader().length() + 2)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

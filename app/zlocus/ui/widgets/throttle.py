@@ -11,7 +11,11 @@ _READING_MS = 110
 
 
 class Throttle(QObject):
-    """Calls `refresh` at once, but during a gesture only once `interval` has passed, and when the gesture ends."""
+    """A limit on how often `refresh` is called during a gesture.
+
+    Outside a gesture, a request calls it at once. During one, the call waits until `interval` milliseconds have passed
+    or the gesture ends.
+    """
 
     def __init__(
         self, session: Session, owner: QObject, refresh: Callable[[], object], interval: int = _READING_MS

@@ -11,7 +11,7 @@ _WIDEST = 640
 
 
 class Toast(QLabel):
-    """It goes when there has been time to read it, or at a click."""
+    """A message that goes when there has been time to read it, or at a click."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
