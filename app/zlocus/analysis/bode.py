@@ -12,10 +12,16 @@ from zlocus.analysis.margins import DB_PER_NEPER
 from zlocus.arrays import Complexes, Reals
 from zlocus.lti.model import Zpk
 
+# An empty plot reaches down from Nyquist by this factor.
+_EMPTY_RANGE = 1000
+
 
 @dataclass(frozen=True, eq=False)
 class Bode:
-    """Frequency in rad/s, magnitude in dB and phase in degrees. Nothing of interest lies below `lowest` rad/s."""
+    """The curves of a Bode plot: frequency in rad/s, magnitude in dB and phase in degrees.
+
+    Nothing of interest lies below `lowest` rad/s.
+    """
 
     frequency: Reals
     magnitude: Reals
@@ -24,12 +30,15 @@ class Bode:
 
 
 def sampled_bode(response: CircleResponse, unit: Crossings, sample_time: float) -> Bode:
-    lowest, grid = response.lowest_drawn([crossing.frequency for crossing in unit if crossing.frequency]), response.grid
+    """Return the curves of a loop in z. `unit` are the crossings at which its magnitude is 1."""
+    lowest = response.lowest_drawn([crossing.frequency for crossing in unit if crossing.frequency])
+    grid = response.grid
     return _bode(grid.frequency / sample_time, grid.log_values, lowest / sample_time)
 
 
 def empty_bode(sample_time: float) -> Bode:
-    return _bode(np.zeros(0), np.zeros(0, complex), math.pi / sample_time / 1000)
+    """Return curves with no points, for a loop gain of zero."""
+    return _bode(np.zeros(0), np.zeros(0, complex), math.pi / sample_time / _EMPTY_RANGE)
 
 
 def continuous_bode(loop: Zpk, like: Bode) -> Bode:

@@ -1,4 +1,4 @@
-"""Refining bracketed roots."""
+"""The Anderson-Björck method, a regula falsi that refines a root of a function within a bracket."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,12 +8,19 @@ import numpy as np
 from zlocus.arrays import Reals
 
 _ITERATIONS = 60
+_TOLERANCE = 1e-14
 
 
 def refine(
-    function: Callable[[Reals], Reals], ends: tuple[Reals, Reals], values: tuple[Reals, Reals], tolerance: float = 1e-14
+    function: Callable[[Reals], Reals],
+    ends: tuple[Reals, Reals],
+    values: tuple[Reals, Reals],
+    tolerance: float = _TOLERANCE,
 ) -> Reals:
-    """A root in each bracket, by the Anderson-Björck rule. `values` are the function's at the `ends`."""
+    """Return a root in each bracket, by the Anderson-Björck method.
+
+    `values` are the function's at the `ends`. The tolerance is relative.
+    """
     (old, new), (old_value, new_value) = ends, values
     for _ in range(_ITERATIONS if len(new) else 0):
         with np.errstate(all="ignore"):
@@ -33,9 +40,12 @@ def refine(
 
 
 def refine_one(
-    function: Callable[[float], float], ends: Sequence[float], values: Sequence[float], tolerance: float = 1e-14
+    function: Callable[[float], float], ends: Sequence[float], values: Sequence[float], tolerance: float = _TOLERANCE
 ) -> float:
-    """The same for one bracket, in plain floats, which for a few brackets are ten times quicker than arrays."""
+    """Return the root in one bracket, by the Anderson-Björck method.
+
+    It is `refine` in plain floats, which for a few brackets are ten times quicker than arrays.
+    """
     (old, new), (old_value, new_value) = ends, values
     for _ in range(_ITERATIONS):
         step = new_value * (new - old) / (new_value - old_value) if new_value != old_value else math.nan

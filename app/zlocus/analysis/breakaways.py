@@ -1,4 +1,4 @@
-"""Where the branches of a root locus meet."""
+"""The breakaway points of a root locus, where its branches meet. All points are offsets from z = 1."""
 
 import numpy as np
 
@@ -7,11 +7,19 @@ from zlocus.lti.delta_zpk import DeltaZpk
 
 # No view of the z-plane that anyone designs in reaches further.
 FAR = 30.0
+# Roots this far off are left out of the first estimate of the breakaway points.
 _TOO_FAR_TO_MATTER = 1e5
+_NEWTON_STEPS = 3
+# A point has converged once Newton's step is within this share of it.
+_CONVERGED = 1e-6
+# A point is on the locus if the cosine of the phase of L is this close to −1.
+_ANGLE_TOLERANCE = 1e-12
+# A sum is zero if it is this small beside its terms.
+_CANCELLED = 1e-12
 
 
 def distinct_roots(loop: DeltaZpk) -> tuple[Complexes, Reals]:
-    """Each root once, with its exponent."""
+    """Return each root once, the lag's included, and its exponent: positive for a zero, negative for a pole."""
     powers = {-1 + 0j: -float(loop.lag)}
     for root, sign in zip(loop.roots.tolist(), loop.signs.tolist(), strict=True):
         powers[root] = powers.get(root, 0.0) + sign
@@ -20,26 +28,30 @@ def distinct_roots(loop: DeltaZpk) -> tuple[Complexes, Reals]:
 
 
 def find_breakaways(loop: DeltaZpk) -> tuple[Reals, Complexes]:
-    """Where branches meet, the points on the locus with L′ = 0, after the logs of their factors."""
+    """Return the logs of the gain factors at which branches meet, in rising order, and the points where they do.
+
+    Those are the points on the locus with L′ = 0.
+    """
     places, powers = distinct_roots(loop)
     points = _stationary_points(places, powers)
     points = points[abs(points) < 2 * FAR]
     with np.errstate(all="ignore"):
-        for _ in range(3):
+        for _ in range(_NEWTON_STEPS):
             inverses = 1 / (points[:, None] - places)
             step = inverses.dot(powers) / (inverses * inverses).dot(powers)
             np.add(points, step, points, where=np.isfinite(step))
-            if not np.count_nonzero(is_moving := abs(step) > 1e-6 * abs(points)):
+            if not np.count_nonzero(is_moving := abs(step) > _CONVERGED * abs(points)):
                 break
         log_values = np.log(points[:, None] - places).dot(powers) + loop.log_gain
-        is_on_locus = np.isfinite(log_values) & ~is_moving & (np.cos(log_values.imag) < 1e-12 - 1) & (abs(points) < FAR)
-    meetings = -log_values.real[is_on_locus]
-    order = meetings.argsort()
-    return meetings[order], points[is_on_locus][order]
+        meets_angle_condition = np.cos(log_values.imag) < _ANGLE_TOLERANCE - 1
+        is_on_locus = np.isfinite(log_values) & ~is_moving & meets_angle_condition & (abs(points) < FAR)
+    log_factors = -log_values.real[is_on_locus]
+    order = log_factors.argsort()
+    return log_factors[order], points[is_on_locus][order]
 
 
 def _stationary_points(places: Complexes, powers: Reals) -> Complexes:
-    """The roots of Σ power/(x − place), roughly.
+    """Return the roots of Σ power/(x − place), roughly.
 
     They are those of Σ weight/(x − place) = −total over all places but the first, and so the eigenvalues of a diagonal
     matrix less one of rank one. A total of zero is divided out again.
@@ -47,9 +59,10 @@ def _stationary_points(places: Complexes, powers: Reals) -> Complexes:
     terms = zip(places.tolist(), powers.tolist(), strict=True)
     near = sorted((term for term in terms if abs(term[0]) < _TOO_FAR_TO_MATTER), key=lambda term: term[0].imag != 0)
     total, is_real = 0j, True
-    while near and abs(total) <= 1e-12 * sum(abs(weight) for _, weight in near):
+    while near and abs(total) <= _CANCELLED * sum(abs(weight) for _, weight in near):
         total, first = sum(weight for _, weight in near), near[0][0]
-        near, is_real = [(place, weight * (place - first)) for place, weight in near[1:]], is_real and not first.imag
+        near = [(place, weight * (place - first)) for place, weight in near[1:]]
+        is_real = is_real and not first.imag
     if not near:
         return np.zeros(0, complex)
     others, weights = np.array(near).T

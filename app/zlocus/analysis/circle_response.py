@@ -14,15 +14,27 @@ _POINTS_AMONG_FEATURES = 240
 _POINTS_PER_DECADE = 12
 _DECADES_BELOW_FEATURES = 6
 _NEAR_NYQUIST = math.pi * (1 - np.geomspace(1e-7, 1e-2, 11))
+# The grid also has evenly spaced points, and more of them for each sample of delay.
+_EVEN_STEPS, _EVEN_STEPS_PER_LAG = 47, 6
+# A plot reaches down at least by these factors, from its lowest feature and from Nyquist.
+_DRAWN_BELOW_FEATURES, _DRAWN_BELOW_NYQUIST = 8, 100
+# A delay counts as a feature at about the angle where it has cost this many radians of phase.
+_DELAY_PHASE = 3
+# A root this close to z = −1 lies there.
+_AT_NYQUIST_WITHIN = 1e-14
+_LOWEST_LOG_CROSSOVER = -200
 
 
 def log_spaced(first: float, end: float, count: int) -> Reals:
-    """Up to but without `end`. Far lighter than `np.geomspace`."""
+    """Return `count` logarithmically spaced points from `first` up to, but without, `end`.
+
+    It is far lighter than `np.geomspace`.
+    """
     return first * np.exp(np.arange(count) * (math.log(end / first) / count))
 
 
 class _Root(NamedTuple):
-    """`side` is as for `side_of_circle`, and `place` is log z."""
+    """A zero (`sign` 1) or a pole (`sign` −1) of the loop. `side` is as for `side_of_circle`, and `place` is log z."""
 
     offset: complex
     sign: float
@@ -48,6 +60,7 @@ class CircleResponse:
         self.corners = [size for root in self._roots if 0 < (size := abs(root.place)) < math.pi]
 
     def log_value(self, angles: Reals) -> Complexes:
+        """Return log L at these angles, with a phase that does not wrap."""
         loop, offsets = self.loop, np.expm1(1j * angles)
         factors = offsets - loop.roots[:, None]
         # Seen from the circle, a root inside turns once per revolution and one outside not at all. Taking that turn
@@ -65,17 +78,18 @@ class CircleResponse:
         values = np.empty(len(angles), complex)
         with np.errstate(all="ignore"):
             values.real = loop.signs.dot(np.log(abs(factors))) + loop.log_gain.real
-        values.imag = loop.signs.dot(turns) + (revolutions * angles - math.pi * self.is_inverting)
+        inversion = math.pi if self.is_inverting else 0.0
+        values.imag = loop.signs.dot(turns) + (revolutions * angles - inversion)
         return values
 
     def at(self, angle: float) -> tuple[complex, complex]:
-        """`log_value`, though on any branch, and `log_slope`."""
+        """Return `log_value`, though on any branch, and `log_slope` at one angle."""
         offset = on_circle(angle)
         value, slope = self.loop.log_and_slope(offset)
         return value, 1j * (1 + offset) * slope
 
     def log_slope(self, angles: Reals) -> Complexes:
-        """The derivative of `log_value`."""
+        """Return the derivative of `log_value` with respect to the angle."""
         offsets = np.expm1(1j * angles)
         return 1j * (1 + offsets) * self.loop.log_slope(offsets)
 
@@ -91,8 +105,8 @@ class CircleResponse:
         ]
 
     def log_magnitude_at_end(self, angle: float) -> float:
-        """At θ = 0 or π, where the response is real, and may be zero or infinite."""
-        excess, log_size = self._near(0.0, 0.0) if angle == 0 else self._near(-2.0, 1e-14)
+        """Return log |L| at θ = 0 or π, where the response is real, and may be zero or infinite."""
+        excess, log_size = self._asymptote_at(0.0, 0.0) if angle == 0 else self._asymptote_at(-2.0, _AT_NYQUIST_WITHIN)
         return -math.inf * excess if excess else log_size
 
     @property
@@ -103,13 +117,14 @@ class CircleResponse:
     @cached_property
     def grid(self) -> SampledResponse:
         """The points that bracket every crossing. They also make smooth curves."""
-        slowest, evenly = min([*self.corners, self._asymptote_crossover()]), 47 + 6 * self.loop.lag
+        slowest = min([*self.corners, self._asymptote_crossover()])
+        even_steps = _EVEN_STEPS + _EVEN_STEPS_PER_LAG * self.loop.lag
         lowest, drawn = slowest / 10**_DECADES_BELOW_FEATURES, self.lowest_drawn([slowest])
         below, above = (int(_POINTS_PER_DECADE * math.log10(ratio)) for ratio in (drawn / lowest, math.pi / drawn))
         parts = [
             log_spaced(lowest, drawn, max(below, 1)),
             log_spaced(drawn, math.pi, max(above, _POINTS_AMONG_FEATURES)),
-            np.arange(1, evenly) * (math.pi / evenly),
+            np.arange(1, even_steps) * (math.pi / even_steps),
             _NEAR_NYQUIST,
         ]
         parts += around_resonances(root.place for root in self._roots if root.offset.imag >= 0)
@@ -117,11 +132,12 @@ class CircleResponse:
         return SampledResponse(angles, self.log_value(angles))
 
     def lowest_drawn(self, features: list[float]) -> float:
-        """The angle below which a plot has nothing to show, given its features other than the corners."""
-        return min(min([*self.corners, *features, 3 / (1 + self.loop.lag)]) / 8, math.pi / 100)
+        """Return the angle below which a plot has nothing to show, given its features other than the corners."""
+        slowest = min([*self.corners, *features, _DELAY_PHASE / (1 + self.loop.lag)])
+        return min(slowest / _DRAWN_BELOW_FEATURES, math.pi / _DRAWN_BELOW_NYQUIST)
 
-    def _near(self, point: float, within: float) -> tuple[float, float]:
-        """(n, log |c|) such that L tends to c·(δ − point)ⁿ, leaving out the lag."""
+    def _asymptote_at(self, point: float, within: float) -> tuple[float, float]:
+        """Return (n, log |c|) such that L tends to c·(δ − point)ⁿ, leaving out the lag."""
         excess, log_size = 0.0, self.loop.log_gain.real
         for offset, sign, _, _ in self._roots:
             if (distance := abs(point - offset)) <= within:
@@ -131,6 +147,6 @@ class CircleResponse:
         return excess, log_size
 
     def _asymptote_crossover(self) -> float:
-        """Where the low-frequency asymptote has magnitude 1, if that is below θ = 1."""
-        excess, log_size = self._near(0.0, 0.0)
-        return math.exp(min(max(-log_size / excess, -200), 0)) if excess else 1.0
+        """Return the angle at which the low-frequency asymptote has magnitude 1, or 1 if that is not below θ = 1."""
+        excess, log_size = self._asymptote_at(0.0, 0.0)
+        return math.exp(min(max(-log_size / excess, _LOWEST_LOG_CROSSOVER), 0)) if excess else 1.0

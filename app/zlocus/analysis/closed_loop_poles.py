@@ -16,18 +16,35 @@ from zlocus.lti.roots import ORIGIN, Root, Roots, multiplied_out, paired, roots_
 
 _EXACT_UP_TO_ORDER = 64
 _EXACT_MODEL_UP_TO_ORDER = 24
+# Up to this order, polished eigenvalues are tried before Aberth's iteration.
 _FEW_POLES = 16
+# A pole at which |δ·L′/L| is below this may be repeated.
 _FLATTEST_SLOPE = 1e-3
-_TRACE = 1e-40
+# An offset from the exact solver that is smaller than this is taken as zero.
+_NEGLIGIBLE_OFFSET = 1e-40
+# The loop has no solution if its feedthrough is −1 to one part in this many.
+_FEEDTHROUGH_RESOLUTION = 10**12
+# A placed pole is a cancelled one if they agree to this relative tolerance.
+_SAME_POLE = 1e-9
+_NEWTON_STEPS = 3
+# As shares of the root: the step at which Newton's method stops, and the largest last step that is accepted.
+_CONVERGED, _ACCEPTED = 1e-14, 1e-13
+# Newton's method may move an eigenvalue by this share of its distance from the nearest other one, or from z = 1.
+_LARGEST_CORRECTION = 1e-3
+_SMALLEST_COEFFICIENT, _LARGEST_COEFFICIENT = 1e-200, 1e200
+# A root is real if its imaginary part is within this share of its size.
+_REAL_WITHIN = 1e-10
+# A guard against division by zero.
+_TINY = 1e-300
 
 
 def closed_loop_poles(loop: Zpk, placed: Roots | None = None) -> Complexes:
-    """All modes of the loop under negative feedback, the slowest to decay first.
+    """Return all modes of the loop under negative feedback, the slowest to decay first.
 
-    A design may know the poles that it has `placed`, short of those at the origin. Solving for hundreds of poles at
-    the origin would only scatter them.
+    A design may know the poles that it has `placed`, short of those at the origin. Solving for hundreds of poles at the
+    origin would only scatter them.
     """
-    if loop.relative_degree == 0 and abs(loop.gain + 1) * 10**12 < 1:
+    if loop.relative_degree == 0 and abs(loop.gain + 1) * _FEEDTHROUGH_RESOLUTION < 1:
         raise InputError(
             "The loop has no solution: plant and controller both pass their input straight through, "
             "with gains that multiply to −1."
@@ -37,7 +54,7 @@ def closed_loop_poles(loop: Zpk, placed: Roots | None = None) -> Complexes:
     moving, fixed = loop.delta_zpk.cancellation
     if placed is not None:
         known = np.array([root.offset for root in placed if root != ORIGIN], complex)
-        if len(known) <= moving.order and not np.isclose(known[:, None], fixed[fixed != -1], 1e-9, 0).any():
+        if len(known) <= moving.order and not np.isclose(known[:, None], fixed[fixed != -1], _SAME_POLE, 0).any():
             return _slowest_first(np.concatenate([known, np.full(moving.order - len(known), -1.0), fixed]))
     if (simple := _few_simple_roots(moving)) is not None:
         return _slowest_first([*simple, *fixed.tolist()])
@@ -48,38 +65,44 @@ def closed_loop_poles(loop: Zpk, placed: Roots | None = None) -> Complexes:
     if loop.delta_zpk.order <= _EXACT_UP_TO_ORDER and _is_ill_conditioned(moving, poles[poles != 0]):
         characteristic = multiplied_out((ONE, loop.all_poles), (loop.gain, loop.zeros))
         exact = np.array([root.offset for root in roots_of(characteristic)])
-        return _slowest_first(np.where(abs(exact) < _TRACE, 0, exact))
+        return _slowest_first(np.where(abs(exact) < _NEGLIGIBLE_OFFSET, 0, exact))
     return _slowest_first(np.concatenate([_conjugate_symmetric(poles), fixed]))
 
 
 def _few_simple_roots(loop: DeltaZpk) -> list[complex] | None:
-    """For the common case, in plain floats: eigenvalues polished by Newton's method. None if any is in doubt."""
+    """Return the roots of 1 + L as eigenvalues polished by Newton's method, or None if any is in doubt.
+
+    This is the quick way, in plain floats, for the common case of a low order.
+    """
     if not 0 < loop.order <= _FEW_POLES:
         return None
     guesses, roots = _eigenvalues(loop), []
     for guess in (guess for guess in guesses if guess.imag >= 0):
         root, apart = guess, sorted([abs(guess - other) for other in [0, *guesses]])[1]
-        for _ in range(3):
+        for _ in range(_NEWTON_STEPS):
             log_value, slope = loop.log_and_slope(root)
             if not abs(slope * root) > _FLATTEST_SLOPE:
                 return None
             # At a root, log L is an odd multiple of jπ.
             step = complex(log_value.real, math.remainder(log_value.imag - math.pi, 2 * math.pi)) / slope
             root -= step if root.imag else step.real
-            if abs(step) < 1e-14 * abs(root):
+            if abs(step) < _CONVERGED * abs(root):
                 break
-        if not (abs(step) < 1e-13 * abs(root) and abs(root - guess) < 1e-3 * apart):
+        if not (abs(step) < _ACCEPTED * abs(root) and abs(root - guess) < _LARGEST_CORRECTION * apart):
             return None
         roots += [root, root.conjugate()] if root.imag else [root]
     return roots if len(roots) == loop.order else None
 
 
 def _eigenvalues(loop: DeltaZpk) -> list[complex]:
-    """Of the companion matrix in δ, which LAPACK balances. None of them, if it leaves the range of floats."""
+    """Return the eigenvalues of the closed loop's companion matrix in δ, which LAPACK balances.
+
+    The list is empty if the coefficients come near the ends of the range of floats.
+    """
     polynomial = expand(loop.all_poles).real
     polynomial[loop.order - len(loop.zeros) :] += loop.gain * expand(loop.zeros).real
     sizes = abs(polynomial).tolist()
-    if not 1e-200 < sizes[-1] <= sum(sizes) < 1e200:
+    if not _SMALLEST_COEFFICIENT < sizes[-1] <= sum(sizes) < _LARGEST_COEFFICIENT:
         return []
     companion = np.eye(loop.order, k=-1)
     companion[0] = polynomial[1:] / -polynomial[0]
@@ -87,7 +110,10 @@ def _eigenvalues(loop: DeltaZpk) -> list[complex]:
 
 
 def sensitivity_model(loop: Zpk) -> Zpk:
-    """1/(1 + L), for a loop without common factors. A long one has its poles to the accuracy of floats only."""
+    """Return 1/(1 + L), for a loop without common factors.
+
+    A loop of high order gets its poles to the accuracy of floats only.
+    """
     if loop.delta_zpk.order <= _EXACT_MODEL_UP_TO_ORDER:
         poles = roots_in_z(multiplied_out((ONE, loop.all_poles), (loop.gain, loop.zeros)))
     else:
@@ -97,16 +123,19 @@ def sensitivity_model(loop: Zpk) -> Zpk:
 
 
 def _conjugate_symmetric(roots: Complexes) -> Complexes:
-    """The roots with rounding removed: each is real, or the exact conjugate of another."""
-    heights = roots.imag / np.maximum(abs(roots), 1e-300)
-    pairs = min(np.count_nonzero(heights > 1e-10), np.count_nonzero(heights < -1e-10))
-    by_slope = roots[np.argsort(-heights)]
-    above, real = by_slope[:pairs], by_slope[pairs : len(roots) - pairs].real
+    """Return the roots with rounding removed: each is real, or the exact conjugate of another."""
+    sines = roots.imag / np.maximum(abs(roots), _TINY)
+    pairs = min(np.count_nonzero(sines > _REAL_WITHIN), np.count_nonzero(sines < -_REAL_WITHIN))
+    by_sine = roots[np.argsort(-sines)]
+    above, real = by_sine[:pairs], by_sine[pairs : len(roots) - pairs].real
     return np.concatenate([above, above.conj(), real])
 
 
 def _is_ill_conditioned(loop: DeltaZpk, roots: Complexes) -> bool:
-    """At a repeated root L′ vanishes, and floats scatter an n-fold one by the n-th root of their rounding error."""
+    """Return whether any of the roots looks repeated.
+
+    At a repeated root L′ vanishes, and floats scatter an n-fold one by the n-th root of their rounding error.
+    """
     return bool((abs(loop.log_slope(roots)) * abs(roots) < _FLATTEST_SLOPE).any())
 
 

@@ -11,12 +11,16 @@ from zlocus.analysis.margins import DB_PER_NEPER
 from zlocus.arrays import Complexes, Reals
 from zlocus.lti.model import Zpk
 
-_POINTS_PER_DECADE = 40
+_POINTS_PER_DECADE, _FEWEST_POINTS = 40, 200
 _AROUND_RESONANCE = np.sinh(np.linspace(-4.0, 4.0, 24))
+# A root gets points of its own if its real part is below this share of its imaginary part.
+_LIGHTLY_DAMPED = 0.3
+# They are spread as if the real part were at least this share.
+_NARROWEST_RESONANCE = 1e-3
 
 
 def log_response(model: Zpk, frequency: Reals, sample_time: float) -> Complexes:
-    """The log of the magnitude, plus j times the phase. Past Nyquist, a model in z gives its alias."""
+    """Return the log of the model's magnitude, plus j times its phase. Past Nyquist, a model in z gives its alias."""
     if model.variable != "z":
         return ContinuousResponse(model).log_value(frequency)
     angles = frequency * sample_time
@@ -29,7 +33,10 @@ def log_response(model: Zpk, frequency: Reals, sample_time: float) -> Complexes:
 
 
 def bode_of(frequency: Reals, log_values: Complexes, beside: Complexes | None = None) -> Bode:
-    """With `beside`, the phase is moved by whole turns to start nearest to that response."""
+    """Return the Bode curves of a response that is given as its logarithm.
+
+    With `beside`, the phase is moved by whole turns to start nearest to that response.
+    """
     drawable = np.isfinite(log_values)
     phase = log_values.imag
     if beside is not None and drawable[0]:
@@ -39,10 +46,10 @@ def bode_of(frequency: Reals, log_values: Complexes, beside: Complexes | None = 
 
 
 def frequencies_for(model: Zpk, lowest: float, highest: float) -> Reals:
-    """A logarithmic grid, closer around the resonances of a model in s."""
-    parts = [np.geomspace(lowest, highest, max(int(_POINTS_PER_DECADE * math.log10(highest / lowest)), 200))]
+    """Return a logarithmic grid, closer around the resonances of a model in s."""
+    parts = [np.geomspace(lowest, highest, max(int(_POINTS_PER_DECADE * math.log10(highest / lowest)), _FEWEST_POINTS))]
     for root in map(complex, model.zeros + model.poles):
-        if abs(root.real) < 0.3 * root.imag:
-            parts.append(root.imag + max(abs(root.real), 1e-3 * root.imag) * _AROUND_RESONANCE)
+        if abs(root.real) < _LIGHTLY_DAMPED * root.imag:
+            parts.append(root.imag + max(abs(root.real), _NARROWEST_RESONANCE * root.imag) * _AROUND_RESONANCE)
     grid = np.unique(np.concatenate(parts))
     return grid[(grid >= lowest) & (grid <= highest)]

@@ -17,6 +17,8 @@ _POINTS_PER_DECADE, _FEWEST_POINTS = 40, 200
 _DECADES_BEYOND = 4
 # Dead time turns the phase steadily. The grid follows it closely through this many turns.
 _TURNS_FOLLOWED, _POINTS_PER_TURN = 50, 6
+# The crossover of an asymptote counts as no more than this many decades from 1 rad/s.
+_FARTHEST_DECADE = 50
 
 
 class ContinuousResponse:
@@ -60,12 +62,13 @@ class ContinuousResponse:
 
     @cached_property
     def grid(self) -> SampledResponse:
-        """Points that reach past every corner, and past where either asymptote has magnitude 1."""
+        """The response at points that reach past every corner, and past where either asymptote has magnitude 1."""
         model = self._model
         decades = [math.log10(corner) for corner in corners(model)]
         for coefficient, slope in (model.low_frequency(), (model.gain, model.relative_degree)):
             if slope and coefficient:
-                decades.append(min(max(log2(coefficient) * math.log10(2) / slope, -50), 50))
+                crossover = log2(coefficient) * math.log10(2) / slope
+                decades.append(min(max(crossover, -_FARTHEST_DECADE), _FARTHEST_DECADE))
         low, high = min(decades, default=0) - _DECADES_BEYOND, max(decades, default=0) + _DECADES_BEYOND
         frequency: Reals = np.logspace(low, high, max(int(_POINTS_PER_DECADE * (high - low)), _FEWEST_POINTS))
         if self._dead_time:

@@ -31,10 +31,12 @@ def sensitivity_circle(peak: float) -> Complexes:
 
 
 def sensitivity_at(loop_gain: complex) -> float:
+    """Return |1/(1 + L)| for this value of L, capped so that it is finite at −1."""
     return 1 / max(abs(1 + loop_gain), 1 / _LARGEST_SENSITIVITY)
 
 
 def on_nichols(loop_gains: Complexes) -> Complexes:
+    """Return the points of a Nichols chart for these values of L."""
     return np.degrees(np.angle(-loop_gains)) + 20j * np.log10(abs(loop_gains))
 
 

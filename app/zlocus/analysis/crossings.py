@@ -11,7 +11,11 @@ from zlocus.arrays import Complexes, Flags, Integers, Reals
 
 # A curve that stays this close to a level lies on it, and the changes of sign are rounding.
 _ROUNDING = 2e-12
+# Up to about this many brackets times roots, each bracket is refined alone, in plain floats.
 _FEW_FACTORS = 400
+# A peak or a dip is ignored unless the curve moves by more than this around it.
+_LEAST_TURN = 100 * _ROUNDING
+_TURNING_POINT_TOLERANCE = 1e-8
 
 
 class Crossing(NamedTuple):
@@ -22,6 +26,7 @@ class Crossing(NamedTuple):
 
     @property
     def is_negative(self) -> bool:
+        """Whether L has a negative real part here."""
         return math.cos(self.log_value.imag) < 0
 
 
@@ -29,7 +34,10 @@ Crossings = list[Crossing]
 
 
 def find_crossings(response: ModelResponse) -> tuple[Crossings, Crossings]:
-    """Where the magnitude is 1, and where the phase is a multiple of 180°, the ends of the axis included."""
+    """Return the crossings where the magnitude is 1, and those where the phase is a multiple of 180°.
+
+    Each list is in order of frequency, and includes the ends of the axis where they qualify.
+    """
     grid = response.grid
     curves, distances = _against_levels(grid)
     if len(turning := _turning_points(response, curves, distances)):
@@ -54,7 +62,10 @@ def _frequency(crossing: Crossing) -> float:
 
 
 def _against_levels(grid: SampledResponse) -> tuple[Reals, Reals]:
-    """Two rows, the log magnitude and the phase in half turns; and how far each is from 0, or from a whole number."""
+    """Return two rows, the log magnitude and the phase in half turns, and their distances from the nearest level.
+
+    The magnitude's level is 0, and the phase's levels are the whole numbers.
+    """
     curves = np.array([grid.log_values.real, grid.log_values.imag / math.pi])
     distances = curves.copy()
     distances[1] -= np.rint(curves[1])
@@ -62,7 +73,7 @@ def _against_levels(grid: SampledResponse) -> tuple[Reals, Reals]:
 
 
 def _brackets(curves: Reals, distances: Reals) -> tuple[Flags, Integers, Reals]:
-    """For each crossing: whether it is the magnitude's, the index before it, and its level."""
+    """Return, for each crossing, whether it is the magnitude's, the index of the point before it, and its level."""
     floors, on_level = np.floor(curves), distances <= _ROUNDING
     floors[0] = np.where(curves[0] < 0, -1.0, 0.0)
     if np.count_nonzero(on_level):
@@ -76,7 +87,10 @@ def _brackets(curves: Reals, distances: Reals) -> tuple[Flags, Integers, Reals]:
 def _refined(
     response: ModelResponse, grid: SampledResponse, lefts: Integers, is_unit: Flags, targets: Reals
 ) -> Crossings:
-    """Between each of `lefts` and the next point: where the log magnitude, or else the phase, meets its target."""
+    """Return the crossing between each of `lefts` and the next point of the grid.
+
+    That is where the log magnitude, if `is_unit`, or else the phase, meets its target.
+    """
     # Beside a root on the circle, only `log_value` has the phase exactly.
     if len(lefts) * (3 + response.root_count) <= _FEW_FACTORS and not response.jumps:
         brackets = zip(lefts.tolist(), is_unit.tolist(), targets.tolist(), strict=True)
@@ -92,6 +106,7 @@ def _refined(
 
 
 def _refined_alone(response: ModelResponse, grid: SampledResponse, left: int, is_unit: bool, target: float) -> Crossing:
+    """Return the crossing in one bracket, in plain floats, with its phase kept on the branch of the grid."""
     ends, values = grid.frequency[left : left + 2].tolist(), grid.log_values[left : left + 2].tolist()
     known, middle = dict(zip(ends, values, strict=True)), (values[0].imag + values[1].imag) / 2
 
@@ -106,11 +121,14 @@ def _refined_alone(response: ModelResponse, grid: SampledResponse, left: int, is
 
 
 def _turning_points(response: ModelResponse, curves: Reals, distances: Reals) -> Reals:
-    """The peaks and dips that might hide two crossings: those no further from a level than the curve moves there."""
+    """Return the frequencies of the peaks and dips that might hide two crossings.
+
+    They are those no further from a level than the curve moves there.
+    """
     steps = curves[:, 1:] - curves[:, :-1]
     sizes = abs(steps)
     reach = sizes[:, :-1] + sizes[:, 1:]
-    is_near = (steps[:, :-1] * steps[:, 1:] < 0) & (distances[:, 1:-1] < reach) & (reach > 100 * _ROUNDING)
+    is_near = (steps[:, :-1] * steps[:, 1:] < 0) & (distances[:, 1:-1] < reach) & (reach > _LEAST_TURN)
     rows, lefts = is_near.nonzero()
     if not len(lefts):
         return np.zeros(0)
@@ -122,4 +140,6 @@ def _turning_points(response: ModelResponse, curves: Reals, distances: Reals) ->
     before, after = response.grid.frequency[lefts], response.grid.frequency[lefts + 2]
     values = slope(before), slope(after)
     bracketed = values[0] * values[1] < 0
-    return refine(slope, (before, after), (values[0], np.where(bracketed, values[1], 0.0)), 1e-8)[bracketed]
+    # A value of zero stops the search at once where there is no bracket.
+    values = values[0], np.where(bracketed, values[1], 0.0)
+    return refine(slope, (before, after), values, _TURNING_POINT_TOLERANCE)[bracketed]

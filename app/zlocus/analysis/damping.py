@@ -7,9 +7,15 @@ import numpy as np
 from zlocus.arrays import Complexes, Reals
 from zlocus.lti.delta_zpk import log_z
 
+# Curves that are spaced logarithmically start at this angle.
+_LOWEST_ANGLE = 1e-9
+# A floor on 1 − ζ², which keeps the slope of the spiral finite at ζ = 1.
+_LEAST_SQUARE = 1e-12
+_SPIRAL_POINTS, _ARC_POINTS = 200, 90
+
 
 def damping_and_frequency(offsets: Complexes) -> tuple[Reals, Reals]:
-    """ζ and ωn·h of the s-plane root that samples to each point. z = 0 has ζ = 1, and z = 1 has ζ = 0."""
+    """Return ζ and ωn·h of the s-plane root that samples to each point. z = 0 has ζ = 1, and z = 1 has ζ = 0."""
     places = log_z(offsets)
     sizes = abs(places)
     with np.errstate(all="ignore"):
@@ -17,19 +23,20 @@ def damping_and_frequency(offsets: Complexes) -> tuple[Reals, Reals]:
 
 
 def point_at(damping: float | Reals, frequency: float | Reals) -> Complexes:
-    """The upper point with this ζ and ωn·h."""
+    """Return the upper point of the pair with this ζ and ωn·h."""
     return np.expm1(frequency * (-damping + 1j * np.sqrt(1 - np.square(damping))))
 
 
 def frequency_at_nyquist(damping: float) -> float:
-    """The ωn·h at which a curve of constant ζ reaches the negative real axis."""
+    """Return the ωn·h at which a curve of constant ζ reaches the negative real axis."""
     return math.pi / math.sqrt(1 - damping**2)
 
 
 def corner_of(offset: complex) -> float:
-    """Where a root is drawn on the Bode plot, as an angle.
+    """Return the angle at which a root is drawn on the Bode plot.
 
-    A real root is at its corner in the w-plane, which takes z from 1 through 0 to −1 to angles from 0 to π.
+    A pair is at its ωn·h, up to π. A real root is at its corner in the w-plane, which takes z from 1 through 0 to −1 to
+    angles from 0 to π.
     """
     if offset.imag:
         return min(float(damping_and_frequency(np.array([offset]))[1][0]), math.pi)
@@ -37,7 +44,7 @@ def corner_of(offset: complex) -> float:
 
 
 def with_corner(offset: complex, angle: float) -> complex:
-    """The root moved to another corner. A pair keeps its ζ, and a real root its side of the unit circle."""
+    """Return the root moved to another corner. A pair keeps its ζ, and a real root its side of the unit circle."""
     if offset.imag:
         return complex(point_at(damping_and_frequency(np.array([offset]))[0], angle)[0])
     tangent = math.tan(angle / 2) * (-1 if abs(1 + offset) > 1 else 1)
@@ -45,7 +52,7 @@ def with_corner(offset: complex, angle: float) -> complex:
 
 
 def damping_for_overshoot(percent: float) -> float:
-    """The ζ of the second-order system that overshoots so."""
+    """Return the ζ of the second-order system whose step overshoots by this percentage."""
     if percent <= 0:
         return 1.0
     decrement = -math.log(min(percent, 100) / 100)
@@ -53,18 +60,20 @@ def damping_for_overshoot(percent: float) -> float:
 
 
 def overshoot_for_damping(damping: float) -> float:
+    """Return the percentage by which the step of a second-order system with this ζ overshoots."""
     return 100 * math.exp(-math.pi * max(damping, 0.0) / math.sqrt(1 - damping**2)) if damping < 1 else 0.0
 
 
 def decay_for_settling(samples: float, band_percent: float) -> float:
-    """The ζ·ωn·h at which a mode's envelope enters the band after so many samples."""
+    """Return the ζ·ωn·h at which a mode's envelope enters the band after so many samples."""
     return -math.log(band_percent / 100) / samples
 
 
 def region_outline(damping: float, decay: float) -> Complexes:
-    """The closed outline of the points with at least this ζ and this ζ·ωn·h."""
-    angles = np.union1d(np.linspace(0, math.pi, 181), np.geomspace(1e-9, 0.3, 160))
-    slope = damping / math.sqrt(max(1 - damping**2, 1e-12))
+    """Return the closed outline of the points with at least this ζ and this ζ·ωn·h."""
+    # A point for each degree, and more near z = 1.
+    angles = np.union1d(np.linspace(0, math.pi, 181), np.geomspace(_LOWEST_ANGLE, 0.3, 160))
+    slope = damping / math.sqrt(max(1 - damping**2, _LEAST_SQUARE))
     if 0 < decay < slope * math.pi:
         angles = np.union1d(angles, np.linspace(0, decay / slope, 20))
     upper = np.expm1(-np.maximum(decay, slope * angles) + 1j * angles)
@@ -78,8 +87,8 @@ def region_edges(damping: float, decay: float) -> tuple[Complexes, Complexes]:
     """
     spiral = arc = np.zeros(0, complex)
     if damping and decay / damping < (end := frequency_at_nyquist(damping)):
-        spiral = point_at(damping, np.geomspace(max(decay / damping, 1e-9), end, 200))
+        spiral = point_at(damping, np.geomspace(max(decay / damping, _LOWEST_ANGLE), end, _SPIRAL_POINTS))
     if decay:
         reach = min(decay * math.sqrt(1 - damping**2) / damping if damping else math.pi, math.pi)
-        arc = np.expm1(-decay + 1j * np.linspace(-reach, reach, 90))
+        arc = np.expm1(-decay + 1j * np.linspace(-reach, reach, _ARC_POINTS))
     return spiral, arc

@@ -6,7 +6,7 @@ import numpy as np
 
 from zlocus.arrays import Reals
 
-# Its rising x, and its y.
+# A curve is its x, in rising order, and its y.
 Curve = tuple[Reals, Reals]
 
 

@@ -18,8 +18,11 @@ LARGEST_LOG = 150
 # No grid comes nearer to an undamped root than this share of its frequency.
 ROOT_GAP = 1e-9
 
+# Distances from a resonance: in units of the root's real part, and as shares of its frequency.
 _AROUND_DAMPED_ROOT = np.sinh(np.linspace(-4.0, 4.0, 25))
 _AROUND_UNDAMPED_ROOT = np.outer([-1, 1], np.geomspace(ROOT_GAP, 0.3, 40)).ravel()
+# A root gets each of those sets of points if its real part is below this share of its imaginary part.
+_LIGHTLY_DAMPED, _NEARLY_UNDAMPED = 0.5, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +43,11 @@ class SampledResponse:
 
 
 class FrequencyResponse(Protocol):
+    """A response that can be evaluated at any frequency, and that has a grid to search on."""
+
     @property
     def grid(self) -> SampledResponse:
-        """Points so close that the magnitude and the phase have at most one turning point between neighbours."""
+        """The response at points so close that magnitude and phase have at most one turning point between them."""
 
     def log_value(self, frequency: Reals, /) -> Complexes:
         """Return the response at any frequencies."""
@@ -63,7 +68,8 @@ class ModelResponse(FrequencyResponse, Protocol):
     jumps: list[float]
 
     @property
-    def root_count(self) -> int: ...
+    def root_count(self) -> int:
+        """The number of poles and zeros, which sets the cost of an evaluation."""
 
     @property
     def ends(self) -> list[AxisEnd]: ...
@@ -84,9 +90,9 @@ def clipped_exp(log_values: Complexes, largest: float = LARGEST_LOG) -> Complexe
 def around_resonances(places: Iterable[complex]) -> Iterator[Reals]:
     """Yield frequencies across the peak or notch of each lightly damped root in the upper half of the s-plane."""
     for place in places:
-        if abs(place.real) < 0.5 * place.imag:
+        if abs(place.real) < _LIGHTLY_DAMPED * place.imag:
             yield place.imag + abs(place.real) * _AROUND_DAMPED_ROOT
-        if abs(place.real) < 0.01 * place.imag:
+        if abs(place.real) < _NEARLY_UNDAMPED * place.imag:
             yield place.imag * (1 + _AROUND_UNDAMPED_ROOT)
 
 

@@ -24,9 +24,10 @@ from zlocus.lti.roots import Roots
 
 @dataclass(frozen=True, eq=False)
 class LoopAnalysis:
-    """`poles` are the closed loop's, as offsets from z = 1. What needs a stable loop is None without one.
+    """The closed-loop poles, the frequency response, the margins and the steady state of a loop.
 
-    The figures that no plot draws are worked out when they are read, which most frames of a drag never do.
+    `poles` are offsets from z = 1. What needs a stable loop is None without one. The metrics that no plot draws are
+    worked out when they are read, which most frames of a drag never do.
     """
 
     gain: DeltaZpk
@@ -47,23 +48,26 @@ class LoopAnalysis:
 
     @cached_property
     def stable_gains(self) -> tuple[Interval, ...]:
+        """The open intervals of factors on the loop gain that leave the loop stable."""
         if self.response is None:
             return ((-math.inf, math.inf),) if self.stable else ()
         return stable_gains(self.gain, self.response, self.real_crossings, self.poles)
 
     @property
     def nearest_stable_gains(self) -> list[Interval]:
-        """The same intervals, beginning with the one that holds the present gain or is nearest to it."""
+        """The intervals of `stable_gains`, beginning with the one that holds the present gain or is nearest to it."""
         return sorted(self.stable_gains, key=lambda ends: max(ends[0] - 1, 1 - ends[1]))
 
     @cached_property
     def peak_sensitivity(self) -> float:
+        """Ms, the maximum of |1/(1 + L)| up to Nyquist."""
         if not (self.response and self._sweep):
             return 1.0
         return peak_sensitivity(self.response, self._sweep, self.real_crossings)
 
     @cached_property
     def bandwidth(self) -> float | None:
+        """The closed loop's bandwidth in rad/s, or None if a step has no final value other than 0."""
         if not (self.final and self.response and self._sweep):
             return None
         return bandwidth(self.response, self._sweep, self.forward, self.final) / self.sample_time
@@ -74,7 +78,7 @@ class LoopAnalysis:
 
     @property
     def branches(self) -> int:
-        """Of the root locus."""
+        """The number of branches of the root locus."""
         return self.gain.cancellation[0].order
 
     @cached_property
@@ -91,7 +95,10 @@ class LoopAnalysis:
 
 
 def analyze_loop(loop: Zpk, forward: Zpk, sample_time: float, placed: Roots | None = None) -> LoopAnalysis:
-    """The reference reaches the output through `forward`/(1 + `loop`). `placed` is as for `closed_loop_poles`."""
+    """Return the analysis of a loop whose reference reaches the output through `forward`/(1 + `loop`).
+
+    `placed` is as for `closed_loop_poles`.
+    """
     poles = closed_loop_poles(loop, placed)
     stable = all(side_of_circle(pole) < 0 for pole in poles.tolist())
     final, error = final_and_error(loop, forward) if stable else (None, None)

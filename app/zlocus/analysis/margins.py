@@ -64,7 +64,7 @@ def find_margins(unit: Crossings, real: Crossings, sample_time: float = 1.0) -> 
 
 
 def phase_margin(phase: float, frequency: float) -> Margin:
-    """The margin, in (−180°, 180°], at a crossover with this phase."""
+    """Return the margin, in (−180°, 180°], at a crossover with this phase."""
     return Margin(180 - (-phase) % 360, frequency, phase)
 
 

@@ -12,20 +12,33 @@ _ROUNDING = 1e-12
 _UNIT_GAIN_WITHIN = 1e-9
 # A sum is zero if it is this small beside its terms.
 _CANCELLED = 1e-11
+# A value past 2 to this power counts as infinite.
 _LARGEST_EXPONENT = 1000
 
 
 def final_and_error(loop: Zpk, forward: Zpk) -> tuple[float | None, float | None]:
     """Return the final values of the output and of the error after a unit step, if the loop is stable."""
     coefficient, integrators = loop.low_frequency() if loop.gain else (ZERO, 0)
-    above, needed = forward.low_frequency()
-    below = coefficient if integrators > 0 else ONE + coefficient if integrators == 0 else ONE
-    if above == 0 or needed < max(integrators, 0):
+    numerator, forward_integrators = forward.low_frequency()
+    # The denominator is the low-frequency coefficient of 1 + L.
+    if integrators > 0:
+        denominator = coefficient
+    elif integrators == 0:
+        denominator = ONE + coefficient
+    else:
+        denominator = ONE
+    if numerator == 0 or forward_integrators < max(integrators, 0):
         return 0.0, 1.0
-    if needed > max(integrators, 0) or below == 0 or log2(above / below) > _LARGEST_EXPONENT:
+    if (
+        forward_integrators > max(integrators, 0)
+        or denominator == 0
+        or log2(numerator / denominator) > _LARGEST_EXPONENT
+    ):
         return None, None
-    error = float(1 - above / below)
-    return (1.0, 0.0) if abs(error) < _ROUNDING and forward is not loop else (float(above / below), error)
+    error = float(1 - numerator / denominator)
+    if abs(error) < _ROUNDING and forward is not loop:
+        return 1.0, 0.0
+    return float(numerator / denominator), error
 
 
 def velocity_constant(loop: Zpk, forward: Zpk, sample_time: float) -> float:
@@ -38,19 +51,21 @@ def velocity_constant(loop: Zpk, forward: Zpk, sample_time: float) -> float:
         if integrators < 1:
             return 0.0
         kv = coefficient / exact(sample_time)
-        return float(kv) if integrators == 1 and log2(kv) < _LARGEST_EXPONENT else math.inf if kv > 0 else -math.inf
+        if integrators == 1 and log2(kv) < _LARGEST_EXPONENT:
+            return float(kv)
+        return math.inf if kv > 0 else -math.inf
     error = final_and_error(loop, forward)[1]
     if error is None or abs(error) > _UNIT_GAIN_WITHIN:
         return 0.0
     # These are the terms of the slope of log(1 + L) at z = 1, without that of its integrators.
     if integrators > 0:
-        returned = _slope_terms(loop.delta_zpk) + ([float(1 / coefficient)] if integrators == 1 else [])
+        loop_terms = _slope_terms(loop.delta_zpk) + ([float(1 / coefficient)] if integrators == 1 else [])
     elif integrators == 0:
         share = float(coefficient / (1 + coefficient))
-        returned = [share * term for term in _slope_terms(loop.delta_zpk)]
+        loop_terms = [share * term for term in _slope_terms(loop.delta_zpk)]
     else:
-        returned = [float(coefficient)] if integrators == -1 else []
-    terms = returned + [-term for term in _slope_terms(forward.delta_zpk)]
+        loop_terms = [float(coefficient)] if integrators == -1 else []
+    terms = loop_terms + [-term for term in _slope_terms(forward.delta_zpk)]
     samples_behind = math.fsum(terms)
     if abs(samples_behind) <= _CANCELLED * math.fsum(map(abs, terms)):
         return math.inf
@@ -65,6 +80,6 @@ def _slope_terms(model: DeltaZpk) -> list[float]:
 
 def feedback_sign(plant: Zpk) -> int:
     """Return the sign of a gain that feeds back negatively: that of the DC gain, turned by each real unstable pole."""
-    edge = int(plant.variable == "z")
-    runaways = sum(not pole.im and pole.re > edge for pole in plant.poles)
-    return (1 if plant.low_frequency()[0] > 0 else -1) * (-1) ** runaways
+    edge = 1 if plant.variable == "z" else 0
+    real_unstable = sum(not pole.im and pole.re > edge for pole in plant.poles)
+    return (1 if plant.low_frequency()[0] > 0 else -1) * (-1) ** real_unstable

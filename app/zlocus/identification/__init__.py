@@ -1,1 +1,1 @@
-"""Reading measurements, and fitting models to them."""
+"""The reading of measurements, and the fitting of models to them."""

@@ -1,4 +1,4 @@
-"""Fitting a transfer function to a measured frequency response, by the error in its logarithm."""
+"""The fit of a transfer function to a measured frequency response, by the error in its logarithm."""
 
 import math
 from dataclasses import dataclass, replace
@@ -19,14 +19,27 @@ from zlocus.notation.quantities import round_significant
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.size_limits import MAX_FIT_ORDER
 
+# The number of Sanathanan-Koerner iterations.
 _REWEIGHTINGS = 12
+# The search sees at most this many frequencies. Only its last step sees all.
 _SEARCHED_POINTS = 400
 _DELAYS_TRIED, _DELAYS_POLISHED = 40, 3
 # Dead time is kept only if it leaves this much less error.
 _CLEARLY_BETTER = 0.8
+# It is never kept if it would have to bring the error below this.
+_NEGLIGIBLE_ERROR = 1e-6
 # A root this far below the lowest frequency cannot be told from one at the origin.
 _AS_GOOD_AS_ZERO = 0.05
+# A fit with a larger RMS error gets a warning.
 _POOR_FIT = 0.25
+# A row is left out if the log of its magnitude is this large in size.
+_LARGEST_LOG = 200
+# The error that stands in for one that is not finite.
+_HUGE_ERROR = 1e3
+# The search scales no coefficient by less than this share of the largest.
+_LEAST_RELATIVE_SCALE = 1e-12
+# Guards against division by zero.
+_TINY, _LEAST_SCALE = 1e-300, 1e-30
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +49,7 @@ class MeasuredResponse(SampledResponse):
     notes: tuple[str, ...] = ()
 
     def cropped(self, low: float | None, high: float | None) -> "MeasuredResponse":
+        """Return the part between two frequencies, either of which may be None for no bound."""
         kept = (self.frequency >= (low or 0.0)) & (self.frequency <= (high or math.inf))
         if len(np.unique(self.frequency[kept])) < 3:
             raise InputError("A fit needs more frequencies than this range has.")
@@ -43,14 +57,15 @@ class MeasuredResponse(SampledResponse):
 
 
 def response_of(table: LogTable, roles: FrequencyRoles) -> MeasuredResponse:
+    """Return the response in a log's columns, in order of frequency and without its unusable rows."""
     columns = roles.frequency, roles.magnitude, roles.phase
     if len(set(columns)) < 3:
         raise InputError("Frequency, magnitude and phase must be three different columns.")
-    is_parts = roles.magnitude_unit == "real"
+    is_cartesian = roles.magnitude_unit == "real"
     units = {
         "frequency": (roles.frequency_unit, "Hz"),
         "magnitude": (roles.magnitude_unit, "dB"),
-        "phase": (roles.phase_unit or is_parts, "deg"),
+        "phase": (roles.phase_unit or is_cartesian, "deg"),
     }
     notes = [
         f"The log does not state its unit of {name}, so it was taken as {usual}."
@@ -58,21 +73,24 @@ def response_of(table: LogTable, roles: FrequencyRoles) -> MeasuredResponse:
         if not unit
     ]
     frequency, magnitude, phase = (column.checked() for column in columns)
-    if is_parts:
+    if is_cartesian:
         magnitude, phase = np.hypot(magnitude, phase), np.arctan2(phase, magnitude)
     with np.errstate(all="ignore"):
-        size = np.log(magnitude) if roles.magnitude_unit == "ratio" or is_parts else magnitude / DB_PER_NEPER
-        usable = np.flatnonzero((frequency > 0) & (abs(size) < 200) & np.isfinite(phase))
+        size = np.log(magnitude) if roles.magnitude_unit == "ratio" or is_cartesian else magnitude / DB_PER_NEPER
+        usable = np.flatnonzero((frequency > 0) & (abs(size) < _LARGEST_LOG) & np.isfinite(phase))
     if lost := len(frequency) - len(usable):
-        notes.append(f"{lost} row{'s' * (lost > 1)} without a usable frequency, magnitude and phase left out.")
+        notes.append(f"{lost} row{'s' if lost > 1 else ''} without a usable frequency, magnitude and phase left out.")
     rows = usable[np.argsort(frequency[usable], kind="stable")]
-    turn = np.unwrap(phase[rows] if roles.phase_unit == "rad" or is_parts else np.radians(phase[rows]))
+    radians = np.unwrap(phase[rows] if roles.phase_unit == "rad" or is_cartesian else np.radians(phase[rows]))
     rate = frequency[rows] * FREQUENCY_UNITS[roles.frequency_unit or "Hz"]
-    return MeasuredResponse(rate, size[rows] + 1j * turn, (*table.notes, *notes))
+    return MeasuredResponse(rate, size[rows] + 1j * radians, (*table.notes, *notes))
 
 
 def fit_response(response: MeasuredResponse, poles: int, zeros: int = 0, progress: Progress = UNWATCHED) -> Fit:
-    """With dead time, if that clearly helps. `rms` is in nepers and radians, so it is about the relative error."""
+    """Return the best model in s with so many poles and zeros, and with dead time if that clearly helps.
+
+    Its `rms` is in nepers and radians, so it is about the relative error.
+    """
     if not 0 <= zeros <= poles <= MAX_FIT_ORDER or not poles:
         raise InputError(f"A fit takes 1 to {MAX_FIT_ORDER} poles, and no more zeros than poles.")
     if len(np.unique(response.frequency)) < poles + zeros + 3:
@@ -81,24 +99,27 @@ def fit_response(response: MeasuredResponse, poles: int, zeros: int = 0, progres
     stride = math.ceil(len(response.frequency) / _SEARCHED_POINTS)
     search = whole if stride == 1 else _Fitter(response, poles, zeros, progress, stride)
     lag, quarter = -float(response.log_values[-1].imag - response.log_values[0].imag), math.pi / 2
-    turns = np.linspace(
+    # Each root accounts for up to a quarter turn of the measured lag, either way. The rest would be the dead time's.
+    delay_phases = np.linspace(
         max(lag - (poles + zeros) * quarter, 0.0), max(lag + (poles + zeros) * quarter, 1.0), _DELAYS_TRIED
     )
     starts = []
-    for number, turn in enumerate(turns.tolist()):
-        progress.report(0.7 * number / len(turns))
-        starts.append(search.linearized(turn))
-    prompt = search.polished(search.linearized(0.0)[:-1])
-    late = min(map(search.polished, sorted(starts, key=search.rms)[:_DELAYS_POLISHED]), key=search.rms)
-    is_late = late[-1] > 0 and search.rms(late) < _CLEARLY_BETTER * search.rms(prompt) > 1e-6
+    for number, delay_phase in enumerate(delay_phases.tolist()):
+        progress.report(0.7 * number / len(delay_phases))
+        starts.append(search.sanathanan_koerner(delay_phase))
+    undelayed = search.polished(search.sanathanan_koerner(0.0)[:-1])
+    delayed = min(map(search.polished, sorted(starts, key=search.rms)[:_DELAYS_POLISHED]), key=search.rms)
+    to_beat = _CLEARLY_BETTER * search.rms(undelayed)
+    has_delay = delayed[-1] > 0 and search.rms(delayed) < to_beat and to_beat > _NEGLIGIBLE_ERROR
     progress.report(0.9)
-    return whole.described(whole.polished(late if is_late else prompt))
+    return whole.described(whole.polished(delayed if has_delay else undelayed))
 
 
 class _Fitter:
-    """A point holds the numerator, the monic denominator's other coefficients, and perhaps the dead time's last turn.
+    """The least-squares problem for one response and one order of model.
 
-    The polynomials are in s over the middle frequency.
+    A point holds the numerator, the monic denominator's other coefficients, and perhaps the dead time, as its phase lag
+    at the highest frequency. The polynomials are in s over the middle frequency.
     """
 
     def __init__(self, response: MeasuredResponse, poles: int, zeros: int, progress: Progress, stride: int = 1) -> None:
@@ -107,26 +128,29 @@ class _Fitter:
         self._middle = math.sqrt(self._lowest * self._highest)
         self._s, self._logs = 1j * response.frequency[::stride] / self._middle, response.log_values[::stride]
 
-    def linearized(self, turn: float) -> Reals:
-        """By the iteration of Sanathanan and Koerner."""
-        values = np.exp(self._logs + turn * self._s * self._middle / self._highest)
+    def sanathanan_koerner(self, delay_phase: float) -> Reals:
+        """Return the best point that the Sanathanan-Koerner iteration finds, for a dead time of this phase lag."""
+        values = np.exp(self._logs + delay_phase * self._s * self._middle / self._highest)
         table = np.hstack([np.vander(self._s, self._zeros + 1), -values[:, None] * np.vander(self._s, self._poles + 1)])
         weights, found = 1 / abs(values) / (1 + abs(self._s)) ** self._poles, []
         for _ in range(_REWEIGHTINGS):
             rows = np.vstack([(table * weights[:, None]).real, (table * weights[:, None]).imag])
-            sizes = np.linalg.norm(rows, axis=0) + 1e-300
-            both = np.linalg.svd(rows / sizes, full_matrices=False)[2][-1] / sizes
-            found.append(np.append(np.delete(both / (both[self._zeros + 1] or 1e-30), self._zeros + 1), turn))
-            weights = 1 / (abs(values * np.polyval(both[self._zeros + 1 :], self._s)) + 1e-300)
+            sizes = np.linalg.norm(rows, axis=0) + _TINY
+            coefficients = np.linalg.svd(rows / sizes, full_matrices=False)[2][-1] / sizes
+            monic = coefficients / (coefficients[self._zeros + 1] or _LEAST_SCALE)
+            found.append(np.append(np.delete(monic, self._zeros + 1), delay_phase))
+            weights = 1 / (abs(values * np.polyval(coefficients[self._zeros + 1 :], self._s)) + _TINY)
             weights /= weights.max()
         return min(found, key=self.rms)
 
     def errors(self, point: Reals) -> Complexes:
+        """Return the measured log response less the model's, with the phase wrapped to within half a turn."""
         self._progress.check()
-        above, below, delay = self._parts(point)
+        numerator, denominator, delay = self._parts(point)
         with np.errstate(all="ignore"):
-            model = np.log(np.polyval(above, self._s) / np.polyval(below, self._s)) - delay * self._middle * self._s
-            difference = np.nan_to_num(self._logs - model, nan=1e3, posinf=1e3, neginf=-1e3)
+            rational = np.polyval(numerator, self._s) / np.polyval(denominator, self._s)
+            model = np.log(rational) - delay * self._middle * self._s
+            difference = np.nan_to_num(self._logs - model, nan=_HUGE_ERROR, posinf=_HUGE_ERROR, neginf=-_HUGE_ERROR)
         return difference.real + 1j * ((difference.imag + math.pi) % (2 * math.pi) - math.pi)
 
     def residuals(self, point: Reals) -> Reals:
@@ -137,49 +161,52 @@ class _Fitter:
         return float(np.sqrt(np.mean(abs(self.errors(point)) ** 2)))
 
     def polished(self, start: Reals) -> Reals:
-        """By the method of Levenberg and Marquardt."""
+        """Return the point refined by the Levenberg-Marquardt method."""
         from scipy.optimize import least_squares
 
-        scales = abs(start) + 1e-12 * abs(start).max()
+        scales = abs(start) + _LEAST_RELATIVE_SCALE * abs(start).max()
         scales[self._zeros + 1 + self._poles :] = 1.0
         return least_squares(lambda point: self.residuals(point * scales), start / scales, method="lm").x * scales
 
     def described(self, best: Reals) -> Fit:
+        """Return the Fit for a point, with its estimates and their errors."""
+
         def estimates(point: Reals) -> list[Estimate]:
             gain, zeros, poles = self._factored(point)
             own = [*root_estimates("Pole", poles, "rad/s"), *root_estimates("Zero", zeros, "rad/s")]
             delay = self._parts(point)[2]
-            return [
-                Estimate("Gain", _low_gain(gain, zeros, poles)),
-                *own,
-                *[Estimate("Dead time", delay, "s")] * bool(delay),
-            ]
+            if delay:
+                own.append(Estimate("Dead time", delay, "s"))
+            return [Estimate("Gain", _low_gain(gain, zeros, poles)), *own]
 
         (gain, zeros, poles), delay, rms = self._factored(best), max(self._parts(best)[2], 0.0), self.rms(best)
         model = replace(short_model(gain, zeros, poles, "s"), dead_time=exact(round_significant(delay, 5)))
         notes = list(self._response.notes)
-        notes += ["A root far below the lowest frequency was put at s = 0."] * (0 in (*zeros, *poles))
-        notes += ["The fitted plant is unstable. If the real one is not, try fewer poles."] * bool(
-            (poles.real > 0).any()
-        )
-        notes += ["The fit is poor. Check the units, or try more poles and zeros."] * (rms > _POOR_FIT)
+        if 0 in (*zeros, *poles):
+            notes.append("A root far below the lowest frequency was put at s = 0.")
+        if (poles.real > 0).any():
+            notes.append("The fitted plant is unstable. If the real one is not, try fewer poles.")
+        if rms > _POOR_FIT:
+            notes.append("The fit is poor. Check the units, or try more poles and zeros.")
         lags = sorted((-1 / pole.real for pole in poles.tolist() if not pole.imag and pole.real < 0), reverse=True)
         facts = {"gain": _low_gain(gain, zeros, poles), "time_constants": lags, "delay": delay}
-        found = with_errors(estimates, self.residuals, best, abs(best) + 1e-30)
+        found = with_errors(estimates, self.residuals, best, abs(best) + _LEAST_SCALE)
         ringing = float((1 / abs(poles[poles.imag != 0])).sum())
         return Fit(model_text(model), found, rms, self._logs - self.errors(best), facts, tuple(notes), None, ringing)
 
     def _parts(self, point: Reals) -> tuple[Reals, Reals, float]:
-        above, below, turn = np.split(point, [self._zeros + 1, self._zeros + 1 + self._poles])
-        return above, np.append(1.0, below), float(turn.sum()) / self._highest
+        """Return a point's numerator, its denominator, and its dead time in seconds."""
+        numerator, denominator, delay_phase = np.split(point, [self._zeros + 1, self._zeros + 1 + self._poles])
+        return numerator, np.append(1.0, denominator), float(delay_phase.sum()) / self._highest
 
     def _factored(self, point: Reals) -> tuple[float, Complexes, Complexes]:
-        above, below, _ = self._parts(point)
-        found = (np.roots(side) * self._middle for side in (above, below))
+        """Return a point's gain, zeros and poles, in rad/s."""
+        numerator, denominator, _ = self._parts(point)
+        found = (np.roots(side) * self._middle for side in (numerator, denominator))
         zeros, poles = (np.where(abs(roots) < _AS_GOOD_AS_ZERO * self._lowest, 0j, roots) for roots in found)
-        return float(above[0] * self._middle ** (self._poles - self._zeros)), zeros, poles
+        return float(numerator[0] * self._middle ** (self._poles - self._zeros)), zeros, poles
 
 
 def _low_gain(gain: float, zeros: Complexes, poles: Complexes) -> float:
-    """The DC gain, leaving out any roots at the origin."""
+    """Return the DC gain, leaving out any roots at the origin."""
     return float((gain * np.prod(-zeros[zeros != 0]) / np.prod(-poles[poles != 0])).real)

@@ -13,7 +13,7 @@ from zlocus.identification.held_input import HeldInput
 
 
 class Described(NamedTuple):
-    """The plant without its gain and dead time."""
+    """A fitted plant without its gain and dead time."""
 
     denominator: str
     estimates: list[Estimate]
@@ -21,7 +21,11 @@ class Described(NamedTuple):
 
 
 class ProcessModel(NamedTuple):
-    """`response` and `describe` take the numbers: a time constant in seconds if `lags`, and a damping if it is 2."""
+    """A kind of model to fit, of unit gain and without its dead time.
+
+    `response` and `describe` take its numbers, of which there are `lags`: a time constant in seconds, and then a
+    damping. `response` takes a HeldInput and the times before them.
+    """
 
     title: str
     lags: int

@@ -1,4 +1,4 @@
-"""Fitting a continuous model with dead time to a test."""
+"""The fit of a continuous model with dead time to a test."""
 
 import math
 from collections.abc import Iterator
@@ -18,21 +18,36 @@ from zlocus.progress import UNWATCHED, Progress
 
 # The search sees about this many rows and changes of the input. Only its last step sees all.
 _SEARCHED_ROWS, _SEARCHED_CHANGES = 2000, 6000
+# The dampings that the search starts from, and its bounds on them.
 _DAMPINGS, _DAMPING_RANGE = (0.15, 0.5, 1.1, 2.0), (1e-3, 100.0)
 _LONGEST_LAG_IN_SPANS = 100
-# A less usual account of the input before the log must leave this much less error.
+# The shortest time constant is the spacing of the rows divided by this.
+_SHORTEST_LAGS_PER_ROW = 50
+_LONGEST_DELAY_IN_SPANS = 0.9
+# A dead time within this share of the spacing of the rows is taken as none.
+_NEGLIGIBLE_DELAY = 1e-4
+# The grid of starts has no finer time than this share of the span.
+_FINEST_START = 1e-5
+_MOST_FFT_POINTS = 1 << 15
+# The scales for the standard errors: the dead time's, and a floor on each weight's.
+_DELAY_SCALE_IN_ROWS, _LEAST_SCALE = 100, 1e-30
+# A less usual level of the input before the log must leave this much less error.
 _CLEARLY_BETTER = 0.8
+# A fit gets a warning if its RMS error passes this share of the output's standard deviation.
 _POOR_FIT = 0.5
 
 
 def fit_process(record: Record, kind: str, before: float | None = None, progress: Progress = UNWATCHED) -> Fit:
-    """`before` is the input at which the plant was at rest before the first row. Without it, that is worked out."""
+    """Return the best model of a kind in PROCESS_MODELS.
+
+    `before` is the input at which the plant was at rest before the first row. Without it, that is worked out.
+    """
     model = PROCESS_MODELS[kind]
     check_record(record, before)
-    accounts = list(_accounts(record, before))
+    levels = list(_levels_before(record, before))
     found: list[tuple[float, float | None, Reals]] = []
-    for number, level in enumerate(accounts):
-        progress.report(0.7 * number / len(accounts))
+    for number, level in enumerate(levels):
+        progress.report(0.7 * number / len(levels))
         search = _problem(record, model, level, progress, is_search=True)
         shape = search.best_from(_starts(record, model))
         if not found or search.rms(shape) < _CLEARLY_BETTER * found[-1][0]:
@@ -41,12 +56,14 @@ def fit_process(record: Record, kind: str, before: float | None = None, progress
     progress.report(0.7)
     problem = _problem(record, model, level, progress)
     shape = problem.polished(shape)
-    shape[0] *= shape[0] * record.span > 1e-4 * record.spacing
+    if shape[0] * record.span <= _NEGLIGIBLE_DELAY * record.spacing:
+        shape[0] = 0.0
     progress.report(0.9)
     return _described(record, model, problem, shape, level)
 
 
 def check_record(record: Record, before: float | None) -> None:
+    """Raise InputError if the output or the input never changes."""
     if not np.ptp(record.y):
         raise InputError("The output never changes, so there is nothing to fit. Check the columns and the range.")
     if not np.ptp(record.u[:-1]) and record.u[0] == (before or 0.0):
@@ -56,11 +73,11 @@ def check_record(record: Record, before: float | None) -> None:
 def poor_fit_notes(record: Record, rms: float) -> list[str]:
     unexplained = rms / float(record.y.std())
     note = f"The fit is poor: it misses {100 * unexplained:.0f} % of the output. Check the columns and the model."
-    return [note] * (unexplained > _POOR_FIT)
+    return [note] if unexplained > _POOR_FIT else []
 
 
-def _accounts(record: Record, before: float | None) -> Iterator[float | None]:
-    """The levels to try for the input before the record. None leaves it free."""
+def _levels_before(record: Record, before: float | None) -> Iterator[float | None]:
+    """Yield the levels to try for the input before the record, the most usual first. None leaves it free."""
     if before is not None or not np.ptp(record.u[:-1]):
         yield before or 0.0
     else:
@@ -72,7 +89,9 @@ def _problem(
 ) -> Problem:
     level = float(record.u[0]) if before is None else before
     inputs = [HeldInput.of(record, level, _SEARCHED_CHANGES if is_search else None)]
-    inputs += [HeldInput(record.t[:1], np.ones(1))] * (before is None)
+    if before is None:
+        # A step at the first row, with a weight of its own, leaves the earlier level free.
+        inputs.append(HeldInput(record.t[:1], np.ones(1)))
     rows = np.arange(len(record.t))
     if is_search and len(rows) > _SEARCHED_ROWS:
         # Chosen at random, since an even choice could alias an oscillation.
@@ -82,44 +101,51 @@ def _problem(
     def basis(shape: Reals) -> Reals:
         return np.column_stack([model.response(held, t - shape[0] * span, *_numbers(shape, span)) for held in inputs])
 
-    lags = math.log(record.spacing / span / 50), math.log(_LONGEST_LAG_IN_SPANS)
-    low, high = np.array([(0.0, 0.9), lags, np.log(_DAMPING_RANGE)][: 1 + model.lags]).T
+    lags = math.log(record.spacing / span / _SHORTEST_LAGS_PER_ROW), math.log(_LONGEST_LAG_IN_SPANS)
+    low, high = np.array([(0.0, _LONGEST_DELAY_IN_SPANS), lags, np.log(_DAMPING_RANGE)][: 1 + model.lags]).T
     return Problem(basis, record.y[rows], (low, high), progress)
 
 
 def _numbers(shape: Reals, span: float) -> list[float]:
+    """Return a shape's time constant in seconds and its damping, as far as it has them."""
     return (np.exp(shape[1:]) * [span, 1.0][: len(shape) - 1]).tolist()
 
 
 def _starts(record: Record, model: ProcessModel) -> Iterator[Reals]:
-    """A grid, with the delay at which the output follows the input best and the frequency that stands out most."""
-    finest = max(record.spacing / record.span, 1e-5)
-    grid = np.linspace(record.t[0], record.t[-1], min(len(record.t), 1 << 15))
-    drive, answer = (
+    """Return a grid of shapes to start from.
+
+    It includes the delay at which the output correlates best with the input and, for a second-order model, the
+    frequency that stands out most.
+    """
+    finest = max(record.spacing / record.span, _FINEST_START)
+    grid = np.linspace(record.t[0], record.t[-1], min(len(record.t), _MOST_FFT_POINTS))
+    u_spectrum, y_spectrum = (
         np.fft.rfft(np.diff(np.interp(grid, record.t, signal)), 2 * len(grid)) for signal in (record.u, record.y)
     )
-    echo = abs(np.fft.irfft(answer * drive.conj()))[: len(grid) // 2].argmax() / len(grid)
-    smoothed = abs(answer) / np.sqrt(1 + np.arange(len(answer)))
-    ringing = [1 / (math.pi * max(int(spectrum.argmax()), 1)) for spectrum in (abs(answer), smoothed)]
-    delays = [0.0, *np.geomspace(finest, 0.6, 12), echo, 0.8 * echo]
-    lags = np.log([*np.geomspace(finest, 1.0, 8 if model.lags < 2 else 12), *ringing[: 2 * model.lags - 2]])
+    best_delay = abs(np.fft.irfft(y_spectrum * u_spectrum.conj()))[: len(grid) // 2].argmax() / len(grid)
+    smoothed = abs(y_spectrum) / np.sqrt(1 + np.arange(len(y_spectrum)))
+    resonant_lags = [1 / (math.pi * max(int(spectrum.argmax()), 1)) for spectrum in (abs(y_spectrum), smoothed)]
+    delays = [0.0, *np.geomspace(finest, 0.6, 12), best_delay, 0.8 * best_delay]
+    lags = np.log([*np.geomspace(finest, 1.0, 8 if model.lags < 2 else 12), *resonant_lags[: 2 * model.lags - 2]])
     axes = [np.array(delays), lags, np.log(_DAMPINGS)]
     return map(np.array, product(*axes[: 1 + model.lags]))
 
 
 def _described(record: Record, model: ProcessModel, problem: Problem, shape: Reals, before: float | None) -> Fit:
+    """Return the Fit for a shape, with its estimates, their errors and any warnings."""
     span, count = record.span, len(shape)
-    weights, left = problem.solved(shape)
+    weights, misfit = problem.solved(shape)
 
     def estimates(point: Reals) -> list[Estimate]:
-        gain = Estimate("Gain", float(point[count]), "1/s" * model.integrates, "K")
+        gain = Estimate("Gain", float(point[count]), "1/s" if model.integrates else "", "K")
         own = model.describe(*_numbers(point[:count], span)).estimates
         return [gain, *own, Estimate("Dead time", float(point[0] * span), "s", "L")]
 
-    scales = np.concatenate([[record.spacing / span * 100], np.ones(count - 1), abs(weights) + 1e-30])
+    delay_scale = record.spacing / span * _DELAY_SCALE_IN_ROWS
+    scales = np.concatenate([[delay_scale], np.ones(count - 1), abs(weights) + _LEAST_SCALE])
     scales[-1] += record.y.std()
     found = with_errors(estimates, problem.residuals, np.append(shape, weights), scales)
-    described, rms = model.describe(*_numbers(shape, span)), float(np.sqrt(np.mean(left**2)))
+    described, rms = model.describe(*_numbers(shape, span)), float(np.sqrt(np.mean(misfit**2)))
     level = float(record.u[0] - weights[1] / (weights[0] or 1.0)) if before is None else before
     notes = [*record.notes, *poor_fit_notes(record, rms)]
     if level != record.u[0]:
@@ -137,4 +163,4 @@ def _described(record: Record, model: ProcessModel, problem: Problem, shape: Rea
         "input_before": level,
         "output_span": float(np.ptp(record.y)),
     }
-    return Fit(f"K*exp(-L*s)/{described.denominator}", found, rms, record.y - left, facts, tuple(notes))
+    return Fit(f"K*exp(-L*s)/{described.denominator}", found, rms, record.y - misfit, facts, tuple(notes))

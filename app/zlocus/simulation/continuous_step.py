@@ -12,11 +12,17 @@ from zlocus.simulation.propagation import Stretch, propagate
 from zlocus.simulation.step import Signal, closed_loop
 
 _POINTS = 2000
+# Without dead time, the loop is sampled 2 to this power times for each point.
 _TICK_OCTAVES = 12
+# A dead time becomes a delay line of at least this many ticks.
+_SHORTEST_LAG = 16
 
 
 def continuous_step(process: Process, controller: Zpk, duration: float) -> Signal | None:
-    """A loop in s, sampled too fast for the sampling to show. None if it has no response."""
+    """Return the step response of a loop in s, or None if it has none.
+
+    The loop is simulated with sampling too fast to show.
+    """
     forward = (process.plant * process.actuator * controller).minimal()
     loop = forward * process.sensor
     if forward.relative_degree < 0 or (loop.relative_degree == 0 and loop.gain == -1):
@@ -25,14 +31,13 @@ def continuous_step(process: Process, controller: Zpk, duration: float) -> Signa
     tick, lag = spacing / 2**_TICK_OCTAVES, 0
     if dead_time > tick:
         # The hold adds half a tick of delay, so the delay line is that much shorter than the dead time.
-        lag = int(np.clip(2 * dead_time / spacing, 16, 2 * _POINTS))
+        lag = int(np.clip(2 * dead_time / spacing, _SHORTEST_LAG, 2 * _POINTS))
         tick = dead_time / (lag + 0.5)
     octave = max(0, int(np.log2(spacing / tick)))
     held = replace(hold_plant(Process(forward.undelayed(), tick, sensor=process.sensor.undelayed())), lag=lag)
-    comparing = Program(output=(assign("u", (process.sensor.dc_gain(), "r"), (-1, "y")),))
-    numbers, rows = propagate(
-        closed_loop(held, comparing), [Stretch(octave, 2 + lag // 2**octave + int(duration / tick / 2**octave))]
-    )
+    comparator = Program(output=(assign("u", (process.sensor.dc_gain(), "r"), (-1, "y")),))
+    stretch = Stretch(octave, 2 + lag // 2**octave + int(duration / tick / 2**octave))
+    numbers, rows = propagate(closed_loop(held, comparator), [stretch])
     with np.errstate(all="ignore"):
         output = (rows[:, :-1] @ held.sampled)[numbers >= lag]
     start = float(forward.dead_time)

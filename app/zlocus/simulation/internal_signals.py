@@ -15,11 +15,15 @@ from zlocus.simulation.propagation import Stretch, propagate
 from zlocus.simulation.step import closed_loop, stretches_for
 
 OUTPUT = "true output"
+# The states that are allowed for beyond the loop's modes. An unstable loop is run for this many samples.
 _SPARE_ORDER = 8
 
 
 class InternalSignals:
-    """Unit steps on one loop, at the same samples for whichever Program computes its law. `modes` are the loop's."""
+    """The responses of a controller's signals to unit steps on one loop.
+
+    They are taken at the same samples for whichever Program computes its law. `modes` are the loop's.
+    """
 
     def __init__(self, process: Process, law: ControlLaw, modes: Complexes) -> None:
         self._plant = hold_plant(replace(process, load=None) if process.load else process, law.reads_states)
@@ -28,7 +32,7 @@ class InternalSignals:
         self._stretches = stretches_for(modes, order) if inside_circle(modes).all() else [Stretch(0, _SPARE_ORDER)]
 
     def responses(self, program: Program, of_load: bool = False) -> dict[str, Reals]:
-        """Of every signal and of OUTPUT, to the reference or to a load at the plant's input."""
+        """Return the response of every signal, and of OUTPUT, to the reference or to a load at the plant's input."""
         lines = dict(program.lines)
         names = [*dict.fromkeys([*program.inputs, *program.states, *(step.target for step in program.steps), *lines])]
         rows = propagate(closed_loop(self._plant, program, of_load, names), self._stretches)[1]
@@ -37,19 +41,25 @@ class InternalSignals:
         return dict(zip(names, rows[:, -len(names) :].T, strict=True)) | {OUTPUT: output}
 
     def peaks(self, program: Program, ranges: Mapping[str, float]) -> dict[str, float]:
-        """After a step of r, of a measurement, or of the load, each as large as the `ranges` allow."""
+        """Return each signal's peak after a step of r, of a measurement, or of the load.
+
+        Each step is as large as the `ranges` allow. A signal that has a range is given that as its peak.
+        """
         with np.errstate(all="ignore"):
             following, loaded = self.responses(program), self.responses(program, of_load=True)
-            jumps = [(ranges[name], self.responses(_jumping(program, name))) for name in program.measurements]
-            quick, slow = (
+            jumps = [
+                (ranges[name], self.responses(_with_measurement_step(program, name))) for name in program.measurements
+            ]
+            # The largest loads that keep the measurements in range: throughout, and once they have settled.
+            sudden_load, steady_load = (
                 min(ranges["u"], *(ranges[name] / abs(loaded[name][part]).max() for name in program.measurements))
                 for part in (slice(None), slice(-1, None))
             )
-            steps = [(ranges["r"], following), (quick, loaded), *jumps]
+            steps = [(ranges["r"], following), (sudden_load, loaded), *jumps]
             peaks = {
                 name: np.max(
                     [
-                        ranges["r"] * abs(following[name][-1]) + slow * abs(loaded[name][-1]),
+                        ranges["r"] * abs(following[name][-1]) + steady_load * abs(loaded[name][-1]),
                         *(size * abs(responses[name]).max() for size, responses in steps),
                     ]
                 )
@@ -58,7 +68,7 @@ class InternalSignals:
         return {name: float(peak) if np.isfinite(peak) else np.inf for name, peak in peaks.items()} | dict(ranges)
 
 
-def _jumping(program: Program, measurement: str) -> Program:
-    """With the step of r added to a measurement instead."""
+def _with_measurement_step(program: Program, measurement: str) -> Program:
+    """Return the program with the step of r added to a measurement instead."""
     front = assign("jumped", (1, measurement), (1, "r")), assign("at rest")
     return Program(output=front).then(program.reading({"r": "at rest", measurement: "jumped"}))

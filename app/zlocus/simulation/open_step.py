@@ -16,13 +16,16 @@ from zlocus.simulation.step import Signal
 
 _POINTS = 800
 _FEWEST_SAMPLES = 8
-_MOST_TURNS = 8
+# A mode is watched for this many time constants, but for no more than this many of its natural periods.
+_TIME_CONSTANTS, _MOST_TURNS = 5, 8
+# Rounding must not double the stride.
+_ROUNDING = 1e-9
 
 
 def telling_span(model: Zpk, sample_time: float) -> float:
-    """How long the step response of a model in s is worth watching."""
+    """Return for how many seconds the step response of a model in s is worth watching."""
     lives = [
-        min(5 / abs(pole.real) if pole.real else math.inf, _MOST_TURNS * 2 * math.pi / abs(pole))
+        min(_TIME_CONSTANTS / abs(pole.real) if pole.real else math.inf, _MOST_TURNS * 2 * math.pi / abs(pole))
         for pole in map(complex, model.poles)
         if pole
     ]
@@ -31,21 +34,24 @@ def telling_span(model: Zpk, sample_time: float) -> float:
 
 
 def open_impulse(model: Zpk, duration: float) -> Signal | None:
-    """Of a model in s. None if it holds an impulse."""
+    """Return the impulse response of a model in s, or None if that holds an impulse itself."""
     return open_step(replace(model, zeros=(*model.zeros, ORIGIN)).minimal(), duration, 0.0)
 
 
 def open_step(model: Zpk, duration: float, sample_time: float) -> Signal | None:
-    """None for an improper model. Of a model in z, samples are skipped if there are very many."""
+    """Return the step response of a model, or None if it is improper.
+
+    For a model in z, samples are skipped if there are very many.
+    """
     if model.relative_degree < 0:
         return None
     tick = sample_time if model.variable == "z" else duration / _POINTS
-    octave = max(0, math.ceil(math.log2(duration / tick / _POINTS) - 1e-9))
-    prompt = model.undelayed()
-    lag = model.lag - prompt.lag
+    octave = max(0, math.ceil(math.log2(duration / tick / _POINTS) - _ROUNDING))
+    without_delay = model.undelayed()
+    lag = model.lag - without_delay.lag
     with np.errstate(all="ignore"):
         stretch = Stretch(octave, 2 + int(duration / tick / 2**octave))
-        numbers, rows = propagate(_stepped(prompt, tick), [stretch])
+        numbers, rows = propagate(_stepped(without_delay, tick), [stretch])
     time, values = (numbers + lag) * tick + float(model.dead_time), rows[:, 0]
     waiting = np.arange(lag) * tick if model.variable == "z" else np.array([0.0, time[0]])
     finite = np.logical_and.accumulate(np.isfinite(values))
@@ -53,7 +59,10 @@ def open_step(model: Zpk, duration: float, sample_time: float) -> Signal | None:
 
 
 def _stepped(model: Zpk, tick: float) -> DelayedSystem:
-    """From one tick to the next. The last states are the two inputs that `a_delta_ladder` expects: 0 and 1."""
+    """Return the system that takes the model's step response from one tick to the next.
+
+    Its last states are the two inputs that `a_delta_ladder` expects, held at 0 and 1.
+    """
     if model.variable == "z":
         system = cascade(model.delta_zpk.gain, model.delta_zpk.zeros, model.delta_zpk.all_poles)
     else:

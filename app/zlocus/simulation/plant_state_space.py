@@ -14,14 +14,17 @@ from zlocus.lti.roots import Roots
 from zlocus.lti.state_space import cascade
 
 _TAYLOR_TERMS = 12
+# The generator is halved until its norm is at most 1, and then this many times more, before the series is summed.
+_SPARE_HALVINGS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class PlantStateSpace:
-    """Rows apply to [x, d, u]. `generator` gives its derivative or, if `is_discrete`, its change over a sample.
+    """The plant, actuator, sensor and load path as one state-space system, without their delays.
 
-    `sensed` are the rows that the controller reads. The delays, in seconds, are left out of the states: from u to y,
-    from y to what is sensed, and from the load to y. `poles` are in s, times the sample time.
+    Rows apply to [x, d, u]: the states, the load and the control. `generator` gives the derivative of that vector or,
+    if `is_discrete`, its change over a sample. `sensed` are the rows that the controller reads. The delays are in
+    seconds: from u to y, from y to what is sensed, and from the load to y. `poles` are in s, times the sample time.
     """
 
     generator: Reals
@@ -35,16 +38,22 @@ class PlantStateSpace:
     poles: Complexes
 
     def a_delta(self, share: float) -> Reals:
-        """The transition over a share of a period, less I."""
-        return self.generator * (share == 1) if self.is_discrete else a_delta_ladder(self.generator * share, 0)[0]
+        """Return Φ − I, where Φ is the transition over this share of a period."""
+        if self.is_discrete:
+            # A plant in z changes only when a whole period has passed.
+            return self.generator * (1.0 if share == 1 else 0.0)
+        return a_delta_ladder(self.generator * share, 0)[0]
 
     def later(self, rows: Reals, share: float) -> Reals:
-        """The rows that give the same signals a share of a period on."""
+        """Return the rows that give the same signals a share of a period on."""
         return rows + rows @ self.a_delta(share) if share else rows
 
 
 def plant_state_space(process: Process, reads_states: bool = False, keeps_coordinates: bool = False) -> PlantStateSpace:
-    """Unless its own coordinates matter, each block is a cascade of sections, which is the better conditioned."""
+    """Return the process as state space.
+
+    Unless its own coordinates matter, each block is a cascade of sections, which is the better conditioned.
+    """
     blocks = [process.plant, process.actuator, process.sensor, *([process.load] if process.load else [])]
     is_exact = reads_states or keeps_coordinates
     wiring = connect_blocks(*(process.system_of(b).astype(float) if is_exact else _cascade(b, process) for b in blocks))
@@ -81,12 +90,16 @@ def _cascade(block: Zpk, process: Process) -> System:
 
 
 def octaves_of(ratio: float) -> int:
+    """Return the fewest doublings that take 1 to the ratio or beyond."""
     return math.ceil(math.log2(max(ratio, 1.0)))
 
 
 def a_delta_ladder(generator: Reals, rungs: int) -> list[Reals]:
-    """exp(generator / 2^j) − I for j = 0 to at least `rungs`. Leaving out the I keeps slow modes accurate."""
-    halvings = max(rungs, octaves_of(abs(generator[:, :-2]).sum(axis=1).max()) + 6)
+    """Return exp(generator / 2^j) − I for j = 0 to at least `rungs`, by scaling and squaring a Taylor series.
+
+    Leaving out the I keeps slow modes accurate. The last two columns are those of the inputs, d and u.
+    """
+    halvings = max(rungs, octaves_of(abs(generator[:, :-2]).sum(axis=1).max()) + _SPARE_HALVINGS)
     small = generator / 2.0**halvings
     a_delta = small / _TAYLOR_TERMS
     for term in range(_TAYLOR_TERMS - 1, 0, -1):
@@ -98,5 +111,5 @@ def a_delta_ladder(generator: Reals, rungs: int) -> list[Reals]:
 
 
 def squared_a_delta(a_delta: Reals) -> Reals:
-    """From M − I to M² − I."""
+    """Return M² − I, given M − I."""
     return a_delta + a_delta + a_delta.dot(a_delta)

@@ -7,22 +7,29 @@ import numpy as np
 from zlocus.arrays import Integers, Reals
 from zlocus.simulation.plant_state_space import squared_a_delta
 
+# The most samples that are run in one block.
 _BLOCK = 64
+# A delay line shorter than this always becomes states.
 _SHORT_LAG = 32
+# All lines become states in a run of this many samples for each sample of delay, up to this total delay.
 _SAMPLES_PER_DELAY_STATE = 1000
 _LONGEST_LAG_AS_STATES = 600
 _MOST_SAMPLES_IN_BLOCKS = 4_000_000
 
 
 class Stretch(NamedTuple):
-    """`length` samples, 2^`octave` apart."""
+    """A run of `length` samples, 2^`octave` apart."""
 
     octave: int
     length: int
 
 
 class DelayedSystem(NamedTuple):
-    """Rows apply to [x, w], where w[i] is what `stored[i]` gave `lags[i]` samples ago, and x begins at `start`."""
+    """A discrete linear system with delay lines and no input.
+
+    Rows apply to [x, w], where w[i] is what `stored[i]` gave `lags[i]` samples ago, and x begins at `start`. `a_delta`
+    gives the change of x over a sample.
+    """
 
     a_delta: Reals
     stored: Reals
@@ -32,7 +39,10 @@ class DelayedSystem(NamedTuple):
 
 
 def propagate(system: DelayedSystem, stretches: list[Stretch]) -> tuple[Reals, Reals]:
-    """Sample numbers, and the readout at each. With a very long lag and a very slow loop, the last are left out."""
+    """Return the sample numbers of the stretches, and the system's readout at each.
+
+    With a very long lag and a very slow loop, the last are left out.
+    """
     strides = np.array([2.0**octave for octave, _ in stretches]).repeat([length for _, length in stretches])
     samples, total = strides.cumsum() - strides, sum(system.lags)
     is_long_run = samples[-1] > _SAMPLES_PER_DELAY_STATE * total and total <= _LONGEST_LAG_AS_STATES
@@ -47,7 +57,7 @@ def propagate(system: DelayedSystem, stretches: list[Stretch]) -> tuple[Reals, R
 
 
 def _without_line(system: DelayedSystem, line: int) -> DelayedSystem:
-    """With that line as states or, if it has no length, solved for."""
+    """Return the system with one delay line turned into states or, if it has no length, solved for."""
     order, lag, lines = len(system.start), system.lags[line], len(system.lags)
     column, width = order + line, order + lag + lines - 1
     # The old variables in terms of the new.
@@ -67,7 +77,10 @@ def _without_line(system: DelayedSystem, line: int) -> DelayedSystem:
 
 
 def _by_powers(system: DelayedSystem, stretches: list[Stretch]) -> Reals:
-    """Square the transition again and again. Each power doubles the states that are known of a stretch."""
+    """Return the readout of a system without delay lines, by repeated squaring of its transition.
+
+    Each power doubles the states that are known of a stretch.
+    """
     powers: list[Reals] = [system.a_delta.T]
     states, first = np.empty((1 + sum(length for _, length in stretches), len(system.start))), 0
     states[0] = system.start
@@ -84,7 +97,10 @@ def _by_powers(system: DelayedSystem, stretches: list[Stretch]) -> Reals:
 
 
 def _by_blocks(system: DelayedSystem, samples: Integers) -> Reals:
-    """What the lines give out is known a whole lag ahead, so the rest can be run a block of samples at a time."""
+    """Return the readout of a system with delay lines, by lifting it to a block of samples at a time.
+
+    That can be done because what the lines give out is known a whole lag ahead.
+    """
     order, lines, block = len(system.start), len(system.lags), min(*system.lags, _BLOCK)
     width = order + block * lines
     # lifted[j] maps [x(k), w(k), …, w(k + block − 1)] to [x(k + j), w(k + j)].

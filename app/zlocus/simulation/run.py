@@ -30,10 +30,10 @@ _SAMPLES_PER_REPORT = 500
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One row for each sample. `y` is the true output and `output` the same between samples.
+    """The signals of a simulation, with one row for each sample.
 
-    `measurements` are what the controller read, and `u` what the hold was given. The plant's `states` and their
-    `estimates` may have no columns.
+    `y` is the true output and `output` the same between samples. `measurements` are what the controller read, and `u`
+    what the hold was given. The plant's `states` and their `estimates` may have no columns.
     """
 
     t: Reals
@@ -48,9 +48,9 @@ class Run:
 
 
 def state_count(process: Process, law: ControlLaw) -> int:
-    """How many of the plant's states a run shows, and can start from."""
+    """Return how many of the plant's states a run shows, and can start from."""
     order = len(process.system_of(process.plant)) - 1
-    has_meaning = process.matrices or law.reads_states or _estimates(law, order) or order <= _MOST_CANONICAL_STATES
+    has_meaning = process.matrices or law.reads_states or _estimate_names(law, order) or order <= _MOST_CANONICAL_STATES
     return order if has_meaning else 0
 
 
@@ -62,7 +62,7 @@ def run_loop(
     controller: Controller | None = None,
     progress: Progress = UNWATCHED,
 ) -> Run:
-    """From k = 0. Without a `controller`, the law runs in float64."""
+    """Simulate the loop for so many samples, from k = 0. Without a `controller`, the law runs in float64."""
     if not 1 <= steps <= MAX_STEPS:
         raise InputError(f"The number of steps must be from 1 to the limit of {MAX_STEPS}.")
     scenario.check()
@@ -70,73 +70,76 @@ def run_loop(
     controller = controller or Interpreter(program)
     is_started = any(scenario.initial_states)
     if is_started and len(scenario.initial_states) != shown:
-        wanted = (
-            f"has {shown} state{'s' * (shown > 1)}" if shown else "has no states to start from; give it as matrices"
-        )
+        if shown:
+            wanted = f"has {shown} state{'s' if shown > 1 else ''}"
+        else:
+            wanted = "has no states to start from; give it as matrices"
         raise key_mistake(
             "initial_states", f"{len(scenario.initial_states)} initial states are given, but the plant {wanted}."
         )
-    periods = PlantStepper(plant_state_space(process, law.reads_states, shown > 0), scenario.loads, steps)
+    stepper = PlantStepper(plant_state_space(process, law.reads_states, shown > 0), scenario.loads, steps)
     times = np.arange(steps) * law.sample_time
     references = scenario.references(times)
-    reading = _Reading(program, law, scenario, periods)
-    table = periods.table
+    sensor = _Sensor(program, law, scenario, stepper)
+    table = stepper.table
     table[0, :shown] = scenario.initial_states if is_started else 0.0
-    names = _estimates(law, shown)
+    names = _estimate_names(law, shown)
     controls, estimates = np.zeros(steps), np.zeros((steps, len(names)))
     with np.errstate(all="ignore"):
         for k, r in enumerate(references.tolist()):
             if k % _SAMPLES_PER_REPORT == 0:
                 progress.report(k / steps)
-            periods.load_inputs(k, controls)
-            controls[k] = _rounded(controller.output(r, reading.at(k, r, controller)), scenario.dac_step)
+            stepper.set_inputs(k, controls)
+            controls[k] = _quantized(controller.output(r, sensor.at(k, r, controller)), scenario.dac_step)
             if names:
                 estimates[k] = [controller.value(name) for name in names]
             controller.update()
-            periods.load_inputs(k, controls)
-            periods.advance(k)
-        y, between = periods.outputs()
+            stepper.set_inputs(k, controls)
+            stepper.advance(k)
+        y, between = stepper.outputs()
     load = np.zeros(steps)
     for time, size in scenario.loads:
         load[min(int(in_samples(exact(time), exact(law.sample_time)).ceil()), steps) :] += size
-    return Run(times, references, y, controls, load, reading.taken, table[:steps, :shown], estimates, between)
+    return Run(times, references, y, controls, load, sensor.taken, table[:steps, :shown], estimates, between)
 
 
-def _estimates(law: ControlLaw, count: int) -> list[str]:
+def _estimate_names(law: ControlLaw, count: int) -> list[str]:
+    """Return the names of the observer's state estimates, or none if the law has no observer."""
     program = law.design.program
     is_estimating = program and "xhat1" in (*program.states, *(getattr(s, "target", "") for s in program.output))
     return [f"xhat{index}" for index in range(1, count + 1)] if is_estimating else []
 
 
-def _rounded(value: float, step: float) -> float:
+def _quantized(value: float, step: float) -> float:
     return float(np.round(value / step)) * step if step else value
 
 
-class _Reading:
-    """The sensor's noise and the ADC."""
+class _Sensor:
+    """The sensor's noise and the ADC. `taken` holds the measurements, once `at` has been called for each sample."""
 
-    def __init__(self, program: Program, law: ControlLaw, scenario: Scenario, periods: PlantStepper) -> None:
-        self._periods, self._step, self._limits = periods, scenario.adc_step, law.limits
-        shape = len(periods.table) - 1, len(program.measurements)
+    def __init__(self, program: Program, law: ControlLaw, scenario: Scenario, stepper: PlantStepper) -> None:
+        self._stepper, self._step, self._limits = stepper, scenario.adc_step, law.limits
+        shape = len(stepper.table) - 1, len(program.measurements)
         self.taken = scenario.noise * np.random.default_rng(scenario.seed).standard_normal(shape)
-        self._through = periods.through
+        self._feedthrough = stepper.feedthrough
         self._loop_gain = 0.0
-        if self._through.any():
-            self._loop_gain = -float(linearized(program).control[-len(self._through) :] @ self._through)
+        if self._feedthrough.any():
+            self._loop_gain = -float(linearized(program).control[-len(self._feedthrough) :] @ self._feedthrough)
             if 1 + self._loop_gain == 0 or (law.limits and 1 + self._loop_gain < 0):
                 raise InputError(
                     "The loop has no single solution: plant and controller both pass their input straight through."
                 )
 
     def at(self, k: int, r: float, controller: Controller) -> list[float]:
+        """Return the measurements at sample k."""
         values = self.taken[k]
-        values += self._periods.sensed(k)
-        if self._through.any():
+        values += self._stepper.sensed(k)
+        if self._feedthrough.any():
             # y depends on this very sample's u, so the two are solved for together.
             controller.output(r, values.tolist())
             low, high = self._limits or NO_LIMITS
             free = controller.value("v" if self._limits else "u")
-            values += self._through * min(max(free / (1 + self._loop_gain), low), high)
+            values += self._feedthrough * min(max(free / (1 + self._loop_gain), low), high)
         if self._step:
             values[:] = np.round(values / self._step) * self._step
         return values.tolist()

@@ -16,8 +16,9 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Scenario:
-    """Times are in seconds. A ramp rises by `amplitude` each second, and each of `loads` is a step: a time and a size.
+    """The reference, loads, noise, initial states and converters of a simulation.
 
+    Times are in seconds. A ramp rises by `amplitude` each second, and each of `loads` is a step: a time and a size.
     `noise` is a standard deviation at the sensor. `adc_step` and `dac_step` are resolutions, in units of y and of u.
     With `bit_true`, the controller computes as it is exported.
     """
@@ -45,7 +46,7 @@ class Scenario:
             raise key_mistake("loads", "A load step cannot come before the start.")
 
     def references(self, times: Reals) -> Reals:
-        """Without a period, a wave has two in the run."""
+        """Return the reference at these times. Without a `period`, a wave has two periods in the run."""
         turns = times / (self.period or times[-1] / 2 or 1.0)
         shapes: dict[str, Callable[[], Reals]] = {
             "step": lambda: np.ones(len(times)),

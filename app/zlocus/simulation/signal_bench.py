@@ -26,18 +26,23 @@ MOST_CYCLES_PER_SAMPLE = 10
 LARGEST_MULTIPLE = 16
 LEAST_ALPHA = 0.01
 
-_SAMPLES_SHOWN = (24, 240)
-_CYCLES_SHOWN = 2.5
+# A run shows this many cycles of the sampled sine, within these limits on its samples.
+_CYCLES_SHOWN, _SAMPLES_SHOWN = 2.5, (24, 240)
+# A continuous signal is drawn with at least this many steps for each sample, and this many for each cycle.
+_POINTS_PER_SAMPLE, _POINTS_PER_CYCLE = 32, 20
 # So many of the filter's own samples come before t = 0, for its start to die out.
 _RUN_IN = 2000
 # Noise is a sum of tones up to this multiple of the control rate, so that the RC filter's effect on it is exact.
 _NOISE_BAND = 8
 _NOISE_TONES = 48
+# The width and the spacing of the spikes are in samples.
 _SPIKE_HEIGHT, _SPIKE_WIDTH, _SPIKE_EVERY = 1.5, 0.25, 11
+# Frequencies that differ by this share are the same.
+_ROUNDING = 1e-9
 
 
 class Estimator(NamedTuple):
-    """The derivative is Σ weights[i]·x(k + ahead − i)/h, and lags by `delay` samples."""
+    """A finite-difference estimate of the derivative: Σ weights[i]·x(k + ahead − i)/h."""
 
     title: str
     weights: tuple[float, ...]
@@ -45,10 +50,11 @@ class Estimator(NamedTuple):
 
     @property
     def delay(self) -> float:
+        """The number of samples by which the estimate lags."""
         return (len(self.weights) - 1) / 2 - self.ahead
 
     def noise_gain(self, sample_time: float) -> float:
-        """The RMS output for white noise of RMS 1."""
+        """Return the RMS output for white noise of RMS 1."""
         return math.hypot(*self.weights) / sample_time
 
 
@@ -61,9 +67,10 @@ ESTIMATORS = (
 
 @dataclass(frozen=True)
 class Bench:
-    """A unit sine of `frequency` in Hz, with noise of RMS `noise`. `time_constant` is the RC filter's, or 0 for none.
+    """The settings of a test signal, and of the filters and the hold that it passes through.
 
-    The digital filter runs `multiple` times in each `sample_time`.
+    The signal is a unit sine of `frequency` in Hz, with noise of RMS `noise`. `time_constant` is the RC filter's, or 0
+    for none. The digital filter runs `multiple` times in each `sample_time`.
     """
 
     sample_time: float
@@ -84,20 +91,21 @@ class Bench:
         """The frequency in Hz that the samples show. It is negative where they show the sine inverted."""
         cycles = self.frequency * self.sample_time
         rest = cycles - round(cycles)
-        return rest / self.sample_time if abs(rest) > 1e-9 * cycles else 0.0
+        return rest / self.sample_time if abs(rest) > _ROUNDING * cycles else 0.0
 
     @property
     def is_aliased(self) -> bool:
         return self.frequency * self.sample_time >= 0.5
 
     def linear_filter(self) -> Zpk | None:
+        """Return the digital filter as a model, or None if there is none or it is not linear."""
         if self.filter == "average":
             return filters.moving_average(self.length)
         make = {"exponential": filters.exponential, "double": filters.double_exponential}.get(self.filter)
         return make(self.alpha) if make else None
 
     def filter_response(self, frequency: Reals) -> Complexes:
-        """Of the linear filters, analog and digital, at these frequencies in Hz."""
+        """Return the response of the linear filters, analog and digital together, at these frequencies in Hz."""
         turn = 2j * math.pi * frequency
         model = self.linear_filter()
         digital = np.exp(model.delta_zpk.log_at(np.expm1(turn * self.sample_time / self.multiple))) if model else 1.0
@@ -106,7 +114,10 @@ class Bench:
 
 @dataclass(frozen=True, eq=False)
 class BenchRun:
-    """`readings` are what the digital filter takes in, and `samples` what the controller gets. Errors are RMS."""
+    """The signals at each stage of a Bench.
+
+    `readings` are what the digital filter takes in, and `samples` what the controller gets. Errors are RMS.
+    """
 
     bench: Bench
     sine: Signal
@@ -122,15 +133,18 @@ class BenchRun:
 
 
 def run_bench(bench: Bench) -> BenchRun:
-    """Time is counted in samples until the results are made. They are the same on every run."""
+    """Return the signals of a bench, which are the same on every run.
+
+    Time is counted in samples until the results are made.
+    """
     h, cycles = bench.sample_time, bench.frequency * bench.sample_time
-    if not 0 < cycles <= MOST_CYCLES_PER_SAMPLE * (1 + 1e-9):
+    if not 0 < cycles <= MOST_CYCLES_PER_SAMPLE * (1 + _ROUNDING):
         highest = with_prefix(MOST_CYCLES_PER_SAMPLE / h, "Hz")
         raise InputError(
             f"The frequency can be {MOST_CYCLES_PER_SAMPLE} times the rate at most, {highest}.", "frequency"
         )
     count = math.ceil(np.clip(_CYCLES_SHOWN / (abs(bench.alias) * h or math.inf), *_SAMPLES_SHOWN))
-    fractions = np.linspace(0, 1, 1 + max(32, math.ceil(20 * cycles)))
+    fractions = np.linspace(0, 1, 1 + max(_POINTS_PER_SAMPLE, math.ceil(_POINTS_PER_CYCLE * cycles)))
     time, numbers = np.add.outer(np.arange(count), fractions).ravel(), np.arange(count + 1.0)
 
     ticks = np.arange(-_RUN_IN, (count + 1) * bench.multiple + 1) / bench.multiple
@@ -145,8 +159,8 @@ def run_bench(bench: Bench) -> BenchRun:
 
     sine, shown = np.sin(2 * math.pi * cycles * time), (ticks >= 0) & (ticks <= count)
     is_corner = np.tile(fractions % 1 == 0, count)
-    through = complex(bench.filter_response(np.array([bench.frequency]))[0])
-    alias = (through * np.exp(2j * math.pi * bench.alias * h * time)).imag
+    filter_gain = complex(bench.filter_response(np.array([bench.frequency]))[0])
+    alias = (filter_gain * np.exp(2j * math.pi * bench.alias * h * time)).imag
     return BenchRun(
         bench,
         sine=Signal(time * h, sine),
@@ -163,7 +177,7 @@ def run_bench(bench: Bench) -> BenchRun:
 
 
 def _measured(bench: Bench, time: Reals, lag: float) -> Reals:
-    """The signal after an RC filter with a time constant of `lag` samples."""
+    """Return the signal after an RC filter with a time constant of `lag` samples."""
     tones = [(bench.frequency * bench.sample_time, 1.0, 0.0)]
     if bench.noise:
         places, phases = np.random.default_rng(1).random((2, _NOISE_TONES))
@@ -177,7 +191,7 @@ def _measured(bench: Bench, time: Reals, lag: float) -> Reals:
 
 
 def _spikes(time: Reals, lag: float) -> Reals:
-    """Pulses of alternating sign, each across a sample, in the steady state of the RC filter."""
+    """Return pulses of alternating sign, each across a sample, in the steady state of the RC filter."""
 
     def square_wave(start: float) -> Reals:
         half_periods, since = np.divmod(time - start, _SPIKE_EVERY)

@@ -6,12 +6,21 @@ from dataclasses import dataclass
 from zlocus.arrays import Flags
 from zlocus.simulation.step import Signal, StepResponse, final_miss
 
+# An excess of this share of the final value, or of a sample, is only rounding.
 _ROUNDING = 1e-9
+# A response is trusted only if it ends this many times closer to the final value than the settling band.
+_BAND_OVER_MISS = 20
+# A plot lasts this many times as long as the output takes to stay within this share of its final value.
+_PLOT_OVER_SETTLING, _PLOT_BAND = 1.6, 0.01
+_FEWEST_SAMPLES_PLOTTED = 12
 
 
 @dataclass(frozen=True)
 class StepInfo:
-    """Overshoots in percent of `final`, times in seconds. None where the response does not define the figure."""
+    """The metrics of a step response: overshoots in percent of `final`, and times in seconds.
+
+    A metric is None where the response does not define it.
+    """
 
     final: float | None = None
     overshoot: float | None = None
@@ -23,7 +32,7 @@ class StepInfo:
 
 
 def step_info(step: StepResponse, final: float | None, band_percent: float, sample_time: float) -> StepInfo:
-    """`final` is None for an unstable loop."""
+    """Return the metrics of a step response. `final` is its known final value, or None for an unstable loop."""
     if final is None:
         return StepInfo()
     control_peak = float(abs(step.control.value).max())
@@ -31,12 +40,12 @@ def step_info(step: StepResponse, final: float | None, band_percent: float, samp
     if final == 0:
         return StepInfo(final, control_peak=control_peak)
     # The final value is known exactly, which also checks the response for lost accuracy.
-    if final_miss(step, final) >= band / 20:
+    if final_miss(step, final) >= band / _BAND_OVER_MISS:
         return StepInfo(final)
     output = Signal(step.output.time, step.output.value / final)
 
     def time_of(level: float, index: int) -> float:
-        """When the output passes `level` on its way to the point at `index`."""
+        """Return the time at which the output passes `level` on its way to the point at `index`."""
         if index == 0:
             return 0.0
         earlier, later = output.time[index - 1 : index + 1].tolist()
@@ -62,18 +71,18 @@ def step_info(step: StepResponse, final: float | None, band_percent: float, samp
 
 
 def telling_duration(step: StepResponse, final: float | None, sample_time: float) -> float:
-    """How much of the response is worth plotting."""
+    """Return how many seconds of the response are worth plotting."""
     output = step.output
     if final is None:
         return float(output.time[-1])
     departure = abs(output.value - final)
-    active = _last(departure > 0.01 * (abs(final) or departure.max()))
+    active = _last(departure > _PLOT_BAND * (abs(final) or departure.max()))
     settled = float(output.time[active]) if active >= 0 else 0.0
-    return min(max(1.6 * settled, 12 * sample_time), float(output.time[-1]))
+    return min(max(_PLOT_OVER_SETTLING * settled, _FEWEST_SAMPLES_PLOTTED * sample_time), float(output.time[-1]))
 
 
 def _last(flags: Flags) -> int:
-    """The index of the last that is set, or −1."""
+    """Return the index of the last flag that is set, or −1."""
     found = flags.nonzero()[0]
     return int(found[-1]) if len(found) else -1
 

@@ -9,11 +9,12 @@ from zlocus.lti.exact import ONE, ZERO, is_within
 from zlocus.notation.expression import read_constant
 from zlocus.notation.quantities import format_number
 
+# The limits on the size of a boundary's level.
 _LEVELS = (1e-12, 1e12)
 
 
 class Counts(NamedTuple):
-    """Of roots, with their multiplicity. Inside is the stable side."""
+    """The numbers of roots inside, on and outside a boundary, with their multiplicity. Inside is the stable side."""
 
     inside: int
     on: int
@@ -21,6 +22,7 @@ class Counts(NamedTuple):
 
     @classmethod
     def of(cls, degree: int, on: int, outside: int) -> "Counts":
+        """Return the counts for a polynomial of this degree, whose other roots are inside."""
         return cls(degree - on - outside, on, outside)
 
     @property
@@ -36,10 +38,12 @@ class Boundary(NamedTuple):
 
     @classmethod
     def usual(cls, variable: str) -> "Boundary":
+        """Return the unit circle for z, or the imaginary axis for s."""
         return cls(variable, ONE if variable == "z" else ZERO)
 
     @classmethod
     def read(cls, variable: str, text: str) -> "Boundary":
+        """Return the boundary whose level the text gives."""
         level = read_constant(text)
         if variable == "z" and level <= 0:
             raise InputError("The radius must be positive.")
@@ -63,6 +67,7 @@ class Boundary(NamedTuple):
         return ("inside", "on", "outside") if self.variable == "z" else ("left of", "on", "right of")
 
     def tally(self, counts: Counts) -> str:
+        """Return the sentence that states the counts."""
         inside, on, outside = (f"{count} {side}" for count, side in zip(counts, self.sides, strict=True))
         return f"Roots: {inside}, {on} and {outside} {self.name}."
 
@@ -72,31 +77,40 @@ class Boundary(NamedTuple):
         return "Margin met" if counts.is_stable else "Margin not met"
 
     def normalized(self, polynomial: fmpq_poly) -> fmpq_poly:
-        """With its roots moved so that the usual boundary takes the place of this one."""
+        """Return the polynomial with its roots moved so that the usual boundary takes the place of this one."""
         if self.is_usual:
             return polynomial
         return polynomial(fmpq_poly([0, self.level] if self.variable == "z" else [-self.level, 1]))
 
 
-def mapped(polynomial: fmpq_poly, degree: int, above: list[int], below: list[int]) -> fmpq_poly:
-    """below^degree · polynomial(above/below), for two linear polynomials in rising powers."""
+def mobius(polynomial: fmpq_poly, degree: int, numerator: list[int], denominator: list[int]) -> fmpq_poly:
+    """Return denominator^degree · polynomial(numerator/denominator), a Möbius substitution.
+
+    The numerator and the denominator are linear polynomials, in rising powers.
+    """
     total, power = fmpq_poly(), fmpq_poly([1])
     for place in range(degree, -1, -1):
-        total = total * fmpq_poly(above) + power * polynomial[place]
-        power *= fmpq_poly(below)
+        total = total * fmpq_poly(numerator) + power * polynomial[place]
+        power *= fmpq_poly(denominator)
     return total
 
 
 def to_half_plane(polynomial: fmpq_poly, degree: int) -> fmpq_poly:
-    """z = (1 + w)/(1 − w). Each root at z = −1 lowers the degree."""
-    return mapped(polynomial, degree, [1, 1], [1, -1])
+    """Return the polynomial in w, after the bilinear map z = (1 + w)/(1 − w).
+
+    Each root at z = −1 lowers the degree.
+    """
+    return mobius(polynomial, degree, [1, 1], [1, -1])
 
 
 def turned(polynomial: fmpq_poly, m: int) -> fmpq_poly:
-    """z → (mz + 1)/(z + m) keeps the inside, the outside and the circle. A root at z = m lowers the degree."""
-    return mapped(polynomial, polynomial.degree(), [1, m], [m, 1])
+    """Return the polynomial after z → (mz + 1)/(z + m), which keeps the inside, the outside and the circle.
+
+    A root at z = m lowers the degree.
+    """
+    return mobius(polynomial, polynomial.degree(), [1, m], [m, 1])
 
 
-def mirrored(polynomial: fmpq_poly) -> fmpq_poly:
-    """With the reciprocal roots."""
+def reciprocal(polynomial: fmpq_poly) -> fmpq_poly:
+    """Return the reciprocal polynomial, whose coefficients are reversed and whose roots are the reciprocals."""
     return fmpq_poly(polynomial.coeffs()[::-1])

@@ -14,13 +14,13 @@ from zlocus.notation.symbolic_polynomial import Family
 from zlocus.progress import Progress
 from zlocus.size_limits import GAIN_RANGE
 
-# The search for the resultant's roots cannot be interrupted.
+# Limits on the size of the resultant, because the search for its roots cannot be interrupted.
 _MOST_DEGREE = 64
 _MOST_BITS = 400_000
 
 
 def family_intervals(family: Family, boundary: Boundary, progress: Progress) -> tuple[Interval, ...] | None:
-    """Open intervals, with ±inf for no bound, or None if the problem is too large.
+    """Return the open intervals of stable values, with ±inf for no bound, or None if the problem is too large.
 
     In the half-plane, a root can cross only at 0, at infinity, or as a pair ±jω that the even and odd parts share.
     """
@@ -50,9 +50,13 @@ def family_intervals(family: Family, boundary: Boundary, progress: Progress) -> 
 
 
 def _resultant(terms: list[fmpq_poly], progress: Progress) -> fmpq_poly:
-    """Of the even and odd parts, as polynomials in w². It is interpolated, so that it can be interrupted."""
+    """Return the resultant of the even and odd parts, taken in w², as a polynomial in the parameter.
+
+    It is interpolated, so that the work can be interrupted.
+    """
     parts = [Family(tuple(fmpq_poly(term.coeffs()[start::2]) for term in terms)) for start in (0, 1)]
     degrees = [max(term.degree() for term in part.terms) for part in parts]
+    # Newton's interpolation at 0, 1, −1, 2, …, skipping any value at which a part loses its degree.
     resultant, nodes, value = fmpq_poly(), fmpq_poly([1]), ZERO
     while min(degrees) >= 0 and nodes.degree() <= sum(degrees) * (len(terms) - 1):
         progress.check()
@@ -65,6 +69,6 @@ def _resultant(terms: list[fmpq_poly], progress: Progress) -> fmpq_poly:
 
 
 def _short_between(low: fmpq, high: fmpq) -> fmpq:
-    """A number near the middle that has few digits."""
+    """Return a number near the middle of the interval that has few digits."""
     step = fmpq(2) ** (math.floor(log2(high - low)) - 2)
     return ((low + high) / 2 / step).floor() * step

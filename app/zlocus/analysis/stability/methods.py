@@ -1,4 +1,4 @@
-"""The four tests."""
+"""The four tests of stability, by name, and the making of their tables."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -20,6 +20,8 @@ from zlocus.progress import UNWATCHED, Progress
 
 
 class Test(NamedTuple):
+    """A test's title, and the function that makes its table for a polynomial in z."""
+
     title: str
     in_z: Callable[[fmpq_poly, Budget], StabilityTable]
 
@@ -33,6 +35,7 @@ TESTS = {
 
 
 def applicable(variable: str) -> list[str]:
+    """Return the names of the tests that apply to a polynomial in this variable."""
     return list(TESTS) if variable == "z" else ["routh"]
 
 
@@ -44,7 +47,10 @@ def check_test(test: str, variable: str) -> None:
 
 
 def tabulate(test: str, polynomial: fmpq_poly, boundary: Boundary, progress: Progress = UNWATCHED) -> StabilityTable:
-    """Raises TooLargeError rather than take more than a few seconds."""
+    """Return the table of a test against the boundary.
+
+    It raises TooLargeError rather than take more than a few seconds.
+    """
     variable, level = boundary.variable, float(boundary.level)
     check_test(test, variable)
     tested = boundary.normalized(polynomial)
@@ -59,7 +65,10 @@ def tabulate(test: str, polynomial: fmpq_poly, boundary: Boundary, progress: Pro
 
 
 def subject_table(test: str, subject: Subject, boundary: Boundary, progress: Progress) -> StabilityTable:
-    """With a caution if a root is so near the boundary that the table and the subject's own count differ."""
+    """Return the table of a test on the subject's polynomial.
+
+    It starts with a caution if a root is so near the boundary that the table and the subject's own count differ.
+    """
     table, counts = tabulate(test, subject.polynomial(), boundary, progress), subject.counts(boundary, progress)
     if table.is_stable == counts.is_stable and table.counts in (None, counts):
         return table

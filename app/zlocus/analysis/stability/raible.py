@@ -17,8 +17,8 @@ def raible_array(polynomial: fmpq_poly, budget: Budget) -> StabilityTable:
     while True:
         order = len(line) - 1
         rows.append(Row(f"z^{{{order}}}", entries(line, line[0] * sign > 0), event=event))
-        if event != "turned":
-            outside += line[0] * sign < 0
+        if event != "turned" and line[0] * sign < 0:
+            outside += 1
         if not order:
             break
         ratio = line[-1] / line[0]
@@ -63,7 +63,10 @@ def raible_array(polynomial: fmpq_poly, budget: Budget) -> StabilityTable:
 
 
 def _past_zero_pivot(line: list[fmpq]) -> tuple[int, list[fmpq]]:
-    """The first turn that keeps the degree and gives a pivot, scaled to keep the first entry."""
+    """Return m and the row after z → (mz + 1)/(z + m), for the first m that keeps the degree and gives a pivot.
+
+    The new row is scaled to keep the first entry.
+    """
     polynomial = fmpq_poly(line[::-1])
     trials = ((m, turned(polynomial, m).coeffs()[::-1]) for m in count(2))
     m, new = next((m, new) for m, new in trials if len(new) == len(line) and abs(new[0]) != abs(new[-1]))

@@ -16,22 +16,39 @@ from zlocus.progress import Progress
 
 
 class Effort(NamedTuple):
+    """The cost of a search: the `steps` across its range, and the `halvings` that refine each edge."""
+
     steps: int
     halvings: int
 
 
 THOROUGH, BRISK, SKETCHY = Effort(400, 50), Effort(40, 18), Effort(14, 6)
 
+# This many significant digits tell any two floats apart.
+_FLOAT_DIGITS = 17
+_TRIAL_DIGITS = 12
+# A range must be wider than this share of its larger end.
+_NARROWEST_SPAN = 1e-9
+# That end counts as no smaller, and may be no larger, than these.
+_SMALLEST_END, _LARGEST_END = 1e-80, 1e90
+
 
 class Ranges(NamedTuple):
-    """`searched` is None if the intervals are exact. `is_cut` says which of its ends are themselves stable."""
+    """The stable intervals of one parameter.
+
+    `searched` is the range that was searched, or None if the intervals are exact. `is_cut` says which of its ends are
+    themselves stable.
+    """
 
     intervals: tuple[Interval, ...]
     searched: Interval | None = None
     is_cut: tuple[bool, bool] = (False, False)
 
     def text(self, name: str, unit: str = "", digits: int = 5) -> str:
-        """Such as `0 < K < 6`. An end of the search, past which nothing is known, gets ≤."""
+        """Return the intervals as text, such as `0 < K < 6`.
+
+        An end of the search, past which nothing is known, gets ≤.
+        """
         parts, cut = [], list(compress(self.searched or (), self.is_cut))
         for ends in self.intervals:
             low, high = (f"{format_number(end, digits)} {unit}".strip() for end in ends)
@@ -45,18 +62,23 @@ class Ranges(NamedTuple):
         return "  or  ".join(parts) or f"no {name}"
 
     def method(self, unit: str = "") -> str:
+        """Return the words that say how the intervals were found."""
         if self.searched is None:
             return "exact"
         return f"searched from {format_number(self.searched[0])} to {format_number(self.searched[1])} {unit}".strip()
 
 
 def stable_ranges(subject: Subject, name: str, boundary: Boundary, span: Interval, progress: Progress) -> Ranges:
+    """Return the stable intervals of a parameter: exact if they can be, and otherwise searched for over `span`."""
     intervals = subject.exact_intervals(name, boundary, progress)
     return search(subject, name, boundary, span, BRISK, progress) if intervals is None else Ranges(intervals)
 
 
 def passes(subject: Subject, boundary: Boundary, progress: Progress, mistakes: list[InputError]) -> bool:
-    """A value that makes no sense, such as a negative dead time, is not a stable one. `mistakes` gets why."""
+    """Return whether the subject is stable.
+
+    A value that makes no sense, such as a negative dead time, is not a stable one. Its error is added to `mistakes`.
+    """
     progress.check()
     try:
         return subject.counts(boundary, progress).is_stable
@@ -70,7 +92,10 @@ def passes(subject: Subject, boundary: Boundary, progress: Progress, mistakes: l
 def search(
     subject: Subject, name: str, boundary: Boundary, span: Interval, effort: Effort, progress: Progress
 ) -> Ranges:
-    """An interval narrower than a step can be missed, unless it holds the present value."""
+    """Return the stable intervals within `span`, found on an even grid and refined by bisection.
+
+    An interval narrower than a step can be missed, unless it holds the present value.
+    """
 
     mistakes: list[InputError] = []
 
@@ -83,26 +108,29 @@ def search(
             stable, unstable = (middle, unstable) if is_stable(middle) else (stable, middle)
         # The shortest decimal in the bracket, so that an edge at 0 or 2 is shown as that.
         low, high = sorted((stable, unstable))
-        shortest = (0.0, *(round_significant((low + high) / 2, digits) for digits in range(1, 18)))
+        shortest = (0.0, *(round_significant((low + high) / 2, digits) for digits in range(1, _FLOAT_DIGITS + 1)))
         return next(value for value in shortest if low <= value <= high)
 
     low, high = span
-    inner = (round_significant(value, 12) for value in np.linspace(low, high, effort.steps + 1)[1:-1].tolist())
+    grid = np.linspace(low, high, effort.steps + 1)[1:-1].tolist()
+    inner = (round_significant(value, _TRIAL_DIGITS) for value in grid)
     trials = sorted({low, high, *(value for value in (*inner, subject.values[name]) if low < value < high)})
     verdicts = [is_stable(value) for value in trials]
     if len(mistakes) == len(trials):
         raise mistakes[0]
-    ends = [low] * verdicts[0]
+    ends = [low] if verdicts[0] else []
     for (left, was_stable), (right, now_stable) in pairwise(zip(trials, verdicts, strict=True)):
         if was_stable != now_stable:
             ends.append(edge(left, right) if was_stable else edge(right, left))
-    ends += [high] * verdicts[-1]
+    if verdicts[-1]:
+        ends.append(high)
     return Ranges(tuple(zip(ends[::2], ends[1::2], strict=True)), span, (verdicts[0], verdicts[-1]))
 
 
 def check_span(low: float, high: float) -> Interval:
-    if not high - low > 1e-9 * max(abs(low), abs(high), 1e-80):
+    """Return the range, or raise InputError if it is too narrow or too large to search."""
+    if not high - low > _NARROWEST_SPAN * max(abs(low), abs(high), _SMALLEST_END):
         raise InputError("A range must run from a lower number to a clearly higher one.")
-    if max(abs(low), abs(high)) > 1e90:
+    if max(abs(low), abs(high)) > _LARGEST_END:
         raise InputError("A range must stay within ±1e90.")
     return low, high

@@ -50,7 +50,8 @@ def routh_array(polynomial: fmpq_poly, budget: Budget, variable: str = "s") -> S
                 "all along the axis. Unlike a small ε, this keeps the count exact."
             )
         keeps_sign = (line[0] > 0) == (above[0] > 0)
-        changes += not keeps_sign
+        if not keeps_sign:
+            changes += 1
         event = ", ".join(filter(None, (event, "" if keeps_sign else "sign changes")))
         rows.append(Row(label, entries(line, keeps_sign), event=event))
         ratio, padded = above[0] / line[0], [*line, fmpq(0)]

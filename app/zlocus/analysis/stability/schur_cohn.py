@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from zlocus.analysis.stability.boundary import Counts, mirrored
+from zlocus.analysis.stability.boundary import Counts, reciprocal
 from zlocus.analysis.stability.table import Budget, Row, StabilityTable, entries, several
 
 _Matrix = list[list[fmpq]]
@@ -36,6 +36,7 @@ def schur_cohn_table(polynomial: fmpq_poly, budget: Budget) -> StabilityTable:
 
 
 def _matrix(polynomial: fmpq_poly, budget: Budget) -> _Matrix:
+    """Return the Schur-Cohn matrix, C = AAᵀ − BBᵀ."""
     rising, size = polynomial.coeffs(), polynomial.degree()
     # A determinant cannot be interrupted, so all of them are paid for in advance.
     bits = 2 * max(polynomial.numer().height_bits(), polynomial.denom().bit_length())
@@ -48,6 +49,7 @@ def _matrix(polynomial: fmpq_poly, budget: Budget) -> _Matrix:
 
 
 def _singular_counts(polynomial: fmpq_poly, matrix: _Matrix, budget: Budget, notes: list[str]) -> Counts:
+    """Return the counts when a determinant is zero, from the inertia of the matrix, and add to `notes` how."""
     positive, zero, negative = _inertia(matrix)
     notes.append(
         "A determinant is zero, which rules out stability and breaks the count of signs. The eigenvalues of C count "
@@ -55,7 +57,7 @@ def _singular_counts(polynomial: fmpq_poly, matrix: _Matrix, budget: Budget, not
         f"{zero} zero."
     )
     paired, rest = 0, polynomial
-    while (symmetric := rest.gcd(mirrored(rest))).degree() > 1:
+    while (symmetric := rest.gcd(reciprocal(rest))).degree() > 1:
         rest = symmetric.derivative()
         paired += _inertia(_matrix(rest, budget)).outside
     if zero:
@@ -67,7 +69,10 @@ def _singular_counts(polynomial: fmpq_poly, matrix: _Matrix, budget: Budget, not
 
 
 def _inertia(matrix: _Matrix) -> Counts:
-    """The eigenvalues are real, so Descartes' rule of signs is exact."""
+    """Return the numbers of positive, zero and negative eigenvalues of a symmetric matrix.
+
+    The eigenvalues are real, so Descartes' rule of signs is exact.
+    """
     coefficients = fmpq_mat(matrix).charpoly().coeffs()
     positive, zero = _sign_changes(coefficients), next(place for place, value in enumerate(coefficients) if value)
     return Counts(positive, zero, len(matrix) - positive - zero)

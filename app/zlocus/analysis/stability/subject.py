@@ -1,4 +1,4 @@
-"""What is tested: a polynomial that depends on named numbers."""
+"""The subject of a stability test: a polynomial that depends on named numbers."""
 
 import re
 from collections.abc import Mapping
@@ -27,7 +27,7 @@ _ROUNDING = fmpq(1, 2 ** (BITS // 2 - 10))
 
 
 class Subject(Protocol):
-    """Immutable, and equal to another with the same content."""
+    """A polynomial with parameters. It is immutable, and equal to another with the same content."""
 
     def __hash__(self) -> int: ...
 
@@ -35,37 +35,44 @@ class Subject(Protocol):
     def variable(self) -> str: ...
 
     @property
-    def values(self) -> dict[str, float]: ...
+    def values(self) -> dict[str, float]:
+        """The present value of each parameter."""
 
-    def at(self, values: Mapping[str, float]) -> "Subject": ...
+    def at(self, values: Mapping[str, float]) -> "Subject":
+        """Return the subject with these parameters changed."""
 
     def unit(self, name: str) -> str: ...
 
     def usual_span(self, name: str) -> Interval:
-        """Where to search when no range is stated."""
+        """Return the range to search when none is stated."""
 
     def polynomial(self) -> fmpq_poly: ...
 
     def roots(self) -> Complexes | None:
-        """For the eye. None if they would take too long."""
+        """Return the roots in floats, for display only, or None if they would take too long or cannot be drawn."""
 
     def counts(self, boundary: Boundary, progress: Progress) -> Counts: ...
 
     def exact_intervals(
         self, name: str, boundary: Boundary, progress: Progress, numeric_only: bool = False
     ) -> tuple[Interval, ...] | None:
-        """All the stable values of a parameter, or None if they must be searched for. A map's lines are hurried."""
+        """Return all the stable values of a parameter, or None if they must be searched for.
+
+        With `numeric_only`, which the lines of a map use, a subject may skip its slow algebra.
+        """
 
 
 @dataclass(frozen=True)
 class TypedPolynomial:
+    """The Subject of a polynomial that the user has typed."""
+
     text: str
     variable: str
     parameters: tuple[tuple[str, fmpq], ...]
 
     @staticmethod
     def read(text: str) -> "TypedPolynomial":
-        """With every parameter at 1."""
+        """Return the polynomial that the text gives, with every parameter at 1."""
         variable, names = names_in(text)
         return TypedPolynomial(text, variable, tuple((name, ONE) for name in names))
 
@@ -99,7 +106,10 @@ class TypedPolynomial:
         return np.array([complex(root) for root in roots]) if is_drawable else None
 
     def counts(self, boundary: Boundary, progress: Progress) -> Counts:
-        """Irrational constants are rounded, so with those a root within rounding of the boundary is on it."""
+        """Return how many roots lie inside, on and outside the boundary.
+
+        Irrational constants are rounded, so with those a root within rounding of the boundary is on it.
+        """
         polynomial = self.polynomial()
         if not _IRRATIONAL.search(self.text) and boundary.level.height_bits() < BITS // 2:
             return count_roots(polynomial, boundary, progress)

@@ -1,4 +1,7 @@
-"""What a test shows of its work. Labels and remarks are in the notation of Formula; notes are plain sentences."""
+"""The table in which a stability test shows its work.
+
+Labels and remarks are in the notation of Formula; notes are plain sentences.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -15,18 +18,21 @@ _MOST_WORK = 1.5e10
 
 
 class TooLargeError(InputError):
-    """The work is refused for its size alone."""
+    """A refusal of work for its size alone."""
 
 
 class Entry(NamedTuple):
-    """A deciding entry `passes` or not; for any other that is None."""
+    """A number in a table. A deciding entry `passes` or not; for any other that is None."""
 
     value: fmpq
     passes: bool | None = None
 
 
 class Row(NamedTuple):
-    """`event` says in a few words what is special about the row. A minor row only repeats or gets replaced."""
+    """A row of a table.
+
+    `event` says in a few words what is special about it. A minor row only repeats or gets replaced.
+    """
 
     label: str
     entries: tuple[Entry, ...]
@@ -37,7 +43,10 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class StabilityTable:
-    """`headings` are those of the labels and of each column of entries. `counts` is None if the test gives none."""
+    """The rows, notes and verdict of one test.
+
+    `headings` are those of the labels and of each column of entries. `counts` is None if the test gives none.
+    """
 
     headings: tuple[str, ...]
     rows: tuple[Row, ...]
@@ -53,12 +62,13 @@ class StabilityTable:
 
 
 class Budget:
-    """Exact entries grow longer with every row, so a table is given up once it has cost too much."""
+    """A limit on the work for one table, whose exact entries grow longer with every row."""
 
     def __init__(self, progress: Progress) -> None:
         self._progress, self._spent = progress, 0.0
 
     def row(self, numbers: Iterable[fmpq]) -> list[fmpq]:
+        """Return the numbers as a list, charging for each by its length."""
         row = []
         for number in numbers:
             self.spend(number.height_bits() ** 1.5)
@@ -66,6 +76,7 @@ class Budget:
         return row
 
     def spend(self, work: float) -> None:
+        """Charge for some work, and raise TooLargeError once the total passes the limit."""
         self._progress.check()
         self._spent += work
         if self._spent > _MOST_WORK:
@@ -73,13 +84,15 @@ class Budget:
 
 
 def entries(numbers: Sequence[fmpq], passes: bool | None = None) -> tuple[Entry, ...]:
-    """With the first one deciding, unless `passes` is None."""
+    """Return the numbers as entries, of which the first decides, unless `passes` is None."""
     return (Entry(numbers[0], passes), *map(Entry, numbers[1:]))
 
 
 def numbered(first: str, count: int, start: int = 1) -> tuple[str, ...]:
+    """Return headings: `first`, and then `count` numbers from `start`."""
     return (first, *map(str, range(start, start + count)))
 
 
 def several(count: int, thing: str) -> str:
+    """Return a count with its noun, such as "no roots", "1 root" or "2 roots"."""
     return f"{count or 'no'} {thing}{'' if count == 1 else 's'}"

@@ -9,11 +9,15 @@ from zlocus.analysis.stability.table import Row, StabilityTable
 from zlocus.notation.formula import GLUE
 from zlocus.notation.quantities import MINUS
 
-# For `digits`: fractions, where they are short enough to read.
+# The value of `digits` that asks for fractions, where they are short enough to read.
 FRACTIONS = 0
 MARKS = {True: "✓", False: "✗", None: ""}
 
+# A longer fraction is shown as a decimal.
 _LONGEST_FRACTION_BITS = 100
+_LONG_FRACTION_DIGITS = 17
+# A decimal is worked out from this many leading bits of each side of a fraction, with this many digits to spare.
+_KEPT_BITS, _GUARD_DIGITS = 192, 60
 _MOST_TERMS = 12
 _RAISED = str.maketrans("0123456789k−", "⁰¹²³⁴⁵⁶⁷⁸⁹ᵏ⁻")
 _LOWERED = str.maketrans("0123456789kn−", "₀₁₂₃₄₅₆₇₈₉ₖₙ₋")
@@ -21,25 +25,26 @@ _LATEX = str.maketrans({MINUS: "-", "×": r"\times ", "Δ": r"\Delta", "≈": r"
 
 
 def decimal_text(number: fmpq, digits: int) -> str:
-    """In the notation of Formula. The number may lie far outside the range of floats."""
+    """Return the number as a decimal, in the notation of Formula. It may lie far outside the range of floats."""
     context = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
-    wide = Context(prec=digits + 60, Emin=MIN_EMIN, Emax=MAX_EMAX)
-    above, below = (max(part.bit_length() - 192, 0) for part in (number.p, number.q))
-    quotient = wide.divide(int(number.p >> above), int(number.q >> below))
-    value = context.normalize(wide.multiply(quotient, wide.power(2, above - below)))
+    wide = Context(prec=digits + _GUARD_DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    p_shift, q_shift = (max(part.bit_length() - _KEPT_BITS, 0) for part in (number.p, number.q))
+    quotient = wide.divide(int(number.p >> p_shift), int(number.q >> q_shift))
+    value = context.normalize(wide.multiply(quotient, wide.power(2, p_shift - q_shift)))
     text = f"{value:f}" if -5 < value.adjusted() < max(digits, 6) else re.sub(r"e\+?(.+)", r"×10^{\1}", f"{value:e}")
     return text.replace("-", MINUS)
 
 
 def entry_text(number: fmpq, digits: int) -> str:
+    """Return an entry as a decimal of so many digits or, for FRACTIONS, as a fraction if that is short."""
     if digits != FRACTIONS:
         return decimal_text(number, digits)
     is_short = number.height_bits() <= _LONGEST_FRACTION_BITS
-    return str(number).replace("-", MINUS) if is_short else f"≈{decimal_text(number, 17)}"
+    return str(number).replace("-", MINUS) if is_short else f"≈{decimal_text(number, _LONG_FRACTION_DIGITS)}"
 
 
 def polynomial_text(polynomial: fmpq_poly, variable: str, digits: int = 5) -> str:
-    """In the notation of Formula, with the middle of a long one left out."""
+    """Return the polynomial in the notation of Formula, with the middle of a long one left out."""
     terms = []
     for power, number in reversed(list(enumerate(polynomial.coeffs()))):
         if number:
@@ -53,7 +58,7 @@ def polynomial_text(polynomial: fmpq_poly, variable: str, digits: int = 5) -> st
 
 
 def readable(text: str) -> str:
-    """From the notation of Formula to Unicode."""
+    """Return text in the notation of Formula as Unicode, with real superscripts and subscripts."""
     text = re.sub(r"\^\{(.*?)\}", lambda raised: raised[1].translate(_RAISED), text)
     return re.sub(r"_\{(.*?)\}", lambda lowered: lowered[1].translate(_LOWERED), text)
 
@@ -63,7 +68,10 @@ def remark_text(row: Row) -> str:
 
 
 def as_text(table: StabilityTable, digits: int) -> str:
-    """Aligned for a fixed font, with the deciding entries in brackets and numbers that a program can read."""
+    """Return the table aligned for a fixed font.
+
+    The deciding entries are in brackets, and the numbers are written so that a program can read them.
+    """
     lines = [[readable(table.headings[0]), *(f"{readable(heading)} " for heading in table.headings[1:]), ""]]
     for row in table.rows:
         numbers = [
@@ -81,7 +89,7 @@ def as_text(table: StabilityTable, digits: int) -> str:
 
 
 def as_latex(table: StabilityTable, digits: int) -> str:
-    """An array for math mode, with the deciding entries boxed. It needs amsmath and amssymb."""
+    """Return the table as an array for math mode, with the deciding entries boxed. It needs amsmath and amssymb."""
     width = len(table.headings) - 1
     headings = [r"\text{Row}" if heading == "Row" else heading for heading in table.headings]
     lines = [rf"\begin{{array}}{{l|{'r' * width}|l}}", " & ".join([*headings, r"\\ \hline"])]

@@ -1,1 +1,1 @@
-"""Reading measurement files."""
+"""The reading of measurement files."""

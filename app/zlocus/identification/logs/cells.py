@@ -8,28 +8,31 @@ from typing import NamedTuple
 
 from zlocus.errors import InputError
 
+# Apostrophes and spaces that may separate thousands.
 _GROUPING = "'’ \u00a0\u202f\u2009"
 _CELL = re.compile(
     rf"""(?:(?P<label>[^\W\d][\w ]{{0,30}}?) ?[=:] ?)?['(]?(?P<sign>[-+−]?) ?"""
     rf"(?P<digits>[.,]?[0-9](?:[0-9.,]|[{_GROUPING}](?=[0-9]{{3}}(?![0-9])))*)(?P<power>[eE][-+−]?[0-9]{{1,3}})?"
     r"\s?(?P<unit>(?:[^\W\d]|[%°/�]){0,8})\)?"
 )
+# For each mark, a whole number whose thousands it separates.
 _GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in ".,"}
 _OTHER = {".": ",", ",": "."}
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "nil", "-", "--", "—", "–", "?", "inf", "-inf"}
 _SWITCHES = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
+# A cell of this many characters or more is never read as a number.
 _LONGEST = 80
 
 
 class Spelling(NamedTuple):
-    """How a column writes its numbers: with this decimal mark, perhaps a `unit` after each, and a `label` before."""
+    """A column's way of writing numbers: with this decimal mark, perhaps a `unit` after each, and a `label` before."""
 
     decimal: str = "."
     unit: str = ""
     label: str = ""
 
     def value_of(self, cell: str) -> float | None:
-        """NaN for a cell that is marked as missing, and None for one that is not a number of this spelling."""
+        """Return the cell's number: NaN if it is marked as missing, and None if it is no number of this spelling."""
         match = _match(cell)
         if not match:
             return math.nan if is_missing(cell) else _SWITCHES.get(cell.strip().lower())
@@ -52,7 +55,11 @@ def is_number(cell: str) -> bool:
 
 
 def spellings_of(columns: Sequence[Sequence[str]], decimal: str = "") -> list[Spelling]:
-    """From a sample of each column. A column such as 1,234 follows the others, unless a `decimal` mark is given."""
+    """Return the spelling of each column, from a sample of its cells.
+
+    A column that does not show its decimal mark, such as one of 1,234, follows the others, unless a `decimal` mark is
+    given.
+    """
     matches = [list(filter(None, map(_match, cells))) for cells in columns]
     shown = [_decimal_marks(match["digits"] for match in own) for own in matches]
     anywhere, spellings = sum(shown, Counter[str]()), []
@@ -73,7 +80,7 @@ def _match(cell: str) -> re.Match[str] | None:
 
 
 def _decimal_marks(numbers: Iterable[str]) -> Counter[str]:
-    """Counts the numbers whose mark cannot be that of thousands."""
+    """Count, for each mark, the numbers that show it to be the decimal mark and not that of thousands."""
     marks = Counter[str]()
     for digits in numbers:
         last = max(".,", key=digits.rfind)

@@ -1,4 +1,4 @@
-"""How a log is laid out: its separator, where its numbers begin, and what its columns are called."""
+"""The layout of a log: its separator, where its numbers begin, and what its columns are called."""
 
 import csv
 import re
@@ -13,14 +13,20 @@ from zlocus.size_limits import MAX_LOG_COLUMNS
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
+# The layout is judged from about this many lines, taken in runs of this length.
 _SAMPLE_LINES, _RUN = 200, 4
 _COMMENT_MARKS = "#%!"
 _UNIT = re.compile(r"[\[(]?(?:[^\W\d]|[%°/-]){0,8}[\])]?")
+# A row counts this much less for a separator if another separator splits numbers in one of its cells.
+_SPOILT_ROW_PENALTY = 0.9
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`samples` are cells of each column, from all over the log, and `numeric` the places of those with numbers."""
+    """The separator, the columns, the first line of data and the headings of a log.
+
+    `samples` are cells of each column, from all over the log, and `numeric` the places of those with numbers.
+    """
 
     separator: str
     samples: list[list[str]]
@@ -29,6 +35,7 @@ class Layout:
     headings: Sequence[str] = ()
 
     def is_data(self, line: str) -> bool:
+        """Return whether the line is a whole row of values."""
         (row,) = rows_of([line], self.separator)
         cells = [row[place] for place in self.numeric if place < len(row) and not is_missing(row[place])]
         is_whole = len(row) >= len(self.samples) or len(cells) == len(self.numeric)
@@ -36,15 +43,17 @@ class Layout:
 
 
 def is_value(cell: str) -> bool:
+    """Return whether the cell is a number or a time of day."""
     return is_number(cell) or is_clock(cell)
 
 
 def is_remark(line: str) -> bool:
+    """Return whether the line is a comment, or blank."""
     return line.lstrip()[:1] in _COMMENT_MARKS and not line.startswith("#N/A")
 
 
 def rows_of(lines: Iterable[str], separator: str) -> list[list[str]]:
-    """One for each line, whatever its quotes."""
+    """Return the cells of each line. There is one row for each line, whatever its quotes."""
     if separator == SPACES:
         return [line.split() if '"' not in line else _quoted(" ".join(line.split()), SPACES) for line in lines]
     # The Arduino serial monitor puts the time and an arrow in front of each line.
@@ -81,7 +90,7 @@ def layout_of(lines: Sequence[str]) -> Layout:
 
 
 def _plain(line: str, separator: str) -> str:
-    """A line of JSON, or of LTspice's (dB,°) pairs, as cells."""
+    """Return a line of JSON, or of LTspice's (dB,°) pairs, rewritten as plain cells."""
     if line.startswith("{") and separator == ",":
         return re.sub(r'"([^"]*)" *:', r"\1=", line[1:-1])
     return line.replace("dB,", f"dB{separator}")
@@ -95,14 +104,20 @@ def _quoted(line: str, separator: str) -> list[str]:
 
 
 def _fitness(lines: Sequence[str], separator: str) -> float:
-    """Rows of numbers count for it. Cells that hold numbers and another separator count against it."""
+    """Return a score of how well the separator suits the lines.
+
+    Rows of numbers count for it. Cells that hold numbers and another separator count against it.
+    """
     rows = [row for row in rows_of(lines, separator) if sum(map(is_value, row)) > 1]
     spoilt = sum(any(not is_value(cell) and re.search(r"\d[;\t ,|]+[-+]?\d", cell) for cell in row) for row in rows)
-    return len(rows) - 0.9 * spoilt
+    return len(rows) - _SPOILT_ROW_PENALTY * spoilt
 
 
 def _headings(above: Sequence[str], separator: str, samples: list[list[str]], numeric: list[int]) -> list[str]:
-    """The last line above the numbers that has a word for each column, with a line of units if one follows."""
+    """Return the heading of each column, or empty ones if the log has none.
+
+    They come from the last line above the numbers that has a word for each column, with a line of units if one follows.
+    """
     width, found = len(samples), []
     for line in [line for line in above if line.strip(f" \t{separator}-=_*+")][-2:]:
         line = line.lstrip(f" {_COMMENT_MARKS}") if is_remark(line) else line
@@ -110,7 +125,7 @@ def _headings(above: Sequence[str], separator: str, samples: list[list[str]], nu
         row = re.split(r"\s{2,}", line.strip()) if separator == SPACES and len(row) > width else row
         found.append([cell.strip() for cell in row])
     if found and 1 < len(found[-1]) <= numeric[-1] and not any(map(is_value, found[-1])):
-        found = _mended(found, separator, samples)
+        found = _padded_headings(found, separator, samples)
     found = [(row + [""] * width)[:width] for row in found if numeric and len(row) > numeric[-1]]
     found = [row for row in found if 2 * sum(bool(row[place]) for place in numeric) >= len(numeric)]
     if len(found) == 2 and all(map(_UNIT.fullmatch, found[1])) and _are_units(*found):
@@ -123,8 +138,11 @@ def _are_units(names: list[str], below: list[str]) -> bool:
     return is_time and not any(map(is_value, names))
 
 
-def _mended(found: list[list[str]], separator: str, samples: list[list[str]]) -> list[list[str]]:
-    """For too few headings. R leaves out that of its row numbers, and a serial monitor that of its clock."""
+def _padded_headings(found: list[list[str]], separator: str, samples: list[list[str]]) -> list[list[str]]:
+    """Return a row of too few headings with a blank one put first, or no rows if that does not explain it.
+
+    R leaves out the heading of its row numbers, and a serial monitor that of its clock.
+    """
     first, width = samples[0], len(samples)
     is_counter = all(cell.strip().isdigit() for cell in first) and len(set(first)) == len(first)
     has_fractions = any("." in cell for cells in samples for cell in cells)

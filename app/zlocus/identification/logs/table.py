@@ -18,12 +18,17 @@ from zlocus.progress import UNWATCHED, Progress
 from zlocus.size_limits import MAX_LOG_BYTES, MAX_LOG_ROWS
 
 _LINES_AT_ONCE = 4000
+# A value this large in size counts as missing.
 _LARGEST = 1e100
+_LONGEST_HEADING = 60
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`number` counts from 1. A missing value is NaN. A column with a `mistake` may be looked at, but not used."""
+    """One column of numbers in a log.
+
+    `number` counts from 1. A missing value is NaN. A column with a `mistake` may be looked at, but not used.
+    """
 
     number: int
     heading: str
@@ -36,6 +41,7 @@ class Column:
         return self.heading or f"Column {self.number}"
 
     def checked(self) -> Reals:
+        """Return the values, or raise InputError if the column has a mistake."""
         if self.mistake:
             raise InputError(self.mistake)
         return self.values
@@ -51,7 +57,7 @@ class LogTable:
     notes: tuple[str, ...]
 
     def column(self, name: str) -> Column:
-        """By its heading, the start of that, or its number."""
+        """Return the one column that has this title or this number, or whose heading starts so."""
         wanted = name.strip().lower()
         for matches in (
             lambda column: column.title.lower() == wanted,
@@ -69,7 +75,10 @@ def read_table(path: Path, decimal: str = "", progress: Progress = UNWATCHED) ->
 
 
 def parse_table(text: str, decimal: str = "", progress: Progress = UNWATCHED) -> LogTable:
-    """`decimal` is the decimal mark, for a log that does not show which it uses."""
+    """Return the columns of numbers in the text of a log.
+
+    `decimal` is the decimal mark, for a log that does not show which it uses.
+    """
     if text.count("\n") > MAX_LOG_ROWS:
         raise InputError(f"The log has more rows than the limit of {MAX_LOG_ROWS}.")
     lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
@@ -84,11 +93,10 @@ def parse_table(text: str, decimal: str = "", progress: Progress = UNWATCHED) ->
         for reader in readers:
             reader.read([row[reader.place] for row in rows], own)
     skipped += [number for number, line in enumerate(lines[end:], end + 1) if any(map(str.isalnum, line))]
-    notes = (
-        [f"{len(skipped)} line{'s' * (len(skipped) > 1)} without a row of numbers, from line {skipped[0]}, left out."]
-        if skipped
-        else []
-    )
+    notes = []
+    if skipped:
+        noun = "lines" if len(skipped) > 1 else "line"
+        notes.append(f"{len(skipped)} {noun} without a row of numbers, from line {skipped[0]}, left out.")
     if any(reader.clock and reader.clock.lacks_seconds for reader in readers):
         notes.append(
             "Times such as 12:34 were read as minutes and seconds. For hours and minutes, choose the unit min."
@@ -98,11 +106,13 @@ def parse_table(text: str, decimal: str = "", progress: Progress = UNWATCHED) ->
 
 
 class _Reader:
+    """A reader of one column, which takes its cells a batch at a time."""
+
     def __init__(self, place: int, heading: str, spelling: Spelling, has_clock_times: bool) -> None:
         self.place, self._spelling = place, spelling
         self.clock = ClockReader() if has_clock_times else None
-        unit = f" ({spelling.unit})" * bool(spelling.unit and spelling.unit not in heading)
-        self._heading = f"{heading or spelling.label}{unit}".strip()[:60]
+        unit = f" ({spelling.unit})" if spelling.unit and spelling.unit not in heading else ""
+        self._heading = f"{heading or spelling.label}{unit}".strip()[:_LONGEST_HEADING]
         self._parts: list[Reals] = []
         self._mistake = ""
 
@@ -125,7 +135,7 @@ class _Reader:
         return Column(self.place + 1, self._heading, values, self.clock is not None, self._mistake)
 
     def _plain(self, cells: list[str]) -> Reals | None:
-        """The quick way, for cells that are bare numbers."""
+        """Return the values the quick way, or None unless every cell is a bare number."""
         text = "\n".join(cells)
         if self._spelling.unit or "_" in text or (self._spelling.decimal == "," and "." in text):
             return None
@@ -147,7 +157,10 @@ def _readers(layout: Layout, decimal: str) -> list[_Reader]:
 
 
 def _end(lines: Sequence[str], layout: Layout) -> int:
-    """Below the last whole row there may be totals, remarks, or a row that was cut short."""
+    """Return the index of the line after the last whole row.
+
+    Below that row there may be totals, remarks, or a row that was cut short.
+    """
     for number in range(len(lines) - 1, layout.first_line, -1):
         if layout.is_data(lines[number]):
             return number + 1
@@ -157,12 +170,16 @@ def _end(lines: Sequence[str], layout: Layout) -> int:
 def _data_rows(
     lines: Sequence[str], first: int, layout: Layout, readers: Sequence[_Reader], skipped: list[int]
 ) -> tuple[list[list[str]], list[int]]:
-    """With their line numbers. Those of lines that hold words instead are added to `skipped`."""
+    """Return the rows of data among the lines, and their line numbers, which start at `first`.
+
+    The numbers of the lines that hold words instead are added to `skipped`.
+    """
     width, lead, rows, numbers = len(layout.samples), readers[0].place, [], []
     for number, (line, row) in enumerate(zip(lines, rows_of(lines, layout.separator), strict=True), first):
         if len(row) != width or not row[lead][-1:].isdigit() or is_remark(line):
             if is_remark(line) or sum(map(is_value, row)) < 2:
-                skipped += [number] * any(map(str.isalnum, line))
+                if any(map(str.isalnum, line)):
+                    skipped.append(number)
                 continue
             is_remarked = len(row) > width and not any(map(is_value, row[width:]))
             if len(row) != width and not is_remarked and not readers[-1].place < len(row) < width:
