@@ -14,7 +14,7 @@ from zlocus.project.document import SUFFIX
 
 
 def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
-    """The options, whose `run` takes them and does the work."""
+    """Parse the command line into options. Their `run` takes them and does the work."""
     if not arguments or (len(arguments) == 1 and arguments[0].endswith(SUFFIX)):
         # The window opens sooner without the commands' modules.
         return argparse.Namespace(run=open_window, file=Path(arguments[0]) if arguments else None)

@@ -1,4 +1,4 @@
-"""What every command has in common."""
+"""The parts that every command has in common."""
 
 import json
 from argparse import ArgumentParser, Namespace
@@ -6,12 +6,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from zlocus.cli.json_output import finite
+from zlocus.cli.json_output import with_nulls
 from zlocus.project.document import SUFFIX
 
 
 class Command(NamedTuple):
-    """`add_arguments` adds all but --json. A command imports what only it needs when it runs, to start quickly."""
+    """A subcommand of `zlocus`.
+
+    `add_arguments` adds all but --json. A command imports what only it needs when it runs, to start quickly.
+    """
 
     name: str
     summary: str
@@ -32,4 +35,5 @@ def add_sample_time(parser: ArgumentParser) -> None:
 
 
 def show(options: Namespace, data: Callable[[], dict[str, Any]], text: Callable[[], str]) -> None:
-    print(json.dumps(finite(data()), allow_nan=False) if options.json else text())
+    """Print a command's result: `data()` as JSON if --json was given, and otherwise `text()`."""
+    print(json.dumps(with_nulls(data()), allow_nan=False) if options.json else text())

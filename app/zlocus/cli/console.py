@@ -31,7 +31,11 @@ def _replacement(error: UnicodeError) -> tuple[str, int]:
 
 
 def _spelling(character: str) -> str:
-    """A Greek letter becomes its name, and a letter loses its accents. Anything else is given as its code."""
+    """Return a character spelled in ASCII.
+
+    A Greek letter becomes its name, and a letter loses its accents. Anything else that has no entry in the table of
+    spellings is given as its code.
+    """
     if character in _SPELLINGS:
         return _SPELLINGS[character]
     words = unicodedata.name(character, "").split()

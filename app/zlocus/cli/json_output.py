@@ -9,12 +9,12 @@ from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.model import Zpk
 
 
-def finite(data: Any) -> Any:
-    """With null for infinity, which JSON lacks."""
+def with_nulls(data: Any) -> Any:
+    """Return the data with None in place of each infinity or NaN, which JSON lacks."""
     if isinstance(data, dict):
-        return {key: finite(value) for key, value in data.items()}
+        return {key: with_nulls(value) for key, value in data.items()}
     if isinstance(data, list | tuple):
-        return [finite(value) for value in data]
+        return [with_nulls(value) for value in data]
     return None if isinstance(data, float) and not math.isfinite(data) else data
 
 
@@ -33,6 +33,7 @@ def model_data(model: Zpk, sample_time: float | None) -> dict[str, Any]:
 
 
 def read_model_data(model: Zpk) -> dict[str, Any]:
+    """Return the JSON of a model as it was read, with its variable and dead time but no sample time."""
     return model_data(model, None) | {"variable": model.variable or "s", "delay": float(model.dead_time)}
 
 

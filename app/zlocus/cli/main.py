@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from zlocus.cli.console import transliterate_output
 from zlocus.errors import InputError
 
-_BAD_INPUT = 2
+# Exit codes. The last is the shell's for Ctrl+C: 128 + SIGINT.
+_INTERNAL_ERROR, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _OBJECTS_OF_A_LAUNCH = 400_000
 
 
@@ -25,13 +26,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.run(options)
         sys.stdout.flush()
     except InputError as error:
-        print(f"zlocus: {f'{error.field}: ' if error.field else ''}{error}", file=sys.stderr)
+        field = f"{error.field}: " if error.field else ""
+        print(f"zlocus: {field}{error}", file=sys.stderr)
         return _BAD_INPUT
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
     except Exception as error:
         print(f"zlocus: internal error, not caused by a mistake of yours: {error!r}", file=sys.stderr)
-        return 1
+        return _INTERNAL_ERROR
     return 0

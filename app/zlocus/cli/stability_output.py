@@ -24,6 +24,9 @@ from zlocus.project.document import SUFFIX
 from zlocus.project.reader import read_project
 from zlocus.studies.parametric_stability import GAIN, SAMPLE_TIME, ProjectLoop
 
+# The binary exponents of floats end just past plus and minus this.
+_LARGEST_EXPONENT = 1020
+
 
 def report(options: Namespace) -> None:
     if options.between and options.over is None:
@@ -56,6 +59,7 @@ def _settings(texts: list[str]) -> dict[str, fmpq]:
 
 
 def _typed(text: str, values: dict[str, fmpq], over: str | None) -> tuple[Subject, str | None]:
+    """Return a typed polynomial as the subject of the tests, and the name of the parameter to search over."""
     if over is not None:
         check_parameter_name(over)
         values = {over: ONE} | values
@@ -68,6 +72,7 @@ def _typed(text: str, values: dict[str, fmpq], over: str | None) -> tuple[Subjec
 
 
 def _project(path: str, values: dict[str, fmpq], over: str | None) -> tuple[Subject, str | None]:
+    """Return a project file's loop as the subject of the tests, and the name of the parameter to search over."""
     loop = ProjectLoop(read_project(Path(path)))
     keys = {"gain": GAIN, "sample_time": SAMPLE_TIME} | {name: name for name, _ in loop.project.parameters}
     for name in (*values, *([] if over is None else [over])):
@@ -131,5 +136,5 @@ def _report_tests(options: Namespace, subject: Subject, boundary: Boundary) -> N
 
 
 def _float(number: fmpq) -> float | None:
-    """None past the range of floats, where a tiny entry would pass for zero."""
-    return float(number) if number == 0 or abs(log2(number)) < 1020 else None
+    """Return the number as a float, or None past the range of floats, where a tiny entry would pass for zero."""
+    return float(number) if number == 0 or abs(log2(number)) < _LARGEST_EXPONENT else None

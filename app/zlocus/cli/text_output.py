@@ -12,6 +12,7 @@ from zlocus.notation.formula import GLUE, model_formula, roots_summary
 from zlocus.notation.quantities import format_number, format_point, with_prefix
 
 _MOST_POLES_LISTED = 12
+_WARNING_WIDTH = 100
 
 
 def _table(rows: list[tuple[str, str]]) -> str:
@@ -36,17 +37,18 @@ def model_report(model: Zpk, sample_time: float | None) -> str:
 
 def analysis_report(analysis: Analysis, doubts: Iterable[str] = ()) -> str:
     poles = [format_point(pole, pair=True) for pole in analysis.loop.poles.tolist() if pole.imag >= 0]
+    more = ", …" if len(poles) > _MOST_POLES_LISTED else ""
     rows = [
         ("Sample time", with_prefix(analysis.project.sample_time, "s", 12)),
         ("Plant", model_formula(analysis.plant).plain()),
         ("Loop gain" if analysis.law.reads_states else "Controller", model_formula(analysis.law.feedback).plain()),
-        ("Closed-loop poles", ", ".join(poles[:_MOST_POLES_LISTED]) + ", …" * (len(poles) > _MOST_POLES_LISTED)),
+        ("Closed-loop poles", ", ".join(poles[:_MOST_POLES_LISTED]) + more),
         ("", ""),
     ]
-    rows += [(figure.title, figure.sentence) for figure in summarize(analysis)]
+    rows += [(metric.title, metric.sentence) for metric in summarize(analysis)]
     equation = "\n".join([difference_equation(analysis.law).plain(), *equation_notes(analysis.law)])
-    advice = (textwrap.fill(warning, 100) for warning in (*doubts, *analysis.warnings))
-    return "\n\n".join([_table(rows), equation, *advice])
+    warnings = (textwrap.fill(warning, _WARNING_WIDTH) for warning in (*doubts, *analysis.warnings))
+    return "\n\n".join([_table(rows), equation, *warnings])
 
 
 def columns_report(columns: Mapping[str, Reals]) -> str:

@@ -1,4 +1,4 @@
-"""Opening the window, or saying why it cannot open."""
+"""The command that opens the window, or says why it cannot."""
 
 import builtins
 import os
@@ -30,8 +30,9 @@ def open_window(options: Namespace) -> None:
 
 
 def _load_qt() -> None:
-    """PySide replaces `__import__` to offer `__feature__`, and then reads the source of every module that is imported.
+    """Import PySide, and put Python's own `__import__` back.
 
+    PySide replaces `__import__` to offer `__feature__`, and then reads the source of every module that is imported.
     zlocus uses no such feature, and opens a tenth sooner without it.
     """
     plain_import = builtins.__import__

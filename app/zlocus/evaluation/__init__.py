@@ -1,1 +1,1 @@
-"""From a project to its analysis: the work of one frame of a drag."""
+"""The evaluation of a project into its analysis: the work of one frame of a drag."""

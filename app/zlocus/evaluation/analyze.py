@@ -1,4 +1,4 @@
-"""From a project to everything that the window draws."""
+"""The analysis of a project: everything that the window draws."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -20,7 +20,7 @@ from zlocus.design.process import Process
 from zlocus.design.smith import as_one_controller
 from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError, blaming
-from zlocus.evaluation.design_warnings import advise
+from zlocus.evaluation.design_warnings import design_warnings_for
 from zlocus.evaluation.mode_sizes import mode_sizes
 from zlocus.evaluation.plant import process_of
 from zlocus.lti.delta_zpk import inside_circle
@@ -37,7 +37,8 @@ from zlocus.simulation.step import Signal, StepResponse, final_miss, settled_ste
 from zlocus.simulation.step_metrics import StepInfo, step_info, telling_duration
 from zlocus.size_limits import MAX_LOCUS_BRANCHES
 
-_ROUNDED_STEP = 1e-4
+# A step that misses its known final value by this share is computed again open-loop, if the loop's order allows.
+_TOLERATED_FINAL_MISS = 1e-4
 _EXACT_STEP_UP_TO_ORDER = 24
 
 
@@ -56,7 +57,7 @@ class ContinuousDesign:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """docs/commands.md lists the attributes that are public."""
+    """A project's closed loop, analyzed. docs/commands.md lists the attributes that are public."""
 
     project: Project
     process: Process
@@ -71,11 +72,11 @@ class Analysis:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return advise(self.process, self.law, self.loop, self.step, self.figures, self.requirements)
+        return design_warnings_for(self.process, self.law, self.loop, self.step, self.figures, self.requirements)
 
     @property
     def plant(self) -> Zpk:
-        """As the controller sees it."""
+        """The sampled plant, as the controller sees it."""
         return self.process.sampled
 
     @property
@@ -109,15 +110,15 @@ def control_law(project: Project) -> ControlLaw:
 
 @lru_cache(maxsize=4)
 def _law(
-    method: ControllerSpec,
+    spec: ControllerSpec,
     process: Process,
     parameters: Numbers,
     limits: Saturation | None,
     smoothing: MeasurementFilter,
 ) -> ControlLaw:
-    """Cached: the worker asks for the law, to show it, and then for the analysis that needs it."""
+    """Design the control law. It is cached: the worker asks for it, to show it, and then for the analysis."""
     with blaming("controller"):
-        return control_law_for(method, DesignInputs(process, dict(parameters), limits), smoothing)
+        return control_law_for(spec, DesignInputs(process, dict(parameters), limits), smoothing)
 
 
 def own_controller(project: Project) -> Zpk:
@@ -129,33 +130,34 @@ def own_controller(project: Project) -> Zpk:
 
 
 def loop_gain(project: Project) -> Zpk:
-    """In z, broken at the plant input, with every mode of the loop in it."""
+    """Return the loop gain in z, broken at the plant's input, with every mode of the loop in it."""
     return control_law(project).loop_gain(process_of(project))
 
 
 def measured_plant(project: Project) -> Zpk:
-    """All that lies between u and the measurement, before sampling: in s, or in z for a plant given in z."""
+    """Return all that lies between u and the measurement, before sampling: in s, or in z for a plant given in z."""
     return process_of(project).measured
 
 
 def analyze_project(project: Project) -> Analysis:
+    """Return the whole analysis, with the root locus and the lazy metrics."""
     return with_locus(precompute_lazy_metrics(analyze_without_locus(project)))
 
 
 def analyze_without_locus(project: Project) -> Analysis:
-    """The locus is the slowest part of a large loop, so the window asks for it separately."""
+    """Analyze all but the root locus: the slowest part of a large loop, which the window asks for separately."""
     return analyze_with_law(project, control_law(project))
 
 
 def precompute_lazy_metrics(analysis: Analysis) -> Analysis:
-    """With those worked out that would wait until they are read."""
+    """Compute the stable gains, Ms and bandwidth now, so that the GUI thread need not, and return the analysis."""
     loop = analysis.loop
     _ = loop.stable_gains, loop.peak_sensitivity, loop.bandwidth
     return analysis
 
 
 def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
-    """The project's plant under a controller that may have been designed for another."""
+    """Analyze the project's plant under a control law that may have been designed for another plant."""
     sample_time = project.sample_time
     with blaming("controller"):
         process = law.acting_on(process_of(project))
@@ -163,29 +165,30 @@ def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
         step = _reference_step(process, law, loop)
         duration = telling_duration(step, loop.final, sample_time)
         continuous = _continuous_design(process, law, loop.bode, duration)
-    figures = step_info(step, loop.final, settling_band(project), sample_time)
+    info = step_info(step, loop.final, settling_band(project), sample_time)
     return Analysis(
         project=project,
         process=process,
         law=law,
         loop=loop,
         step=step,
-        figures=figures,
+        figures=info,
         duration=duration,
         continuous=continuous,
-        requirements=check_requirements(project, loop, figures),
+        requirements=check_requirements(project, loop, info),
     )
 
 
 def _reference_step(process: Process, law: ControlLaw, loop: LoopAnalysis) -> StepResponse:
-    """A loop of enormous gain magnifies rounding, which the known final value shows up.
+    """Return the response to a unit step of the reference.
 
-    The plant is then driven open-loop, by the u that the closed loop gives in exact arithmetic.
+    A loop of enormous gain magnifies rounding, which the known final value shows up. The plant is then driven
+    open-loop, by the u that the closed loop gives in exact arithmetic.
     """
     plant, modes, final = hold_plant(process, law.reads_states), modes_of(loop, law), loop.final
     closed = settled_step(plant, accurate_program(law), modes, final)
     is_checkable = not law.reads_states and loop.gain.order <= _EXACT_STEP_UP_TO_ORDER
-    if not (final and is_checkable) or final_miss(closed, final) < _ROUNDED_STEP:
+    if not (final and is_checkable) or final_miss(closed, final) < _TOLERATED_FINAL_MISS:
         return closed
     control = (law.reference * sensitivity_model(law.loop_gain(process).minimal())).minimal()
     opened = settled_step(plant, delta_form("u", [(control, "r")]), modes, final)
@@ -193,7 +196,10 @@ def _reference_step(process: Process, law: ControlLaw, loop: LoopAnalysis) -> St
 
 
 def loop_of(process: Process, law: ControlLaw, damping_threshold: float = 0.0) -> LoopAnalysis:
-    """The damping is judged on the poles whose modes reach `damping_threshold` percent of y."""
+    """Analyze the loop that a control law closes round a process.
+
+    The damping is judged on the poles whose modes reach `damping_threshold` percent of y.
+    """
     gain = law.loop_gain(process)
     is_unity_feedback = law.acts_on_error and process.sampled_output is process.sampled
     forward = gain if is_unity_feedback else process.sampled_output * law.reference
@@ -204,7 +210,7 @@ def loop_of(process: Process, law: ControlLaw, damping_threshold: float = 0.0) -
 
 
 def load_response(analysis: Analysis) -> StepResponse:
-    """To a unit step of the load, with the reference at zero."""
+    """Return the response to a unit step of the load, with the reference at zero."""
     process, law = analysis.process, analysis.law
     modes = modes_of(analysis.loop, law)
     if process.load:
@@ -214,13 +220,14 @@ def load_response(analysis: Analysis) -> StepResponse:
 
 
 def modes_of(loop: LoopAnalysis, law: ControlLaw) -> Complexes:
-    """The loop's poles, and those outside it in the reference's path."""
+    """Return the closed loop's poles and, outside the loop, the prefilter's, as offsets from z = 1."""
     return np.concatenate([loop.poles, law.design.prefilter.delta_zpk.poles])
 
 
 def with_locus(
     analysis: Analysis, is_wanted: Callable[[], bool] = lambda: True, earlier: Locus | None = None
 ) -> Analysis:
+    """Return the analysis with its root locus, or as it is if the locus has too many branches to draw."""
     if analysis.loop.branches > MAX_LOCUS_BRANCHES:
         return analysis
     return replace(analysis, locus=trace_locus(analysis.loop.gain, is_wanted, earlier))

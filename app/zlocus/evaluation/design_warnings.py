@@ -1,4 +1,4 @@
-"""What an experienced designer would point out, in plain words. Each piece must be true of the loop as it runs."""
+"""The warnings that an experienced designer would give, in plain words. Each must be true of the loop as it runs."""
 
 import math
 from collections.abc import Iterator
@@ -22,24 +22,32 @@ from zlocus.simulation.step import StepResponse
 from zlocus.simulation.step_metrics import StepInfo
 from zlocus.size_limits import MAX_LOCUS_BRANCHES
 
+# A root cancels another that lies within this share of the other's distance from z = 1.
 _NEARLY_CANCELLED = 0.01
+# A final value that misses the intended one by more than this share draws a warning.
 _LARGE_ERROR = 0.1
+# A loop whose peak sensitivity is above this is barely stable.
 _FRAGILE_SENSITIVITY = 20
+# The least sampling frequency, as a multiple of the closed-loop bandwidth, for a design in z and for an emulated one.
 _RATES_PER_BANDWIDTH = 6
 _RATES_PER_BANDWIDTH_TO_EMULATE = 20
+# A pair of poles with a damping ratio under this is a resonance.
 _RESONANT_DAMPING = 0.3
+# u may pass a limit by this share of its peak without a warning.
 _ROUNDING = 1e-9
+# The significant digits that may be used to tell the two ends of a stable range of gains apart.
+_FEWEST_DIGITS, _MOST_DIGITS = 3, 12
 
 
-def advise(
+def design_warnings_for(
     process: Process,
     law: ControlLaw,
     loop: LoopAnalysis,
     step: StepResponse,
-    figures: StepInfo,
+    info: StepInfo,
     verdicts: tuple[Verdict, ...],
 ) -> tuple[str, ...]:
-    """Return the advice on a loop, the gravest first."""
+    """Return the warnings about a loop, the gravest first."""
     return (
         *law.design.cautions,
         *_cancellations(process.sampled, law, loop),
@@ -53,7 +61,7 @@ def advise(
         *_final_value(process, law, loop),
         *_slow_sampling(process, law, loop),
         *_aliased_resonance(process.measured, law.sample_time),
-        *_cautions(law, loop, step, figures),
+        *_cautions(law, loop, step, info),
     )
 
 
@@ -67,7 +75,10 @@ def _is_among(root: complex, others: Complexes, nearness: float = _NEARLY_CANCEL
 
 
 def _cancellations(plant: Zpk, law: ControlLaw, loop: LoopAnalysis) -> Iterator[str]:
-    """A root counts as cancelled only if the closed loop is left with a pole beside it that does not die out."""
+    """Yield a warning for each plant pole or zero, not inside the unit circle, that the controller cancels.
+
+    A root counts as cancelled only if the closed loop is left with a pole beside it that does not die out.
+    """
     if law.reads_states:
         return
     stuck, controller = loop.poles[~inside_circle(loop.poles)], law.feedback.delta_zpk
@@ -118,9 +129,9 @@ def _instability(process: Process, law: ControlLaw, loop: LoopAnalysis) -> Itera
     poles = "1 closed-loop pole is" if count == 1 else f"{count} closed-loop poles are"
     if loop.stable_gains:
         low, high = loop.nearest_stable_gains[0]
-        digits = next(
-            (digits for digits in range(3, 12) if format_number(low, digits) != format_number(high, digits)), 12
-        )
+        digits = _FEWEST_DIGITS
+        while digits < _MOST_DIGITS and format_number(low, digits) == format_number(high, digits):
+            digits += 1
         whose = "the gain" if law.scales_with_gain else "the plant's gain"
         remedy = (
             f" It is stable with {whose} multiplied by between {format_number(low, digits)} "
@@ -164,7 +175,10 @@ def _final_value(process: Process, law: ControlLaw, loop: LoopAnalysis) -> Itera
 
 
 def _unstable_controller(law: ControlLaw) -> Iterator[str]:
-    """Behind a predictor, both the controller and the whole that they make must be unstable."""
+    """Yield a warning if the controller is unstable on its own.
+
+    Behind a predictor, both the controller and the whole that they make must be unstable.
+    """
     parts = law.design.feedback, law.feedback
     if law.reads_states or not all(outside_circle(part.delta_zpk.poles).any() for part in parts):
         return
@@ -187,6 +201,7 @@ def _moved_resonance(law: ControlLaw) -> Iterator[str]:
 def _unseen_damping(
     process: Process, law: ControlLaw, loop: LoopAnalysis, verdicts: tuple[Verdict, ...]
 ) -> Iterator[str]:
+    """Yield a warning if the damping requirement is missed by a pole that hardly shows in y."""
     is_missed = any(verdict.name == "damping" and not verdict.met for verdict in verdicts)
     pole = loop.least_damped_pole if is_missed and loop.stable and loop.judged_poles is None else None
     if pole is not None and mode_sizes(process, law, loop, np.array([pole]))[0] < DEFAULT_DAMPING_THRESHOLD:
@@ -230,7 +245,7 @@ def _aliased_resonance(plant: Zpk, sample_time: float) -> Iterator[str]:
             return
 
 
-def _cautions(law: ControlLaw, loop: LoopAnalysis, step: StepResponse, figures: StepInfo) -> Iterator[str]:
+def _cautions(law: ControlLaw, loop: LoopAnalysis, step: StepResponse, info: StepInfo) -> Iterator[str]:
     control = step.control.value
     if law.limits and loop.stable:
         excess = max(law.limits[0] - control.min(), control.max() - law.limits[1])
@@ -246,7 +261,7 @@ def _cautions(law: ControlLaw, loop: LoopAnalysis, step: StepResponse, figures: 
             "Plant and controller both pass their input straight through, so y(k) depends on u(k). "
             "Real code reads y before it writes u: give the plant its delay."
         )
-    if figures.final and figures.settling_time is None:
+    if info.final and info.settling_time is None:
         yield "The response could not be followed to its end, so its figures are left out and cannot be judged."
     if loop.branches > MAX_LOCUS_BRANCHES:
         yield f"The root locus is not drawn: it has {loop.branches} branches, past the limit of {MAX_LOCUS_BRANCHES}."

@@ -18,7 +18,7 @@ def kept_twin(project: Project) -> Kept | None:
 
 
 def with_design_kept(project: Project, title: str = "") -> Project:
-    """The design is named by the title, or by its kind, and a number."""
+    """Return the project with its live design kept. The name is `title`, or the controller's kind, and a number."""
     if twin := kept_twin(project):
         raise InputError(f"This design is kept already, as {twin.name}.")
     if len(project.kept) >= MAX_KEPT:
@@ -31,7 +31,7 @@ def with_design_kept(project: Project, title: str = "") -> Project:
 
 
 def restored(project: Project, design: Kept) -> Project:
-    """The kept controller, on the plant as it is now."""
+    """Return the project with a kept design as the live one, on the plant as it is now."""
     own = {key: value for key, value in design.parameters if key not in plant_parameters(project)}
     parameters = tuple((dict(project.parameters) | own).items())
     return replace(
@@ -44,12 +44,13 @@ def restored(project: Project, design: Kept) -> Project:
 
 
 def kept_projects(project: Project) -> tuple[Project, ...]:
-    """One for each kept design, bearing its name. They stay the same while the live design is edited."""
+    """Return a project for each kept design, bearing its name. They stay the same while the live design is edited."""
     return tuple(replace(restored(project, design), name=design.name, kept=()) for design in project.kept)
 
 
 @lru_cache(maxsize=2 * MAX_KEPT)
 def kept_analysis(project: Project) -> Analysis | InputError:
+    """Return the analysis of a kept design's project, or the mistake that prevents it."""
     try:
         return analyze_without_locus(project)
     except InputError as mistake:
@@ -57,7 +58,7 @@ def kept_analysis(project: Project) -> Analysis | InputError:
 
 
 def kept_analyses(project: Project) -> list[Analysis]:
-    """Of those that can be analyzed with the present plant."""
+    """Return the analyses of the kept designs that can be analyzed with the present plant."""
     return [result for kept in kept_projects(project) if isinstance(result := kept_analysis(kept), Analysis)]
 
 

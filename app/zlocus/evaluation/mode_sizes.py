@@ -1,4 +1,4 @@
-"""How much each closed-loop pole shows in the output."""
+"""The size of each closed-loop pole's mode in the output."""
 
 import math
 
@@ -14,8 +14,10 @@ from zlocus.lti.exact import log2
 # A residue is read this far from its pole, as a share of the pole's distance from the unit circle.
 _BESIDE_POLE = 1e-3
 _PROBE_DIRECTION = np.exp(1j)
+# Past this value of log |L|, |1 + L| is taken to be |L|, which might overflow.
 _LARGEST_LOG = 300
-_DECAY_RATES = 40
+# The grid of real z above 1 that bounds the load's peak: its points, and how far below the slowest pole it begins.
+_DECAY_RATES, _BELOW_SLOWEST = 40, 100
 
 
 def mode_sizes(process: Process, law: ControlLaw, loop: LoopAnalysis, poles: Complexes) -> Reals:
@@ -67,6 +69,6 @@ def _log_load_peak(process: Process, loop: LoopAnalysis) -> float:
     At a real z above 1, the transfer function from the load is a weighted mean of that response.
     """
     slowest = float(abs(loop.poles).min())
-    offsets = np.geomspace(slowest / 100, 1.0, _DECAY_RATES) + 0j
+    offsets = np.geomspace(slowest / _BELOW_SLOWEST, 1.0, _DECAY_RATES) + 0j
     sizes = process.sampled_output.undelayed(1).delta_zpk.log_at(offsets).real - _log_return_difference(loop, offsets)
     return float(np.nanmax(sizes))

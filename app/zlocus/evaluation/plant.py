@@ -1,4 +1,4 @@
-"""From a project's plant to its models. The results are cached, because a drag changes only the controller."""
+"""The models of a project's plant. They are cached, because a drag changes only the controller."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -19,7 +19,7 @@ from zlocus.size_limits import MAX_DELAY_SAMPLES, MAX_ORDER
 
 
 def plant_model(plant: str | Matrices, parameters: Numbers, sample_time: float) -> Zpk:
-    """The plant as it was given, in s or in z."""
+    """Return the plant as it was given, in s or in z."""
     with blaming("plant"):
         if isinstance(plant, Matrices):
             return _matrix_model(plant, parameters, sample_time if plant.discrete else 1.0)
@@ -33,7 +33,10 @@ def _typed_model(text: str, parameters: Numbers) -> Zpk:
 
 
 def process_of(project: Project) -> Process:
-    """It is sampled already, or has been refused. State feedback reads x, so it has no sensor."""
+    """Return the project's plant with its actuator, sensor and load, already sampled, or raise InputError.
+
+    State feedback reads x, so it has no sensor.
+    """
     sensor = "" if project.controller.reads_states else project.sensor
     blocks = project.actuator, sensor, project.load
     return _process(project.plant, blocks, project.computation_delay, project.parameters, project.sample_time)
@@ -50,7 +53,7 @@ def _process(
     if delay < 0:
         raise InputError("The computation delay cannot be negative.", "computation_delay")
     actuator, sensor, load = (
-        _block(text, name, dict(parameters), sample_time, given.variable, delay * (name == "actuator"))
+        _block(text, name, dict(parameters), sample_time, given.variable, delay if name == "actuator" else 0.0)
         for text, name in zip(blocks, BLOCKS, strict=True)
     )
     matrices = _given_matrices(plant, dict(parameters), sample_time)[0] if isinstance(plant, Matrices) else None
@@ -63,7 +66,10 @@ def _process(
 
 
 def _block(text: str, name: str, parameters: Parameters, sample_time: float, domain: str, delay: float) -> Zpk | None:
-    """In the plant's domain: beside a plant in z, a block in s is sampled by itself."""
+    """Return the actuator, sensor or load in the plant's domain, or None if it has neither text nor delay.
+
+    Beside a plant in z, a block in s is sampled by itself.
+    """
     if not (text.strip() or delay):
         return None
     with blaming(name):
@@ -96,7 +102,7 @@ def _grows(root: Root, variable: str) -> bool:
 
 
 def _without_harmless_factors(model: Zpk) -> Zpk:
-    """A common factor cancels if its mode dies out. One that does not stays, since it makes every loop unstable."""
+    """Cancel the common factors whose modes die out. Any other stays, since it makes every loop unstable."""
     zeros, poles, common = split_common(model.zeros, model.poles)
     lasting = tuple(root for root in common if (root.re >= 0 if model.variable == "s" else root.size_squared >= 1))
     return replace(model, zeros=zeros + lasting, poles=poles + lasting)
@@ -112,7 +118,7 @@ def _matrix_model(matrices: Matrices, parameters: Numbers, sample_time: float) -
 
 
 def _given_matrices(matrices: Matrices, parameters: Parameters, sample_time: float) -> tuple[GivenMatrices, fmpq]:
-    """With the delay in seconds."""
+    """Return the values of the plant's matrices, and its delay in seconds."""
 
     def entry(text: str, place: str) -> fmpq:
         try:

@@ -1,4 +1,4 @@
-"""Advice on a control that alternates from sample to sample, and on what makes it."""
+"""The warning about a control that alternates from sample to sample, and about its cause."""
 
 from collections.abc import Iterator
 
@@ -14,11 +14,12 @@ from zlocus.simulation.step import Signal, StepResponse
 _RINGING_RADIUS, _RINGING_SLOPE = 0.5, 0.5
 # u rings if it moves by this share of its peak, each time the other way, so many times in a row.
 _VISIBLE_MOVE, _MOVES = 0.01, 5
+# Two roots within this distance of each other count as one.
 _SAME_PLACE = 0.02
 
 
 def ringing(process: Process, law: ControlLaw, loop: LoopAnalysis, step: StepResponse) -> Iterator[str]:
-    """Yield advice if u is seen to alternate. A long delay has poles near the negative axis, but seldom rings."""
+    """Yield a warning if u is seen to alternate. A long delay has poles near the negative axis, but seldom rings."""
     z = 1 + loop.poles
     suspects = loop.poles[(z.real < -_RINGING_RADIUS) & (z.imag >= 0) & (z.imag < -_RINGING_SLOPE * z.real)]
     if loop.stable and len(suspects) and _alternates(step.control, law.sample_time):
@@ -30,7 +31,10 @@ def ringing(process: Process, law: ControlLaw, loop: LoopAnalysis, step: StepRes
 
 
 def _alternates(control: Signal, sample_time: float) -> bool:
-    """Where samples are skipped, a slow oscillation could pass for an alternation, so those moves do not count."""
+    """Return whether u moves visibly up and down by turns, for several samples in a row.
+
+    Where samples are skipped, a slow oscillation could pass for an alternation, so those moves do not count.
+    """
     moves = np.diff(control.value)
     is_visible = (abs(moves) > _VISIBLE_MOVE * abs(control.value).max()) & (np.diff(control.time) < 1.5 * sample_time)
     turns = (moves[:-1] * moves[1:] < 0) & is_visible[:-1] & is_visible[1:]

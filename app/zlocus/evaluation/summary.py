@@ -1,4 +1,4 @@
-"""An analysis as a list of figures in words and units, for the window's strip and for the text report."""
+"""An analysis as a list of metrics in words and units, for the window's strip and for the text report."""
 
 import math
 from dataclasses import dataclass
@@ -15,8 +15,9 @@ _ALWAYS_SHOWN = ("overshoot", "rise_time", "settling_time", "steady_state_error"
 
 @dataclass(frozen=True)
 class Metric:
-    """`wanted` is the requirement on it, such as `≤ 15 %`, and `met` is None without one.
+    """One measure of the loop, such as its overshoot, as text.
 
+    `wanted` is the requirement on it, such as `≤ 15 %`, and `met` is None without one.
     The margins of an unstable loop are moot: they say how far it is from a crossing, not from safety.
     """
 
@@ -42,10 +43,13 @@ def quantity_text(value: float | None, unit: str) -> str:
     if unit == "s":
         return with_prefix(value, unit)
     number = format_number(round(value, 2) if unit in ("%", "°", "dB") else value, 3)
-    return f"{number}°" if unit == "°" else f"{number} s⁻¹" if unit == "1/s" else f"{number} {unit}".strip()
+    if unit == "°":
+        return f"{number}°"
+    return f"{number} s⁻¹" if unit == "1/s" else f"{number} {unit}".strip()
 
 
 def summarize(analysis: Analysis) -> list[Metric]:
+    """Return the metrics that are always shown, and then any other that has a requirement."""
     loop = analysis.loop
     required = [verdict.name for verdict in analysis.requirements]
     state = "Stable" if loop.stable else "Unstable" if outside_circle(loop.poles).any() else "Marginal"
@@ -54,14 +58,14 @@ def summarize(analysis: Analysis) -> list[Metric]:
     whose = "times this gain" if analysis.law.scales_with_gain else "times the plant's"
     return [
         Metric("stable", "Closed loop", state, met=loop.stable),
-        *(_figure(name, analysis) for name in _ALWAYS_SHOWN),
+        *(_metric(name, analysis) for name in _ALWAYS_SHOWN),
         Metric("delay_margin", "Delay margin", quantity_text(delay, "s")),
         Metric("stable_gains", "Stable gain", ", ".join(ranges) or "none", whose if ranges else ""),
-        *(_figure(name, analysis) for name in required if name not in _ALWAYS_SHOWN),
+        *(_metric(name, analysis) for name in required if name not in _ALWAYS_SHOWN),
     ]
 
 
-def _figure(name: str, analysis: Analysis) -> Metric:
+def _metric(name: str, analysis: Analysis) -> Metric:
     requirement, loop = REQUIREMENTS[name], analysis.loop
     value = requirement.measure(loop, analysis.figures) if loop.stable else None
     detail = requirement.detail(analysis.project, loop)

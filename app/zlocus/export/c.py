@@ -31,21 +31,23 @@ class _C(Printer):
         return self.wide_kind if name in self.routine.wide else self.kind
 
     def argument(self, name: str) -> str:
+        """Return how the function's arguments spell an input: r, y or an element of x."""
         return f"x[{self.program.measurements.index(name)}]" if name not in ("r", "y") else name
 
     def name(self, name: str) -> str:
-        return (
-            f"state->{name}" if name in self.members else self.argument(name) if name in self.program.inputs else name
-        )
+        if name in self.members:
+            return f"state->{name}"
+        return self.argument(name) if name in self.program.inputs else name
 
     def wide(self, name: str) -> str:
         return self.name(name) if name in self.routine.wide else f"({self.wide_kind}){self.name(name)}"
 
     def literal(self, value: float) -> str:
-        return super().literal(value) + "f" * (self.number == FLOAT32)
+        return super().literal(value) + ("f" if self.number == FLOAT32 else "")
 
     def assignment(self, target: str, value: str) -> str:
-        return f"{f'const {self.kind_of(target)} ' * (target not in self.members)}{self.name(target)} = {value};"
+        declaration = "" if target in self.members else f"const {self.kind_of(target)} "
+        return f"{declaration}{self.name(target)} = {value};"
 
     def rounded(self, value: str, bits: int) -> str:
         return f"{self.prefix}_rounded({value}, {bits})"
@@ -71,12 +73,14 @@ class _C(Printer):
         ]
 
     def body(self, steps: tuple[Step, ...], takes_inputs: bool) -> str:
-        inputs = self.program.inputs * takes_inputs
+        """Return the statements of a function that runs these steps. An unread argument is cast to void."""
+        inputs = self.program.inputs if takes_inputs else ()
         kept = [f"state->{name} = {self.argument(name)};" for name in inputs if name in self.members]
         read = {name for step in steps for name in sources_of(step)} | {*self.members}
         statements = self.block(steps)
         unread = {self.argument(name)[0] for name in inputs} - {self.argument(n)[0] for n in inputs if n in read}
-        unread |= set() if kept or "state->" in statements else {"state"}
+        if not kept and "state->" not in statements:
+            unread.add("state")
         return "\n".join(filter(None, [self.indented([*(f"(void){n};" for n in sorted(unread)), *kept]), statements]))
 
     def _chosen(self, choice: str) -> str:
@@ -107,7 +111,7 @@ def c_files(built: Build, naming: Naming) -> dict[str, str]:
         scales=_scales(routine, macro),
         # C has no empty structs.
         members=c.indented(members or [f"{c.kind} unused;"]),
-        split=fill("split.h.in", **words) * routine.is_split,
+        split=fill("split.h.in", **words) if routine.is_split else "",
     )
     if routine.is_split:
         bodies = {"output": c.body(program.output, True), "update": c.body(program.update, False)}
@@ -120,12 +124,12 @@ def c_files(built: Build, naming: Naming) -> dict[str, str]:
 
 def _scales(routine: Routine, macro: str) -> str:
     lines = [f"#define {macro}_{name.upper()}_FULL_SCALE {size!r}" for name, size in routine.full_scales.items()]
-    return "\n".join(["", f"/* What {routine.number.full_scale} counts stand for. */", *lines, ""]) * bool(lines)
+    return "\n".join(["", f"/* What {routine.number.full_scale} counts stand for. */", *lines, ""]) if lines else ""
 
 
 def _helpers(c: _C, functions: str) -> str:
     if not c.number.is_fixed:
-        return _FAST_MATH * (c.program.states != c.routine.rounded.states)
+        return _FAST_MATH if c.program.states != c.routine.rounded.states else ""
     words = {"name": c.prefix, "kind": c.kind, "wide": c.wide_kind, "bits": str(c.number.bits)}
     used = [helper for helper in ("rounded", "saturated") if f"{c.prefix}_{helper}(" in functions]
     return "".join(fill(f"{helper}.c.in", **words) for helper in used)

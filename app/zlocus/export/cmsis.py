@@ -19,12 +19,25 @@ from zlocus.realization.number_formats import FLOAT32, NumberFormat, single
 from zlocus.realization.shift_forms import Biquad, biquads
 from zlocus.size_limits import MAX_ORDER
 
-_ANGLES = 400
+# The grid of ω·h on which the biquads are checked: its points, and how many times below the slowest pole it begins.
+_ANGLES, _BELOW_SLOWEST = 400, 100
+# The floor on the slowest pole's |s·h|, which keeps that grid above zero.
+_SLOWEST_MODE = 1e-12
+# Each angle is scaled by this, so that none falls exactly on a root on the unit circle.
+_JUST_BELOW = 1 - 1e-9
+# A change in the sensitivity past this draws a warning, and so does an offset past a tenth of this share of the step.
 _NOTICEABLE = 0.01
+# The cap on the closed loop's gain from r to u.
+_LARGEST_GAIN = 1e30
+# A coefficient must be under this, which is within the range of float32.
+_LARGEST_COEFFICIENT = 1e38
 
 
 class Tables(NamedTuple):
-    """Each row is b0, b1, b2, a1, a2, as the library takes them. In fixed point they are scaled by 2^−`post_shift`."""
+    """The coefficients of a cascade of biquads, with their scaling and any warnings.
+
+    Each row is b0, b1, b2, a1, a2, as the library takes them. In fixed point they are scaled by 2^−`post_shift`.
+    """
 
     number: NumberFormat
     rows: list[list[float]]
@@ -34,12 +47,13 @@ class Tables(NamedTuple):
 
     @property
     def flat(self) -> list[float]:
-        """The q15 functions read their coefficients in pairs, so a zero stands after b0."""
-        return [value for b0, *rest in self.rows for value in (b0, *[0] * (self.number.bits == 16), *rest)]
+        """The rows as one list. The q15 functions read their coefficients in pairs, so a zero stands after b0."""
+        padding = [0] if self.number.bits == 16 else []
+        return [value for b0, *rest in self.rows for value in (b0, *padding, *rest)]
 
 
 def tables_for(built: Build) -> Tables:
-    """The library's biquads have no float64 in this form, so that gets float32."""
+    """Return the feedback as biquad tables. The library has no float64 in this form, so that gets float32."""
     law, routine = built.analysis.law, built.routine
     if law.reads_states:
         raise InputError("Biquads take one input, and this controller reads every state. Export it as C instead.")
@@ -55,7 +69,8 @@ def tables_for(built: Build) -> Tables:
             "e": routine.full_scale("y"),
             "u": built.analysis.project.export.u_range or max(needed, routine.full_scale("u")),
         }
-        warnings += ["The step would overflow the full scale of u."] * (scales["u"] < loop.largest_control)
+        if scales["u"] < loop.largest_control:
+            warnings.append("The step would overflow the full scale of u.")
         overall = scales["e"] / scales["u"]
         gains = loop.section_gains(sections, float(law.feedback.gain), overall)
     rows = [[*(gain * b for b in own.b), -own.a[1], -own.a[2]] for own, gain in zip(sections, gains, strict=True)]
@@ -63,10 +78,11 @@ def tables_for(built: Build) -> Tables:
     if number.is_fixed:
         shift = max(math.frexp(largest * (1 + 2 / number.full_scale))[1], 0)
         unit = 2.0**shift / number.full_scale
-    if not (shift < number.bits - 1 and largest < 1e38):
+    if not (shift < number.bits - 1 and largest < _LARGEST_COEFFICIENT):
         raise InputError(f"The gain is too large for biquads in {number.title}. Widen the range of u, or export as C.")
     wholes = [_rounded(row, own, unit if number.is_fixed else None) for row, own in zip(rows, sections, strict=True)]
-    return Tables(number, wholes, shift, scales, warnings + loop.doubts(np.array(wholes) * unit, overall, number))
+    warnings += loop.rounding_warnings(np.array(wholes) * unit, overall, number)
+    return Tables(number, wholes, shift, scales, warnings)
 
 
 def cmsis_files(built: Build, naming: Naming) -> dict[str, str]:
@@ -76,10 +92,10 @@ def cmsis_files(built: Build, naming: Naming) -> dict[str, str]:
         *opening_lines(built, naming),
         f"CMSIS-DSP biquads in {number.title}. Their input is e, and their output u. They have no limits.",
         scaling_line(number, tables.full_scales),
-        *["In q31 the library wraps on overflow, so keep e and u well within their full scales."]
-        * (number.key == "q31"),
-        *(f"Warning: {warning}" for warning in tables.warnings),
     ]
+    if number.key == "q31":
+        lines.append("In q31 the library wraps on overflow, so keep e and u well within their full scales.")
+    lines += [f"Warning: {warning}" for warning in tables.warnings]
     values = [str(value) if number.is_fixed else f"{np.float32(value)!s}f" for value in tables.flat]
     width = len(values) // stages
     suffix = number.key if number.is_fixed else "f32"
@@ -94,24 +110,26 @@ def cmsis_files(built: Build, naming: Naming) -> dict[str, str]:
         width=str(width),
         layout="b0, 0, b1, b2, a1, a2" if width == 6 else "b0, b1, b2, a1, a2",
         rows="\n".join(f"    {', '.join(values[start : start + width])}," for start in range(0, len(values), width)),
-        shift_macro=f"#define {name.upper()}_POST_SHIFT {tables.post_shift}\n" * number.is_fixed,
-        shift=f", {name.upper()}_POST_SHIFT" * number.is_fixed,
+        shift_macro=f"#define {name.upper()}_POST_SHIFT {tables.post_shift}\n" if number.is_fixed else "",
+        shift=f", {name.upper()}_POST_SHIFT" if number.is_fixed else "",
     )
     return {f"{name}_biquads.h": header}
 
 
 def _rounded(row: list[float], section: Biquad, unit: float | None) -> list[float]:
-    """An integrator needs a1 + a2 = 1 after rounding too."""
+    """Round a row to counts of `unit`, or without one to float32, so that an integrator still has a1 + a2 = 1."""
     near: list[float] = [round(value / unit) if unit else single(value) for value in row]
     if 0 in section.roots.poles and unit:
         near[3] = round(1 / unit) - near[4]
     elif 0 in section.roots.poles:
         near[4] = 1 - near[3] if near[3] >= 0.5 else near[4]
         near[3] = 1 - near[4]
+    # Adding 0 turns −0.0 into 0.0.
     return [value + 0 for value in near]
 
 
 def _left_out(built: Build) -> list[str]:
+    """Return a warning about the parts of the controller that biquads cannot hold, if it has any."""
     law = built.analysis.law
     parts = {
         "the limits" + (" and the anti-windup" if law.design.anti_windup else ""): law.limits,
@@ -119,7 +137,7 @@ def _left_out(built: Build) -> list[str]:
         "the spike filter": law.filter.kind == "spike",
     }
     missing = [part for part, is_there in parts.items() if is_there]
-    return [f"Biquads cannot hold {'; nor '.join(missing)}. The C target has it all."] * bool(missing)
+    return [f"Biquads cannot hold {'; nor '.join(missing)}. The C target has it all."] if missing else []
 
 
 class _Loop:
@@ -128,17 +146,20 @@ class _Loop:
     def __init__(self, built: Build) -> None:
         loop, self._built = built.analysis.loop, built
         places = log_z(loop.poles[loop.poles != -1])
-        slowest = min(max(abs(places).min(initial=1.0), 1e-12), 1.0)
-        angles = np.union1d(log_spaced(slowest / 100, math.pi, _ANGLES), places.imag[places.imag > 0])
-        self._offsets = np.expm1(1j * angles * (1 - 1e-9))
+        slowest = min(max(abs(places).min(initial=1.0), _SLOWEST_MODE), 1.0)
+        angles = np.union1d(log_spaced(slowest / _BELOW_SLOWEST, math.pi, _ANGLES), places.imag[places.imag > 0])
+        self._offsets = np.expm1(1j * angles * _JUST_BELOW)
         self._gain = self._response(loop.gain)
         self._sensitivity = 1 / (1 + self._gain)
         self._controller = self._response(built.analysis.law.feedback.delta_zpk)
         size = built.step * abs(built.analysis.process.sensor.dc_gain())
-        self.largest_control = size * min(float(np.nanmax(abs(self._controller * self._sensitivity))), 1e30)
+        self.largest_control = size * min(float(np.nanmax(abs(self._controller * self._sensitivity))), _LARGEST_GAIN)
 
     def section_gains(self, sections: list[Biquad], first: float, overall: float) -> list[float]:
-        """So that in the closed loop no signal between sections peaks above full scale. `first` is in the first."""
+        """Return a factor for each section, so that in the closed loop no signal between sections passes full scale.
+
+        This is L∞ scaling. `first` is the gain that the first section already has, and `overall` the factors' product.
+        """
         reached, scales = self._sensitivity * first, [1.0]
         for section in sections[:-1]:
             zeros, poles = (np.array(roots, complex) for roots in section.roots)
@@ -146,7 +167,8 @@ class _Loop:
             scales.append(1 / (float(np.nanmax(abs(reached))) or 1.0))
         return [after / before for before, after in zip(scales, [*scales[1:], overall], strict=True)]
 
-    def doubts(self, rows: Reals, overall: float, number: NumberFormat) -> list[str]:
+    def rounding_warnings(self, rows: Reals, overall: float, number: NumberFormat) -> list[str]:
+        """Return warnings if the rounded rows change the closed loop, or the library's truncation leaves an offset."""
         delay = 1 / (1 + self._offsets)
         with np.errstate(all="ignore"):
             below = [1 - a1 * delay - a2 * delay**2 for *_, a1, a2 in rows]

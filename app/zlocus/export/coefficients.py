@@ -13,9 +13,11 @@ from zlocus.export.naming import Naming
 from zlocus.export.tables import as_text_cell
 from zlocus.export.wording import implementation_lines, opening_lines
 from zlocus.lti.model import Zpk
+from zlocus.program.steps import Narrow
 from zlocus.quantization.structure_choice import Build
 from zlocus.realization.shift_forms import biquads
 
+# A model with more poles than this gets no second-order sections.
 _MOST_POLES_IN_SECTIONS = 200
 
 
@@ -61,7 +63,8 @@ def _rows(built: Build, naming: Naming) -> Iterator[tuple[str, str, object]]:
             yield from ((part, f"{letter}{age}", value) for age, value in enumerate(values))
     for step in program.steps:
         yield from ((f"sum {step.target}", name, value) for value, name in getattr(step, "terms", ()))
-        yield from [(f"sum {step.target}", "shift", getattr(step, "bits", 0))] * hasattr(step, "adds")
+        if isinstance(step, Narrow):
+            yield f"sum {step.target}", "shift", step.bits
 
 
 def _notes(built: Build, naming: Naming) -> list[str]:
@@ -74,7 +77,7 @@ def _models(built: Build) -> dict[str, Zpk]:
 
 
 def _forms(model: Zpk) -> dict[str, Any]:
-    """`sos` is as SciPy has it."""
+    """Return a model as coefficients, as roots and gain, and as second-order sections (`sos`) in SciPy's layout."""
     b, a = model.difference_coefficients()
     zeros, poles = ([[root.real, root.imag] for root in map(complex, own)] for own in (model.zeros, model.all_poles))
     sections = [[*own.b, *own.a] for own in biquads(model)] if len(poles) <= _MOST_POLES_IN_SECTIONS else None
@@ -82,7 +85,7 @@ def _forms(model: Zpk) -> dict[str, Any]:
 
 
 def _json_text(data: dict[str, Any]) -> str:
-    """A line for each note, form and step."""
+    """Return the data as JSON, with a line for each note, form and step."""
 
     def spread(value: Any) -> str:
         if isinstance(value, dict) and value:

@@ -1,4 +1,4 @@
-"""How many digits of the difference equation the loop needs."""
+"""The number of digits of the difference equation that the loop needs."""
 
 import math
 
@@ -15,10 +15,14 @@ from zlocus.lti.roots import Roots
 from zlocus.notation.quantities import round_significant
 from zlocus.realization.blocks import over_common_poles
 
-_FEWEST, _MOST = 4, 17
+# With 17 significant digits, a float64 reads back exactly.
+_FEWEST_DIGITS, _MOST_DIGITS = 4, 17
 _TOLERANCE = 1e-3
+# The grid of ω·h: its points, and how far below the slowest mode it begins.
 _ANGLES = 100
 _DECADES_BELOW_MODES = 3
+# The floor on the slowest mode's |s·h|, which keeps that grid above zero.
+_SLOWEST_MODE = 1e-15
 # A root on the unit circle is looked at from this close by.
 _BESIDE = 1 + 1e-7
 
@@ -31,7 +35,8 @@ def digits_needed(analysis: Analysis) -> int:
     """
     with np.errstate(all="ignore"):
         loop = _Responses(analysis)
-        return next((digits for digits in range(_FEWEST, _MOST) if loop.error(digits) < _TOLERANCE), _MOST)
+        enough = (digits for digits in range(_FEWEST_DIGITS, _MOST_DIGITS) if loop.error(digits) < _TOLERANCE)
+        return next(enough, _MOST_DIGITS)
 
 
 class _Responses:
@@ -55,6 +60,7 @@ class _Responses:
             self._to_u[result] = sensitivity * self._recursion(poles)
 
     def error(self, digits: int) -> float:
+        """Return the largest relative error, round the loop or in y, that rounding to so many digits makes."""
         returned = in_output = 0 * self._offsets
         for equation in self._equations:
             returned = returned + self._to_u[equation.result] * self._sum_error(equation, self._from_u, digits)
@@ -102,7 +108,7 @@ class _Responses:
 def _angles(analysis: Analysis) -> Reals:
     """Return values of ω·h from far below the slowest mode to Nyquist, and those of every resonance."""
     modes = log_z(modes_of(analysis.loop, analysis.law))
-    slowest = max(float(abs(modes).min(initial=1.0)), 1e-15)
+    slowest = max(float(abs(modes).min(initial=1.0)), _SLOWEST_MODE)
     pairs = np.concatenate([modes, log_z(analysis.loop.gain.roots)]).imag
     spread = np.geomspace(min(slowest, 1.0) / 10**_DECADES_BELOW_MODES, math.pi, _ANGLES)
     return np.concatenate([spread, _BESIDE * pairs[pairs > 0][:_ANGLES]])

@@ -19,7 +19,7 @@ _TOO_SENSITIVE = (
     "difference equation would not behave as designed. Use the steps of the exported code instead."
 )
 # Rounded roots leave about this much, beside the largest coefficient, of one that should be zero.
-_TRACE = fmpq(1, 10**35)
+_NEGLIGIBLE_SHARE = fmpq(1, 10**35)
 FILTERED, INTEGRAL = "w", "I"
 
 
@@ -37,7 +37,7 @@ class Term(NamedTuple):
 
 
 class Recurrence(NamedTuple):
-    """`result`(k) is the sum of the terms."""
+    """One difference equation: `result`(k) is the sum of the terms."""
 
     result: str
     terms: list[Term]
@@ -61,7 +61,7 @@ def recurrences(law: ControlLaw) -> list[Recurrence]:
 
 
 def difference_equation(law: ControlLaw, digits: int | None = None) -> Formula:
-    """With None for `digits`, the coefficients have full precision."""
+    """Return the law's equations as one formula, to so many significant digits, or with None at full precision."""
     return Formula("; ".join(each.formula(digits).above for each in recurrences(law)))
 
 
@@ -79,6 +79,7 @@ def equation_notes(law: ControlLaw) -> list[str]:
 
 
 def is_too_sensitive(law: ControlLaw) -> bool:
+    """Return whether the equation's expanded coefficients, even in float64, would not behave as designed."""
     return not survives_expansion(law.design.prefilter if law.reads_states else law.feedback)
 
 
@@ -87,9 +88,10 @@ def _expanded(result: str, paths: Paths) -> Recurrence:
     sides = [*zip(numerators, (name for _, name in paths), strict=True), (-polynomial_of(poles), result)]
     terms = []
     for polynomial, name in sides:
-        trace = max(map(abs, polynomial.coeffs()), default=ONE) * _TRACE
-        own = (Term(polynomial[len(poles) - age], name, age) for age in range(name == result, len(poles) + 1))
-        terms += [term for term in own if abs(term.coefficient) > trace]
+        negligible = max(map(abs, polynomial.coeffs()), default=ONE) * _NEGLIGIBLE_SHARE
+        youngest = 1 if name == result else 0
+        own = (Term(polynomial[len(poles) - age], name, age) for age in range(youngest, len(poles) + 1))
+        terms += [term for term in own if abs(term.coefficient) > negligible]
     return Recurrence(result, terms)
 
 

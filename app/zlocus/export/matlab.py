@@ -11,7 +11,7 @@ from zlocus.realization.number_formats import FLOAT32
 
 
 class _Matlab(Printer):
-    """Integers are all int64, whose division rounds halves away from zero."""
+    """A printer of MATLAB. Its integers are all int64, whose division rounds halves away from zero."""
 
     continuation = " ..."
     both, either = "&&", "||"
@@ -54,14 +54,16 @@ def matlab_files(built: Build, naming: Naming) -> dict[str, str]:
     resets = [matlab.assignment(state, matlab.literal(0)) for state in program.states]
     resets += [matlab.assignment(line, f"zeros(1, {length}, '{matlab.kind}')") for line, length in program.lines]
     taken = (matlab.assignment(name, f"recorded(k, {column})") for column, name in enumerate(program.inputs, 1))
+    if law.reads_states:
+        meaning = "L is the loop gain"
+    elif law.acts_on_error:
+        meaning = "u = C (r - y)"
+    else:
+        meaning = "u = Cr r - C y"
     script = fill(
         "controller.m.in",
         comment="\n".join(f"% {line}".rstrip() for line in header_lines(built, naming)),
-        meaning="L is the loop gain"
-        if law.reads_states
-        else "u = C (r - y)"
-        if law.acts_on_error
-        else "u = Cr r - C y",
+        meaning=meaning,
         models=matlab.indented(
             NOTATIONS["matlab"].write(model, law.sample_time, name) for name, model in models.items()
         ),

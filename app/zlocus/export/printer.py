@@ -11,12 +11,12 @@ from zlocus.realization.number_formats import FLOAT32
 from zlocus.realization.routine import Routine
 
 WIDTH = 110
-# Keeps a term on one line. The statements have no such character otherwise.
+# This stands for a space at which a line must not break. The statements have no such character otherwise.
 _TIE = "\0"
 
 
 class Printer:
-    """As it stands, it prints notation for people to read."""
+    """A printer of a Routine's steps as notation for people to read. A subclass prints a programming language."""
 
     continuation = ""
     both, either = "and", "or"
@@ -26,6 +26,7 @@ class Printer:
         self.lengths = dict(routine.program.lines)
 
     def block(self, steps: Iterable[Step], depth: int = 1) -> str:
+        """Return the steps as statements, wrapped and indented by `depth` levels."""
         return self.indented((line for step in steps for line in self._statements(step)), depth)
 
     def indented(self, lines: Iterable[str], depth: int = 1) -> str:
@@ -39,7 +40,7 @@ class Printer:
         return name
 
     def wide(self, name: str) -> str:
-        """In fixed point, the signal as a term of a sum of twice the width."""
+        """Return a fixed-point signal as a term of a sum of twice the width."""
         return self.name(name)
 
     def literal(self, value: float) -> str:
@@ -51,12 +52,13 @@ class Printer:
         return f"{self.name(target)} = {value}"
 
     def total(self, terms: Terms) -> str:
-        """Summed from left to right, as the simulator does."""
+        """Return the terms as an expression that is summed from left to right, as in the simulator."""
         parts: list[str] = []
         for coefficient, name in terms:
             signal = self.wide(name) if self.number.is_fixed else self.name(name)
             product = signal if abs(coefficient) == 1 else f"{self.literal(abs(coefficient))} * {signal}"
-            sign = ("- " if parts else "-") if coefficient < 0 else "+ " * bool(parts)
+            minus, plus = ("- ", "+ ") if parts else ("-", "")
+            sign = minus if coefficient < 0 else plus
             parts.append((sign + product).replace(" ", _TIE))
         return " ".join(parts) or self.literal(0)
 
@@ -71,12 +73,15 @@ class Printer:
         return value if high is None else f"min({value}, {high})"
 
     def gated(self, target: str, is_held: str, source: str) -> list[str]:
+        """Return the statements of a Gate: the target is 0 while the condition `is_held` is true, else the source."""
         return [self.assignment(target, f"{self.literal(0)} if {is_held} else {source}")]
 
     def recalled(self, line: str) -> str:
+        """Return an expression for the oldest value in a delay line."""
         return f"what entered {line} {self.lengths[line]} samples ago"
 
     def stored(self, line: str, source: str) -> list[str]:
+        """Return the statements that put the source into a delay line."""
         return [f"{source} enters {line}"]
 
     def _statements(self, step: Step) -> list[str]:
@@ -105,6 +110,7 @@ class Printer:
         return [self.assignment(step.target, value)]
 
     def _holding(self, gate: Gate) -> str:
+        """Return the condition under which a Gate gives 0."""
         last, push, zero = self.name(gate.last), self.name(gate.push), self.literal(0)
         ends = [
             (at, end, into) for at, end, into in ((">=", gate.high, ">"), ("<=", gate.low, "<")) if math.isfinite(end)

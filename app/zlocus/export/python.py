@@ -1,4 +1,4 @@
-"""A Python class."""
+"""The controller as a Python class."""
 
 from zlocus.export.naming import Naming
 from zlocus.export.printer import Printer
@@ -16,7 +16,7 @@ class _Python(Printer):
         return f"self.{name}" if name in self.program.states or name in self.routine.held else name
 
     def literal(self, value: float) -> str:
-        """Python computes in float64, which must be told every digit of a float32."""
+        """Return a number as text. Python computes in float64, which must be told every digit of a float32."""
         return repr(float(value)) if self.number == FLOAT32 else super().literal(value)
 
     def total(self, terms: Terms) -> str:
@@ -38,13 +38,8 @@ class _Python(Printer):
 
 
 def python_files(built: Build, naming: Naming) -> dict[str, str]:
-    routine = built.routine
-    python, program, number, reads_states = (
-        _Python(routine),
-        routine.program,
-        routine.number,
-        built.analysis.law.reads_states,
-    )
+    routine, reads_states = built.routine, built.analysis.law.reads_states
+    python, program, number = _Python(routine), routine.program, routine.number
     kind, zero = "int" if number.is_fixed else "float", python.literal(0)
     given = ["r", *(f"x[{index}]" if reads_states else "y" for index in range(len(program.measurements)))]
     given = [f"_single_sum({value})" if number == FLOAT32 else value for value in given]
@@ -63,19 +58,19 @@ def python_files(built: Build, naming: Naming) -> dict[str, str]:
         "update": "".join(f"\n{python.block([step], 2)}" for step in program.update),
         "u": python.name("u"),
     }
-    imports = ["from array import array"] * (number == FLOAT32) + ["from collections import deque"] * bool(
-        program.lines
-    )
-    helpers = (
-        fill("fixed.py.in", most=str(number.full_scale))
-        if number.is_fixed
-        else fill("single.py.in") * (number == FLOAT32)
-    )
+    imports = ["from array import array"] if number == FLOAT32 else []
+    if program.lines:
+        imports.append("from collections import deque")
+    if number.is_fixed:
+        helpers = fill("fixed.py.in", most=str(number.full_scale))
+    else:
+        helpers = fill("single.py.in") if number == FLOAT32 else ""
+    opening = [f"# {line}".rstrip() for line in header_lines(built, naming)]
+    if imports:
+        opening += ["", *imports]
     source = fill(
         "controller.py.in",
-        comment="\n".join(
-            [*(f"# {line}".rstrip() for line in header_lines(built, naming)), *[""] * bool(imports), *imports]
-        ),
+        comment="\n".join(opening),
         helpers=helpers,
         sample_time=repr(built.analysis.law.sample_time),
         resets="".join(f"\n        {line}" for line in resets),

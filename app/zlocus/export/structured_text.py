@@ -9,11 +9,15 @@ from zlocus.export.wording import header_lines
 from zlocus.quantization.structure_choice import Build
 from zlocus.realization.routine import Routine
 
+# For each number format: the type of the block's inputs and output, and that of its own variables.
 _TYPES = {"float64": ("LREAL", "LREAL"), "float32": ("REAL", "REAL"), "q31": ("DINT", "LINT"), "q15": ("INT", "DINT")}
 
 
 class _StructuredText(Printer):
-    """The language has no implied conversions, so in fixed point all its variables have the wide type."""
+    """A printer of Structured Text.
+
+    The language has no implied conversions, so in fixed point all its variables have the wide type.
+    """
 
     both, either = "AND", "OR"
 
@@ -22,14 +26,14 @@ class _StructuredText(Printer):
         self.stem, (self.outer, self.inner) = stem, _TYPES[self.number.key]
 
     def name(self, name: str) -> str:
-        """R is a reserved word on many controllers."""
+        """Return a signal's identifier. r becomes `ref`, since R is a reserved word on many controllers."""
         return "ref" if name == "r" else name
 
     def literal(self, value: float) -> str:
         digits, _, exponent = super().literal(value).partition("e")
         if self.number.is_fixed:
             return f"LINT#{digits}" if abs(value) >= 2**31 else digits
-        return digits + ".0" * ("." not in digits) + (f"E{int(exponent)}" if exponent else "")
+        return digits + ("" if "." in digits else ".0") + (f"E{int(exponent)}" if exponent else "")
 
     def assignment(self, target: str, value: str) -> str:
         return f"{self.name(target)} := {value};"
@@ -82,7 +86,7 @@ def structured_text_files(built: Build, naming: Naming) -> dict[str, str]:
     source = fill(
         "controller.st.in",
         comment="\n".join(f"   {line}".rstrip() for line in header_lines(built, naming)),
-        helpers=fill("rounded.st.in", stem=st.stem, inner=inner) * st.number.is_fixed,
+        helpers=fill("rounded.st.in", stem=st.stem, inner=inner) if st.number.is_fixed else "",
         stem=st.stem,
         outer=outer,
         measurement=f"States : ARRAY[1..{count}] OF {outer}" if reads_states else f"Measurement : {outer}",

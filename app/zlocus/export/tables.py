@@ -9,7 +9,7 @@ from zlocus.arrays import Reals
 
 
 def csv_text(columns: Mapping[str, Reals]) -> str:
-    """At full precision. A short column ends in empty cells."""
+    """Return the columns as CSV, at full precision. A short column ends in empty cells."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(as_text_cell, columns))
@@ -18,5 +18,5 @@ def csv_text(columns: Mapping[str, Reals]) -> str:
 
 
 def as_text_cell(text: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
+    """Put an apostrophe before text that begins like a formula, which a spreadsheet would otherwise run."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

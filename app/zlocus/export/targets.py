@@ -16,7 +16,10 @@ from zlocus.quantization.structure_choice import Build
 
 
 class Target(NamedTuple):
-    """`files` gives the contents of each file, by file name. A target with `warnings` has arithmetic of its own."""
+    """A language or file format that a controller can be exported to.
+
+    `files` gives the contents of each file, by file name. A target with `warnings` has arithmetic of its own.
+    """
 
     title: str
     files: Callable[[Build, Naming], dict[str, str]]

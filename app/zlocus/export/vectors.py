@@ -12,22 +12,28 @@ from zlocus.realization.number_formats import FLOAT32, single
 from zlocus.realization.routine import Routine
 from zlocus.simulation.run import run_loop
 
+# The samples of the step, and the most that are added for the plant's delay, which counts twice.
 _SAMPLES, _LONGEST_DELAY = 120, 1000
+# In fixed point, each set of extreme inputs is held for this many samples.
 _AT_EACH_EXTREME = 8
+# The tolerance on u, as a share of its peak.
 _TOLERANCE_IN_SINGLE, _TOLERANCE = 1e-4, 1e-9
 # The tolerance is at least this many times the effect of a change in the last digit of the inputs.
 _ROOM_FOR_ROUNDING = 30
 
 
 class Vectors(NamedTuple):
-    """Each row is r, the measurements and then u, as the number format has them. Fixed point has no tolerance."""
+    """Test vectors, and how far an implementation's u may differ from theirs.
+
+    Each row is r, the measurements and then u, as the number format has them. Fixed point has no tolerance.
+    """
 
     rows: list[list[float]]
     tolerance: float
 
 
 def recorded(built: Build) -> Vectors:
-    """A closed-loop step. In fixed point, inputs of full scale follow it."""
+    """Record test vectors from a closed-loop step. In fixed point, inputs of full scale follow it."""
     analysis, routine, number = built.analysis, built.routine, built.routine.number
     controller = BitTrue(routine)
     samples = _SAMPLES + min(2 * analysis.plant.lag, _LONGEST_DELAY)

@@ -19,21 +19,26 @@ from zlocus.realization.interpreter import BitTrue
 from zlocus.sampling.resonances import shifts
 from zlocus.simulation.run import Run, run_loop
 
+# The most samples of a thorough trial, and of a quick one.
 LONG_RUN, SHORT_RUN = 250_000, 20_000
 
 # A run is lengthened up to this, to show what happens after the step has settled.
 _SAMPLES_TO_SPARE = 6000
+# The shortest run of a stable loop.
 _FEWEST_SAMPLES = 200
 # Shares of the step, past which a difference from the design is worth a warning.
 _NOTICEABLE, _LARGE = 1e-3, 1e-2
+# A swing of y within this many counts of the measurement is not, by itself, a limit cycle worth a warning.
 _COUNTS_OF_HUNTING = 3
+_MOST_OVERFLOWS_NAMED = 3
 
 
 @dataclass(frozen=True, eq=False)
 class QuantizationTrial:
-    """`law` and `loop` have the rounded coefficients.
+    """A closed-loop step under the exported arithmetic (`true`), beside the same step as designed (`ideal`).
 
-    Both runs have the limits. A run that is not `is_whole` was cut off before the step had settled.
+    `law` and `loop` have the rounded coefficients. Both runs have the limits. A run that is not `is_whole` was cut off
+    before the step had settled.
     """
 
     build: Build
@@ -46,12 +51,10 @@ class QuantizationTrial:
 
     @property
     def departure(self) -> float:
-        """The largest difference in y, as a share of the step."""
+        """The largest difference in y between the two runs, as a share of the step."""
         with np.errstate(all="ignore"):
-            return (
-                float(np.nan_to_num(abs(self.true.y - self.ideal.y).max(), nan=math.inf, posinf=math.inf))
-                / self.build.step
-            )
+            largest = abs(self.true.y - self.ideal.y).max()
+            return float(np.nan_to_num(largest, nan=math.inf, posinf=math.inf)) / self.build.step
 
     @property
     def summary(self) -> str:
@@ -73,7 +76,7 @@ class QuantizationTrial:
         found = [
             *self._overflows(),
             *self._detunings(),
-            *(self._at_rest() if self.is_whole and self.departure < 1 else ()),
+            *(self._steady_state_warnings() if self.is_whole and self.departure < 1 else ()),
         ]
         if self.departure > _LARGE and not self.overflowed:
             size = f"by {percent(self.departure)}" if self.departure < 1 else "altogether"
@@ -100,20 +103,21 @@ class QuantizationTrial:
                 f"Overflow: {name} saturates at its full scale, ±{format_number(routine.full_scale(name))}. Widen that."
             )
         if self.overflowed and not outer:
-            yield f"Overflow: inside the controller, {', '.join(self.overflowed[:3])} saturates. Widen the ranges."
+            names = ", ".join(self.overflowed[:_MOST_OVERFLOWS_NAMED])
+            yield f"Overflow: inside the controller, {names} saturates. Widen the ranges."
         limits = self.build.analysis.law.limits or ()
         if routine.number.is_fixed and any(routine.full_scale("u") < abs(end) < math.inf for end in limits):
             yield "Overflow: the full scale of u is narrower than the limits, so it acts as the limit."
 
     def _detunings(self) -> Iterator[str]:
-        """A step hardly stirs a resonant term or a notch, so their places are compared."""
+        """Yield a warning if rounding moves a resonant term or a notch, which a step hardly excites."""
         designed = self.build.analysis.law
         if not (designed.reads_states or designed.design.predictor):
             for shift in islice(shifts(designed.feedback, self.law.feedback, designed.sample_time), 1):
                 yield f"Detuning: rounding moves the controller's {shift.words}. {self._remedy}"
 
-    def _at_rest(self) -> Iterator[str]:
-        """Of the last fifth of the run."""
+    def _steady_state_warnings(self) -> Iterator[str]:
+        """Yield warnings of a limit cycle or an offset in the last fifth of the run."""
         routine, tail, step = self.build.routine, slice(-len(self.true.t) // 5, None), self.build.step
         difference, control = (self.true.y - self.ideal.y)[tail], (self.true.u - self.ideal.u)[tail]
         counts = _COUNTS_OF_HUNTING * routine.units.get(routine.program.measurements[0], 0.0)
@@ -128,9 +132,10 @@ class QuantizationTrial:
 
 
 def try_out(built: Build, most_samples: int = SHORT_RUN, progress: Progress = UNWATCHED) -> QuantizationTrial:
+    """Run a closed-loop step twice, as designed and bit-true, and return the two for comparison."""
     analysis, controller = built.analysis, BitTrue(built.routine)
     settled = analysis.duration / analysis.project.sample_time
-    wanted = max(settled, min(4 * settled, _SAMPLES_TO_SPARE), _FEWEST_SAMPLES * analysis.stable)
+    wanted = max(settled, min(4 * settled, _SAMPLES_TO_SPARE), _FEWEST_SAMPLES if analysis.stable else 0)
     samples, step = math.ceil(min(wanted, most_samples)) + 1, step_of(analysis, built.step)
     law = quantized_law(built)
     ideal = run_loop(analysis.process, analysis.law, samples, step, progress=progress.part(0.0, 0.4))

@@ -10,50 +10,61 @@ from zlocus.realization.structures import accurate_program
 from zlocus.simulation.internal_signals import InternalSignals
 from zlocus.simulation.scenario import Scenario
 
+# A full scale that is worked out is at least this many times its signal's peak.
 _HEADROOM = 1.25
+# The cap on a signal's peak after a unit step, which keeps its full scale finite.
+_LARGEST_PEAK = 1e15
 # Within this factor, r and y share a scale, which makes r − y exact.
 _ALIKE = 4
 
 
 def step_size(analysis: Analysis) -> float:
-    """Unless it is given: the simulation's amplitude if that was set and fits, or else half the range of r or y."""
+    """Return the size of the step that the controller is tried and scaled on.
+
+    Unless the export options give it, it is the simulation's amplitude. In fixed point with a range given for r or y,
+    an amplitude that was not set, or does not fit, gives way to half that range.
+    """
     options, size = analysis.project.export, abs(analysis.project.simulation.amplitude) or 1.0
     given = options.r_range, options.y_range and options.y_range / _sensor_gain(analysis)
-    room = min(filter(None, given), default=0.0) * FORMATS[options.number].is_fixed
+    room = min(filter(None, given), default=0.0) if FORMATS[options.number].is_fixed else 0.0
     return options.step or (room / 2 if room and (size == 1 or size * _HEADROOM > room) else size)
 
 
 def step_of(analysis: Analysis, size: float) -> Scenario:
+    """Return a scenario that is a step of this size, with the sign of the simulation's amplitude."""
     return Scenario(amplitude=math.copysign(size, analysis.project.simulation.amplitude))
 
 
-def full_scales(analysis: Analysis, probe: InternalSignals) -> dict[str, float]:
-    """Those that are not given are powers of two with room for the step. Measured states share the range of y."""
+def full_scales(analysis: Analysis, signals: InternalSignals) -> dict[str, float]:
+    """Return the full scales of r, u and each measurement.
+
+    Those that are not given are powers of two with room for the step. Measured states share the range of y.
+    """
     options, law, size = analysis.project.export, analysis.law, step_size(analysis)
     program = accurate_program(law)
-    responses = probe.responses(program)
+    responses = signals.responses(program)
 
     def room_for(*names: str) -> float:
         peak = max(float(np.nan_to_num(abs(responses[name])).max()) for name in names)
-        return _power_above(_HEADROOM * size * (min(peak, 1e15) or 1.0))
+        return _power_of_two_above(_HEADROOM * size * (min(peak, _LARGEST_PEAK) or 1.0))
 
-    r, y = room_for("r"), max(room_for(*program.measurements), _power_above(_HEADROOM * size * _sensor_gain(analysis)))
+    r = room_for("r")
+    y = max(room_for(*program.measurements), _power_of_two_above(_HEADROOM * size * _sensor_gain(analysis)))
     ends = [abs(end) for end in law.limits or () if math.isfinite(end)]
     u = (
-        _power_above(max(ends))
+        _power_of_two_above(max(ends))
         if len(ends) == 2
-        else max(room_for("u"), _power_above(_HEADROOM * max(ends, default=0)))
+        else max(room_for("u"), _power_of_two_above(_HEADROOM * max(ends, default=0)))
     )
     if y / _ALIKE <= r <= y * _ALIKE:
         r = y = options.y_range or options.r_range or max(r, y)
-    return {"r": options.r_range or r, "u": options.u_range or u} | dict.fromkeys(
-        program.measurements, options.y_range or y
-    )
+    measured = dict.fromkeys(program.measurements, options.y_range or y)
+    return {"r": options.r_range or r, "u": options.u_range or u} | measured
 
 
 def _sensor_gain(analysis: Analysis) -> float:
     return abs(analysis.process.sensor.dc_gain())
 
 
-def _power_above(size: float) -> float:
+def _power_of_two_above(size: float) -> float:
     return 2.0 ** math.ceil(math.log2(size)) if size else 0.0

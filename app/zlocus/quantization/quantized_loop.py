@@ -14,6 +14,7 @@ from zlocus.simulation.step import step_response
 
 
 def quantized_law(built: Build) -> ControlLaw:
+    """Return the control law that the rounded coefficients amount to."""
     law, transfers = built.analysis.law, Transfers(built.routine.rounded)
     if law.reads_states:
         law = replace(law, design=replace(law.design, loop_with=transfers.loop_with))
@@ -23,7 +24,7 @@ def quantized_law(built: Build) -> ControlLaw:
 
 
 def quantized_overlay(analysis: Analysis, progress: Progress) -> Overlay:
-    """Its step is linear, as the designed one is."""
+    """Return the loop with rounded coefficients as an overlay. Its step is linear, as the designed one is."""
     built = build(analysis, progress)
     law = quantized_law(built)
     loop = loop_of(analysis.process, law)

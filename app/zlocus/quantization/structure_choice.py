@@ -27,20 +27,29 @@ from zlocus.realization.structures import NATURAL, accurate_program, program_in,
 from zlocus.simulation.internal_signals import OUTPUT, InternalSignals
 from zlocus.simulation.run import run_loop
 
+# The grid of ω·h on which rounding is judged: its points, how far below the slowest mode it begins, and its end.
 _ANGLES = 90
 _DECADES_BELOW_MODES = 3
+_HIGHEST_ANGLE = 0.999 * math.pi
+# The floor on the slowest mode's |s·h|, which keeps that grid above zero.
+_SLOWEST_MODE = 1e-15
 # Errors this small, or within this factor of the least, are no reason to prefer one structure to a cheaper one.
 _HARMLESS_IN_SINGLE, _HARMLESS = 1e-6, 1e-9
 _AS_GOOD = 2.0
+# A structure is said to be closer than the default if its error is under this share of the default's.
+_CLOSER = 0.9
+# The peak of the rounding noise is taken to be this many times its RMS.
 _PEAK_OVER_RMS = 3.0
 _MOST_SAMPLES_AT_THE_LIMITS = 3000
-_WINDING_ROOM = 1.2
+# The headroom over the peaks that the signals reach in the run with limits.
+_WINDUP_HEADROOM = 1.2
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """`error` is the largest expected in y, as a share of the step, and `dead_band` the part of it that can last.
+    """One structure in the chosen number format, with the error that is expected of it.
 
+    `error` is the largest expected in y, as a share of the step, and `dead_band` the part of it that can last.
     Both are NaN if the designed loop is unstable. Without a `routine`, `refusal` says why.
     """
 
@@ -60,7 +69,10 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class Build:
-    """`best` is the default, and `chosen` the one that the project asks for."""
+    """The Routine to export, with the candidate structures that it was chosen from.
+
+    `best` is the default, and `chosen` the one that the project asks for. `step` is the size of the trial step.
+    """
 
     analysis: Analysis
     candidates: tuple[Candidate, ...]
@@ -71,7 +83,7 @@ class Build:
 
     @property
     def reason(self) -> str:
-        """Why the default is what it is."""
+        """A sentence or two on why `best` is the default structure."""
         best, number = self.best, self.routine.number.title
         title = best.title[0].upper() + best.title[1:]
         if len(self.candidates) == 1:
@@ -86,14 +98,17 @@ class Build:
             why = "is the method's own" if best.key == NATURAL else "takes no more work than any"
             return f"{title} is the default: in {number} all are about as accurate, and it {why}."
         against = f"strays by {worst.verdict}" if worst.error < 1 else worst.verdict
-        rivalled = " Those that are a little closer take more work." * any(
-            c.error < 0.9 * best.error for c in self.candidates
-        )
-        rivalled = " It is the method's own, and none is much closer." if rivalled and best.key == NATURAL else rivalled
-        return f"{title} is the default: in {number} it keeps y {accuracy}, where {worst.title} {against}.{rivalled}"
+        if not any(each.error < _CLOSER * best.error for each in self.candidates):
+            aside = ""
+        elif best.key == NATURAL:
+            aside = " It is the method's own, and none is much closer."
+        else:
+            aside = " Those that are a little closer take more work."
+        return f"{title} is the default: in {number} it keeps y {accuracy}, where {worst.title} {against}.{aside}"
 
 
 def build(analysis: Analysis, progress: Progress = UNWATCHED) -> Build:
+    """Realize the controller in each structure, in the project's number format, and choose the one to export."""
     options, titles = analysis.project.export, structures_of(analysis.law)
     with blaming("export"), np.errstate(all="ignore"):
         options.check()
@@ -101,21 +116,23 @@ def build(analysis: Analysis, progress: Progress = UNWATCHED) -> Build:
             raise key_mistake(
                 "structure", f"This controller has no {options.structure} structure. It has {', '.join(titles)}."
             )
-        bench, candidates = _Bench(analysis), []
+        assessor, candidates = _Assessor(analysis), []
         for key, title in titles.items():
             progress.check()
-            candidates.append(bench.candidate(key, title))
+            candidates.append(assessor.candidate(key, title))
         best = _best(candidates, FORMATS[options.number])
         chosen = next((each for each in candidates if each.key == options.structure), best)
         if chosen.routine and chosen.routine.number.is_fixed and analysis.law.limits:
-            chosen = bench.candidate(chosen.key, chosen.title, progress)
+            chosen = assessor.candidate(chosen.key, chosen.title, progress)
         if chosen.routine is None:
             raise InputError(f"The controller cannot be built as {chosen.title}. {chosen.refusal}")
     listed = tuple(chosen if each.key == chosen.key else each for each in candidates)
-    return Build(analysis, listed, chosen if best.key == chosen.key else best, chosen, chosen.routine, bench.step)
+    return Build(analysis, listed, chosen if best.key == chosen.key else best, chosen, chosen.routine, assessor.step)
 
 
 def _best(candidates: Sequence[Candidate], number: NumberFormat) -> Candidate:
+    """Return the default among the candidates: of the accurate ones, the natural form, or else the cheapest."""
+
     def work(each: Candidate) -> tuple[bool, float]:
         cost = each.routine.cost if each.routine else None
         return each.key != NATURAL, cost.multiplications + cost.additions if cost else math.inf
@@ -131,17 +148,20 @@ def _harmless(number: NumberFormat) -> float:
     return _HARMLESS_IN_SINGLE if number == FLOAT32 else _HARMLESS
 
 
-class _Bench:
-    """Coefficients are judged by the linear step that they give, and rounding by how the loop amplifies it."""
+class _Assessor:
+    """A builder of candidates for one analysis, which estimates the error of each.
+
+    Coefficients are judged by the linear step that they give, and rounding by how the loop amplifies it.
+    """
 
     def __init__(self, analysis: Analysis) -> None:
         self._analysis, self._number = analysis, FORMATS[analysis.project.export.number]
         modes = modes_of(analysis.loop, analysis.law)
-        self._probe = InternalSignals(analysis.process, analysis.law, modes)
-        self.step, self._ranges = step_size(analysis), full_scales(analysis, self._probe)
-        self._ideal = self._probe.responses(accurate_program(analysis.law))[OUTPUT]
-        slowest = max(min(abs(log_z(modes)).min(initial=1.0), 1.0), 1e-15)
-        self._angles = np.geomspace(slowest / 10**_DECADES_BELOW_MODES, 0.999 * math.pi, _ANGLES)
+        self._signals = InternalSignals(analysis.process, analysis.law, modes)
+        self.step, self._ranges = step_size(analysis), full_scales(analysis, self._signals)
+        self._ideal = self._signals.responses(accurate_program(analysis.law))[OUTPUT]
+        slowest = max(min(abs(log_z(modes)).min(initial=1.0), 1.0), _SLOWEST_MODE)
+        self._angles = np.geomspace(slowest / 10**_DECADES_BELOW_MODES, _HIGHEST_ANGLE, _ANGLES)
         offsets = np.expm1(1j * self._angles)
         plant, loop = (
             np.exp(part.log_at(offsets)) for part in (analysis.process.sampled_output.delta_zpk, analysis.loop.gain)
@@ -150,14 +170,17 @@ class _Bench:
 
     @property
     def _resolution(self) -> float:
-        """Of y, as the controller can read it."""
+        """The smallest change in y that the controller can read."""
         if not self._number.is_fixed:
             return self._number.epsilon * self.step
         measured = next(size for name, size in self._ranges.items() if name not in ("r", "u"))
         return measured / self._number.full_scale / abs(self._analysis.process.sensor.dc_gain())
 
     def candidate(self, key: str, title: str, at_the_limits: Progress | None = None) -> Candidate:
-        """With `at_the_limits`, the scaling also allows for what winds up while u is clipped."""
+        """Build one structure, and estimate its error.
+
+        With `at_the_limits`, the scaling also allows for what winds up while u is clipped.
+        """
         is_split = self._analysis.project.export.split
         try:
             program = pruned(program_in(self._analysis.law, key))
@@ -170,7 +193,7 @@ class _Bench:
             return Candidate(key, title, None, refusal="Its coefficients are beyond the range of floating point.")
         if not self._analysis.stable:
             return Candidate(key, title, routine, math.nan, math.nan)
-        by_coefficients = abs(self._probe.responses(routine.rounded)[OUTPUT] - self._ideal).max()
+        by_coefficients = abs(self._signals.responses(routine.rounded)[OUTPUT] - self._ideal).max()
         lasting, noise = self._rounding_errors(routine, gains)
         lasting += self._resolution / 2
         error = float(by_coefficients + (lasting + _PEAK_OVER_RMS * noise) / self.step)
@@ -179,12 +202,12 @@ class _Bench:
     def _routine(self, program: Program, gains: Mapping[str, Reals], at_the_limits: Progress | None) -> Routine:
         if not self._number.is_fixed:
             sizes = {
-                name: self.step * float(abs(values).mean()) for name, values in self._probe.responses(program).items()
+                name: self.step * float(abs(values).mean()) for name, values in self._signals.responses(program).items()
             }
             return in_floating_point(program, self._number, sizes)
         reached = self._peaks_at_the_limits(program, at_the_limits) if at_the_limits else {}
         peaks = {
-            name: max(peak, reached.get(name, 0.0)) for name, peak in self._probe.peaks(program, self._ranges).items()
+            name: max(peak, reached.get(name, 0.0)) for name, peak in self._signals.peaks(program, self._ranges).items()
         }
         units = units_of(program, self._number, self._ranges, peaks)
         # A gain that still rises at the lowest frequency is an integrator's.
@@ -196,7 +219,7 @@ class _Bench:
         return in_fixed_point(program, self._number, units, offsets)
 
     def _rounding_errors(self, routine: Routine, gains: Mapping[str, Reals]) -> tuple[float, float]:
-        """In y: the most that can last, and the RMS of the noise."""
+        """Return the errors that rounding makes in y: the most that can last, and the RMS of the noise."""
         lasting = variance = 0.0
         for name, (size, is_carried) in routine.roundings.items():
             response = size * gains[name] * self._to_output * (2 * np.sin(self._angles / 2) if is_carried else 1.0)
@@ -205,15 +228,20 @@ class _Bench:
         return lasting, math.sqrt(variance)
 
     def _peaks_at_the_limits(self, program: Program, progress: Progress) -> dict[str, float]:
-        """For the step that is tried: one of full scale may be past what the limits allow, and wind up without end."""
-        analysis, watched = self._analysis, _Watched(program)
+        """Return the peak of each signal, with headroom, in a run that has the limits.
+
+        The run is of the trial step: one of full scale may be past what the limits allow, and wind up without end.
+        """
+        analysis, recorder = self._analysis, _PeakRecorder(program)
         samples = math.ceil(min(3 * analysis.duration / analysis.project.sample_time, _MOST_SAMPLES_AT_THE_LIMITS))
         if analysis.stable:
-            run_loop(analysis.process, analysis.law, samples, step_of(analysis, self.step), watched, progress)
-        return {name: _WINDING_ROOM * peak for name, peak in watched.peaks.items()}
+            run_loop(analysis.process, analysis.law, samples, step_of(analysis, self.step), recorder, progress)
+        return {name: _WINDUP_HEADROOM * peak for name, peak in recorder.peaks.items()}
 
 
-class _Watched(Interpreter):
+class _PeakRecorder(Interpreter):
+    """An Interpreter that records the largest size of each signal."""
+
     def __init__(self, program: Program) -> None:
         super().__init__(program)
         self.peaks: dict[str, float] = {}

@@ -1,4 +1,4 @@
-"""What the structures share. Each computes target = Σ model · source, for discrete models."""
+"""The parts that all structures share. A block computes target = Σ model · source, for discrete models."""
 
 import math
 import sys
@@ -18,37 +18,40 @@ from zlocus.program.steps import Program
 Paths = Sequence[tuple[Zpk, str]]
 Block = Callable[[str, Paths], Program]
 
+# The relative change in the response that rounding the expanded coefficients may cause.
 _TOLERATED_ERROR = 1e-9
-_TRACE = 1e-25
+# A repeat of a root that lies at the point under test counts as a root no farther from it than this.
+_REPEATED_ROOT_DISTANCE = 1e-3
 
 
 def survives_expansion(model: Zpk) -> bool:
-    """Whether rounding the expanded coefficients to float64 leaves the response as it is, at DC and at each pole."""
+    """Return whether rounding the expanded coefficients to float64 keeps the response, at DC and at each pole."""
     zeros, poles = model.delta_zpk.zeros, model.delta_zpk.poles
     beside_poles = np.expm1(1j * np.angle(1 + poles[poles.imag >= 0])).tolist()
     return _survives(zeros, [0j]) and _survives(poles, [0j, *beside_poles])
 
 
 def _survives(offsets: Complexes, points: list[complex]) -> bool:
+    """Return whether the polynomial with these roots keeps its value at the points. Both are offsets from z = 1."""
     rounding = sys.float_info.epsilon * abs(expand(1 + offsets)).sum()
     for point in points:
         away = [distance for distance in abs(offsets - point).tolist() if distance > COINCIDENT * abs(point)]
         # Rounding splits a repeated root on the circle, so each repeat counts as one more root close by.
         repeats = max(len(offsets) - len(away) - 1, 0)
-        if rounding > _TOLERATED_ERROR * math.prod(away) * min([*away, 1e-3]) ** repeats:
+        if rounding > _TOLERATED_ERROR * math.prod(away) * min([*away, _REPEATED_ROOT_DISTANCE]) ** repeats:
             return False
     return True
 
 
 def over_common_poles(paths: Paths) -> tuple[Roots, list[fmpq_poly]]:
-    """The least common denominator, and each path's numerator over it."""
+    """Return the poles of the paths' least common denominator, and each path's numerator over it."""
     poles: Roots = ()
     for model, _ in paths:
         poles += split_common(model.all_poles, poles)[0]
     return poles, [polynomial_of(m.zeros + split_common(poles, m.all_poles)[0]) * m.gain for m, _ in paths]
 
 
-def apart(paths: Paths, poles: Roots) -> Paths:
-    """The paths without these poles, and with as many at the origin instead."""
+def without_poles(paths: Paths, poles: Roots) -> Paths:
+    """Return the paths with these poles taken out, and as many put at the origin instead."""
     factor = Zpk.in_z(ONE, poles, (), len(poles))
     return [((model * factor).reduced(), source) for model, source in paths]

@@ -8,11 +8,15 @@ from zlocus.lti.state_space import sections
 from zlocus.program.steps import Program, Step, accumulate, assign, shifts
 from zlocus.realization.blocks import Paths, over_common_poles
 
-_TRACE = 1e-25
+# A coefficient under this share of the largest of the same power is taken for zero.
+_NEGLIGIBLE_SHARE = 1e-25
+# Added to a distance, so that a repeated root has a finite logarithm.
+_LEAST_DISTANCE = 1e-30
 _Terms = list[tuple[float, str]]
 
 
 def delta_form(target: str, paths: Paths) -> Program:
+    """Return a program in the delta operator: a cascade of sections, or one chain that every input feeds."""
     # A model driven by u is read before u is known, which a cascade's sections do not allow for.
     if len(paths) > 1 or paths[0][1] == "u":
         chain, terms = _chain(target, *over_common_poles(paths), [source for _, source in paths])
@@ -25,7 +29,7 @@ def delta_form(target: str, paths: Paths) -> Program:
         own = [f"{target}_x{len(states) + index + 1}" for index in range(section.order)]
         output.append(assign(f"{target}_w{number}", (section.d, source), *zip(section.c, own, strict=True)))
         rows = zip(section.a, section.b, strict=True)
-        update += _moving(own, [[*zip(row, own, strict=True), (drive, source)] for row, drive in rows])
+        update += _increments(own, [[*zip(row, own, strict=True), (b, source)] for row, b in rows])
         states += own
         source = f"{target}_w{number}"
     output.append(assign(target, (model.gain, source)))
@@ -33,7 +37,7 @@ def delta_form(target: str, paths: Paths) -> Program:
 
 
 def parallel_form(target: str, paths: Paths) -> Program:
-    """A partial fraction for each distinct pole or pair, however often it is repeated."""
+    """Return a program that sums one partial fraction for each distinct pole or pair, however often it is repeated."""
     poles, numerators = over_common_poles(paths)
     denominator, sources = polynomial_of(poles), [source for _, source in paths]
     program = Program()
@@ -51,7 +55,7 @@ def parallel_form(target: str, paths: Paths) -> Program:
 
 
 def _taps(stem: str, count: int, numerators: list[fmpq_poly], sources: list[str]) -> tuple[Program, _Terms]:
-    """Σ numerator/z^count · source."""
+    """Return the delays that Σ numerator/z^count · source needs, and the terms of that sum."""
     program, terms = Program(), []
     for numerator, source in zip(numerators, sources, strict=True):
         names = [f"{stem}_{source}_{age}" for age in range(1, count + 1)]
@@ -60,8 +64,8 @@ def _taps(stem: str, count: int, numerators: list[fmpq_poly], sources: list[str]
     return program, terms
 
 
-def _moving(names: list[str], rows: list[_Terms]) -> list[Step]:
-    """Each state gains its row's sum, all taken from the states as they were."""
+def _increments(names: list[str], rows: list[_Terms]) -> list[Step]:
+    """Return the steps that add to each of one or two states its row's sum, taken from the states as they were."""
     if len(names) == 1:
         return [accumulate(names[0], *rows[0])]
     first = assign(f"{names[0]}_step", *rows[0])
@@ -69,7 +73,7 @@ def _moving(names: list[str], rows: list[_Terms]) -> list[Step]:
 
 
 def _chain(target: str, poles: Roots, numerators: list[fmpq_poly], sources: list[str]) -> tuple[Program, _Terms]:
-    """A chain of sections into which every input feeds, and the terms of its output.
+    """Return a chain of sections into which every input feeds, and the terms of its output.
 
     A strictly proper path is not read until the update.
     """
@@ -83,24 +87,31 @@ def _chain(target: str, poles: Roots, numerators: list[fmpq_poly], sources: list
         rests, remainders = map(list, zip(*(divmod(rest, factor) for rest in rests), strict=True))
         own = [f"{target}_x{len(states) + index + 1}" for index in range(factor.degree())]
         rows = [
-            [(float(-factor[power]), own[0]), *zip(_significant(remainders, power), sources, strict=True)]
+            [(float(-factor[power]), own[0]), *zip(_coefficients_at(remainders, power), sources, strict=True)]
             + (inner if power == 0 else [(1.0, own[1])])
             for power in range(factor.degree() - 1, -1, -1)
         ]
         # The outer sections go first, since they read the inner ones.
-        update[:0] = _moving(own, rows)
+        update[:0] = _increments(own, rows)
         states += own
         inner = [(1.0, own[0])]
-    return Program("", tuple(states), (), tuple(update)), [*zip(_significant(rests, 0), sources, strict=True), *inner]
+    return Program("", tuple(states), (), tuple(update)), [
+        *zip(_coefficients_at(rests, 0), sources, strict=True),
+        *inner,
+    ]
 
 
-def _significant(polynomials: list[fmpq_poly], power: int) -> list[float]:
+def _coefficients_at(polynomials: list[fmpq_poly], power: int) -> list[float]:
+    """Return each polynomial's coefficient of this power, or 0 where it is negligible beside the largest of them."""
     values = [float(polynomial[power]) for polynomial in polynomials]
-    return [value if abs(value) > _TRACE * max(map(abs, values)) else 0.0 for value in values]
+    return [value if abs(value) > _NEGLIGIBLE_SHARE * max(map(abs, values)) else 0.0 for value in values]
 
 
 def _leja_order(roots: Roots) -> list[Root]:
-    """The slowest first, then each as far as can be from those before it, which keeps the coefficients small."""
+    """Return the roots in Leja order, which keeps the coefficients small.
+
+    The slowest comes first, and then each lies as far as can be from those before it.
+    """
     left = sorted(roots, key=lambda root: abs(root.offset))
     places, distance = np.array([root.offset for root in left], complex), np.zeros(len(left))
     order: list[int] = []
@@ -108,5 +119,5 @@ def _leja_order(roots: Roots) -> list[Root]:
         distance[order] = -np.inf
         order.append(int(distance.argmax()))
         for member in left[order[-1]].with_conjugate:
-            distance += np.log(abs(places - member.offset) + 1e-30)
+            distance += np.log(abs(places - member.offset) + _LEAST_DISTANCE)
     return [left[index] for index in order]

@@ -1,4 +1,7 @@
-"""A Program in integers. No sum can wrap, whatever the inputs: each is narrowed by rounding and saturating."""
+"""A Program in integers. No sum can wrap, whatever the inputs: each is narrowed by rounding and saturating.
+
+A carried sum uses error feedback: what its rounding leaves over is added to it at the next sample.
+"""
 
 import math
 from collections.abc import Mapping
@@ -29,19 +32,22 @@ _FEWEST_GOOD_BITS = 5 / 8
 def in_fixed_point(
     program: Program, number: NumberFormat, units: Mapping[str, float], offsets: Mapping[str, float]
 ) -> Routine:
-    """`offsets` gives the lasting error, in counts of y, that an error of 1 in each sum would leave."""
+    """Return the program as a Routine in integers, where `units` gives what one count of each signal is worth.
+
+    `offsets` gives the lasting error, in counts of y, that an error of 1 in each sum would leave.
+    """
     lowering = _Lowering(number, dict(units), offsets)
     lowered = rewritten(program, lowering.steps_for)
     carries = tuple(step.target for step in lowering.leftovers)
     lowered = replace(lowered, states=lowered.states + carries, update=(*lowered.update, *lowering.leftovers))
     rounded = rewritten(program, lambda step: [lowering.rounded.get(step.target, step)])
     wide = frozenset(name for step in lowering.leftovers for name in (step.target, step.source))
-    clipped = frozenset(["v_scaled", *["v"] * is_only_clipped(program)])
+    clipped = frozenset(["v_scaled", "v"] if is_only_clipped(program) else ["v_scaled"])
     return Routine(number, lowered, rounded, lowering.roundings, False, lowering.units, wide, clipped)
 
 
 def whole_coefficients(gains: list[float], number: NumberFormat) -> tuple[list[int], int]:
-    """The gains as whole numbers over 2^bits, with as many bits as a sum of twice the width has room for."""
+    """Return the gains as whole numbers over 2^bits, and the most bits that a sum of twice the width has room for."""
     most = number.full_scale
     for bits in range(2 * number.bits - 3, -1, -1):
         wholes = [round(math.ldexp(gain, bits)) for gain in gains]
@@ -53,6 +59,8 @@ def whole_coefficients(gains: list[float], number: NumberFormat) -> tuple[list[i
 
 
 class _Lowering:
+    """A translator of steps into integer arithmetic, which collects the carries and the roundings as it goes."""
+
     def __init__(self, number: NumberFormat, units: dict[str, float], offsets: Mapping[str, float]) -> None:
         self._number, self.units, self._offsets = number, units, offsets
         self.leftovers: list[Leftover] = []
@@ -60,12 +68,13 @@ class _Lowering:
         self.roundings: dict[str, Rounding] = {}
 
     def steps_for(self, step: Step) -> list[Step]:
+        """Return the integer steps that stand for this one."""
         units, target = self.units, step.target
         if isinstance(step, Gate):
-            low, high = self._counts(step, units[step.last])
+            low, high = self._limits_in_counts(step, units[step.last])
             return [replace(step, low=low, high=high)]
         if isinstance(step, Clip):
-            low, high = self._counts(step, units[target])
+            low, high = self._limits_in_counts(step, units[target])
             if units[step.source] == units[target]:
                 return [replace(step, low=low, high=high)]
             scaled = f"{step.source}_scaled"
@@ -83,8 +92,8 @@ class _Lowering:
             self.roundings[target] = Rounding(units[target], is_carried)
         return steps
 
-    def _counts(self, step: Clip | Gate, unit: float) -> tuple[int, int]:
-        """Rounded inwards, so that no limit is ever passed."""
+    def _limits_in_counts(self, step: Clip | Gate, unit: float) -> tuple[int, int]:
+        """Return the step's limits in counts, rounded inwards so that no limit is ever passed."""
         most = self._number.full_scale
         low, high = (min(max(end / unit, -most), most - 1) for end in (step.low, step.high))
         if math.ceil(low) >= math.floor(high):
@@ -92,7 +101,7 @@ class _Lowering:
         return math.ceil(low), math.floor(high)
 
     def _sum(self, target: str, terms: Terms, is_carried: bool, adds: bool) -> tuple[list[Step], Terms]:
-        """The steps, and the terms that they amount to."""
+        """Return the integer steps that compute a sum, and the terms that they amount to in the signals' own units."""
         unit = self.units[target]
         gains = {name: 0.0 for _, name in terms}
         for coefficient, name in terms:
@@ -112,7 +121,10 @@ class _Lowering:
         return [*steps, Narrow(target, counted, bits, adds)], real
 
     def _finer_sum(self, target: str, gains: dict[str, float]) -> tuple[list[Step], Terms]:
-        """Replaces the gains that are too small beside the others, such as an integral gain, by one of a new signal."""
+        """Move the gains that are too small beside the others, such as an integral gain, into a sum with a finer unit.
+
+        In `gains`, one gain on the new signal replaces them. The result is that sum's steps and terms, as from `_sum`.
+        """
         wholes, bits = whole_coefficients(list(gains.values()), self._number)
         tolerance = 2.0 ** -(self._number.bits * _FEWEST_GOOD_BITS)
         small = [

@@ -1,4 +1,4 @@
-"""What one count of each signal is worth, in fixed point."""
+"""The scaling of signals in fixed point: what one count of each is worth."""
 
 import math
 from collections.abc import Mapping
@@ -8,14 +8,20 @@ from zlocus.realization.number_formats import NumberFormat
 
 # Rounded coefficients cannot make a sum cancel further than this share of its terms.
 _DEEPEST_CANCELLING = 2.0**-10
-_NOTHING = 1e-9
+# A sum that peaks under this share of what its terms can give counts as zero in the linear loop.
+_IDLE_SHARE = 1e-9
+# The bounds on a signal's size over the full scale of y or u, which keep its logarithm finite.
+_SMALLEST_RATIO, _LARGEST_RATIO = 1e-60, 1e60
+# A size that passes a power of two by less than this many octaves does not take the next one.
+_OCTAVE_TOLERANCE = 1e-6
 
 
 def units_of(
     program: Program, number: NumberFormat, ranges: Mapping[str, float], peaks: Mapping[str, float]
 ) -> dict[str, float]:
-    """`ranges` are the full scales of the inputs and of u, and `peaks` the sizes that the other signals reach.
+    """Return what one count of each signal is worth.
 
+    `ranges` are the full scales of the inputs and of u, and `peaks` the sizes that the other signals reach.
     Every other full scale is that of y or of u times a power of two, so that sums and differences stay exact.
     """
     copies = {
@@ -31,7 +37,8 @@ def units_of(
         if name in ranges:
             return ranges[name]
         base = y_range if name in like_y else ranges["u"]
-        octaves = math.ceil(math.log2(min(max(bounds[name] / base, 1e-60), 1e60)) - 1e-6)
+        ratio = min(max(bounds[name] / base, _SMALLEST_RATIO), _LARGEST_RATIO)
+        octaves = math.ceil(math.log2(ratio) - _OCTAVE_TOLERANCE)
         if name == "v" and is_only_clipped(program):
             return base
         return base * 2.0 ** (max(octaves, 0) if name in like_y or name == "v" else octaves)
@@ -41,12 +48,12 @@ def units_of(
 
 
 def is_only_clipped(program: Program) -> bool:
-    """Whether nothing reads v but the limits, so that it need not hold more than u does."""
+    """Return whether nothing reads v but the limits, so that it need not hold more than u does."""
     return all(isinstance(step, Clip) for step in program.steps if "v" in sources_of(step))
 
 
 def _made_of_inputs(program: Program) -> set[str]:
-    """The signals that are no more than sums and differences of r and y."""
+    """Return the signals that are no more than sums and differences of r and y."""
     plain = [
         step
         for step in program.steps
@@ -63,13 +70,16 @@ def _made_of_inputs(program: Program) -> set[str]:
 
 
 def _bounds(program: Program, peaks: Mapping[str, float]) -> dict[str, float]:
-    """A signal that is zero in the linear loop, such as u − v, must hold all that its terms can give."""
+    """Return the largest size that each signal must hold.
+
+    A signal that is zero in the linear loop, such as u − v, must hold all that its terms can give.
+    """
     bounds = dict(peaks)
     for step in program.steps * 2:
         if isinstance(step, Assign | Accumulate):
             most = sum(abs(coefficient) * bounds[name] for coefficient, name in step.terms if name != step.target)
             peak = peaks[step.target]
-            is_idle = peak <= _NOTHING * most or {"u", "v"} <= set(sources_of(step))
+            is_idle = peak <= _IDLE_SHARE * most or {"u", "v"} <= set(sources_of(step))
             bounds[step.target] = max(peak, most * (1.0 if is_idle else _DEEPEST_CANCELLING))
         elif step.target != "u":
             bounds[step.target] = bounds[sources_of(step)[0]]

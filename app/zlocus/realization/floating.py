@@ -15,13 +15,19 @@ _SINGLE_RANGE = (1e-30, 1e36)
 
 
 def in_floating_point(program: Program, number: NumberFormat, sizes: Mapping[str, float]) -> Routine:
-    """`sizes` are typical of the signals."""
+    """Return the program as a Routine in float64 or float32. In float32, the running sums are compensated.
+
+    `sizes` gives the typical size of each signal.
+    """
     roundings = {}
     for step in program.steps:
         if isinstance(step, Assign | Accumulate):
-            size = sum(abs(coefficient) * sizes[name] for coefficient, name in step.terms) * (not is_copy(step))
-            is_plain_total = isinstance(step, Accumulate) and number != FLOAT32
-            roundings[step.target] = Rounding(number.epsilon / 2 * (size + sizes[step.target] * is_plain_total))
+            size = sum(abs(coefficient) * sizes[name] for coefficient, name in step.terms)
+            # A copy is exact. The state's own size counts only where its sum is not compensated.
+            terms_weight = 0.0 if is_copy(step) else 1.0
+            state_weight = 1.0 if isinstance(step, Accumulate) and number != FLOAT32 else 0.0
+            rounded_size = size * terms_weight + sizes[step.target] * state_weight
+            roundings[step.target] = Rounding(number.epsilon / 2 * rounded_size)
     if number != FLOAT32:
         return Routine(number, program, program, roundings)
     _check_range([sizes[name] for name in roundings if 1 < sizes[name] < math.inf])
@@ -33,6 +39,7 @@ def in_floating_point(program: Program, number: NumberFormat, sizes: Mapping[str
 
 
 def _in_single(step: Step) -> Step:
+    """Return the step with its coefficients or limits rounded to float32."""
     if isinstance(step, Assign | Accumulate):
         _check_range(
             [abs(coefficient) for coefficient, _ in step.terms if abs(coefficient) > 1 or len(step.terms) == 1]
@@ -47,7 +54,7 @@ def _check_range(sizes: list[float]) -> None:
 
 
 def _compensated(step: Step) -> list[Step]:
-    """Kahan's summation: what a state is too coarse to take up waits for the next sample."""
+    """Return an Accumulate as Kahan's summation: what the state is too coarse to take up waits for the next sample."""
     if not isinstance(step, Accumulate):
         return [step]
     state = step.target

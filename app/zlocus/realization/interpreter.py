@@ -1,4 +1,4 @@
-"""Running a Program."""
+"""An interpreter that runs a Program, sample by sample, in any number format."""
 
 from array import array
 from collections import deque
@@ -11,20 +11,23 @@ from zlocus.realization.routine import Routine
 
 
 class Controller(Protocol):
-    """What the simulator drives. Signals are in their own units, whatever the number format inside."""
+    """A controller that the simulator can drive. Signals are in their own units, whatever the number format inside."""
 
     def output(self, r: float, measurements: Sequence[float]) -> float:
-        """u. It changes no state, so it may be called again for the same sample."""
+        """Return u. This changes no state, so it may be called again for the same sample."""
 
     def update(self) -> None:
         """Prepare the next sample."""
 
     def value(self, name: str) -> float:
-        """Of a state, or of a signal that `output` has computed."""
+        """Return the value of a state, or of a signal that `output` has computed."""
 
 
 class Interpreter:
-    """Signals are as the format has them: whole counts in fixed point. `saturated` names those that overflowed."""
+    """A running Program, whose signals are as the format has them: whole counts in fixed point.
+
+    `saturated` names the signals that overflowed.
+    """
 
     def __init__(self, program: Program, number: NumberFormat = FLOAT64) -> None:
         self._program, self._number = program, number
@@ -92,13 +95,14 @@ class Interpreter:
 
 
 class BitTrue:
-    """A Routine between converters, as a Controller."""
+    """A Controller that runs a Routine in its own number format, converting the inputs to it and u from it."""
 
     def __init__(self, routine: Routine) -> None:
         self._routine, self._machine = routine, Interpreter(routine.program, routine.number)
 
     @property
     def overflowed(self) -> list[str]:
+        """The signals that have saturated, other than those that do so by design."""
         return sorted(self._machine.saturated - self._routine.clipped)
 
     def output(self, r: float, measurements: Sequence[float]) -> float:
@@ -110,11 +114,14 @@ class BitTrue:
         self._machine.update()
 
     def value(self, name: str) -> float:
-        """What the Routine does without, such as an estimate that u does not depend on, is 0."""
+        """Return a signal in its own units.
+
+        One that the Routine does without, such as an estimate that u does not depend on, is 0.
+        """
         return self._machine.values.get(name, 0.0) * self._routine.units.get(name, 1.0)
 
     def encoded(self, name: str, value: float) -> float:
-        """An input as the format has it."""
+        """Return an input as the number format has it: rounded, and in fixed point counted and saturated."""
         number = self._routine.number
         if not number.is_fixed:
             return single(value) if number == FLOAT32 else value

@@ -1,4 +1,4 @@
-"""How an error in each sum of a Program reaches u."""
+"""The gain from an error in each sum of a Program to u."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from zlocus.program.steps import Accumulate, Assign, Program, Step
 
 
 def error_gains(program: Program, angles: Reals) -> dict[str, Reals]:
-    """By the target of each sum: the magnitude of the response at each ω·h, with the loop open."""
+    """Return the open-loop gain from an error in each sum to u, at each angle ω·h, keyed by the sum's target."""
     targets = [step.target for step in program.steps if isinstance(step, Assign | Accumulate)]
 
     def disturbed(step: Step) -> list[Step]:

@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 
 class NumberFormat(NamedTuple):
-    """`bits` is the width of a signal. In fixed point, sums are twice as wide."""
+    """A floating-point or fixed-point format.
+
+    `bits` is the width of a signal. In fixed point, sums are twice as wide.
+    """
 
     key: str
     title: str
@@ -14,7 +17,7 @@ class NumberFormat(NamedTuple):
 
     @property
     def full_scale(self) -> int:
-        """Signals run from minus this to one less than this."""
+        """The full scale in counts. In fixed point, signals run from minus this to one less than this."""
         return 1 << (self.bits - 1)
 
     @property
@@ -34,11 +37,11 @@ FORMATS = {
 
 
 def single(number: float) -> float:
-    """The nearest float32."""
+    """Return the float32 nearest to a number."""
     return array("f", [number])[0]
 
 
 def rounded_shift(number: int, bits: int) -> int:
-    """number / 2^bits, with halves rounded away from zero, so that both signs are treated alike."""
+    """Return number / 2^bits, with halves rounded away from zero, so that both signs are treated alike."""
     half = (1 << bits) >> 1
     return -((half - number) >> bits) if number < 0 else (number + half) >> bits

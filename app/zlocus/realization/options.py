@@ -1,14 +1,20 @@
-"""How the controller is to be computed in the exported code."""
+"""The options that say how the controller is computed in the exported code."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 from zlocus.design.fields import key_mistake
 
+# The bounds on a full scale and on the step. The message in `check` quotes them.
+_SMALLEST_SIZE, _LARGEST_SIZE = 1e-30, 1e30
+
 
 @dataclass(frozen=True)
 class ExportOptions:
-    """Its fields are the keys of the project file's `export` table. A range or name not given is worked out."""
+    """The project file's `export` table, with a field for each key.
+
+    A range or name that is not given is worked out.
+    """
 
     number: Literal["float64", "float32", "q31", "q15"] = "float64"
     structure: Literal["auto", "natural", "direct", "transposed", "sections", "parallel", "delta"] = "auto"
@@ -22,6 +28,6 @@ class ExportOptions:
 
     def check(self) -> None:
         for key in ("r_range", "y_range", "u_range", "step"):
-            if getattr(self, key) is not None and not 1e-30 <= getattr(self, key) <= 1e30:
+            if getattr(self, key) is not None and not _SMALLEST_SIZE <= getattr(self, key) <= _LARGEST_SIZE:
                 what = "The step" if key == "step" else f"The full scale of {key[0]}"
                 raise key_mistake(key, f"{what} must be a positive number, from 1e-30 to 1e30.")

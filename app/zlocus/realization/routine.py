@@ -7,16 +7,25 @@ from typing import NamedTuple
 from zlocus.program.steps import Accumulate, Assign, Leftover, Narrow, Program, sources_of
 from zlocus.realization.number_formats import NumberFormat
 
+# Each delay line has a 16-bit index.
+_INDEX_BYTES = 2
+
 
 class Rounding(NamedTuple):
-    """A sum is rounded to a multiple of `size`. If it `is_carried`, the error is given back at the next sample."""
+    """The rounding of one sum, to a multiple of `size`.
+
+    If it `is_carried`, the error is given back at the next sample.
+    """
 
     size: float
     is_carried: bool = False
 
 
 class Cost(NamedTuple):
-    """For each sample. `before_u` is how many of the multiplications and additions come before u is known."""
+    """The arithmetic that one sample takes, and the memory that is kept between samples.
+
+    `before_u` is how many of the multiplications and additions come before u is known.
+    """
 
     multiplications: int
     additions: int
@@ -26,8 +35,9 @@ class Cost(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Routine:
-    """`rounded` is the linear controller that the coefficients of `program` amount to, in the signals' own units.
+    """A Program in one number format, with its scaling and its rounding.
 
+    `rounded` is the linear controller that the coefficients of `program` amount to, in the signals' own units.
     `roundings` are by the target of each of its sums. In fixed point, `units` gives what one count of each signal is
     worth, the `wide` signals have twice the bits, and the `clipped` ones saturate by design.
     """
@@ -46,13 +56,13 @@ class Routine:
 
     @property
     def full_scales(self) -> dict[str, float]:
-        """Of r, of y or the states x, and of u. Floating point has none."""
+        """The full scales of r, of y or the states x, and of u. Floating point has none."""
         measured = self.program.measurements[0]
         return {name[0]: self.full_scale(name) for name in ("r", measured, "u") if self.units}
 
     @property
     def held(self) -> list[str]:
-        """What a separate update must be told of this sample, besides the states."""
+        """The signals of this sample, besides the states, that must be kept for an update that is called separately."""
         read = {name for step in self.program.update for name in sources_of(step)} if self.is_split else set()
         return [name for name in (*self.program.inputs, *(step.target for step in self.program.output)) if name in read]
 
@@ -61,13 +71,15 @@ class Routine:
         program, counts = self.program, []
         for step in program.steps:
             terms = step.terms if isinstance(step, Assign | Accumulate | Narrow) else ()
-            extra = isinstance(step, Accumulate | Leftover) or (isinstance(step, Narrow) and step.adds)
-            counts.append((sum(abs(coefficient) != 1 for coefficient, _ in terms), max(len(terms) - 1, 0) + extra))
-        words = sum(1 + (name in self.wide) for name in (*program.states, *self.held))
+            additions = max(len(terms) - 1, 0)
+            if isinstance(step, Accumulate | Leftover) or (isinstance(step, Narrow) and step.adds):
+                additions += 1
+            counts.append((sum(abs(coefficient) != 1 for coefficient, _ in terms), additions))
+        words = sum(2 if name in self.wide else 1 for name in (*program.states, *self.held))
         words += sum(length for _, length in program.lines)
         return Cost(
             sum(products for products, _ in counts),
             sum(sums for _, sums in counts),
             sum(map(sum, counts[: len(program.output)])),
-            words * self.number.bits // 8 + 2 * len(program.lines),
+            words * self.number.bits // 8 + _INDEX_BYTES * len(program.lines),
         )

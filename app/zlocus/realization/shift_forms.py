@@ -12,14 +12,14 @@ from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, polynomial_of
 from zlocus.lti.state_space import SectionRoots, grouped
 from zlocus.program.steps import Program, accumulate, assign, shifts
-from zlocus.realization.blocks import Block, Paths, apart, over_common_poles
+from zlocus.realization.blocks import Block, Paths, over_common_poles, without_poles
 
 # Weights in rising powers of 1/z, and the signal that they apply to.
 _Side = tuple[list[float], str]
 
 
 class Biquad(NamedTuple):
-    """(b0 + b1/z + b2/z²)/(1 + a1/z + a2/z²), and its roots as offsets from z = 1."""
+    """A section (b0 + b1/z + b2/z²)/(1 + a1/z + a2/z²), with its roots as offsets from z = 1."""
 
     b: list[float]
     a: list[float]
@@ -27,13 +27,13 @@ class Biquad(NamedTuple):
 
 
 def _summing_last(block: Block) -> Block:
-    """Integrators become running sums behind the block, so that no rounding of a coefficient can move them."""
+    """Wrap a block so that its integrators become running sums behind it, which no rounded coefficient can move."""
 
     @wraps(block)
     def built(target: str, paths: Paths) -> Program:
         count = over_common_poles(paths)[0].count(PLUS_ONE)
         names = [target, *(f"{target}_change{level if level > 1 else ''}" for level in range(1, count + 1))]
-        program = block(names[-1], apart(paths, (PLUS_ONE,) * count) if count else paths)
+        program = block(names[-1], without_poles(paths, (PLUS_ONE,) * count) if count else paths)
         for level in range(count, 0, -1):
             total = f"{names[level - 1]}_total"
             output, update = (
@@ -48,6 +48,7 @@ def _summing_last(block: Block) -> Block:
 
 @_summing_last
 def direct_form(target: str, paths: Paths) -> Program:
+    """Return a program in direct form I."""
     terms: list[tuple[float, str]] = []
     states, update = [], []
     for weights, signal in _sides(target, paths):
@@ -62,18 +63,22 @@ def direct_form(target: str, paths: Paths) -> Program:
 
 @_summing_last
 def transposed_form(target: str, paths: Paths) -> Program:
+    """Return a program in transposed direct form II."""
     return _transposed(target, _sides(target, paths))
 
 
 @_summing_last
 def section_form(target: str, paths: Paths) -> Program:
-    """Several inputs each have a cascade of their own, but share the poles that do not die out."""
+    """Return a program that is a cascade of second-order sections.
+
+    Several inputs each have a cascade of their own, but share the poles that do not die out.
+    """
     if len(paths) == 1:
         return _cascade(target, *paths[0])
     poles = over_common_poles(paths)[0]
     lasting = tuple(pole for pole in poles if not inside_circle(np.array([pole.offset]))[0])
     program, total = Program(), f"{target}_joined" if lasting else target
-    for model, source in apart(paths, lasting):
+    for model, source in without_poles(paths, lasting):
         program = program.then(_cascade(f"{target}_{source}", model, source))
     program = program.then(Program(output=(assign(total, *((1, f"{target}_{source}") for _, source in paths)),)))
     shared = Zpk.in_z(ONE, (ORIGIN,) * len(lasting), lasting)
@@ -81,7 +86,7 @@ def section_form(target: str, paths: Paths) -> Program:
 
 
 def biquads(model: Zpk) -> list[Biquad]:
-    """At least one. The first has the gain."""
+    """Return the model as a cascade of one or more biquads, with its gain in the first."""
     groups: list[SectionRoots] = []
     for group in grouped(model.delta_zpk.zeros, model.delta_zpk.all_poles):
         single = next((other for other in groups if len(other.poles) == len(group.poles) == 1), None)
@@ -112,6 +117,7 @@ def _cascade(target: str, model: Zpk, source: str) -> Program:
 
 
 def _sides(target: str, paths: Paths) -> list[_Side]:
+    """Return the difference equation's weights on each input, and then on the target's own past."""
     poles, numerators = over_common_poles(paths)
     own = polynomial_of((ORIGIN,) * len(poles)) - polynomial_of(poles)
     return [
@@ -123,10 +129,9 @@ def _sides(target: str, paths: Paths) -> list[_Side]:
 def _transposed(target: str, sides: Sequence[_Side]) -> Program:
     oldest = max((age for weights, _ in sides for age, weight in enumerate(weights) if weight), default=0)
     names = [target, *(f"{target}_s{age}" for age in range(1, oldest + 1))]
-    output, *update = (
-        assign(
-            name, *((weights[age], signal) for weights, signal in sides), *((1, n) for n in names[age + 1 : age + 2])
-        )
-        for age, name in enumerate(names)
-    )
+    steps = []
+    for age, name in enumerate(names):
+        next_state = [(1, names[age + 1])] if age < oldest else []
+        steps.append(assign(name, *((weights[age], signal) for weights, signal in sides), *next_state))
+    output, *update = steps
     return Program("", tuple(names[1:]), (output,), tuple(update))

@@ -1,4 +1,4 @@
-"""From a ControlLaw to the Program that computes it."""
+"""The structures that can compute a ControlLaw, and the Program of each."""
 
 from dataclasses import replace
 
@@ -23,9 +23,14 @@ _FORMS: dict[str, tuple[str, Block]] = {
 
 
 def structures_of(law: ControlLaw) -> dict[str, str]:
-    """The title of each structure that can compute the law. A transfer function has no anti-windup, and reads no x."""
+    """Return the title of each structure that can compute the law, by its key.
+
+    A transfer function has no anti-windup and reads no x, so a law that needs either has only its natural form.
+    """
     design, titles = law.design, {key: title for key, (title, _) in _FORMS.items()}
-    natural = design.program.structure if design.program else "RST form" * design.is_rst
+    natural = "RST form" if design.is_rst else ""
+    if design.program:
+        natural = design.program.structure
     if design.predictor:
         model = "Smith predictor" if design.predictor.prompt else "internal model"
         natural = f"{natural} with a {model}" if natural else f"{model} form"
@@ -35,32 +40,34 @@ def structures_of(law: ControlLaw) -> dict[str, str]:
 
 
 def program_in(law: ControlLaw, structure: str) -> Program:
-    """`structure` is a key of `structures_of`. In a natural form, the prefilter, filter and model are in delta form."""
+    """Return the program that computes the law in `structure`, a key of `structures_of`.
+
+    In a natural form, the prefilter, filter and model are in delta form.
+    """
     if structure == NATURAL:
-        program = _whole(
-            law, delta_form, law.design.program or _core(law, direct_form if law.design.is_rst else _plain)
-        )
+        core = law.design.program or _core(law, direct_form if law.design.is_rst else _plain)
+        program = _with_input_stages(law, delta_form, core)
     else:
-        program = _whole(law, _FORMS[structure][1], _core(law, _FORMS[structure][1]))
+        program = _with_input_stages(law, _FORMS[structure][1], _core(law, _FORMS[structure][1]))
     return replace(program, structure=structures_of(law)[structure])
 
 
 def plain_program(law: ControlLaw) -> Program:
-    """For float64: the difference equation itself where its coefficients can hold the controller."""
-    return _whole(law, _plain, law.design.program or _core(law, _plain))
+    """Return a program for float64: the difference equation itself, where its coefficients can hold the controller."""
+    return _with_input_stages(law, _plain, law.design.program or _core(law, _plain))
 
 
 def accurate_program(law: ControlLaw) -> Program:
-    """The one that the plots are computed from."""
-    return _whole(law, delta_form, law.design.program or _core(law, delta_form))
+    """Return the program that the plots are computed from: the method's own arithmetic, or else the delta form."""
+    return _with_input_stages(law, delta_form, law.design.program or _core(law, delta_form))
 
 
 def _reads_u(program: Program) -> bool:
     return any("u" in sources_of(step) for step in program.steps)
 
 
-def _whole(law: ControlLaw, block: Block, core: Program) -> Program:
-    """`block` computes the parts in front of the core."""
+def _with_input_stages(law: ControlLaw, block: Block, core: Program) -> Program:
+    """Return the core with the prefilter, measurement filter and predictor in front of it, built by `block`."""
     design = law.design
     before, r, y = Program(), "r", "y"
     if design.prefilter != UNITY:
@@ -73,11 +80,15 @@ def _whole(law: ControlLaw, block: Block, core: Program) -> Program:
 
 
 def _plain(target: str, paths: Paths) -> Program:
+    """Return a program in direct form I if every path survives expansion, and otherwise in delta form."""
     return (direct_form if all(survives_expansion(model) for model, _ in paths) else delta_form)(target, paths)
 
 
 def _core(law: ControlLaw, block: Block) -> Program:
-    """The limits clip the output only: the states follow the unclipped value."""
+    """Return the program from r and y to u, without the prefilter, measurement filter or predictor.
+
+    The limits clip the output only: the states follow the unclipped value.
+    """
     design, result = law.design, "v" if law.limits else "u"
     if design.reference is None:
         core = Program(output=(assign("e", (1, "r"), (-1, "y")),)).then(block(result, [(design.feedback, "e")]))
@@ -100,7 +111,10 @@ def _filtering(smoothing: MeasurementFilter, block: Block) -> Program:
 
 
 def _predicting(predictor: Predictor, measurement: str, block: Block) -> Program:
-    """y_predicted = y − y_model + y_prompt. A delay of whole samples needs the model only once."""
+    """Return the program that computes y_predicted = y − y_model + y_prompt.
+
+    A delay of whole samples needs the model only once.
+    """
     delayed, prompt = predictor
     parts = block("y_prompt", [(prompt, "u")]) if prompt else Program()
     if prompt and replace(delayed, lag=prompt.lag) == prompt:
@@ -110,7 +124,7 @@ def _predicting(predictor: Predictor, measurement: str, block: Block) -> Program
         parts = parts.then(block("y_model", [(delayed.undelayed(), "u_delayed")]))
     else:
         parts = parts.then(block("y_model", [(delayed, "u")]))
-    effective = assign("y_predicted", (1, measurement), (-1, "y_model"), (bool(prompt), "y_prompt"))
+    effective = assign("y_predicted", (1, measurement), (-1, "y_model"), (1 if prompt else 0, "y_prompt"))
     return parts.then(Program(output=(effective,)))
 
 

@@ -21,7 +21,10 @@ _ORIGIN = "# Unsaved work on "
 
 
 class Autosave(QObject):
-    """Each running studio holds a lock on its own copy, so a copy without one was left behind."""
+    """The keeper of the copy of a session's unsaved work.
+
+    Each running studio holds a lock on its own copy, so a copy without one was left behind.
+    """
 
     def __init__(self, session: Session, folder: Path) -> None:
         super().__init__(session)
@@ -36,7 +39,7 @@ class Autosave(QObject):
         session.saved.connect(self._write)
 
     def recover(self) -> None:
-        """The newest copy that was left behind, but for another file than the open one only if none is open."""
+        """Open the newest copy that was left behind. If a file is open, only a copy of that file is taken."""
         session = self._session
         for copy in sorted(self._folder.glob(f"*{SUFFIX}"), key=_age):
             lock = _lock_of(copy)
@@ -63,7 +66,7 @@ class Autosave(QObject):
                 lock.unlock()
 
     def close(self) -> None:
-        """The user has saved the work, or let it go."""
+        """Remove the copy and its lock, once the user has saved the work or let it go."""
         self._timer.stop()
         self._remove()
         self._lock.unlock()
@@ -73,6 +76,7 @@ class Autosave(QObject):
             self._timer.start()
 
     def _write(self) -> bool:
+        """Write the copy, or remove it if nothing is unsaved. Return False if it could not be written."""
         session = self._session
         if not session.is_modified:
             self._remove()
@@ -109,6 +113,7 @@ def _lock_of(copy: Path) -> QLockFile:
 
 
 def _age(copy: Path) -> float:
+    """Return a key that sorts the newest copy first."""
     try:
         return -copy.stat().st_mtime
     except OSError:

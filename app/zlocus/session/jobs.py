@@ -22,7 +22,10 @@ Work = Callable[[Progress], object]
 
 
 class Job(QObject):
-    """One piece of work at a time: starting another abandons it. The signals come on the window's thread."""
+    """A slot that runs one piece of background work at a time: starting another abandons it.
+
+    The signals come on the window's thread.
+    """
 
     finished = Signal(object)
     failed = Signal(InputError)
@@ -42,7 +45,10 @@ class Job(QObject):
         return self._current is not None
 
     def start(self, work: Work, patience: float = 0.0) -> None:
-        """Work begun less than `patience` seconds ago may finish first, so that results keep coming in a drag."""
+        """Start the work on a thread of its own, in place of any that is running.
+
+        Work begun less than `patience` seconds ago may finish first, so that results keep coming in a drag.
+        """
         if self._current and time.monotonic() - self._current.started < patience:
             self._waiting = work
             return
@@ -52,7 +58,7 @@ class Job(QObject):
         self._thread.start()
 
     def cancel(self) -> None:
-        """Nothing more is heard of the work."""
+        """Abandon the work, so that nothing more is heard of it."""
         if self._current:
             self._current.is_abandoned = True
         self._current = self._waiting = None
@@ -78,6 +84,8 @@ class Job(QObject):
 
 
 class _Run(Progress):
+    """One run of a piece of work, and the Progress through which it reports, pauses and is abandoned."""
+
     def __init__(self, deliver: Callable[..., object], should_yield: Callable[[], bool]) -> None:
         self._deliver, self._should_yield = deliver, should_yield
         self._reported = 0.0

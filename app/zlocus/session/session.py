@@ -15,12 +15,16 @@ from zlocus.session.worker import Evaluation, Worker
 
 # Half-typed text is usually wrong, so a mistake is announced only once the typing pauses.
 _MISTAKE_DELAY_MS = 350
+# The session counts as busy once it has waited this long for an evaluation.
 _BUSY_DELAY_MS = 400
+# The analysis is outrun when it is more than this many edits behind.
+_MOST_EDITS_BEHIND = 2
 
 
 class Session(QObject):
-    """`analysis` is the last good one. It lags `project` while the worker runs, and while there is a `loop_mistake`.
+    """The open project, with its undo history and its latest evaluation.
 
+    `analysis` is the last good one. It lags `project` while the worker runs, and while there is a `loop_mistake`.
     A `mistake` is one of the evaluation, or the `refusal` of a field's text.
     """
 
@@ -86,7 +90,7 @@ class Session(QObject):
     @property
     def is_outrun(self) -> bool:
         """Whether edits are coming much faster than they can be analyzed."""
-        return self.evaluation is not None and self._request - self.evaluation.request > 2
+        return self.evaluation is not None and self._request - self.evaluation.request > _MOST_EDITS_BEHIND
 
     @property
     def is_settled(self) -> bool:
@@ -96,12 +100,15 @@ class Session(QObject):
         return bool(done and done.request == self._request and done.is_final) and not is_pending
 
     def new_job(self) -> Job:
-        """A slot for background work, which ends with the session."""
+        """Return a new slot for background work, which ends with the session."""
         self._jobs.append(Job(self, lambda: self.is_in_gesture))
         return self._jobs[-1]
 
     def open(self, project: Project, path: Path | None, is_saved: bool = True) -> None:
-        """A project that is not saved counts as modified, whatever is done to it, until it is."""
+        """Make a project the open one, with a new history.
+
+        One that is not saved counts as modified, whatever is done to it, until it is.
+        """
         self.history, self.path = History(project), path
         self._saved_project = project if is_saved else None
         self._preview: Project | None = None
@@ -120,7 +127,7 @@ class Session(QObject):
             self.notice.emit("Saved without the text that is marked as wrong.")
 
     def edit(self, project: Project, label: str, source: object = None) -> None:
-        """Edits from the same `source` are one undo step, until `finish_edit`."""
+        """Make `project` the working design. Edits from the same `source` are one undo step, until `finish_edit`."""
         if project != self.project or self._preview:
             self.history.record(project, label, source)
         elif self.refusal is None:
@@ -132,7 +139,10 @@ class Session(QObject):
         self._changed(preview=project)
 
     def attempt(self, change: Callable[[Project], Project], label: str, source: object = None) -> None:
-        """An edit by a click or a drag, which has no field to be marked: if it cannot be made, a notice says why."""
+        """Apply a change to the project or, if it cannot be made, give a notice that says why.
+
+        It is for an edit by a click or a drag, which has no field to be marked.
+        """
         try:
             self.edit(change(self.project), label, source)
         except InputError as refusal:
@@ -148,13 +158,14 @@ class Session(QObject):
         self.is_in_gesture = True
 
     def finish_edit(self) -> None:
+        """Close the undo step, and end the gesture if there is one."""
         self.history.close_step()
         if self.is_in_gesture:
             self.is_in_gesture = False
             self.gesture_ended.emit()
 
     def undo(self) -> None:
-        """Refused text is the latest thing the user did, so that goes first."""
+        """Undo the last step. Refused text or a preview is the latest thing that the user did, so that goes first."""
         self._step(0 if self.refusal or self._preview else -1)
 
     def redo(self) -> None:

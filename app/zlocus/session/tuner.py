@@ -1,4 +1,4 @@
-"""Tune, in the background. The plots follow its best design, and its result is one undo step."""
+"""The tuning search, run in the background. The plots follow its best design, and its result is one undo step."""
 
 import time
 from dataclasses import replace
@@ -15,13 +15,14 @@ if TYPE_CHECKING:
     from zlocus.tuning.raise_order import Offer
     from zlocus.tuning.tune import Outcome
 
-# Each picture takes time from the search.
-_SECONDS_BETWEEN_PICTURES = 0.25
+# Each preview takes time from the search.
+_SECONDS_BETWEEN_PREVIEWS = 0.25
 
 
 class Tuner(QObject):
-    """If the user edits the project meanwhile, the search goes on unseen, and its outcome `is_waiting` to be taken.
+    """The runner of a session's tuning search.
 
+    If the user edits the project meanwhile, the search goes on unseen, and its outcome `is_waiting` to be taken.
     `result` is the outcome or the mistake, for as long as it is about the project as it stands.
     """
 
@@ -55,7 +56,7 @@ class Tuner(QObject):
         self.changed.emit()
 
     def cancel(self) -> None:
-        """Back to the design that it started from."""
+        """Stop the search, and go back to the design that it started from if its best is being previewed."""
         is_previewing = self.is_running and not self.is_waiting and self._own != self._start
         self._abandon()
         if is_previewing:
@@ -68,7 +69,7 @@ class Tuner(QObject):
             self.start()
 
     def take(self) -> None:
-        """The waiting outcome's controller, in the project as it is now."""
+        """Put the waiting outcome's controller, and the parameters that it moved, into the project as it is now."""
         if self.result is None or isinstance(self.result, InputError):
             return
         tuned, project = self.result.project, self._session.project
@@ -93,7 +94,7 @@ class Tuner(QObject):
 
     def _show_best(self, share: float, best: Project | None) -> None:
         self.share = share
-        is_due = time.monotonic() - self._shown_at > _SECONDS_BETWEEN_PICTURES
+        is_due = time.monotonic() - self._shown_at > _SECONDS_BETWEEN_PREVIEWS
         if best and best != self._own and is_due and not (self.is_waiting or self._session.is_in_gesture):
             self._own, self._shown_at = best, time.monotonic()
             self._session.preview(best)

@@ -1,4 +1,4 @@
-"""Evaluating projects off the window's thread. The newest request wins."""
+"""The thread that evaluates projects, away from the window's. The newest request wins."""
 
 import logging
 import threading
@@ -16,16 +16,20 @@ from zlocus.progress import AbandonedError
 from zlocus.project.document import Project
 from zlocus.project.input_warnings import reading_doubts
 
+# A locus of up to this many branches is traced before the analysis is delivered.
 _QUICK_LOCUS_BRANCHES = 16
+# In a gesture, so is one of up to this many, if it can start from the last locus.
 _QUICK_CARRIED_BRANCHES = 64
+# The seconds to wait for a newer request, before a locus that is to follow or to be redone is begun.
 _PAUSE_BEFORE_SLOW_LOCUS = 0.08
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """As much as could be worked out: a mistake in the controller still leaves the plant to show.
+    """The result of one request, as far as it could be worked out.
 
-    The `doubts` about how its text was read are not looked for during a gesture.
+    A mistake in the controller still leaves the plant to show. The `doubts` about how the project's text was read are
+    not looked for during a gesture.
     """
 
     request: int
@@ -41,7 +45,10 @@ class Evaluation:
 
 
 class Worker:
-    """Calls `deliver` on its own thread: once per evaluation, or twice if the locus is to follow or to be redone."""
+    """A thread that evaluates the newest project that was submitted.
+
+    It calls `deliver` on that thread: once per evaluation, or twice if the locus is to follow or to be redone.
+    """
 
     def __init__(self, deliver: Callable[[Evaluation], None]) -> None:
         self._deliver = deliver

@@ -30,18 +30,27 @@ from zlocus.simulation.open_step import open_step, telling_span
 from zlocus.simulation.step import Signal
 from zlocus.studies.change_sample_time import at_sample_time, continuous_controller, continuous_plant
 
-_FARTHEST_LOG_RADIUS = 50
 PREWARPED = "prewarped"
 TITLES = {"tustin": DISCRETIZATIONS["tustin"].title, PREWARPED: "Tustin, prewarped"} | {
     key: method.title for key, method in DISCRETIZATIONS.items()
 }
 
 _BAND_POINTS = 240
+# The plots begin this many times below the lowest corner or below Nyquist, whichever gives the lower frequency.
+_BELOW_CORNER, _BELOW_NYQUIST = 8, 100
+# They have this many evenly spaced points more, in the decade below Nyquist.
+_POINTS_NEAR_NYQUIST = 60
+# Shares of Nyquist: where the responses end, where a given band must end by, and the highest crossover to prewarp at.
+_HIGHEST_SHARE, _HIGHEST_BAND_END, _HIGHEST_PREWARP = 0.999, 1.001, 0.9
+# The cap on log |H(z)/H(s)|, which keeps the RMS error from overflowing.
+_LARGEST_LOG_RATIO = 100
+# A root that would lie beyond this value of log |z| is left out.
+_FARTHEST_LOG_RADIUS = 50
 
 
 @dataclass(frozen=True)
 class RestOfLoop:
-    """What lies in series with the model. `continuous` is None where that has no form in s."""
+    """The part of the loop that lies in series with the model. `continuous` is None where that has no form in s."""
 
     discrete: Zpk
     continuous: Zpk | None
@@ -52,7 +61,11 @@ NOTHING_ELSE = RestOfLoop(Zpk(ONE, variable="z"), Zpk(ONE, variable="s"))
 
 @dataclass(frozen=True)
 class BandError:
-    """The largest in dB and in degrees, and the RMS of |H(z)/H(s) − 1| in percent, on a logarithmic scale."""
+    """The error of a discrete equivalent over a band of frequencies.
+
+    `gain` and `phase` are the largest, in dB and in degrees. `rms` is that of |H(z)/H(s) − 1|, in percent, on a
+    logarithmic scale of frequency.
+    """
 
     gain: float
     phase: float
@@ -61,6 +74,8 @@ class BandError:
 
 @dataclass(frozen=True, eq=False)
 class Equivalent:
+    """One discrete equivalent, with its responses and, if it was put in a loop, that loop's margins."""
+
     model: Zpk
     bode: Bode
     step: Signal | None
@@ -72,7 +87,10 @@ class Equivalent:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`equivalents` has the keys of TITLES. A method that does not apply has the reason in its place."""
+    """A model in s beside its discrete equivalents.
+
+    `equivalents` has the keys of TITLES. A method that does not apply has the reason in its place.
+    """
 
     model: Zpk
     sample_time: float
@@ -86,6 +104,7 @@ class Comparison:
 
 
 def around_controller(project: Project, sample_time: float) -> RestOfLoop:
+    """Return the project's loop without its controller, at this sample time."""
     discrete = loop_gain(at_sample_time(replace(project, controller=Direct("1")), sample_time))
     try:
         return RestOfLoop(discrete, continuous_plant(project))
@@ -94,6 +113,7 @@ def around_controller(project: Project, sample_time: float) -> RestOfLoop:
 
 
 def around_plant(project: Project, sample_time: float) -> RestOfLoop:
+    """Return the project's loop without its plant, at this sample time."""
     continuous = continuous_controller(project)
     retimed = at_sample_time(project, sample_time)
     return RestOfLoop(own_controller(retimed) * retimed.filter.model(), continuous)
@@ -107,25 +127,30 @@ def compare_equivalents(
     prewarp: float | None = None,
     progress: Progress = UNWATCHED,
 ) -> Comparison:
-    """By default the band ends at half of Nyquist. Prewarping is at a resonance or notch, or else at the crossover."""
+    """Discretize a model by every method, and measure each result against it.
+
+    By default the band ends at half of Nyquist, and prewarping is at a resonance or notch, or else at the crossover.
+    """
     if model.gain == 0:
         raise InputError("The model is zero, so there is nothing to compare.")
     nyquist = math.pi / sample_time
-    lowest = min(min(corners(model), default=math.inf) / 8, nyquist / 100)
+    lowest = min(min(corners(model), default=math.inf) / _BELOW_CORNER, nyquist / _BELOW_NYQUIST)
     low, high = _band(band, lowest, nyquist)
     margins = continuous_margins((model * rest.continuous).minimal()) if rest and rest.continuous else None
     crossover = margins.crossover if margins else 0.0
     prewarp = prewarp or prewarp_frequency(model, sample_time)
-    prewarp = prewarp or round_significant(crossover if 0 < crossover < 0.9 * nyquist else nyquist / 4, 3)
-    frequency = np.union1d(frequencies_for(model, min(lowest, low), nyquist), np.linspace(0.1, 1, 60) * nyquist)
-    frequency = np.append(frequency[frequency < 0.999 * nyquist], 0.999 * nyquist)
-    in_band = np.geomspace(low, min(high, 0.999 * nyquist), _BAND_POINTS)
+    prewarp = prewarp or round_significant(crossover if 0 < crossover < _HIGHEST_PREWARP * nyquist else nyquist / 4, 3)
+    highest, near_nyquist = _HIGHEST_SHARE * nyquist, np.linspace(0.1, 1, _POINTS_NEAR_NYQUIST) * nyquist
+    frequency = np.union1d(frequencies_for(model, min(lowest, low), nyquist), near_nyquist)
+    frequency = np.append(frequency[frequency < highest], highest)
+    in_band = np.geomspace(low, min(high, highest), _BAND_POINTS)
     original, wanted = (log_response(model, grid, sample_time) for grid in (frequency, in_band))
     duration = telling_span(model, sample_time)
 
     def measure(key: str) -> Equivalent:
         discrete = discretize(model, sample_time, *(("tustin", prewarp) if key == PREWARPED else (key, None))).minimal()
-        future = ["It has more zeros than poles, so it would need future samples."] * (discrete.relative_degree < 0)
+        is_causal = discrete.relative_degree >= 0
+        future = [] if is_causal else ["It has more zeros than poles, so it would need future samples."]
         equivalent = Equivalent(
             discrete,
             bode_of(frequency, log_response(discrete, frequency, sample_time), original),
@@ -134,7 +159,7 @@ def compare_equivalents(
             (*lost_stability(model, discrete), *future),
         )
         with suppress(InputError):
-            return _in_loop(equivalent, rest.discrete, sample_time) if rest and not future else equivalent
+            return _in_loop(equivalent, rest.discrete, sample_time) if rest and is_causal else equivalent
         return equivalent
 
     equivalents: dict[str, Equivalent | str] = {}
@@ -151,7 +176,7 @@ def compare_equivalents(
 def _band(given: tuple[float | None, float | None], lowest: float, nyquist: float) -> tuple[float, float]:
     high = given[1] or nyquist / 2
     low = given[0] or min(lowest, high / 10)
-    if not low < high <= nyquist * 1.001:
+    if not low < high <= nyquist * _HIGHEST_BAND_END:
         raise InputError(f"The band must run upwards, and end by Nyquist, {format_number(nyquist)} rad/s.", "band")
     return low, high
 
@@ -162,7 +187,7 @@ def _band_error(found: Complexes, wanted: Complexes) -> BandError:
         return BandError(math.inf, math.inf, math.inf)
     ratio = found[usable] - wanted[usable]
     phase: Reals = (ratio.imag + math.pi) % (2 * math.pi) - math.pi
-    relative = abs(np.expm1(np.minimum(ratio.real, 100) + 1j * phase))
+    relative = abs(np.expm1(np.minimum(ratio.real, _LARGEST_LOG_RATIO) + 1j * phase))
     return BandError(
         float(abs(ratio.real).max()) * DB_PER_NEPER,
         math.degrees(abs(phase).max()),

@@ -17,27 +17,31 @@ from zlocus.sampling.timing import exact_period
 
 
 def design_in_s(project: Project) -> Zpk | None:
-    """What the controller was discretized from, if it was."""
+    """Return the C(s) that the controller was discretized from, or None if it was not."""
     return project.controller.in_s(dict(project.parameters)) or control_law(project).continuous
 
 
 def continuous_controller(project: Project) -> Zpk:
-    """The design in s or, failing that, the one that Tustin's method turns into the controller."""
+    """Return the design in s or, failing that, the C(s) that Tustin's method turns into the controller."""
     return design_in_s(project) or inverse_tustin(own_controller(project), exact_period(project.sample_time))
 
 
 def continuous_plant(project: Project) -> Zpk:
+    """Return the measured plant in s. One that was given in z is converted by undoing a zero-order hold."""
     plant = measured_plant(project)
     return to_continuous(plant, project.sample_time, "zoh") if plant.variable == "z" else plant
 
 
 def retiming_note(project: Project) -> str:
-    """What `at_sample_time` does to the controller, if it does anything."""
+    """Return a sentence on what `at_sample_time` does to the controller, if it does anything."""
     return project.controller.retiming_note(dict(project.parameters))
 
 
 def at_sample_time(project: Project, sample_time: float) -> Project:
-    """What is given in z would mean something else at another rate, so it moves to keep its meaning in time."""
+    """Return the same design at another sample time.
+
+    What is given in z would mean something else at another rate, so it moves to keep its meaning in time.
+    """
     if sample_time == project.sample_time:
         return project
     parameters = dict(project.parameters)
@@ -54,7 +58,7 @@ def at_sample_time(project: Project, sample_time: float) -> Project:
 
 
 def with_controller(project: Project, controller: ControllerSpec, sample_time: float) -> Project:
-    """With a controller that is meant for this sample time, which is refused if it cannot run."""
+    """Return the project at this sample time with a controller meant for it. Raise InputError if that cannot run."""
     retimed = at_sample_time(replace(project, controller=Direct("1")), sample_time)
     old = project.controller
     changed = replace(retimed, controller=replace(controller, smith=old.smith, smith_model=old.smith_model))

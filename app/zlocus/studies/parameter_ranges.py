@@ -1,4 +1,4 @@
-"""Giving ranges to a plant's parameters, and parameters to a plant that has none."""
+"""Edits that give ranges to a plant's parameters, and parameters to a plant that has none."""
 
 import re
 from contextlib import suppress
@@ -12,12 +12,14 @@ from zlocus.notation import parser
 from zlocus.notation.quantities import round_significant
 from zlocus.project.document import Project, with_number
 
+# The usual range runs this share of a parameter's value to either side of it.
 _USUAL_SHARE = 0.2
+_USUAL_RANGE_OF_ZERO = (0.0, 0.1)
 _DEAD_TIME = re.compile(rf"(exp\s*\(\s*-|e\s*\^\s*\(\s*-)\s*(?:{parser.NUMBER}\s*\*?\s*)?s\s*\)")
 
 
 def with_range(project: Project, name: str, ends: tuple[float, float] | None) -> Project:
-    """None takes the range away."""
+    """Return the project with this range for a parameter. None takes the range away."""
     if ends and ends[0] > ends[1]:
         raise InputError(f"The range of {name} must have its lower end first.")
     ranges = {**dict(project.ranges), name: ends}
@@ -28,11 +30,11 @@ def with_range(project: Project, name: str, ends: tuple[float, float] | None) ->
 def with_usual_range(project: Project, name: str) -> Project:
     value = dict(project.parameters)[name]
     low, high = (round_significant(value + sign * _USUAL_SHARE * abs(value), 4) for sign in (-1, 1))
-    return with_range(project, name, (low, high) if value else (0.0, 0.1))
+    return with_range(project, name, (low, high) if value else _USUAL_RANGE_OF_ZERO)
 
 
 def with_gain_varied(project: Project) -> Project:
-    """A new parameter multiplies the plant."""
+    """Return the project with a range on a parameter that multiplies the plant, which is added if need be."""
     if isinstance(project.plant, str) and "gain*(" in project.plant and "gain" in dict(project.parameters):
         return project if "gain" in dict(project.ranges) else with_usual_range(project, "gain")
     name, plant = _unused("gain", project), project.plant
@@ -45,7 +47,10 @@ def with_gain_varied(project: Project) -> Project:
 
 
 def with_dead_time_varied(project: Project) -> Project:
-    """A dead time that is a plain number becomes a parameter. Otherwise up to a sample of it is added."""
+    """Return the project with a range on the plant's dead time.
+
+    A dead time that is a plain number becomes a parameter. Otherwise up to a sample of it is added.
+    """
     name, plant, period = _unused("delay", project), project.plant, project.sample_time
     model = plant_model(plant, project.parameters, period)
     if model.variable == "z":
@@ -56,7 +61,8 @@ def with_dead_time_varied(project: Project) -> Project:
         plants = [named, added] if named != plant else [added]
         trials = [replace(project, plant=each) for each in plants]
     else:
-        delays = [name] * bool(model.dead_time and re.fullmatch(parser.NUMBER, plant.delay)) + [f"{plant.delay}+{name}"]
+        added = f"{plant.delay}+{name}"
+        delays = [name, added] if model.dead_time and re.fullmatch(parser.NUMBER, plant.delay) else [added]
         trials = [replace(project, plant=replace(plant, delay=each.removeprefix("0+"))) for each in delays]
     with suppress(InputError):
         trial = replace(trials[0], parameters=with_number(project.parameters, name, float(model.dead_time)))

@@ -33,6 +33,7 @@ GAIN, SAMPLE_TIME = "gain factor", "sample time"
 
 # Rounded roots move a bound at 0 or infinity to about this many times, or this share of, the parameter's size.
 _NOISE = 1e15
+# The loop is tested on each side of a bound, at this share of the bound's size from it.
 _CHECKED_WITHIN = 1e-4
 
 _poles = lru_cache(maxsize=4)(closed_loop_poles)
@@ -40,7 +41,10 @@ _poles = lru_cache(maxsize=4)(closed_loop_poles)
 
 @dataclass(frozen=True)
 class ProjectLoop:
-    """1 + factor·L(z) = 0. A loop that is `varied` is one of many in a sweep, so it may not be as large."""
+    """A project's characteristic equation, 1 + factor·L(z) = 0.
+
+    A loop that `is_varied` is one of many in a sweep, so it may not be as large.
+    """
 
     project: Project
     factor: float = 1.0
@@ -92,7 +96,10 @@ class ProjectLoop:
         return 1 + _poles(self._loop())
 
     def counts(self, boundary: Boundary, progress: Progress) -> Counts:
-        """From the poles, which allow for the rounding of irrational roots as the Design workspace does."""
+        """Count the closed-loop poles inside, on and outside the boundary.
+
+        Counting from the poles allows for the rounding of irrational roots, as the Design workspace does.
+        """
         poles = _poles(self._loop(boundary.level))
         inside, outside = int(inside_circle(poles).sum()), int(outside_circle(poles).sum())
         return Counts(inside, len(poles) - inside - outside, outside)
@@ -111,7 +118,7 @@ class ProjectLoop:
         return stable_gains(loop.delta_zpk, response, find_crossings(response)[1], poles)
 
     def _loop(self, radius: fmpq = ONE) -> Zpk:
-        """factor · L(radius · z)."""
+        """Return factor · L(radius · z)."""
         loop = loop_gain(self.project)
         if self.is_varied and len(loop.poles) + loop.lag > MAX_LOCUS_BRANCHES:
             raise TooLargeError(f"In this range the loop's order, with its delay, passes {MAX_LOCUS_BRANCHES}.")
@@ -121,7 +128,10 @@ class ProjectLoop:
         )
 
     def _algebraic(self, name: str, boundary: Boundary, progress: Progress) -> tuple[Interval, ...] | None:
-        """Controllers come in many kinds, so the way that a parameter enters is found from samples."""
+        """Return the stable intervals of a parameter, solved for exactly, or None if they cannot be.
+
+        Controllers come in many kinds, so the way that a parameter enters is found from samples.
+        """
         size = abs(self.values[name]) or 1.0
 
         def polynomial_at(value: float) -> fmpq_poly:
@@ -132,7 +142,9 @@ class ProjectLoop:
             return polynomial
 
         def cleaned(end: float) -> float:
-            return 0.0 if abs(end) < size / _NOISE else end if abs(end) < size * _NOISE else end * math.inf
+            if abs(end) < size / _NOISE:
+                return 0.0
+            return end if abs(end) < size * _NOISE else end * math.inf
 
         try:
             family = recognized(polynomial_at, size)

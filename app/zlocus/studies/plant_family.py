@@ -16,10 +16,12 @@ from zlocus.project.parameter_use import plant_parameters
 # Values of each parameter, for one to four of them. More get corners and scattered points.
 _LEVELS = (21, 7, 4, 3)
 _MOST_CORNERS, _SCATTERED = 64, 24
+# A value is shortened to the fewest digits that move it by no more than one of this many parts of its range.
+_PARTS_OF_A_RANGE = 500
 
 
 def varied(project: Project) -> dict[str, tuple[float, float]]:
-    """A range on a name that the plant does not use is passed over."""
+    """Return the ranges of the plant's parameters. A range on a name that the plant does not use is passed over."""
     ranges = dict(project.ranges)
     return {name: ranges[name] for name in plant_parameters(project) if name in ranges}
 
@@ -33,7 +35,7 @@ def values_text(values: Numbers) -> str:
 
 
 def family_of(project: Project, progress: Progress) -> list[Numbers]:
-    """The values of the varied parameters for each plant, the project's own first."""
+    """Return the values of the varied parameters for each plant, the project's own first."""
     ranges, own = varied(project), dict(project.parameters)
     found = [tuple((name, own[name]) for name in ranges)]
     for shares in _shares(len(ranges)):
@@ -44,6 +46,7 @@ def family_of(project: Project, progress: Progress) -> list[Numbers]:
 
 
 def _shares(count: int) -> list[tuple[float, ...]]:
+    """Return the points to try for so many parameters, each coordinate a share of its parameter's range."""
     if count <= len(_LEVELS):
         return list(product(np.linspace(0, 1, _LEVELS[count - 1]).tolist(), repeat=count))
     random = np.random.default_rng(0)
@@ -53,22 +56,22 @@ def _shares(count: int) -> list[tuple[float, ...]]:
 
 
 def _between(low: float, high: float, share: float) -> float:
-    """By equal factors across a decade or more."""
+    """Return a value of few digits, this share of the way from low to high. A decade or more is split by ratio."""
     if share in (0, 1):
         return high if share else low
     value = low * (high / low) ** share if 0 < 10 * low <= high else low + (high - low) * share
-    return next(
-        (
-            short
-            for digits in range(3, 16)
-            if abs((short := round_significant(value, digits)) - value) <= (high - low) / 500
-        ),
-        value,
-    )
+    for digits in range(3, 16):
+        short = round_significant(value, digits)
+        if abs(short - value) <= (high - low) / _PARTS_OF_A_RANGE:
+            return short
+    return value
 
 
 def _possible(project: Project, values: Numbers) -> Numbers:
-    """A power, or a delay in samples, takes whole numbers only."""
+    """Return the values, rounded to whole numbers if the plant refuses them as they are, or raise InputError.
+
+    A power, or a delay in samples, takes whole numbers only.
+    """
     try:
         process_of(with_values(project, values))
     except InputError as mistake:

@@ -13,10 +13,15 @@ from zlocus.sampling.d2c import conversion_warnings, to_continuous
 from zlocus.simulation.open_step import open_step, telling_span
 from zlocus.simulation.step import Signal
 
+# The plots begin this many times below the lowest corner or the lower Nyquist frequency, whichever gives the lower.
+_BELOW_CORNER, _BELOW_NYQUIST = 8, 100
+# The response of a discrete model ends at this share of its Nyquist frequency.
+_HIGHEST_SHARE = 0.999
+
 
 @dataclass(frozen=True, eq=False)
 class Version:
-    """`sample_time` is 0 for the model in s."""
+    """The model at one sample time, with its responses. `sample_time` is 0 for the model in s."""
 
     model: Zpk
     sample_time: float
@@ -26,7 +31,10 @@ class Version:
 
 @dataclass(frozen=True, eq=False)
 class Resampling:
-    """`resampled` is None if the method cannot reach the new sample time. A warning then says why."""
+    """A discrete model as it was given, in s, and at a new sample time.
+
+    `resampled` is None if the method cannot reach the new sample time. A warning then says why.
+    """
 
     given: Version
     continuous: Version
@@ -43,11 +51,11 @@ def study_resampling(
     continuous = to_continuous(model, sample_time, method, prewarp)
     warnings = conversion_warnings(model, continuous, method, new_time)
     shorter, longer = sorted((sample_time, new_time))
-    lowest = min(min(corners(continuous), default=math.inf) / 8, math.pi / longer / 100)
+    lowest = min(min(corners(continuous), default=math.inf) / _BELOW_CORNER, math.pi / longer / _BELOW_NYQUIST)
     duration = telling_span(continuous, longer)
 
     def version(of: Zpk, period: float) -> Version:
-        frequency = frequencies_for(continuous, lowest, math.pi * (0.999 / period if period else 2 / shorter))
+        frequency = frequencies_for(continuous, lowest, math.pi * (_HIGHEST_SHARE / period if period else 2 / shorter))
         bode = bode_of(frequency, log_response(of, frequency, period), log_response(continuous, frequency[:1], 0.0))
         return Version(of, period, bode, open_step(of, duration, period))
 

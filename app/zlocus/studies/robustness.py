@@ -1,4 +1,4 @@
-"""One controller on every plant of the family, and the worst of each figure."""
+"""One controller on every plant of the family, and the worst of each metric."""
 
 import math
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ from zlocus.studies.plant_family import family_of, with_values
 
 _DELAY_MARGIN = "delay_margin"
 _ALWAYS_SHOWN = ("phase_margin", "gain_margin", _DELAY_MARGIN, "peak_sensitivity", "overshoot", "settling_time")
+# The floor on log |z| of the largest closed-loop pole.
+_LEAST_LOG_RADIUS = -50.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +41,12 @@ class Member:
     @property
     def growth(self) -> float:
         """The log of the largest closed-loop pole's size."""
-        return float(log_z(self.analysis.loop.poles).real.max(initial=-50.0)) if self.analysis else math.inf
+        if not self.analysis:
+            return math.inf
+        return float(log_z(self.analysis.loop.poles).real.max(initial=_LEAST_LOG_RADIUS))
 
     def figure(self, name: str) -> float | None:
+        """Return the value of the metric of this name, or None if it has none or the loop is not stable."""
         if not (self.analysis and self.stable):
             return None
         if name == _DELAY_MARGIN:
@@ -50,7 +55,7 @@ class Member:
 
 
 class Worst(NamedTuple):
-    """A figure at its worst among the stable plants. `verdict` is that plant's, if the figure has a limit."""
+    """A metric at its worst among the stable plants. `verdict` is that plant's, if the metric has a limit."""
 
     name: str
     title: str
@@ -60,14 +65,18 @@ class Worst(NamedTuple):
 
 
 def study(nominal: Analysis, progress: Progress) -> list[Member]:
-    """The nominal plant comes first."""
+    """Analyze every plant of the project's family under the nominal controller, the nominal plant first."""
     return members_of(nominal, family_of(nominal.project, progress), progress)
 
 
 def members_of(nominal: Analysis, family: list[Numbers], progress: Progress, reports: bool = True) -> list[Member]:
+    """Analyze the plants of `family` under the nominal controller. The first must be the nominal plant."""
     members = [Member(family[0], nominal)]
     for values in family[1:]:
-        progress.report(len(members) / len(family)) if reports else progress.check()
+        if reports:
+            progress.report(len(members) / len(family))
+        else:
+            progress.check()
         try:
             members.append(Member(values, analyze_with_law(with_values(nominal.project, values), nominal.law)))
         except InputError as mistake:
@@ -76,14 +85,14 @@ def members_of(nominal: Analysis, family: list[Numbers], progress: Progress, rep
 
 
 def worst_figures(members: list[Member]) -> list[Worst]:
-    """The margins, the usual step figures, and any other that has a requirement."""
+    """Return the worst of the margins, of the usual step metrics, and of any other metric that has a requirement."""
     stable = [member for member in members if member.stable]
     names = dict.fromkeys([*_ALWAYS_SHOWN, *(verdict.name for verdict in members[0].verdicts)])
     return [_worst(name, stable) for name in names] if stable else []
 
 
 def keeps_controller(nominal: Analysis, values: Numbers) -> bool:
-    """Whether the project can take these values without its controller being designed anew."""
+    """Return whether the project can take these values without its controller being designed anew."""
     try:
         old, new = nominal.law, control_law(with_values(nominal.project, values))
     except InputError:

@@ -1,4 +1,4 @@
-"""How a design fares as its sample time changes, and the longest one that will do."""
+"""A design tried across sample times, and the longest one that will do."""
 
 import math
 from collections.abc import Callable
@@ -27,7 +27,12 @@ _POINTS = 32
 # The sweep runs over these values of crossover·h, and on for as long as the requirements are met.
 _SWEEP = (0.01, 2.5)
 _MOST_DOUBLINGS = 6
+# The sweep begins no lower than where the dead time is this many samples, unless that leaves it under a decade.
 _MOST_DELAY_SAMPLES = 200
+# The value of crossover·h that a sample time is taken to have, or is given, when nothing else says.
+_USUAL_CROSSOVER_ANGLE = 0.2
+# The progress allows for this many trials after the planned ones, and stops at this share until the end.
+_EXTRA_TRIALS, _MOST_PROGRESS = 24, 0.99
 # With no requirements, this share of the continuous phase margin must be left.
 _KEPT_MARGIN = 0.8
 
@@ -50,7 +55,10 @@ class SampleTimeTrial:
 
 @dataclass(frozen=True, eq=False)
 class SampleTimeSweep:
-    """`project` has the requirements that were used, given or assumed. `continuous` is the loop in s, if any."""
+    """The trials of one design at many sample times, with those of the rules of thumb.
+
+    `project` has the requirements that were used, given or assumed. `continuous` is the loop in s, if any.
+    """
 
     project: Project
     continuous: Zpk | None
@@ -71,6 +79,7 @@ class SampleTimeSweep:
 
     @property
     def longest(self) -> SampleTimeTrial | None:
+        """The trial with the longest sample time that meets the requirements, if any does."""
         return next((trial for trial in reversed(self.trials) if trial.is_met), None)
 
     @property
@@ -81,15 +90,16 @@ class SampleTimeSweep:
 
     @property
     def present(self) -> SampleTimeTrial:
+        """The trial at the project's own sample time."""
         return next(trial for trial in self.trials if trial.sample_time == self.project.sample_time)
 
     def hold_lag(self, sample_time: float) -> float:
-        """The phase in degrees that half a sample of delay costs at crossover."""
+        """Return the phase in degrees that half a sample of delay costs at crossover."""
         return math.degrees(self.margins.crossover * sample_time / 2)
 
 
 def trial_design(plant: str, controller: Emulation, parameters: Numbers, requirements: Numbers) -> Project:
-    """A loop that was typed in, at a sample time that suits its crossover."""
+    """Return a project for a loop that was typed in, at a sample time that suits its crossover."""
     project = Project(1.0, plant, controller, parameters=parameters, requirements=requirements)
     given = measured_plant(project)
     if given.variable == "z":
@@ -100,18 +110,19 @@ def trial_design(plant: str, controller: Emulation, parameters: Numbers, require
             raise InputError("Give the controller in s.")
         loop = (given * designed).minimal()
     speed = (loop.gain and continuous_margins(loop).crossover) or min(corners(loop), default=1.0)
-    return replace(project, sample_time=_short(0.2 / speed))
+    return replace(project, sample_time=_short(_USUAL_CROSSOVER_ANGLE / speed))
 
 
 def advise_sample_time(project: Project, progress: Progress = UNWATCHED) -> SampleTimeSweep:
-    advice = _reference(project)
+    """Try the design across a range of sample times, and find where it stops being stable or meeting requirements."""
+    sweep = _empty_sweep(project)
     trials: dict[float, SampleTimeTrial] = {}
-    planned = _sweep(advice)
+    planned = _planned_times(sweep)
 
     def attempt(sample_time: float) -> SampleTimeTrial:
         if sample_time not in trials:
-            progress.report(min(len(trials) / (len(planned) + 24), 0.99))
-            trials[sample_time] = try_sample_time(advice.project, sample_time)
+            progress.report(min(len(trials) / (len(planned) + _EXTRA_TRIALS), _MOST_PROGRESS))
+            trials[sample_time] = try_sample_time(sweep.project, sample_time)
         return trials[sample_time]
 
     for sample_time in planned:
@@ -119,11 +130,11 @@ def advise_sample_time(project: Project, progress: Progress = UNWATCHED) -> Samp
     for _ in range(_MOST_DOUBLINGS):
         if trials[max(trials)].is_met:
             attempt(_short(2 * max(trials)))
-    rules = sampling_rules(project, advice.margins.crossover, advice.bandwidth)
+    rules = sampling_rules(project, sweep.margins.crossover, sweep.bandwidth)
     judged = tuple((rule, attempt(rule.sample_time)) for rule in rules)
     _narrow_down(sorted(trials), lambda sample_time: attempt(sample_time).is_stable)
     _narrow_down(sorted(trials), lambda sample_time: attempt(sample_time).is_met)
-    return replace(advice, trials=tuple(trials[key] for key in sorted(trials)), rules=judged)
+    return replace(sweep, trials=tuple(trials[key] for key in sorted(trials)), rules=judged)
 
 
 def try_sample_time(project: Project, sample_time: float) -> SampleTimeTrial:
@@ -135,29 +146,32 @@ def try_sample_time(project: Project, sample_time: float) -> SampleTimeTrial:
     return SampleTimeTrial(sample_time, analysis.stable, analysis.margins, analysis.figures.overshoot, missed)
 
 
-def _reference(project: Project) -> SampleTimeSweep:
-    """The crossover and bandwidth are those of the loop in s or, if it has none, of the sampled one."""
+def _empty_sweep(project: Project) -> SampleTimeSweep:
+    """Return a sweep with no trials yet, but with its requirements, crossover and bandwidth.
+
+    The crossover and bandwidth are those of the loop in s or, if it has none, of the sampled one.
+    """
     present = analyze_without_locus(project)
-    advice = SampleTimeSweep(project, None, present.margins, present.loop.bandwidth)
+    sweep = SampleTimeSweep(project, None, present.margins, present.loop.bandwidth)
     controller = project.controller
     has_form_in_s = not controller.smith and (design_in_s(project) or controller.is_typed_in_z)
     with suppress(InputError):
         loop = (continuous_plant(project) * continuous_controller(project)).minimal()
         if loop.gain and has_form_in_s:
-            advice = SampleTimeSweep(project, loop, continuous_margins(loop), continuous_bandwidth(loop))
-    phase = advice.margins.phase
+            sweep = SampleTimeSweep(project, loop, continuous_margins(loop), continuous_bandwidth(loop))
+    phase = sweep.margins.phase
     if phase and phase.value > 0 and not present.requirements:
         assumed = ("phase_margin", round_significant(_KEPT_MARGIN * phase.value, 2))
         project = replace(project, requirements=(*project.requirements, assumed))
-        return replace(advice, project=project, is_assumed=True)
-    return advice
+        return replace(sweep, project=project, is_assumed=True)
+    return sweep
 
 
-def _sweep(advice: SampleTimeSweep) -> list[float]:
-    present = advice.project.sample_time
-    speed = advice.margins.crossover or advice.bandwidth or 0.2 / present
+def _planned_times(sweep: SampleTimeSweep) -> list[float]:
+    present = sweep.project.sample_time
+    speed = sweep.margins.crossover or sweep.bandwidth or _USUAL_CROSSOVER_ANGLE / present
     low, high = (product / speed for product in _SWEEP)
-    low = max(low, min(float(measured_plant(advice.project).dead_time) / _MOST_DELAY_SAMPLES, high / 10))
+    low = max(low, min(float(measured_plant(sweep.project).dead_time) / _MOST_DELAY_SAMPLES, high / 10))
     return sorted({present, *map(_short, np.geomspace(min(low, present), max(high, present), _POINTS).tolist())})
 
 
@@ -170,4 +184,5 @@ def _narrow_down(times: list[float], passes: Callable[[float], bool]) -> None:
 
 
 def _short(sample_time: float) -> float:
+    """Return a sample time rounded to three digits, and kept within the range that is allowed."""
     return min(max(round_significant(sample_time, 3), SAMPLE_TIME_RANGE[0]), SAMPLE_TIME_RANGE[1])

@@ -19,18 +19,26 @@ from zlocus.notation.quantities import format_number, round_significant
 from zlocus.project.document import Matrices, Project
 from zlocus.studies.change_sample_time import at_sample_time, continuous_plant
 
+# The keys are the sampling frequency over the closed-loop bandwidth.
 _BANDWIDTH_RULES = {
     5: "Slower than this, an emulated design is often unstable.",
     10: "Slower than this, an emulated design loses much of its damping.",
     20: "From here on, emulation gives reasonable results.",
     25: "From here on, emulation can be trusted.",
 }
+# The hold's lag at crossover, in degrees.
 _HOLD_LAGS = (10, 5)
+# The keys are ‖A‖·h.
 _NORM_RULES = {
     1.0: "The longest sample time that follows the plant's states.",
     0.2: "A comfortable sample time for the plant's states.",
 }
+# The plot of aliasing ends at this multiple of the sampling frequency.
 _RATES_SHOWN = 3.2
+# It begins this many times below the crossover or the sampling frequency, whichever gives the lower.
+_BELOW_CROSSOVER, _BELOW_RATE = 5, 50
+# The frequencies that are mirrored about each multiple of the sampling frequency end at this share of it.
+_JUST_BELOW_NYQUIST = 0.4999
 
 
 class SamplingRule(NamedTuple):
@@ -50,7 +58,7 @@ class Aliasing:
 
 
 def sampling_rules(project: Project, crossover: float, bandwidth: float | None) -> list[SamplingRule]:
-    """Those that apply to a loop with this crossover and closed-loop bandwidth, in rad/s."""
+    """Return the rules of thumb that apply to a loop with this crossover and closed-loop bandwidth, in rad/s."""
     rules = []
     if bandwidth:
         for times, meaning in _BANDWIDTH_RULES.items():
@@ -69,7 +77,7 @@ def sampling_rules(project: Project, crossover: float, bandwidth: float | None) 
 
 
 def norm_of_a(project: Project) -> float | None:
-    """√(Σ aᵢⱼ²/n) of the plant's own A or, if it has none, of a chain of blocks with one pole or pair each."""
+    """Return √(Σ aᵢⱼ²/n) of the plant's own A or, if it has none, of a chain of blocks with one pole or pair each."""
     plant = project.plant
     if isinstance(plant, Matrices) and not plant.discrete:
         entries = [float(read_constant(entry, dict(project.parameters))) for row in plant.a for entry in row]
@@ -82,16 +90,16 @@ def norm_of_a(project: Project) -> float | None:
 
 
 def hold_as_lag(sample_time: float) -> Zpk:
-    """(2/h)/(s + 2/h), which has the hold's delay of h/2 at low frequency."""
+    """Return the lag (2/h)/(s + 2/h), which has the hold's delay of h/2 at low frequency."""
     corner = 2 / exact(sample_time)
     return Zpk(corner, (), (Root(-corner),), "s")
 
 
 def aliasing(project: Project, continuous: Zpk | None, crossover: float, sample_time: float) -> Aliasing:
     rate = 2 * math.pi / sample_time
-    lowest, highest = min(crossover / 5 or math.inf, rate / 50), _RATES_SHOWN * rate
+    lowest, highest = min(crossover / _BELOW_CROSSOVER or math.inf, rate / _BELOW_RATE), _RATES_SHOWN * rate
     lag = hold_as_lag(sample_time)
-    base = frequencies_for(continuous or lag, lowest, 0.4999 * rate)
+    base = frequencies_for(continuous or lag, lowest, _JUST_BELOW_NYQUIST * rate)
     mirrored = np.add.outer(rate * np.arange(1, 4), np.append(-base, base)).ravel()
     frequency = np.union1d(base, mirrored[mirrored < highest])
     sampled = log_response(loop_gain(at_sample_time(project, sample_time)), frequency, sample_time)

@@ -1,4 +1,4 @@
-"""Running a project's own scenario."""
+"""The simulation of a project's own scenario."""
 
 import math
 from collections.abc import Iterator
@@ -25,6 +25,12 @@ from zlocus.size_limits import MAX_STEPS
 # A run that the user did not ask to be longer stops here, to keep up with typing.
 _MOST_UNASKED_STEPS = 100_000
 _FEWEST_UNASKED_STEPS = 20
+# Without a duration, the time allowed for settling is this many times the plotted step's, with limits and without.
+_SETTLING_WITH_LIMITS, _SETTLING = 2, 1.25
+# A duration that falls short of a sample by this share of a period still reaches it.
+_SAMPLE_TOLERANCE = 1e-9
+# The summary gives no numbers for a run whose error reaches this.
+_LARGEST_ERROR = 1e100
 
 
 def run_scenario(analysis: Analysis, steps: int | None = None, progress: Progress = UNWATCHED) -> Run:
@@ -52,9 +58,9 @@ def run_summary(analysis: Analysis, run: Run) -> str:
         parts.append(f"bit-true in {FORMATS[analysis.project.export.number].title}")
     if not analysis.stable:
         parts.append("the linear loop is not stable")
-    if np.isfinite(error).all() and abs(error).max() < 1e100:
+    if np.isfinite(error).all() and abs(error).max() < _LARGEST_ERROR:
         parts += [
-            *_step_figures(analysis, run),
+            *_step_metrics(analysis, run),
             f"RMS error {format_number(math.sqrt(np.mean(error**2)), 3)}",
             f"last error {format_number(error[-1], 3)}",
             f"u from {format_number(run.u.min(), 3)} to {format_number(run.u.max(), 3)}",
@@ -66,8 +72,11 @@ def run_summary(analysis: Analysis, run: Run) -> str:
     return "  ·  ".join(parts)
 
 
-def _step_figures(analysis: Analysis, run: Run) -> list[str]:
-    """Of a plain step from rest, as it is with the limits. A missed requirement is marked."""
+def _step_metrics(analysis: Analysis, run: Run) -> list[str]:
+    """Return the overshoot and settling time as text, if the run is a plain step from rest.
+
+    They are measured on the run, so with the limits. A missed requirement is marked.
+    """
     scenario, limits = analysis.project.simulation, dict(analysis.project.requirements)
     final = (analysis.figures.final or 0.0) * scenario.amplitude
     if scenario.reference != "step" or scenario.loads or any(scenario.initial_states) or not final:
@@ -84,13 +93,16 @@ def _step_figures(analysis: Analysis, run: Run) -> list[str]:
 
 
 def _steps(analysis: Analysis) -> int:
-    """Without a duration, enough to see the loop settle after the last thing that happens to it."""
+    """Return how many samples to run.
+
+    Without a duration, it is enough to see the loop settle after the last thing that happens to it.
+    """
     scenario, sample_time = analysis.project.simulation, analysis.project.sample_time
     if scenario.duration is not None:
         if scenario.duration / sample_time >= MAX_STEPS:
             raise key_mistake("duration", f"The run would be longer than the limit of {MAX_STEPS} samples.")
-        return math.floor(scenario.duration / sample_time + 1e-9) + 1
-    settling = analysis.duration * (2 if analysis.law.limits else 1.25)
+        return math.floor(scenario.duration / sample_time + _SAMPLE_TOLERANCE) + 1
+    settling = analysis.duration * (_SETTLING_WITH_LIMITS if analysis.law.limits else _SETTLING)
     duration = settling + max((time for time, _ in scenario.loads), default=0.0)
     if scenario.reference in ("sine", "square"):
         duration = max(duration, 2 * (scenario.period or 2 * settling))

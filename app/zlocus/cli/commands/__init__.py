@@ -1,1 +1,1 @@
-"""Each module lists its commands in COMMANDS."""
+"""The subcommands. Each module lists its own in COMMANDS."""

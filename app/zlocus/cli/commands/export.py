@@ -1,4 +1,4 @@
-"""Writing the controller out."""
+"""The `export` command, which writes the controller out."""
 
 import sys
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
@@ -54,7 +54,7 @@ def export(options: Namespace) -> None:
     else:
         trial = try_out(built)
         facts, warnings = [built.reason, cost_line(built.routine), trial.summary], trial.warnings
-    paths = _written(files, options.out, options.force)
+    paths = _write_files(files, options.out, options.force)
     data = {
         "files": list(map(str, paths)),
         "number": wanted.number,
@@ -66,7 +66,7 @@ def export(options: Namespace) -> None:
         print(f"Warning: {warning}", file=sys.stderr)
 
 
-def _written(files: dict[str, str], folder: Path, may_replace: bool) -> list[Path]:
+def _write_files(files: dict[str, str], folder: Path, may_replace: bool) -> list[Path]:
     paths = [folder / name for name in files]
     for path in paths:
         if path.exists() and not may_replace:

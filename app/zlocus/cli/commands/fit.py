@@ -1,4 +1,4 @@
-"""Fitting a plant to a log."""
+"""The `fit` command, which fits a plant to a log."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from zlocus.identification.estimates import Fit
     from zlocus.identification.logs.table import Column, LogTable
 
-_OF_A_TEST, _OF_A_RESPONSE = ("time", "input", "output"), ("frequency", "magnitude", "phase")
+_TIME_ROLES, _FREQUENCY_ROLES = ("time", "input", "output"), ("frequency", "magnitude", "phase")
 _Found = tuple["Fit", dict[str, "Column | None"]]
 
 
@@ -28,7 +28,7 @@ def _arguments(parser: ArgumentParser) -> None:
         help="first order (the default), second order, integrating, or integrating with a lag, each with dead time; "
         "a discrete model; or a transfer function for a frequency response",
     )
-    for role in (*_OF_A_TEST, *_OF_A_RESPONSE):
+    for role in (*_TIME_ROLES, *_FREQUENCY_ROLES):
         parser.add_argument(f"--{role}", metavar="COL", help=f"the column of the {role}")
     parser.add_argument("--time-unit", choices=("s", "ms", "us", "ns", "min", "h", "d"))
     parser.add_argument("--frequency-unit", choices=("Hz", "kHz", "MHz", "rad/s"))
@@ -54,7 +54,7 @@ def fit(options: Namespace) -> None:
 
     try:
         table = read_table(options.data, options.decimal)
-        result, columns = (_of_response if options.model == "frequency" else _of_test)(table, options)
+        result, columns = (_fit_frequency_log if options.model == "frequency" else _fit_time_log)(table, options)
     except InputError as mistake:
         raise InputError(f"{options.data.name}: {mistake}") from None
 
@@ -94,7 +94,7 @@ def _columns(table: "LogTable", options: Namespace, roles: tuple[str, ...]) -> l
     return [None if name is None else table.column(name) for name in names]
 
 
-def _of_test(table: "LogTable", options: Namespace) -> _Found:
+def _fit_time_log(table: "LogTable", options: Namespace) -> _Found:
     from zlocus.identification.discrete_fit import fit_discrete
     from zlocus.identification.logs.column_roles import is_frequency_response, time_roles
     from zlocus.identification.logs.record import record_of
@@ -102,28 +102,27 @@ def _of_test(table: "LogTable", options: Namespace) -> _Found:
 
     if is_frequency_response(table) and not options.time:
         raise InputError("Its headings are those of a frequency response. Give --model frequency.")
-    roles, period = (
-        time_roles(table, *_columns(table, options, _OF_A_TEST)),
-        options.ts and read_sample_time(options.ts),
-    )
+    roles = time_roles(table, *_columns(table, options, _TIME_ROLES))
+    period = options.ts and read_sample_time(options.ts)
     roles = replace(roles, unit=options.time_unit or roles.unit)
     record = record_of(table, roles, period).cropped(options.start, options.end)
     if options.model == "discrete":
         result = fit_discrete(record, options.order, period, options.input_before)
     else:
         result = fit_process(record, options.model, options.input_before)
-    return result, {role: getattr(roles, role) for role in _OF_A_TEST}
+    return result, {role: getattr(roles, role) for role in _TIME_ROLES}
 
 
-def _of_response(table: "LogTable", options: Namespace) -> _Found:
+def _fit_frequency_log(table: "LogTable", options: Namespace) -> _Found:
     from zlocus.identification.frequency_fit import fit_response, response_of
     from zlocus.identification.logs.column_roles import frequency_roles
 
-    roles = frequency_roles(table, *_columns(table, options, _OF_A_RESPONSE))
-    units = {f"{role}_unit": getattr(options, f"{role}_unit") for role in _OF_A_RESPONSE}
+    roles = frequency_roles(table, *_columns(table, options, _FREQUENCY_ROLES))
+    units = {f"{role}_unit": getattr(options, f"{role}_unit") for role in _FREQUENCY_ROLES}
     roles = replace(roles, **{key: unit for key, unit in units.items() if unit})
     response = response_of(table, roles).cropped(options.start, options.end)
-    return fit_response(response, options.order, options.zeros), {role: getattr(roles, role) for role in _OF_A_RESPONSE}
+    result = fit_response(response, options.order, options.zeros)
+    return result, {role: getattr(roles, role) for role in _FREQUENCY_ROLES}
 
 
 COMMANDS = [Command("fit", "fit a plant to a logged test or a frequency response", _arguments, fit)]

@@ -1,4 +1,4 @@
-"""Analyzing and simulating a project's loop."""
+"""The `analyze` and `simulate` commands, which work on a project's loop."""
 
 import sys
 from argparse import ArgumentParser, Namespace

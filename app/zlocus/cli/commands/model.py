@@ -1,4 +1,4 @@
-"""Reading a model, and writing it for another tool."""
+"""The `model` command, which reads a model and writes it for another tool."""
 
 import sys
 from argparse import ArgumentParser, Namespace

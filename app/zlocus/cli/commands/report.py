@@ -1,4 +1,4 @@
-"""The design as a PDF."""
+"""The `report` command, which writes the design as a PDF."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path

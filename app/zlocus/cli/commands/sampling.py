@@ -1,4 +1,4 @@
-"""Between s and z."""
+"""The commands that go between s, z and sequences: `c2d`, `d2c`, `ztransform` and `invert`."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Sequence

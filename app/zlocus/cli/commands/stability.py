@@ -1,4 +1,4 @@
-"""Stability tests, and the stable range of a parameter."""
+"""The `stability` command: stability tests, and the stable range of a parameter."""
 
 from argparse import ArgumentParser, Namespace
 

@@ -1,4 +1,4 @@
-"""Tuning a project's controller to its requirements."""
+"""The `tune` command, which tunes a project's controller to its requirements."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, replace
