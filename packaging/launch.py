@@ -18,6 +18,9 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = CHECKOUT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
+# A later -n0 on the command line runs the tests in one process.
+ON_EVERY_CORE = ("--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal")
+
 # The parts of Qt that zlocus loads, and the plugin that puts a window on an X11 display.
 QT_CORE = (
     "lib/libQt6Widgets.so.6",
@@ -40,7 +43,7 @@ def say(message: str) -> None:
 
 
 def succeeds(*command: str | Path) -> bool:
-    """Output goes to standard error, so that standard output is zlocus's alone."""
+    """Run a command with its output on standard error, so that standard output is zlocus's alone."""
     try:
         return subprocess.run(command, stdout=sys.stderr, stdin=subprocess.DEVNULL, check=False).returncode == 0
     except OSError:
@@ -48,7 +51,7 @@ def succeeds(*command: str | Path) -> bool:
 
 
 def install_packages(for_tests: bool) -> None:
-    """Skipped while pyproject.toml and the checkout's place are as they were at the last install."""
+    """Install zlocus, unless pyproject.toml and the checkout's place are as they were at the last install."""
     stamp = ENVIRONMENT / "installed"
     state = hashlib.sha256((CHECKOUT / "pyproject.toml").read_bytes() + os.fsencode(CHECKOUT)).hexdigest()
     is_usable = PYTHON.exists() and stamp.exists()
@@ -69,7 +72,7 @@ def _make_environment() -> bool:
 
 
 def missing_libraries(for_display: bool) -> list[str]:
-    """The system libraries that Qt needs and the loader cannot find."""
+    """Return the system libraries that Qt needs and the loader cannot find."""
     qt = next(ENVIRONMENT.glob("lib/python*/site-packages/PySide6/Qt"), None)
     if not sys.platform.startswith("linux") or qt is None or not shutil.which("ldd"):
         return []
@@ -90,7 +93,7 @@ def debian_package(library: str) -> str:
 
 
 def install_from_system(packages: list[str]) -> bool:
-    """With apt, as root or through a sudo that asks for no password."""
+    """Install with apt, as root or through a sudo that asks for no password."""
     if not shutil.which("apt-get"):
         return False
     prefix = [] if os.geteuid() == 0 else ["sudo", "-n"]
@@ -105,7 +108,7 @@ def install_from_system(packages: list[str]) -> bool:
 
 
 def remedy(libraries: list[str]) -> str:
-    """The one command that installs the libraries here."""
+    """Return the one command that installs the libraries here."""
     if shutil.which("apt-get"):
         packages = " ".join(sorted(set(map(debian_package, libraries))))
         return f"sudo sh -c 'apt-get update && apt-get install -y {packages}'"
@@ -139,7 +142,7 @@ def main(arguments: list[str]) -> int:
         if is_test or opens_window(arguments):
             provide_libraries(for_display=bool(os.environ.get("DISPLAY")))
         if is_test:
-            return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=CHECKOUT)
+            return subprocess.call([PYTHON, "-m", "pytest", *ON_EVERY_CORE, *arguments[1:]], cwd=CHECKOUT)
         return subprocess.call([PYTHON, "-m", "zlocus", *arguments])
     except SetupError as error:
         say(str(error))

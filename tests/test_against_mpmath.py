@@ -18,7 +18,7 @@ def decimal(number):
 
 
 def random_roots(rng, count, right_half_chance):
-    """The factors as text, and their roots. Sizes run from 1 to 100."""
+    """Return factors as text, and their roots. Sizes run from 1 to 100."""
     text, roots = "", []
     while len(roots) < count:
         size = 10 ** rng.uniform(0, 2) if roots else 1.0
@@ -36,7 +36,7 @@ def random_roots(rng, count, right_half_chance):
 
 
 def random_loop(seed):
-    """Every order from 2 to 15 and every decade of sample time comes up in the first 28 seeds."""
+    """Return a loop. Every order from 2 to 15 and every decade of sample time comes up in the first 28 seeds."""
     rng = random.Random(seed)
     order = 1 + seed % 14
     period = f"1e-{6 - seed // 2 % 7}" if seed // 2 % 7 < 6 else "0.3"

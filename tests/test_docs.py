@@ -12,7 +12,7 @@ from zlocus.evaluation.analyze import analyze_without_locus
 from zlocus.project.reader import parse_project
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+PAGES = {path: path.read_text("utf-8") for path in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])}
 EVERYTHING = "\n".join(PAGES.values())
 COMMANDS = re.findall(r"(?m)^(?:\$ |    )?(?:zlocus|python3 packaging/launch.py) (?!test| *#)(\w.*)", EVERYTHING)
 

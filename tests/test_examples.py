@@ -49,7 +49,7 @@ def gain(analysis):
 
 
 def gain_ratio(analysis, frequency):
-    """Of C(z) to C(s)."""
+    """Return the ratio of C(z) to C(s)."""
     z, s = np.exp(1j * frequency * analysis.project.sample_time), 1j * frequency
     (b, a), (q, p) = analysis.law.feedback.polynomials(), analysis.law.continuous.polynomials()
     return np.polyval(b, z) / np.polyval(a, z) * np.polyval(p, s) / np.polyval(q, s)

@@ -33,7 +33,7 @@ CLAIMS = {}
 
 
 def claim(pattern):
-    """The decorated function gets the analysis and the pattern's groups, and says whether the words are true."""
+    """Register a function that gets the analysis and the pattern's groups, and says whether the words are true."""
     return lambda check: CLAIMS.setdefault(pattern, check)
 
 
@@ -43,7 +43,7 @@ def number(text):
 
 
 def run(analysis, scenario=None, steps=None, **changes):
-    """Without the limits, and by default until the slowest mode has died out or grown a thousandfold."""
+    """Run the loop without the limits, and by default until the slowest mode has died out or grown a thousandfold."""
     slowest = abs(np.log(abs(analysis.closed_loop_poles).max(initial=0.1) + 1e-3 * (not analysis.stable)))
     project = replace(analysis.project, **{"limits": None, "simulation": scenario or Scenario()} | changes)
     return run_of(project, steps or int(np.clip(14 / max(slowest, 1e-9), 120, 3000)))
@@ -62,7 +62,7 @@ def loop_gain(analysis):
 
 
 def growth(above, below):
-    """The size of the largest root of 1 + above/below, by NumPy."""
+    """Return the size of the largest root of 1 + above/below, by NumPy."""
     return abs(np.roots(np.polyadd(below, above))).max(initial=0.0)
 
 
@@ -72,7 +72,7 @@ def growth_at(analysis, factor):
 
 
 def as_direct(analysis, extra):
-    """The same feedback as a direct controller, times a further factor."""
+    """Return the same feedback as a direct controller, times a further factor."""
     controller = Direct(f"({model_text(analysis.law.feedback)})*({extra})")
     return analyze_without_locus(replace(analysis.project, controller=controller))
 
@@ -218,7 +218,7 @@ def lower_gain_calms(analysis):
 
 @claim(rf"The damping is that of the pole at {POINT}, which makes under 10 % of y .* show in y\.")
 def hardly_shows(analysis, _):
-    """A filter that passes this mode alone is applied to y, from when y has begun."""
+    """Apply a filter that passes this mode alone to y, from when y has begun."""
     poles, pole = analysis.closed_loop_poles, 1 + analysis.loop.least_damped_pole
     others = np.append(poles[abs(poles - pole) > 1e-12], 1.0)
     turns = np.exp(2j * np.pi * np.arange(4096) / 4096)
@@ -309,7 +309,7 @@ def integral_misses_load(analysis):
 
 
 def untrue_parts(analysis, advice, tally):
-    """Each sentence must begin a claim that is known here, so that new advice needs a check too."""
+    """Check each sentence against the claim that it begins. New advice with no claim here fails."""
     while advice:
         found = next(
             ((match, check) for pattern, check in CLAIMS.items() if (match := re.match(pattern, advice))), None

@@ -36,7 +36,7 @@ def test_the_python_matches_the_simulator_bit_for_bit(kind):
 
 
 def run_structured_text(text, rows):
-    """Its statements are Python's, but for the words. Only fixed point and LREAL come out right this way."""
+    """Run its statements as Python, with the words changed. Only fixed point and LREAL come out right this way."""
     body = text.partition("END_IF;")[2].partition("END_FUNCTION_BLOCK")[0]
     for old, new in ((r"\s+", " "), (" ?; ?", "\n"), (":=", "="), ("LINT#", ""), (r"\w+_TO_\w+", ""), ("MOD", "%")):
         body = re.sub(old, new, body)

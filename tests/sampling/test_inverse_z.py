@@ -21,7 +21,7 @@ def evaluate(text, k):
 
 
 def random_transform(rng):
-    """Its text in 1/z, and its first terms from running each factor's recursion in fractions."""
+    """Return its text in 1/z, and its first terms from running each factor's recursion in fractions."""
     above = [0] * rng.randint(0, 3) + [rng.choice([-2, 1, 3]) for _ in range(rng.randint(1, 5))]
     factors = rng.choices(FACTORS, k=rng.randint(1, 4))
     terms = [Fraction(term) for term in above + [0] * (20 - len(above))]

@@ -11,7 +11,7 @@ Button = QMessageBox.StandardButton
 
 @contextmanager
 def answering(*answers):
-    """Each answer is a path to type into a file dialog, or a button of a message box. Yields the boxes' texts."""
+    """Answer each dialog with a path to type or a button to click, and yield the message boxes' texts."""
     waiting, texts, answered = list(answers), [], []
 
     def answer():

@@ -13,7 +13,10 @@ _PREFIXES = {"k": "e3", "M": "e6", "G": "e9"}
 
 
 class Mark(NamedTuple):
-    """`shape` is "line", "dashes", "area", "x rule", "y rule", or the name of a glyph, such as "cross"."""
+    """One thing that was drawn.
+
+    `shape` is "line", "dashes", "area", "x rule", "y rule", or the name of a glyph, such as "cross".
+    """
 
     shape: str
     points: np.ndarray

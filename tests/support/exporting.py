@@ -71,7 +71,7 @@ def built_as(project, number="float64", structure="auto", **more):
 
 @cache
 def builds_of(kind):
-    """Every structure in every format. Every other one is split."""
+    """Return every structure in every format. Every other one is split."""
     pairs = [(number, structure) for number in FORMATS for structure in structures_of(control_law(KINDS[kind]))]
     return [built_as(KINDS[kind], *pair, split=(turn + turn // 6) % 2 == 1) for turn, pair in enumerate(pairs)]
 
@@ -81,7 +81,7 @@ def files_of(built, target, name="law", title=HOSTILE):
 
 
 def trial_rows(built, count=60):
-    """Random inputs, small and then as large as the format has, each followed by the simulator's u."""
+    """Return random inputs, small and then as large as the format has, each followed by the simulator's u."""
     routine, chance = built.routine, random.Random(5)
     machine, encode, rows = Interpreter(routine.program, routine.number), BitTrue(routine).encoded, []
     for k in range(count):

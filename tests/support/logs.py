@@ -10,7 +10,7 @@ def lag_step(t, lag=8.0):
 
 
 def logged(step=lag_step, gain=1.5, delay=2.3, steps=STEPS, noise=0.0, seed=1, count=400, jitter=0.0, span=100.0):
-    """Time, input and output. The input starts at 10 and the output at 21.5."""
+    """Return time, input and output. The input starts at 10 and the output at 21.5."""
     chance = np.random.default_rng(seed)
     t = np.linspace(0, span, count + 1)[:-1]
     t = t + jitter * (t > 0) * chance.uniform(-1, 1, count) * span / count

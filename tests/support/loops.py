@@ -16,7 +16,7 @@ def analysis_of(plant, sample_time, controller="1", **more):
 
 
 def assert_same_roots(found, wanted, tolerance=1e-12):
-    """In any order, each to `tolerance` of its own size."""
+    """Check that the roots are the same in any order, each to `tolerance` of its own size."""
     left = [complex(root) for root in found]
     assert len(left) == len(wanted)
     for root in map(complex, wanted):

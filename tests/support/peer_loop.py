@@ -57,7 +57,7 @@ class PeerLoop:
         return decibels(self.gain(frequency))
 
     def phase(self, frequency):
-        """For a loop with one integrator."""
+        """Return the phase in degrees, which starts at −90° since the loop must have one integrator."""
         return degrees_along(self.gain, np.atleast_1d(frequency), -90)
 
     @property

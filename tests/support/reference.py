@@ -34,7 +34,7 @@ def at(polynomial, x):
 
 
 def roots_of(polynomial):
-    """Aberth iteration, from circles of many sizes."""
+    """Find the roots by Aberth's iteration, from circles of many sizes."""
     while polynomial and polynomial[0] == 0:
         polynomial = polynomial[1:]
     order = len(polynomial) - 1
@@ -54,7 +54,7 @@ def roots_of(polynomial):
 
 
 def substituted(polynomial, above, below, order):
-    """polynomial(above/below) · below^order."""
+    """Return polynomial(above/below) · below^order."""
     padded = [0] * (order + 1 - len(polynomial)) + polynomial
     total, power = [padded[0]], [mp.one]
     for coefficient in padded[1:]:
@@ -64,7 +64,7 @@ def substituted(polynomial, above, below, order):
 
 
 def offsets_of(polynomial):
-    """Its roots, less 1."""
+    """Return the polynomial's roots, less 1."""
     return roots_of(substituted(polynomial, [1, 1], [1], len(polynomial) - 1))
 
 
@@ -111,7 +111,7 @@ class ReferenceLoop:
         return at(self.above, z) / at(self.below, z)
 
     def crossovers(self):
-        """The frequencies strictly between 0 and Nyquist where |L| = 1, and those where L is negative."""
+        """Return the frequencies strictly between 0 and Nyquist where |L| = 1, and those where L is negative."""
         order = len(self.below) - 1
         above, below = (substituted(p, [1j, 1], [-1j, 1], order) for p in (self.above, self.below))
         conjugate_above, conjugate_below = ([mp.conj(c) for c in p] for p in (above, below))
@@ -121,14 +121,14 @@ class ReferenceLoop:
         return self._frequencies(magnitude[::2]), [w for w in real if mp.re(self.gain_at(w)) < 0]
 
     def _frequencies(self, polynomial):
-        """From a polynomial in tan²(ωh/2)."""
+        """Return the frequencies that are roots of a polynomial in tan²(ωh/2)."""
         while abs(polynomial[-1]) < mp.mpf(10) ** (20 - mp.dps) * max(map(abs, polynomial)):
             polynomial = polynomial[:-1]
         squares = [root.real for root in roots_of(polynomial) if abs(root.imag) < TINY**0.5 * root.real]
         return sorted(2 * mp.atan(mp.sqrt(square)) / self.period for square in squares)
 
     def output(self, time):
-        """The step response at any time."""
+        """Return the step response at any time."""
         if time <= self.dead_time:
             return 0.0
         sample = int((time - self.dead_time) / self.period)

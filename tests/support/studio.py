@@ -31,7 +31,7 @@ def release(plot, pixel):
 
 
 def named(parent, name):
-    """The one visible widget with this accessible name."""
+    """Return the one visible widget with this accessible name."""
     (widget,) = [w for w in parent.findChildren(QWidget) if w.accessibleName() == name and w.isVisible()]
     return widget
 
@@ -103,7 +103,7 @@ class Studio:
         return self.settle()
 
     def pick(self, button, words):
-        """The entry that begins with these words, in a button's menu."""
+        """Click the entry that begins with these words, in a button's menu."""
         menu = self.widget(button).menu()
         menu.popup(self.window.pos())
         action = next(action for action in menu.actions() if action.text().startswith(words))

@@ -20,7 +20,7 @@ def application(qapp):
 
 
 def dangling_items(window):
-    """How many wrappers have outlived their layout item. See `contents_of`."""
+    """Return how many wrappers have outlived their layout item. See `contents_of`."""
     layouts = window.findChildren(QLayout)
     items = [wrapper for wrapper in Shiboken.getAllValidWrappers() if type(wrapper) is QWidgetItem]
     return sum(all(layout.indexOf(item) < 0 for layout in layouts) for item in items)
@@ -28,7 +28,7 @@ def dangling_items(window):
 
 @pytest.fixture
 def studio(application, qtbot, tmp_path):
-    """The window at 1366×768, on the antenna example."""
+    """Open the window at 1366×768, on the antenna example."""
     threads = threading.active_count()
     session = Session(zlocus.load(FIRST_EXAMPLE))
     window = MainWindow(session, QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat))

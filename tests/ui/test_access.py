@@ -27,7 +27,7 @@ CONTROLS = QAbstractButton | QAbstractItemView | QAbstractSlider | QComboBox | Q
 
 
 def faults(window):
-    """Of the controls in view, other than the parts that Qt puts inside its own."""
+    """Return the faults of the controls in view, other than the parts that Qt puts inside its own."""
     found = []
     for widget in window.findChildren(QWidget):
         is_part = isinstance(widget, QHeaderView | QScrollBar) or isinstance(widget.parent(), CONTROLS | QMenuBar)

@@ -83,7 +83,7 @@ def simple_pi_rows(form, appearance):
 
 @pytest.fixture
 def extended(monkeypatch, request):
-    """The window, opened after the new kind was listed."""
+    """Open the window after listing the new kind."""
     monkeypatch.setitem(KINDS, SimplePi.kind, SimplePi)
     monkeypatch.setitem(FORMS, SimplePi, simple_pi_rows)
     studio = request.getfixturevalue("studio")

@@ -11,7 +11,7 @@ from zlocus.ui.widgets.follower import Follower, Task
 
 @pytest.fixture
 def followed(studio):
-    """A view in the window, its follower, and the results that have come."""
+    """Return a view in the window, its follower, and the results that have come."""
     view, results = QWidget(studio.window), []
     view.show()
     follower = Follower(studio.session, view, dim_after=20)

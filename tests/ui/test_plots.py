@@ -195,7 +195,7 @@ def test_a_bode_plot_panned_sideways_still_fits_its_curve_in_height(studio):
 
 
 def shown_pixels(studio, plot):
-    """From the screen, since `grab` would paint the plot afresh."""
+    """Return the plot's pixels from the screen, since `grab` would paint the plot afresh."""
     corner = plot.mapTo(studio.window, QPoint(0, 0))
     shot = studio.window.screen().grabWindow(studio.window.winId(), corner.x(), corner.y(), plot.width(), plot.height())
     image = shot.toImage().convertToFormat(QImage.Format.Format_RGB32)

@@ -14,7 +14,7 @@ OPTIONS, WORST = "What Tune may change, and what it aims for", "Worst figures am
 
 
 def start_tuning(studio, qtbot):
-    """Until the plots show a design of the search's."""
+    """Click Tune, and wait until the plots show a design of the search's."""
     start = studio.project
     QTest.mouseClick(studio.widget("Tune"), LEFT)
     qtbot.waitUntil(lambda: studio.session.analysis.project != start, timeout=60_000)

@@ -26,7 +26,10 @@ def numbers(result):
 
 
 def from_roots(roots, side, leading):
-    """Each root is (re, im), with its conjugate implied. `side` is negative inside."""
+    """Return the polynomial with these roots, and how they lie.
+
+    Each root is (re, im), with its conjugate implied. `side` is negative inside.
+    """
     polynomial, counts = fmpq_poly([leading]), [0, 0, 0]
     for re, im in roots:
         polynomial *= fmpq_poly([re**2 + im**2, -2 * re, 1] if im else [-re, 1])

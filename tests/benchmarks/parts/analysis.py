@@ -27,7 +27,7 @@ end
 
 
 def by_python_control(loop, count):
-    """The plant is sampled beforehand, as it is in a drag."""
+    """Time the analysis with the plant sampled beforehand, as it is in a drag."""
     period = loop.sample_time
     plant = control.c2d(control.tf(loop.above, loop.below), period) * control.tf(1, [1] + [0] * _lag(loop), period)
 
@@ -66,7 +66,7 @@ def in_drag(loop, first, count):
 
 
 def cold(loop, first, count):
-    """New text each time, so that the plant is read and sampled again."""
+    """Use new text each time, so that the plant is read and sampled again."""
     return timed(
         lambda i: zlocus.analyze(replace(loop.project(first + i), plant=loop.plant + " " * (first + i + 1))), count
     )

@@ -22,11 +22,11 @@ class Loop(NamedTuple):
     delay: float = 0.0
 
     def zero_at(self, frame):
-        """To and fro by a fifth of its distance from 1, never twice in the same place."""
+        """Move the zero to and fro by a fifth of its distance from 1, never twice in the same place."""
         return round(self.zero - (1 - self.zero) * (0.1 * (1 - math.cos(frame / 9)) + 1e-5 * frame), 8)
 
     def project(self, frame=0):
-        """The controller is written as a drag writes it."""
+        """Return the project, with its controller written as a drag writes it."""
         return project_of(self.plant, self.sample_time, f"{self.gain}(z-{self.zero_at(frame)})/(z{-self.pole:+})")
 
 
@@ -57,7 +57,7 @@ def delayed(samples):
 
 
 def of_order(order):
-    """Lags, and well-damped resonances, spread over two decades."""
+    """Return a loop of lags and well-damped resonances, spread over two decades."""
     speeds = np.geomspace(1, 60, order // 2).round(2)
     factors = (f"(s/{w}+1)(s/{1.1 * w:.3f}+1)" if i % 2 else f"((s/{w})^2+s/{w}+1)" for i, w in enumerate(speeds))
     return Loop(f"1/({''.join(factors)})", 0.05, 0.2, 0.98, 1)
@@ -73,7 +73,7 @@ def timed(work, count):
 
 
 def spread(times):
-    """The median and the 95th percentile, in ms."""
+    """Return the median and the 95th percentile, in ms."""
     return ", ".join(
         f"{value:.3g}" if value < 100 else f"{value:.0f}" for value in np.percentile(times, [50, 95]) * 1e3
     )

@@ -1,4 +1,4 @@
-"""From a pointer event to painted pixels."""
+"""The time from a pointer event to painted pixels."""
 
 import time
 from dataclasses import replace
@@ -52,7 +52,7 @@ class BarePlots(QWidget):
 
 
 def following(studio, loop, moves=150):
-    """With the pointer moving at 60 Hz: the gaps between paintings of the handle, and between new analyses."""
+    """Return the gaps between paintings of the handle, and between analyses, as the pointer moves at 60 Hz."""
     studio.open(loop.project())
     origin, sent, painted, analyzed = studio.pixel(loop.zero), [], [], []
     events, timer = QEventLoop(), QTimer(interval=_POINTER_MS, timerType=Qt.TimerType.PreciseTimer)
@@ -90,7 +90,7 @@ def _fitting(progress):
 
 
 def frames_beside(studio, job, work):
-    """The work runs on a job, as it does for the window, for as long as the drag lasts."""
+    """Time the frames of a drag while the work runs on a job, as it does for the window."""
     studio.open(LOOPS["Antenna"].project())
     origin = studio.pixel(LOOPS["Antenna"].zero)
     job.start(work)

@@ -1,4 +1,4 @@
-"""From the start of the process to the first full picture."""
+"""The time from the start of the process to the first full picture."""
 
 import os
 import subprocess

@@ -25,7 +25,7 @@ LAGS = np.geomspace(0.05, 100, 22).round(3).tolist()
 
 
 def plants():
-    """The kind, the factors above and below, the dead time, and the sample time."""
+    """Yield the kind, the factors above and below, the dead time, and the sample time."""
     for lag in LAGS:
         yield "One lag and dead time", [[1]], [[lag, 1]], 1, 0.1
         yield "Two lags and dead time", [[1]], [[lag, 1]] * 2, 1, 0.1
@@ -47,7 +47,7 @@ def text_of(factors):
 
 
 def best_integral_gain(above, below, delay, period):
-    """For each of many Ti, every gain that keeps the Nyquist curve out of the circle. It shares no code with zlocus."""
+    """Try many Ti, with every gain that keeps the Nyquist curve out of the circle. No code of zlocus is used."""
     polynomials = []
     for factors in (above, below):
         polynomials.append([1.0])

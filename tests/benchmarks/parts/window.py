@@ -52,7 +52,7 @@ def _pixels_at(frame):
 
 
 def frame_times(studio, send, count):
-    """`send` makes one pointer event. The next is sent when the last has been painted."""
+    """Time the pointer events that `send` makes. The next is sent when the last has been painted."""
     session, times = studio.session, []
     for frame in range(count):
         before, start = session.project, time.perf_counter()
