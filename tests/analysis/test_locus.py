@@ -105,7 +105,7 @@ def test_a_locus_carried_through_a_drag_has_every_root_on_unbroken_branches(plan
         analysis = analysis_of(plant, sample_time, controller.format(round(place, 4)))
         locus = trace_locus(analysis.loop.gain, earlier=locus)
         carried += locus.age > 0 or "{}(" in controller
-        assert_has_every_root(locus, (analysis.plant * analysis.law.feedback).reduced(), stride=7)
+        assert_has_every_root(locus, (analysis.plant * analysis.law.feedback).minimal_in_z(), stride=7)
         before, after = locus.offsets[1:-2], locus.offsets[2:-1]
         is_curved = ((before.imag != 0) | (after.imag != 0)) & (abs(1 + before) < 1.2) & (abs(1 + after) < 1.2)
         assert abs(after - before)[is_curved].max() < 0.16

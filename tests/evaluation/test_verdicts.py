@@ -31,7 +31,7 @@ from zlocus.quantization.structure_choice import build
 from zlocus.realization.options import ExportOptions
 from zlocus.simulation.scenario import Scenario
 from zlocus.studies.c2d_comparison import compare_equivalents
-from zlocus.studies.robustness import study
+from zlocus.studies.robustness import analyze_family
 from zlocus.tuning.tune import tune
 
 SERVO = "1/(s(s+1))"
@@ -69,7 +69,7 @@ def test_a_gain_is_inside_a_loop_of_state_feedback(source):
     more = {"parameters": (("K", 1.0),), "ranges": (("K", (0.1, 20.0)),), "actuator": actuator}
     nominal = analysis_of(plant, 0.1, StateFeedback(("0.7", "0.6")), **more)
     phi, gamma, *_ = signal.cont2discrete((np.array([[0, 1], [0, -1]]), np.array([[0], [1]]), np.eye(1, 2), 0), 0.1)
-    members = study(nominal, UNWATCHED)
+    members = analyze_family(nominal, UNWATCHED)
     for member in members:
         poles = np.linalg.eigvals(phi - dict(member.values)["K"] * gamma * nominal.law.design.numbers["K"])
         assert np.sort_complex(member.analysis.closed_loop_poles) == pytest.approx(np.sort_complex(poles))

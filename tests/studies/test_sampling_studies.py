@@ -23,7 +23,7 @@ from zlocus.simulation.open_step import open_step
 from zlocus.simulation.signal_bench import Bench, run_bench
 from zlocus.studies.c2d_comparison import around_controller, compare_equivalents
 from zlocus.studies.change_sample_time import at_sample_time
-from zlocus.studies.sample_time_sweep import advise_sample_time
+from zlocus.studies.sample_time_sweep import sweep_sample_time
 from zlocus.studies.sampling_rules import norm_of_a
 
 ANTENNA = Project(1.0, "0.1/(s(s+0.1))", Emulation("(10s+1)/(s+1)"), requirements=(("overshoot", 20.0),))
@@ -91,7 +91,7 @@ def test_the_image_of_the_left_half_plane(method, s_of):
 
 
 def test_the_advice_is_the_edge_of_the_requirement():
-    advice = advise_sample_time(ANTENNA)
+    advice = sweep_sample_time(ANTENNA)
     longest = advice.longest.sample_time
     below, above = (analyze_without_locus(replace(ANTENNA, sample_time=longest + step)) for step in (0, 0.001))
     assert below.figures.overshoot <= 20 < above.figures.overshoot

@@ -83,7 +83,7 @@ def drawing_of(view, x="linear"):
     recorders = {
         "curves": line,
         "signal": line,
-        "rule": rule,
+        "guide_line": rule,
         "label": label,
         "fill": lambda outline, colour: note("area", outline, colour),
         "shade": lambda corner, opposite, colour: note("shade", [corner, opposite], colour),

@@ -61,7 +61,7 @@ class Studio:
 
     @property
     def figures(self):
-        return {figure.name: figure for figure in self.results.strip.figures}
+        return {figure.name: figure for figure in self.results.strip.metrics}
 
     def settle(self):
         self._wait_until(lambda: self.session.is_settled)

@@ -14,7 +14,7 @@ from zlocus.project.document import TuningOptions
 from zlocus.project.reader import parse_project
 from zlocus.project.writer import project_text
 from zlocus.studies.parameter_ranges import with_dead_time_varied, with_gain_varied
-from zlocus.studies.robustness import study, worst_figures
+from zlocus.studies.robustness import analyze_family, worst_metrics
 from zlocus.tuning.raise_order import one_more_pole_and_zero
 from zlocus.tuning.tune import tune
 
@@ -79,9 +79,9 @@ def test_what_cannot_be_met_is_named_and_one_more_pole_and_zero_meets_it():
 
 def test_the_worst_gain_margin_is_at_the_highest_gain():
     nominal = analyze_without_locus(with_gain_varied(project_of("1/z", 1.0, "0.5z/(z-1)")))
-    (worst,) = [each for each in worst_figures(study(nominal, UNWATCHED)) if each.name == "gain_margin"]
+    (worst,) = [each for each in worst_metrics(analyze_family(nominal, UNWATCHED)) if each.name == "gain_margin"]
     assert worst.member.values == (("gain", 1.2),)
-    assert 10 ** (worst.member.figure("gain_margin") / 20) == pytest.approx(2 / 0.6)
+    assert 10 ** (worst.member.metric("gain_margin") / 20) == pytest.approx(2 / 0.6)
 
 
 def test_tuning_for_a_family_holds_on_every_plant():
@@ -90,7 +90,7 @@ def test_tuning_for_a_family_holds_on_every_plant():
     )
     project = replace(with_dead_time_varied(with_gain_varied(project)), tuning=TuningOptions((), "load", True))
     outcome = tune(project)
-    peaks = [member.figure("peak_sensitivity") for member in study(outcome.analysis, UNWATCHED)]
+    peaks = [member.metric("peak_sensitivity") for member in analyze_family(outcome.analysis, UNWATCHED)]
     assert len(peaks) > 40
     assert peaks[0] < 1.45 < max(peaks) <= 1.5
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from zlocus.analysis.frequency_response import ROOT_GAP, AxisEnd, SampledResponse, around_resonances, grid_from
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.delta_zpk import DeltaZpk, log_z_of, on_circle, side_of_circle
+from zlocus.lti.delta_zpk import DeltaZpk, circle_offset, log_z_of, side_of_circle
 
 _POINTS_AMONG_FEATURES = 240
 _POINTS_PER_DECADE = 12
@@ -84,7 +84,7 @@ class CircleResponse:
 
     def at(self, angle: float) -> tuple[complex, complex]:
         """Return `log_value`, though on any branch, and `log_slope` at one angle."""
-        offset = on_circle(angle)
+        offset = circle_offset(angle)
         value, slope = self.loop.log_and_slope(offset)
         return value, 1j * (1 + offset) * slope
 

@@ -77,7 +77,7 @@ class LoopAnalysis:
         return sweep(self.response, self.poles) if self.response else None
 
     @property
-    def branches(self) -> int:
+    def branch_count(self) -> int:
         """The number of branches of the root locus."""
         return self.gain.cancellation[0].order
 

@@ -10,7 +10,7 @@ from zlocus.analysis.circle_response import CircleResponse
 from zlocus.analysis.crossings import Crossings
 from zlocus.analysis.frequency_response import LARGEST_LOG, SampledResponse, clipped_exp
 from zlocus.arrays import Complexes
-from zlocus.lti.delta_zpk import DeltaZpk, log_z, on_circle
+from zlocus.lti.delta_zpk import DeltaZpk, circle_offset, log_z
 
 # This many of the highest peaks on the grid are refined.
 _CANDIDATE_PEAKS = 8
@@ -63,7 +63,7 @@ def bandwidth(response: CircleResponse, swept: SampledResponse, forward: DeltaZp
     forward, level = forward.cancellation[0], abs(dc_gain) / math.sqrt(2)
 
     def excess(angle: float) -> float:
-        forward_value = _value(forward.log_and_slope(on_circle(angle))[0])
+        forward_value = _value(forward.log_and_slope(circle_offset(angle))[0])
         return_difference = 1 + _value(response.at(angle)[0])
         return abs(forward_value) / (abs(return_difference) or _TINY) - level
 

@@ -18,7 +18,7 @@ from zlocus.errors import InputError, suggestion
 from zlocus.lti.exact import ONE, log2
 from zlocus.notation.expression import check_parameter_name, read_constant
 from zlocus.notation.pasted.reading import doubts_about
-from zlocus.notation.symbolic_polynomial import names_in
+from zlocus.notation.symbolic_polynomial import variable_and_parameters
 from zlocus.progress import UNWATCHED
 from zlocus.project.document import SUFFIX
 from zlocus.project.reader import read_project
@@ -63,7 +63,7 @@ def _typed(text: str, values: dict[str, fmpq], over: str | None) -> tuple[Subjec
     if over is not None:
         check_parameter_name(over)
         values = {over: ONE} | values
-    variable, names = names_in(text, values)
+    variable, names = variable_and_parameters(text, values)
     for name in values:
         _check_known(name, list(names))
     if missing := [name for name in names if name not in values]:

@@ -83,12 +83,12 @@ def control_law_for(spec: ControllerSpec, inputs: DesignInputs, measurement_filt
     _check_realizable(design)
     whole = as_one_controller(design)
     prefilter = design.prefilter.scaled(inputs.process.sensor.low_frequency()[0])
-    feedback = whole.feedback if smoothing == UNITY else (whole.feedback * smoothing).reduced()
+    feedback = whole.feedback if smoothing == UNITY else (whole.feedback * smoothing).minimal_in_z()
     reference = whole.reference or whole.feedback
     model = design.predictor.delayed if design.predictor else inputs.process.sampled
     return ControlLaw(
         feedback=feedback,
-        reference=reference if prefilter == UNITY else (reference * prefilter).reduced(),
+        reference=reference if prefilter == UNITY else (reference * prefilter).minimal_in_z(),
         design=design if prefilter is design.prefilter else replace(design, prefilter=prefilter),
         filter=measurement_filter,
         sample_time=inputs.sample_time,

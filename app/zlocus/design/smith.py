@@ -62,12 +62,12 @@ def as_one_controller(design: Design) -> Design:
         )
     if design.feedback.gain == 0:
         return replace(design, predictor=None)
-    inner = sensitivity_model((design.feedback * prompt).reduced()) if prompt else UNITY
+    inner = sensitivity_model((design.feedback * prompt).minimal_in_z()) if prompt else UNITY
     # With a true model, this is the closed loop: L/(1 + L).
-    nominal = (design.feedback * inner * delayed).reduced()
+    nominal = (design.feedback * inner * delayed).minimal_in_z()
     around = inner * sensitivity_model(nominal.scaled(-ONE))
-    reference = design.reference and (design.reference * around).reduced()
-    return Design((design.feedback * around).reduced(), reference, design.prefilter, placed=nominal.poles)
+    reference = design.reference and (design.reference * around).minimal_in_z()
+    return Design((design.feedback * around).minimal_in_z(), reference, design.prefilter, placed=nominal.poles)
 
 
 def _model(text: str, inputs: DesignInputs) -> Zpk:

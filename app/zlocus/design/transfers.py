@@ -37,7 +37,7 @@ class Transfers:
         if not self._lines:
             return direct
         around = self._model(self._stored, 0) * Zpk.in_z(-ONE, (), (), self._lines[0][1])
-        return (direct * sensitivity_model(around.reduced())).reduced() if around.gain else direct
+        return (direct * sensitivity_model(around.minimal_in_z())).minimal_in_z() if around.gain else direct
 
     def _model(self, table: System, column: int) -> Zpk:
         return model_in_z(_numerator(table[:, [*range(self._order), self._order + column]]), self._poles).minimal()

@@ -34,7 +34,7 @@ from zlocus.sampling.c2d import discretize
 from zlocus.simulation.continuous_step import continuous_step
 from zlocus.simulation.held_plant import hold_plant
 from zlocus.simulation.step import Signal, StepResponse, final_miss, settled_step, step_response
-from zlocus.simulation.step_metrics import StepInfo, step_info, telling_duration
+from zlocus.simulation.step_metrics import StepInfo, plot_duration, step_info
 from zlocus.size_limits import MAX_LOCUS_BRANCHES
 
 # A step that misses its known final value by this share is computed again open-loop, if the loop's order allows.
@@ -163,7 +163,7 @@ def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
         process = law.acting_on(process_of(project))
         loop = loop_of(process, law, damping_threshold(project))
         step = _reference_step(process, law, loop)
-        duration = telling_duration(step, loop.final, sample_time)
+        duration = plot_duration(step, loop.final, sample_time)
         continuous = _continuous_design(process, law, loop.bode, duration)
     info = step_info(step, loop.final, settling_band(project), sample_time)
     return Analysis(
@@ -228,7 +228,7 @@ def with_locus(
     analysis: Analysis, is_wanted: Callable[[], bool] = lambda: True, earlier: Locus | None = None
 ) -> Analysis:
     """Return the analysis with its root locus, or as it is if the locus has too many branches to draw."""
-    if analysis.loop.branches > MAX_LOCUS_BRANCHES:
+    if analysis.loop.branch_count > MAX_LOCUS_BRANCHES:
         return analysis
     return replace(analysis, locus=trace_locus(analysis.loop.gain, is_wanted, earlier))
 

@@ -263,5 +263,7 @@ def _cautions(law: ControlLaw, loop: LoopAnalysis, step: StepResponse, info: Ste
         )
     if info.final and info.settling_time is None:
         yield "The response could not be followed to its end, so its figures are left out and cannot be judged."
-    if loop.branches > MAX_LOCUS_BRANCHES:
-        yield f"The root locus is not drawn: it has {loop.branches} branches, past the limit of {MAX_LOCUS_BRANCHES}."
+    if loop.branch_count > MAX_LOCUS_BRANCHES:
+        yield (
+            f"The root locus is not drawn: it has {loop.branch_count} branches, past the limit of {MAX_LOCUS_BRANCHES}."
+        )

@@ -145,7 +145,7 @@ def expand(roots: Complexes) -> Complexes:
     return coefficients
 
 
-def on_circle(angle: float) -> complex:
+def circle_offset(angle: float) -> complex:
     """Return exp(j·angle) − 1, the offset of a point on the unit circle."""
     return complex(-2 * math.sin(angle / 2) ** 2, math.sin(angle))
 

@@ -77,7 +77,7 @@ class Zpk:
         zeros, poles, common = split_common(self.zeros, self.poles)
         return replace(self, zeros=zeros, poles=poles) if common else self
 
-    def reduced(self) -> "Zpk":
+    def minimal_in_z(self) -> "Zpk":
         """Return a discrete model without its common factors, powers of z included."""
         return Zpk.in_z(self.gain, self.zeros, self.poles, self.lag).minimal()
 

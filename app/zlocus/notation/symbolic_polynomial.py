@@ -38,7 +38,7 @@ class _Fraction(NamedTuple):
     below: fmpq_mpoly = _UNIT
 
 
-def names_in(text: str, known: Collection[str] = ()) -> tuple[str, tuple[str, ...]]:
+def variable_and_parameters(text: str, known: Collection[str] = ()) -> tuple[str, tuple[str, ...]]:
     """Return the variable of a polynomial, and its parameters in the order they appear.
 
     `Kz` is K·z, but `Ts` beside a z is one name.

@@ -22,7 +22,7 @@ def pruned(program: Program) -> Program:
     return replace(program, states=states, lines=lines)
 
 
-def with_split(program: Program) -> Program:
+def with_precomputed_output(program: Program) -> Program:
     """Return the program with the output's sums over states precomputed in the update of the sample before."""
     output: list[Step] = []
     ready: list[Assign] = []

@@ -117,7 +117,7 @@ class Program:
         output, update, lines = self.output + later.output, self.update + later.update, self.lines + later.lines
         return Program(later.structure, self.states + later.states, output, update, lines, later.measurements)
 
-    def reading(self, names: Mapping[str, str]) -> "Program":
+    def with_inputs_from(self, names: Mapping[str, str]) -> "Program":
         """Return the program with some of its inputs taken from other signals, which `names` maps them to."""
 
         def renamed(value: Any) -> Any:

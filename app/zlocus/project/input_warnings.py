@@ -8,7 +8,7 @@ from zlocus.notation.pasted.reading import read_pasted
 from zlocus.project.document import BLOCKS, Numbers, Project
 
 
-def reading_doubts(project: Project) -> dict[str, tuple[str, ...]]:
+def input_warnings(project: Project) -> dict[str, tuple[str, ...]]:
     """Return the warnings on how each model was read, by the part of the project that they concern."""
     controller = project.controller
     texts = {key: [getattr(project, key)] for key in ("plant", *BLOCKS)} | {

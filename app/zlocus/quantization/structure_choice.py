@@ -12,7 +12,7 @@ from zlocus.errors import InputError, blaming
 from zlocus.evaluation.analyze import Analysis, modes_of
 from zlocus.lti.delta_zpk import log_z
 from zlocus.notation.quantities import percent
-from zlocus.program.rewriting import pruned, with_split
+from zlocus.program.rewriting import pruned, with_precomputed_output
 from zlocus.program.steps import Program
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.quantization.full_scales import full_scales, step_of, step_size
@@ -184,7 +184,7 @@ class _Assessor:
         is_split = self._analysis.project.export.split
         try:
             program = pruned(program_in(self._analysis.law, key))
-            program = pruned(with_split(program)) if is_split else program
+            program = pruned(with_precomputed_output(program)) if is_split else program
             gains = error_gains(program, self._angles)
             routine = replace(self._routine(program, gains, at_the_limits), is_split=is_split)
         except InputError as mistake:

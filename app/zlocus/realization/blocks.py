@@ -54,4 +54,4 @@ def over_common_poles(paths: Paths) -> tuple[Roots, list[fmpq_poly]]:
 def without_poles(paths: Paths, poles: Roots) -> Paths:
     """Return the paths with these poles taken out, and as many put at the origin instead."""
     factor = Zpk.in_z(ONE, poles, (), len(poles))
-    return [((model * factor).reduced(), source) for model, source in paths]
+    return [((model * factor).minimal_in_z(), source) for model, source in paths]

@@ -106,7 +106,7 @@ def biquads(model: Zpk) -> list[Biquad]:
 def _cascade(target: str, model: Zpk, source: str) -> Program:
     if source == "u":
         # A model driven by u is read before u is known, so its first sample of delay stands in front.
-        earlier, ahead = f"{target}_u_1", (model * Zpk.in_z(ONE, (ORIGIN,), ())).reduced()
+        earlier, ahead = f"{target}_u_1", (model * Zpk.in_z(ONE, (ORIGIN,), ())).minimal_in_z()
         return _cascade(target, ahead, earlier).then(Program("", (earlier,), (), (assign(earlier, (1, "u")),)))
     program, sections = Program(), biquads(model)
     for number, (b, a, _) in enumerate(sections, 1):

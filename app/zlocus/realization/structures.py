@@ -76,7 +76,7 @@ def _with_input_stages(law: ControlLaw, block: Block, core: Program) -> Program:
         before, y = before.then(_filtering(law.filter, block)), "y_filtered"
     if design.predictor:
         before, y = before.then(_predicting(design.predictor, y, block)), "y_predicted"
-    return before.then(core.reading({"r": r, "y": y}) if (r, y) != ("r", "y") else core)
+    return before.then(core.with_inputs_from({"r": r, "y": y}) if (r, y) != ("r", "y") else core)
 
 
 def _plain(target: str, paths: Paths) -> Program:

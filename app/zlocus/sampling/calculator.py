@@ -56,7 +56,7 @@ def series_steps(first: Zpk, second: Zpk, sample_time: float, is_held: bool, ter
         return discretize(block, sample_time, "zoh") if is_held else z_transform(block, sample_time)
 
     parts = pulse_transfer(first), pulse_transfer(second)
-    apart, joined = (parts[0] * parts[1]).reduced(), pulse_transfer((first * second).minimal())
+    apart, joined = (parts[0] * parts[1]).minimal_in_z(), pulse_transfer((first * second).minimal())
     hold = "and hold " if is_held else ""
     with_sampler = (
         f"Each block has a sampler {hold}before it, so their pulse transfer functions multiply.",

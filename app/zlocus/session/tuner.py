@@ -62,7 +62,7 @@ class Tuner(QObject):
         if is_previewing:
             self._session.preview(None)
 
-    def grow(self) -> None:
+    def raise_order(self) -> None:
         """Take the offer of one more pole and zero, and tune again."""
         if self.offer:
             self._session.edit(self.offer.project, "add a pole and a zero")

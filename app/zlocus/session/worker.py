@@ -14,7 +14,7 @@ from zlocus.evaluation.plant import plant_model, process_of
 from zlocus.lti.model import Zpk
 from zlocus.progress import AbandonedError
 from zlocus.project.document import Project
-from zlocus.project.input_warnings import reading_doubts
+from zlocus.project.input_warnings import input_warnings
 
 # A locus of up to this many branches is traced before the analysis is delivered.
 _QUICK_LOCUS_BRANCHES = 16
@@ -90,12 +90,12 @@ class Worker:
     def _evaluate(self, result: Evaluation) -> Evaluation:
         project = result.project
         try:
-            result = result if result.is_in_gesture else replace(result, doubts=reading_doubts(project))
+            result = result if result.is_in_gesture else replace(result, doubts=input_warnings(project))
             result = replace(result, plant=plant_model(project.plant, project.parameters, project.sample_time))
             result = replace(result, sampled_plant=process_of(project).sampled)
             result = replace(result, law=control_law(project))
             analysis = analyze_without_locus(project)
-            earlier, branches = self._locus if result.is_in_gesture else None, analysis.loop.branches
+            earlier, branches = self._locus if result.is_in_gesture else None, analysis.loop.branch_count
             if not result.is_in_gesture or branches > _QUICK_LOCUS_BRANCHES:
                 analysis = precompute_lazy_metrics(analysis)
             is_carried = earlier is not None and earlier.loop.order == branches <= _QUICK_CARRIED_BRANCHES

@@ -71,4 +71,4 @@ class InternalSignals:
 def _with_measurement_step(program: Program, measurement: str) -> Program:
     """Return the program with the step of r added to a measurement instead."""
     front = assign("jumped", (1, measurement), (1, "r")), assign("at rest")
-    return Program(output=front).then(program.reading({"r": "at rest", measurement: "jumped"}))
+    return Program(output=front).then(program.with_inputs_from({"r": "at rest", measurement: "jumped"}))

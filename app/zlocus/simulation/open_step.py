@@ -22,7 +22,7 @@ _TIME_CONSTANTS, _MOST_TURNS = 5, 8
 _ROUNDING = 1e-9
 
 
-def telling_span(model: Zpk, sample_time: float) -> float:
+def open_step_duration(model: Zpk, sample_time: float) -> float:
     """Return for how many seconds the step response of a model in s is worth watching."""
     lives = [
         min(_TIME_CONSTANTS / abs(pole.real) if pole.real else math.inf, _MOST_TURNS * 2 * math.pi / abs(pole))

@@ -70,7 +70,7 @@ def step_info(step: StepResponse, final: float | None, band_percent: float, samp
     )
 
 
-def telling_duration(step: StepResponse, final: float | None, sample_time: float) -> float:
+def plot_duration(step: StepResponse, final: float | None, sample_time: float) -> float:
     """Return how many seconds of the response are worth plotting."""
     output = step.output
     if final is None:

@@ -26,7 +26,7 @@ from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.document import Project
 from zlocus.sampling.c2d import DISCRETIZATIONS, discretize, lost_stability
 from zlocus.sampling.resonances import prewarp_frequency
-from zlocus.simulation.open_step import open_step, telling_span
+from zlocus.simulation.open_step import open_step, open_step_duration
 from zlocus.simulation.step import Signal
 from zlocus.studies.change_sample_time import at_sample_time, continuous_controller, continuous_plant
 
@@ -145,7 +145,7 @@ def compare_equivalents(
     frequency = np.append(frequency[frequency < highest], highest)
     in_band = np.geomspace(low, min(high, highest), _BAND_POINTS)
     original, wanted = (log_response(model, grid, sample_time) for grid in (frequency, in_band))
-    duration = telling_span(model, sample_time)
+    duration = open_step_duration(model, sample_time)
 
     def measure(key: str) -> Equivalent:
         discrete = discretize(model, sample_time, *(("tustin", prewarp) if key == PREWARPED else (key, None))).minimal()

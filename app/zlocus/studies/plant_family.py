@@ -20,7 +20,7 @@ _MOST_CORNERS, _SCATTERED = 64, 24
 _PARTS_OF_A_RANGE = 500
 
 
-def varied(project: Project) -> dict[str, tuple[float, float]]:
+def varied_ranges(project: Project) -> dict[str, tuple[float, float]]:
     """Return the ranges of the plant's parameters. A range on a name that the plant does not use is passed over."""
     ranges = dict(project.ranges)
     return {name: ranges[name] for name in plant_parameters(project) if name in ranges}
@@ -36,7 +36,7 @@ def values_text(values: Numbers) -> str:
 
 def family_of(project: Project, progress: Progress) -> list[Numbers]:
     """Return the values of the varied parameters for each plant, the project's own first."""
-    ranges, own = varied(project), dict(project.parameters)
+    ranges, own = varied_ranges(project), dict(project.parameters)
     found = [tuple((name, own[name]) for name in ranges)]
     for shares in _shares(len(ranges)):
         progress.check()

@@ -10,7 +10,7 @@ from zlocus.errors import InputError
 from zlocus.lti.model import Zpk
 from zlocus.sampling.c2d import discretize, lost_stability
 from zlocus.sampling.d2c import conversion_warnings, to_continuous
-from zlocus.simulation.open_step import open_step, telling_span
+from zlocus.simulation.open_step import open_step, open_step_duration
 from zlocus.simulation.step import Signal
 
 # The plots begin this many times below the lowest corner or the lower Nyquist frequency, whichever gives the lower.
@@ -52,7 +52,7 @@ def study_resampling(
     warnings = conversion_warnings(model, continuous, method, new_time)
     shorter, longer = sorted((sample_time, new_time))
     lowest = min(min(corners(continuous), default=math.inf) / _BELOW_CORNER, math.pi / longer / _BELOW_NYQUIST)
-    duration = telling_span(continuous, longer)
+    duration = open_step_duration(continuous, longer)
 
     def version(of: Zpk, period: float) -> Version:
         frequency = frequencies_for(continuous, lowest, math.pi * (_HIGHEST_SHARE / period if period else 2 / shorter))

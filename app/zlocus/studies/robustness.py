@@ -39,13 +39,13 @@ class Member:
         return self.analysis.requirements if self.analysis else ()
 
     @property
-    def growth(self) -> float:
+    def log_radius(self) -> float:
         """The log of the largest closed-loop pole's size."""
         if not self.analysis:
             return math.inf
         return float(log_z(self.analysis.loop.poles).real.max(initial=_LEAST_LOG_RADIUS))
 
-    def figure(self, name: str) -> float | None:
+    def metric(self, name: str) -> float | None:
         """Return the value of the metric of this name, or None if it has none or the loop is not stable."""
         if not (self.analysis and self.stable):
             return None
@@ -64,7 +64,7 @@ class Worst(NamedTuple):
     verdict: Verdict | None
 
 
-def study(nominal: Analysis, progress: Progress) -> list[Member]:
+def analyze_family(nominal: Analysis, progress: Progress) -> list[Member]:
     """Analyze every plant of the project's family under the nominal controller, the nominal plant first."""
     return members_of(nominal, family_of(nominal.project, progress), progress)
 
@@ -84,7 +84,7 @@ def members_of(nominal: Analysis, family: list[Numbers], progress: Progress, rep
     return members
 
 
-def worst_figures(members: list[Member]) -> list[Worst]:
+def worst_metrics(members: list[Member]) -> list[Worst]:
     """Return the worst of the margins, of the usual step metrics, and of any other metric that has a requirement."""
     stable = [member for member in members if member.stable]
     names = dict.fromkeys([*_ALWAYS_SHOWN, *(verdict.name for verdict in members[0].verdicts)])
@@ -105,6 +105,6 @@ def keeps_controller(nominal: Analysis, values: Numbers) -> bool:
 def _worst(name: str, members: list[Member]) -> Worst:
     requirement = REQUIREMENTS.get(name)
     sign = 1 if requirement and requirement.is_maximum else -1
-    member = max(members, key=lambda each: math.inf if (value := each.figure(name)) is None else sign * value)
+    member = max(members, key=lambda each: math.inf if (value := each.metric(name)) is None else sign * value)
     title, unit = (requirement.title, requirement.unit) if requirement else ("Delay margin", "s")
     return Worst(name, title, unit, member, next((each for each in member.verdicts if each.name == name), None))

@@ -113,7 +113,7 @@ def trial_design(plant: str, controller: Emulation, parameters: Numbers, require
     return replace(project, sample_time=_short(_USUAL_CROSSOVER_ANGLE / speed))
 
 
-def advise_sample_time(project: Project, progress: Progress = UNWATCHED) -> SampleTimeSweep:
+def sweep_sample_time(project: Project, progress: Progress = UNWATCHED) -> SampleTimeSweep:
     """Try the design across a range of sample times, and find where it stops being stable or meeting requirements."""
     sweep = _empty_sweep(project)
     trials: dict[float, SampleTimeTrial] = {}

@@ -11,7 +11,7 @@ from zlocus.evaluation.summary import quantity_text
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.document import Numbers, Project
 from zlocus.project.requirements import REQUIREMENTS, Verdict, stated_requirements
-from zlocus.studies.plant_family import family_of, values_text, varied, with_values
+from zlocus.studies.plant_family import family_of, values_text, varied_ranges, with_values
 from zlocus.studies.robustness import Member, members_of
 from zlocus.tuning.free_parameters import FreeParameters, with_locks_of
 from zlocus.tuning.initial_guesses import initial_guesses
@@ -144,7 +144,7 @@ def checked_free_parameters(project: Project) -> FreeParameters:
         raise InputError("Nothing is free to tune: every number is locked. Unlock at least one.")
     if not stated_requirements(project):
         raise InputError("Tune needs a requirement to aim for. Add one, such as a peak sensitivity of 1.4.")
-    if project.tuning.family and not varied(project):
+    if project.tuning.family and not varied_ranges(project):
         raise InputError("There is no family to tune for: no parameter of the plant has a range. Give one a range.")
     return free
 
@@ -187,7 +187,7 @@ def _outcome(start: Project, project: Project, family: list[Numbers], progress: 
 def _rank(outcome: Outcome) -> tuple[bool, float, float]:
     """Return a key that sorts outcomes from worst to best: unstable, reversed, falling short, and met."""
     margins = [margin_of(finding.verdict) for finding in outcome.findings]
-    unstable = [member.growth for member in outcome.members if not member.stable]
+    unstable = [member.log_radius for member in outcome.members if not member.stable]
     if unstable:
         return False, -2.0, -max(unstable)
     if not outcome.is_met:
@@ -202,7 +202,7 @@ def _worst_plants(outcome: Outcome, active: list[Numbers]) -> list[Numbers]:
     unstable = [member for member in outcome.members if not member.stable]
     if unstable:
         is_hopeless = any(member.values in active for member in unstable)
-        return [] if is_hopeless else [max(unstable, key=lambda member: member.growth).values]
+        return [] if is_hopeless else [max(unstable, key=lambda member: member.log_radius).values]
     if reversed_values := [member.values for member in outcome.reversed_members]:
         return [] if any(values in active for values in reversed_values) else reversed_values[:1]
     seen = min(margin_of(v) for member in outcome.members if member.values in active for v in member.verdicts)

@@ -9,7 +9,7 @@ from flint import fmpq
 from zlocus.analysis.stability.boundary import Boundary
 from zlocus.analysis.stability.methods import subject_table
 from zlocus.analysis.stability.ranges import stable_ranges
-from zlocus.analysis.stability.region import telling_spans, trace_region
+from zlocus.analysis.stability.region import plot_spans, trace_region
 from zlocus.analysis.stability.subject import TypedPolynomial
 from zlocus.analysis.stability.table import TooLargeError
 from zlocus.design.methods.direct import Direct
@@ -139,7 +139,7 @@ def test_a_table_that_rounding_decides_says_so():
 )
 def test_the_map_has_the_area_of_the_region(text, spans, area):
     subject = TypedPolynomial.read(text).at({"a": 0.5, "b": 0.5})
-    spans = spans or telling_spans(subject, ("a", "b"), {}, CIRCLE, UNWATCHED)
+    spans = spans or plot_spans(subject, ("a", "b"), {}, CIRCLE, UNWATCHED)
     region = trace_region(subject, ("a", "b"), spans, CIRCLE, UNWATCHED)
     found = sum(abs((outline.conj() * np.roll(outline, 1)).imag.sum()) / 2 for outline in region.outlines)
     assert found == pytest.approx(area, rel=0.01)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.parts.common import LOOPS
 from support.studio import LEFT, NO_BUTTON, PLAIN, Studio, move, press, release
 from zlocus.session.session import Session
-from zlocus.ui.shell.application import prepare, spare_lasting_objects
+from zlocus.ui.shell.application import freeze_loaded_objects, prepare
 from zlocus.ui.shell.window import MainWindow
 
 FREE = Qt.KeyboardModifier.ShiftModifier
@@ -39,7 +39,7 @@ def open_studio():
         window.resize(1366, 768)
         window.show()
         QTest.qWaitForWindowExposed(window)
-        spare_lasting_objects()
+        freeze_loaded_objects()
         try:
             yield Studio(window, wait_until)
         finally:

@@ -82,7 +82,7 @@ def trace_region(subject: Subject, names: Names, spans: Spans, boundary: Boundar
     return _region(lines, spans, is_upright)
 
 
-def telling_spans(
+def plot_spans(
     subject: Subject, names: Names, stated: Mapping[str, Interval], boundary: Boundary, progress: Progress
 ) -> Spans:
     """Return the span to show for each parameter.

@@ -16,7 +16,7 @@ from zlocus.arrays import Complexes
 from zlocus.lti.exact import BITS, ONE, exact, is_within
 from zlocus.lti.roots import roots_of
 from zlocus.notation import parser
-from zlocus.notation.symbolic_polynomial import NotRationalError, names_in, read_family, read_polynomial
+from zlocus.notation.symbolic_polynomial import NotRationalError, read_family, read_polynomial, variable_and_parameters
 from zlocus.progress import Progress
 from zlocus.size_limits import MAX_ORDER, ROOT_RANGE
 
@@ -73,7 +73,7 @@ class TypedPolynomial:
     @staticmethod
     def read(text: str) -> "TypedPolynomial":
         """Return the polynomial that the text gives, with every parameter at 1."""
-        variable, names = names_in(text)
+        variable, names = variable_and_parameters(text)
         return TypedPolynomial(text, variable, tuple((name, ONE) for name in names))
 
     @property

@@ -11,7 +11,7 @@ from zlocus.evaluation.analyze import analyze_without_locus, control_law, loop_o
 from zlocus.evaluation.design_warnings import fragility
 from zlocus.evaluation.plant import process_of
 from zlocus.export.tables import csv_text
-from zlocus.project.input_warnings import reading_doubts
+from zlocus.project.input_warnings import input_warnings
 from zlocus.project.reader import read_project
 from zlocus.simulation.run import run_loop
 from zlocus.studies.scenario_run import run_columns, run_scenario
@@ -21,7 +21,7 @@ _STEPS = 50
 
 def analyze(options: Namespace) -> None:
     analysis = analyze_without_locus(read_project(options.file))
-    doubts = [f"{key}: {doubt}" for key, own in reading_doubts(analysis.project).items() for doubt in own]
+    doubts = [f"{key}: {doubt}" for key, own in input_warnings(analysis.project).items() for doubt in own]
     show(
         options,
         lambda: json_output.analysis_data(analysis, doubts),

@@ -84,7 +84,7 @@ def _error_feedback_design(inputs: DesignInputs, poles: Roots, keeps_zeros: bool
     """Place these poles with a controller that acts on r − y, and that integrates unless the plant does."""
     plant = inputs.process.sampled
     placement = Placement(plant, poles, PLUS_ONE not in plant.poles, lambda _: True, lambda _: not keeps_zeros)
-    loop = (placement.feedback * plant).reduced()
+    loop = (placement.feedback * plant).minimal_in_z()
 
     def derivation() -> Derivation:
         closed = Zpk.in_z(

@@ -67,7 +67,7 @@ class Placement:
     ) -> None:
         # With π in the plant, sampling may hide a mode only to within rounding.
         hidden = tuple(map(Root.at_offset, plant.delta_zpk.cancellation[1].tolist()))
-        self._plant = plant = plant.reduced()
+        self._plant = plant = plant.minimal_in_z()
         zeros = tuple(zero for zero in plant.zeros if zero != ORIGIN)
         self._cancelled_poles, kept_poles = _split_cancelled(plant.poles, cancels_pole)
         self._cancelled_zeros, kept_zeros = _split_cancelled(zeros, cancels_zero)

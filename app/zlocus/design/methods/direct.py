@@ -45,7 +45,7 @@ class Direct(ControllerSpec):
                 model_equation("C(z)", feedback),
                 "The closed-loop poles are the roots of 1 + L = 0, where",
                 Equation("L(z)", Formula("C(z) G(z)")),
-                model_equation("L(z)", (feedback * inputs.process.sampled).reduced()),
+                model_equation("L(z)", (feedback * inputs.process.sampled).minimal_in_z()),
             )
 
         return Design(feedback, derivation=derivation)

@@ -55,7 +55,7 @@ class Imc(WithoutHandles):
         excess = len(plant.poles) - len(inverted + mirrors)
         inverse = Zpk.in_z(ONE, plant.poles, inverted + mirrors, excess).with_unit_dc_gain()
         smoothing = Zpk.in_z(ONE, (), (Root(alpha),) * self.filter_order, -self.filter_order).with_unit_dc_gain()
-        q = (inverse * smoothing).reduced().scaled(1 / plant.low_frequency()[0])
+        q = (inverse * smoothing).minimal_in_z().scaled(1 / plant.low_frequency()[0])
         if plant.relative_degree == 0 and abs((q * plant).gain - 1) * _UNIT_GAIN_PARTS < 1:
             raise key_mistake("alpha", "With no delay in the plant, alpha = 0 would take an infinite gain.")
         internal = Design(q, predictor=Predictor(plant))

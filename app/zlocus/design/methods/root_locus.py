@@ -73,7 +73,7 @@ class RootLocus(PolePlacing):
                 "which one stable lead or lag cannot make up. "
                 "Move the pole nearer to the locus, choose the zero yourself, or use pole placement.",
             )
-        feedback = (section * fixed).reduced()
+        feedback = (section * fixed).minimal_in_z()
         return Design(feedback, derivation=lambda: _derivation(wanted, value, section, feedback))
 
     @classmethod

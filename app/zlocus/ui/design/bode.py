@@ -122,7 +122,7 @@ class _BodePlot(EditablePlot):
     ) -> None:
         """Mark the frequencies of the other plot's margins, where this curve crosses its critical level."""
         if reported:
-            canvas.rule(canvas.theme.guide, x=self.place(canvas, reported), dashed=True)
+            canvas.guide_line(canvas.theme.guide, x=self.place(canvas, reported), dashed=True)
         points = np.array(
             [self.place(canvas, margin) + 1j * level for margin, level in zip(margins, levels, strict=True)], complex
         )
@@ -156,7 +156,7 @@ class PhasePlot(_BodePlot):
         frame, margins = canvas.frame, analysis.margins
         turns = range(math.ceil((frame.low.imag + 180) / 360), math.floor((frame.high.imag + 180) / 360) + 1)
         for turn in turns if len(turns) < _TOO_MANY_TURNS else ():
-            canvas.rule(canvas.theme.guide, y=360 * turn - 180)
+            canvas.guide_line(canvas.theme.guide, y=360 * turn - 180)
         self.paint_curves(canvas, analysis)
         self.paint_crossovers(canvas, margins.gain_margins, margins.gain, [m.phase for m in margins.gain_margins])
         self.paint_margins(canvas, analysis, [(m, m.phase, m.phase - m.value) for m in margins.phase_margins], "PM")
@@ -177,7 +177,7 @@ class MagnitudePlot(_BodePlot):
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, margins = canvas.theme, analysis.margins
-        canvas.rule(theme.guide, y=0.0)
+        canvas.guide_line(theme.guide, y=0.0)
         self.paint_curves(canvas, analysis, 3.4 if self._hovered == "curve" else 2.0)
         self.paint_crossovers(canvas, margins.phase_margins, margins.phase, [0.0] * len(margins.phase_margins))
         handles, places = handles_of(self.session.project), self.handle_places()

@@ -38,7 +38,7 @@ def paint_damping_grid(canvas: Canvas, sample_time: float, region: tuple[float, 
     _label_frequencies(canvas, arcs)
     _label_dampings(canvas, spirals, 0.42 * lowest + 0.58 * highest)
     with canvas.within(canvas.around_labels()):
-        canvas.rule(theme.guide, x=-1.0, y=0.0)
+        canvas.guide_line(theme.guide, x=-1.0, y=0.0)
         halves = [np.append(curve, np.nan) for curve in (*spirals.values(), *arcs.values())]
         canvas.curves(_mirrored(np.concatenate(halves)), faded(theme.guide, 0.7))
         if outline is not None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from zlocus.evaluation.analyze import Analysis, load_response
 from zlocus.notation.quantities import format_number
-from zlocus.simulation.step_metrics import telling_duration
+from zlocus.simulation.step_metrics import plot_duration
 from zlocus.ui.plotting.picture import GuideLine, Picture, Remark, Series, points_of, sample_dots, stairs
 
 # The output has returned to zero if it ends below this share of its peak.
@@ -19,7 +19,7 @@ def load_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
     output, control = (points_of(signal.time, signal.value) for signal in (step.output, step.control))
     final = float(output.imag[-1])
     is_rejected = abs(final) < _RETURN_TOLERANCE * abs(output.imag).max()
-    end = telling_duration(step, (0.0 if is_rejected else final) if analysis.stable else None, sample_time)
+    end = plot_duration(step, (0.0 if is_rejected else final) if analysis.stable else None, sample_time)
     peak = complex(output[abs(output.imag).argmax()])
     remarks = []
     if analysis.stable and peak.real < _LATEST_PEAK * end:

@@ -80,7 +80,7 @@ class Playback(QObject):
         # u(k) is known for the whole of the period that it is held.
         veil = complex(now if is_output else now + period, frame.low.imag)
         canvas.shade(veil, complex(max(frame.high.real, veil.real), frame.high.imag), faded(theme.surface, 0.93))
-        canvas.rule(theme.accent, x=now)
+        canvas.guide_line(theme.accent, x=now)
         canvas.glyphs(np.array([point]), Glyph.DOT, theme.closed_loop if is_output else theme.controller, 5)
         canvas.taken.clear()
         sides = [RIGHT + BELOW, RIGHT + ABOVE, RIGHT, LEFT + BELOW, LEFT + ABOVE]

@@ -20,7 +20,7 @@ from zlocus.ui.design.playback import Playback
 from zlocus.ui.design.step import ControlPlot, OutputPlot
 from zlocus.ui.loop_plots.bode_charts import MAGNITUDE, PHASE, BodeCharts
 from zlocus.ui.loop_plots.bound_dragger import BoundDragger
-from zlocus.ui.loop_plots.overlays import behind
+from zlocus.ui.loop_plots.overlays import with_kept_curves
 from zlocus.ui.loop_plots.requirement_bounds import (
     Bounds,
     magnitude_bounds,
@@ -57,7 +57,9 @@ class View(NamedTuple):
 
     def with_kept(self, analysis: Analysis, progress: Progress) -> Sequence[Picture]:
         """Return the view's pictures, with the curves of the kept designs behind the live ones."""
-        return behind(self.pictures(analysis), [self.pictures(kept) for kept in kept_analyses(analysis.project)])
+        return with_kept_curves(
+            self.pictures(analysis), [self.pictures(kept) for kept in kept_analyses(analysis.project)]
+        )
 
 
 class _ViewCard(PlotCard):

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from zlocus.session.session import Session
 from zlocus.ui.design.equation_view import EquationView
-from zlocus.ui.design.figure_strip import FigureStrip
+from zlocus.ui.design.metric_strip import MetricStrip
 from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import column, icon_button, label, restyle, row
 from zlocus.ui.widgets.throttle import Throttle
@@ -23,7 +23,7 @@ class ResultBar(QFrame):
         self._session = session
         self._warning_index = 0
         self.setObjectName("card")
-        self.strip = FigureStrip(session, appearance)
+        self.strip = MetricStrip(session, appearance)
         self.equation = EquationView(session, appearance)
         self.advice = label(wraps=True)
         self.advice.setAccessibleName("Advice")

@@ -85,8 +85,8 @@ class OutputPlot(TimePlot):
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, frame, step = canvas.theme, canvas.frame, analysis.step
         sample_time, info = analysis.project.sample_time, analysis.figures
-        canvas.rule(theme.guide, y=0.0)
-        canvas.rule(theme.muted, y=1.0, dashed=True)
+        canvas.guide_line(theme.guide, y=0.0)
+        canvas.guide_line(theme.muted, y=1.0, dashed=True)
         if analysis.continuous and analysis.continuous.step:
             canvas.signal(_points(analysis.continuous.step), theme.continuous, 1.6, dashed=True)
         has_dots = sample_time / frame.pixel.real >= _PIXELS_BETWEEN_DOTS
@@ -137,8 +137,8 @@ class ControlPlot(TimePlot):
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, project = canvas.theme, analysis.project
-        canvas.rule(theme.guide, y=0.0)
+        canvas.guide_line(theme.guide, y=0.0)
         for bound in project.limits or ():
-            canvas.rule(faded(theme.bad, 0.7), y=bound, dashed=True)
+            canvas.guide_line(faded(theme.bad, 0.7), y=bound, dashed=True)
         canvas.signal(stairs(_points(analysis.step.control), project.sample_time), theme.controller, 1.8)
         canvas.caption("Control u", [RIGHT + ABOVE, RIGHT + BELOW])

@@ -74,7 +74,7 @@ def _pen(overlay: Overlay, colour: str) -> tuple[Colour, float]:
     return (faded(colour, 0.45), _HALO_WIDTH) if overlay.is_halo else (colour, _WIDTH)
 
 
-def behind(pictures: Sequence[Picture], others: Sequence[Sequence[Picture]]) -> list[Picture]:
+def with_kept_curves(pictures: Sequence[Picture], others: Sequence[Sequence[Picture]]) -> list[Picture]:
     """Return each picture with the curves of the kept designs behind its own. `others` has each design's pictures."""
     combined = []
     for index, picture in enumerate(pictures):

@@ -97,7 +97,7 @@ class Canvas:
         self._stroke(pixels, colour, width, dashed)
         self._signals.append((pixels.real.tolist(), pixels.imag.tolist()))
 
-    def rule(self, colour: Colour, x: float | None = None, y: float | None = None, dashed: bool = False) -> None:
+    def guide_line(self, colour: Colour, x: float | None = None, y: float | None = None, dashed: bool = False) -> None:
         """Draw a crisp line across the whole view: a vertical one at `x`, a horizontal one at `y`, or both."""
         pixel, rect = self.frame.to_pixels(complex(x or 0.0, y or 0.0)), self.frame.rect
         self.painter.setPen(_rule_pen(rgba_of(colour), dashed))

@@ -114,7 +114,7 @@ class Chart(PlotView):
     def paint_content(self, canvas: Canvas) -> None:
         for guide in self.picture.guide_lines:
             x = None if guide.x is None else self._frame_x(guide.x)
-            canvas.rule(getattr(canvas.theme, guide.colour), x, guide.y, guide.dashed)
+            canvas.guide_line(getattr(canvas.theme, guide.colour), x, guide.y, guide.dashed)
         for series in self._drawn:
             paint_series(canvas, series)
         if self.picture.unstable is not None:

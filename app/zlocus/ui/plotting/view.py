@@ -102,9 +102,9 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         """Paint the grid. The result is cached until the view, the theme or `backdrop_key` changes."""
         frame, theme = canvas.frame, canvas.theme
         for value, text in self.x_axis.ticker(frame.low.real, frame.high.real, frame.rect.width() / theme.zoom):
-            canvas.rule(theme.grid if text else faded(theme.grid, 0.55), x=value)
+            canvas.guide_line(theme.grid if text else faded(theme.grid, 0.55), x=value)
         for value, _ in self.y_axis.ticker(frame.low.imag, frame.high.imag, frame.rect.height() / theme.zoom):
-            canvas.rule(theme.grid, y=value)
+            canvas.guide_line(theme.grid, y=value)
 
     @property
     def frame(self) -> Frame:

@@ -8,7 +8,7 @@ from zlocus.evaluation.kept_designs import kept_analyses
 from zlocus.progress import Progress
 from zlocus.session.session import Session
 from zlocus.studies.plant_family import values_text, with_values
-from zlocus.studies.robustness import Member, keeps_controller, study
+from zlocus.studies.robustness import Member, analyze_family, keeps_controller
 from zlocus.ui.editors.parameters_and_requirements import ParameterSection, RequirementSection
 from zlocus.ui.editors.plant import PlantSection
 from zlocus.ui.editors.sidebar import Sidebar
@@ -94,5 +94,5 @@ class RobustnessWorkspace(Workspace):
 
 
 def _studied(analysis: Analysis, progress: Progress) -> _Study:
-    members = study(analysis, progress)
+    members = analyze_family(analysis, progress)
     return members, family_pictures(members, kept_analyses(analysis.project))

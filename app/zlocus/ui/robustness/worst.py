@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from zlocus.errors import InputError
 from zlocus.evaluation.summary import quantity_text
 from zlocus.studies.plant_family import values_text
-from zlocus.studies.robustness import Member, worst_figures
+from zlocus.studies.robustness import Member, worst_metrics
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import Card, label, restyle, row
 from zlocus.ui.widgets.table import Cell, TableView
@@ -35,12 +35,12 @@ class WorstCard(Card):
             self.say(members.named if members else "", "mistake")
             return
         unstable = [member for member in members if not member.stable]
-        self._members, rows = [max(unstable, key=lambda member: member.growth)] if unstable else [], []
+        self._members, rows = [max(unstable, key=lambda member: member.log_radius)] if unstable else [], []
         for member in self._members:
             state = "Stable" if members[0].stable else "Unstable"
             rows.append([Cell("Closed loop"), Cell(state), Cell("✗ Unstable", "bad", True), _where(member)])
-        for worst in worst_figures(list(members)):
-            nominal, value = (quantity_text(each.figure(worst.name), worst.unit) for each in (members[0], worst.member))
+        for worst in worst_metrics(list(members)):
+            nominal, value = (quantity_text(each.metric(worst.name), worst.unit) for each in (members[0], worst.member))
             if worst.verdict is None:
                 mark, colour = "", "text"
             else:

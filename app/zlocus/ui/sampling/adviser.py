@@ -16,7 +16,7 @@ from zlocus.studies.change_sample_time import at_sample_time, retiming_note
 from zlocus.studies.sample_time_sweep import (
     SampleTimeSweep,
     SampleTimeTrial,
-    advise_sample_time,
+    sweep_sample_time,
     trial_design,
     try_sample_time,
 )
@@ -108,12 +108,10 @@ class AdviserPage(Page):
         self._adopt.setVisible(not is_typed)
         self._adopt.setEnabled(False)
         if not is_typed:
-            return lambda progress: advise_sample_time(project, progress)
+            return lambda progress: sweep_sample_time(project, progress)
         plant, controller = typed.plant.line.text(), Emulation(typed.controller.line.text(), typed.method.key)
         limits = tuple((key, field.value) for key, field in typed.limits.items() if field.value is not None)
-        return lambda progress: advise_sample_time(
-            trial_design(plant, controller, project.parameters, limits), progress
-        )
+        return lambda progress: sweep_sample_time(trial_design(plant, controller, project.parameters, limits), progress)
 
     def show_result(self, sweep: SampleTimeSweep) -> None:
         self.result, self.tried = sweep, None

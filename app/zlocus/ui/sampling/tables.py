@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHeaderView
 
@@ -15,11 +14,11 @@ _ROWS_OF_HEADINGS = 4
 
 
 class WideTable(TableView):
-    """A table with close rows, whose columns share the spare width. `text_columns` are aligned to the left."""
+    """A table with close rows, whose columns share the spare width."""
 
-    def __init__(self, appearance: Appearance, name: str, headings: Sequence[str], text_columns: Sequence[int] = ()):
+    def __init__(self, appearance: Appearance, name: str, headings: Sequence[str]) -> None:
         super().__init__(appearance, name)
-        self._headings, self._text_columns = headings, text_columns
+        self._headings = headings
         self._widths: list[int] = []
         self.verticalHeader().setMinimumSectionSize(1)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + SMALL)
@@ -46,13 +45,6 @@ class WideTable(TableView):
         if not self.isEnabled():
             with QPainter(self.viewport()) as painter:
                 painter.fillRect(event.rect(), faded(self._appearance.theme.surface, 0.65))
-
-    def _fill(self) -> None:
-        super()._fill()
-        for place in self._text_columns:
-            items = [self.horizontalHeaderItem(place), *(self.item(line, place) for line in range(self.rowCount()))]
-            for item in filter(None, items):
-                item.setTextAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
 
     def _share_width(self) -> None:
         spare = max(self.viewport().width() - sum(self._widths), 0)

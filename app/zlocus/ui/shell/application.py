@@ -29,7 +29,7 @@ def prepare(application: QApplication) -> None:
     application.setStyle("Fusion")
 
 
-def spare_lasting_objects() -> None:
+def freeze_loaded_objects() -> None:
     """Exempt all that has been loaded from garbage collection, and collect less often.
 
     Those objects stay for good, so the collector need never hold up a frame to look at them.
@@ -48,7 +48,7 @@ def run(project: Project, path: Path | None) -> None:
     window, autosave = MainWindow(session, QSettings("zlocus", "zlocus")), Autosave(session, folder / "unsaved")
     window.show()
     autosave.recover()
-    spare_lasting_objects()
+    freeze_loaded_objects()
     application.exec()
     if not window.isVisible():
         autosave.close()

@@ -74,7 +74,7 @@ class GalleryDialog(QDialog):
         analyses: list[Analysis] = []
         for project, _ in self._examples:
             analysis = analyze_without_locus(project)
-            analyses.append(with_locus(analysis) if analysis.loop.branches <= _MOST_BRANCHES_DRAWN else analysis)
+            analyses.append(with_locus(analysis) if analysis.loop.branch_count <= _MOST_BRANCHES_DRAWN else analysis)
             progress.report(len(analyses) / len(self._examples), list(analyses))
         return analyses
 

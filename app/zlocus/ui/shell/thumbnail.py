@@ -38,7 +38,7 @@ def thumbnail(analysis: Analysis | None, theme: Theme, ratio: float) -> QPixmap:
             canvas = Canvas(
                 painter, Frame(1j * (low - margin), complex(analysis.duration, high + margin), *corners), theme
             )
-            canvas.rule(theme.guide, y=1.0, dashed=True)
+            canvas.guide_line(theme.guide, y=1.0, dashed=True)
             canvas.signal(points, theme.closed_loop, 1.6)
     return pixmap
 

@@ -26,7 +26,9 @@ class TuneBar(QFrame):
         self._progress = QProgressBar(textVisible=False)
         self._progress.setFixedWidth(200)
         self._cancel = push_button("Cancel", "Stop tuning, and go back to the design as it was", tuner.cancel)
-        self._grow = push_button("Add a pole and a zero", "Give the controller one of each, and tune again", tuner.grow)
+        self._grow = push_button(
+            "Add a pole and a zero", "Give the controller one of each, and tune again", tuner.raise_order
+        )
         self._take = push_button("Use the tuned controller", "In place of the one that you have now", tuner.take)
         self._close = icon_button(appearance, "close", "Hide what Tune found", tuner.cancel)
         layout = row(self._text, self._progress, self._cancel, self._grow, self._take, self._close)
@@ -66,7 +68,7 @@ class TuneMenu(QMenu):
         self.aboutToShow.connect(self._fill)
 
     def _fill(self) -> None:
-        from zlocus.studies.plant_family import varied
+        from zlocus.studies.plant_family import varied_ranges
         from zlocus.tuning.free_parameters import FreeParameters
 
         project = self._session.project
@@ -77,7 +79,7 @@ class TuneMenu(QMenu):
             self._option(title, options.objective == key, objective=key)
         self.addSeparator()
         family = self._option("Satisfy every plant in the ranges", options.family, family=not options.family)
-        family.setEnabled(options.family or bool(varied(project)))
+        family.setEnabled(options.family or bool(varied_ranges(project)))
         try:
             numbers = FreeParameters(project).numbers
         except InputError:

@@ -22,7 +22,7 @@ from zlocus.ui.editors.plant import PlantSection
 from zlocus.ui.editors.sampling import SamplingSection
 from zlocus.ui.editors.section import Section
 from zlocus.ui.editors.sidebar import Sidebar
-from zlocus.ui.loop_plots.overlays import behind
+from zlocus.ui.loop_plots.overlays import with_kept_curves
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.picture import Picture
 from zlocus.ui.plotting.workspace import Workspace, side_by_side
@@ -151,4 +151,4 @@ def _simulated(analysis: Analysis, progress: Progress) -> _Outcome:
     run = run_scenario(analysis, progress=progress)
     pictures = run_pictures(analysis, run)
     others = [list(run_pictures(*kept).values()) for kept in kept_runs(analysis, float(run.t[-1]), progress)]
-    return analysis, run, dict(zip(pictures, behind(list(pictures.values()), others), strict=True))
+    return analysis, run, dict(zip(pictures, with_kept_curves(list(pictures.values()), others), strict=True))

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSizePolicy
 
 from zlocus.analysis.stability.boundary import Boundary
-from zlocus.analysis.stability.region import Names, Region, telling_spans, trace_region
+from zlocus.analysis.stability.region import Names, Region, plot_spans, trace_region
 from zlocus.analysis.stability.subject import Subject
 from zlocus.analysis.stable_gains import Interval
 from zlocus.errors import InputError
@@ -129,4 +129,4 @@ class MapCard(ChartCard):
 def _traced(
     subject: Subject, names: Names, stated: Mapping[str, Interval], boundary: Boundary, progress: Progress
 ) -> Region:
-    return trace_region(subject, names, telling_spans(subject, names, stated, boundary, progress), boundary, progress)
+    return trace_region(subject, names, plot_spans(subject, names, stated, boundary, progress), boundary, progress)

@@ -80,7 +80,7 @@ class RegionMap(Chart):
             return
         super().paint_content(canvas)
         theme, point = canvas.theme, np.array([self.point])
-        canvas.rule(faded(theme.controller, 0.4), self.point.real, self.point.imag, dashed=True)
+        canvas.guide_line(faded(theme.controller, 0.4), self.point.real, self.point.imag, dashed=True)
         if self.is_dragging or self._is_hovered or self.hasFocus():
             canvas.glyphs(point, Glyph.DOT, faded(theme.controller, 0.25), GRAB_PIXELS + 2)
         canvas.glyphs(point, Glyph.DOT, theme.surface, 7)

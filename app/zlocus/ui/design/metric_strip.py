@@ -17,7 +17,7 @@ _MARK_WIDTH = 15
 _REFRESH_MS = 100
 
 
-class FigureStrip(QWidget):
+class MetricStrip(QWidget):
     """A tile for each metric of the loop.
 
     It is painted in one piece: thirty labels would lay themselves out again on every frame of a drag.
@@ -26,7 +26,7 @@ class FigureStrip(QWidget):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
         self._session, self._appearance = session, appearance
-        self.figures: list[Metric] = []
+        self.metrics: list[Metric] = []
         self._tiles: list[QRectF] = []
         self._is_stale = False
         self.setAccessibleName("Figures of the loop")
@@ -41,7 +41,7 @@ class FigureStrip(QWidget):
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            for tile, metric in zip(self._tiles, self.figures, strict=True):
+            for tile, metric in zip(self._tiles, self.metrics, strict=True):
                 if tile.contains(QPointF(event.pos())):
                     QToolTip.showText(event.globalPos(), metric.title + ": " + metric.sentence, self)
             return True
@@ -51,7 +51,7 @@ class FigureStrip(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setOpacity(0.35 if self._session.is_stale else 1.0)
-            for tile, metric in zip(self._tiles, self.figures, strict=True):
+            for tile, metric in zip(self._tiles, self.metrics, strict=True):
                 if event.region().intersects(tile.toRect()):
                     self._paint_tile(painter, tile, metric)
 
@@ -63,14 +63,14 @@ class FigureStrip(QWidget):
         self._arrange()
 
     def _refresh(self) -> None:
-        before, was_stale = self.figures, self._is_stale
-        self.figures = summarize(self._session.analysis) if self._session.analysis else []
+        before, was_stale = self.metrics, self._is_stale
+        self.metrics = summarize(self._session.analysis) if self._session.analysis else []
         self._is_stale = self._session.is_stale
-        self.setAccessibleDescription("; ".join(f"{metric.title} {metric.sentence}" for metric in self.figures))
-        if [metric.name for metric in before] != [metric.name for metric in self.figures]:
+        self.setAccessibleDescription("; ".join(f"{metric.title} {metric.sentence}" for metric in self.metrics))
+        if [metric.name for metric in before] != [metric.name for metric in self.metrics]:
             self._arrange()
         elif self._session.is_in_gesture and was_stale == self._is_stale:
-            for tile, old, new in zip(self._tiles, before, self.figures, strict=True):
+            for tile, old, new in zip(self._tiles, before, self.metrics, strict=True):
                 if old != new:
                     self.update(tile.toAlignedRect())
             return
@@ -87,7 +87,7 @@ class FigureStrip(QWidget):
                 + (_MARK_WIDTH if metric.name == "stable" else 0),
             )
             + LARGE
-            for metric in self.figures
+            for metric in self.metrics
         ]
         rows = 1
         while sum(columns := _column_widths(widths, rows)) > self.width() and len(columns) > 1:
