@@ -7,12 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from support.loops import project_of
 from zlocus.analysis.comparison_bode import log_response
 from zlocus.analysis.continuous_response import continuous_bandwidth, continuous_margins
 from zlocus.design.methods.direct import Direct
 from zlocus.design.methods.emulation import Emulation
 from zlocus.design.methods.imc import Imc
 from zlocus.design.methods.state_feedback.method import StateFeedback
+from zlocus.errors import InputError
 from zlocus.evaluation.analyze import analyze_without_locus
 from zlocus.notation.expression import read_model
 from zlocus.project.document import Project
@@ -149,3 +151,10 @@ def test_each_derivative_estimate_has_its_delay():
         assert estimate.value == pytest.approx(
             0.02 * math.pi * np.cos(0.02 * math.pi * (estimate.time - delay)), abs=2e-5
         )
+
+
+def test_a_block_is_in_z_by_its_variable_and_not_by_a_letter_in_a_name():
+    project = project_of("0.1/(z-0.9)", 0.1, actuator="1/(zeta*s+1)", parameters=(("zeta", 0.5),))
+    assert complex(read_model(at_sample_time(project, 0.2).plant).poles[0]) == pytest.approx(0.81)
+    with pytest.raises(InputError, match="belongs to its sample time"):
+        at_sample_time(replace(project, actuator="zeta/(z-0.5)"), 0.2)

@@ -8,7 +8,7 @@ from zlocus.errors import InputError
 from zlocus.evaluation.analyze import control_law, measured_plant, own_controller
 from zlocus.evaluation.plant import plant_model
 from zlocus.lti.model import Zpk
-from zlocus.notation.expression import uses_sample_time
+from zlocus.notation.expression import read_model, uses_sample_time, with_sample_time
 from zlocus.notation.model_text import model_text
 from zlocus.project.document import BLOCKS, Project
 from zlocus.sampling.d2c import resample, to_continuous
@@ -52,7 +52,8 @@ def at_sample_time(project: Project, sample_time: float) -> Project:
         return changed
     if controller.is_written_for_states:
         raise InputError("Resampling a plant in z changes its states, and the controller is written for them.")
-    if any("z" in getattr(project, block) for block in BLOCKS):
+    texts = [text for block in BLOCKS if (text := getattr(project, block).strip())]
+    if any(read_model(text, with_sample_time(parameters, text, project.sample_time)).variable == "z" for text in texts):
         raise InputError("An actuator, sensor or load in z belongs to its sample time. Give it in s.")
     return replace(changed, plant=model_text(resample(plant, project.sample_time, sample_time, "zoh").minimal()))
 

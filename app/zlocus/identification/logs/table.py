@@ -79,9 +79,10 @@ def parse_table(text: str, decimal: str = "", progress: Progress = UNWATCHED) ->
 
     `decimal` is the decimal mark, for a log that does not show which it uses.
     """
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_LOG_ROWS:
         raise InputError(f"The log has more rows than the limit of {MAX_LOG_ROWS}.")
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    lines = text.split("\n")
     layout = layout_of(lines)
     readers = _readers(layout, decimal)
     end = _end(lines, layout)
