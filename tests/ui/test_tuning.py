@@ -68,14 +68,14 @@ def test_the_worst_plant_is_found_loaded_and_tuned_for(studio):
     studio.click("Vary the delay")
     assert studio.project.ranges == (("K", (0.8, 1.5)), ("delay", (0.8, 1.2)))
     assert "miss a requirement" in studio.widget("Verdict on the family").text()
-    worst = min(member.figure("phase_margin") for member in page.members)
+    worst = min(member.metric("phase_margin") for member in page.members)
     loaded = studio.click_row(WORST, "Phase margin")
     assert loaded.project.parameters == (("K", 1.5), ("delay", 1.2))
     assert loaded.margins.phase.value == pytest.approx(worst)
     studio.keys("Ctrl+Z")
     studio.click("Tune for every plant")
     studio.settle()
-    assert min(member.figure("phase_margin") for member in page.members) >= 55
+    assert min(member.metric("phase_margin") for member in page.members) >= 55
     studio.type("Highest K", "30")
     assert "not stable" in studio.widget("Verdict on the family").text()
 
