@@ -220,7 +220,7 @@ def test_the_picture_in_a_drag_is_that_at_rest(studio, monkeypatch, loop):
     studio.settle()
     for plot, first in zip(plots, before, strict=True):
         assert plot.draft
-        hurried = shown_pixels(studio, plot)
+        drafted = shown_pixels(studio, plot)
         plot.viewport().repaint()
         repeated = shown_pixels(studio, plot)
         # A release would also fit the axes again.
@@ -229,6 +229,6 @@ def test_the_picture_in_a_drag_is_that_at_rest(studio, monkeypatch, loop):
             plot.viewport().repaint()
         careful = shown_pixels(studio, plot)
         assert np.count_nonzero(abs(careful - first).max(axis=2) > 60) > 100, "the drag changed nothing"
-        for quick in (hurried, repeated):
+        for quick in (drafted, repeated):
             assert np.count_nonzero(abs(careful - quick).max(axis=2) > 150) < 25, plot.accessibleName()
     release(studio.zplane, origin - 30)
