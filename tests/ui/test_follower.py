@@ -3,10 +3,11 @@
 import threading
 
 import pytest
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication, QWidget
 
 from zlocus.errors import InputError
-from zlocus.ui.widgets.follower import Follower, Task
+from zlocus.ui.widgets.follower import Follower, Task, follow_analysis
 
 
 @pytest.fixture
@@ -70,3 +71,15 @@ def test_slow_work_is_overdue_and_a_mistake_in_the_inputs_cancels_it(followed, q
     with qtbot.waitSignal(follower.failed) as failure:
         follower.follow(mistaken)
     assert str(failure.args[0]) == "No such plant." and not follower.is_running
+
+
+def test_a_deleted_view_no_longer_follows_the_analysis(studio):
+    view, shown = QWidget(studio.window), []
+    view.show()
+    follow_analysis(studio.session, view, lambda analysis, _: analysis.project.controller.tf, shown.append)
+    studio.type("Controller", "2")
+    assert shown[-1] == "2"
+    view.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    studio.type("Controller", "3")
+    assert shown[-1] == "2"

@@ -89,14 +89,18 @@ class Follower(QObject):
         """Say that what is shown is out of date, and that nothing is coming."""
         self.follow(lambda: None)
 
+    def refresh(self) -> None:
+        """Follow the last plan again, since its inputs may have changed."""
+        self.follow(self._plan)
+
     def restart(self) -> None:
         """Carry out the last plan again, whatever its key."""
         self._cancel()
-        self.follow(self._plan)
+        self.refresh()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Show and self._is_deferred:
-            self.follow(self._plan)
+            self.refresh()
         elif event.type() == QEvent.Type.Hide and self.is_running:
             self._cancel()
             self._is_deferred = True
@@ -156,6 +160,7 @@ def follow_analysis(
     follower.failed.connect(show)
     follower.dropped.connect(lambda: show(None))
     for change in (session.evaluated, session.status_changed):
-        change.connect(lambda: follower.follow(plan))
+        # Qt disconnects a bound method when the view is deleted, which it would not do for a lambda.
+        change.connect(follower.refresh)
     follower.follow(plan)
     return follower
