@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -28,27 +29,28 @@ class Bode:
     phase: Reals
     lowest: float
 
+    @classmethod
+    def from_logs(cls, frequency: Reals, log_values: Complexes, lowest: float = 0.0) -> Self:
+        """Return the curves of a response that is given as its logarithm, without the points that are not finite."""
+        drawable = np.isfinite(log_values)
+        values = log_values[drawable]
+        return cls(frequency[drawable], values.real * DB_PER_NEPER, np.degrees(values.imag), lowest)
+
 
 def sampled_bode(response: CircleResponse, unit: Crossings, sample_time: float) -> Bode:
     """Return the curves of a loop in z. `unit` are the crossings at which its magnitude is 1."""
     lowest = response.lowest_drawn([crossing.frequency for crossing in unit if crossing.frequency])
     grid = response.grid
-    return _bode(grid.frequency / sample_time, grid.log_values, lowest / sample_time)
+    return Bode.from_logs(grid.frequency / sample_time, grid.log_values, lowest / sample_time)
 
 
 def empty_bode(sample_time: float) -> Bode:
     """Return curves with no points, for a loop gain of zero."""
-    return _bode(np.zeros(0), np.zeros(0, complex), math.pi / sample_time / _EMPTY_RANGE)
+    return Bode.from_logs(np.zeros(0), np.zeros(0, complex), math.pi / sample_time / _EMPTY_RANGE)
 
 
 def continuous_bode(loop: Zpk, like: Bode) -> Bode:
     """Return the curves of a loop in s, over the frequencies of a sampled one."""
     response = ContinuousResponse(loop)
     frequency = response.with_resonances(like.frequency)
-    return _bode(frequency, response.log_value(frequency), like.lowest)
-
-
-def _bode(frequency: Reals, log_values: Complexes, lowest: float) -> Bode:
-    drawable = np.isfinite(log_values)
-    values = log_values[drawable]
-    return Bode(frequency[drawable], values.real * DB_PER_NEPER, np.degrees(values.imag), lowest)
+    return Bode.from_logs(frequency, response.log_value(frequency), like.lowest)

@@ -6,11 +6,12 @@ import numpy as np
 
 from zlocus.analysis.bode import Bode
 from zlocus.analysis.circle_response import CircleResponse
-from zlocus.analysis.continuous_response import ContinuousResponse
-from zlocus.analysis.margins import DB_PER_NEPER
+from zlocus.analysis.continuous_response import ContinuousResponse, corners
 from zlocus.arrays import Complexes, Reals
 from zlocus.lti.model import Zpk
 
+# The plots begin this many times below the lowest corner or below Nyquist, whichever gives the lower frequency.
+_BELOW_CORNER, _BELOW_NYQUIST = 8, 100
 _POINTS_PER_DECADE, _FEWEST_POINTS = 40, 200
 _AROUND_RESONANCE = np.sinh(np.linspace(-4.0, 4.0, 24))
 # A root gets points of its own if its real part is below this share of its imaginary part.
@@ -37,12 +38,14 @@ def bode_of(frequency: Reals, log_values: Complexes, beside: Complexes | None = 
 
     With `beside`, the phase is moved by whole turns to start nearest to that response.
     """
-    drawable = np.isfinite(log_values)
-    phase = log_values.imag
-    if beside is not None and drawable[0]:
-        phase = phase - 2 * math.pi * round((phase[0] - beside[0].imag) / (2 * math.pi))
-    magnitude = log_values.real[drawable] * DB_PER_NEPER
-    return Bode(frequency[drawable], magnitude, np.degrees(phase[drawable]), float(frequency[0]))
+    if beside is not None and np.isfinite(log_values[0]):
+        log_values = log_values - 2j * math.pi * round((log_values[0].imag - beside[0].imag) / (2 * math.pi))
+    return Bode.from_logs(frequency, log_values, float(frequency[0]))
+
+
+def lowest_frequency(model: Zpk, sample_time: float) -> float:
+    """Return the frequency at which the plots of a model in s, and of its sampled versions, begin."""
+    return min(min(corners(model), default=math.inf) / _BELOW_CORNER, math.pi / sample_time / _BELOW_NYQUIST)
 
 
 def frequencies_for(model: Zpk, lowest: float, highest: float) -> Reals:

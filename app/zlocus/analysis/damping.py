@@ -12,6 +12,10 @@ _LOWEST_ANGLE = 1e-9
 # A floor on 1 − ζ², which keeps the slope of the spiral finite at ζ = 1.
 _LEAST_SQUARE = 1e-12
 _SPIRAL_POINTS, _ARC_POINTS = 200, 90
+# A grid of ω·h begins this many times below the slowest mode.
+_BELOW_MODES = 1000
+# The floor on the slowest mode's |s·h|, which keeps that grid above zero.
+_SLOWEST_MODE = 1e-15
 
 
 def damping_and_frequency(offsets: Complexes) -> tuple[Reals, Reals]:
@@ -92,3 +96,8 @@ def region_edges(damping: float, decay: float) -> tuple[Complexes, Complexes]:
         reach = min(decay * math.sqrt(1 - damping**2) / damping if damping else math.pi, math.pi)
         arc = np.expm1(-decay + 1j * np.linspace(-reach, reach, _ARC_POINTS))
     return spiral, arc
+
+
+def angle_below(modes: Complexes) -> float:
+    """Return an ω·h far below the slowest of these modes, which are offsets from z = 1."""
+    return max(float(abs(log_z(modes)).min(initial=1.0)), _SLOWEST_MODE) / _BELOW_MODES

@@ -76,6 +76,10 @@ class Process:
         """The sampled model from u to the true output, ahead of the sensor."""
         return self.sampled if self.sensor == UNITY else self._held(self.plant * self.actuator)
 
+    def behind_smith_predictor(self) -> "Process":
+        """Return the process as a controller behind a Smith predictor sees it, without the plant's dead time."""
+        return replace(self, plant=self.plant.undelayed(1))
+
     def delay_of(self, block: Zpk) -> fmpq:
         """Return a block's delay in seconds, which is the part of it that `system_of` leaves out."""
         if not self.is_discrete:

@@ -13,14 +13,11 @@ from zlocus.lti.delta_zpk import inside_circle, outside_circle
 from zlocus.lti.exact import ONE, exact
 from zlocus.lti.model import UNITY, Zpk
 from zlocus.lti.roots import PLUS_ONE
-from zlocus.notation.derivation import Derivation, Equation, model_equation
+from zlocus.notation.derivation import Derivation, Equation, equation_if_short, model_equation
 from zlocus.notation.expression import read_model, with_sample_time
 from zlocus.notation.formula import Formula
 from zlocus.notation.quantities import MINUS, format_number
 from zlocus.size_limits import MAX_PREDICTED_DELAY
-
-# The derivation writes out the equivalent controller only if it has no more poles than this.
-_MOST_POLES_WRITTEN = 14
 
 
 def with_smith_predictor(spec: ControllerSpec, inputs: DesignInputs) -> Design:
@@ -108,5 +105,5 @@ def _derivation(design: Design, whole: Process, prompt: Zpk) -> Derivation:
         Equation("y_{e}", Formula(f"y + (G_{{0}} {MINUS} G_{{m}}) u")),
         f"Seen from outside, it is one controller of order {len(single.all_poles)}:",
         Equation("C*(z)", Formula("C", f"1 + C (G_{{0}} {MINUS} G_{{m}})")),
-        *([model_equation("C*(z)", single)] if len(single.poles) <= _MOST_POLES_WRITTEN else []),
+        *equation_if_short("C*(z)", single),
     )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class ProjectPredecessor:
     def process(self) -> Process:
         return process_of(self.project)
 
-    @property
+    @cached_property
     def speed(self) -> float:
         return speed_of(self.project, self.analysis)
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from zlocus.analysis.damping import angle_below
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.sampled_states import sampled_states
 from zlocus.evaluation.analyze import Analysis, modes_of
@@ -18,11 +19,8 @@ from zlocus.realization.blocks import over_common_poles
 # With 17 significant digits, a float64 reads back exactly.
 _FEWEST_DIGITS, _MOST_DIGITS = 4, 17
 _TOLERANCE = 1e-3
-# The grid of ω·h: its points, and how far below the slowest mode it begins.
+# The number of points on the grid of ω·h.
 _ANGLES = 100
-_DECADES_BELOW_MODES = 3
-# The floor on the slowest mode's |s·h|, which keeps that grid above zero.
-_SLOWEST_MODE = 1e-15
 # A root on the unit circle is looked at from this close by.
 _BESIDE = 1 + 1e-7
 
@@ -107,8 +105,7 @@ class _Responses:
 
 def _angles(analysis: Analysis) -> Reals:
     """Return values of ω·h from far below the slowest mode to Nyquist, and those of every resonance."""
-    modes = log_z(modes_of(analysis.loop, analysis.law))
-    slowest = max(float(abs(modes).min(initial=1.0)), _SLOWEST_MODE)
-    pairs = np.concatenate([modes, log_z(analysis.loop.gain.roots)]).imag
-    spread = np.geomspace(min(slowest, 1.0) / 10**_DECADES_BELOW_MODES, math.pi, _ANGLES)
+    modes = modes_of(analysis.loop, analysis.law)
+    pairs = np.concatenate([log_z(modes), log_z(analysis.loop.gain.roots)]).imag
+    spread = np.geomspace(angle_below(modes), math.pi, _ANGLES)
     return np.concatenate([spread, _BESIDE * pairs[pairs > 0][:_ANGLES]])

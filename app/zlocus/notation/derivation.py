@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from zlocus.lti.model import Zpk
 from zlocus.notation.formula import Formula, model_formula, number_text
 
+_MOST_POLES_WRITTEN = 14
+
 
 @dataclass(frozen=True)
 class Equation:
@@ -26,6 +28,11 @@ Derivation = tuple[str | Equation | MatrixEquation, ...]
 
 def model_equation(name: str, model: Zpk, inverse: bool = False) -> Equation:
     return Equation(name, model_formula(model, inverse=inverse))
+
+
+def equation_if_short(name: str, model: Zpk) -> Derivation:
+    """Return the model's equation, or nothing if the model is too long to be worth reading."""
+    return (model_equation(name, model),) if len(model.poles) <= _MOST_POLES_WRITTEN else ()
 
 
 def number_equation(name: str, number: float, unit: str = "") -> Equation:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from zlocus.analysis.damping import angle_below
 from zlocus.arrays import Reals
 from zlocus.design.fields import key_mistake
 from zlocus.errors import InputError, blaming
 from zlocus.evaluation.analyze import Analysis, modes_of
-from zlocus.lti.delta_zpk import log_z
 from zlocus.notation.quantities import percent
 from zlocus.program.rewriting import pruned, with_precomputed_output
 from zlocus.program.steps import Program
@@ -27,12 +27,9 @@ from zlocus.realization.structures import NATURAL, accurate_program, program_in,
 from zlocus.simulation.internal_signals import OUTPUT, InternalSignals
 from zlocus.simulation.run import run_loop
 
-# The grid of ω·h on which rounding is judged: its points, how far below the slowest mode it begins, and its end.
+# The grid of ω·h on which rounding is judged: its points and its end.
 _ANGLES = 90
-_DECADES_BELOW_MODES = 3
 _HIGHEST_ANGLE = 0.999 * math.pi
-# The floor on the slowest mode's |s·h|, which keeps that grid above zero.
-_SLOWEST_MODE = 1e-15
 # Errors this small, or within this factor of the least, are no reason to prefer one structure to a cheaper one.
 _HARMLESS_IN_SINGLE, _HARMLESS = 1e-6, 1e-9
 _AS_GOOD = 2.0
@@ -160,8 +157,7 @@ class _Assessor:
         self._signals = InternalSignals(analysis.process, analysis.law, modes)
         self.step, self._ranges = step_size(analysis), full_scales(analysis, self._signals)
         self._ideal = self._signals.responses(accurate_program(analysis.law))[OUTPUT]
-        slowest = max(min(abs(log_z(modes)).min(initial=1.0), 1.0), _SLOWEST_MODE)
-        self._angles = np.geomspace(slowest / 10**_DECADES_BELOW_MODES, _HIGHEST_ANGLE, _ANGLES)
+        self._angles = np.geomspace(angle_below(modes), _HIGHEST_ANGLE, _ANGLES)
         offsets = np.expm1(1j * self._angles)
         plant, loop = (
             np.exp(part.log_at(offsets)) for part in (analysis.process.sampled_output.delta_zpk, analysis.loop.gain)

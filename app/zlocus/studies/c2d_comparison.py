@@ -9,8 +9,8 @@ import numpy as np
 from zlocus.analysis.bode import Bode
 from zlocus.analysis.circle_response import CircleResponse
 from zlocus.analysis.closed_loop_poles import closed_loop_poles
-from zlocus.analysis.comparison_bode import bode_of, frequencies_for, log_response
-from zlocus.analysis.continuous_response import continuous_margins, corners
+from zlocus.analysis.comparison_bode import bode_of, frequencies_for, log_response, lowest_frequency
+from zlocus.analysis.continuous_response import continuous_margins
 from zlocus.analysis.crossings import find_crossings
 from zlocus.analysis.margins import DB_PER_NEPER, Margins, find_margins
 from zlocus.arrays import Complexes, Reals
@@ -36,9 +36,7 @@ TITLES = {"tustin": DISCRETIZATIONS["tustin"].title, PREWARPED: "Tustin, prewarp
 }
 
 _BAND_POINTS = 240
-# The plots begin this many times below the lowest corner or below Nyquist, whichever gives the lower frequency.
-_BELOW_CORNER, _BELOW_NYQUIST = 8, 100
-# They have this many evenly spaced points more, in the decade below Nyquist.
+# The plots have this many evenly spaced points more, in the decade below Nyquist.
 _POINTS_NEAR_NYQUIST = 60
 # Shares of Nyquist: where the responses end, where a given band must end by, and the highest crossover to prewarp at.
 _HIGHEST_SHARE, _HIGHEST_BAND_END, _HIGHEST_PREWARP = 0.999, 1.001, 0.9
@@ -134,7 +132,7 @@ def compare_equivalents(
     if model.gain == 0:
         raise InputError("The model is zero, so there is nothing to compare.")
     nyquist = math.pi / sample_time
-    lowest = min(min(corners(model), default=math.inf) / _BELOW_CORNER, nyquist / _BELOW_NYQUIST)
+    lowest = lowest_frequency(model, sample_time)
     low, high = _band(band, lowest, nyquist)
     margins = continuous_margins((model * rest.continuous).minimal()) if rest and rest.continuous else None
     crossover = margins.crossover if margins else 0.0

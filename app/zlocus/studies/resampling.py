@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 
 from zlocus.analysis.bode import Bode
-from zlocus.analysis.comparison_bode import bode_of, frequencies_for, log_response
-from zlocus.analysis.continuous_response import corners
+from zlocus.analysis.comparison_bode import bode_of, frequencies_for, log_response, lowest_frequency
 from zlocus.errors import InputError
 from zlocus.lti.model import Zpk
 from zlocus.sampling.c2d import discretize, lost_stability
@@ -13,8 +12,6 @@ from zlocus.sampling.d2c import conversion_warnings, to_continuous
 from zlocus.simulation.open_step import open_step, open_step_duration
 from zlocus.simulation.step import Signal
 
-# The plots begin this many times below the lowest corner or the lower Nyquist frequency, whichever gives the lower.
-_BELOW_CORNER, _BELOW_NYQUIST = 8, 100
 # The response of a discrete model ends at this share of its Nyquist frequency.
 _HIGHEST_SHARE = 0.999
 
@@ -51,7 +48,7 @@ def study_resampling(
     continuous = to_continuous(model, sample_time, method, prewarp)
     warnings = conversion_warnings(model, continuous, method, new_time)
     shorter, longer = sorted((sample_time, new_time))
-    lowest = min(min(corners(continuous), default=math.inf) / _BELOW_CORNER, math.pi / longer / _BELOW_NYQUIST)
+    lowest = lowest_frequency(continuous, longer)
     duration = open_step_duration(continuous, longer)
 
     def version(of: Zpk, period: float) -> Version:

@@ -18,14 +18,12 @@ from zlocus.lti.delta_zpk import inside_circle, outside_circle
 from zlocus.lti.exact import ONE, exact
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots
-from zlocus.notation.derivation import Derivation, Equation, model_equation
+from zlocus.notation.derivation import Derivation, Equation, equation_if_short, model_equation
 from zlocus.notation.evaluate import Parameters
 from zlocus.notation.formula import Formula, roots_summary
 from zlocus.notation.quantities import MINUS, round_significant
 
 _HIGHEST_FILTER_ORDER = 10
-# The derivation writes out the equivalent controller only if it has no more poles than this.
-_MOST_POLES_WRITTEN = 14
 # The direct gain of G·Q counts as 1 to within one part in this many.
 _UNIT_GAIN_PARTS = 10**12
 
@@ -72,7 +70,7 @@ class Imc(WithoutHandles):
                 "Q is what is left of the inverse, times the filter F:",
                 model_equation("Q(z)", q),
                 Equation("C(z)", Formula("Q", f"1 {MINUS} G Q")),
-                *([model_equation("C(z)", single)] if len(single.poles) <= _MOST_POLES_WRITTEN else []),
+                *equation_if_short("C(z)", single),
             )
 
         # A model that passes u straight through cannot be read before u is known.

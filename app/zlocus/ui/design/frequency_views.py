@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from zlocus.analysis.bode import Bode
 from zlocus.analysis.closed_response import closed_response
 from zlocus.analysis.contours import m_contour, on_nichols, sensitivity_circle
 from zlocus.analysis.frequency_response import clipped_exp
-from zlocus.analysis.margins import DB_PER_NEPER
 from zlocus.analysis.w_plane import WarpedResponse, warped
 from zlocus.arrays import Complexes, Reals
 from zlocus.evaluation.analyze import Analysis
@@ -144,10 +144,8 @@ def _frequency_range(analysis: Analysis) -> tuple[float, float]:
 
 
 def _bode_points(frequency: Reals, log_values: Complexes) -> tuple[Complexes, Complexes]:
-    finite = np.isfinite(log_values)
-    frequency, log_values = frequency[finite], log_values[finite]
-    along = frequency.astype(complex)
-    return along + 1j * log_values.real * DB_PER_NEPER, along + 1j * np.degrees(log_values.imag)
+    bode = Bode.from_logs(frequency, log_values)
+    return MAGNITUDE.points(bode), PHASE.points(bode)
 
 
 def _db_range(points: Complexes) -> tuple[float, float]:

@@ -20,7 +20,7 @@ _WIDTH, _HALO_WIDTH = 1.3, 6.0
 _PLACES_FOR_NAMES = 60
 _LIVE_ROLES = ("loop", "closed_loop", "controller")
 # The view does not make room for a kept curve that is this many times as large as the live ones.
-_LARGEST_KEPT_RATIO = 2.5
+LARGEST_KEPT_RATIO = 2.5
 
 
 def magnitude_curve(overlay: Overlay) -> Complexes:
@@ -91,4 +91,4 @@ def with_kept_curves(pictures: Sequence[Picture], others: Sequence[Sequence[Pict
 def _is_in_scale(kept: Series, picture: Picture) -> bool:
     """Return whether the view should make room for a kept curve, which it does unless that dwarfs the live ones."""
     own = max((abs(series.points.imag).max(initial=0.0) for series in picture.series if series.sets_view), default=0.0)
-    return bool(picture.x_range and abs(kept.points.imag).max(initial=0.0) < _LARGEST_KEPT_RATIO * own)
+    return bool(picture.x_range and abs(kept.points.imag).max(initial=0.0) < LARGEST_KEPT_RATIO * own)

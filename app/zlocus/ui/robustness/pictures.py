@@ -9,6 +9,7 @@ from zlocus.arrays import Complexes, Reals
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.kept_designs import overlay_of
 from zlocus.studies.robustness import Member
+from zlocus.ui.loop_plots.overlays import LARGEST_KEPT_RATIO
 from zlocus.ui.loop_plots.pole_pictures import pole_picture
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, LINE
@@ -21,8 +22,6 @@ _DB_RANGE, _DEGREES_RANGE = 60, 360
 _LONGEST_OVER_NOMINAL = 3
 # The most poles that are drawn for the whole family.
 _MOST_POLES = 3000
-# The step's view makes room for a kept design that is less than this many times as high as the family.
-_KEPT_IN_SCALE = 2.5
 # The margin at each end of a range, as a share of its width.
 _PADDING = 0.06
 
@@ -79,7 +78,7 @@ def _series(
         ]
     for design in kept:
         for row in resampled([curve_of(design)], grid):
-            is_in_scale = colour == "closed_loop" and abs(row).max() < _KEPT_IN_SCALE * abs(rows).max(initial=0.0)
+            is_in_scale = colour == "closed_loop" and abs(row).max() < LARGEST_KEPT_RATIO * abs(rows).max(initial=0.0)
             found.append(Series("Kept", points_of(grid, row), "kept", LINE, 1.3, 1.0, is_in_scale, design.project.name))
     nominal_rows = resampled([curve_of(nominal)], grid)
     return *found, *(Series("Nominal", points_of(grid, row), colour, LINE, 2.0) for row in nominal_rows)

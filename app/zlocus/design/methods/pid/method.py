@@ -127,7 +127,7 @@ class Pid(WithoutHandles):
                 yield replace(fitted, ti=round_significant(radians * crossover_time, 2), structure=structure)
         process, plain = previous.process, cls(1.0, round_significant(_GENTLE_INTEGRAL * crossover_time, 2))
         if previous.has_smith_predictor:
-            process = replace(process, plant=process.plant.undelayed(1))
+            process = process.behind_smith_predictor()
         if len(process.sampled.poles) > 1:
             plain = replace(plain, td=1.0, structure="derivative-on-output")
         # The rules know nothing of the derivative's own lag, which matters when sampling is slow.

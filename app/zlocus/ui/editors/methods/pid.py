@@ -73,8 +73,7 @@ def _with_terms(form: KeyForm, terms: str) -> Project:
 def _rule_button(form: KeyForm) -> QPushButton:
     def start(rule: str, project: Project) -> Project:
         process = process_of(project)
-        # Behind a Smith predictor the controller does not see the dead time.
-        seen = replace(process, plant=process.plant.undelayed(1)) if form.part.smith else process
+        seen = process.behind_smith_predictor() if form.part.smith else process
         return replace(project, controller=form.part.by_rule(rule, seen, step_test))
 
     button = QPushButton("Start from a rule")
