@@ -19,6 +19,14 @@ def has_pole(analysis, z, within=1e-9):
     return abs(analysis.closed_loop_poles - z).min() < within
 
 
+def start_from_rule(studio, title):
+    menu = studio.widget("Start from a rule").menu()
+    menu.popup(studio.window.pos())
+    (action,) = (action for action in menu.actions() if action.text() == title)
+    QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+    return studio.settle()
+
+
 def working_of(studio):
     studio.click("Show the working")
     return [line.name for line in studio.widget("Working").derivation if isinstance(line, Equation | MatrixEquation)]
@@ -68,12 +76,17 @@ def test_pid(studio):
     assert studio.choose("Terms", "PD").loop.steady_state_error == pytest.approx(1 / 3)
     studio.choose("Terms", "PI")
     assert studio.choose("Structure", "Set-point on integral").step.control.value[0] < 0.2
-    menu = studio.widget("Start from a rule").menu()
-    menu.popup(studio.window.pos())
-    QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(menu.actions()[1]).center())
-    assert studio.settle().loop.peak_sensitivity < 1.6
+    assert start_from_rule(studio, "AMIGO").loop.peak_sensitivity < 1.6
     assert studio.session.history.undo_label == "start from AMIGO"
     assert "I(k)" in working_of(studio)
+
+
+@pytest.mark.parametrize(("smith", "delay"), [(False, 25), (True, 1)])
+def test_a_rule_ignores_the_dead_time_only_behind_a_smith_predictor(studio, smith, delay):
+    # The delay that SIMC works with includes half a sample for the hold.
+    studio.open(project_of("1.8exp(-24s)/(210s+1)", 2.0, Pid(1.5, 200.0, smith=smith)))
+    pid = start_from_rule(studio, "SIMC").project.controller
+    assert (pid.gain, pid.ti) == pytest.approx((210 / (2 * 1.8 * delay), 8 * delay), rel=1e-3)
 
 
 def test_a_pid_number_may_be_a_parameter(studio):
