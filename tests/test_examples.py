@@ -123,6 +123,21 @@ CLAIMS = {
     "levitator-state-space": lambda a: ["from {:.2g} to {:.2g} times".format(*a.loop.stable_gains[0])],
     "noise-filters": lambda a, bare: [f"from {margin(bare):.0f}° down to {margin(a):.0f}°", noise(a) < noise(bare) / 2],
     "prewarping": lambda a: [abs(gain_ratio(a, 2) - 1) < 1e-12, abs(gain_ratio(prewarped(a, 4.0), 2) - 1) > 0.2],
+    "buck-type-3": lambda a: [
+        f"of {a.margins.crossover / 2e3 / np.pi:.0f} kHz",
+        f"of {margin(a):.0f}°",
+        a.requirements_met,
+        with_parameter(a, "L", 22e-6).margins.crossover == pytest.approx(a.margins.crossover),
+    ],
+    "inverter": lambda a: [
+        abs(1 + np.exp(a.loop.gain.log_at(np.expm1(2j * np.pi * np.array([50, 250]) * 1e-4) * (1 + 1e-12)))).min()
+        > 1e6,
+        abs((run := run_scenario(a)).output.value[-1]) < 1e-2 * run.output.value.max(),
+    ],
+    "motion-stage": lambda a: [
+        f"resonance at {abs(complex(a.process.plant.poles[-1])) / 2 / np.pi:.0f} Hz",
+        a.requirements_met,
+    ],
     "range-of-k": lambda a: ["from {:.0f} to {:.0f}.".format(*(2 * end for end in a.loop.stable_gains[0]))],
     "satellite-matched": lambda a: [
         f"of {gain(a):.4f}",

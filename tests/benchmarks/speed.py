@@ -10,7 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-PARTS = ("analysis", "frames", "launch", "memory", "growth", "tuning", "logs")
+PARTS = ("analysis", "frames", "blocks", "launch", "memory", "growth", "tuning", "logs")
 
 if __name__ == "__main__":
     tests = Path(__file__).parents[1]

@@ -8,7 +8,8 @@ from zlocus.lti.matrices import matrices_of_model, model_of_matrices
 from zlocus.notation.coefficient_lists import coefficients_expression, roots_expression
 from zlocus.notation.expression import read_model
 from zlocus.notation.formula import model_formula
-from zlocus.notation.quantities import SECONDS, format_point, read_quantity, with_prefix
+from zlocus.notation.quantities import SECONDS, format_point, with_prefix
+from zlocus.notation.typed_numbers import read_quantity
 
 
 def test_coefficient_lists():

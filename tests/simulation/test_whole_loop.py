@@ -124,7 +124,7 @@ def test_linear_filters_count_in_the_loop_and_not_in_the_reference(smoothing, b,
     wanted = signal.lfilter(np.convolve([0, 0.4], a), below, np.ones(20))
     assert run_of(analysis.project, 20).y == pytest.approx(wanted, abs=1e-12)
     assert analysis.step.samples.value[:20] == pytest.approx(wanted, abs=1e-12)
-    response = closed_response(analysis.loop, 1.0)
+    response = closed_response(analysis.loop, analysis.plant.delta_zpk)
     for found, above in (
         (response.tracking, np.convolve([0, 0.4], a)),
         (response.sensitivity, np.convolve([1, -0.9], a)),

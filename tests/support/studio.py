@@ -89,7 +89,7 @@ class Studio:
         box = self.widget(name)
         QTest.mouseClick(box, LEFT)
         QTest.keyClick(box.view(), Qt.Key.Key_Home)
-        for _ in range(box.findText(title)):
+        for _ in filter(box.itemText, range(box.findText(title))):
             QTest.keyClick(box.view(), Qt.Key.Key_Down)
         QTest.keyClick(box.view(), Qt.Key.Key_Return)
         self.settle()

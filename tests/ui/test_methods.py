@@ -184,10 +184,7 @@ def test_the_closed_loop_frequency_views(studio, view):
 
 def test_nyquist_nichols_and_the_load_response_follow_the_design(studio):
     studio.choose("Frequency view", "Nichols")
-    assert (
-        studio.widget("Nichols").picture.series[-2].points.imag.tolist()
-        == studio.session.analysis.bode.magnitude.tolist()
-    )
+    assert studio.widget("Nichols").traces()[0].points.imag.tolist() == studio.session.analysis.bode.magnitude.tolist()
     studio.choose("Frequency view", "Nyquist")
     studio.choose("Time view", "Load response")
     analysis = studio.type("Controller", "4(z-0.9)/z")

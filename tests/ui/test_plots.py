@@ -105,7 +105,7 @@ def test_dragging_the_magnitude_sets_the_gain_while_the_axes_hold_still(studio):
 
 def test_a_root_drags_along_the_magnitude(studio):
     plot = studio.magnitude
-    start = plot.frame.to_pixels(plot.handle_places()[0])
+    start = plot.frame.to_pixels(plot.handle_places()[0, ""])
     zero = studio.drag(plot, start, start + math.log10(3) / plot.frame.pixel.real).law.feedback.zeros[0]
     assert complex(zero) == pytest.approx(math.exp(-0.3), abs=0.01)
 
@@ -183,9 +183,7 @@ def test_a_bode_plot_panned_sideways_still_fits_its_curve_in_height(studio):
     empty = fitted.bottom_left + complex(120, -12)
     press(plot, empty)
     for step in range(1, 5):
-        # pyqtgraph ignores pointer moves that come within 10 ms of each other.
-        QTest.qWait(20)
-        move(plot, empty + 10 * step)
+        move(plot, empty + (10 + 1j) * step)
     release(plot, empty + 40)
     panned = plot.frame
     assert panned.low.real < fitted.low.real

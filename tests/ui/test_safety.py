@@ -89,7 +89,7 @@ def test_an_undamped_pair_stays_on_the_unit_circle(studio):
         return 1 + studio.session.analysis.law.feedback.delta_zpk.poles[0]
 
     plot, angles = studio.magnitude, [np.angle(pole())]
-    handle = plot.frame.to_pixels(plot.handle_places()[2])
+    handle = plot.frame.to_pixels(plot.handle_places()[2, ""])
     studio.drag(plot, handle, handle + 25)
     angles.append(np.angle(pole()))
     studio.click("Show the unit circle")
@@ -143,11 +143,11 @@ def test_a_mistake_in_the_scenario_stops_only_the_simulation(studio):
 
 
 def test_a_mistake_elsewhere_that_stops_design_is_named_there(studio):
-    studio.go_to("Simulation").show_block("hold")
-    studio.type("Computation delay", "50 Hz")
+    studio.go_to("Simulation").show_block("actuator")
+    studio.type("Lower limit of u", "50 Hz")
     studio.go_to("Design")
     assert studio.zplane.is_dimmed
-    assert studio.results.advice.text().startswith("Computation delay, in Simulation: Hz is not")
+    assert studio.results.advice.text().startswith("Lower limit of u, in Simulation: 50 Hz is not")
 
 
 def test_the_equation_on_screen_can_be_typed_in(studio):

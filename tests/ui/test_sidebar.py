@@ -160,7 +160,6 @@ def test_emulation_by_every_method_then_one_click_to_a_direct_design(studio):
         assert analysis.continuous.step.value.max() == pytest.approx(1.163, abs=1e-3)
     studio.choose("Discretization method", "Tustin, prewarped")
     emulated = studio.type("Prewarp frequency", "0.8")
-    assert not studio.widget("Add a real pole").isEnabled()
     direct = studio.click("Turn into a direct design")
     assert (direct.project.controller.kind, direct.continuous) == ("direct", None)
     assert direct.margins.phase.value == pytest.approx(emulated.margins.phase.value, rel=1e-12)

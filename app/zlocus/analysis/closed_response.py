@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from zlocus.analysis.bode import Bode
 from zlocus.analysis.circle_response import CircleResponse
+from zlocus.analysis.frequency_response import around_resonances, clipped_exp
 from zlocus.analysis.loop import LoopAnalysis
+from zlocus.analysis.margins import DB_PER_NEPER
 from zlocus.arrays import Complexes, Reals
 from zlocus.lti.delta_zpk import DeltaZpk, log_z
 
@@ -25,7 +28,8 @@ class ClosedResponse:
     """The responses of the open and the closed loop, as logarithms at each `frequency` in rad/s.
 
     Their imaginary parts are phases that do not wrap. `tracking` is from the reference to the samples of the true
-    output, and `error` to r − y.
+    output, and `error` to r − y. `controller` is the rest of the loop beside the `plant`. `control` is CS, from noise
+    to −u, and `load` is PS, from a load at the plant's input to the measurement.
     """
 
     frequency: Reals
@@ -34,15 +38,20 @@ class ClosedResponse:
     complementary: Complexes
     tracking: Complexes
     error: Complexes
+    plant: Complexes
+    controller: Complexes
+    control: Complexes
+    load: Complexes
 
 
-def closed_response(loop: LoopAnalysis, sample_time: float) -> ClosedResponse:
+def closed_response(loop: LoopAnalysis, plant: DeltaZpk) -> ClosedResponse:
+    sample_time, circle = loop.sample_time, CircleResponse(plant.cancellation[0])
     lowest = loop.bode.lowest * sample_time / _BELOW_BODE
     places = log_z(loop.poles[loop.poles.imag > 0][:_MOST_PEAKS])
     peaks = places.imag[:, None] + np.outer(places.real, _ACROSS_PEAK)
-    angles = np.unique(
-        np.concatenate([np.geomspace(lowest, math.pi, _POINTS), loop.bode.frequency * sample_time, peaks.ravel()])
-    )
+    # A resonance that the controller cancels is in the plant's grid, and not in the loop's.
+    grids = np.geomspace(lowest, math.pi, _POINTS), loop.bode.frequency * sample_time, circle.grid.frequency
+    angles = np.unique(np.concatenate([*grids, peaks.ravel()]))
     angles = angles[(angles >= lowest) & (angles < math.pi * (1 - _NYQUIST_GAP))]
     gain = loop.gain
     # The return difference, 1 + L, at z = ∞.
@@ -55,8 +64,44 @@ def closed_response(loop: LoopAnalysis, sample_time: float) -> ClosedResponse:
         )
         tracking = forward + sensitivity
         error = sensitivity if loop.forward is gain else np.log(-np.expm1(tracking))
-    curves = map(_from_nearest_turn, (sensitivity, open_loop + sensitivity, tracking, error))
-    return ClosedResponse(angles / sample_time, open_loop, *curves)
+        own = circle.log_value(angles)
+        closed = {
+            "sensitivity": sensitivity,
+            "complementary": open_loop + sensitivity,
+            "tracking": tracking,
+            "error": error,
+            "control": open_loop + sensitivity - own,
+            "load": own + sensitivity,
+        }
+        curves = {name: _from_nearest_turn(curve) for name, curve in closed.items()}
+        return ClosedResponse(angles / sample_time, open_loop, plant=own, controller=open_loop - own, **curves)
+
+
+def sensitivity_levels(loop: LoopAnalysis, plant: DeltaZpk | None) -> tuple[Reals, dict[str, Reals]]:
+    """Return frequencies in rad/s, and the magnitudes in dB of S and T and, given the plant, of CS and PS.
+
+    It works on the loop's own sweep and leaves out the phases, which makes it quick enough for each frame of a drag.
+    """
+    swept = loop.sweep
+    if loop.response is None or swept is None:
+        return np.zeros(0), {}
+    if plant is not None:
+        extra = np.concatenate([[], *around_resonances(log_z(plant.poles[plant.poles.imag > 0]).tolist())])
+        extra = extra[(extra > 0) & (extra < math.pi)]
+        swept = swept.merged(extra, loop.response.log_value(extra))
+    with np.errstate(all="ignore"):
+        sensitivity = -np.log(abs(1 + swept.values))
+        levels = {"S": sensitivity, "T": np.log(abs(swept.values)) + sensitivity}
+        if plant is not None:
+            own = plant.log_at(np.expm1(1j * swept.frequency)).real
+            levels |= {"CS": levels["T"] - own, "PS": own + sensitivity}
+    return swept.frequency / loop.sample_time, {name: DB_PER_NEPER * level for name, level in levels.items()}
+
+
+def sensitivity_of(bode: Bode) -> Reals:
+    """Return |S| in dB, at the points of a loop gain's Bode plot."""
+    with np.errstate(all="ignore"):
+        return -20 * np.log10(abs(1 + clipped_exp(bode.magnitude / DB_PER_NEPER + 1j * np.radians(bode.phase))))
 
 
 def _from_nearest_turn(log_values: Complexes) -> Complexes:

@@ -61,19 +61,20 @@ class LoopAnalysis:
     @cached_property
     def peak_sensitivity(self) -> float:
         """Ms, the maximum of |1/(1 + L)| up to Nyquist."""
-        if not (self.response and self._sweep):
+        if not (self.response and self.sweep):
             return 1.0
-        return peak_sensitivity(self.response, self._sweep, self.real_crossings)
+        return peak_sensitivity(self.response, self.sweep, self.real_crossings)
 
     @cached_property
     def bandwidth(self) -> float | None:
         """The closed loop's bandwidth in rad/s, or None if a step has no final value other than 0."""
-        if not (self.final and self.response and self._sweep):
+        if not (self.final and self.response and self.sweep):
             return None
-        return bandwidth(self.response, self._sweep, self.forward, self.final) / self.sample_time
+        return bandwidth(self.response, self.sweep, self.forward, self.final) / self.sample_time
 
     @cached_property
-    def _sweep(self) -> SampledResponse | None:
+    def sweep(self) -> SampledResponse | None:
+        """L at angles ω·h that resolve the resonances of the open and of the closed loop."""
         return sweep(self.response, self.poles) if self.response else None
 
     @property

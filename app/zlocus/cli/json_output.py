@@ -43,6 +43,7 @@ def analysis_data(analysis: Analysis, doubts: Iterable[str] = ()) -> dict[str, A
     return {
         "plant": model_data(analysis.plant, sample_time),
         "controller": None if analysis.law.reads_states else model_data(analysis.law.feedback, sample_time),
+        "reference": None if analysis.law.reads_states else model_data(analysis.law.reference, sample_time),
         "stable": loop.stable,
         "closed_loop_poles": _pairs(analysis.closed_loop_poles.tolist()),
         "margins": {

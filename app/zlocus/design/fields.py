@@ -16,12 +16,15 @@ from zlocus.lti.roots import Root, Roots, paired, upper
 from zlocus.notation.coefficient_lists import read_root
 from zlocus.notation.expression import Parameters, read_constant
 from zlocus.notation.model_text import root_text
-from zlocus.notation.quantities import round_significant
+from zlocus.notation.quantities import RADIANS_PER_SECOND, FrequencyUnit, frequency_text, round_significant
+from zlocus.notation.typed_numbers import split_unit
 from zlocus.size_limits import MAX_ORDER
 
 # A number, or an expression in the parameters.
 Number = float | str
 RootTexts = tuple[str, ...]
+# A frequency within this share of the Nyquist frequency is that frequency, but for rounding.
+_NYQUIST_GAP = 1e-12
 
 
 def key_mistake(key: str, message: str) -> InputError:
@@ -51,6 +54,28 @@ def value_of(
         bounds = [f"{word} {end:g}" for word, end in (("above", above), ("below", below)) if math.isfinite(end)]
         raise key_mistake(key, f"{key} must be {' and '.join(bounds)}.")
     return value
+
+
+def frequency_of(number: Number, key: str, parameters: Parameters) -> float:
+    """Return a frequency in rad/s, which must be positive. Text may end in a unit, as `120 Hz` and `5 f0 Hz` do."""
+    with reading(key):
+        expression, unit = (
+            split_unit(number, RADIANS_PER_SECOND, parameters) if isinstance(number, str) else (number, "")
+        )
+    return float(value_of(expression, key, parameters, above=0) * exact(RADIANS_PER_SECOND.get(unit, 1.0)))
+
+
+def below_nyquist(frequency: float, key: str, sample_time: float, unit: FrequencyUnit) -> float:
+    """Return the frequency, or raise InputError if it is not below the Nyquist frequency."""
+    if not frequency * sample_time < math.pi * (1 - _NYQUIST_GAP):
+        given, nyquist = (frequency_text(value, unit, 4) for value in (frequency, math.pi / sample_time))
+        raise key_mistake(key, f"{key} must lie below Nyquist, {nyquist}, and is {given}.")
+    return frequency
+
+
+def unit_of(number: Number) -> FrequencyUnit:
+    """Return the unit in which a frequency is written."""
+    return "Hz" if isinstance(number, str) and number.rstrip().lower().endswith("hz") else "rad/s"
 
 
 def scaled_number(number: Number, factor: float, parameters: Parameters) -> Number:

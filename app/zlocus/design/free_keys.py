@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from operator import itemgetter
 from typing import Any, ClassVar, NamedTuple
 
-from zlocus.design.fields import roots_given, texts_of, value_of
-from zlocus.design.search_axes import FreeNumber, SearchAxis, free_filter_pole, free_number, free_root
+from zlocus.design.fields import frequency_of, roots_given, texts_of, unit_of, value_of
+from zlocus.design.search_axes import FreeNumber, SearchAxis, free_filter_pole, free_frequency, free_number, free_root
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, Root, paired, upper
@@ -61,6 +61,17 @@ class FreeScalar(FreeKey):
     def read(self, key: str, value: Any, parameters: Parameters, sample_time: float) -> FreeValue:
         axis = SearchAxis(float(value_of(value, key, parameters)), self.usual, self.power, self.low, self.high)
         return FreeValue([free_number(key, key, axis, unit=self.unit)] if axis.start else [], itemgetter(key))
+
+
+@dataclass(frozen=True)
+class FreeFrequency(FreeKey):
+    """A crossover frequency, up to `highest` rad/s. It stays in the unit in which it was written."""
+
+    highest: float
+
+    def read(self, key: str, value: Any, parameters: Parameters, sample_time: float) -> FreeValue:
+        axis = SearchAxis(frequency_of(value, key, parameters), 1 / sample_time, 1, high=self.highest)
+        return FreeValue([free_frequency(key, key, axis, unit_of(value))], itemgetter(key))
 
 
 class FreeGain(FreeKey):

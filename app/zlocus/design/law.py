@@ -8,9 +8,11 @@ from zlocus.design.process import Process
 from zlocus.design.result import Design
 from zlocus.design.smith import as_one_controller, with_smith_predictor
 from zlocus.design.spec import ControllerSpec
+from zlocus.design.typed_prefilter import with_prefilter
 from zlocus.errors import InputError, blaming
 from zlocus.lti.model import UNITY, Zpk
 from zlocus.lti.roots import Roots
+from zlocus.notation.quantities import FrequencyUnit
 from zlocus.program.saturation import Saturation
 from zlocus.size_limits import MAX_ORDER
 
@@ -32,6 +34,7 @@ class ControlLaw:
     process: Process
     designed_for: Zpk
     placed: Roots | None
+    frequency_unit: FrequencyUnit
 
     @property
     def continuous(self) -> Zpk | None:
@@ -79,8 +82,10 @@ def control_law_for(spec: ControllerSpec, inputs: DesignInputs, measurement_filt
         smoothing = measurement_filter.model()
         if spec.reads_states and measurement_filter.kind != "none":
             raise InputError("State feedback reads x, not y, so it has no use for this filter. Add an estimator.")
+    inputs = replace(inputs, smoothing=smoothing)
     design = with_smith_predictor(spec, inputs) if spec.smith else spec.design(inputs)
     _check_realizable(design)
+    design = with_prefilter(design, spec.prefilter, inputs)
     whole = as_one_controller(design)
     prefilter = design.prefilter.scaled(inputs.process.sensor.low_frequency()[0])
     feedback = whole.feedback if smoothing == UNITY else (whole.feedback * smoothing).minimal_in_z()
@@ -96,6 +101,7 @@ def control_law_for(spec: ControllerSpec, inputs: DesignInputs, measurement_filt
         process=inputs.process,
         designed_for=model,
         placed=whole.placed if smoothing == UNITY else None,
+        frequency_unit=inputs.frequency_unit,
     )
 
 

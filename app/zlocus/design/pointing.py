@@ -3,20 +3,23 @@
 import cmath
 import math
 
+from flint import fmpq
+
 from zlocus.analysis.damping import with_corner
 from zlocus.lti.delta_zpk import radial_excess, side_of_circle
 from zlocus.lti.exact import exact
 from zlocus.lti.roots import Root
+from zlocus.notation.quantities import round_significant
 
 # Rounding may change a pair's distance from the unit circle, and with that its ζ, by this share.
 _DAMPING_WITHIN = 0.01
 _MOST_DECIMALS = 30
+_SHARE_OF_PIXEL = 0.8
 
 
 def rounded_root(offset: complex, resolution: float) -> Root:
-    """Return the upper root at this offset from z = 1, with no more decimals than the pointer can tell apart."""
-    decimals = _decimals(resolution)
-    return Root(1 + exact(round(offset.real, decimals)), exact(round(abs(offset.imag), decimals)))
+    """Return the upper root at this offset from z = 1, with the fewest decimals that keep it within a pixel."""
+    return Root(1 + _shortest_near(offset.real, resolution), _shortest_near(abs(offset.imag), resolution))
 
 
 def is_undamped_pair(root: Root) -> bool:
@@ -45,5 +48,17 @@ def root_at_corner(root: Root, angle: float, share: float) -> Root:
     return rounded_root(offset, resolution)
 
 
+def _shortest_near(value: float, resolution: float) -> fmpq:
+    """Return the shortest decimal within a pixel of the value. A value other than 0 stays so, if it is seen to be."""
+    finest = _decimals(resolution)
+    coarser = round(value, finest - 1)
+    return exact(coarser if coarser and abs(coarser - value) <= _SHARE_OF_PIXEL * resolution else round(value, finest))
+
+
 def _decimals(resolution: float) -> int:
     return min(max(0, math.ceil(-math.log10(resolution))), _MOST_DECIMALS)
+
+
+def fewest_digits(value: float, within: float) -> int:
+    """Return how many significant digits keep the value to `within`."""
+    return next((digits for digits in range(1, 15) if abs(round_significant(value, digits) - value) <= within), 15)

@@ -33,6 +33,8 @@ class RootHandles:
 
     # Whether the handles are roots of C(z) itself, and not roots that the closed loop is to have.
     are_own_roots: ClassVar[bool] = True
+    # Whether C(z) has no roots but these.
+    are_all_roots: ClassVar[bool] = True
 
     gain: fmpq
     members: tuple[Handle, ...]

@@ -7,7 +7,15 @@ from typing import Any
 
 from zlocus.lti.exact import exact
 from zlocus.lti.roots import Root
-from zlocus.notation.quantities import format_complex, format_number, format_point, round_significant
+from zlocus.notation.quantities import (
+    FrequencyUnit,
+    format_complex,
+    format_number,
+    format_point,
+    frequency_text,
+    round_significant,
+)
+from zlocus.notation.typed_numbers import frequency_entry
 
 # The bounds on a corner in the w-plane, without its 2/h. The fastest is z = −0.82, past which a root mostly rings.
 _SLOWEST_CORNER, _FASTEST_CORNER = 1e-12, 10.0
@@ -54,7 +62,7 @@ class FreeNumber:
     """A number or a root that Tune can change. It is entry `place` of the list `key`, or the field `key` itself.
 
     `name` is what locks it. `setting` gives its value from the values of its axes, to so many digits. One that
-    `is_gain` multiplies the whole controller.
+    `is_gain` multiplies the whole controller. One that `is_frequency` has one axis, in rad/s.
     """
 
     name: str
@@ -64,12 +72,22 @@ class FreeNumber:
     axes: tuple[SearchAxis, ...]
     setting: Callable[[Sequence[float], int], Any]
     is_gain: bool = False
+    is_frequency: bool = False
 
 
 def free_number(name: str, key: str, axis: SearchAxis, place: int | None = None, unit: str = "") -> FreeNumber:
     """Return a free number that is simply the value of its one axis."""
     shown = f"{format_number(axis.start)} {unit}".strip()
     return FreeNumber(name, shown, key, place, (axis,), lambda values, digits: round_significant(values[0], digits))
+
+
+def free_frequency(name: str, key: str, axis: SearchAxis, unit: FrequencyUnit) -> FreeNumber:
+    """Return a free frequency, whose axis is in rad/s and whose setting is written in `unit`."""
+
+    def setting(values: Sequence[float], digits: int) -> float | str:
+        return frequency_entry(values[0], unit, digits)
+
+    return FreeNumber(name, frequency_text(axis.start, unit, 4), key, None, (axis,), setting, is_frequency=True)
 
 
 def free_root(name: str, key: str, place: int, root: Root, usual: float, period: float | None = None) -> FreeNumber:

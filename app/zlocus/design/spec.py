@@ -2,10 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple, Self
 
 from zlocus.design.free_keys import FreeKey
+from zlocus.design.frequency_handles import (
+    BodeClick,
+    FrequencyHandle,
+    HandleKey,
+    HandleMove,
+    corner_handles,
+    with_corner_moved,
+)
 from zlocus.design.inputs import DesignInputs
 from zlocus.design.result import Design
 from zlocus.design.root_handles import RootHandles
@@ -49,11 +57,14 @@ class ControllerSpec(ABC):
     takes_smith_predictor: ClassVar[bool] = True
     # The title of the frequency view in which it is designed, if that is not the loop gain's.
     frequency_view: ClassVar[str] = ""
+    # The arrangement of Design in which it is designed.
+    arrangement: ClassVar[str] = "Roots"
     # What to tell the user when an emulation of its C(s) takes its place.
     emulation_caveat: ClassVar[str] = ""
 
     smith: bool = False
     smith_model: str = ""
+    prefilter: str = ""
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -85,6 +96,41 @@ class ControllerSpec(ABC):
     @abstractmethod
     def retimed(self, parameters: Parameters, old_sample_time: float, new_sample_time: float) -> Self:
         """Return the controller that means the same in time at another sample time."""
+
+    def draggable(self, inputs: DesignInputs) -> Self:
+        """Return the form in which the controller has `handles`, for one whose roots are worked out from the plant."""
+        return self
+
+    def frequency_handles(self, inputs: DesignInputs) -> tuple[FrequencyHandle, ...]:
+        """Return the handles on the Bode and Nichols plots. By default they are the corners of its own roots."""
+        roots = self.handles(inputs.parameters, inputs.sample_time)
+        return corner_handles(roots, inputs) if roots and roots.are_own_roots else ()
+
+    def with_handle_moved(self, key: HandleKey, move: HandleMove, inputs: DesignInputs) -> Self:
+        """Return the controller with one of its `frequency_handles` moved."""
+        roots = self.handles(inputs.parameters, inputs.sample_time)
+        return self.with_handles(with_corner_moved(roots, key[0], move, inputs.sample_time)) if roots else self
+
+    def edits_at(self, click: BodeClick, inputs: DesignInputs) -> Iterable[tuple[str, Self]]:
+        """Yield the entries that a right click on the Bode plot offers, each with the controller that it gives."""
+        return ()
+
+    def with_surroundings_of(self, other: "ControllerSpec") -> Self:
+        """Return the controller with the other's prefilter, and with its Smith predictor if this kind takes one."""
+        filtered = replace(self, prefilter=other.prefilter)
+        if other.smith and self.takes_smith_predictor:
+            return replace(filtered, smith=True, smith_model=other.smith_model)
+        return filtered
+
+    @property
+    def bare(self) -> Self:
+        """The controller without a prefilter or a Smith predictor."""
+        return replace(self, smith=False, smith_model="", prefilter="")
+
+    @property
+    def model_texts(self) -> tuple[str, ...]:
+        """The text of each model that the user has typed for it. Some may be empty."""
+        return self.typed_text, self.smith_model, self.prefilter
 
     def retiming_note(self, parameters: Parameters) -> str:
         """Return a sentence on what `retimed` changes, if it changes anything."""

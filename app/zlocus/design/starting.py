@@ -11,6 +11,7 @@ import numpy as np
 from zlocus.analysis.damping import damping_and_frequency, point_at
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.fields import RootTexts, texts_of
+from zlocus.design.inputs import DesignInputs
 from zlocus.design.process import Process
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Zpk
@@ -55,6 +56,9 @@ class Predecessor(Protocol):
 
     @property
     def process(self) -> Process: ...
+
+    @property
+    def inputs(self) -> DesignInputs: ...
 
     @property
     def speed(self) -> float:

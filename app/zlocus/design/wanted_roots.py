@@ -21,6 +21,7 @@ class WantedRoots(RootHandles):
     """
 
     are_own_roots: ClassVar[bool] = False
+    are_all_roots: ClassVar[bool] = False
 
     keys: tuple[str, ...] = ()
     has_fixed_count: bool = False

@@ -35,8 +35,4 @@ def as_kind(project: Project, kind: str, analysis: Analysis | None, earlier: Ite
 
 
 def _with_controller(project: Project, new: ControllerSpec) -> Project:
-    """Return the project with the new controller. A Smith predictor stays, if the new kind can have one."""
-    old = project.controller
-    if old.smith and new.takes_smith_predictor:
-        new = replace(new, smith=True, smith_model=old.smith_model)
-    return replace(project, controller=new)
+    return replace(project, controller=new.with_surroundings_of(project.controller))

@@ -5,18 +5,19 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from zlocus.design.frequency_handles import FrequencyHandle, HandleKey, HandleMove
 from zlocus.design.methods.root_locus import RootLocus
 from zlocus.design.root_handles import RootHandles
 from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError, UnknownNameError
-from zlocus.evaluation.analyze import Analysis, control_law
+from zlocus.evaluation.analyze import Analysis, control_law, design_inputs
 from zlocus.lti.exact import exact
 from zlocus.lti.matrices import matrices_of_model
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root
 from zlocus.notation.model_text import dead_time_text
 from zlocus.notation.quantities import shortest
-from zlocus.project.document import Matrices, Numbers, Project, with_number
+from zlocus.project.document import Matrices, Project, with_number
 
 # One edit changes a gain by no more than e to this power.
 _LARGEST_LOG_FACTOR = 100
@@ -25,25 +26,54 @@ _MOST_NEW_PARAMETERS = 30
 
 def handles_of(project: Project) -> RootHandles | None:
     """Return the controller's handles, if it has any and they can be read."""
-    found = _handles(project.controller, project.parameters, project.sample_time)
+    found = _handles(project)
     return None if isinstance(found, InputError) else found
 
 
 def has_unreadable_handles(project: Project) -> bool:
     """Return whether the controller would have handles, but for a mistake in its text."""
-    return isinstance(_handles(project.controller, project.parameters, project.sample_time), InputError)
+    return isinstance(_handles(project), InputError)
 
 
 @lru_cache(maxsize=4)
-def _handles(controller: ControllerSpec, parameters: Numbers, sample_time: float) -> RootHandles | InputError | None:
+def _handles(project: Project) -> RootHandles | InputError | None:
     try:
-        return controller.handles(dict(parameters), sample_time)
+        return _draggable(project).handles(dict(project.parameters), project.sample_time)
     except InputError as mistake:
         return mistake
 
 
+@lru_cache(maxsize=4)
+def frequency_handles_of(project: Project) -> tuple[FrequencyHandle, ...]:
+    """Return the controller's handles on the Bode and Nichols plots. A project with a mistake has none."""
+    try:
+        return _draggable(project).frequency_handles(design_inputs(project))
+    except InputError:
+        return ()
+
+
+def _draggable(project: Project) -> ControllerSpec:
+    try:
+        return project.controller.draggable(design_inputs(project))
+    except InputError:
+        return project.controller
+
+
 def with_handles(project: Project, handles: RootHandles) -> Project:
-    return replace(project, controller=project.controller.with_handles(handles))
+    return replace(project, controller=_draggable(project).with_handles(handles))
+
+
+def with_handle_moved(project: Project, key: HandleKey, move: HandleMove) -> Project:
+    return replace(project, controller=_draggable(project).with_handle_moved(key, move, design_inputs(project)))
+
+
+def added_delay_note(before: RootHandles, after: RootHandles) -> str:
+    """Return a sentence if adding or deleting a root has made u wait longer for the error, or else nothing."""
+    samples = after.model().relative_degree - before.model().relative_degree if after.are_all_roots else 0
+    if samples < 1:
+        return ""
+    delay, remedy = ("a sample", "A zero") if samples == 1 else (f"{samples} samples", "As many zeros")
+    return f"That added {delay} of delay: C(z) has more poles than zeros. {remedy} at z = 0 would take it away."
 
 
 def with_keys(project: Project, **keys: Any) -> Project:

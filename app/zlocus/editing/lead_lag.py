@@ -8,12 +8,9 @@ from zlocus.design.methods.lead_lag import LeadLag
 from zlocus.editing.edits import with_keys
 from zlocus.editing.predecessor import speed_of
 from zlocus.errors import InputError
-from zlocus.evaluation.analyze import Analysis, analyze_without_locus, control_law, own_controller
-from zlocus.lti.exact import exact
-from zlocus.notation.model_text import short_text
+from zlocus.evaluation.analyze import Analysis, analyze_without_locus, control_law, design_inputs
 from zlocus.notation.quantities import round_significant
 from zlocus.project.document import Project
-from zlocus.sampling.mappings import inverse_tustin
 from zlocus.sampling.resonances import prewarp_frequency
 
 # In degrees: the margin if none is required, and what a design adds to the margin.
@@ -22,11 +19,9 @@ _USUAL_PHASE_MARGIN, _EXTRA_PHASE_MARGIN = 50.0, 5
 
 def as_typed(project: Project, controller: LeadLag) -> Project:
     """Return the project with its worked-out lead or lag as text to edit."""
-    text = controller.tf or "1"
     with suppress(InputError):
-        in_s = control_law(project).continuous or inverse_tustin(own_controller(project), exact(project.sample_time))
-        text = controller.in_own_variable(short_text(in_s))
-    return replace(project, controller=replace(controller, tf=text, compensator=None))
+        return replace(project, controller=controller.draggable(design_inputs(project)))
+    return replace(project, controller=replace(controller, tf=controller.tf or "1", compensator=None))
 
 
 def with_lead_or_lag(project: Project, compensator: str, analysis: Analysis | None) -> Project:

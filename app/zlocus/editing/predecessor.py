@@ -8,11 +8,12 @@ import numpy as np
 
 from zlocus.analysis.damping import damping_and_frequency
 from zlocus.arrays import Reals
+from zlocus.design.inputs import DesignInputs
 from zlocus.design.process import Process
 from zlocus.design.starting import FitTarget
 from zlocus.editing.likeness import is_working
 from zlocus.errors import InputError
-from zlocus.evaluation.analyze import Analysis, control_law, own_controller
+from zlocus.evaluation.analyze import Analysis, control_law, design_inputs, own_controller
 from zlocus.evaluation.plant import process_of
 from zlocus.lti.model import Zpk
 from zlocus.project.document import Project
@@ -43,6 +44,10 @@ class ProjectPredecessor:
     @property
     def process(self) -> Process:
         return process_of(self.project)
+
+    @property
+    def inputs(self) -> DesignInputs:
+        return design_inputs(self.project)
 
     @cached_property
     def speed(self) -> float:

@@ -25,6 +25,8 @@ from zlocus.evaluation.mode_sizes import mode_sizes
 from zlocus.evaluation.plant import process_of
 from zlocus.lti.delta_zpk import inside_circle
 from zlocus.lti.model import Zpk
+from zlocus.lti.roots import split_common
+from zlocus.notation.quantities import FrequencyUnit
 from zlocus.program.saturation import Saturation
 from zlocus.project.document import Numbers, Project
 from zlocus.project.requirements import Verdict, check_requirements, damping_threshold, settling_band
@@ -101,11 +103,22 @@ class Analysis:
 
 
 def design_inputs(project: Project) -> DesignInputs:
-    return DesignInputs(process_of(project), dict(project.parameters), project.limits)
+    with blaming("filter"):
+        smoothing = project.filter.model()
+    return DesignInputs(
+        process_of(project), dict(project.parameters), project.limits, project.frequency_unit, smoothing
+    )
 
 
 def control_law(project: Project) -> ControlLaw:
-    return _law(project.controller, process_of(project), project.parameters, project.limits, project.filter)
+    return _law(
+        project.controller,
+        process_of(project),
+        project.parameters,
+        project.limits,
+        project.filter,
+        project.frequency_unit,
+    )
 
 
 @lru_cache(maxsize=4)
@@ -115,10 +128,11 @@ def _law(
     parameters: Numbers,
     limits: Saturation | None,
     smoothing: MeasurementFilter,
+    unit: FrequencyUnit,
 ) -> ControlLaw:
     """Design the control law. It is cached: the worker asks for it, to show it, and then for the analysis."""
     with blaming("controller"):
-        return control_law_for(spec, DesignInputs(process, dict(parameters), limits), smoothing)
+        return control_law_for(spec, DesignInputs(process, dict(parameters), limits, unit), smoothing)
 
 
 def own_controller(project: Project) -> Zpk:
@@ -164,7 +178,9 @@ def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
         loop = loop_of(process, law, damping_threshold(project))
         step = _reference_step(process, law, loop)
         duration = plot_duration(step, loop.final, sample_time)
-        continuous = _continuous_design(process, law, loop.bode, duration)
+        continuous = _continuous_design(
+            process, law, loop.bode, None if project.controller.prefilter.strip() else duration
+        )
     info = step_info(step, loop.final, settling_band(project), sample_time)
     return Analysis(
         project=project,
@@ -220,8 +236,11 @@ def load_response(analysis: Analysis) -> StepResponse:
 
 
 def modes_of(loop: LoopAnalysis, law: ControlLaw) -> Complexes:
-    """Return the closed loop's poles and, outside the loop, the prefilter's, as offsets from z = 1."""
-    return np.concatenate([loop.poles, law.design.prefilter.delta_zpk.poles])
+    """Return the closed loop's poles and, outside the loop, those of the path from r, as offsets from z = 1."""
+    design = law.design
+    own = split_common(design.reference.poles, design.feedback.poles)[0] if design.reference else ()
+    outside = np.array([pole.offset for pole in own], complex)
+    return np.concatenate([loop.poles, design.prefilter.delta_zpk.poles, outside[inside_circle(outside)]])
 
 
 def with_locus(
@@ -233,8 +252,12 @@ def with_locus(
     return replace(analysis, locus=trace_locus(analysis.loop.gain, is_wanted, earlier))
 
 
-def _continuous_design(process: Process, law: ControlLaw, like: Bode, duration: float) -> ContinuousDesign | None:
+def _continuous_design(
+    process: Process, law: ControlLaw, like: Bode, duration: float | None
+) -> ContinuousDesign | None:
+    """Return the loop in s, with its step if a `duration` is given. A prefilter in z has no place in that step."""
     if law.continuous is None or process.is_discrete or law.continuous.gain == 0:
         return None
     loop = (process.measured * law.continuous).minimal()
-    return ContinuousDesign(loop, continuous_bode(loop, like), continuous_step(process, law.continuous, 3 * duration))
+    step = continuous_step(process, law.continuous, 3 * duration) if duration else None
+    return ContinuousDesign(loop, continuous_bode(loop, like), step)

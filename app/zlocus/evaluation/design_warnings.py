@@ -15,7 +15,7 @@ from zlocus.evaluation.ringing import ringing
 from zlocus.lti.delta_zpk import inside_circle, outside_circle
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import PLUS_ONE
-from zlocus.notation.quantities import format_number, format_point
+from zlocus.notation.quantities import format_number, format_point, frequency_text
 from zlocus.project.requirements import DEFAULT_DAMPING_THRESHOLD, Verdict
 from zlocus.sampling.resonances import beyond_nyquist, resonances, shifts
 from zlocus.simulation.step import StepResponse
@@ -60,7 +60,7 @@ def design_warnings_for(
         *_unseen_damping(process, law, loop, verdicts),
         *_final_value(process, law, loop),
         *_slow_sampling(process, law, loop),
-        *_aliased_resonance(process.measured, law.sample_time),
+        *_aliased_resonance(process.measured, law),
         *_cautions(law, loop, step, info),
     )
 
@@ -235,11 +235,11 @@ def _slow_sampling(process: Process, law: ControlLaw, loop: LoopAnalysis) -> Ite
     yield f"Sampling is slow: {fact}. {remedy}"
 
 
-def _aliased_resonance(plant: Zpk, sample_time: float) -> Iterator[str]:
+def _aliased_resonance(plant: Zpk, law: ControlLaw) -> Iterator[str]:
     for pole in map(complex, plant.poles if plant.variable == "s" else ()):
-        if pole.imag * sample_time > math.pi and -pole.real < _RESONANT_DAMPING * abs(pole):
+        if pole.imag * law.sample_time > math.pi and -pole.real < _RESONANT_DAMPING * abs(pole):
             yield (
-                f"The plant resonates at {format_number(pole.imag, 3)} rad/s, above Nyquist. "
+                f"The plant resonates at {frequency_text(pole.imag, law.frequency_unit)}, above Nyquist. "
                 "The samples show that motion at a false frequency, or not at all."
             )
             return

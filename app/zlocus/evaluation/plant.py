@@ -12,6 +12,8 @@ from zlocus.lti.matrices import model_of_matrices
 from zlocus.lti.model import UNITY, Zpk, checked
 from zlocus.lti.roots import Root, split_common
 from zlocus.notation.expression import Parameters, read_constant, read_model, with_sample_time
+from zlocus.notation.quantities import SECONDS
+from zlocus.notation.typed_numbers import as_expression
 from zlocus.project.document import BLOCKS, Matrices, Numbers, Project
 from zlocus.sampling.c2d import discretize
 from zlocus.sampling.timing import exact_period, split_dead_time
@@ -32,6 +34,16 @@ def _typed_model(text: str, parameters: Numbers) -> Zpk:
     return _without_harmless_factors(replace(model, variable=model.variable or "s"))
 
 
+def computation_delay_of(project: Project) -> float:
+    """Return the computation delay in seconds. One such as `Ts/2` follows the sample time."""
+    if not isinstance(project.computation_delay, str):
+        return project.computation_delay
+    with blaming("computation_delay"):
+        expression = as_expression(project.computation_delay, SECONDS, project.names)
+        delay = read_constant(expression, project.names)
+    return float(delay)
+
+
 def process_of(project: Project) -> Process:
     """Return the project's plant with its actuator, sensor and load, already sampled, or raise InputError.
 
@@ -39,7 +51,7 @@ def process_of(project: Project) -> Process:
     """
     sensor = "" if project.controller.reads_states else project.sensor
     blocks = project.actuator, sensor, project.load
-    return _process(project.plant, blocks, project.computation_delay, project.parameters, project.sample_time)
+    return _process(project.plant, blocks, computation_delay_of(project), project.parameters, project.sample_time)
 
 
 @lru_cache(maxsize=16)

@@ -5,8 +5,15 @@ from dataclasses import dataclass
 
 from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.delta_zpk import outside_circle
-from zlocus.notation.quantities import format_number, with_prefix
-from zlocus.project.requirements import REQUIREMENTS
+from zlocus.notation.quantities import (
+    FrequencyUnit,
+    decibels,
+    format_number,
+    frequency_text,
+    round_decibels,
+    with_prefix,
+)
+from zlocus.project.requirements import REQUIREMENTS, Verdict
 
 NO_VALUE = "–"
 
@@ -35,17 +42,30 @@ class Metric:
         return self.value + detail + (f" ({self.wanted}: {'met' if self.met else 'NOT met'})" if self.wanted else "")
 
 
-def quantity_text(value: float | None, unit: str) -> str:
+def quantity_text(value: float | None, unit: str, frequency_unit: FrequencyUnit = "rad/s") -> str:
+    """Format a value that is in `unit`. One in rad/s is shown in `frequency_unit`."""
     if value is None:
         return NO_VALUE
     if math.isinf(value):
         return format_number(value)
     if unit == "s":
         return with_prefix(value, unit)
+    if unit == "rad/s":
+        return frequency_text(value, frequency_unit)
     number = format_number(round(value, 2) if unit in ("%", "°", "dB") else value, 3)
     if unit == "°":
         return f"{number}°"
     return f"{number} s⁻¹" if unit == "1/s" else f"{number} {unit}".strip()
+
+
+def verdict_texts(verdict: Verdict, frequency_unit: FrequencyUnit) -> tuple[str, str]:
+    """Return a verdict's value and its limit. A ratio whose limit was given in dB has both in dB."""
+    requirement, value, limit = REQUIREMENTS[verdict.name], verdict.value, verdict.limit
+    if requirement.is_ratio and round_decibels(limit) is not None:
+        return quantity_text(value and decibels(value), "dB"), quantity_text(decibels(limit), "dB")
+    return quantity_text(value, requirement.unit, frequency_unit), quantity_text(
+        limit, requirement.unit, frequency_unit
+    )
 
 
 def summarize(analysis: Analysis) -> list[Metric]:
@@ -66,15 +86,16 @@ def summarize(analysis: Analysis) -> list[Metric]:
 
 
 def _metric(name: str, analysis: Analysis) -> Metric:
-    requirement, loop = REQUIREMENTS[name], analysis.loop
+    requirement, loop, unit = REQUIREMENTS[name], analysis.loop, analysis.project.frequency_unit
     value = requirement.measure(loop, analysis.figures) if loop.stable else None
     detail = requirement.detail(analysis.project, loop)
     if requirement.crossing and (margin := requirement.crossing(loop)):
         value = margin.value
-        detail = f"at {quantity_text(margin.frequency, 'rad/s')}" if loop.stable else "but unstable"
-    text = quantity_text(value, requirement.unit)
+        detail = f"at {frequency_text(margin.frequency, unit)}" if loop.stable else "but unstable"
+    text = quantity_text(value, requirement.unit, unit)
     verdict = next((verdict for verdict in analysis.requirements if verdict.name == name), None)
     if verdict is None:
         return Metric(name, requirement.title, text, detail, is_moot=not loop.stable)
-    wanted = f"{requirement.relation} {quantity_text(verdict.limit, requirement.unit)}"
-    return Metric(name, requirement.title, text, detail, wanted, verdict.met)
+    judged, limit = verdict_texts(verdict, unit)
+    text = text if requirement.crossing else judged
+    return Metric(name, requirement.title, text, detail, f"{requirement.relation} {limit}", verdict.met)

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Mapping
 
+from zlocus.evaluation.plant import computation_delay_of
 from zlocus.export.naming import Naming
 from zlocus.notation.quantities import shortest
 from zlocus.quantization.structure_choice import Build
@@ -20,7 +21,7 @@ def header_lines(built: Build, naming: Naming) -> list[str]:
 def opening_lines(built: Build, naming: Naming) -> list[str]:
     """Return the lines on the design: its title, timing and signs, and a warning if it is not stable."""
     law, project = built.analysis.law, built.analysis.project
-    delay = project.computation_delay
+    delay = computation_delay_of(project)
     timing = f"The design allows {shortest(delay)} s from reading y to writing u." if delay else "Write u at once."
     if law.reads_states:
         count = len(built.routine.program.measurements)

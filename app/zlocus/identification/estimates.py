@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zlocus.arrays import Reals
-from zlocus.notation.quantities import format_number, round_significant
+from zlocus.notation.quantities import RADIANS_PER_SECOND, FrequencyUnit, format_number, round_significant
 
 # The step of the finite differences, as a share of each entry's scale.
 _STEP = 1e-6
@@ -33,6 +33,13 @@ class Estimate(NamedTuple):
     unit: str = ""
     symbol: str = ""
     error: float = math.nan
+
+    def in_unit(self, frequency_unit: FrequencyUnit) -> "Estimate":
+        """Return the estimate in this unit, if it is a frequency."""
+        if self.unit != "rad/s":
+            return self
+        size = RADIANS_PER_SECOND[frequency_unit]
+        return self._replace(value=self.value / size, unit=frequency_unit, error=self.error / size)
 
     @property
     def text(self) -> str:

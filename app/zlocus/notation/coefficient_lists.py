@@ -8,7 +8,8 @@ from zlocus.lti.roots import Root, Roots, upper
 from zlocus.notation.expression import read_constant
 from zlocus.notation.model_text import factor_text, ratio_text, root_text
 from zlocus.notation.parser import NAME, NUMBER
-from zlocus.notation.quantities import MINUS, SECONDS, as_expression, shortest
+from zlocus.notation.quantities import MINUS, SECONDS, shortest
+from zlocus.notation.typed_numbers import Units, as_expression
 
 _COMPLEX = re.compile(rf"(?:(?P<re>[-+]?{NUMBER})(?=[-+±]|$))?(?:(?P<sign>[-+±]?)(?P<im>{NUMBER})?\*?(?P<unit>[ij]))?")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
@@ -27,7 +28,7 @@ def roots_expression(zeros: str, poles: str, gain: str, variable: str, dead_time
     if not gain.strip():
         raise InputError("The gain is empty.")
     above, below = (_root_factors(text, variable) for text in (zeros, poles))
-    gain = as_expression(gain, {})
+    gain = _worked_out(gain, {})
     gain = gain if re.fullmatch(f"-?{NUMBER}", gain) else f"({gain})"
     return ratio_text(gain, above, below, _dead_time_factor(dead_time))
 
@@ -76,8 +77,13 @@ def _bracketed(entry: str) -> str:
     return entry if _ATOM.fullmatch(entry) else f"({entry})"
 
 
+def _worked_out(text: str, units: Units) -> str:
+    """Return the text as an expression. A letter after a number may be a parameter here, so it is no SI prefix."""
+    return as_expression(text, units, re.findall(r"(?<![^\W\d])[^\W\dsh](?!\w)", text))
+
+
 def _dead_time_factor(text: str) -> str:
-    text = as_expression(text, SECONDS)
+    text = _worked_out(text, SECONDS)
     if text in ("", "0"):
         return ""
     return text if re.fullmatch(NUMBER, text) else f"{_bracketed(text)}*"

@@ -5,7 +5,16 @@ from dataclasses import dataclass
 
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, counted
-from zlocus.notation.quantities import MINUS, digits_near_one, format_complex, format_number, format_point, shortest
+from zlocus.notation.quantities import (
+    MINUS,
+    FrequencyUnit,
+    digits_near_one,
+    format_complex,
+    format_number,
+    format_point,
+    frequency_text,
+    shortest,
+)
 
 # A space that never wraps, and a place to wrap that takes no space.
 GLUE = "\u00a0"
@@ -95,11 +104,17 @@ def model_formula(model: Zpk, expanded: bool = False, inverse: bool = False, dig
     return Formula(above=_bare(above) if below or not after else above, below=_bare(below), after=after)
 
 
-def roots_summary(roots: Roots, variable: str) -> str:
-    """Return a list of the roots and their multiplicities, such as `0 (×2), −1 ± 2j`."""
+def roots_summary(roots: Roots, variable: str, unit: FrequencyUnit = "rad/s") -> str:
+    """Return a list of the roots and their multiplicities, such as `0 (×2), −1 ± 2j`.
+
+    In Hz, a real root in s is given as s/2π, and a pair by its natural frequency and ζ.
+    """
     texts = []
     for root, count in counted(roots):
         text = format_point(root.offset, True) if variable == "z" else format_complex(complex(root), pair=True)
+        if unit == "Hz" and variable != "z" and (place := complex(root)):
+            damping = f" (ζ {format_number(-place.real / abs(place), 3)})" if root.im else ""
+            text = (MINUS if place.real < 0 and not root.im else "") + frequency_text(abs(place), unit, 4) + damping
         texts.append((f"{text} (×{count})" if count > 1 else text).replace(" ", GLUE))
     return ", ".join(texts) or "none"
 

@@ -7,11 +7,11 @@ from flint import fmpq
 
 from zlocus.lti.exact import ZERO, exact
 from zlocus.lti.model import Zpk
-from zlocus.lti.roots import Root, Roots, counted
+from zlocus.lti.roots import ORIGIN, Root, Roots, counted
 from zlocus.notation.quantities import round_significant, shortest
 
 _WIDE = Context(prec=80)
-_SHORT_DIGITS = 6
+_SHORT_DIGITS, _BODE_FORM_DIGITS = 6, 12
 # A pair is undamped but for rounding if its imaginary part is this many times its real part.
 _UNDAMPED_RATIO = 10**12
 
@@ -77,3 +77,27 @@ def short_text(model: Zpk) -> str:
 
     zeros, poles = (tuple(map(shortened, roots)) for roots in (model.zeros, model.poles))
     return model_text(replace(model, gain=short(model.gain), zeros=zeros, poles=poles))
+
+
+def bode_form_text(model: Zpk) -> str:
+    """Return a model in s in Bode's form, such as `900(s/50+1)/(s(s^2/754^2+0.04s/754+1))`, to twelve digits."""
+
+    def short(number: float) -> str:
+        return shortest(round_significant(number, _BODE_FORM_DIGITS))
+
+    def factor(root: Root) -> str:
+        if root == ORIGIN:
+            return "s"
+        size = abs(complex(root))
+        if not root.im:
+            return f"(s/{short(size)}+1)" if root.re < 0 else f"(1-s/{short(size)})"
+        middle = (
+            f"{'+' if root.re < 0 else '-'}{short(2 * abs(float(root.re)) / size)}s/{short(size)}" if root.re else ""
+        )
+        return f"(s^2/{short(size)}^2{middle}+1)"
+
+    above, below = (
+        [factor(root) + (f"^{count}" if count > 1 else "") for root, count in counted(roots)]
+        for roots in (model.zeros, model.poles)
+    )
+    return ratio_text(short(float(model.low_frequency()[0])), above, below, dead_time_text(model))

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from typing import Literal
 
 from zlocus.errors import InputError
 from zlocus.lti.exact import exact
@@ -30,9 +31,12 @@ RADIANS_PER_SECOND = {
     **{unit: 2 * math.pi * size for unit, size in HERTZ.items()},
 }
 
-_QUANTITY = re.compile(rf"([-+]?{NUMBER})\s*(\S*)")
-_THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)")
+FrequencyUnit = Literal["rad/s", "Hz"]
+NUMBER_AND_WORD = re.compile(rf"([-+]?{NUMBER})\s*(\S*)")
+_THOUSANDS_OR_DECIMAL = re.compile(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?!\d)")
 _TIMES_TEN = re.compile(r"(?<=\d)\s?[*x]\s?10\^(?:\(([-+]?\d+)\)|([-+]?\d+))")
+_DECIMAL = re.compile(r"(?<![\w.])\d+\.\d+(?:e[-+]?\d{1,2}(?!\d))?")
+_READABLE_DIGITS = 5
 _SPELLINGS = {"deg": "°", "degrees": "°", "percent": "%"}
 
 _LARGEST_QUANTITY = 1e300
@@ -44,19 +48,16 @@ _FLOAT_DIGITS = 17
 _ROUNDING_OF_ONE = 1e-15
 
 
-def read_quantity(text: str, units: Mapping[str, float]) -> tuple[float, str]:
+def read_plain_quantity(text: str, units: Mapping[str, float]) -> tuple[float, str]:
     """Read a number with an optional unit among `units`.
 
     Returns its value in the base unit, and the unit as `units` spells it.
     """
-    check_length(text)
-    text = _TIMES_TEN.sub(lambda power: f"e{power[1] or power[2]}", without_typography(text).strip())
-    if _THOUSANDS_OR_DECIMAL.match(text):
-        raise InputError(f"The comma in {text} could mark thousands or decimals. Use a point, or leave it out.")
-    match = _QUANTITY.fullmatch(text.replace(",", "."))
+    match = NUMBER_AND_WORD.fullmatch(with_decimal_points(text))
+    text = without_typography(text).strip()
     if not match:
         raise InputError(f"{text} is not a number." if text else "A number is needed here.")
-    number, unit = float(match[1]), _unit_meant_by(match[2], units)
+    number, unit = float(match[1]), unit_meant_by(match[2], units)
     if unit and unit not in units:
         raise InputError(f"{unit} is not a unit of this field." if units else f"{text} is not a number.")
     if not abs(number) * units.get(unit, 1.0) < _LARGEST_QUANTITY:
@@ -64,24 +65,21 @@ def read_quantity(text: str, units: Mapping[str, float]) -> tuple[float, str]:
     return float(exact(number) * exact(units.get(unit, 1.0))), unit
 
 
-def _unit_meant_by(typed: str, units: Mapping[str, float]) -> str:
+def with_decimal_points(text: str) -> str:
+    """Return typed text with plain signs, points for decimal commas, and `1e3` for `1×10³`."""
+    check_length(text)
+    text = _TIMES_TEN.sub(lambda power: f"e{power[1] or power[2]}", without_typography(text).strip())
+    if _THOUSANDS_OR_DECIMAL.search(text):
+        raise InputError(f"The comma in {text} could mark thousands or decimals. Use a point, or leave it out.")
+    return text.replace(",", ".")
+
+
+def unit_meant_by(typed: str, units: Mapping[str, float]) -> str:
     """Return the unit that was meant, ignoring case where that leaves no choice: `KHZ`, but not `mhz`."""
     if typed in units:
         return typed
     alike = [unit for unit in units if _SPELLINGS.get(unit, unit).lower() == _SPELLINGS.get(typed, typed).lower()]
     return alike[0] if len(alike) == 1 else typed
-
-
-def as_expression(text: str, units: Mapping[str, float]) -> str:
-    """Return the text of a field that takes a number or an expression, as an expression.
-
-    A number with a decimal comma or a unit is worked out. Anything else is kept.
-    """
-    text = text.strip()
-    match = _QUANTITY.fullmatch(without_typography(text).replace(",", "."))
-    if match and (_unit_meant_by(match[2], units) in units if match[2] else "," in text):
-        return shortest(read_quantity(text, units)[0])
-    return text
 
 
 def shortest(number: float) -> str:
@@ -140,3 +138,38 @@ def with_prefix(number: float, unit: str, digits: int = 3) -> str:
     if unit == "Hz" and number >= 1e3:
         prefix, size = ("k", 1e3) if number < 1e6 else ("M", 1e6)
     return f"{format_number(number / size, digits)} {prefix}{unit}"
+
+
+def frequency_text(frequency: float, unit: FrequencyUnit, digits: int = 3) -> str:
+    """Format a frequency that is given in rad/s, in this unit."""
+    if unit == "Hz":
+        return with_prefix(frequency / RADIANS_PER_SECOND[unit], unit, digits)
+    return f"{format_number(frequency, digits)} {unit}"
+
+
+def in_both_units(frequency: float, digits: int = 4) -> str:
+    """Format a frequency in rad/s and in Hz, for a message from code that serves no particular project."""
+    return f"{frequency_text(frequency, 'rad/s', digits)} ({frequency_text(frequency, 'Hz', digits)})"
+
+
+def decibels(ratio: float) -> float:
+    return 20 * math.log10(ratio) if ratio else -math.inf
+
+
+def round_decibels(ratio: float) -> float | None:
+    """Return the ratio in dB if it is a round number there and not in itself, as 1.9952… is 6 dB. Otherwise None."""
+    if not 0 < ratio < math.inf or round_significant(ratio, 6) == ratio:
+        return None
+    level = round(decibels(ratio), 3)
+    return level if math.isclose(10 ** (level / 20), ratio, rel_tol=1e-12) else None
+
+
+def abbreviated(text: str) -> str:
+    """Return the text with its long decimals rounded for reading. One near 1 keeps what tells it from 1."""
+
+    def rounded(numeral: re.Match[str]) -> str:
+        value = float(numeral[0])
+        short = shortest(round_significant(value, digits_near_one(value - 1, _READABLE_DIGITS)))
+        return short + ("" if float(short) == value else "…") if len(short) + 2 < len(numeral[0]) else numeral[0]
+
+    return _DECIMAL.sub(rounded, text)

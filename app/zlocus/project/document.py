@@ -6,8 +6,10 @@ Expressions stay text, so a project with a mistake in it can still be saved.
 from dataclasses import dataclass, field
 from typing import Literal
 
+from zlocus.design.fields import Number
 from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.spec import ControllerSpec
+from zlocus.notation.quantities import FrequencyUnit
 from zlocus.program.saturation import Saturation
 from zlocus.realization.options import ExportOptions
 from zlocus.simulation.scenario import Scenario
@@ -50,7 +52,8 @@ class OpeningView:
     """The view that a project opens on. Its fields are the keys of the project file's `view` table.
 
     A name that a workspace lacks is passed over. `page` is a page of Sampling, or a block of Simulation. `polynomial`
-    is one to test in Stability.
+    is one to test in Stability. `main`, `frequency`, `second` and `time` are the views in the cards of Design. Those
+    that are empty are the `arrangement`'s, and if that is empty it is the one that suits the controller.
     """
 
     workspace: Literal["Design", "Sampling", "Stability", "Simulation", "Robustness"] = "Design"
@@ -59,6 +62,9 @@ class OpeningView:
     time: str = ""
     working: bool = False
     polynomial: str = ""
+    arrangement: Literal["", "Roots", "Loop shaping"] = ""
+    main: str = ""
+    second: str = ""
 
 
 @dataclass(frozen=True)
@@ -77,7 +83,8 @@ class TuningOptions:
 class Project:
     """The contents of a project file, immutable and hashable.
 
-    `parameters`, `requirements` and `ranges` are (name, value) pairs.
+    `parameters`, `requirements` and `ranges` are (name, value) pairs. Frequencies are held in rad/s, and shown in
+    `frequency_unit`.
     """
 
     sample_time: float
@@ -91,7 +98,7 @@ class Project:
     actuator: str = ""
     sensor: str = ""
     load: str = ""
-    computation_delay: float = 0.0
+    computation_delay: Number = 0.0
     filter: MeasurementFilter = field(default_factory=MeasurementFilter)
     simulation: Scenario = field(default_factory=Scenario)
     export: ExportOptions = field(default_factory=ExportOptions)
@@ -99,6 +106,12 @@ class Project:
     view: OpeningView = field(default_factory=OpeningView)
     ranges: tuple[tuple[str, tuple[float, float]], ...] = ()
     kept: tuple[Kept, ...] = ()
+    frequency_unit: FrequencyUnit = "rad/s"
+
+    @property
+    def names(self) -> dict[str, float]:
+        """The values that a typed number may use: the parameters, and Ts for the sample time."""
+        return {"Ts": self.sample_time, **dict(self.parameters)}
 
 
 def with_number(numbers: Numbers, name: str, value: float | None) -> Numbers:

@@ -11,9 +11,7 @@ from zlocus.project.document import BLOCKS, Numbers, Project
 def input_warnings(project: Project) -> dict[str, tuple[str, ...]]:
     """Return the warnings on how each model was read, by the part of the project that they concern."""
     controller = project.controller
-    texts = {key: [getattr(project, key)] for key in ("plant", *BLOCKS)} | {
-        "controller": [controller.typed_text, controller.smith_model]
-    }
+    texts = {key: [getattr(project, key)] for key in ("plant", *BLOCKS)} | {"controller": list(controller.model_texts)}
     return {
         key: tuple(
             doubt

@@ -1,6 +1,7 @@
 """The parameters that the plant uses, and those that the controller uses."""
 
-from dataclasses import astuple
+import re
+from dataclasses import astuple, is_dataclass
 from functools import lru_cache
 
 from zlocus.errors import InputError
@@ -13,6 +14,8 @@ from zlocus.project.document import BLOCKS, Numbers, Project
 
 def names_in(value: object, project: Project) -> set[str]:
     """Return the parameters in an expression, or in nested tuples of expressions. Ts counts as a parameter."""
+    if is_dataclass(value) and not isinstance(value, type):
+        return names_in(astuple(value), project)
     if isinstance(value, tuple):
         return {name for entry in value for name in names_in(entry, project)}
     if not isinstance(value, str):
@@ -26,6 +29,8 @@ def _names_in_text(text: str, numbers: Numbers, sample_time: float) -> frozenset
     try:
         if not is_plain(text):
             return read_pasted(text, with_sample_time(parameters, text, sample_time)).used
+        # The unit of a frequency is no product of parameters.
+        text = re.sub(r" ([kMm]?Hz|k?rad/s)$", lambda unit: unit[0] if unit[1] in parameters else "", text)
         return frozenset(parser.words(parser.parse(text, parameters))) & {*parameters, "Ts"}
     except InputError:
         return frozenset()
@@ -34,7 +39,7 @@ def _names_in_text(text: str, numbers: Numbers, sample_time: float) -> frozenset
 def plant_parameters(project: Project) -> list[str]:
     """Return the parameters of the plant and of the blocks around it, in the project's order."""
     plant = project.plant if isinstance(project.plant, str) else astuple(project.plant)
-    used = names_in((plant, *(getattr(project, block) for block in BLOCKS)), project)
+    used = names_in((plant, project.computation_delay, *(getattr(project, block) for block in BLOCKS)), project)
     return [name for name, _ in project.parameters if name in used]
 
 
@@ -42,4 +47,4 @@ def used_elsewhere(project: Project) -> set[str]:
     """Return the parameters that anything but the plant itself uses: the other blocks, and the controller."""
     blocks = tuple(getattr(project, block) for block in BLOCKS)
     controller = astuple(project.controller)
-    return names_in((blocks, controller), project)
+    return names_in((blocks, project.computation_delay, controller), project)

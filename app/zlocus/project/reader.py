@@ -3,14 +3,17 @@
 import re
 import tomllib
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 
 from zlocus.decoding import read_text
+from zlocus.design.fields import Number
 from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.methods.registry import KINDS
 from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError
 from zlocus.notation.expression import check_parameter_name
+from zlocus.notation.quantities import FrequencyUnit
 from zlocus.program.saturation import NO_LIMITS, Saturation
 from zlocus.project.document import (
     BLOCKS,
@@ -23,7 +26,7 @@ from zlocus.project.document import (
     Project,
     TuningOptions,
 )
-from zlocus.project.requirements import OPTIONS, REQUIREMENTS, check_limit
+from zlocus.project.requirements import OPTIONS, REQUIREMENTS, check_limit, read_limit
 from zlocus.project.toml_table import TomlTable, is_number
 from zlocus.realization.options import ExportOptions
 from zlocus.sampling.timing import exact_period
@@ -36,6 +39,7 @@ _TOP_KEYS = (
     "notes",
     "sample_time",
     "computation_delay",
+    "frequency_unit",
     "parameters",
     "plant",
     "controller",
@@ -86,13 +90,13 @@ def parse_project(text: str) -> Project:
         controller=_controller(top.table("controller", {"tf": "1"})),
         limits=_limits(plant),
         parameters=_parameters(top),
-        requirements=requirements.numbers(check_limit),
+        requirements=_requirements(requirements),
         name=top.text("name", ""),
         notes=top.text("notes", ""),
         actuator=plant.expression("actuator", ""),
         sensor=plant.expression("sensor", ""),
         load=plant.expression("load", ""),
-        computation_delay=top.number("computation_delay") if "computation_delay" in top.entries else 0.0,
+        computation_delay=top.typed("computation_delay", Number, 0.0),
         filter=top.table("filter", {}).settings(MeasurementFilter),
         simulation=top.table("simulation", {}).settings(Scenario),
         export=top.table("export", {}).settings(ExportOptions),
@@ -100,6 +104,7 @@ def parse_project(text: str) -> Project:
         view=top.table("view", {}).settings(OpeningView),
         ranges=_ranges(top.table("ranges", {})),
         kept=tuple(map(_kept, kept)),
+        frequency_unit=top.typed("frequency_unit", FrequencyUnit, "rad/s"),
     )
 
 
@@ -112,6 +117,15 @@ def _likely_cause(text: str, message: str) -> str:
 
 def _parameters(table: TomlTable) -> Numbers:
     return table.table("parameters", {}).numbers(lambda name, _: check_parameter_name(name))
+
+
+def _requirements(table: TomlTable) -> Numbers:
+    limits = []
+    for name, entry in table.entries.items():
+        has_unit = isinstance(entry, str) and name in REQUIREMENTS and REQUIREMENTS[name].has_other_units
+        limits.append((name, table.read(name, partial(read_limit, name)) if has_unit else table.number(name)))
+        check_limit(*limits[-1])
+    return tuple(limits)
 
 
 def _ranges(table: TomlTable) -> tuple[tuple[str, tuple[float, float]], ...]:

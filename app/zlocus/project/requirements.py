@@ -8,7 +8,17 @@ from zlocus.analysis.damping import damping_for_overshoot, decay_for_settling
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.analysis.margins import Margin
 from zlocus.errors import InputError
-from zlocus.notation.quantities import format_number, format_point, round_significant
+from zlocus.notation.expression import Parameters
+from zlocus.notation.quantities import (
+    SECONDS,
+    FrequencyUnit,
+    decibels,
+    format_number,
+    format_point,
+    frequency_text,
+    round_significant,
+)
+from zlocus.notation.typed_numbers import read_frequency, read_quantity, read_ratio
 from zlocus.project.document import Project
 from zlocus.simulation.step_metrics import StepInfo
 
@@ -41,6 +51,8 @@ class Requirement:
     usual: float | None = None
     largest: float = math.inf
     may_be_zero: bool = True
+    # Whether it is a ratio of magnitudes, which may be given in dB.
+    is_ratio: bool = False
     # Whether a loop that hardly acts cannot meet it.
     asks_for_speed: bool = False
     # What the metric tends to as the loop is slowed to a halt, if that is finite and meets any limit.
@@ -53,6 +65,11 @@ class Requirement:
     @property
     def relation(self) -> str:
         return "≤" if self.is_maximum else "≥"
+
+    @property
+    def has_other_units(self) -> bool:
+        """Whether a project file may give its limit as text, in Hz or in dB."""
+        return self.is_ratio or self.unit == "rad/s"
 
     def measure(self, loop: LoopAnalysis, step: StepInfo) -> float | None:
         """Return the metric's value, or None if it does not exist."""
@@ -129,7 +146,12 @@ REQUIREMENTS = {
     ),
     "kv": Requirement(title="Kv", unit="1/s", is_maximum=False, of_loop=lambda loop: abs(loop.kv), asks_for_speed=True),
     "peak_sensitivity": Requirement(
-        title="Peak sensitivity", is_maximum=True, of_loop=lambda loop: loop.peak_sensitivity, usual=1.6, at_rest=1.0
+        title="Peak sensitivity",
+        is_maximum=True,
+        of_loop=lambda loop: loop.peak_sensitivity,
+        usual=1.6,
+        is_ratio=True,
+        at_rest=1.0,
     ),
     "bandwidth": Requirement(
         title="Bandwidth", unit="rad/s", is_maximum=False, of_loop=lambda loop: loop.bandwidth, asks_for_speed=True
@@ -174,6 +196,16 @@ def check_limit(name: str, limit: float) -> None:
         raise InputError(f"The limit on {name} can be {REQUIREMENTS[name].largest:g} at most.")
 
 
+def read_limit(name: str, text: str, unit: FrequencyUnit = "rad/s", names: Parameters | None = None) -> float:
+    """Read the limit on a requirement, or an option's percentage. `unit` is that of a frequency which states none."""
+    own = REQUIREMENTS[name].unit if name in REQUIREMENTS else "%"
+    if own == "rad/s":
+        return read_frequency(text, unit, names)
+    if name in REQUIREMENTS and REQUIREMENTS[name].is_ratio:
+        return read_ratio(text, names)
+    return read_quantity(text, SECONDS if own == "s" else {own: 1.0}, names)[0]
+
+
 def starting_limit(name: str, present: tuple[LoopAnalysis, StepInfo] | None) -> float:
     """Return the limit that a new requirement starts with.
 
@@ -206,8 +238,12 @@ def limit_text(project: Project, name: str) -> str:
     if name == SETTLING_BAND:
         return f"Settling band ± {format_number(settling_band(project))} %"
     requirement, limit = REQUIREMENTS[name], dict(project.requirements).get(name, 0.0)
-    text = f"{requirement.title} {requirement.relation} {format_number(limit)} {requirement.unit}"
-    return text.strip().replace(" °", "°")
+    amount = f"{format_number(limit)} {requirement.unit}".strip().replace(" °", "°")
+    if requirement.unit == "rad/s":
+        amount = frequency_text(limit, project.frequency_unit, 4)
+    elif requirement.is_ratio and limit:
+        amount += f" ({format_number(decibels(limit), 3)} dB)"
+    return f"{requirement.title} {requirement.relation} {amount}"
 
 
 def check_requirements(project: Project, loop: LoopAnalysis, step: StepInfo) -> tuple[Verdict, ...]:

@@ -1,12 +1,13 @@
 """A table of a project file, whose getters check types."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, is_dataclass
 from types import NoneType, UnionType
-from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 from zlocus.errors import InputError, suggestion
 from zlocus.notation.quantities import shortest
+from zlocus.notation.typed_numbers import read_frequency
 from zlocus.project.document import Numbers, TextMatrix
 
 Settings = TypeVar("Settings")
@@ -57,7 +58,7 @@ class TomlTable:
     def choice(self, key: str, choices: Iterable[str], default: str) -> str:
         value, known = self.text(key, default), list(choices)
         if value not in known:
-            raise InputError(f"{self._prefix}{key} cannot be {value!r}. {suggestion(value, known)}")
+            raise InputError(f"{self._prefix}{key} cannot be {value!r}. {suggestion(value, list(filter(None, known)))}")
         return value
 
     def number(self, key: str) -> float:
@@ -65,6 +66,17 @@ class TomlTable:
         if not is_number(value):
             raise self.mistake(key, _A_NUMBER)
         return float(value)
+
+    def read(self, key: str, read: Callable[[str], float]) -> float:
+        """Return what `read` makes of an entry that is text, such as a number with its unit."""
+        try:
+            return read(self.text(key))
+        except InputError as error:
+            raise InputError(f"{self._prefix}{key}: {error}") from None
+
+    def typed(self, key: str, hint: Any, default: Any) -> Any:
+        """Return the value of an optional key, which must be of the type that the hint says."""
+        return self._typed(key, self.entries[key], hint) if key in self.entries else default
 
     def numbers(self, check: Callable[[str, float], None]) -> Numbers:
         """Return every entry as a (name, number) pair, once `check` has passed each."""
@@ -92,15 +104,16 @@ class TomlTable:
         """
         own, hints = fields(kind), get_type_hints(kind)  # type: ignore[arg-type]
         self.allow([*also_allowed, *(field.name for field in own)])
-        values = {}
+        values: dict[str, Any] = {}
         for field in own:
             if field.name in self.entries or (field.default is MISSING and field.default_factory is MISSING):
                 value, choices = self.get(field.name, object, ""), field.metadata.get("choices")
-                values[field.name] = (
-                    self.choice(field.name, choices, "")
-                    if choices
-                    else self._typed(field.name, value, hints[field.name])
-                )
+                if choices:
+                    values[field.name] = self.choice(field.name, choices, "")
+                elif field.metadata.get("is_frequency") and isinstance(value, str):
+                    values[field.name] = self.read(field.name, lambda text: read_frequency(text, "rad/s"))
+                else:
+                    values[field.name] = self._typed(field.name, value, hints[field.name])
         return kind(**values)
 
     def _typed(self, key: str, value: Any, hint: Any) -> Any:
@@ -124,6 +137,11 @@ class TomlTable:
     def _listed(self, key: str, value: Any, hints: tuple[Any, ...]) -> tuple[Any, ...]:
         if not isinstance(value, list):
             raise self.mistake(key, "a list in square brackets")
+        if is_dataclass(hints[0]):
+            if not all(isinstance(entry, dict) for entry in value):
+                raise self.mistake(key, "a list of tables, each in curly brackets")
+            tables = (TomlTable(entry, f"{self._prefix}{key}[{place}].") for place, entry in enumerate(value, 1))
+            return tuple(table.settings(cast(type, hints[0])) for table in tables)
         if hints[-1] is ...:
             if get_origin(hints[0]) is not tuple:
                 # A vector of gains may be written as a matrix of one row or one column.

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import MutableMapping
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,9 +11,13 @@ from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError
 from zlocus.files import write_atomically
 from zlocus.notation.parser import NUMBER
-from zlocus.notation.quantities import shortest
+from zlocus.notation.quantities import frequency_text, round_decibels, shortest
+from zlocus.notation.typed_numbers import read_frequency, read_ratio
 from zlocus.project.document import BLOCKS, FORMAT, SETTINGS, Kept, Matrices, Project
 from zlocus.project.reader import parse_project
+from zlocus.project.requirements import REQUIREMENTS
+
+_ROUND_DIGITS = 9
 
 
 def write_project(project: Project, path: Path) -> None:
@@ -61,10 +65,11 @@ def _entries(project: Project) -> dict[str, Any]:
         "notes": project.notes,
         "sample_time": project.sample_time,
         "computation_delay": project.computation_delay,
+        "frequency_unit": _Default("rad/s") if project.frequency_unit == "rad/s" else project.frequency_unit,
         "parameters": dict(project.parameters),
         "plant": plant | ({"limits": list(project.limits)} if project.limits else {}),
         "controller": _controller(project.controller),
-        "requirements": dict(project.requirements),
+        "requirements": {name: _limit(name, limit) for name, limit in project.requirements},
         **{name: _settings(getattr(project, name)) for name in SETTINGS},
         "ranges": {name: list(ends) for name, ends in project.ranges},
         "kept": list(map(_kept, project.kept)),
@@ -87,16 +92,35 @@ def _kept(design: Kept) -> dict[str, Any]:
 
 def _settings(settings: Any) -> dict[str, Any]:
     def plain(value: Any) -> Any:
+        if is_dataclass(value):
+            return _without_defaults(_settings(value))
         return list(map(plain, value)) if isinstance(value, tuple) else value
 
     values = [
         (field, getattr(settings, field.name)) for field in sorted(fields(settings), key=lambda f: f.kw_only is True)
     ]
     return {
-        field.name: _Default(plain(value)) if value == field.default else plain(value)
+        field.name: _Default(plain(value))
+        if value == field.default
+        else (_frequency if field.metadata.get("is_frequency") else plain)(value)
         for field, value in values
         if value is not None
     }
+
+
+def _limit(name: str, limit: float) -> float | str:
+    """Return a requirement's limit, with its unit if it is a round number in Hz or in dB."""
+    requirement = REQUIREMENTS.get(name)
+    if requirement and requirement.is_ratio and (level := round_decibels(limit)) is not None:
+        text = f"{shortest(level)} dB"
+        return text if read_ratio(text) == limit else limit
+    return _frequency(limit) if requirement and requirement.unit == "rad/s" else limit
+
+
+def _frequency(frequency: float) -> float | str:
+    """Return a frequency in rad/s or, if it is a round number in Hz, as text in that unit."""
+    text = frequency_text(frequency, "Hz", _ROUND_DIGITS)
+    return text if frequency and read_frequency(text, "Hz") == frequency else frequency
 
 
 def _plant_entries(plant: str | Matrices) -> dict[str, Any]:
@@ -127,12 +151,25 @@ def _update(table: MutableMapping[str, Any], entries: dict[str, Any]) -> None:
             if key in table:
                 _update(table[key], value)
             elif explicit := _without_defaults(value):
-                table[key] = explicit
+                table[key] = {name: _laid_out(name, entry) for name, entry in explicit.items()}
         elif isinstance(value, _Default):
             if key in table and table[key] != value.value:
                 table[key] = value.value
         elif key not in table or table[key] != value:
-            table[key] = value
+            table[key] = _laid_out(key, value)
+
+
+def _laid_out(key: str, value: Any) -> Any:
+    """Return the value as it is to be written. A list of small tables, such as blocks, gets a line for each."""
+    import tomlkit
+
+    if key == "kept" or not (isinstance(value, list) and value and isinstance(value[0], dict)):
+        return value
+    lines = tomlkit.array().multiline(True)
+    for entries in value:
+        lines.append(line := tomlkit.inline_table())
+        line.update(entries)
+    return lines
 
 
 def _without_defaults(entries: dict[str, Any]) -> dict[str, Any]:

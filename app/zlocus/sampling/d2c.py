@@ -11,7 +11,7 @@ from zlocus.lti.delta_zpk import outside_circle
 from zlocus.lti.exact import BITS, ONE, ZERO, midpoint, precision
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import MINUS_ONE, ORIGIN, PLUS_ONE, Root, Roots, counted, irreducible_roots, paired, upper
-from zlocus.notation.quantities import format_number, format_point
+from zlocus.notation.quantities import format_point, in_both_units
 from zlocus.sampling import mappings
 from zlocus.sampling.algebra import principal_part, rising_precisions
 from zlocus.sampling.c2d import check_method, discretize
@@ -69,7 +69,7 @@ def conversion_warnings(model: Zpk, continuous: Zpk, method: str, new_time: floa
         warnings.append("This method turns a stable model into an unstable one.")
     fastest = max((float(pole.im) for pole in continuous.poles), default=0.0)
     if new_time and fastest * new_time > math.pi * (1 + _NYQUIST_TOLERANCE):
-        warnings.append(f"The oscillation at {format_number(fastest, 3)} rad/s lies above the new Nyquist frequency.")
+        warnings.append(f"The oscillation at {in_both_units(fastest, 3)} lies above the new Nyquist frequency.")
     return warnings
 
 

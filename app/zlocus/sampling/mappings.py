@@ -8,6 +8,7 @@ from zlocus.errors import InputError
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import MINUS_ONE, Root, Roots, paired, upper
+from zlocus.notation.quantities import in_both_units
 from zlocus.sampling.timing import exponential_map, whole_lag
 
 
@@ -56,7 +57,7 @@ def _half_period(period: fmpq, prewarp: float | None) -> fmpq:
         return period / 2
     nyquist = math.pi / float(period)
     if not 0 < prewarp < nyquist:
-        raise InputError(f"The prewarp frequency must lie between 0 and Nyquist, {nyquist:.6g} rad/s.")
+        raise InputError(f"The prewarp frequency must lie between 0 and Nyquist, {in_both_units(nyquist, 6)}.")
     with precision(BITS):
         return midpoint(arb(exact(prewarp) * period / 2).tan()) / exact(prewarp)
 

@@ -1,13 +1,15 @@
 """Sample times, and what they do to dead time and to roots."""
 
 import math
+from collections.abc import Mapping
 
 from flint import arb, fmpq
 
 from zlocus.errors import InputError, blaming
 from zlocus.lti.exact import BITS, exact, midpoint, precision
 from zlocus.lti.roots import ORIGIN, Root, Roots, upper
-from zlocus.notation.quantities import HERTZ, SECONDS, read_quantity
+from zlocus.notation.quantities import HERTZ, SECONDS
+from zlocus.notation.typed_numbers import read_quantity
 from zlocus.size_limits import MAX_DELAY_SAMPLES, ROOT_RANGE, SAMPLE_TIME_RANGE
 
 # A rate of 3 Hz has no exact decimal period, yet one second is three of its samples.
@@ -28,13 +30,13 @@ def exact_period(sample_time: float) -> fmpq:
     return exact(sample_time)
 
 
-def read_sample_time(text: str, as_rate: bool = False) -> float:
+def read_sample_time(text: str, as_rate: bool = False, names: Mapping[str, float] | None = None) -> float:
     """Return the sample time in seconds, from a period such as `5 ms` or a rate such as `2 kHz`.
 
     `as_rate` says which of the two a bare number is.
     """
     with blaming("sample_time"):
-        value, unit = read_quantity(text, SECONDS | HERTZ)
+        value, unit = read_quantity(text, SECONDS | HERTZ, names)
     if value > _LOWEST_RATE and (unit in HERTZ or (as_rate and not unit)):
         value = float(1 / exact(value))
     exact_period(value)

@@ -1,6 +1,7 @@
 """The open project. Views send it edits, and draw what it announces."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -25,7 +26,8 @@ class Session(QObject):
     """The open project, with its undo history and its latest evaluation.
 
     `analysis` is the last good one. It lags `project` while the worker runs, and while there is a `loop_mistake`.
-    A `mistake` is one of the evaluation, or the `refusal` of a field's text.
+    A `mistake` is one of the evaluation, or the `refusal` of a field's text. `view` is saved with the project, but
+    looking at another plot is no edit: it cannot be undone, and it leaves the project unmodified.
     """
 
     opened = Signal()
@@ -43,6 +45,8 @@ class Session(QObject):
         self.analysis: Analysis | None = None
         self.mistake: InputError | None = None
         self.is_in_gesture = self.is_busy = False
+        # While no view draws the locus, a gesture does not wait for it.
+        self.shows_locus = True
         self._request = 0
         self._jobs: list[Job] = []
         self.refusal: InputError | None = None
@@ -109,7 +113,7 @@ class Session(QObject):
 
         One that is not saved counts as modified, whatever is done to it, until it is.
         """
-        self.history, self.path = History(project), path
+        self.history, self.path, self.view = History(project), path, project.view
         self._saved_project = project if is_saved else None
         self._preview: Project | None = None
         self.evaluation = self.analysis = None
@@ -119,7 +123,7 @@ class Session(QObject):
 
     def save(self, path: Path) -> None:
         """Save the working design. A preview is only shown."""
-        write_project(self.history.project, path)
+        write_project(replace(self.history.project, view=self.view), path)
         self.history.close_step()
         self.path, self._saved_project = path, self.history.project
         self.saved.emit()
@@ -190,7 +194,7 @@ class Session(QObject):
             self._busy_timer.start()
         # The views go first: two threads that take turns with the interpreter are slower than one after the other.
         self.edited.emit()
-        self._worker.submit(self._request, self.project, self.is_in_gesture)
+        self._worker.submit(self._request, self.project, self.is_in_gesture, self.shows_locus)
 
     def _receive(self, evaluation: Evaluation) -> None:
         # A result that a later edit has overtaken is still shown: in a long drag, every result is.

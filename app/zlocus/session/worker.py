@@ -41,6 +41,7 @@ class Evaluation:
     mistake: InputError | None = None
     is_final: bool = True
     is_in_gesture: bool = False
+    shows_locus: bool = True
     doubts: Mapping[str, tuple[str, ...]] | None = None
 
 
@@ -59,9 +60,9 @@ class Worker:
         self._thread = threading.Thread(target=self._serve, name="zlocus analysis", daemon=True)
         self._thread.start()
 
-    def submit(self, request: int, project: Project, is_in_gesture: bool = False) -> None:
+    def submit(self, request: int, project: Project, is_in_gesture: bool = False, shows_locus: bool = True) -> None:
         with self._wake:
-            self._waiting = Evaluation(request, project, is_in_gesture=is_in_gesture)
+            self._waiting = Evaluation(request, project, is_in_gesture=is_in_gesture, shows_locus=shows_locus)
             self._wake.notify()
 
     def stop(self) -> None:
@@ -96,10 +97,11 @@ class Worker:
             result = replace(result, law=control_law(project))
             analysis = analyze_without_locus(project)
             earlier, branches = self._locus if result.is_in_gesture else None, analysis.loop.branch_count
+            is_awaited = result.shows_locus or not result.is_in_gesture
             if not result.is_in_gesture or branches > _QUICK_LOCUS_BRANCHES:
                 analysis = precompute_lazy_metrics(analysis)
             is_carried = earlier is not None and earlier.loop.order == branches <= _QUICK_CARRIED_BRANCHES
-            if is_carried or branches <= _QUICK_LOCUS_BRANCHES:
+            if is_awaited and (is_carried or branches <= _QUICK_LOCUS_BRANCHES):
                 analysis = self._traced(analysis, earlier)
             if analysis.locus is None or analysis.locus.age:
                 self._deliver(replace(result, analysis=analysis, is_final=False))

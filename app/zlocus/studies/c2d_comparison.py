@@ -21,7 +21,7 @@ from zlocus.lti.delta_zpk import inside_circle
 from zlocus.lti.exact import ONE
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Roots
-from zlocus.notation.quantities import format_number, round_significant
+from zlocus.notation.quantities import in_both_units, round_significant
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.document import Project
 from zlocus.sampling.c2d import DISCRETIZATIONS, discretize, lost_stability
@@ -175,7 +175,7 @@ def _band(given: tuple[float | None, float | None], lowest: float, nyquist: floa
     high = given[1] or nyquist / 2
     low = given[0] or min(lowest, high / 10)
     if not low < high <= nyquist * _HIGHEST_BAND_END:
-        raise InputError(f"The band must run upwards, and end by Nyquist, {format_number(nyquist)} rad/s.", "band")
+        raise InputError(f"The band must run upwards, and end by Nyquist, {in_both_units(nyquist)}.", "band")
     return low, high
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from zlocus.design.methods.direct import Direct
 from zlocus.design.spec import ControllerSpec
+from zlocus.design.typed_prefilter import retimed_prefilter
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import control_law, measured_plant, own_controller
 from zlocus.evaluation.plant import plant_model
@@ -46,7 +47,8 @@ def at_sample_time(project: Project, sample_time: float) -> Project:
         return project
     parameters = dict(project.parameters)
     controller = project.controller.retimed(parameters, project.sample_time, sample_time)
-    changed = replace(project, sample_time=sample_time, controller=controller)
+    prefilter = retimed_prefilter(controller.prefilter, parameters, project.sample_time, sample_time)
+    changed = replace(project, sample_time=sample_time, controller=replace(controller, prefilter=prefilter))
     plant = plant_model(project.plant, project.parameters, project.sample_time)
     if plant.variable != "z" or uses_sample_time(str(project.plant), parameters):
         return changed
@@ -60,8 +62,9 @@ def at_sample_time(project: Project, sample_time: float) -> Project:
 
 def with_controller(project: Project, controller: ControllerSpec, sample_time: float) -> Project:
     """Return the project at this sample time with a controller meant for it. Raise InputError if that cannot run."""
-    retimed = at_sample_time(replace(project, controller=Direct("1")), sample_time)
-    old = project.controller
-    changed = replace(retimed, controller=replace(controller, smith=old.smith, smith_model=old.smith_model))
+    retimed = at_sample_time(
+        replace(project, controller=Direct("1").with_surroundings_of(project.controller)), sample_time
+    )
+    changed = replace(retimed, controller=controller.bare.with_surroundings_of(retimed.controller))
     control_law(changed)
     return changed

@@ -7,6 +7,7 @@ from dataclasses import replace
 from zlocus.design.free_keys import GAIN, FreeKey, FreeValue, free_gain
 from zlocus.design.search_axes import FreeNumber, SearchAxis, free_number
 from zlocus.notation import parser
+from zlocus.notation.quantities import frequency_text
 from zlocus.project.document import Project
 from zlocus.project.parameter_use import names_in, plant_parameters
 
@@ -71,7 +72,11 @@ class FreeParameters:
             return [replace(free_gain(GAIN, _FACTOR, 1.0), shown="as typed")] if is_scalable else []
         self._values[key] = free.read(key, value, dict(project.parameters), project.sample_time)
         return [
-            number for number in self._values[key].numbers if not (names and names_in(value[number.place], project))
+            replace(number, shown=frequency_text(number.axes[0].start, project.frequency_unit, 4))
+            if number.is_frequency
+            else number
+            for number in self._values[key].numbers
+            if not (names and number.place is not None and names_in(value[number.place], project))
         ]
 
 

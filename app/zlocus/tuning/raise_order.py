@@ -47,6 +47,6 @@ def _offer(analysis: Analysis) -> Offer | None:
         return None
     zero, pole = dipole_at(angle)
     text = model_text(model * Zpk.in_z(ONE, (zero,), (pole,)))
-    direct = Direct(text, smith=controller.smith, smith_model=controller.smith_model)
+    direct = Direct(text).with_surroundings_of(controller)
     note = "" if controller.is_typed_in_z else "One more pole and zero would make it a direct controller."
     return Offer(replace(project, controller=direct), note)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from zlocus.errors import InputError, suggestion
 from zlocus.evaluation.analyze import Analysis, analyze_without_locus, control_law
 from zlocus.evaluation.plant import process_of
-from zlocus.evaluation.summary import quantity_text
+from zlocus.evaluation.summary import verdict_texts
+from zlocus.notation.quantities import FrequencyUnit
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.project.document import Numbers, Project
 from zlocus.project.requirements import REQUIREMENTS, Verdict, stated_requirements
@@ -35,10 +36,9 @@ class Finding(NamedTuple):
     verdict: Verdict
     values: Numbers
 
-    @property
-    def sentence(self) -> str:
+    def sentence(self, frequency_unit: FrequencyUnit) -> str:
         requirement = REQUIREMENTS[self.verdict.name]
-        value, limit = (quantity_text(number, requirement.unit) for number in (self.verdict.value, self.verdict.limit))
+        value, limit = verdict_texts(self.verdict, frequency_unit)
         value = "undefined" if self.verdict.value is None else value
         where = f", at {values_text(self.values)}" if self.values else ""
         return f"{requirement.title} {value} (wanted {requirement.relation} {limit}){where}"
@@ -96,7 +96,7 @@ class Outcome:
     @property
     def detail(self) -> str:
         if self.is_met:
-            return f"Tightest: {self.findings[0].sentence}."
+            return f"Tightest: {self.findings[0].sentence(self.project.frequency_unit)}."
         lost = next((member for member in self.members if member.values and not member.stable), None)
         if lost:
             return f"At {values_text(lost.values)}: {lost.mistake or 'the loop is unstable.'}"
@@ -104,7 +104,9 @@ class Outcome:
             values = self.reversed_members[0].values
             where = f" at {values_text(values)}" if values else ""
             return f"y goes the wrong way{where}. Check the plant's sign, and unlock the gain if it is locked."
-        return f"Falls short: {'; '.join(finding.sentence for finding in self.shortfalls)}."
+        return (
+            f"Falls short: {'; '.join(finding.sentence(self.project.frequency_unit) for finding in self.shortfalls)}."
+        )
 
 
 def tune(project: Project, progress: Progress = UNWATCHED) -> Outcome:

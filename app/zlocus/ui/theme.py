@@ -10,6 +10,7 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
 from zlocus.data import RESOURCES
+from zlocus.notation.quantities import FrequencyUnit
 
 SMALL, MEDIUM, LARGE = 4, 8, 12
 
@@ -65,7 +66,7 @@ SERIES_COLOURS = tuple(f"series{number}" for number in range(1, 7))
 
 
 class Appearance(QObject):
-    """The theme in force in one window."""
+    """The theme in force in one window, and the unit in which its frequencies are shown."""
 
     changed = Signal()
 
@@ -73,7 +74,13 @@ class Appearance(QObject):
         super().__init__(window)
         self._window, self._zoom = window, 1.0
         self._icons: dict[tuple[str, str, str, float], QIcon] = {}
+        self.frequency_unit: FrequencyUnit = "rad/s"
         self.set_dark(is_dark)
+
+    def set_frequency_unit(self, unit: FrequencyUnit) -> None:
+        if unit != self.frequency_unit:
+            self.frequency_unit = unit
+            self.changed.emit()
 
     def set_zoom(self, zoom: float) -> None:
         self._zoom = zoom

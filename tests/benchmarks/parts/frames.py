@@ -17,24 +17,29 @@ from support.studio import move, press, release
 from zlocus.identification.logs.record import Record
 from zlocus.identification.time_fit import fit_process
 from zlocus.tuning.tune import tune
+from zlocus.ui.plotting.view import PlotView
 
 FRAMES, ROUNDS = 48, 8
 _POINTER_MS = 16
 
 
 class BarePlots(QWidget):
-    """Five pyqtgraph plots with the sizes of the studio's, each with one thin curve of 300 points."""
+    """As many pyqtgraph plots as the studio shows, of the same sizes, each with one thin curve of 300 points."""
 
     def __init__(self, studio):
         super().__init__()
         design = studio.window.pages.design
         self.resize(studio.window.size())
         self._curves = []
-        for own in (design.zplane.plot, *design.bode.plots, *design.step.plots):
+        for own in filter(PlotView.isVisible, design.findChildren(PlotView)):
             plot = pg.PlotWidget(self)
             plot.setGeometry(own.rect().translated(own.mapTo(studio.window, own.rect().topLeft())))
             plot.setRange(xRange=(0, 10), yRange=(-1, 1))
             self._curves.append(plot.plot())
+
+    @property
+    def count(self):
+        return len(self._curves)
 
     def times(self, count):
         def repaint(frame):

@@ -186,7 +186,9 @@ def test_the_closed_loop_responses_differ_behind_a_sensor(studio, title, respons
     assert_follows(magnitude.one("line", "closed_loop"), lambda at: decibels(closed(at)), 1e-5, BAND)
     assert_follows(phase.one("line", "closed_loop"), lambda at: degrees_along(closed, at, start), 1e-4, BAND)
     peak = abs(closed(DENSE))
-    assert magnitude.place_of(f"{peak.max():.3g} at").real == pytest.approx(DENSE[peak.argmax()], rel=0.03)
+    assert magnitude.place_of(f"{round(decibels(peak.max()), 2):.3g} dB at").real == pytest.approx(
+        DENSE[peak.argmax()], rel=0.03
+    )
     if title == "Reference to output":
         assert abs(closed(magnitude.place_of("bandwidth").real)) == pytest.approx(0.5**0.5)
 

@@ -9,7 +9,8 @@ from zlocus.cli.command import Command, add_sample_time, add_text, show
 from zlocus.lti.model import Zpk
 from zlocus.notation.expression import read_constant, read_model
 from zlocus.notation.pasted.reading import doubts_about
-from zlocus.notation.quantities import RADIANS_PER_SECOND, read_quantity
+from zlocus.notation.quantities import RADIANS_PER_SECOND
+from zlocus.notation.typed_numbers import read_quantity
 from zlocus.sampling.c2d import DISCRETIZATIONS, discretize, lost_stability
 from zlocus.sampling.d2c import INVERSES, conversion_warnings, to_continuous
 from zlocus.sampling.timing import read_sample_time

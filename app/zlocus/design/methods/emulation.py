@@ -8,13 +8,14 @@ from zlocus.design.fields import key_mistake, reading
 from zlocus.design.inputs import DesignInputs
 from zlocus.design.methods.lead_lag import LeadLag
 from zlocus.design.result import Design
+from zlocus.design.roots_in_s import RootMap
 from zlocus.design.spec import Emulated
 from zlocus.errors import InputError
 from zlocus.lti.model import Zpk
 from zlocus.notation.derivation import Derivation, Equation, model_equation
 from zlocus.notation.expression import read_model
 from zlocus.notation.formula import Formula
-from zlocus.notation.quantities import format_number
+from zlocus.notation.quantities import format_number, frequency_text
 from zlocus.sampling.c2d import DISCRETIZATIONS, discretize
 
 _SUBSTITUTIONS = {
@@ -36,14 +37,14 @@ class Emulation(LeadLag):
     title: ClassVar[str] = "Emulation, in s"
 
     method: str = field(default="tustin", metadata={"choices": DISCRETIZATIONS})
-    prewarp: float | None = None
+    prewarp: float | None = field(default=None, metadata={"is_frequency": True})
     hold_delay: bool = False
 
     def design(self, inputs: DesignInputs) -> Design:
         continuous, steps = self._worked_out(inputs) if self.compensator else (self._typed(inputs), ())
         with reading("prewarp" if self.prewarp else "method"):
             feedback = discretize(continuous, inputs.sample_time, self.method, self.prewarp).minimal()
-        warping = f", prewarped at {format_number(self.prewarp)} rad/s" if self.prewarp else ""
+        warping = f", prewarped at {frequency_text(self.prewarp, inputs.frequency_unit, 4)}" if self.prewarp else ""
         return Design(
             feedback,
             continuous=continuous,
@@ -56,6 +57,12 @@ class Emulation(LeadLag):
                 model_equation("C(z)", feedback),
             ),
         )
+
+    def root_map(self, sample_time: float) -> RootMap:
+        """Return the method's own map or, for one that has none, z = exp(s·h), which its poles follow."""
+        half = math.tan(self.prewarp * sample_time / 2) / self.prewarp if self.prewarp else sample_time / 2
+        weights = {"tustin": (half, half), "forward": (0.0, sample_time), "backward": (sample_time, 0.0)}
+        return RootMap(sample_time, weights.get(self.method))
 
     @property
     def emulated(self) -> Emulated:
@@ -74,8 +81,8 @@ class Emulation(LeadLag):
         delay = float(plant.dead_time) + (sample_time / 2 if self.hold_delay else 0.0)
         # The Tustin equivalent has exactly the continuous response along the w-plane's axis.
         bilinear = discretize(plant.undelayed(), sample_time, "tustin")
-        crossover = self.crossover_wanted(inputs.parameters, math.pi / sample_time)
-        model, steps = self.lead_or_lag(bilinear, sample_time, delay, crossover, inputs.parameters, "ω")
+        crossover = self.crossover_wanted(inputs)
+        model, steps = self.lead_or_lag(bilinear, delay, crossover, inputs, "ω")
         if math.sqrt(float(model.zeros[0].re * model.poles[0].re)) * sample_time > math.pi:
             raise key_mistake(
                 "phase_margin", "That lead would cross over above Nyquist. Give a crossover, or a lower ratio."

@@ -1,7 +1,7 @@
 """A lead or a lag from a phase margin or a crossover, on a frequency axis that is either s or w."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
@@ -10,16 +10,21 @@ from zlocus.analysis.bracketing import refine
 from zlocus.analysis.frequency_response import FrequencyResponse
 from zlocus.analysis.steady_state import feedback_sign
 from zlocus.analysis.w_plane import loop_shaping_response
-from zlocus.design.fields import Number, key_mistake, value_of
-from zlocus.design.free_keys import FreeKey, FreeScalar
+from zlocus.design.fields import Number, below_nyquist, frequency_of, key_mistake, value_of
+from zlocus.design.free_keys import FreeFrequency, FreeKey, FreeScalar
+from zlocus.design.inputs import DesignInputs
 from zlocus.design.methods.typed_in_s import TypedInS
+from zlocus.design.root_handles import RootHandles
+from zlocus.design.smith import with_smith_predictor
 from zlocus.design.spec import ControllerSpec
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root
 from zlocus.notation.derivation import Derivation, number_equation
 from zlocus.notation.expression import Parameters
-from zlocus.notation.quantities import format_number
+from zlocus.notation.model_text import short_text
+from zlocus.notation.quantities import RADIANS_PER_SECOND, format_number, frequency_text
+from zlocus.sampling.mappings import inverse_tustin
 
 # The most phase that one lead section is asked to add.
 _MOST_LEAD = math.radians(75)
@@ -50,6 +55,16 @@ class LeadLag(TypedInS):
     def typed_text(self) -> str:
         return "" if self.compensator else self.tf
 
+    def handles(self, parameters: Parameters, sample_time: float) -> RootHandles | None:
+        return None if self.compensator else super().handles(parameters, sample_time)
+
+    def draggable(self, inputs: DesignInputs) -> Self:
+        if not self.compensator:
+            return self
+        design = with_smith_predictor(self, inputs) if self.smith else self.design(inputs)
+        in_s = design.continuous or inverse_tustin(design.feedback, exact(inputs.sample_time))
+        return replace(self, tf=self.in_own_variable(short_text(in_s)), compensator=None)
+
     def scaled(self, factor: float, parameters: Parameters) -> Self:
         if self.compensator:
             return ControllerSpec.scaled(self, factor, parameters)
@@ -62,7 +77,7 @@ class LeadLag(TypedInS):
         if self.phase_margin is not None:
             keys["phase_margin"] = FreeScalar(usual=55.0, low=1, high=170, unit="°")
         if self.crossover is not None:
-            keys["crossover"] = FreeScalar(usual=1 / sample_time, power=1, high=3 / sample_time, unit="rad/s")
+            keys["crossover"] = FreeFrequency(highest=3 / sample_time)
         if self.uses_ratio:
             keys["ratio"] = FreeScalar(usual=10.0, low=1.1, high=1000)
         return keys
@@ -75,24 +90,27 @@ class LeadLag(TypedInS):
         """Whether `ratio` counts. A lead that is given both a margin and a crossover works its own out."""
         return self.compensator == "lag" or (self.compensator == "lead" and None in (self.phase_margin, self.crossover))
 
-    def crossover_wanted(self, parameters: Parameters, nyquist: float) -> float | None:
-        """Return the crossover in rad/s, if one is given. It must lie below `nyquist`."""
-        return None if self.crossover is None else float(value_of(self.crossover, "crossover", parameters, 0, nyquist))
+    def crossover_wanted(self, inputs: DesignInputs) -> float | None:
+        """Return the crossover in rad/s, if one is given."""
+        if self.crossover is None:
+            return None
+        crossover = frequency_of(self.crossover, "crossover", inputs.parameters)
+        return below_nyquist(crossover, "crossover", inputs.sample_time, inputs.frequency_unit)
 
     def lead_or_lag(
         self,
         discrete: Zpk,
-        sample_time: float,
         delay: float,
         crossover: float | None,
-        parameters: Parameters,
+        inputs: DesignInputs,
         symbol: str,
     ) -> tuple[Zpk, Derivation]:
         """Return the compensator in s, designed on the w-plane response of a plant in z with a `delay` added.
 
         `symbol` names the frequency in the derivation.
         """
-        plant = loop_shaping_response(discrete, sample_time, delay)
+        parameters, unit = inputs.parameters, inputs.frequency_unit
+        plant = loop_shaping_response(discrete, inputs.sample_time, delay)
         ratio = float(value_of(self.ratio, "ratio", parameters, 1, _LARGEST_RATIO))
         is_lead, sections = self.compensator == "lead", 1
         # The zero lies at the crossover divided by `spread`.
@@ -121,11 +139,11 @@ class LeadLag(TypedInS):
         added = sections * math.degrees(_section_phase(spread, ratio, is_lead))
         return model, (
             "At the crossover, the plant has this magnitude and phase:",
-            number_equation(f"{symbol}_{{c}}", crossover, " rad/s"),
+            number_equation(f"{symbol}_{{c}}", crossover / RADIANS_PER_SECOND[unit], f" {unit}"),
             number_equation("|G|", math.exp(log_at_crossover.real)),
             number_equation("arg G", math.degrees(log_at_crossover.imag), "°"),
             f"{'Two equal sections, each a' if sections > 1 else 'A'} {self.compensator} with its zero at "
-            f"{format_number(zero)} rad/s and its pole at {format_number(pole)} rad/s, "
+            f"{frequency_text(zero, unit, 4)} and its pole at {frequency_text(pole, unit, 4)}, "
             f"will add {format_number(added, 3)}° there:",
             number_equation("β", ratio),
             number_equation("PM", 180 + math.degrees(log_at_crossover.imag) + added, "°"),

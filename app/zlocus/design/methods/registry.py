@@ -1,5 +1,6 @@
 """The kinds of controller, by their names in the project file."""
 
+from zlocus.design.methods.blocks.method import Blocks
 from zlocus.design.methods.deadbeat import Dahlin, Deadbeat
 from zlocus.design.methods.direct import Direct
 from zlocus.design.methods.emulation import Emulation
@@ -13,5 +14,5 @@ from zlocus.design.spec import ControllerSpec
 
 KINDS: dict[str, type[ControllerSpec]] = {
     method.kind: method
-    for method in (Direct, RootLocus, Emulation, WPlane, Pid, Imc, Rst, StateFeedback, Deadbeat, Dahlin)
+    for method in (Direct, Blocks, RootLocus, Emulation, WPlane, Pid, Imc, Rst, StateFeedback, Deadbeat, Dahlin)
 }

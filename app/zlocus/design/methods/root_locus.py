@@ -89,7 +89,7 @@ class RootLocus(PolePlacing):
         poles = texts_of(pole.with_conjugate)
         if isinstance(previous, cls):
             return replace(previous, poles=poles)
-        return cls(poles, smith=previous.smith, smith_model=previous.smith_model)
+        return cls(poles).with_surroundings_of(previous)
 
     def wanted_roots(self, parameters: Parameters) -> WantedRoots:
         return WantedRoots.read({"poles": self.poles, "zeros": self.zeros}, parameters, is_single=True)

@@ -7,20 +7,23 @@ from typing import ClassVar, Self
 
 from zlocus.design.free_keys import FreeKey, FreeTransferFunction
 from zlocus.design.gain_text import scaled_text
-from zlocus.design.spec import WithoutHandles
+from zlocus.design.root_handles import RootHandles
+from zlocus.design.roots_in_s import RootMap, RootsInS
+from zlocus.design.spec import ControllerSpec
 from zlocus.design.starting import Predecessor, dipole_at
+from zlocus.errors import InputError
 from zlocus.lti.exact import ONE, exact
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root
 from zlocus.notation.evaluate import Parameters
 from zlocus.notation.expression import read_model
-from zlocus.notation.model_text import model_text, short_text
+from zlocus.notation.model_text import bode_form_text, model_text, short_text
 from zlocus.notation.quantities import round_significant
 from zlocus.sampling.mappings import inverse_tustin
 
 
 @dataclass(frozen=True)
-class TypedInS(WithoutHandles):
+class TypedInS(ControllerSpec):
     """A controller whose `tf` is written in `variable`. As a model it is always in s."""
 
     variable: ClassVar[str] = "s"
@@ -44,6 +47,21 @@ class TypedInS(WithoutHandles):
         else:
             # Text that is wrong for its own kind may be meant for this one, so it is kept.
             yield cls(previous.typed_text or "1")
+
+    def root_map(self, sample_time: float) -> RootMap:
+        """Return how its roots move to z."""
+        return RootMap(sample_time, (sample_time / 2, sample_time / 2))
+
+    def handles(self, parameters: Parameters, sample_time: float) -> RootHandles | None:
+        model = read_model(self.text_in_s, parameters)
+        if model.variable == "z":
+            raise InputError(f"This controller is written in {self.variable}.")
+        return RootsInS.of_model(replace(model, variable="s"), self.root_map(sample_time))
+
+    def with_handles(self, handles: RootHandles) -> Self:
+        if not isinstance(handles, RootsInS):
+            raise InputError("These roots belong to another kind of controller.")
+        return replace(self, tf=self.in_own_variable(bode_form_text(handles.in_s())))
 
     def free_keys(self, sample_time: float) -> dict[str, FreeKey]:
         return {"tf": FreeTransferFunction(self._model, self._text)}

@@ -53,9 +53,9 @@ class WPlane(LeadLag):
 
     def _worked_out(self, inputs: DesignInputs) -> tuple[Zpk, Derivation]:
         sample_time = inputs.sample_time
-        crossover = self.crossover_wanted(inputs.parameters, math.pi / sample_time)
+        crossover = self.crossover_wanted(inputs)
         warped = crossover and 2 / sample_time * math.tan(crossover * sample_time / 2)
-        return self.lead_or_lag(inputs.process.sampled, sample_time, 0.0, warped, inputs.parameters, "ν")
+        return self.lead_or_lag(inputs.process.sampled, 0.0, warped, inputs, "ν")
 
 
 def _named_w(model: Zpk) -> Zpk:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from zlocus.errors import InputError
 from zlocus.notation.parser import NAME, NUMBER
 from zlocus.notation.pasted.brackets import bracketed
-from zlocus.notation.quantities import SECONDS, read_quantity, shortest
+from zlocus.notation.quantities import SECONDS, read_plain_quantity, shortest
 
 ONE_CHANNEL_ONLY = "This model has several inputs or outputs. Paste one channel, such as G(1,1)."
 
@@ -73,7 +73,7 @@ def _sample_time(text: str) -> str:
         return "-1" if "Discrete-time" in text else ""
     if found[1] in ("unspecified", "True"):
         return "-1"
-    seconds = read_quantity(found[1], SECONDS)[0]
+    seconds = read_plain_quantity(found[1], SECONDS)[0]
     return shortest(seconds) if seconds else ""
 
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from zlocus.analysis.damping import damping_and_frequency, frequency_at_nyquist, point_at, region_outline
 from zlocus.arrays import Complexes, Reals
-from zlocus.notation.quantities import format_number
-from zlocus.ui.plotting.axes import multiples, round_step
+from zlocus.notation.quantities import RADIANS_PER_SECOND, FrequencyUnit, format_number, with_prefix
 from zlocus.ui.plotting.canvas import AROUND, CENTRE, Canvas
 from zlocus.ui.plotting.frame import Frame
+from zlocus.ui.plotting.ticks import multiples, round_step
 from zlocus.ui.theme import faded
 
 # The values of ζ, in the order in which their labels get room.
@@ -18,7 +18,9 @@ _POINTS = 90
 _PIXELS_BETWEEN_FREQUENCIES = 85
 
 
-def paint_damping_grid(canvas: Canvas, sample_time: float, region: tuple[float, float] | None) -> None:
+def paint_damping_grid(
+    canvas: Canvas, sample_time: float, region: tuple[float, float] | None, unit: FrequencyUnit
+) -> None:
     """Paint the grid, the unit circle and the allowed `region`, which is given as its least ζ and least ζ·ωn·h."""
     theme = canvas.theme
     lowest, highest = _frequencies_in_view(canvas.frame)
@@ -29,13 +31,15 @@ def paint_damping_grid(canvas: Canvas, sample_time: float, region: tuple[float, 
     spirals = {
         damping: point_at(damping, _spread(lowest, highest, frequency_at_nyquist(damping))) for damping in _DAMPINGS
     }
+    # The angle ωn·h of one unit of frequency.
+    angle = sample_time * RADIANS_PER_SECOND[unit]
     step = round_step(
-        (highest - lowest) * _PIXELS_BETWEEN_FREQUENCIES * theme.zoom / canvas.frame.rect.height() / sample_time / 1.2
+        (highest - lowest) * _PIXELS_BETWEEN_FREQUENCIES * theme.zoom / canvas.frame.rect.height() / angle / 1.2
     )
-    frequencies = [value for value in multiples(lowest / sample_time, highest / sample_time, step) if value]
+    frequencies = [value for value in multiples(lowest / angle, highest / angle, step) if value]
     dampings = np.sin(np.linspace(0, math.pi / 2, _POINTS))
-    arcs = {frequency: point_at(dampings, frequency * sample_time) for frequency in frequencies}
-    _label_frequencies(canvas, arcs)
+    arcs = {frequency: point_at(dampings, frequency * angle) for frequency in frequencies}
+    _label_frequencies(canvas, arcs, unit)
     _label_dampings(canvas, spirals, 0.42 * lowest + 0.58 * highest)
     with canvas.within(canvas.around_labels()):
         canvas.guide_line(theme.guide, x=-1.0, y=0.0)
@@ -46,14 +50,15 @@ def paint_damping_grid(canvas: Canvas, sample_time: float, region: tuple[float, 
     canvas.curves(_mirrored(circle), theme.muted, 1.3)
 
 
-def _label_frequencies(canvas: Canvas, arcs: dict[float, Complexes]) -> None:
+def _label_frequencies(canvas: Canvas, arcs: dict[float, Complexes], unit: FrequencyUnit) -> None:
     """Label each arc of constant ωn just outside the unit circle, or else at its first part that is in view."""
-    theme, unit = canvas.theme, " rad/s"
+    theme, suffix = canvas.theme, f" {unit}"
     for frequency, arc in arcs.items():
         outward = np.conj(1 + arc[0])
         sides = [complex(np.round(1.3 * outward.real), np.round(1.3 * outward.imag)), *AROUND]
-        if canvas.label(format_number(frequency, 6) + unit, _in_view(canvas.frame, arc)[::4], theme.muted, sides, 3):
-            unit = ""
+        text = with_prefix(frequency, unit, 6) if unit == "Hz" else format_number(frequency, 6) + suffix
+        if canvas.label(text, _in_view(canvas.frame, arc)[::4], theme.muted, sides, 3):
+            suffix = ""
 
 
 def _label_dampings(canvas: Canvas, spirals: dict[float, Complexes], frequency: float) -> None:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from zlocus.design.frequency_handles import HandleKey, HandleMove
 from zlocus.design.root_handles import Handle, RootHandles
-from zlocus.editing.edits import with_gain_scaled, with_handles, with_pole_at
+from zlocus.editing.edits import with_gain_scaled, with_handle_moved, with_handles, with_pole_at
 from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.roots import Root
 from zlocus.session.session import Session
@@ -40,6 +41,10 @@ class _Drag:
         self.session = session
         self._start: complex | None = start
 
+    @property
+    def is_click(self) -> bool:
+        return self._start is not None
+
     def move(self, pixel: complex, snaps: bool) -> None:
         if self._start is None or abs(pixel - self._start) >= _SLACK_PIXELS:
             self._start = None
@@ -60,6 +65,20 @@ class RootDrag(_Drag):
 
     def apply(self, pixel: complex, snaps: bool) -> None:
         self.session.attempt(lambda project: with_handles(project, self._handles_at(pixel, snaps)), self._label, self)
+
+
+class HandleDrag(_Drag):
+    """A drag of a handle on the loop gain's curve. `move_at` says where the pointer takes it."""
+
+    def __init__(
+        self, session: Session, start: complex, key: HandleKey, move_at: Callable[[complex], HandleMove]
+    ) -> None:
+        super().__init__(session, start)
+        self._project, self._key, self._move_at = session.project, key, move_at
+
+    def apply(self, pixel: complex, snaps: bool) -> None:
+        move = self._move_at(pixel)
+        self.session.attempt(lambda _: with_handle_moved(self._project, self._key, move), "move a handle", self)
 
 
 class AimDrag(_Drag):

@@ -8,8 +8,9 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from zlocus.arrays import Reals
 from zlocus.evaluation.analyze import Analysis
 from zlocus.session.session import Session
-from zlocus.ui.plotting.axes import Ticker
+from zlocus.ui.plotting.axes import Scale
 from zlocus.ui.plotting.canvas import Canvas
+from zlocus.ui.plotting.cursors import Trace
 from zlocus.ui.plotting.frame import as_complex
 from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.theme import Appearance
@@ -19,16 +20,27 @@ _WAIT_FOR_ANALYSIS_MS = 14
 
 
 class Drag(Protocol):
+    @property
+    def is_click(self) -> bool:
+        """Whether the pointer has yet to move."""
+
     def move(self, pixel: complex, snaps: bool) -> None: ...
 
 
 class EditablePlot(PlotView):
-    """The base class of plots that can be dragged. The view holds still during a gesture."""
+    """The base class of plots that can be dragged. The view holds still during a gesture, unless a curve leaves it."""
 
     def __init__(
-        self, session: Session, appearance: Appearance, name: str, tickers: tuple[Ticker, Ticker], x_unit: str = ""
+        self,
+        session: Session,
+        appearance: Appearance,
+        name: str,
+        scales: tuple[Scale, Scale],
+        is_plane: bool = False,
+        is_polar: bool = False,
     ) -> None:
-        super().__init__(appearance, name, tickers, x_unit)
+        super().__init__(appearance, name, scales, is_plane, is_polar)
+        self.is_held = lambda: session.is_in_gesture
         self.session = session
         self.pointer: complex | None = None
         self._drag: Drag | None = None
@@ -49,6 +61,9 @@ class EditablePlot(PlotView):
         raise NotImplementedError
 
     def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
+        raise NotImplementedError
+
+    def traces_of(self, analysis: Analysis) -> list[Trace]:
         raise NotImplementedError
 
     def begin_drag(self, pixel: complex, snaps: bool) -> Drag | None:
@@ -89,8 +104,13 @@ class EditablePlot(PlotView):
         return self.hover(pixel) != Qt.CursorShape.ArrowCursor
 
     def wanted_view(self) -> tuple[complex, complex] | None:
-        analysis = self.session.analysis
-        return self.natural_view(analysis) if analysis and not self.session.is_in_gesture else None
+        return self.natural_view(self.session.analysis) if self.session.analysis else None
+
+    def traces(self) -> list[Trace]:
+        return self.traces_of(self.session.analysis) if self.session.analysis else []
+
+    def pivot(self) -> float | None:
+        return self.frame.to_data(self.pointer).imag if self._drag and self.pointer is not None else None
 
     def columns(self) -> dict[str, Reals]:
         return self.columns_of(self.session.analysis) if self.session.analysis else {}
@@ -102,12 +122,13 @@ class EditablePlot(PlotView):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._drag:
             return
-        if event.button() == Qt.MouseButton.LeftButton and self.is_editable:
+        if event.button() == Qt.MouseButton.LeftButton and self.is_editable and not self.draws_box_next:
             self._before_drag = self.session.project
             self.session.begin_gesture()
             self._drag = self.begin_drag(as_complex(event.position()), _snaps(event))
             self.redraw()
             if self._drag:
+                self.point_at(None)
                 self.viewport().setCursor(self.hover(as_complex(event.position())))
                 return
             self.session.finish_edit()
@@ -121,19 +142,23 @@ class EditablePlot(PlotView):
         if self._drag:
             self._drag.move(self.pointer, _snaps(event))
             return
-        if event.buttons():
-            super().mouseMoveEvent(event)
-        self.viewport().setCursor(self.hover(self.pointer if self.is_editable else None))
+        if not self.draws_box_next:
+            self.viewport().setCursor(self.hover(self.pointer if self.is_editable and not event.buttons() else None))
+        super().mouseMoveEvent(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if not self._drag:
             super().mouseReleaseEvent(event)
         elif event.button() == Qt.MouseButton.LeftButton:
+            is_click = self._drag.is_click
             self._end_drag()
+            if is_click:
+                self.click(as_complex(event.position()))
 
     def leaveEvent(self, event: QEvent) -> None:
         self.pointer = None
         self.hover(None)
+        super().leaveEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self._drag:

@@ -1,4 +1,4 @@
-"""The pictures of the frequency view, other than the loop gain's Bode plot."""
+"""The pictures of the frequency views in which the controller is not dragged."""
 
 import math
 
@@ -6,17 +6,19 @@ import numpy as np
 
 from zlocus.analysis.bode import Bode
 from zlocus.analysis.closed_response import closed_response
-from zlocus.analysis.contours import m_contour, on_nichols, sensitivity_circle
+from zlocus.analysis.contours import sensitivity_circle
 from zlocus.analysis.frequency_response import clipped_exp
+from zlocus.analysis.landmarks import resonant_frequencies
 from zlocus.analysis.w_plane import WarpedResponse, warped
 from zlocus.arrays import Complexes, Reals
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.summary import quantity_text
-from zlocus.notation.quantities import format_number
+from zlocus.notation.quantities import format_number, frequency_text
 from zlocus.ui.loop_plots.bode_charts import MAGNITUDE, PHASE
+from zlocus.ui.loop_plots.bode_ranges import shown_part, widened_to
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import DASHES
-from zlocus.ui.plotting.picture import GuideLine, Picture, Remark, Series, points_of
+from zlocus.ui.plotting.picture import GuideLine, Picture, Remark, Series
 
 _DB_RANGE = 80
 # The Nyquist plot caps ln |L| at this, and fits its view to the part of the curve where |L| is below the second.
@@ -26,31 +28,46 @@ _LEAST_PEAK_DB = 0.05
 # The w-plane's axis has no end. It is drawn up to this multiple of the Nyquist frequency.
 _PAST_NYQUIST = 12
 _UNIT_CIRCLE = np.exp(1j * np.linspace(0, 2 * math.pi, 121))
-_NICHOLS_LEVELS = (-12, -6, -3, 0, 1, 3, 6)
-_FORMULAS = {"sensitivity": "1/(1 + L)", "complementary": "L/(1 + L)", "tracking": "y/r", "error": "(r − y)/r"}
+# The legend and the colour of each response.
+_CURVES = {
+    "sensitivity": ("1/(1 + L)", "closed_loop"),
+    "complementary": ("L/(1 + L)", "closed_loop"),
+    "tracking": ("y/r", "closed_loop"),
+    "error": ("(r − y)/r", "closed_loop"),
+    "control": ("C/(1 + L)", "closed_loop"),
+    "load": ("P/(1 + L)", "closed_loop"),
+    "plant": ("P, sampled", "plant"),
+    "controller": ("C", "controller"),
+}
 
 
-def closed_loop_pictures(analysis: Analysis, name: str) -> tuple[Picture, Picture]:
+def response_pictures(analysis: Analysis, name: str) -> tuple[Picture, Picture]:
     """Return the magnitude and phase pictures of the attribute of ClosedResponse that has this name."""
-    response = closed_response(analysis.loop, analysis.project.sample_time)
-    magnitude, phase = _bode_points(response.frequency, getattr(response, name))
-    if not len(magnitude):
+    response, unit = closed_response(analysis.loop, analysis.plant.delta_zpk), analysis.project.frequency_unit
+    bode, span = Bode.from_logs(response.frequency, getattr(response, name)), _frequency_range(analysis)
+    if not len(bode.frequency):
         return Picture(), Picture()
-    peak = complex(magnitude[magnitude.imag.argmax()])
+    (label, colour), is_open = _CURVES[name], name in ("plant", "controller")
+    magnitude, phase = MAGNITUDE.points(bode), PHASE.points(bode)
+    index = int(bode.magnitude.argmax())
+    peak = complex(magnitude[index])
     guide_lines, remarks = [GuideLine(y=0.0)], []
-    if peak.imag > _LEAST_PEAK_DB:
-        remarks.append(
-            Remark(f"{format_number(10 ** (peak.imag / 20), 3)} at {quantity_text(peak.real, 'rad/s')}", peak)
-        )
+    is_scaled = name in ("control", "load")
+    if not is_open and (index > 0 if is_scaled else peak.imag > _LEAST_PEAK_DB):
+        remarks.append(Remark(f"{quantity_text(peak.imag, 'dB')} at {frequency_text(peak.real, unit)}", peak))
     if name == "tracking" and (bandwidth := analysis.loop.bandwidth):
-        guide_lines.append(GuideLine(x=bandwidth, text=f"bandwidth {quantity_text(bandwidth, 'rad/s')}", dashed=True))
-    span = _frequency_range(analysis)
-    label = _FORMULAS[name] if analysis.stable else f"{_FORMULAS[name]}, but the loop is unstable"
+        guide_lines.append(GuideLine(x=bandwidth, text=f"bandwidth {frequency_text(bandwidth, unit)}", dashed=True))
+    label = label if is_open or analysis.stable else f"{label}, but the loop is unstable"
+    shown = shown_part(bode, bode.magnitude, span[0], analysis.project.sample_time)
+    top = float(shown.max() if is_open or is_scaled else bode.magnitude.max(initial=0.0))
+    ends = (
+        max(min(float(shown.min()), top - 5), min(top - _DB_RANGE, math.inf if is_open or is_scaled else -30)),
+        top + 5,
+    )
+    decibels = widened_to(ends, bode, resonant_frequencies(analysis.loop.gain.roots, analysis.project.sample_time))
     return (
-        Picture(
-            (Series(label, magnitude, "closed_loop"),), tuple(guide_lines), tuple(remarks), span, _db_range(magnitude)
-        ),
-        Picture((Series("", phase, "closed_loop"),), x_range=span, y_range=_phase_range(phase)),
+        Picture((Series(label, magnitude, colour),), tuple(guide_lines), tuple(remarks), span, decibels),
+        Picture((Series("", phase, colour),), x_range=span, y_range=_phase_range(phase)),
     )
 
 
@@ -94,14 +111,14 @@ def w_plane_pictures(analysis: Analysis) -> tuple[Picture, Picture]:
 
 
 def nyquist_picture(analysis: Analysis) -> Picture:
-    response = closed_response(analysis.loop, analysis.project.sample_time)
+    response = closed_response(analysis.loop, analysis.plant.delta_zpk)
     curve = clipped_exp(response.loop, _LARGEST_LOG_DRAWN)
     near = curve[abs(curve) < _LARGEST_FITTED]
     peak = analysis.loop.peak_sensitivity
     series = [
         Series("", _UNIT_CIRCLE, "guide", size=1.0),
         Series("", curve.conj(), "loop", size=1.0, opacity=0.4),
-        Series("L", curve, "loop", size=2.0),
+        Series("L", curve, "loop", size=2.0, frequency=response.frequency),
         Series(f"1/Ms = {format_number(1 / peak, 3)}", sensitivity_circle(peak), "closed_loop", DASHES, 1.2),
         Series("", np.array([-1 + 0j]), "bad", Glyph.CROSS, 4.5),
     ]
@@ -110,33 +127,6 @@ def nyquist_picture(analysis: Analysis) -> Picture:
     return Picture(
         tuple(series), (GuideLine(x=0.0), GuideLine(y=0.0)), (Remark("−1", -1 + 0j, "bad"),), x_range, (-height, height)
     )
-
-
-def nichols_picture(analysis: Analysis) -> Picture:
-    """Return the Nichols chart: L over the M-contours, on which L/(1 + L) has a constant magnitude."""
-    bode, centre = analysis.bode, analysis.margins.critical_phase
-    series, remarks = [], []
-    for level in _NICHOLS_LEVELS:
-        contour = centre + on_nichols(m_contour(level))
-        series.append(Series("" if level else "|L/(1 + L)|", contour, "guide", size=1.0))
-        remarks.append(
-            Remark(f"{format_number(level)} dB", complex(contour[_label_index(contour, centre, level)]), "muted")
-        )
-    series += [
-        Series("L", points_of(bode.phase, bode.magnitude), "loop", size=2.0),
-        Series("", np.array([complex(centre)]), "bad", Glyph.CROSS, 4.5),
-    ]
-    return Picture(
-        tuple(series), (GuideLine(x=centre), GuideLine(y=0.0)), tuple(remarks), (centre - 135, centre + 180), (-32, 32)
-    )
-
-
-def _label_index(contour: Complexes, centre: float, level: float) -> int:
-    """Return the index of the point to label: near the right edge for an open contour, at the top of a closed one."""
-    if level < 0:
-        return int(abs(contour.real - centre - 140).argmin())
-    # The 0 dB contour starts near infinity, so its label goes a few points along.
-    return 8 if level == 0 else 0
 
 
 def _frequency_range(analysis: Analysis) -> tuple[float, float]:

@@ -4,7 +4,6 @@ from PySide6.QtCore import Signal
 
 from zlocus.design.measurement_filter import FILTER_TITLES
 from zlocus.errors import InputError
-from zlocus.notation.quantities import with_prefix
 from zlocus.project.document import BLOCKS
 from zlocus.session.session import Session
 from zlocus.ui.editors.section import Section
@@ -28,12 +27,11 @@ class LoopSummary(Section):
         self.body.addWidget(self.mistake_box)
 
     def answers_for(self, mistake: InputError) -> bool:
-        return mistake.field in (*BLOCKS, "computation_delay", "filter") and not mistake.table
+        return mistake.field in (*BLOCKS, "filter") and not mistake.table
 
     def show_project(self) -> None:
         project = self.session.project
         texts = {name.capitalize(): " ".join(getattr(project, name).split())[:_LONGEST_TEXT] for name in BLOCKS}
-        texts["Computation delay"] = with_prefix(project.computation_delay, "s") if project.computation_delay else ""
         texts["Filter"] = FILTER_TITLES[project.filter.kind].lower() if project.filter.kind != "none" else ""
         self._parts.setText("\n".join(f"{name}: {text}" for name, text in texts.items() if text))
         self.setVisible(bool(self._parts.text()))

@@ -10,13 +10,17 @@ from zlocus.evaluation.summary import quantity_text
 from zlocus.session.session import Session
 from zlocus.simulation.step import Signal
 from zlocus.ui.design.editable_plot import EditablePlot
-from zlocus.ui.plotting.axes import linear_ticks, multiples, round_step
+from zlocus.ui.plotting.axes import Scale
 from zlocus.ui.plotting.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
+from zlocus.ui.plotting.cursors import Trace
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.picture import points_of, stairs
+from zlocus.ui.plotting.ticks import linear_ticks, multiples, round_step
 from zlocus.ui.theme import Appearance, faded
 
 _PIXELS_BETWEEN_DOTS = 5
+# In samples. A stair that a cursor reads ends just short of the next.
+_STAIR_WIDTH = 1 - 1e-9
 # The narrowest span of time that the user can zoom in to, in seconds.
 _NARROWEST_TIME = 1e-13
 # The view makes room for the reference, at 1, if the output's magnitude exceeds this.
@@ -31,11 +35,12 @@ def _points(signal: Signal) -> Complexes:
 
 class TimePlot(EditablePlot):
     def __init__(self, session: Session, appearance: Appearance, name: str) -> None:
-        super().__init__(session, appearance, name, (linear_ticks(56, is_horizontal=True), linear_ticks(15)), "s")
+        super().__init__(
+            session, appearance, name, (Scale(linear_ticks(56, is_horizontal=True), "s"), Scale(linear_ticks(15)))
+        )
         # Other loops' responses, which the view makes room for unless they would dwarf this one.
         self.others: list[Signal] = []
         self.box.setLimits(minXRange=_NARROWEST_TIME)
-        self.box.setMouseEnabled(y=False)
 
     def shown_values(self, analysis: Analysis, end: float) -> Reals:
         """Return the values that the view must make room for, up to the time `end`."""
@@ -51,7 +56,10 @@ class TimePlot(EditablePlot):
     def pan_limits(self, low: float, high: float) -> tuple[float, float]:
         return 4 * low, 50 * high
 
-    def natural_view(self, analysis: Analysis) -> tuple[complex, complex]:
+    def natural_view(self, analysis: Analysis) -> tuple[complex, complex] | None:
+        if self.is_held() and not analysis.stable:
+            # No axis can follow a response that grows without end.
+            return None
         wanted = dict(analysis.project.requirements).get("settling_time", 0.0) if analysis.stable else 0.0
         end = max(analysis.duration, min(1.25 * wanted, 3 * analysis.duration))
         step = round_step(end / 12)
@@ -81,6 +89,14 @@ class OutputPlot(TimePlot):
         bound = [final * (1 + min(overshoot, 100) / 100)] if final else []
         reference = [1.0] if abs(values).max() > _LEAST_OUTPUT_FOR_REFERENCE else []
         return np.concatenate([values, bound, reference])
+
+    def traces_of(self, analysis: Analysis) -> list[Trace]:
+        output, continuous = Trace("y", _points(analysis.step.output), "closed_loop"), analysis.continuous
+        return (
+            [output, Trace("continuous", _points(continuous.step), "continuous")]
+            if continuous and continuous.step
+            else [output]
+        )
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, frame, step = canvas.theme, canvas.frame, analysis.step
@@ -134,6 +150,13 @@ class ControlPlot(TimePlot):
         )
         extreme = values[abs(values).argmax()]
         return np.append(values, [math.copysign(peak, extreme)] if peak and peak < 3 * abs(extreme) else [])
+
+    def traces_of(self, analysis: Analysis) -> list[Trace]:
+        return [
+            Trace(
+                "u", stairs(_points(analysis.step.control), _STAIR_WIDTH * analysis.project.sample_time), "controller"
+            )
+        ]
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, project = canvas.theme, analysis.project

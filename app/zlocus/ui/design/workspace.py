@@ -1,54 +1,36 @@
-"""The Design workspace: the sidebar, three linked views and the results."""
+"""The Design workspace: the sidebar, the linked views and the results."""
 
-from collections.abc import Callable
-from functools import partial
+from PySide6.QtWidgets import QWidget
 
-from zlocus.arrays import Complexes
-from zlocus.errors import InputError
-from zlocus.evaluation.analyze import Analysis
-from zlocus.evaluation.kept_designs import kept_analyses, kept_projects, overlay_of
-from zlocus.evaluation.overlay import Overlay
-from zlocus.progress import Progress
 from zlocus.project.document import OpeningView
 from zlocus.session.session import Session
+from zlocus.ui.design.board import STEP, Board
 from zlocus.ui.design.derivation_card import DerivationCard
 from zlocus.ui.design.kept import KeptSection
 from zlocus.ui.design.loop_summary import LoopSummary
-from zlocus.ui.design.response_cards import BodeCard, StepCard
 from zlocus.ui.design.result_bar import ResultBar
-from zlocus.ui.design.zplane_card import ZPlaneCard
 from zlocus.ui.editors.controller import ControllerSection
 from zlocus.ui.editors.parameters_and_requirements import ParameterSection, RequirementSection
 from zlocus.ui.editors.plant import PlantSection
 from zlocus.ui.editors.sampling import SamplingSection
 from zlocus.ui.editors.sidebar import Sidebar
-from zlocus.ui.loop_plots import overlays, requirement_bounds
-from zlocus.ui.loop_plots.bound_dragger import BoundDragger
-from zlocus.ui.loop_plots.overlays import OverlayPainter
-from zlocus.ui.plotting.canvas import Canvas
+from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.plotting.workspace import Workspace, one_above_another, side_by_side
 from zlocus.ui.theme import Appearance
-from zlocus.ui.widgets.follower import follow_analysis
+from zlocus.ui.widgets.controls import column
 
 # Above this height in pixels, the derivation, the frequency view and the time view all fit.
 _TALL_ENOUGH_FOR_THREE = 950
-# The requirements and the overlay painter of each editable plot.
-_LAYERS = (
-    (requirement_bounds.plane_bounds, overlays.paint_poles),
-    (requirement_bounds.magnitude_bounds, overlays.paint_magnitude),
-    (requirement_bounds.phase_bounds, overlays.paint_phase),
-    (requirement_bounds.output_bounds, overlays.paint_output),
-    (requirement_bounds.control_bounds, overlays.paint_control),
-)
+# The shares of the height of the derivation and of the three cards below it, with the second card shown and without.
+_SHARES = {True: (3000, 1700, 2000, 2300), False: (3000, 2000, 2000, 2000)}
 
 
 class DesignWorkspace(Workspace):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__()
-        self._session, self._controller_view = session, ""
+        self._session = session
         self.controller, self.loop = ControllerSection(session, appearance), LoopSummary(session, appearance)
         self.kept = KeptSection(session, appearance)
-        self._overlays: dict[str, list[Overlay]] = {"kept": [], "quantized": []}
         self.sidebar = Sidebar(
             session,
             PlantSection(session, appearance),
@@ -59,88 +41,74 @@ class DesignWorkspace(Workspace):
             RequirementSection(session, appearance),
             self.kept,
         )
-        self.zplane = ZPlaneCard(session, appearance)
-        self.bode = BodeCard(session, appearance)
-        self.step = StepCard(session, appearance)
         self.derivation = DerivationCard(session)
         self.results = ResultBar(session, appearance)
-        responses = one_above_another((self.derivation, 3), (self.bode, 2), (self.step, 2))
-        self.arrange(self.sidebar, side_by_side((self.zplane, 54), (responses, 46)), self.results)
-        self._plots = self.zplane.plot, *self.bode.plots, *self.step.plots
-        for plot, (edges, painter) in zip(self._plots, _LAYERS, strict=True):
-            BoundDragger(session, plot, edges)
-            plot.underlays.append(partial(self._paint_overlays, painter))
-        self.bode.plots[0].overlays.append(partial(self._name_overlays, overlays.magnitude_curve))
-        self.step.plots[0].overlays.append(partial(self._name_overlays, overlays.output_curve))
-        follow_analysis(
-            session,
-            self,
-            lambda analysis, _: list(map(overlay_of, kept_analyses(analysis.project))),
-            partial(self._show_overlays, "kept"),
-            key=lambda analysis: kept_projects(analysis.project),
-        )
-        follow_analysis(
-            session, self, _quantized_overlays, self._show_quantized, key=lambda a: a.project.export.overlay and a.loop
-        )
+        holder = QWidget()
+        self.board = Board(session, appearance, holder)
+        self.zplane, self.bode, self.step = self.board.zplane, self.board.bode, self.board.step
+        main, *others = self.board.cards.values()
+        self._column = one_above_another(*zip((self.derivation, *others), _SHARES[False], strict=True))
+        column(holder).addWidget(side_by_side((main, 54), (self._column, 46)))
+        self.arrange(self.sidebar, holder, self.results)
+
         self.controller.derivation_toggled.connect(self.show_derivation)
+        self._kind = self._views_of_kind()
+        self.board.rearranged.connect(self._fit_cards)
+        self.open_at(session.view)
+        appearance.set_frequency_unit(session.project.frequency_unit)
+        session.edited.connect(lambda: appearance.set_frequency_unit(session.project.frequency_unit))
         session.edited.connect(self._follow_kind)
-        self.show_derivation(False)
-        self._follow_kind()
 
     def show_derivation(self, is_shown: bool) -> None:
-        """Show or hide the derivation. In a low window it takes the place of the frequency view."""
+        """Show or hide the derivation. It takes the place of the second frequency view, and in a low window of both."""
         self.controller.derivation.setChecked(is_shown)
         self.derivation.setVisible(is_shown)
-        self.bode.setVisible(not is_shown or self.height() > _TALL_ENOUGH_FOR_THREE)
+        self.board.cards["frequency"].setVisible(not is_shown or self.height() > _TALL_ENOUGH_FOR_THREE)
+        self.board.cards["second"].setVisible(not is_shown and "second" in self.board.shown)
 
-    def _show_overlays(self, role: str, found: list[Overlay] | InputError | None) -> None:
-        self._overlays[role] = found if isinstance(found, list) else []
-        self.step.output.others = [overlay.output for overlay in self._overlays["kept"]]
-        self.step.control.others = [overlay.control for overlay in self._overlays["kept"]]
-        for plot in self._plots:
-            plot.follow_data()
+    def choose_arrangement(self, arrangement: str) -> None:
+        self.board.arrange(arrangement, {})
+        self.board.remember()
 
-    def _show_quantized(self, found: list[Overlay] | InputError | None) -> None:
-        self._show_overlays("quantized", found)
-        if isinstance(found, InputError) and not self._session.is_in_gesture:
-            self._session.notice.emit(f"The exported code cannot be drawn. {found}")
+    def focus_main_view(self) -> None:
+        for plot in self.board.view(self.board.shown["main"]).plots[:1]:
+            plot.setFocus()
 
-    def _paint_overlays(self, paint: OverlayPainter, canvas: Canvas) -> None:
-        for role, own in self._overlays.items():
-            for overlay in own:
-                paint(canvas, overlay, getattr(canvas.theme, role), self._session.project.sample_time)
-
-    def _name_overlays(self, curve_of: Callable[[Overlay], Complexes], canvas: Canvas) -> None:
-        for role, own in self._overlays.items():
-            if own and self._session.analysis and self.step.playback.sample is None:
-                live = overlay_of(self._session.analysis)
-                overlays.name_curves(canvas, own, getattr(canvas.theme, role), live, curve_of)
+    def play_step(self) -> None:
+        """Play or pause the step response, which is shown first if it is not."""
+        if STEP not in self.board.shown.values():
+            self.board.show_view("time", STEP)
+        self.step.playback.toggle()
 
     def hold_views(self) -> None:
-        """Keep the Bode and step plots from following their data, until they are fitted again.
+        """Keep the frequency and time axes from following their data, until they are fitted again.
 
-        The z-plane goes on following, since another sample time moves every root.
+        A plane goes on following, since another sample time moves every root.
         """
-        for plot in (*self.bode.plots, *self.step.plots):
-            plot.follows_data = False
+        for plot in self.findChildren(PlotView):
+            plot.follows_data = plot.follows_data and plot.is_plane
 
     def open_at(self, opening: OpeningView) -> None:
-        self._controller_view = self._session.project.controller.frequency_view
+        arrangement, frequency = self._kind = self._views_of_kind()
+        chosen = {key: getattr(opening, key) for key in self.board.cards} | {
+            "frequency": opening.frequency or frequency
+        }
+        self.board.arrange(opening.arrangement or arrangement, chosen)
         self.show_derivation(opening.working)
-        self.bode.show_view(opening.frequency or self._controller_view)
-        self.step.show_view(opening.time)
+
+    def _fit_cards(self) -> None:
+        self.show_derivation(not self.derivation.isHidden())
+        self._column.setSizes(list(_SHARES["second" in self.board.shown]))
+
+    def _views_of_kind(self) -> tuple[str, str]:
+        controller = self._session.project.controller
+        return controller.arrangement, controller.frequency_view
 
     def _follow_kind(self) -> None:
-        """Show the frequency view in which a new kind of controller is designed."""
-        view = self._session.project.controller.frequency_view
-        if view != self._controller_view:
-            self.bode.show_view(view)
-        self._controller_view = view
-
-
-def _quantized_overlays(analysis: Analysis, progress: Progress) -> list[Overlay]:
-    if not analysis.project.export.overlay:
-        return []
-    from zlocus.quantization.quantized_loop import quantized_overlay
-
-    return [quantized_overlay(analysis, progress)]
+        """Show the arrangement and the frequency view in which a new kind of controller is designed."""
+        if (kind := self._views_of_kind()) != self._kind:
+            is_same_arrangement, self._kind = kind[0] == self._kind[0], kind
+            others = {key: title for key, title in self.board.shown.items() if key != "frequency"}
+            arrangement = self.board.arrangement if is_same_arrangement else kind[0]
+            self.board.arrange(arrangement, (others if is_same_arrangement else {}) | {"frequency": kind[1]})
+            self.board.remember()

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from zlocus.design.law import ControlLaw
 from zlocus.design.methods.direct import Direct
@@ -22,7 +22,7 @@ from zlocus.ui.editors.limits_row import LimitsRow
 from zlocus.ui.editors.methods.forms import FORMS, check_forms
 from zlocus.ui.editors.section import Section
 from zlocus.ui.theme import Appearance
-from zlocus.ui.widgets.controls import Choice, column, push_button
+from zlocus.ui.widgets.controls import Choice, column, menu_button, push_button
 from zlocus.ui.widgets.derivation_view import DerivationView
 from zlocus.ui.widgets.field import Field
 
@@ -44,23 +44,28 @@ class ControllerSection(Section):
         holder = QWidget()
         self._form_list = column(holder)
         self._result = DerivationView("The controller")
-        self._smith = KeyForm(session, self.key, "controller")
-        self._smith.check(
+        self._shared = KeyForm(session, self.key, "controller")
+        tip = "The controller is given F·r in place of r. F is in z or in s, such as 1/(0.2s+1), or a constant."
+        self._shared.optional_model("prefilter", "Prefilter", tip, lambda _: "1", appearance)
+        self._shared.check(
             "smith",
             "Smith predictor",
             "Design as if there were no dead time, and predict across it with a model",
             when=lambda controller: controller.smith or controller.takes_smith_predictor,
         )
         tip = "What the predictor takes the plant to be, dead time included"
-        self._smith.model("smith_model", "Its model", "Predictor's model", tip, "the plant", lambda c: c.smith)
+        self._shared.model("smith_model", "Its model", "Predictor's model", tip, "the plant", lambda c: c.smith)
         self._limits = LimitsRow(session, self.key)
         self.derivation = push_button("Show the working", "The steps of the design, beside the z-plane", self._toggle)
         self.derivation.setCheckable(True)
         self._convert = push_button("Make direct", "Keep this C(z), and drag its poles and zeros", self._make_direct)
         self._convert.setAccessibleName("Turn into a direct design")
         self.header.addWidget(self._kind)
+        self._extras = QMenu(self)
+        self._extras.aboutToShow.connect(self._offer_extras)
+        self.header.addWidget(menu_button(appearance, "add", "Add to the controller", self._extras))
         self.header.addWidget(copy_button(self, appearance, _models))
-        for widget in (holder, self.mistake_box, self._result, self._smith, self._limits):
+        for widget in (holder, self.mistake_box, self._result, self._shared, self._limits):
             self.body.addWidget(widget)
         self.doubts_place = self.body.indexOf(self._result)
         buttons = (self.derivation, self._convert) if offers_derivation else (self._convert,)
@@ -68,7 +73,7 @@ class ControllerSection(Section):
 
     def fields_to_mark(self) -> list[Field]:
         form, mistake = self._form(), self.session.mistake
-        fields = {key: field for key, field in (form.fields | self._smith.fields).items() if field.isVisibleTo(self)}
+        fields = {key: field for key, field in (form.fields | self._shared.fields).items() if field.isVisibleTo(self)}
         blamed = fields.get(mistake.entry if mistake else "")
         if blamed:
             return [blamed]
@@ -79,13 +84,19 @@ class ControllerSection(Section):
         self._kind.show_key(controller.kind)
         for form in self._forms.values():
             form.setVisible(form is shown)
-        for part in (shown, self._smith, self._limits):
+        for part in (shown, self._shared, self._limits):
             part.show_project()
         self._convert.setVisible(not (controller.is_typed_in_z or controller.reads_states))
 
     def show_evaluation(self) -> None:
         law = self.session.evaluation.law if self.session.evaluation else None
         self._result.show_derivation(_result(law) if law else None)
+        self._form().evaluated.emit()
+
+    def _offer_extras(self) -> None:
+        self._extras.clear()
+        for title, add in (self._shared.extras | self._form().extras).items():
+            self._extras.addAction(title, add)
 
     def _form(self) -> KeyForm:
         """Return the form of the present kind of controller, which is built when that kind is first chosen."""

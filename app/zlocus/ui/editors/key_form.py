@@ -2,18 +2,32 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from zlocus.design.fields import Number
+from zlocus.design.fields import Number, roots_given
 from zlocus.errors import InputError
-from zlocus.notation.quantities import RADIANS_PER_SECOND, SECONDS, read_quantity, shortest
+from zlocus.lti.roots import upper
+from zlocus.notation.expression import uses_sample_time
+from zlocus.notation.model_text import root_text
+from zlocus.notation.quantities import RADIANS_PER_SECOND, round_significant, shortest
+from zlocus.notation.typed_numbers import read_frequency, read_quantity, typed_frequency_entry
+from zlocus.notation.typed_roots import Notation, notation_of
 from zlocus.project.document import Project
 from zlocus.session.session import Session
-from zlocus.ui.theme import SMALL
-from zlocus.ui.widgets.controls import Choice, check_box, column, label, row
+from zlocus.ui.editors.number_texts import (
+    frequency_field_text,
+    number_text,
+    root_writing,
+    typed_expression,
+    typed_number,
+)
+from zlocus.ui.theme import SMALL, Appearance
+from zlocus.ui.widgets.controls import Choice, check_box, column, icon_button, label, row
 from zlocus.ui.widgets.field import Field
 from zlocus.ui.widgets.slider import ScaleSlider
 
@@ -21,7 +35,6 @@ Condition = Callable[[Any], object]
 _TITLE_CHARACTERS = 12
 # The parts of the project that the loop does not depend on.
 _OUTSIDE_LOOP = ("simulation", "export")
-_UNITS = {"s": SECONDS, "rad/s": RADIANS_PER_SECOND}
 # Beyond this, a float cannot hold every whole number.
 _LARGEST_INTEGER = 2**53
 
@@ -32,16 +45,25 @@ class _Row(NamedTuple):
     when: Condition | None
 
 
-class KeyForm(QWidget):
+class RowList(QWidget):
+    """A column of rows. A mistake in one of them is shown directly below it."""
+
+
+class KeyForm(RowList):
     """A form that edits one part of the project: its `attribute`, or else the project itself.
 
     A row with a condition `when` is shown only while that holds for the part. Mistakes are blamed on `blame`.
     """
 
+    # For the rows that show something of the analysis.
+    evaluated = Signal()
+
     def __init__(self, session: Session, blame: str, attribute: str = "") -> None:
         super().__init__()
         self.session, self._blame, self._attribute = session, blame, attribute
         self.fields: dict[str, Field] = {}
+        # What brings each optional row into view, by its title.
+        self.extras: dict[str, Callable[[], None]] = {}
         self._rows: list[_Row] = []
         self._column = column(self)
 
@@ -117,6 +139,44 @@ class KeyForm(QWidget):
         widgets = (field, label(unit, "muted")) if unit else (field,)
         self.add(title, *widgets, slider, show=show, when=when)
 
+    def frequency(
+        self,
+        key: str,
+        title: str,
+        tip: str,
+        name: str,
+        empty: str = "",
+        when: Condition | None = None,
+        is_plain: bool = False,
+    ) -> None:
+        """Add a row for a frequency, with a slider. `empty` is what the field says if it may be left empty.
+
+        A key that `is_plain` takes only a number, so an expression is worked out at once.
+        """
+
+        def read(text: str) -> Number | None:
+            project = self.session.project
+            if empty and not text.strip():
+                return None
+            return (
+                read_frequency(text, project.frequency_unit, project.names) if is_plain else self.read_frequency(text)
+            )
+
+        field = self.field(key, name, f"{tip}. Such as 120 Hz, 2.5 kHz or 750 rad/s", read).for_number(10)
+        field.setPlaceholderText(empty)
+        slider = ScaleSlider(self.session, name, 1, lambda value: self.changed(**{key: read(shortest(value))}))
+
+        def show(part: Any) -> None:
+            project, value = self.session.project, None
+            field.show_text(frequency_field_text(getattr(part, key), project))
+            with suppress(InputError):
+                value = read_frequency(frequency_field_text(getattr(part, key), project), "rad/s")
+            slider.setEnabled(value is not None)
+            if value is not None:
+                slider.show_number(round_significant(value / RADIANS_PER_SECOND[project.frequency_unit], 6))
+
+        self.add(title, field, slider, show=show, when=when)
+
     def integer(self, key: str, title: str, tip: str, when: Condition | None = None) -> None:
         """Add a row for a whole number."""
         field = self.field(key, title, tip, _read_integer).for_number(7)
@@ -127,18 +187,59 @@ class KeyForm(QWidget):
     ) -> None:
         """Add a row for a list of numbers, or of roots, with commas between them."""
 
+        # Roots are shown in the notation in which they were last typed.
+        notation: Notation = "z"
+
         def read(text: str) -> tuple[Number, ...]:
-            entries = _entries(text)
-            return tuple(entries) if of_roots else tuple(self.read_number(entry) for entry in entries)
+            nonlocal notation
+            if not of_roots:
+                return tuple(self.read_number(entry) for entry in _entries(text))
+            notation = notation_of(text)
+            return tuple(_entries(root_writing(self.session.project).plain(text)))
+
+        def show(part: Any) -> None:
+            text = _list_text(getattr(part, key) or ())
+            if notation != "z":
+                with suppress(InputError):
+                    writing, roots = root_writing(self.session.project), upper(roots_given(getattr(part, key), key, {}))
+                    text = ", ".join(writing.write(root, notation) or root_text(root, "z") for root in roots)
+            field.show_text(text)
 
         field = self.field(key, name or title, tip, read).for_code()
-        self.add(title, field, show=lambda part: field.show_text(_list_text(getattr(part, key) or ())), when=when)
+        self.add(title, field, show=show, when=when)
 
     def model(self, key: str, title: str, name: str, tip: str, empty: str = "", when: Condition | None = None) -> None:
         """Add a row for a transfer function. `empty` is what an empty field says."""
         field = self.field(key, name, tip, str).for_model()
         field.setPlaceholderText(empty)
         self.add(title, field, show=lambda part: field.show_text(getattr(part, key)), when=when)
+
+    def optional_model(
+        self, key: str, title: str, tip: str, start: Callable[[Any], str], appearance: Appearance
+    ) -> None:
+        """Add a row for a transfer function that most designs lack. It is hidden until its entry in `extras` is used.
+
+        `start` gives its first text.
+        """
+        field = self.field(key, title, tip, str).for_model()
+
+        def add() -> None:
+            self._attempt(lambda: self.changed(**{key: getattr(self.part, key) or start(self.part)}), title)
+            field.setFocus()
+            field.selectAll()
+
+        def remove() -> None:
+            field.clearFocus()
+            self._attempt(lambda: self.changed(**{key: ""}), title)
+
+        self.extras[title] = add
+        self.add(
+            title,
+            field,
+            icon_button(appearance, "remove", f"Remove the {title.lower()}", remove),
+            show=lambda part: field.show_text(getattr(part, key)),
+            when=lambda part: getattr(part, key) or field.hasFocus(),
+        )
 
     def choice(
         self,
@@ -185,23 +286,19 @@ class KeyForm(QWidget):
 
     def read_number(self, text: str, unit: str = "") -> Number:
         """Return the number in `text`. In a controller's form, an expression is returned as text."""
-        try:
-            return read_quantity(text, _UNITS.get(unit, {unit: 1.0} if unit else {}))[0]
-        except InputError:
-            if self._attribute == "controller" and re.search(r"[^\d.,\s]", text):
-                return text.strip()
-            raise
+        return (typed_expression if self._attribute == "controller" else typed_number)(text, unit, self.session.project)
+
+    def read_frequency(self, text: str) -> Number:
+        """Return a frequency, or an expression for one, as a controller holds it."""
+        project = self.session.project
+        if uses_sample_time(text, dict(project.parameters)):
+            return read_frequency(text, project.frequency_unit, project.names)
+        return typed_frequency_entry(text, project.frequency_unit, project.names)
 
     def _attempt(self, change: Callable[[], Project], name: str) -> None:
         self.session.attempt(lambda _: change(), f"change {name.lower()}")
         # If it could not be done, the control goes back.
         self.show_project()
-
-
-def number_text(number: Number | None) -> str:
-    if number is None:
-        return ""
-    return number if isinstance(number, str) else shortest(number)
 
 
 def _read_integer(text: str) -> int:

@@ -6,10 +6,11 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from zlocus.errors import InputError
-from zlocus.notation.quantities import read_quantity, shortest
+from zlocus.notation.quantities import shortest
 from zlocus.program.saturation import NO_LIMITS
 from zlocus.project.document import Project
 from zlocus.session.session import Session
+from zlocus.ui.editors.number_texts import typed_number
 from zlocus.ui.theme import SMALL
 from zlocus.ui.widgets.controls import label, row
 from zlocus.ui.widgets.field import Field
@@ -35,7 +36,7 @@ class LimitsRow(QWidget):
 
     def _with_limits(self, _: str) -> Project:
         low, high = (
-            read_quantity(field.text(), {})[0] if field.text().strip() else unbounded
+            typed_number(field.text(), "", self._session.project) if field.text().strip() else unbounded
             for field, unbounded in zip(self._fields, NO_LIMITS, strict=True)
         )
         if low >= high:

@@ -8,7 +8,8 @@ from zlocus.design.measurement_filter import FILTER_TITLES
 from zlocus.errors import InputError
 from zlocus.evaluation.plant import plant_model
 from zlocus.notation.formula import model_formula
-from zlocus.notation.quantities import SECONDS, read_quantity, shortest
+from zlocus.notation.quantities import SECONDS, shortest
+from zlocus.notation.typed_numbers import read_quantity
 from zlocus.project.document import BLOCKS
 from zlocus.session.session import Session
 from zlocus.simulation.scenario import Scenario
@@ -89,11 +90,9 @@ def reference_section(session: Session) -> Section:
 
 
 def hold_section(session: Session) -> Section:
-    section = FormSection(session, "computation_delay", "Delay and hold")
-    tip = "From reading y to writing u. Any fraction of a sample is exact."
-    section.form().number("computation_delay", "Computation", tip, "s", name="Computation delay", empty=_NONE)
+    section = FormSection(session, "hold", "Hold")
     section.form("simulation").number("dac_step", "DAC step", "The resolution of u, in its own units", empty=_NONE)
-    section.explain("The delay counts in every view. The DAC's steps show in this simulation only.")
+    section.explain("The DAC's steps show in this simulation only.")
     return section
 
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QStyledItemDelegate, QTableWidget, QTableWidgetIte
 
 from zlocus.editing.edits import matrices_for, resized
 from zlocus.lti.model import Zpk
+from zlocus.notation.quantities import abbreviated
 from zlocus.project.document import Matrices, Project
 from zlocus.session.session import Session
 from zlocus.size_limits import MAX_ORDER
@@ -24,6 +25,9 @@ _TINTS = {"A": 0.0, "B": 0.1, "C": 0.1, "D": 0.2}
 class _EntryDelegate(QStyledItemDelegate):
     def createEditor(self, parent: QWidget, option: object, index: object) -> QWidget:
         return LineEdit(parent)
+
+    def displayText(self, value: object, locale: object) -> str:
+        return abbreviated(str(value))
 
 
 class MatrixForm(PlantForm):

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
-from zlocus.notation.quantities import RADIANS_PER_SECOND, SECONDS, read_quantity, shortest
+from zlocus.notation.quantities import frequency_text, round_decibels, shortest
 from zlocus.project.document import Numbers, Project, with_number
 from zlocus.project.requirements import (
     DAMPING_THRESHOLD,
@@ -15,9 +15,11 @@ from zlocus.project.requirements import (
     SETTLING_BAND,
     check_limit,
     deciding_pole_text,
+    read_limit,
     starting_limit,
 )
 from zlocus.session.session import Session
+from zlocus.ui.editors.number_texts import frequency_field_text, typed_number
 from zlocus.ui.editors.section import Section
 from zlocus.ui.theme import SMALL, Appearance
 from zlocus.ui.widgets.controls import Choice, column, icon_button, label, menu_button, row
@@ -46,6 +48,9 @@ class _NumberSection(Section):
     def row_widgets(self, name: str) -> list[QWidget | None]:
         raise NotImplementedError
 
+    def text_of(self, name: str, value: float) -> str:
+        return shortest(value)
+
     def with_value(self, name: str, value: float | None) -> Project:
         """Return the project with this number set, or removed if `value` is None."""
         return replace(self.session.project, **{self.key: with_number(self.numbers, name, value)})  # type: ignore[arg-type]
@@ -60,7 +65,7 @@ class _NumberSection(Section):
                 self._rows[name] = self._new_row(name)
                 self._list.insertWidget(place, self._rows[name])
             for field in self._rows[name].findChildren(Field):
-                field.show_text(shortest(value))
+                field.show_text(self.text_of(name, value))
             for slider in self._rows[name].findChildren(ScaleSlider):
                 slider.show_number(value)
 
@@ -87,7 +92,10 @@ class ParameterSection(_NumberSection):
         title = label(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 56))
         title.setFixedWidth(56)
         field = Field(
-            self.session, self.key, f"Parameter {name}", lambda text: self.with_value(name, read_quantity(text, {})[0])
+            self.session,
+            self.key,
+            f"Parameter {name}",
+            lambda text: self.with_value(name, typed_number(text, "", self.session.project)),
         )
         return [
             title,
@@ -120,17 +128,27 @@ class RequirementSection(_NumberSection):
 
     def row_widgets(self, name: str) -> list[QWidget | None]:
         title, relation, unit = _wording(name)
-        units = {"s": SECONDS, "rad/s": RADIANS_PER_SECOND}.get(unit, {unit: 1.0})
 
         def to_project(text: str) -> Project:
-            limit = read_quantity(text, units)[0]
+            project = self.session.project
+            limit = read_limit(name, text, project.frequency_unit, project.names)
             check_limit(name, limit)
             return self.with_value(name, limit)
 
+        is_ratio = name in REQUIREMENTS and REQUIREMENTS[name].is_ratio
+        field = Field(self.session, self.key, title, to_project, "A ratio such as 2, or 6 dB" if is_ratio else "")
+        if unit == "rad/s":
+            return [label(title), None, label(relation, "muted"), field.for_number(10)]
         unit_label = label(unit, "muted")
-        unit_label.setFixedWidth(self.fontMetrics().horizontalAdvance("rad/s"))
-        field = Field(self.session, self.key, title, to_project).for_number(6)
-        return [label(title), None, label(relation, "muted"), field, unit_label]
+        unit_label.setFixedWidth(self.fontMetrics().horizontalAdvance("0000") - SMALL)
+        return [label(title), None, label(relation, "muted"), field.for_number(6), unit_label]
+
+    def text_of(self, name: str, value: float) -> str:
+        requirement = REQUIREMENTS.get(name)
+        if requirement and requirement.is_ratio and (level := round_decibels(value)) is not None:
+            return f"{shortest(level)} dB"
+        is_frequency = requirement and requirement.unit == "rad/s"
+        return frequency_field_text(value, self.session.project) if is_frequency else shortest(value)
 
     def show_project(self) -> None:
         super().show_project()
@@ -166,6 +184,9 @@ class RequirementSection(_NumberSection):
     def _add(self, name: str) -> None:
         analysis = self.session.analysis
         limit = starting_limit(name, (analysis.loop, analysis.figures) if analysis else None)
+        if name in REQUIREMENTS and REQUIREMENTS[name].unit == "rad/s":
+            unit = self.session.project.frequency_unit
+            limit = read_limit(name, frequency_text(limit, unit, 2))
         self.session.edit(self.with_value(name, limit), "add a requirement")
         field = self._rows[name].findChildren(Field)[0]
         self._rows[name].show()

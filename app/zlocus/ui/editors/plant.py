@@ -31,6 +31,7 @@ class PlantSection(Section):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, "plant", "Plant")
         self._model: Zpk | None = None
+        self._unit = session.project.frequency_unit
         self._appearance = appearance
         self._forms: dict[str, PlantForm] = {}
         self._choice = Choice("Form of the plant", _FORM_TITLES, self._choose_if_readable, "quiet")
@@ -66,14 +67,15 @@ class PlantSection(Section):
 
     def show_evaluation(self) -> None:
         model = self.session.evaluation.plant if self.session.evaluation else None
-        if model is self._model and model is not None:
+        unit = self.session.project.frequency_unit
+        if model is self._model and model is not None and unit == self._unit:
             return
-        self._model = model
+        self._model, self._unit = model, unit
         self.show_project()
         self._formula.show_formula(f"G({model.variable})" if model else "", model_formula(model) if model else None)
         self._facts.setVisible(model is not None)
         if model:
-            poles, zeros = (roots_summary(roots, model.variable) for roots in (model.all_poles, model.zeros))
+            poles, zeros = (roots_summary(roots, model.variable, unit) for roots in (model.all_poles, model.zeros))
             gain = format_number(model.dc_gain())
             self._facts.setText(f"Poles:{GLUE}{poles}    Zeros:{GLUE}{zeros}    DC{GLUE}gain:{GLUE}{gain}")
 

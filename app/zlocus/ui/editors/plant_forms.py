@@ -10,6 +10,7 @@ from zlocus.notation.model_text import dead_time_text, model_text
 from zlocus.notation.quantities import shortest
 from zlocus.project.document import Project
 from zlocus.session.session import Session
+from zlocus.ui.editors.number_texts import root_writing
 from zlocus.ui.theme import MEDIUM, SMALL
 from zlocus.ui.widgets.controls import Choice, column, label, row
 from zlocus.ui.widgets.field import Field
@@ -110,11 +111,12 @@ class CoefficientForm(_ListForm):
 
 class RootForm(_ListForm):
     def __init__(self, session: Session) -> None:
-        tip = "Such as 0, -2, -1±3j (type +- for ±)"
+        tip = "Such as 0, -2, -1±3j (type +- for ±), or 5 Hz, or 120 Hz zeta 0.02 for a pair"
         super().__init__(session, {"Zeros": tip, "Poles": tip, "Gain": "The factor in front of the product of roots"})
 
     def expression(self, lists: list[str], variable: str, dead_time: str) -> str:
-        return roots_expression(lists[0], lists[1], lists[2], variable, dead_time)
+        zeros, poles = map(root_writing(self.session.project, variable).plain, lists[:2])
+        return roots_expression(zeros, poles, lists[2], variable, dead_time)
 
     def lists_of(self, model: Zpk) -> list[str]:
         return [

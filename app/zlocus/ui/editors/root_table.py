@@ -6,15 +6,16 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from zlocus.design.root_handles import Handle, RootHandles
-from zlocus.editing.edits import handles_of, keeping_crossover, with_handles, with_root_deleted
+from zlocus.editing.edits import added_delay_note, handles_of, keeping_crossover, with_handles
 from zlocus.lti.exact import exact
 from zlocus.lti.roots import Root
-from zlocus.notation.coefficient_lists import read_root
 from zlocus.notation.model_text import root_text
-from zlocus.notation.quantities import format_point, read_quantity, shortest
+from zlocus.notation.quantities import format_point, shortest
+from zlocus.notation.typed_roots import Notation, notation_of
 from zlocus.project.document import Project
 from zlocus.session.session import Session
-from zlocus.ui.editors.root_tools import ROOT_TOOLS, RootTool
+from zlocus.ui.editors.number_texts import ROOT_NOTATIONS, root_writing, typed_number
+from zlocus.ui.editors.root_tools import ROOT_TOOLS, RootTool, delete_root
 from zlocus.ui.theme import SMALL, Appearance
 from zlocus.ui.widgets.controls import column, icon_button, label, menu_button, row
 from zlocus.ui.widgets.field import Field
@@ -41,6 +42,9 @@ class RootTable(QWidget):
         # While a row is typed in, the rows and these handles stay as they were, so that no row moves under the cursor.
         self._handles = RootHandles(exact(1), ())
         self._rows: list[_Row] = []
+        # The roots are shown in the notation in which one was last typed.
+        self._notation: Notation = "z"
+        session.opened.connect(self._forget_notation)
         self._gain = Field(
             session, "controller", "Controller gain", self._with_gain, "The factor in front of the roots"
         )
@@ -64,8 +68,14 @@ class RootTable(QWidget):
         for line, handle in zip(self._rows, handles.members, strict=False):
             kind = "Pole" if handle.is_pole else "Zero"
             line.title.setText(f"{kind}s" if handle.root.im else kind)
+            other = root_writing(self._session.project).write(handle.root, self._notation)
             text = root_text(handle.root, "z")
-            line.field.show_text(text if len(text) <= _LONGEST_EXACT else format_point(handle.root.offset, True, 7))
+            line.field.show_text(
+                other or (text if len(text) <= _LONGEST_EXACT else format_point(handle.root.offset, True, 7))
+            )
+
+    def _forget_notation(self) -> None:
+        self._notation = "z"
 
     def _add_button(self) -> QToolButton:
         menu = QMenu(self)
@@ -80,22 +90,26 @@ class RootTable(QWidget):
         if handles := handles_of(self._session.project):
             grown = keeping_crossover(handles.added(handle), self._session.analysis)
             self._session.attempt(lambda project: with_handles(project, grown), "add a root")
+            if note := added_delay_note(handles, grown):
+                self._session.notice.emit(note)
 
     def _add_row(self, index: int) -> None:
-        tip = "A real value such as 0.9, or a pair such as 0.5±0.2j (type +- for ±)"
-        field = Field(self._session, "controller", f"Root {index + 1}", lambda text: self._with_root(index, text), tip)
+        field = Field(
+            self._session, "controller", f"Root {index + 1}", lambda text: self._with_root(index, text), ROOT_NOTATIONS
+        )
         field.for_code().editingFinished.connect(self.show_project)
-        button = icon_button(self._appearance, "remove", f"Delete root {index + 1}", lambda: self._delete(index))
+        button = icon_button(
+            self._appearance, "remove", f"Delete root {index + 1}", lambda: delete_root(self._session, index)
+        )
         self._rows.append(_Row("", field, button))
         self._list.addWidget(self._rows[-1])
 
     def _with_gain(self, text: str) -> Project:
-        return with_handles(self._session.project, replace(self._handles, gain=exact(read_quantity(text, {})[0])))
+        return with_handles(
+            self._session.project, replace(self._handles, gain=exact(typed_number(text, "", self._session.project)))
+        )
 
     def _with_root(self, index: int, text: str) -> Project:
-        return with_handles(self._session.project, self._handles.moved(index, read_root(text)))
-
-    def _delete(self, index: int) -> None:
-        self._session.attempt(
-            lambda project: with_root_deleted(project, index, self._session.analysis), "delete a root"
-        )
+        root = root_writing(self._session.project).read(text)
+        self._notation = notation_of(text)
+        return with_handles(self._session.project, self._handles.moved(index, root))

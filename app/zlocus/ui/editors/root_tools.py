@@ -1,6 +1,9 @@
-"""The tools that add controller roots."""
+"""The tools that add and delete controller roots."""
 
 from typing import NamedTuple
+
+from zlocus.editing.edits import added_delay_note, handles_of, with_root_deleted
+from zlocus.session.session import Session
 
 
 class RootTool(NamedTuple):
@@ -19,3 +22,11 @@ ROOT_TOOLS = (
     RootTool("Add complex poles", "pole-pair", "Shift+P", True, True),
     RootTool("Add complex zeros", "zero-pair", "Shift+Z", False, True),
 )
+
+
+def delete_root(session: Session, index: int) -> None:
+    """Delete the controller's handle at this index, and say so if that adds delay."""
+    before = handles_of(session.project)
+    session.attempt(lambda project: with_root_deleted(project, index, session.analysis), "delete a root")
+    if before and (after := handles_of(session.project)) and (note := added_delay_note(before, after)):
+        session.notice.emit(note)

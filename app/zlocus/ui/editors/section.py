@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 from zlocus.editing.edits import with_missing_parameters
 from zlocus.errors import InputError, UnknownNameError
 from zlocus.session.session import Session
-from zlocus.ui.editors.key_form import KeyForm
+from zlocus.ui.editors.key_form import RowList
 from zlocus.ui.widgets.controls import column, contents_of, describe, label, row
 from zlocus.ui.widgets.derivation_view import DerivationView
 from zlocus.ui.widgets.field import Field
@@ -96,8 +96,8 @@ class Section(Group):
             self.needs_attention.emit(self.mistake_box)
 
     def _move_message_below(self, widget: QWidget) -> None:
-        """Put the message below the row that holds `widget`, in the nearest form or else in the section."""
-        while (parent := widget.parentWidget()) and not (parent is self or isinstance(parent, KeyForm)):
+        """Put the message below the row that holds `widget`, in the nearest list of rows or else in the section."""
+        while (parent := widget.parentWidget()) and not (parent is self or isinstance(parent, RowList)):
             widget = parent
         self._place_message(widget)
 

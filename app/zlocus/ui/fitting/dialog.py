@@ -17,7 +17,7 @@ from zlocus.errors import InputError
 from zlocus.identification.estimates import Fit
 from zlocus.identification.logs.column_roles import is_frequency_response
 from zlocus.identification.logs.table import LogTable, parse_table, read_table
-from zlocus.notation.quantities import round_significant, shortest, with_prefix
+from zlocus.notation.quantities import RADIANS_PER_SECOND, round_significant, shortest, with_prefix
 from zlocus.progress import Progress
 from zlocus.session.session import Session
 from zlocus.ui.fitting.forms import Form, Prepared, RecordForm, ResponseForm
@@ -51,7 +51,7 @@ class FitDialog(QDialog):
         self.setWindowTitle("Fit the plant to a log")
         self.setAcceptDrops(True)
         self.resize((parent.size() - QSize(60, 50)).boundedTo(_LARGEST_SIZE))
-        self._forms: dict[str, Form] = {"test": RecordForm(), "response": ResponseForm()}
+        self._forms: dict[str, Form] = {"test": RecordForm(), "response": ResponseForm(appearance)}
         self._cards = {key: ChartCard("Data and fit", *charts) for key, charts in _charts(appearance).items()}
         self._cards["test"].body.setStretch(1, 2)
         self._preview, self._result = Preview(appearance), ResultCard(appearance)
@@ -235,7 +235,8 @@ class FitDialog(QDialog):
         """Set the range to fit to what the first chart shows."""
         chart = self._cards[key].charts[0]
         for field, end in zip(self._forms[key].crop, (chart.frame.low.real, chart.frame.high.real), strict=True):
-            field.set_text(shortest(round_significant(10**end if chart.is_log else end, 5)))
+            size = RADIANS_PER_SECOND[chart.appearance.frequency_unit]
+            field.set_text(shortest(round_significant(10**end / size if chart.is_log else end, 5)))
         self._cards[key].fit()
 
     def _use_fit(self) -> None:

@@ -16,12 +16,14 @@ from zlocus.identification.logs.record import record_of
 from zlocus.identification.logs.table import Column, LogTable
 from zlocus.identification.process_models import PROCESS_MODELS
 from zlocus.identification.time_fit import fit_process
-from zlocus.notation.quantities import RADIANS_PER_SECOND, SECONDS, read_quantity
+from zlocus.notation.quantities import SECONDS
+from zlocus.notation.typed_numbers import read_frequency, read_quantity
 from zlocus.progress import Progress
 from zlocus.sampling.timing import read_sample_time
 from zlocus.size_limits import MAX_FIT_ORDER
 from zlocus.ui.fitting.pictures import record_pictures, response_pictures
 from zlocus.ui.plotting.picture import Picture
+from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import Choice, column, label, row
 from zlocus.ui.widgets.input import Input
 from zlocus.ui.widgets.side_panel import Group
@@ -45,13 +47,13 @@ class Form(QWidget):
 
     changed = Signal()
 
-    def __init__(self, name: str, units: Mapping[str, float], unit: str) -> None:
+    def __init__(self, name: str, read: Callable[[str], float], unit: str) -> None:
         super().__init__()
         self._table: LogTable | None = None
         self.columns, self.model = Group("Columns"), Group("Model")
         self.range = Group("Range")
         self.crop = [
-            self.number(self.range, title, f"{title} {name}", lambda text: read_quantity(text, units)[0], unit, empty)
+            self.number(self.range, title, f"{title} {name}", read, unit, empty)
             for title, empty in (("From", "start"), ("To", "end"))
         ]
         layout = column(self, 0)
@@ -103,7 +105,7 @@ class RecordForm(Form):
     """The form for a test in time, with columns of time, input and output."""
 
     def __init__(self) -> None:
-        super().__init__("time", SECONDS, "s")
+        super().__init__("time", lambda text: read_quantity(text, SECONDS)[0], "s")
         self._time = Choice("Time column", {}, self._choose_time)
         self._input, self._output = (self.choice(f"{name} column", {}) for name in ("Input", "Output"))
         self._unit = Choice("Unit of time", _as_titles(column_roles.TIME_UNITS), self._choose_unit)
@@ -190,8 +192,12 @@ class RecordForm(Form):
 class ResponseForm(Form):
     """The form for a frequency response, with columns of frequency, magnitude and phase."""
 
-    def __init__(self) -> None:
-        super().__init__("frequency", RADIANS_PER_SECOND, "rad/s")
+    def __init__(self, appearance: Appearance) -> None:
+        super().__init__(
+            "frequency", lambda text: read_frequency(text, appearance.frequency_unit), appearance.frequency_unit
+        )
+        for field in self.crop:
+            appearance.changed.connect(lambda field=field: field.show_unit(appearance.frequency_unit))
         units = {
             "Frequency": column_roles.FREQUENCY_UNITS,
             "Magnitude": column_roles.MAGNITUDE_UNITS,

@@ -48,11 +48,13 @@ class ResultCard(_TableCard):
     def __init__(self, appearance: Appearance) -> None:
         super().__init__(appearance, "Fitted", "Fitted numbers")
         self.table.horizontalHeader().setStretchLastSection(True)
+        self._appearance = appearance
         self._rms = label(role="muted")
         self.header.addWidget(self._rms)
 
     def show_fit(self, fit: Fit | None, is_relative: bool) -> None:
         self.table.setEnabled(fit is not None)
         self._rms.setText(f"RMS error {percent(fit.rms) if is_relative else format_number(fit.rms, 3)}" if fit else "")
-        rows = [[Cell(each.title, "muted"), Cell(each.text)] for each in fit.estimates] if fit else []
+        unit = self._appearance.frequency_unit
+        rows = [[Cell(each.title, "muted"), Cell(each.in_unit(unit).text)] for each in fit.estimates] if fit else []
         self.table.show_rows(["", "Value ± standard error"], rows)

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 from zlocus.analysis.bode import Bode
 from zlocus.arrays import Complexes, Reals
-from zlocus.ui.plotting.axes import Ticker, degree_ticks, linear_ticks
+from zlocus.ui.plotting.axes import FREQUENCY, Scale
 from zlocus.ui.plotting.chart import Chart
 from zlocus.ui.plotting.picture import points_of
+from zlocus.ui.plotting.ticks import Ticker, degree_ticks, linear_ticks
 from zlocus.ui.theme import Appearance
-
-FREQUENCY_UNIT = "rad/s"
 
 
 class BodePart(NamedTuple):
@@ -22,6 +21,10 @@ class BodePart(NamedTuple):
     @property
     def caption(self) -> str:
         return f"{self.name.capitalize()} ({self.unit})"
+
+    @property
+    def scale(self) -> Scale:
+        return Scale(self.ticks, self.unit)
 
     def values(self, bode: Bode) -> Reals:
         return getattr(bode, self.name)
@@ -41,9 +44,9 @@ class BodeCharts(NamedTuple):
     def named(appearance: Appearance, prefix: str) -> "BodeCharts":
         """Return the two charts, whose accessible names are the prefix and "magnitude" or "phase"."""
         return BodeCharts(
-            *(frequency_chart(appearance, f"{prefix} {part.name}", part.caption, part.ticks) for part in BODE_PARTS)
+            *(frequency_chart(appearance, f"{prefix} {part.name}", part.caption, part.scale) for part in BODE_PARTS)
         )
 
 
-def frequency_chart(appearance: Appearance, name: str, caption: str, ticks: Ticker | None = None) -> Chart:
-    return Chart(appearance, name, caption, FREQUENCY_UNIT, is_log=True, y_ticks=ticks)
+def frequency_chart(appearance: Appearance, name: str, caption: str, scale: Scale | None = None) -> Chart:
+    return Chart(appearance, name, caption, FREQUENCY, is_log=True, y_scale=scale)

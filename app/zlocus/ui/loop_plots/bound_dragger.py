@@ -6,11 +6,12 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QMouseEvent
 
 from zlocus.errors import InputError
-from zlocus.notation.quantities import round_significant
+from zlocus.lti.exact import exact
+from zlocus.notation.quantities import RADIANS_PER_SECOND, round_significant
 from zlocus.project.document import with_number
-from zlocus.project.requirements import check_limit, limit_text
+from zlocus.project.requirements import REQUIREMENTS, check_limit, limit_text
 from zlocus.session.session import Session
-from zlocus.ui.loop_plots.requirement_bounds import Bound, Bounds, plane_bounds
+from zlocus.ui.loop_plots.requirement_bounds import Bound, Bounds
 from zlocus.ui.plotting.canvas import Canvas
 from zlocus.ui.plotting.frame import as_complex
 from zlocus.ui.plotting.view import PlotView
@@ -27,12 +28,12 @@ class BoundDragger(QObject):
     The limits come from the project itself, so that a dragged edge never lags the pointer.
     """
 
-    def __init__(self, session: Session, view: PlotView, bounds: Bounds) -> None:
+    def __init__(self, session: Session, view: PlotView, bounds: Bounds, is_drawn: bool = True) -> None:
         super().__init__(view)
         self._session, self._view, self._bounds = session, view, bounds
         self._held: Bound | None = None
-        # The z-plane draws its region itself, so there the edges matter only under the pointer.
-        self._is_drawn = bounds is not plane_bounds
+        # A plane draws its region itself, so there the edges matter only under the pointer.
+        self._is_drawn = is_drawn
         self._hovered = ""
         self._pointer = 0j
         view.underlays.append(self._paint)
@@ -66,11 +67,15 @@ class BoundDragger(QObject):
             self._pointer, bound = self._view.frame.to_data(pixel), self._bound_at(pixel)
             self._hover(bound.name if bound else "")
             self._view.viewport().setCursor(Qt.CursorShape.SizeAllCursor if bound else Qt.CursorShape.ArrowCursor)
+            if bound:
+                self._view.point_at(None)
             return bound is not None
         return False
 
     def _bound_at(self, pixel: complex) -> Bound | None:
         frame = self._view.frame
+        if self._view.draws_box_next or not frame.holds_point(pixel):
+            return None
         near = [(frame.nearest_on(bound.edge, pixel)[1], bound) for bound in self.bounds()]
         distance, bound = min(near, key=lambda pair: pair[0], default=(0.0, None))
         return (
@@ -84,7 +89,10 @@ class BoundDragger(QObject):
 
     def _drag(self, bound: Bound, pixel: complex) -> None:
         self._pointer, self._hovered = self._view.frame.to_data(pixel), bound.name
-        limit, project = round_significant(max(bound.limit_at(self._pointer), 0.0), _DIGITS), self._session.project
+        limit, project = max(bound.limit_at(self._pointer), 0.0), self._session.project
+        unit = REQUIREMENTS[bound.name].unit if bound.name in REQUIREMENTS else ""
+        size = RADIANS_PER_SECOND[project.frequency_unit] if unit == "rad/s" else 1.0
+        limit = float(exact(round_significant(limit / size, _DIGITS)) * exact(size))
         try:
             check_limit(bound.name, limit)
         except InputError:

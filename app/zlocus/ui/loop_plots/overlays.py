@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from zlocus.analysis.closed_response import sensitivity_of
 from zlocus.arrays import Complexes
 from zlocus.evaluation.overlay import Overlay
 from zlocus.ui.plotting.canvas import Canvas
@@ -31,8 +32,12 @@ def output_curve(overlay: Overlay) -> Complexes:
     return points_of(overlay.output.time, overlay.output.value)
 
 
-def paint_poles(canvas: Canvas, overlay: Overlay, colour: str, sample_time: float) -> None:
-    canvas.glyphs(overlay.poles_at(sample_time), Glyph.SQUARE, _pen(overlay, colour)[0], 7 if overlay.is_halo else 3)
+def paint_poles(
+    to_view: Callable[[Complexes], Complexes], canvas: Canvas, overlay: Overlay, colour: str, sample_time: float
+) -> None:
+    canvas.glyphs(
+        to_view(overlay.poles_at(sample_time)), Glyph.SQUARE, _pen(overlay, colour)[0], 7 if overlay.is_halo else 3
+    )
 
 
 def paint_magnitude(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
@@ -41,6 +46,15 @@ def paint_magnitude(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> 
 
 def paint_phase(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
     canvas.signal(points_of(np.log10(overlay.bode.frequency), overlay.bode.phase), *_pen(overlay, colour))
+
+
+def paint_nichols(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
+    canvas.curves(points_of(overlay.bode.phase, overlay.bode.magnitude), *_pen(overlay, colour))
+
+
+def paint_sensitivity(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
+    bode = overlay.bode
+    canvas.signal(points_of(np.log10(bode.frequency), sensitivity_of(bode)), *_pen(overlay, colour))
 
 
 def paint_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
@@ -79,7 +93,9 @@ def with_kept_curves(pictures: Sequence[Picture], others: Sequence[Sequence[Pict
     combined = []
     for index, picture in enumerate(pictures):
         kept = [
-            replace(series, name="Kept", colour="kept", size=_WIDTH, sets_view=_is_in_scale(series, picture))
+            replace(
+                series, name="Kept", colour="kept", size=_WIDTH, frequency=None, sets_view=_is_in_scale(series, picture)
+            )
             for other in others
             for series in other[index].series
             if series.mark == LINE and series.colour in _LIVE_ROLES and series.opacity == 1

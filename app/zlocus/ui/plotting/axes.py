@@ -1,92 +1,92 @@
-"""Axes with few, round ticks."""
+"""What the coordinates of a plot stand for, and the axes that label them."""
 
 import math
-from collections.abc import Callable
+from typing import NamedTuple
 
 import pyqtgraph as pg
 from PySide6.QtGui import QPainter
 
-from zlocus.notation.quantities import format_number
+from zlocus.errors import InputError
+from zlocus.notation.quantities import (
+    HERTZ,
+    RADIANS_PER_SECOND,
+    SECONDS,
+    FrequencyUnit,
+    format_number,
+    frequency_text,
+    with_prefix,
+)
+from zlocus.notation.typed_numbers import read_frequency, read_quantity
+from zlocus.ui.plotting.ticks import Ticker, Ticks, decade_ticks
 
-Ticks = list[tuple[float, str]]
-# A ticker takes an axis's low end, high end and length in pixels, and returns each tick's value and label.
-Ticker = Callable[[float, float, float], Ticks]
-
-_MOST_TICKS = 10
-# A logarithmic axis that spans fewer decades than this gets evenly spaced values.
-_FEWEST_DECADES = 0.8
-
-_PREFIXES = ((1e3, "k"), (1e6, "M"), (1e9, "G"))
-
-
-def round_step(least: float, steps: tuple[float, ...] = (1, 2, 5)) -> float:
-    """Return the smallest of `steps`, times a power of ten, that is at least `least`."""
-    decade = 10.0 ** math.floor(math.log10(least))
-    return min(step * decade * scale for scale in (1, 10) for step in steps if step * decade * scale >= least)
-
-
-def multiples(low: float, high: float, step: float) -> list[float]:
-    """Return the multiples of `step` from `low` to `high`."""
-    return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+# As a unit, this means rad/s in the coordinates, and the project's frequency unit on the screen.
+FREQUENCY = "frequency"
+# A time axis that stays below each size is labelled in that unit.
+_TIME_UNITS = ((2e-6, "ns"), (2e-3, "µs"), (0.1, "ms"))
+_FEWEST_DIGITS, _MOST_DIGITS = 3, 9
 
 
-def linear_ticks(gap: float, origin: float = 0.0, is_horizontal: bool = False) -> Ticker:
-    """Return a ticker whose ticks are at least `gap` pixels apart, and more to make room for long labels.
+class Scale(NamedTuple):
+    """The meaning of a coordinate: a value in `unit`, less `origin`, or its log₁₀ if the scale `is_log`."""
 
-    Values are labelled with `origin` added.
-    """
+    ticker: Ticker
+    unit: str = ""
+    is_log: bool = False
+    origin: float = 0.0
 
-    def ticks(low: float, high: float, pixels: float) -> Ticks:
-        size = max(abs(low + origin), abs(high + origin))
-        digits = max(1, math.ceil(math.log10(size / (high - low))) + 2)
-        label_width = 10 * digits + 16 if is_horizontal else 0
-        apart = max(gap, pixels / _MOST_TICKS, label_width)
-        values = multiples(low + origin, high + origin, round_step((high - low) * apart / pixels))
-        return [(value - origin, format_number(value, digits + 1)) for value in values]
+    def value_at(self, place: float) -> float:
+        return 10 ** min(place, 300) if self.is_log else place + self.origin
 
-    return ticks
+    def text(self, value: float, frequency_unit: FrequencyUnit, digits: int = _FEWEST_DIGITS) -> str:
+        """Return a value, or a difference of two, with its unit."""
+        if self.unit == FREQUENCY:
+            return frequency_text(value, frequency_unit, digits)
+        if self.unit in ("s", "Hz"):
+            return with_prefix(value, self.unit, digits)
+        return f"{format_number(value, digits)} {self.unit}".strip().replace(" °", "°")
 
+    def text_at(self, place: float, step: float, frequency_unit: FrequencyUnit) -> str:
+        """Return the value at a coordinate, with the digits that a `step` of that coordinate changes."""
+        value = self.value_at(place)
+        change = abs(self.value_at(place + step) - value)
+        digits = math.ceil(math.log10(abs(value) / change)) if value and change else 0
+        shown = value if abs(value) > change / 100 else 0.0
+        return self.text(shown, frequency_unit, min(max(digits, _FEWEST_DIGITS), _MOST_DIGITS))
 
-def degree_ticks(low: float, high: float, pixels: float) -> Ticks:
-    """Return ticks for an angle in degrees. Large steps are simple fractions or multiples of a turn."""
-    least = (high - low) * 22 / pixels
-    step = round_step(least) if least < 10 else next((s for s in (15, 30, 45, 90, 180) if s >= least), 0)
-    return [
-        (value, format_number(value, 6))
-        for value in multiples(low, high, step or 360 * round_step(max(least / 360, 1)))
-    ]
-
-
-def decade_ticks(low: float, high: float, pixels: float) -> Ticks:
-    """Return ticks for an axis of log₁₀ values. A tick with no label is a minor one."""
-    per_decade = pixels / (high - low)
-    if high - low < _FEWEST_DECADES:
-        return [
-            (math.log10(value), text) for value, text in linear_ticks(90, is_horizontal=True)(10**low, 10**high, pixels)
-        ]
-    labelled = (1, 2, 5) if per_decade > 135 else (1,)
-    return [
-        (exponent + math.log10(digit), _short_label(digit * 10.0**exponent) if digit in labelled else "")
-        for exponent in multiples(math.floor(low), high, math.ceil(44 / per_decade))
-        for digit in range(1, 10 if per_decade > 50 else 2)
-        if low <= exponent + math.log10(digit) <= high
-    ]
+    def read(self, text: str, frequency_unit: FrequencyUnit) -> float:
+        """Return the coordinate of a typed value."""
+        if self.unit == FREQUENCY:
+            value = read_frequency(text, frequency_unit)
+        else:
+            value = read_quantity(text, {"s": SECONDS, "Hz": HERTZ}.get(self.unit, {self.unit: 1.0}))[0]
+        if self.is_log and value <= 0:
+            raise InputError("This axis is logarithmic, so its limits must be above 0.")
+        return math.log10(value) if self.is_log else value - self.origin
 
 
-def _short_label(value: float) -> str:
-    """Write a large value with a prefix, as in 20k, since the labels of a decade stand close together."""
-    size, prefix = next(((size, prefix) for size, prefix in _PREFIXES if size <= value < 1000 * size), (1.0, ""))
-    return format_number(value / size) + prefix if value >= 1e4 else format_number(value)
+LOG_FREQUENCY = Scale(decade_ticks, FREQUENCY, is_log=True)
 
 
 class Axis(pg.AxisItem):  # type: ignore[misc]
-    """An axis that draws only labels. The plots draw the grid themselves, under their curves."""
+    """An axis that draws only labels. The plots draw the grid themselves, under their curves.
 
-    def __init__(self, side: str, ticker: Ticker, unit: str = "") -> None:
+    The lower axis writes its unit on one label. The plot's caption gives that of the other.
+    """
+
+    def __init__(self, side: str, scale: Scale) -> None:
         super().__init__(side, maxTickLength=0)
-        self.ticker, self._unit = ticker, unit
+        self.meaning = scale
         self.zoom = 1.0
+        self.frequency_unit: FrequencyUnit = "rad/s"
         self.enableAutoSIPrefix(False)
+
+    def ticks(self, low: float, high: float, pixels: float) -> Ticks:
+        """Return the coordinate and label of each tick. They are round numbers in the unit that is shown."""
+        size, ticker = self._shown_unit(low, high)[1], self.meaning.ticker
+        if self.meaning.is_log:
+            shift = math.log10(size)
+            return [(place + shift, text) for place, text in ticker(low - shift, high - shift, pixels)]
+        return [(place * size, text) for place, text in ticker(low / size, high / size, pixels)]
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         self._texts = self.labels(low, high, pixels / self.zoom)
@@ -94,19 +94,22 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def labels(self, low: float, high: float, pixels: float) -> dict[float, str]:
         """Return the label of each tick that has one and has room for it, by the tick's value."""
-        texts = {value: text for value, text in self.ticker(low, high, max(pixels, 20)) if text}
-        if self.orientation == "bottom":
-            # A label is centred on its tick, and the widget ends where the axis does.
-            room = {value: (high - value) / (high - low) * pixels for value in texts}
-            texts = {value: text for value, text in texts.items() if room[value] > 3.3 * len(text)}
+        texts = {value: text for value, text in self.ticks(low, high, max(pixels, 20)) if text}
+        if self.orientation != "bottom":
+            return texts
+        # A label is centred on its tick, and the widget ends where the axis does.
+        room = {value: (high - value) / (high - low) * pixels for value in texts}
+        texts = {value: text for value, text in texts.items() if room[value] > 3.3 * len(text)}
         # The unit goes on one label, the last that has room for it.
-        roomy = [
-            value
-            for value in texts
-            if (high - value) / (high - low) * pixels > 3.5 * len(texts[value] + self._unit) + 4
-        ]
-        if roomy and self._unit:
-            texts[max(roomy)] += self._unit if self._unit == "°" else f" {self._unit}"
+        unit = self._shown_unit(low, high)[0]
+        roomy = [value for value in texts if room[value] > 3.5 * len(texts[value] + unit) + 4]
+        if roomy and unit:
+            last = max(roomy)
+            texts[last] += unit if unit == "°" else f" {unit}"
+            texts[last] = texts[last].replace("k Hz", " kHz").replace("M Hz", " MHz")
+            for value, text in list(texts.items()):
+                if value != last and abs(room[value] - room[last]) < 3.6 * len(text + texts[last]):
+                    del texts[value]
         return texts
 
     def drawPicture(self, painter: QPainter, line: object, ticks: object, labels: object) -> None:
@@ -114,3 +117,13 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [self._texts[value] for value in values]
+
+    def _shown_unit(self, low: float, high: float) -> tuple[str, float]:
+        """Return the unit of the labels for this range, and its size in the scale's own unit."""
+        unit = self.meaning.unit
+        if unit == FREQUENCY:
+            return self.frequency_unit, RADIANS_PER_SECOND[self.frequency_unit]
+        if unit == "s" and not self.meaning.is_log:
+            unit = next((name for below, name in _TIME_UNITS if max(abs(low), abs(high)) < below), unit)
+            return unit, SECONDS[unit]
+        return unit, 1.0

@@ -170,6 +170,13 @@ class Canvas:
             self._write(text, covering, colour, True)
         return may_cover and covering is not None
 
+    def label_on_top(self, text: str, anchor: complex, colour: Colour, sides: Sequence[complex], gap: float) -> None:
+        """Write a reading that the user has asked for. It hides curves and other labels if it has no free place."""
+        if not self.label(text, [anchor], colour, sides, gap, may_cover=True, is_backed=True):
+            self.taken.clear()
+            along = [anchor + side * pixels * self.frame.pixel.real for pixels in (0, 30, 60, 120) for side in (1, -1)]
+            self.label(text, along, colour, sides, gap, may_cover=True, is_backed=True)
+
     def caption(self, text: str, corners: Sequence[complex]) -> None:
         """Name an axis in the first of these corners that is free."""
         low, high = self.frame.low, self.frame.high

@@ -5,28 +5,31 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtCore import QMetaMethod, Signal
 
 from zlocus.arrays import Complexes, Reals
-from zlocus.ui.plotting.axes import Ticker, decade_ticks, linear_ticks
+from zlocus.notation.quantities import RADIANS_PER_SECOND
+from zlocus.ui.plotting.axes import FREQUENCY, Scale
 from zlocus.ui.plotting.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
+from zlocus.ui.plotting.cursors import Trace
 from zlocus.ui.plotting.edge_markers import mark_beyond_edge
-from zlocus.ui.plotting.frame import as_complex
+from zlocus.ui.plotting.frequency_marks import mark_frequencies
 from zlocus.ui.plotting.glyphs import Glyph
-from zlocus.ui.plotting.legend import AREA, DASHES, Legend, LegendEntry
+from zlocus.ui.plotting.legend import AREA, DASHES, LINE, Legend, LegendEntry
+from zlocus.ui.plotting.linking import link_plots
 from zlocus.ui.plotting.picture import GuideLine, Picture, Series
-from zlocus.ui.plotting.plot_card import PlotCard
+from zlocus.ui.plotting.ticks import decade_ticks, linear_ticks
 from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.theme import MEDIUM, Appearance, faded
-from zlocus.ui.widgets.controls import icon_button, row
+from zlocus.ui.widgets.controls import Card, icon_button, row
 
-_CLICK_PIXELS = 3
+# Cursors read a curve in one of these colours only if they are put on it.
+_BACKGROUND_ROLES = ("kept", "continuous", "muted")
 _RADII = {Glyph.DOT: 2.6, Glyph.SQUARE: 3.5}
 # On a log scale, a smaller x is drawn at this value, so that its logarithm is finite.
 _SMALLEST_LOG_X = 1e-300
 # The narrowest ranges that the user can zoom in to.
-_NARROWEST_DECADES, _NARROWEST_X, _NARROWEST_Y = 1e-4, 1e-13, 1e-100
+_NARROWEST_DECADES, _NARROWEST_X = 1e-4, 1e-13
 # How far the user can pan beyond the data: in decades on a log scale, and otherwise in widths of the fitted view.
 _PAN_DECADES, _PAN_WIDTHS = 5, 100
 # Values whose spread is no more than this share of their size are taken as constant.
@@ -37,7 +40,7 @@ class Chart(PlotView):
     """A plot that draws a Picture.
 
     `caption` names the vertical axis. With `is_log`, x is drawn on a log scale but given as it is. A chart that
-    `is_plane` has equal scales, and pans both ways.
+    `is_plane` has equal scales.
     """
 
     clicked = Signal(complex)
@@ -51,17 +54,17 @@ class Chart(PlotView):
         x_unit: str = "",
         is_log: bool = False,
         is_plane: bool = False,
-        y_ticks: Ticker | None = None,
+        y_scale: Scale | None = None,
+        is_polar: bool = False,
     ) -> None:
-        x_ticks = decade_ticks if is_log else linear_ticks(56, is_horizontal=True)
-        super().__init__(appearance, name, (x_ticks, y_ticks or linear_ticks(60 if is_plane else 22)), x_unit)
+        x_scale = Scale(decade_ticks if is_log else linear_ticks(56, is_horizontal=True), x_unit, is_log)
+        super().__init__(
+            appearance, name, (x_scale, y_scale or Scale(linear_ticks(60 if is_plane else 22))), is_plane, is_polar
+        )
         self.picture, self.caption, self.is_log = Picture(), caption, is_log
         self._drawn: list[Series] = []
-        self._pressed = 0j
         self._is_dimmed = False
-        self.box.setAspectLocked(is_plane)
-        self.box.setMouseEnabled(y=is_plane)
-        self.box.setLimits(minXRange=_NARROWEST_DECADES if is_log else _NARROWEST_X, minYRange=_NARROWEST_Y)
+        self.box.setLimits(minXRange=_NARROWEST_DECADES if is_log else _NARROWEST_X)
 
     def show_picture(self, picture: Picture | None) -> None:
         """Show a picture or, given None, dim the one that is shown as out of date."""
@@ -90,10 +93,15 @@ class Chart(PlotView):
         data = (own for own in self.picture.series if own.opacity and own.mark != AREA and own.colour != "guide")
         for number, series in enumerate((own for own in data if own.points.size), 1):
             name = f"{self.caption or self.accessibleName()}: {series.heading or series.name or f'curve {number}'}"
-            if f"{name}, x" in columns:
+            if f"{name}, y" in columns:
                 name += f" ({number})"
             points = np.asarray(series.points, complex).T.ravel()
-            columns |= {f"{name}, x": points.real, f"{name}, y": points.imag}
+            if self.x_axis.meaning.unit == FREQUENCY:
+                unit = self.appearance.frequency_unit
+                columns[f"{name}, x" + (" (Hz)" if unit == "Hz" else "")] = points.real / RADIANS_PER_SECOND[unit]
+            else:
+                columns[f"{name}, x"] = points.real
+            columns[f"{name}, y"] = points.imag
         return columns
 
     def pan_limits(self, low: float, high: float) -> tuple[float, float]:
@@ -106,8 +114,7 @@ class Chart(PlotView):
         x_range, y_range = self.picture.x_range, self.picture.y_range
         if not len(points) and not (x_range and y_range):
             return None
-        is_plane = self.box.mouseEnabled()[1]
-        left, right = map(self._frame_x, x_range) if x_range else _padded(points.real, 0.08 if is_plane else 0.015)
+        left, right = map(self._frame_x, x_range) if x_range else _padded(points.real, 0.08 if self.is_plane else 0.015)
         low, high = y_range or _padded(points.imag[(points.real >= left) & (points.real <= right)], 0.1)
         return complex(left, low), complex(right, high)
 
@@ -124,20 +131,32 @@ class Chart(PlotView):
             canvas.label(remark.text, [anchor], getattr(canvas.theme, remark.colour), may_cover=True)
         for guide in self.picture.guide_lines:
             self._label_guide_line(canvas, guide)
+        for trace in self.traces() if self.is_plane else ():
+            mark_frequencies(canvas, trace, self.appearance.frequency_unit)
         if self.caption:
             canvas.caption(self.caption, [LEFT + ABOVE, RIGHT + ABOVE, LEFT + BELOW, RIGHT + BELOW])
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pressed = as_complex(event.position())
-        super().mousePressEvent(event)
+    def traces(self) -> list[Trace]:
+        traces = []
+        for series in self._drawn:
+            if series.frequency is not None:
+                traces.append(Trace(series.name, series.points, series.colour, np.log10(series.frequency)))
+            elif (
+                not self.is_plane
+                and series.mark in (LINE, DASHES)
+                and series.colour != "guide"
+                and _is_signal(series.points)
+            ):
+                traces.append(Trace(series.name, series.points, series.colour))
+        return sorted(traces, key=lambda trace: trace.colour in _BACKGROUND_ROLES)
 
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        super().mouseReleaseEvent(event)
-        pixel = as_complex(event.position())
-        is_click = event.button() == Qt.MouseButton.LeftButton and abs(pixel - self._pressed) < _CLICK_PIXELS
-        if is_click and self.frame.holds_point(pixel):
+    def click(self, pixel: complex) -> None:
+        """Report the click to whoever takes the chart's clicks or, if nobody does, pin a cursor."""
+        if self.isSignalConnected(QMetaMethod.fromSignal(self.clicked)):
             point = self.frame.to_data(pixel)
             self.clicked.emit(complex(10**point.real, point.imag) if self.is_log else point)
+        else:
+            super().click(pixel)
 
     def _frame_x(self, value: float) -> float:
         return math.log10(max(value, _SMALLEST_LOG_X)) if self.is_log else value
@@ -163,10 +182,15 @@ def paint_series(canvas: Canvas, series: Series) -> None:
         canvas.glyphs(points.ravel(), mark, colour, series.size or _RADII.get(mark, 5.5), 1.8)
     elif mark == AREA:
         canvas.fill(points, colour)
-    elif points.ndim == 1 and np.isfinite(points).all() and (np.diff(points.real) >= 0).all():
+    elif _is_signal(points):
         canvas.signal(points, colour, series.size or 1.8, mark == DASHES)
     else:
         canvas.curves(points, colour, series.size or 1.8, mark == DASHES)
+
+
+def _is_signal(points: Complexes) -> bool:
+    """Return whether the points make one unbroken curve whose x never decreases."""
+    return bool(points.ndim == 1 and len(points) and np.isfinite(points).all() and (np.diff(points.real) >= 0).all())
 
 
 def _padded(values: Reals, share: float) -> tuple[float, float]:
@@ -176,7 +200,7 @@ def _padded(values: Reals, share: float) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-class ChartCard(PlotCard):
+class ChartCard(Card):
     """A card of charts on one horizontal axis.
 
     The legend lists their named series, in the header or on a line below.
@@ -186,7 +210,7 @@ class ChartCard(PlotCard):
         super().__init__(title)
         self.charts = charts
         self._legend = Legend(charts[0].appearance)
-        self.take_plots(*charts)
+        link_plots(*charts)
         for chart in charts:
             self.body.addWidget(chart, 1)
             chart.picture_changed.connect(self._show_legend)

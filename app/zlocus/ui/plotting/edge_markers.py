@@ -1,5 +1,7 @@
 """Arrows at the edge of a plane, towards the roots that matter and lie outside the view."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from zlocus.arrays import Complexes
@@ -14,10 +16,16 @@ _APART_PIXELS = 16
 _MOST_LABELS, _LABEL_GAP = 3, 16
 
 
-def mark_beyond_edge(canvas: Canvas, points: Complexes, colour: Colour, origin: complex = 0j) -> None:
+def _as_z(point: complex) -> str:
+    return f"z = {format_point(point - 1, digits=3)}"
+
+
+def mark_beyond_edge(
+    canvas: Canvas, points: Complexes, colour: Colour, text_of: Callable[[complex], str] = _as_z
+) -> None:
     """Draw an arrow at the edge, pointing from the view's centre to each point that is out of view.
 
-    A point is given as z − `origin`, and is labelled as z.
+    `text_of` gives a point's label. By default the points are values of z.
     """
     frame, zoom = canvas.frame, canvas.theme.zoom
     centre = (frame.bottom_left + frame.top_right) / 2
@@ -40,5 +48,5 @@ def mark_beyond_edge(canvas: Canvas, points: Complexes, colour: Colour, origin: 
             inward = (LEFT if ray.real > 0 else RIGHT) if is_at_side else (ABOVE if ray.imag > 0 else BELOW)
             # Beside the arrow's line, which a branch of the locus often follows.
             sides = [inward + (ABOVE if is_at_side else RIGHT), inward, *AROUND]
-            text = f"z = {format_point(point + (origin - 1), digits=3)}"
+            text = text_of(point)
             canvas.label(text, [complex(outline[2])], colour, sides, gap=_LABEL_GAP, may_cover=True, is_backed=True)

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 
-from zlocus.arrays import Complexes, Flags
+from zlocus.arrays import Complexes, Flags, Reals
 
 Points = TypeVar("Points", complex, Complexes)
 
@@ -93,13 +93,24 @@ class Frame:
             seen = (enter < leave) & (along != 0) & np.isfinite(along)
             return (starts + enter * along)[seen], (starts + leave * along)[seen]
 
-    def nearest_on(self, curves: Complexes, pixel: complex) -> tuple[complex, float]:
-        """Return the data point of the curves, one per column, that is nearest to a pixel, and its pixel distance."""
+    def locate(self, curve: Complexes, pixel: complex) -> tuple[float, float]:
+        """Return the place on a curve that is nearest to a pixel, as a fractional index, and its pixel distance."""
+        feet, shares = self._feet(curve, pixel)
+        distances = np.nan_to_num(abs(feet - pixel), nan=np.inf)
+        index = int(distances.argmin()) if len(feet) else 0
+        return (index + float(shares[index]), float(distances[index])) if len(feet) else (0.0, float("inf"))
+
+    def _feet(self, curves: Complexes, pixel: complex) -> tuple[Complexes, Reals]:
+        """Return the pixel of each segment that is nearest to this one, and the share of the way along it."""
         pixels = self.to_pixels(curves)
         starts, along = pixels[:-1].ravel(), np.diff(pixels, axis=0).ravel()
         with np.errstate(all="ignore"):
             shares = np.clip(np.nan_to_num(((pixel - starts) * along.conj()).real / abs(along) ** 2), 0, 1)
-            feet = starts + shares * along
+            return starts + shares * along, shares
+
+    def nearest_on(self, curves: Complexes, pixel: complex) -> tuple[complex, float]:
+        """Return the data point of the curves, one per column, that is nearest to a pixel, and its pixel distance."""
+        feet = self._feet(curves, pixel)[0]
         feet = feet[np.isfinite(feet)]
         if not len(feet):
             return self.to_data(pixel), float("inf")

@@ -19,6 +19,7 @@ class Glyph(Enum):
     SQUARE = "closed-loop pole"
     DIAMOND = "wanted pole"
     DOT = "dot"
+    BAR = "edge"
 
 
 def paint_glyphs(
@@ -31,6 +32,8 @@ def paint_glyphs(
         x, y, arm = pixel.real, pixel.imag, 0.85 * radius
         if glyph is Glyph.CROSS:
             painter.drawLines([QLineF(x - arm, y - arm, x + arm, y + arm), QLineF(x - arm, y + arm, x + arm, y - arm)])
+        elif glyph is Glyph.BAR:
+            painter.drawLine(QLineF(x, y - radius, x, y + radius))
         elif glyph is Glyph.DIAMOND:
             painter.drawPolygon([as_point(pixel + 1.25 * radius * side) for side in (1, -1j, -1, 1j)])
         elif glyph is Glyph.SQUARE:

@@ -20,7 +20,7 @@ class Series:
 
     `mark` is LINE, DASHES, AREA (the points are its outline) or a Glyph. Lines may be given one per column.
     A series with a name is listed in the legend. `size` is a line's width or a glyph's radius, in pixels.
-    `heading` takes the name's place in a CSV file.
+    `heading` takes the name's place in a CSV file. A curve in a polar plot has a `frequency` for each point.
     """
 
     name: str
@@ -31,6 +31,7 @@ class Series:
     opacity: float = 1.0
     sets_view: bool = True
     heading: str = ""
+    frequency: Reals | None = None
 
 
 @dataclass(frozen=True)

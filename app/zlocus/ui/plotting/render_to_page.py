@@ -38,9 +38,9 @@ def _frame_in(area: QRectF, plot: PlotView) -> Frame:
 
     A hidden view has not kept up with its data, so it is asked where it would be.
     """
-    wanted = plot.wanted_view() if plot.follows_data and not plot.isVisible() else None
+    wanted = plot.fitted_view() if plot.follows_data and not plot.isVisible() else None
     low, high = wanted or (plot.frame.low, plot.frame.high)
-    if plot.box.state["aspectLocked"]:
+    if plot.is_plane:
         scale = max((high - low).real / area.width(), (high - low).imag / area.height())
         centre, half = (low + high) / 2, complex(area.width(), area.height()) * scale / 2
         low, high = centre - half, centre + half

@@ -62,7 +62,7 @@ def _title(view: PlotView) -> str:
 def _size(view: PlotView) -> QSize:
     """Return a size for the saved plot that suits a slide or a page, whatever the size of the window."""
     zoom = view.appearance.theme.zoom
-    return (QSize(640, 620) if view.box.state["aspectLocked"] else QSize(760, 260 + 120 * len(view.stacked))) * zoom
+    return (QSize(640, 620) if view.is_plane else QSize(760, 260 + 120 * len(view.stacked))) * zoom
 
 
 def _draw(device: QPaintDevice, view: PlotView) -> None:

@@ -1,38 +1,74 @@
-"""What all plots share: axes, pan and zoom from pyqtgraph, and a picture painted in one pass."""
+"""What all plots share: axes, pan and zoom, cursors, and a picture painted in one pass."""
 
 from collections.abc import Callable, Hashable
+from functools import partial
 from itertools import permutations
 
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QFontMetrics, QPainter, QPaintEvent, QPixmap, QRegion, QShowEvent
+from PySide6.QtCore import QEvent, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QFontMetrics,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QRegion,
+    QShowEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QMenu
 
 from zlocus.arrays import Reals
-from zlocus.ui.plotting.axes import Axis, Ticker
+from zlocus.ui.plotting.axes import Axis, Scale
 from zlocus.ui.plotting.canvas import Canvas
+from zlocus.ui.plotting.cursors import PIN_PIXELS, CursorReader, Cursors, Trace
 from zlocus.ui.plotting.frame import Frame, as_complex
+from zlocus.ui.plotting.navigation import Axes, Navigator, widened
 from zlocus.ui.theme import Appearance, Theme, faded, scaled_font
 
 # A press within this distance of a handle grabs it.
 GRAB_PIXELS = 9
 # The bounds on x, unless a plot has its own `pan_limits`, and on y.
 _FARTHEST_X, _FARTHEST_Y = 200.0, 1e150
-# A frame spans at least this share of the size of its coordinates.
-_NARROWEST_RANGE = 1e-13
+# A frame spans at least this share of the size of its coordinates. The user can zoom in to the second.
+_NARROWEST_RANGE, _NARROWEST_ZOOM = 1e-13, 1e-10
+_SMALLEST_RANGE = 1e-100
+_WHEEL_NOTCH = 120
+# In a drag the view looks this often whether a curve has left it, and then takes so many steps of the second length.
+_LOOK_MS, _STEP_MS, _EASING_STEPS = 120, 30, 6
 
 
 class PlotView(pg.GraphicsView):  # type: ignore[misc]
-    """The base class of plots. The view fits the data until the user pans or zooms."""
+    """The base class of plots. Each axis fits the data until the user pans or zooms it.
+
+    A plot that `is_plane` has equal scales. The curves of one that `is_polar` run along frequency.
+    """
 
     view_changed = Signal()
+    limits_requested = Signal()
     # The card adds its entries to the context menu on this signal.
     menu_opening = Signal(QMenu)
 
-    def __init__(self, appearance: Appearance, name: str, tickers: tuple[Ticker, Ticker], x_unit: str = "") -> None:
+    def __init__(
+        self,
+        appearance: Appearance,
+        name: str,
+        scales: tuple[Scale, Scale],
+        is_plane: bool = False,
+        is_polar: bool = False,
+    ) -> None:
         super().__init__()
-        self.appearance = appearance
-        self.follows_data = True
+        self.appearance, self.is_plane = appearance, is_plane
+        self.follows_data = self.follows_height = True
+        # While this is true the view holds still, but for easing outward after a curve that leaves it.
+        self.is_held: Callable[[], bool] = lambda: False
+        self._navigator, self._reader = Navigator(self.move_view, is_plane), CursorReader(scales, self.traces, is_polar)
+        self._cursors: Cursors | None = None
+        self._heights: list[tuple[float, float]] = []
+        self._easing = QTimer(self, singleShot=True)
+        self._easing.timeout.connect(self._ease)
         self._frame: Frame | None = None
         # Other objects add painters here, of what lies under the content and over it.
         self.underlays: list[Callable[[Canvas], None]] = []
@@ -40,12 +76,13 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.stacked: tuple[PlotView, ...] = (self,)
         self._backdrop: tuple[Hashable, QPixmap] = (None, QPixmap())
         self.around_labels = QRegion()
+        self.backdrop_labels: list[QRectF] = []
         self._was_dimmed = self._has_draft_backdrop = False
         self.setCacheMode(self.CacheModeFlag.CacheNone)
-        self.box = pg.ViewBox(enableMenu=False, defaultPadding=0.0)
+        self.box = pg.ViewBox(enableMenu=False, enableMouse=False, lockAspect=is_plane, defaultPadding=0.0)
         self.box.disableAutoRange()
         self.box.setLimits(yMin=-_FARTHEST_Y, yMax=_FARTHEST_Y)
-        self.x_axis, self.y_axis = Axis("bottom", tickers[0], x_unit), Axis("left", tickers[1])
+        self.x_axis, self.y_axis = Axis("bottom", scales[0]), Axis("left", scales[1])
         layout = pg.GraphicsLayout()
         layout.setContentsMargins(0, 3, 1, 3)
         layout.setSpacing(0)
@@ -58,9 +95,10 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         # The backdrop covers every pixel, so the card behind need not be painted first.
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName(name)
-        self.setAccessibleDescription("The wheel zooms and a drag pans. The context menu copies and saves.")
+        self.setAccessibleDescription(
+            "The wheel zooms and a drag pans. The context menu sets limits, copies and saves."
+        )
         self.setMinimumSize(160, 50)
-        self.box.sigRangeChangedManually.connect(self._stop_following)
         for change in (self.box.sigRangeChanged, self.box.geometryChanged):
             change.connect(self._reframe)
         appearance.changed.connect(self._apply_theme)
@@ -70,12 +108,36 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         """Return the low and high corners that show the content best, or None to leave the view as it is."""
         raise NotImplementedError
 
+    def fitted_view(self) -> tuple[complex, complex] | None:
+        """Return the corners that a fit would give now, without any effect on the view."""
+        return self.wanted_view()
+
     def paint_content(self, canvas: Canvas) -> None:
         raise NotImplementedError
 
     def columns(self) -> dict[str, Reals]:
         """Return the data that is drawn, as named columns for a CSV file."""
         raise NotImplementedError
+
+    def traces(self) -> list[Trace]:
+        """Return the curves that cursors read, the main one first."""
+        return []
+
+    def pivot(self) -> float | None:
+        """Return the height that must stay where it is while the view eases outward, if there is one."""
+        return None
+
+    def click(self, pixel: complex) -> None:
+        """Pin a cursor on the curve at this pixel, or free the one that is pinned there."""
+        if self._cursors and (pinned := self._reader.pin_at(self.frame, pixel, self._cursors)):
+            self._cursors.unpin(pinned)
+        elif self._cursors and (cursor := self._reader.cursor_at(self.frame, pixel, PIN_PIXELS)):
+            self._cursors.pin(cursor)
+
+    def point_at(self, pixel: complex | None) -> None:
+        """Put the pointer's cursor on the curve near this pixel, or take it away."""
+        if self._cursors:
+            self._cursors.point(None if pixel is None or self.is_dimmed else self._reader.cursor_at(self.frame, pixel))
 
     @property
     def is_dimmed(self) -> bool:
@@ -101,9 +163,9 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
     def paint_backdrop(self, canvas: Canvas) -> None:
         """Paint the grid. The result is cached until the view, the theme or `backdrop_key` changes."""
         frame, theme = canvas.frame, canvas.theme
-        for value, text in self.x_axis.ticker(frame.low.real, frame.high.real, frame.rect.width() / theme.zoom):
+        for value, text in self.x_axis.ticks(frame.low.real, frame.high.real, frame.rect.width() / theme.zoom):
             canvas.guide_line(theme.grid if text else faded(theme.grid, 0.55), x=value)
-        for value, _ in self.y_axis.ticker(frame.low.imag, frame.high.imag, frame.rect.height() / theme.zoom):
+        for value, _ in self.y_axis.ticks(frame.low.imag, frame.high.imag, frame.rect.height() / theme.zoom):
             canvas.guide_line(theme.grid, y=value)
 
     @property
@@ -121,8 +183,26 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
     def show_view(self, low: complex, high: complex) -> None:
         self.box.setRange(xRange=(low.real, high.real), yRange=(low.imag, high.imag), padding=0)
 
+    def move_view(self, low: complex, high: complex, axes: Axes, is_typed: bool = False) -> None:
+        """Give these axes the user's range, and stop them following the data. Typed limits may lie anywhere."""
+        ranges = [
+            ends if is_moved and ends[1] - ends[0] > max(_NARROWEST_ZOOM * abs(ends[0]), _SMALLEST_RANGE) else None
+            for ends, is_moved in zip(((low.real, high.real), (low.imag, high.imag)), axes, strict=True)
+        ]
+        if not (all(ranges) if self.is_plane else any(ranges)):
+            return
+        self.follows_height = self.follows_height and (self.is_plane or not ranges[1])
+        if ranges[0]:
+            self.follows_data = False
+            for plot in self.stacked if is_typed else ():
+                left, right = plot.box.state["limits"]["xLimits"]
+                plot.box.setLimits(xMin=min(left, low.real), xMax=max(right, high.real))
+        self.box.setRange(xRange=ranges[0], yRange=ranges[1], padding=0)
+        if ranges[0]:
+            self.view_changed.emit()
+
     def fit(self) -> None:
-        self.follows_data = True
+        self.follows_data = self.follows_height = True
         self.follow_data()
 
     def redraw(self) -> None:
@@ -143,7 +223,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         frame, theme, ratio = self.frame, self.appearance.theme, self.devicePixelRatioF()
-        key = (frame, theme, ratio, self.viewport().size().toTuple(), self.backdrop_key())
+        key = (frame, theme, ratio, self.viewport().size().toTuple(), self.x_axis.frequency_unit, self.backdrop_key())
         if key != self._backdrop[0] or (self._has_draft_backdrop and not self.draft):
             self._has_draft_backdrop = self.draft
             pixmap = QPixmap(self.viewport().size() * ratio)
@@ -155,7 +235,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
                 if min(frame.rect.width(), frame.rect.height()) > 10:
                     canvas = Canvas(backdrop, frame, theme, self.draft)
                     self.paint_backdrop(canvas)
-                    self.around_labels = canvas.around_labels()
+                    self.around_labels, self.backdrop_labels = canvas.around_labels(), canvas.taken
             self._backdrop = key, pixmap
         painter.drawPixmap(0, 0, self._backdrop[1])
 
@@ -168,21 +248,29 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     def paint_elsewhere(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
         """Paint the plot, without its axes, in a frame that is not the widget's."""
-        own, labels, self._frame = self._frame, self.around_labels, frame
+        own, labels, self._frame = self._frame, (self.around_labels, self.backdrop_labels), frame
         painter.save()
         try:
             backdrop = Canvas(painter, frame, theme)
             self.paint_backdrop(backdrop)
-            self.around_labels = backdrop.around_labels()
+            self.around_labels, self.backdrop_labels = backdrop.around_labels(), backdrop.taken
             self._paint_layers(Canvas(painter, frame, theme))
         finally:
             painter.restore()
-            self._frame, self.around_labels = own, labels
+            self._frame, (self.around_labels, self.backdrop_labels) = own, labels
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.fill_menu(menu, as_complex(event.pos().toPointF()))
+        pixel = as_complex(event.pos().toPointF())
+        self.fill_menu(menu, pixel)
+        menu.addSeparator()
+        if (cursors := self._cursors) and (cursor := self._reader.cursor_at(self.frame, pixel)):
+            menu.addAction("Pin a cursor here", partial(cursors.pin, cursor))
+        if cursors and cursors.pinned:
+            menu.addAction("Clear the cursors", cursors.clear)
+        menu.addAction("Zoom to a box", self._draw_box_next)
+        menu.addAction("Set the limits…", self.limits_requested.emit)
         self.menu_opening.emit(menu)
         menu.popup(event.globalPos())
 
@@ -192,34 +280,114 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
     def _paint_layers(self, canvas: Canvas) -> None:
         for paint in (*self.underlays, self.paint_content, *self.overlays):
             paint(canvas)
+        if self._cursors:
+            self._reader.paint(canvas, self._cursors, self.appearance.frequency_unit)
+        self._navigator.paint(canvas)
 
     def _reframe(self) -> None:
         self._frame = None
         self.viewport().update()
 
-    def _stop_following(self) -> None:
-        self.follows_data = False
-        self.view_changed.emit()
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        turn = event.angleDelta().y() or event.angleDelta().x()
+        if not (self.is_held() or self._navigator.is_active):
+            self._navigator.turn_wheel(self.frame, as_complex(event.position()), turn / _WHEEL_NOTCH, event.modifiers())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() in (Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton):
+            self._navigator.press(self.frame, as_complex(event.position()), event.modifiers())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.frame.holds_point(as_complex(event.position())) or event.button() != Qt.MouseButton.LeftButton:
+            self.mousePressEvent(event)
+        else:
+            self.limits_requested.emit()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        pixel = as_complex(event.position())
+        if self._navigator.is_active:
+            self._navigator.move(pixel)
+            self.viewport().update()
+        self.point_at(None if event.buttons() else pixel)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pixel = as_complex(event.position())
+        if self._navigator.is_active:
+            if (
+                self._navigator.release(pixel)
+                and event.button() == Qt.MouseButton.LeftButton
+                and self.frame.holds_point(pixel)
+            ):
+                self.click(pixel)
+            self.viewport().unsetCursor()
+            self.viewport().update()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.point_at(None)
+
+    @property
+    def draws_box_next(self) -> bool:
+        """Whether the next drag is to draw a box, wherever it begins."""
+        return self._navigator.draws_box_next
+
+    def _draw_box_next(self) -> None:
+        self._navigator.draws_box_next = True
+        self.viewport().setCursor(Qt.CursorShape.CrossCursor)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
+        if self._cursors is None:
+            self._cursors = Cursors.of(self)
+            self._cursors.changed.connect(self._show_cursors)
         self.follow_data()
 
+    def _show_cursors(self, domain: tuple[str, bool]) -> None:
+        if tuple(domain) == self._reader.domain:
+            self.viewport().update(self.frame.rect.toAlignedRect())
+
     def follow_data(self) -> None:
-        """Fit the view to the data, unless the user has moved it, and redraw."""
+        """Fit the axes that the user has not moved to the data, and redraw."""
         if not self.isVisible():
             return
-        # A vertical axis that the mouse cannot move keeps following, or a curve could leave the view for good.
-        follows_height = self.follows_data or not self.box.mouseEnabled()[1]
-        if follows_height and (view := self.wanted_view()):
+        follows_height = self.follows_height and not self.is_plane
+        if self.is_held():
+            if follows_height and not self._easing.isActive():
+                self._easing.start(_LOOK_MS)
+        elif (self.follows_data or follows_height) and (view := self.wanted_view()):
             low, high = view
             if self.follows_data:
                 left, right = self.pan_limits(low.real, high.real)
                 self.box.setLimits(xMin=left, xMax=right)
-                self.show_view(low, high)
-            else:
-                self.box.setYRange(low.imag, high.imag, padding=0)
+            self.box.setRange(
+                xRange=(low.real, high.real) if self.follows_data else None,
+                yRange=(low.imag, high.imag) if self.follows_height else None,
+                padding=0,
+            )
         self.redraw()
+
+    def _ease(self) -> None:
+        """Take one step outward, if a curve has left the view at a height that a fitted view would show."""
+        frame = self.frame
+        if not self.is_held():
+            self._heights = []
+        elif not self._heights and (view := self.wanted_view()) and self._has_lost_a_curve(*view):
+            low, high = widened((frame.low.imag, frame.high.imag), (view[0].imag, view[1].imag), self.pivot())
+            left = [(step / _EASING_STEPS) ** 2 for step in range(_EASING_STEPS)]
+            self._heights = [
+                (low + (frame.low.imag - low) * share, high + (frame.high.imag - high) * share) for share in left
+            ]
+        if self._heights:
+            self.box.setYRange(*self._heights.pop(), padding=0)
+            self._easing.start(_STEP_MS)
+
+    def _has_lost_a_curve(self, low: complex, high: complex) -> bool:
+        frame = self.frame
+        for trace in self.traces():
+            x, y = trace.points.real, trace.points.imag
+            shown = y[(x >= frame.low.real) & (x <= frame.high.real) & (y >= low.imag) & (y <= high.imag)]
+            if (shown < frame.low.imag).any() or (shown > frame.high.imag).any():
+                return True
+        return False
 
     def _apply_theme(self) -> None:
         zoom = self.appearance.theme.zoom
@@ -227,7 +395,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.y_axis.setWidth(margins.real)
         self.x_axis.setHeight(margins.imag if self is self.stacked[-1] else 0.0)
         for axis in (self.x_axis, self.y_axis):
-            axis.zoom = zoom
+            axis.zoom, axis.frequency_unit = zoom, self.appearance.frequency_unit
             axis.setStyle(tickFont=scaled_font(0.88 * zoom), tickTextOffset=4, hideOverlappingLabels=6)
             axis.setPen(pg.mkPen(None))
             axis.setTextPen(self.appearance.theme.muted)

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from zlocus.project.document import OpeningView
+from zlocus.ui.plotting.cursors import Cursors
 from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.theme import MEDIUM
 from zlocus.ui.widgets.controls import column
@@ -16,6 +17,7 @@ class Workspace(QSplitter):
 
     def arrange(self, side: QWidget, *board: QWidget, above: QWidget | None = None) -> None:
         self._side, holder = side, QWidget()
+        self.cursors = Cursors(holder)
         layout = self._board = column(holder, MEDIUM, (0, MEDIUM, MEDIUM, MEDIUM))
         for widget in (above, *board) if above else board:
             layout.addWidget(widget, 1 if widget is board[0] else 0)

@@ -6,6 +6,7 @@ from html import escape
 from zlocus.design.measurement_filter import FILTER_TITLES
 from zlocus.errors import InputError
 from zlocus.evaluation.analyze import Analysis
+from zlocus.evaluation.plant import computation_delay_of
 from zlocus.evaluation.summary import NO_VALUE, summarize
 from zlocus.export.digits import digits_needed
 from zlocus.export.equation import difference_equation, equation_notes
@@ -35,14 +36,16 @@ def design_pieces(analysis: Analysis, title: str, theme: Theme) -> Iterator[str]
     yield _heading("Plant")
     plant = process.plant
     yield from _derivation((model_equation(f"G({plant.variable})", plant),))
-    poles, zeros = (roots_summary(roots, plant.variable) for roots in (plant.poles, plant.zeros))
+    poles, zeros = (
+        roots_summary(roots, plant.variable, project.frequency_unit) for roots in (plant.poles, plant.zeros)
+    )
     yield _paragraph(f"Poles: {poles}. Zeros: {zeros}. DC gain: {format_number(plant.dc_gain())}.")
     facts = [f"{name} = {format_number(value, 6)}" for name, value in project.parameters]
     facts += [f"{name}: {getattr(project, name)}" for name in BLOCKS if getattr(project, name).strip()]
     if facts:
         yield _paragraph("; ".join(facts) + ".")
     yield _heading("Sampling")
-    period, delay = project.sample_time, project.computation_delay
+    period, delay = project.sample_time, computation_delay_of(project)
     yield _paragraph(
         f"The sample time is {with_prefix(period, 's', 6)}, a rate of {with_prefix(1 / period, 'Hz', 6)}"
         + (f", and u is written {with_prefix(delay, 's', 6)} after y is read" if delay else "")

@@ -42,11 +42,12 @@ def write_report(path: Path, analysis: Analysis, title: str, workspace: DesignWo
         pages = _Pages(writer, painter, title)
         pages.add_text(design_pieces(analysis, title, pages.theme))
         bode, step = workspace.bode, workspace.step
-        for plot, name, entries, height in (
-            (workspace.zplane.plot, "Root locus", workspace.zplane.legend.entries, 620),
-            (bode.plots[0], "Loop gain", bode.entries(analysis), 400),
-            (step.plots[0], "Step response", step.entries(analysis), 400),
-        ):
+        plots = [(bode.plots[0], "Loop gain", bode.entries(analysis), 400)]
+        if workspace.board.arrangement == "Roots":
+            plots.insert(0, (workspace.zplane.plot, "Root locus", workspace.zplane.legend.entries, 620))
+        else:
+            plots += [(workspace.board.view(name).plots[0], name, [], 280) for name in ("Sensitivities", "Nichols")]
+        for plot, name, entries, height in (*plots, (step.plots[0], "Step response", step.entries(analysis), 400)):
             draw_plots(painter, pages.reserve(height, LARGE), plot, pages.theme, name, entries)
         pages.add_text(implementation_pieces(analysis))
     write_atomically(path, bytes(buffer.data().data()))

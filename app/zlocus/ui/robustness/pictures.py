@@ -9,6 +9,7 @@ from zlocus.arrays import Complexes, Reals
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.kept_designs import overlay_of
 from zlocus.studies.robustness import Member
+from zlocus.ui.loop_plots.bode_ranges import landmarks_of, widened_to
 from zlocus.ui.loop_plots.overlays import LARGEST_KEPT_RATIO
 from zlocus.ui.loop_plots.pole_pictures import pole_picture
 from zlocus.ui.plotting.glyphs import Glyph
@@ -49,9 +50,10 @@ def family_pictures(members: Sequence[Member], kept: Sequence[Analysis]) -> dict
         times, lambda each: (each.step.output.time, each.step.output.value), nominal, stable, kept, "closed_loop"
     )
     span, critical = (nominal.bode.lowest, nyquist), nominal.margins.critical_phase
+    decibels = widened_to(_range(magnitude, 0.0, _DB_RANGE), nominal.bode, landmarks_of(nominal))
     return {
         "poles": _poles(analyses, kept),
-        "magnitude": Picture(magnitude, (GuideLine(y=0.0),), x_range=span, y_range=_range(magnitude, 0.0, _DB_RANGE)),
+        "magnitude": Picture(magnitude, (GuideLine(y=0.0),), x_range=span, y_range=decibels),
         "phase": Picture(
             phase, (GuideLine(y=critical),), x_range=span, y_range=_range(phase, critical, _DEGREES_RANGE / 2)
         ),

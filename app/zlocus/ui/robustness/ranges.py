@@ -4,7 +4,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from zlocus.notation.quantities import read_quantity, shortest
+from zlocus.notation.quantities import shortest
+from zlocus.notation.typed_numbers import read_quantity
 from zlocus.project.document import Project
 from zlocus.project.parameter_use import plant_parameters
 from zlocus.session.session import Session
@@ -64,7 +65,7 @@ class RangeSection(Section):
 
         def with_end(end: int, text: str) -> Project:
             ends = list(dict(self.session.project.ranges)[name])
-            ends[end] = read_quantity(text, {})[0]
+            ends[end] = read_quantity(text, {}, self.session.project.names)[0]
             return with_range(self.session.project, name, (ends[0], ends[1]))
 
         box, widget = check_box(name, f"Try {name} across a range", toggle), QWidget()

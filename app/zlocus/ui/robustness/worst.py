@@ -14,6 +14,7 @@ from zlocus.ui.widgets.table import Cell, TableView
 class WorstCard(Card):
     def __init__(self, appearance: Appearance, load: Callable[[Member], None]) -> None:
         super().__init__("Worst cases")
+        self._appearance = appearance
         self._members: list[Member] = []
         self.verdict = label(wraps=True)
         self.verdict.setAccessibleName("Verdict on the family")
@@ -39,8 +40,11 @@ class WorstCard(Card):
         for member in self._members:
             state = "Stable" if members[0].stable else "Unstable"
             rows.append([Cell("Closed loop"), Cell(state), Cell("✗ Unstable", "bad", True), _where(member)])
+        unit = self._appearance.frequency_unit
         for worst in worst_metrics(list(members)):
-            nominal, value = (quantity_text(each.metric(worst.name), worst.unit) for each in (members[0], worst.member))
+            nominal, value = (
+                quantity_text(each.metric(worst.name), worst.unit, unit) for each in (members[0], worst.member)
+            )
             if worst.verdict is None:
                 mark, colour = "", "text"
             else:

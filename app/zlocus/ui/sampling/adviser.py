@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 from zlocus.design.methods.emulation import Emulation
 from zlocus.errors import InputError
 from zlocus.notation.formula import GLUE, model_formula
-from zlocus.notation.quantities import format_number, round_significant, with_prefix
-from zlocus.project.requirements import REQUIREMENTS
+from zlocus.notation.quantities import format_number, frequency_text, round_significant, with_prefix
+from zlocus.project.requirements import REQUIREMENTS, limit_text
 from zlocus.sampling.c2d import DISCRETIZATIONS
 from zlocus.session.jobs import Work
 from zlocus.session.session import Session
@@ -200,24 +200,19 @@ class AdviserPage(Page):
 def _facts(sweep: SampleTimeSweep) -> str:
     """Return the text that gives the phase margin and bandwidth of the loop that the sweep starts from."""
     phase, where = sweep.margins.phase, "Without sampling" if sweep.continuous else "As it is sampled now"
-    metrics = []
+    metrics, unit = [], sweep.project.frequency_unit
     if phase:
-        margin, frequency = format_number(phase.value, 3), format_number(phase.frequency, 3)
-        metrics.append(f"{margin}° of phase margin at {frequency}{GLUE}rad/s")
+        frequency = frequency_text(phase.frequency, unit).replace(" ", GLUE)
+        metrics.append(f"{format_number(phase.value, 3)}° of phase margin at {frequency}")
     if sweep.bandwidth:
-        metrics.append(f"a bandwidth of {format_number(sweep.bandwidth, 3)}{GLUE}rad/s")
+        metrics.append(f"a bandwidth of {frequency_text(sweep.bandwidth, unit).replace(' ', GLUE)}")
     return f"{where}, the loop has {' and '.join(metrics) or 'no crossover'}. {retiming_note(sweep.project)}".strip()
 
 
 def _reason(sweep: SampleTimeSweep) -> str:
     """Return the text that says what is required, and what fails beyond the longest sample time that will do."""
-    asked = [
-        f"{each.title.lower()} {each.relation} {format_number(limit)} {each.unit}".replace(" °", "°")
-        .strip()
-        .replace(" ", GLUE)
-        for key, limit in sweep.project.requirements
-        if (each := REQUIREMENTS.get(key))
-    ]
+    texts = [limit_text(sweep.project, key) for key, _ in sweep.project.requirements if key in REQUIREMENTS]
+    asked = [(text[0].lower() + text[1:]).replace(" ", GLUE) for text in texts]
     heading = "Assumed, for want of requirements" if sweep.is_assumed else "Required"
     sentences = [f"{heading}: {', '.join(asked) or 'stability'}."]
     first, ranges = sweep.trials[0], sweep.met_ranges

@@ -8,7 +8,7 @@ import numpy as np
 from zlocus.notation.quantities import format_number, with_prefix
 from zlocus.sampling.reconstruction import HOLD_TITLES, holds, phase_as_lag, unwrapped_phase
 from zlocus.simulation.signal_bench import ESTIMATORS, Bench, BenchRun
-from zlocus.ui.plotting.axes import degree_ticks
+from zlocus.ui.loop_plots.bode_charts import PHASE
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import DASHES
@@ -35,7 +35,7 @@ class BenchViews:
     def __init__(self, appearance: Appearance) -> None:
         self.signal = Chart(appearance, "Signal", x_unit="s")
         self.gain = Chart(appearance, "Gain of the holds", "Gain", "Hz")
-        self.phase = Chart(appearance, "Phase of the holds", "Phase (°)", "Hz", y_ticks=degree_ticks)
+        self.phase = Chart(appearance, "Phase of the holds", "Phase (°)", "Hz", y_scale=PHASE.scale)
         self.slope = Chart(appearance, "Derivative estimates", "Slope (1/s)", "s")
         self.holds = WideTable(appearance, "Holds at the sine's frequency", ("Hold", "Gain", "Phase", "RMS error"))
         self.estimators = WideTable(appearance, "Estimates", ("Estimate", "Delay", "Noise gain", "RMS error"))

@@ -1,14 +1,13 @@
 """The page that compares every discrete equivalent, and adopts one."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 from zlocus.design.methods.emulation import Emulation
 from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError
 from zlocus.notation.formula import model_formula
-from zlocus.notation.quantities import format_number
+from zlocus.notation.quantities import RADIANS_PER_SECOND, format_number, frequency_text
 from zlocus.progress import Progress
 from zlocus.sampling.half_plane import left_half_plane_image
 from zlocus.session.jobs import Work
@@ -59,10 +58,16 @@ class EquivalentsPage(Page):
         self._source = Source("H(s)", "A transfer function in s", IN_S, "4/(s^2+0.8s+4)")
         self._original, self._origin = FormulaView(is_compact=True), label(role="muted", wraps=True)
         self._period = SampleTimeKnob(session)
-        self._low = frequency_input("Error from", "The lower end of the band over which errors are measured")
-        self._high = frequency_input("Error up to", "The upper end of the band. Left empty, it is half of Nyquist")
+        self._low = frequency_input(
+            appearance, "Error from", "The lower end of the band over which errors are measured"
+        )
+        self._high = frequency_input(
+            appearance, "Error up to", "The upper end of the band. Left empty, it is half of Nyquist"
+        )
         self._prewarp = frequency_input(
-            "Prewarp at", "Where prewarped Tustin is exact. Left empty: at a resonance or notch, or else at crossover"
+            appearance,
+            "Prewarp at",
+            "Where prewarped Tustin is exact. Left empty: at a resonance or notch, or else at crossover",
         )
         self._loop = Choice("The loop whose margins are listed", _LOOPS, lambda _: self.refresh())
         self._title, self._formula = label(role="title"), FormulaView(is_compact=True)
@@ -122,13 +127,14 @@ class EquivalentsPage(Page):
     def show_result(self, result: _Result) -> None:
         self.result, comparison = result, result.comparison
         self._original.show_formula("H(s)", model_formula(comparison.model))
+        unit = self.session.project.frequency_unit
         for field, value in zip(
             (self._low, self._high, self._prewarp), (*comparison.band, comparison.prewarp), strict=True
         ):
-            field.line.setPlaceholderText(format_number(value, 3))
-        low, high = (format_number(end, 3) for end in comparison.band)
-        nyquist = format_number(math.pi / comparison.sample_time)
-        errors = f"Largest and RMS errors from {low} to {high} rad/s. Nyquist is {nyquist} rad/s"
+            field.line.setPlaceholderText(format_number(value / RADIANS_PER_SECOND[unit], 3))
+        low, high = (frequency_text(end, unit) for end in comparison.band)
+        nyquist = frequency_text(math.pi / comparison.sample_time, unit, 4)
+        errors = f"Largest and RMS errors from {low} to {high}. Nyquist is {nyquist}"
         smith = ". Margins are without the Smith predictor" if self.session.project.controller.smith else ""
         self._card.hint.setText(result.loop_mistake or errors + smith)
         self.table.show_comparison(comparison, self._method_in_use(result), not result.is_plant)
@@ -167,7 +173,7 @@ class EquivalentsPage(Page):
         project = self.session.project
         if result.is_plant or project.sample_time != result.comparison.sample_time:
             return ""
-        bare = replace(project.controller, smith=False, smith_model="")
+        bare = project.controller.bare
         return next((key for key in TITLES if _adopted(result, key) == bare), "")
 
     def _adopt_method(self, key: str) -> None:
@@ -181,9 +187,9 @@ class EquivalentsPage(Page):
 
 
 def _adopted(result: _Result, key: str) -> ControllerSpec:
-    """Return the controller that adopting the method `key` gives, without a Smith predictor."""
+    """Return the controller that adopting the method `key` gives, without a prefilter or a Smith predictor."""
     if result.source and (same_kind := result.source.discretized_by(key)):
-        return replace(same_kind, smith=False, smith_model="")
+        return same_kind.bare
     return (
         Emulation(result.text, "tustin", result.comparison.prewarp) if key == PREWARPED else Emulation(result.text, key)
     )

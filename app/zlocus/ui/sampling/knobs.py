@@ -8,21 +8,17 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QLayout, QSlider
 
 from zlocus.errors import InputError
-from zlocus.notation.quantities import (
-    RADIANS_PER_SECOND,
-    format_number,
-    read_quantity,
-    round_significant,
-    shortest,
-    with_prefix,
-)
+from zlocus.notation.quantities import format_number, round_significant, shortest, with_prefix
+from zlocus.notation.typed_numbers import read_frequency, read_quantity
 from zlocus.sampling.timing import read_sample_time
 from zlocus.session.session import Session
 from zlocus.size_limits import SAMPLE_TIME_RANGE
+from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import describe
 from zlocus.ui.widgets.input import Input
 
 _SLIDER_STEPS = 200
+_FREQUENCY_RANGE = 1e-30, 1e30
 # The slider of a sample time reaches this many times below and above the value that it was set up for.
 _SPAN_BELOW, _SPAN_ABOVE = 100, 10
 
@@ -51,8 +47,21 @@ def optional_input(
     return field
 
 
-def frequency_input(title: str, tip: str) -> Input[float | None]:
-    return optional_input(title, tip, "rad/s", number_reader(1e-30, 1e30, RADIANS_PER_SECOND))
+def frequency_input(appearance: Appearance, title: str, tip: str) -> Input[float | None]:
+    """Return a field for a frequency in the project's unit. Its value is in rad/s."""
+
+    def read(text: str) -> float:
+        if (
+            not _FREQUENCY_RANGE[0]
+            <= (frequency := read_frequency(text, appearance.frequency_unit))
+            <= _FREQUENCY_RANGE[1]
+        ):
+            raise InputError("Give a number from {} to {}.".format(*map(format_number, _FREQUENCY_RANGE)))
+        return frequency
+
+    field = optional_input(title, tip, appearance.frequency_unit, read)
+    appearance.changed.connect(lambda: field.show_unit(appearance.frequency_unit))
+    return field
 
 
 class _Slider(QSlider):

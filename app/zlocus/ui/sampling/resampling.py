@@ -43,7 +43,7 @@ class ResamplingPage(Page):
             "Method of conversion", {key: DISCRETIZATIONS[key].title for key in INVERSES}, lambda _: self.refresh()
         )
         self._method.show_key("tustin")
-        self._prewarp = frequency_input("Prewarp at", "Where the conversions are exact")
+        self._prewarp = frequency_input(appearance, "Prewarp at", "Where the conversions are exact")
         self._warning = label(role="caution", wraps=True)
         tip = "Make this the project's controller, and the new sample time the project's"
         self._adopt = push_button("Adopt as the controller", tip, self._adopt_resampled, "primary")

@@ -4,6 +4,7 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QCursor, QMouseEvent
 from PySide6.QtWidgets import QApplication, QLabel, QSplitter, QWidget
 
+from zlocus.ui.design.view import Tools
 from zlocus.ui.plotting.legend import Legend
 from zlocus.ui.plotting.workspace import Workspace
 from zlocus.ui.shell.workspace_tabs import WorkspaceTabs
@@ -25,7 +26,7 @@ class Maximizer(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.MouseButtonDblClick and isinstance(event, QMouseEvent):
             under = self._pages.childAt(event.position().toPoint())
-            if (card := card_of(under)) and (under is card or isinstance(under, QLabel | Legend)):
+            if (card := card_of(under)) and (under is card or isinstance(under, QLabel | Legend | Tools)):
                 self._show(None if self.card else card)
         return False
 

@@ -17,7 +17,7 @@ from zlocus.session.session import Session
 from zlocus.ui.shell.maximizer import Maximizer
 from zlocus.ui.shell.workspace_tabs import WorkspaceTabs
 from zlocus.ui.theme import LARGE, SMALL, Appearance
-from zlocus.ui.widgets.controls import icon_button, label, row
+from zlocus.ui.widgets.controls import card_of, icon_button, label, row
 
 _ZOOM = 1.55
 _HINTS = "F1 lists the keys  ·  Esc leaves"
@@ -111,9 +111,9 @@ class Presentation(QFrame):
         self._arrange()
 
     def _play(self) -> None:
-        if self._maximizer.card is not self._pages.design.step:
+        if self._maximizer.card is not card_of(self._pages.design.step):
             self._maximizer.restore()
-        self._pages.design.step.play()
+        self._pages.design.play_step()
 
     def _back_out(self) -> None:
         """Stop the playback, or else restore the cards, or else leave the presentation."""

@@ -1,6 +1,7 @@
 """The main window: menus and header around the workspaces."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,9 +12,11 @@ from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QMenuBar, QWidget
 
 from zlocus.data import RESOURCES
 from zlocus.evaluation.kept_designs import with_design_kept
+from zlocus.notation.quantities import FrequencyUnit
 from zlocus.project.document import SUFFIX
 from zlocus.session.session import Session
 from zlocus.session.tuner import Tuner
+from zlocus.ui.design.board import ARRANGEMENTS
 from zlocus.ui.shell.export_actions import ExportActions
 from zlocus.ui.shell.file_actions import FileActions
 from zlocus.ui.shell.header import Header, button_for
@@ -52,6 +55,7 @@ class MainWindow(QMainWindow):
         self.pages.tune_requested.connect(self.tuner.start)
         self.notes = NotesBar(session, self.appearance)
         self.maximizer = Maximizer(self.pages)
+        self.pages.design.board.rearranging.connect(self.maximizer.restore)
         self.presentation = Presentation(session, self.appearance, self.pages, self.maximizer)
         self._exports = ExportActions(self, session, self.files, self.pages, self.appearance)
         self._had_notes = False
@@ -69,7 +73,7 @@ class MainWindow(QMainWindow):
         session.notice.connect(self.toast.show_text)
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "zlocus.svg")))
         self._restore_size()
-        self.pages.design.zplane.plot.setFocus()
+        self.pages.design.focus_main_view()
         if session.path:
             self.notes.reveal()
         self.presentation.toggled.connect(self._follow_presentation)
@@ -142,6 +146,14 @@ class MainWindow(QMainWindow):
         for number, title in enumerate(TITLES, 1):
             add(view, title, partial(self.pages.show_workspace, title), f"Ctrl+{number}")
         view.addSeparator()
+        self._arrangements = {
+            name: add(view, f"&{name.title()} Arrangement", partial(self._arrange, name)) for name in ARRANGEMENTS
+        }
+        self._hertz = add(view, "Frequencies in &Hz", self._switch_unit, "Ctrl+H")
+        for action in (*self._arrangements.values(), self._hertz):
+            action.setCheckable(True)
+        view.aboutToShow.connect(self._show_state)
+        view.addSeparator()
         add(view, "&Fit All Views", lambda: self.pages.current.fit_views(), "Ctrl+0")
         add(view, "&Maximize a Plot", self.maximizer.next, "Ctrl+M")
         add(view, "Show the &Notes", self.notes.reveal)
@@ -194,6 +206,18 @@ class MainWindow(QMainWindow):
             action.setEnabled(step is not None or (action is self._undo and is_beside_history))
         for action in self._need_a_design:
             action.setEnabled(session.loop_mistake is None)
+        for name, action in self._arrangements.items():
+            action.setChecked(name == self.pages.design.board.arrangement)
+        self._hertz.setChecked(session.project.frequency_unit == "Hz")
+
+    def _arrange(self, arrangement: str) -> None:
+        self.pages.show_workspace(TITLES[0])
+        self.pages.design.choose_arrangement(arrangement)
+
+    def _switch_unit(self) -> None:
+        project = self.session.project
+        unit: FrequencyUnit = "rad/s" if project.frequency_unit == "Hz" else "Hz"
+        self.session.edit(replace(project, frequency_unit=unit), f"show frequencies in {unit}")
 
     def _follow_presentation(self, is_on: bool) -> None:
         self._header.setVisible(not is_on)

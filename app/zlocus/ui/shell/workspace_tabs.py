@@ -58,6 +58,7 @@ class WorkspaceTabs(QStackedWidget):
         self.addWidget(workspace)
         workspace.setProperty(WORKSPACE_PROPERTY, title)
         self._session.opened.connect(workspace.fit_views)
+        self._session.opened.connect(workspace.cursors.clear)
         workspace.tune_requested.connect(self.tune_requested)
         for section in workspace.findChildren(PlantSection):
             section.fit_requested.connect(self.fit_requested)

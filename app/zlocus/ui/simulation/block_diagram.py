@@ -178,7 +178,10 @@ def _details(project: Project) -> dict[str, tuple[str, bool]]:
         "reference": (scenario.reference, scenario.reference == "none"),
         "controller": (controller.block_title, False),
         "model": (model.detail, False) if (model := _inner_model(controller)) else ("", True),
-        "hold": (f"after {with_prefix(delay, 's')}" if delay else "zero-order", False),
+        "hold": (
+            f"after {delay if isinstance(delay, str) else with_prefix(delay, 's')}" if delay else "zero-order",
+            False,
+        ),
         "actuator": (acting or "ideal", not acting),
         "plant": ("A, B, C, D" if isinstance(project.plant, Matrices) else project.plant, False),
         "load": (project.load.strip() or (f"{steps} step{'s' if steps > 1 else ''}" if steps else "none"), not steps),

@@ -10,7 +10,8 @@ from zlocus.analysis.stability.ranges import check_span
 from zlocus.analysis.stability.subject import Subject
 from zlocus.analysis.stable_gains import Interval
 from zlocus.errors import InputError
-from zlocus.notation.quantities import SECONDS, read_quantity, round_significant, shortest
+from zlocus.notation.quantities import SECONDS, round_significant, shortest
+from zlocus.notation.typed_numbers import read_quantity
 from zlocus.studies.parametric_stability import GAIN
 from zlocus.ui.theme import SMALL
 from zlocus.ui.widgets.controls import describe, label, restyle

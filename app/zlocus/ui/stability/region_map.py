@@ -10,9 +10,11 @@ from zlocus.analysis.stability.region import Region
 from zlocus.arrays import Reals
 from zlocus.ui.plotting.canvas import ABOVE, BELOW, LEFT, RIGHT, Canvas
 from zlocus.ui.plotting.chart import Chart
+from zlocus.ui.plotting.cursors import Trace
 from zlocus.ui.plotting.frame import as_complex
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, LINE
+from zlocus.ui.plotting.navigation import Axes
 from zlocus.ui.plotting.picture import Picture, Series
 from zlocus.ui.plotting.view import GRAB_PIXELS
 from zlocus.ui.theme import MEDIUM, Appearance, faded
@@ -46,7 +48,6 @@ class RegionMap(Chart):
         self._start = self._grip = 0j
         # A range often ends on a tick, whose label needs room.
         self.centralWidget.setContentsMargins(0, MEDIUM, 1, 3)
-        self.box.setMouseEnabled(x=True, y=True)
         self.box.setLimits(minXRange=_LEAST_RANGE, minYRange=_LEAST_RANGE)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
@@ -69,11 +70,20 @@ class RegionMap(Chart):
             for name, values in zip(self._names, (points.real, points.imag), strict=True)
         }
 
+    def traces(self) -> list[Trace]:
+        return []
+
+    def move_view(self, low: complex, high: complex, axes: Axes, is_typed: bool = False) -> None:
+        """Move the view. The map is worked out for both ranges together, so neither follows the data any longer."""
+        super().move_view(low, high, axes, is_typed)
+        self.follows_data, self.follows_height = False, True
+        self.view_changed.emit()
+
     def fit(self) -> None:
         self.fit_asked.emit()
 
     def wanted_view(self) -> tuple[complex, complex] | None:
-        return None if self.is_dragging else super().wanted_view()
+        return None if self.is_dragging or not self.follows_data else super().wanted_view()
 
     def paint_content(self, canvas: Canvas) -> None:
         if self.region is None:

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QLineEdit
+from PySide6.QtCore import QEvent, QRect, Qt
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import QApplication, QLineEdit, QStyle, QStyleOptionFrame
 
 from zlocus.editing.import_plant import Pasted, pasted_model, pasted_plant
 from zlocus.errors import InputError, blaming
 from zlocus.notation.pasted.translation import is_plain
+from zlocus.notation.quantities import abbreviated
 from zlocus.project.document import Project
 from zlocus.session.session import Session
 from zlocus.size_limits import MAX_TEXT_LENGTH
@@ -50,6 +51,33 @@ class LineEdit(QLineEdit):
                 event.ignore()
                 return False
         return super().event(event)
+
+    @property
+    def shown_text(self) -> str:
+        """What the line shows. Until it is edited, long decimals are rounded and an ellipsis ends what does not fit."""
+        if self.hasFocus():
+            return self.text()
+        return self.fontMetrics().elidedText(
+            abbreviated(self.text()), Qt.TextElideMode.ElideRight, self._text_box().width()
+        )
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if (text := self.shown_text) == self.text():
+            super().paintEvent(event)
+            return
+        option = QStyleOptionFrame()
+        self.initStyleOption(option)
+        with QPainter(self) as painter:
+            self.style().drawPrimitive(QStyle.PrimitiveElement.PE_PanelLineEdit, option, painter, self)
+            painter.setPen(self.palette().color(QPalette.ColorRole.Text))
+            painter.drawText(
+                self._text_box(), self.alignment() | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text
+            )
+
+    def _text_box(self) -> QRect:
+        option = QStyleOptionFrame()
+        self.initStyleOption(option)
+        return self.style().subElementRect(QStyle.SubElement.SE_LineEditContents, option, self).adjusted(2, 0, -1, 0)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         """Scroll back to the start, since long text left scrolled to its end would be misread."""

@@ -41,6 +41,7 @@ class Input(QWidget, Generic[Value]):
             suffix = label(unit, "muted")
             suffix.setMinimumWidth(self.fontMetrics().horizontalAdvance("rad/s"))
             layout.addLayout(row(label(title, "muted"), None, self.line, suffix))
+            self._suffix = suffix
         else:
             self.line.setFont(code_font())
             layout.addWidget(self.line)
@@ -53,6 +54,12 @@ class Input(QWidget, Generic[Value]):
         self.line.setText(text)
         self.line.setCursorPosition(0)
         self._read_text(text)
+
+    def show_unit(self, unit: str) -> None:
+        """Change the unit beside a titled field. Its text is read again, so `read` must know of the change."""
+        if unit != self._suffix.text():
+            self._suffix.setText(unit)
+            self._read_text(self.line.text())
 
     def mark(self, mistake: InputError | None) -> None:
         """Show a mistake below the line, or clear it. Callers use this for one that only later work finds."""

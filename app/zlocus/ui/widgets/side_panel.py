@@ -13,7 +13,7 @@ class Group(QFrame):
     def __init__(self, title: str) -> None:
         super().__init__()
         self.setObjectName("section")
-        self.body = column(self, SMALL, (LARGE, SMALL, LARGE, MEDIUM))
+        self.body = column(self, SMALL, (LARGE, 2, LARGE, MEDIUM - 1))
         heading = label(title, "title")
         heading.setMinimumHeight(24)
         self.header = row(heading, None, spacing=2)

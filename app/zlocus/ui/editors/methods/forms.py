@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from zlocus.design.methods.blocks.method import Blocks
 from zlocus.design.methods.deadbeat import Dahlin, Deadbeat
 from zlocus.design.methods.direct import Direct
 from zlocus.design.methods.emulation import Emulation
@@ -14,12 +15,13 @@ from zlocus.design.methods.state_feedback.method import StateFeedback
 from zlocus.design.methods.w_plane import WPlane
 from zlocus.design.spec import ControllerSpec
 from zlocus.ui.editors.key_form import KeyForm
-from zlocus.ui.editors.methods import model_based, pid, state_space, typed
+from zlocus.ui.editors.methods import blocks, model_based, pid, state_space, typed
 from zlocus.ui.theme import Appearance
 
 # Each function adds the rows of its kind to the controller's form.
 FORMS: dict[type[ControllerSpec], Callable[[KeyForm, Appearance], None]] = {
     Direct: typed.direct_rows,
+    Blocks: blocks.blocks_rows,
     RootLocus: model_based.root_locus_rows,
     Emulation: typed.emulation_rows,
     WPlane: typed.w_plane_rows,

@@ -2,11 +2,12 @@
 
 from zlocus.design.methods.imc import Imc
 from zlocus.lti.exact import exact
-from zlocus.ui.editors.key_form import Condition, KeyForm, number_text
+from zlocus.ui.editors.key_form import Condition, KeyForm
+from zlocus.ui.editors.number_texts import ROOT_NOTATIONS, number_text
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.slider import ScaleSlider
 
-ROOTS_TIP = "Points in z, such as 0.5, 0.7±0.2j (type +- for ±). They can be dragged on the z-plane."
+ROOTS_TIP = f"{ROOT_NOTATIONS} They can be dragged on the z-plane."
 _CANCELLING = {"positive": "Stable, Re z > 0", "stable": "All stable ones", "none": "None"}
 _RIPPLE_TIP = "Cancel none of the plant's zeros, so that u does not ring and y is calm between the samples"
 

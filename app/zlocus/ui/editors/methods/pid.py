@@ -10,10 +10,11 @@ from zlocus.design.methods.pid.rules import PID_RULES
 from zlocus.editing.predecessor import speed_of
 from zlocus.errors import InputError
 from zlocus.evaluation.plant import process_of
-from zlocus.notation.quantities import read_quantity, round_significant, shortest
+from zlocus.notation.quantities import round_significant, shortest
 from zlocus.project.document import Project
 from zlocus.simulation.step import step_test
-from zlocus.ui.editors.key_form import KeyForm, number_text
+from zlocus.ui.editors.key_form import KeyForm
+from zlocus.ui.editors.number_texts import number_text, typed_number
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import describe, label
 from zlocus.ui.widgets.field import Field
@@ -131,7 +132,7 @@ class _GainGrid(QWidget):
             field.show_text(shortest(round_significant(gain, _DIGITS)))
 
     def _with_parallel(self, index: int, text: str) -> Project:
-        gains = [*self._gains[:index], read_quantity(text, {})[0], *self._gains[index + 1 :]]
+        gains = [*self._gains[:index], typed_number(text, "", self._form.session.project), *self._gains[index + 1 :]]
         changed = replace(self._form.session.project, controller=self._form.part.with_parallel_gains(*gains))
         self._gains = gains
         return changed

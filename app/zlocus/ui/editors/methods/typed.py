@@ -15,6 +15,8 @@ def direct_rows(form: KeyForm, appearance: Appearance) -> None:
     form.model("tf", "", "Controller", "A transfer function in z")
     table = RootTable(form.session, appearance)
     form.add("", table, show=lambda _: table.show_project())
+    tip = "u is this times r, less C(z) times y. Poles that the two share are computed once."
+    form.optional_model("reference_tf", "Path from r", tip, lambda controller: controller.tf, appearance)
 
 
 def emulation_rows(form: KeyForm, appearance: Appearance) -> None:
@@ -32,8 +34,10 @@ def emulation_rows(form: KeyForm, appearance: Appearance) -> None:
     titles = {key: method.title for key, method in DISCRETIZATIONS.items()}
     titles = {"tustin": titles["tustin"], _PREWARPED: "Tustin, prewarped", **titles}
     form.choice("method", "Method", titles, "Discretization method", current=current, change=with_method)
-    tip = "The frequency at which C(z) equals C(s): in rad/s, or with Hz"
-    form.number("prewarp", "Prewarp at", tip, "rad/s", name="Prewarp frequency", when=lambda c: c.prewarp is not None)
+    tip = "The frequency at which C(z) equals C(s)"
+    form.frequency(
+        "prewarp", "Prewarp at", tip, "Prewarp frequency", when=lambda c: c.prewarp is not None, is_plain=True
+    )
 
 
 def w_plane_rows(form: KeyForm, appearance: Appearance) -> None:
@@ -53,12 +57,13 @@ def _lead_lag_rows(form: KeyForm, variable: str) -> None:
     titles = {None: f"Typed in {variable}", "lead": "Lead", "lag": "Lag"}
     form.choice("compensator", "Design", titles, "Compensator", change=with_compensator)
     form.model("tf", "", "Controller", f"A transfer function in {variable}", when=lambda c: not is_worked_out(c))
-    for key, title, unit, tip in (
-        ("phase_margin", "Phase margin", "°", "Leave it empty to design from the crossover alone"),
-        ("crossover", "Crossover", "rad/s", "Leave it empty for the highest that gives the phase margin"),
-    ):
-        name = f"Wanted {title.lower()}"
-        form.number(key, title, tip, unit, name=name, empty=("any", None), slides=True, when=is_worked_out)
+    tip = "Leave it empty to design from the crossover alone"
+    name = "Wanted phase margin"
+    form.number(
+        "phase_margin", "Phase margin", tip, "°", name=name, empty=("any", None), slides=True, when=is_worked_out
+    )
+    tip = "Leave it empty for the highest that gives the phase margin"
+    form.frequency("crossover", "Crossover", tip, "Wanted crossover", "any", is_worked_out)
     form.number(
         "ratio",
         "Ratio β",

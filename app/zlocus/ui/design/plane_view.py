@@ -1,4 +1,7 @@
-"""The z-plane with its tools, legend and readout."""
+"""The z-plane or the s-plane, with its tools, legend and readout."""
+
+from collections.abc import Iterator
+from functools import partial
 
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton
@@ -6,13 +9,19 @@ from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton
 from zlocus.design.root_handles import RootHandles
 from zlocus.design.spec import ControllerSpec
 from zlocus.editing.edits import has_unreadable_handles
+from zlocus.evaluation.analyze import Analysis
 from zlocus.project.requirements import pole_region
 from zlocus.session.session import Session
-from zlocus.ui.design.zplane_editor import AIM, ERASER, POINTER, Tool, ZPlaneEditor
+from zlocus.ui.design.layers import Layers
+from zlocus.ui.design.plane_editor import AIM, ERASER, POINTER, PlaneEditor, Tool
+from zlocus.ui.design.plane_geometry import Geometry
+from zlocus.ui.design.view import View
 from zlocus.ui.editors.root_tools import ROOT_TOOLS, RootTool
+from zlocus.ui.loop_plots.overlays import paint_poles
+from zlocus.ui.loop_plots.requirement_bounds import Bound, RequirementLimits, plane_bounds
+from zlocus.ui.plotting.frame import Frame
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import AREA, LINE, Legend, LegendEntry
-from zlocus.ui.plotting.plot_card import PlotCard
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance, scaled_font
 from zlocus.ui.widgets.controls import icon_button, label, row
 from zlocus.ui.widgets.throttle import Throttle
@@ -20,12 +29,12 @@ from zlocus.ui.widgets.throttle import Throttle
 _REFRESH_MS = 200
 
 
-class ZPlaneCard(PlotCard):
-    def __init__(self, session: Session, appearance: Appearance) -> None:
-        super().__init__("z-plane")
-        self._session, self._appearance = session, appearance
-        self.plot = ZPlaneEditor(session, appearance)
-        self.take_plots(self.plot)
+class PlaneView(View):
+    def __init__(self, session: Session, appearance: Appearance, layers: Layers, geometry: Geometry) -> None:
+        plot = PlaneEditor(session, appearance, geometry)
+        super().__init__([plot])
+        self._session, self._appearance, self.plot = session, appearance, plot
+        layers.put_under(plot, self._bounds, partial(paint_poles, plot.to_view))
         self._drag_hint = ""
         self._group = QButtonGroup(self)
         self._buttons: dict[Tool, QToolButton] = {}
@@ -35,15 +44,14 @@ class ZPlaneCard(PlotCard):
         self._add_tool(ERASER, "erase", "Delete a pole or zero", "E")
         self._add_tool(AIM, "aim", "Place a closed-loop pole", "T")
         self.header.addStretch()
-        self.header.addWidget(icon_button(appearance, "circle", "Show the unit circle", self.plot.show_circle))
-        self.header.addWidget(icon_button(appearance, "near-one", "Zoom in on z = 1", self.plot.show_near_one))
-        self.header.addWidget(icon_button(appearance, "fit", "Fit the z-plane", self.plot.fit))
+        self.header.addWidget(icon_button(appearance, "circle", geometry.view_names[0], plot.show_whole))
+        self.header.addWidget(icon_button(appearance, "near-one", geometry.view_names[1], plot.show_slow_roots))
+        self.header.addWidget(icon_button(appearance, "fit", f"Fit the {geometry.title}", plot.fit))
         self.legend = Legend(appearance)
         self.readout = label(role="muted")
         self.readout.setFont(scaled_font(0.92))
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.readout.setFixedHeight(self.fontMetrics().height() + SMALL)
-        self.body.addWidget(self.plot, 1)
         for line in (self.legend, self.readout):
             layout = row(line)
             layout.setContentsMargins(MEDIUM, 0, 0, 0)
@@ -61,7 +69,22 @@ class ZPlaneCard(PlotCard):
         button.setCheckable(True)
         self._group.addButton(button)
         self.header.addWidget(button)
-        QShortcut(QKeySequence(key), self, button.click)
+        shortcut = QShortcut(QKeySequence(key), self, button.click)
+        shortcut.activatedAmbiguously.connect(lambda: self._press_in_both(tool))
+
+    def _press_in_both(self, tool: Tool) -> None:
+        """Choose a tool by its key while both planes show, when Qt gives the key to only one of them."""
+        for view in self.window().findChildren(PlaneView):
+            view._buttons[tool].click()
+
+    def _bounds(self, analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:
+        plane, period = self.plot.plane, analysis.project.sample_time
+
+        def in_view(bound: Bound) -> Bound:
+            edge = plane.curves(bound.edge, period)
+            return Bound(bound.name, edge, lambda point: bound.limit_at(plane.offset_at(point, period)))
+
+        return map(in_view, plane_bounds(analysis, limits, frame))
 
     def _choose(self, tool: Tool) -> None:
         self.plot.tool = tool

@@ -1,4 +1,4 @@
-"""Editing the controller in the z-plane, by mouse and by keys."""
+"""Editing the controller in the z-plane or the s-plane, by mouse and by keys."""
 
 import math
 from collections.abc import Callable
@@ -14,17 +14,18 @@ from zlocus.analysis.damping import damping_and_frequency
 from zlocus.analysis.locus import log_factor_at
 from zlocus.design.pointing import is_undamped_pair, rounded_root, undamped_root
 from zlocus.design.root_handles import Handle, RootHandles
-from zlocus.editing.edits import keeping_crossover, with_gain_scaled, with_handles, with_root_deleted
+from zlocus.editing.edits import added_delay_note, keeping_crossover, with_gain_scaled, with_handles
 from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.exact import ZERO
 from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, upper
-from zlocus.notation.quantities import format_number, format_point
+from zlocus.notation.quantities import format_number, frequency_text
 from zlocus.project.document import Project
 from zlocus.session.session import Session
 from zlocus.ui.design.drags import AimDrag, GainDrag, RootDrag, Selection
 from zlocus.ui.design.editable_plot import Drag
-from zlocus.ui.design.zplane import ZPlane
-from zlocus.ui.editors.root_tools import ROOT_TOOLS, RootTool
+from zlocus.ui.design.plane_geometry import Geometry
+from zlocus.ui.design.root_plane import RootPlane
+from zlocus.ui.editors.root_tools import ROOT_TOOLS, RootTool, delete_root
 from zlocus.ui.plotting.canvas import Canvas
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.view import GRAB_PIXELS
@@ -34,7 +35,9 @@ from zlocus.ui.widgets.throttle import Throttle
 POINTER, ERASER, AIM = "pointer", "eraser", "aim"
 Tool = RootTool | str
 
-_SNAP_PIXELS = 7
+_SNAP_PIXELS = 6
+# Within this distance of z = 1 a dragged root lags the pointer, so that the values beside 1 can still be reached.
+_LAG_PIXELS = 18
 _CIRCLE_SNAP_PIXELS = 14
 # A double real root that is dragged this far off the real axis becomes a complex pair.
 _LIFT_PIXELS = 24
@@ -53,12 +56,12 @@ class _Target:
     index: int | None = None
 
 
-class ZPlaneEditor(ZPlane):
+class PlaneEditor(RootPlane):
     readout_changed = Signal(str)
     tool_used = Signal()
 
-    def __init__(self, session: Session, appearance: Appearance) -> None:
-        super().__init__(session, appearance)
+    def __init__(self, session: Session, appearance: Appearance, geometry: Geometry) -> None:
+        super().__init__(session, appearance, geometry)
         self.tool: Tool = POINTER
         self._selection: Selection | None = None
         self._hovered: _Target | None = None
@@ -91,7 +94,7 @@ class ZPlaneEditor(ZPlane):
                 self._delete(index)
                 return None
             self._selection = Selection.of(handles.members[index])
-            grip = self.frame.to_pixels(target.offset) - pixel
+            grip = self._pointer_for(self.pixel_of(target.offset), snaps) - pixel
             return RootDrag(
                 self.session,
                 pixel,
@@ -104,7 +107,7 @@ class ZPlaneEditor(ZPlane):
                 self.session,
                 pixel,
                 analysis,
-                lambda at: log_factor_at(analysis.loop.gain, frame.nearest_on(curves, at)[0]),
+                lambda at: log_factor_at(analysis.loop.gain, self._offset_at(frame.nearest_on(curves, at)[0])),
             )
         return None
 
@@ -128,10 +131,10 @@ class ZPlaneEditor(ZPlane):
         theme, handles, index = canvas.theme, self.handles, self._selected_index()
         if handles and index is not None and (self.hasFocus() or self.is_dragging):
             members = np.array([root.offset for root in handles.members[index].root.with_conjugate])
-            canvas.glyphs(members, Glyph.DOT, faded(theme.controller, 0.22), 13)
+            canvas.glyphs(self.to_view(members), Glyph.DOT, faded(theme.controller, 0.22), 13)
         if self._hovered and not self.is_dragging:
             colour = theme.closed_loop if self._hovered.index is None else theme.controller
-            canvas.glyphs(np.array([self._hovered.offset]), Glyph.DOT, faded(colour, 0.2), 13)
+            canvas.glyphs(self.to_view(np.array([self._hovered.offset])), Glyph.DOT, faded(colour, 0.2), 13)
         super().paint_analysis(canvas, analysis)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -158,7 +161,7 @@ class ZPlaneEditor(ZPlane):
         handles = self.handles
         if handles is None or self.session.loop_mistake or self.is_dragging:
             return
-        for tool in ROOT_TOOLS:
+        for tool in (tool for tool in ROOT_TOOLS if handles.can_add(tool.is_pole)):
             menu.addAction(f"{tool.title} here", partial(self._add, handles, tool, pixel))
         target = self._target_at(pixel)
         if target and (index := target.index) is not None:
@@ -169,45 +172,84 @@ class ZPlaneEditor(ZPlane):
         """Return the handle or closed-loop pole under the pixel. A handle wins unless the pole is clearly nearer."""
         handles, analysis, frame = self.handles, self.session.analysis, self.frame
         candidates = [
-            (abs(frame.to_pixels(root.offset) - pixel), _Target(root.offset, index))
+            (abs(self.pixel_of(root.offset) - pixel), _Target(root.offset, index))
             for index, handle in enumerate(handles.members if handles else ())
             for root in handle.root.with_conjugate
         ]
         if analysis and self.session.project.controller.has_free_gain and len(poles := analysis.loop.poles):
-            distances = abs(frame.to_pixels(poles) - pixel)
+            distances = abs(frame.to_pixels(self.to_view(poles)) - pixel)
             candidates.append((float(distances.min()) + 3, _Target(complex(poles[distances.argmin()]))))
         distance, target = min(candidates, key=lambda candidate: candidate[0], default=(math.inf, None))
         return target if distance <= GRAB_PIXELS + 2 else None
 
+    def _offset_at(self, point: complex) -> complex:
+        return self.plane.offset_at(point, self.session.project.sample_time)
+
+    def _resolution(self, offset: complex) -> float:
+        """Return how far z moves in one pixel, at this offset."""
+        return self.frame.pixel.real * self.plane.stretch(offset, self.session.project.sample_time)
+
+    def _root_pixel_for(self, pointer: complex, snaps: bool) -> complex:
+        """Return where a dragged root goes. It stays on z = 1 for a few pixels, and then catches up."""
+        away = pointer - self.pixel_of(0j)
+        if not snaps or abs(away.imag) >= _SNAP_PIXELS or abs(away.real) >= _LAG_PIXELS:
+            return pointer
+        lagged = max(abs(away.real) - _SNAP_PIXELS, 0) * _LAG_PIXELS / (_LAG_PIXELS - _SNAP_PIXELS)
+        return pointer - away.real + math.copysign(lagged, away.real)
+
+    def _pointer_for(self, root: complex, snaps: bool) -> complex:
+        """Return the pointer that holds a root at this pixel, which undoes `_root_pixel_for`."""
+        away = root - self.pixel_of(0j)
+        if not snaps or abs(away.imag) >= _SNAP_PIXELS or not 0 < abs(away.real) < _LAG_PIXELS:
+            return root
+        ahead = _SNAP_PIXELS + abs(away.real) * (_LAG_PIXELS - _SNAP_PIXELS) / _LAG_PIXELS
+        return root - away.real + math.copysign(ahead, away.real)
+
     def _root_at(
-        self, pixel: complex, may_be_pair: bool, snaps: bool, extra_points: Roots = (), is_undamped: bool = False
+        self,
+        pixel: complex,
+        may_be_pair: bool,
+        snaps: bool,
+        extra_points: Roots = (),
+        is_undamped: bool = False,
+        pull_of_one: float = _SNAP_PIXELS,
     ) -> Root:
         """Return the root under the pixel, rounded to what the zoom can resolve.
 
-        If it `snaps`, it does so to the real axis, z = 1, z = 0, the plant's roots and the `extra_points`. A pair that
-        `is_undamped` snaps to the unit circle too.
+        If it `snaps`, it does so to the real axis, z = 0, the plant's roots and the `extra_points`, and to z = 1 from
+        `pull_of_one` pixels. A pair that `is_undamped` snaps to the unit circle too.
         """
-        frame = self.frame
-        size, point = frame.pixel.real, frame.to_data(pixel)
-        height = abs(point.imag) if may_be_pair else 0.0
-        point = complex(point.real, 0.0 if snaps and height < _SNAP_PIXELS * size else height)
+        point = self.frame.to_data(pixel)
+        point = complex(point.real, abs(point.imag))
+        real, pixel = self.plane.real_offset_at(point, self.session.project.sample_time), self.frame.to_pixels(point)
+        is_real = not may_be_pair or (snaps and abs(self.pixel_of(real) - pixel) < _SNAP_PIXELS)
+        offset = real if is_real else self._offset_at(point)
+        size = self._resolution(offset)
         plant = self.session.analysis.plant if self.session.analysis else None
         snap_points = [PLUS_ONE, ORIGIN, *extra_points, *(upper(plant.poles + plant.zeros) if plant else ())]
-        nearest = min((m for m in snap_points if may_be_pair or not m.im), key=lambda root: abs(root.offset - point))
-        if snaps and abs(nearest.offset - point) < _SNAP_PIXELS * size:
-            return nearest
-        if snaps and is_undamped and point.imag and abs(abs(1 + point) - 1) < _CIRCLE_SNAP_PIXELS * size:
-            return undamped_root(point, size)
-        return rounded_root(point, size)
+        near = [
+            root
+            for root in snap_points
+            if (may_be_pair or not root.im)
+            and abs(root.offset - offset) < size * (pull_of_one if root == PLUS_ONE else _SNAP_PIXELS)
+        ]
+        if snaps and near:
+            return min(near, key=lambda root: abs(root.offset - offset))
+        if snaps and is_undamped and offset.imag and abs(abs(1 + offset) - 1) < _CIRCLE_SNAP_PIXELS * size:
+            return undamped_root(offset, size)
+        return rounded_root(offset, size)
 
     def _with_moved_root(self, handles: RootHandles, index: int, pixel: complex, snaps: bool) -> RootHandles:
         handle = handles.members[index]
-        is_lifted = handles.is_double(index) and abs(pixel.imag - self.frame.to_pixels(0j).imag) > _LIFT_PIXELS
+        is_lifted = handles.is_double(index) and abs(pixel.imag - self.pixel_of(handle.root.offset).imag) > _LIFT_PIXELS
         # Two wanted poles that meet make a double one, which lifts into a pair.
         siblings = tuple(
             other.root for other in handles.members if other.key == handle.key != "" and other is not handle
         )
-        root = self._root_at(pixel, bool(handle.root.im) or is_lifted, snaps, siblings, is_undamped_pair(handle.root))
+        pixel = self._root_pixel_for(pixel, snaps)
+        root = self._root_at(
+            pixel, bool(handle.root.im) or is_lifted, snaps, siblings, is_undamped_pair(handle.root), 0.1
+        )
         self._selection = Selection(handle.is_pole, root.offset, handle.key)
         return handles.moved(index, root)
 
@@ -215,25 +257,33 @@ class ZPlaneEditor(ZPlane):
         self, handles: RootHandles, before: Analysis | None, tool: RootTool, pixel: complex, snaps: bool
     ) -> RootHandles:
         handle = Handle(tool.is_pole, self._root_at(pixel, tool.is_pair, snaps))
-        handles = handles.added(handle)
-        self._selection = Selection.of(next(new for new in reversed(handles.members) if new[:2] == handle[:2]))
-        return keeping_crossover(handles.added(handle) if tool.is_pair and not handle.root.im else handles, before)
+        grown = handles.added(handle)
+        self._selection = Selection.of(next(new for new in reversed(grown.members) if new[:2] == handle[:2]))
+        grown = grown.added(handle) if tool.is_pair and not handle.root.im else grown
+        if note := added_delay_note(handles, grown):
+            self.session.notice.emit(note)
+        return keeping_crossover(grown, before)
 
     def _nudge(self, direction: complex) -> None:
         """Move the selected root or, with none selected, change the gain."""
-        handles, index, size = self.handles, self._selected_index(), self.frame.pixel.real
+        handles, index = self.handles, self._selected_index()
         if handles is None or index is None:
             log_factor = _GAIN_NUDGE * (direction.real + direction.imag)
             self._edit(partial(with_gain_scaled, log_factor=log_factor), "change the gain", self)
             return
         is_pole, old, key = handles.members[index]
+        size, point = self._resolution(old.offset), self.frame.to_data(self.pixel_of(old.offset))
+        step = self._offset_at(point + _NUDGE_PIXELS * self.frame.pixel.real * direction) - old.offset
         if is_undamped_pair(old):
             # It goes along the circle, whichever way the key points more.
-            turn = math.copysign(_NUDGE_PIXELS * size * abs(direction), (direction / complex(old)).imag)
+            turn = math.copysign(_NUDGE_PIXELS * size * abs(direction), (step / complex(old)).imag)
             root = undamped_root(old.offset + 1j * turn * complex(old), size)
         else:
-            root = rounded_root(old.offset + _NUDGE_PIXELS * size * direction, size)
-            root = Root(root.re if direction.real else old.re, root.im if old.im or handles.is_double(index) else ZERO)
+            root = rounded_root(old.offset + step, size / 2)
+            root = Root(
+                root.re if abs(step.real) > size / 2 else old.re,
+                root.im if old.im or handles.is_double(index) else ZERO,
+            )
         self._selection = Selection(is_pole, root.offset, key)
         self._edit(partial(with_handles, handles=handles.moved(index, root)), "move a root", self)
 
@@ -247,7 +297,8 @@ class ZPlaneEditor(ZPlane):
 
     def _delete(self, index: int) -> None:
         self._selection = self._hovered = None
-        self._edit(partial(with_root_deleted, index=index, before=self.session.analysis), "delete a root")
+        delete_root(self.session, index)
+        self.hold_view()
 
     def _selected_index(self) -> int | None:
         return self._selection.index_in(self.handles) if self._selection and self.handles else None
@@ -261,22 +312,25 @@ class ZPlaneEditor(ZPlane):
             self.hover(self.pointer)
 
     def _readout(self, pixel: complex, target: _Target | None) -> str:
-        """Return the text that gives z, ζ and ωn under the pointer, and the gain that makes |L| = 1 there."""
+        """Return the text that gives the place, ζ and ωn under the pointer, and the gain that makes |L| = 1 there."""
         analysis = self.session.analysis
         if self.is_dragging and self._selection:
             target = _Target(self._selection.offset, 0)
-        point, distance = (target.offset, 0.0) if target else self.frame.nearest_on(self.locus_curves, pixel)
-        is_on_locus = distance <= _SNAP_PIXELS
-        if not is_on_locus:
-            point = rounded_root(self.frame.to_data(pixel), self.frame.pixel.real).offset
-            point = point.conjugate() if self.frame.to_data(pixel).imag < 0 else point
-        elif not target and abs(point.imag) < self.frame.pixel.real / 10:
-            point = complex(point.real)
+        project, frame = self.session.project, self.frame
+        place, distance = frame.nearest_on(self.locus_curves, pixel)
+        if target:
+            point = target.offset
+        elif distance > _SNAP_PIXELS:
+            point = self._offset_at(frame.to_data(pixel))
+            rounded = rounded_root(point, self._resolution(point)).offset
+            point = rounded.conjugate() if point.imag < 0 else rounded
+        else:
+            point = self._offset_at(complex(place.real) if abs(place.imag) < frame.pixel.real / 10 else place)
         damping, frequency = (float(values[0]) for values in damping_and_frequency(np.array([point])))
         parts = [
-            f"z = {format_point(point)}",
+            self.plane.text(complex(self.to_view(np.array([point]))[0]), project.sample_time, project.frequency_unit),
             f"ζ = {format_number(damping, 3)}",
-            f"ωn = {format_number(frequency / self.session.project.sample_time, 3)} rad/s",
+            f"ωn = {frequency_text(frequency / project.sample_time, project.frequency_unit)}",
         ]
         if analysis and analysis.loop.gain.gain and not (target and target.index is not None):
             log_factor = 0.0 if target else min(log_factor_at(analysis.loop.gain, point), _LARGEST_LOG)
@@ -285,10 +339,12 @@ class ZPlaneEditor(ZPlane):
                 analysis.project.controller.has_free_gain
                 and law.feedback is law.design.feedback
                 and not law.reads_states
+                and (self.handles is None or self.handles.are_all_roots)
             )
+            whose = "gain" if analysis.project.controller.has_free_gain else "plant gain"
             parts.append(
                 f"gain {format_number(float(law.feedback.gain) * factor)}"
                 if is_own
-                else f"plant gain ×{format_number(factor, 3)}"
+                else f"{whose} ×{format_number(factor, 3)}"
             )
         return "    ".join(parts)

@@ -1,0 +1,1 @@
+"""A compensator made of blocks in series."""
