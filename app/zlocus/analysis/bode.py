@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -28,6 +29,20 @@ class Bode:
     magnitude: Reals
     phase: Reals
     lowest: float
+
+    @cached_property
+    def log_frequency(self) -> Reals:
+        return np.log10(self.frequency)
+
+    @cached_property
+    def magnitude_curve(self) -> Complexes:
+        """The points log₁₀ ω + j·magnitude."""
+        return self.log_frequency + 1j * self.magnitude
+
+    @cached_property
+    def phase_curve(self) -> Complexes:
+        """The points log₁₀ ω + j·phase."""
+        return self.log_frequency + 1j * self.phase
 
     @classmethod
     def from_logs(cls, frequency: Reals, log_values: Complexes, lowest: float = 0.0) -> Self:

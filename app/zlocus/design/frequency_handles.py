@@ -1,13 +1,15 @@
 """The handles that a controller has on the loop gain's curve, and their moves."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Literal, NamedTuple
 
 from zlocus.analysis.damping import corner_of
 from zlocus.design.inputs import DesignInputs
 from zlocus.design.pointing import root_at_corner
 from zlocus.design.root_handles import RootHandles
-from zlocus.notation.quantities import frequency_text
+from zlocus.notation.quantities import FrequencyUnit, frequency_text
 
 # A handle goes no higher than this share of the Nyquist frequency.
 _HIGHEST_SHARE = 0.995
@@ -16,7 +18,7 @@ HandleKey = tuple[int, str]
 
 
 class FrequencyHandle(NamedTuple):
-    """A handle at `frequency` in rad/s, with the `text` that gives its value.
+    """A handle at `frequency` in rad/s, whose `text` gives its value when that is to be shown.
 
     `lifts` names the half of the Bode plot on which it can also be dragged up and down, if there is one.
     """
@@ -24,7 +26,7 @@ class FrequencyHandle(NamedTuple):
     key: HandleKey
     frequency: float
     shape: Literal["pole", "zero", "knob", "edge"]
-    text: str
+    text: Callable[[], str]
     lifts: Literal["", "magnitude", "phase"] = ""
 
 
@@ -55,13 +57,18 @@ class BodeClick(NamedTuple):
     key: HandleKey | None = None
 
 
+def placed_text(name: str, frequency: float, unit: FrequencyUnit, detail: str = "") -> str:
+    """Return a handle's text, such as `Notch at 120 Hz, 20 dB deep`."""
+    return f"{name} at {frequency_text(frequency, unit, 4)}" + (f", {detail}" if detail else "")
+
+
 def corner_handles(roots: RootHandles, inputs: DesignInputs) -> tuple[FrequencyHandle, ...]:
     """Return a handle at the corner of each root. A root at z = 1 has no corner, and gets none."""
     handles = []
     for index, (is_pole, root, _) in enumerate(roots.members):
         if frequency := corner_of(root.offset) / inputs.sample_time:
             name = ("Pole" if is_pole else "Zero") + ("s" if root.im else "")
-            text = f"{name} at {frequency_text(frequency, inputs.frequency_unit)}"
+            text = partial(placed_text, name, frequency, inputs.frequency_unit)
             handles.append(FrequencyHandle((index, ""), frequency, "pole" if is_pole else "zero", text))
     return tuple(handles)
 

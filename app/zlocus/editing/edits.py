@@ -47,7 +47,8 @@ def _handles(project: Project) -> RootHandles | InputError | None:
 def frequency_handles_of(project: Project) -> tuple[FrequencyHandle, ...]:
     """Return the controller's handles on the Bode and Nichols plots. A project with a mistake has none."""
     try:
-        return _draggable(project).frequency_handles(design_inputs(project))
+        inputs = design_inputs(project)
+        return project.controller.draggable(inputs).frequency_handles(inputs)
     except InputError:
         return ()
 
@@ -64,7 +65,8 @@ def with_handles(project: Project, handles: RootHandles) -> Project:
 
 
 def with_handle_moved(project: Project, key: HandleKey, move: HandleMove) -> Project:
-    return replace(project, controller=_draggable(project).with_handle_moved(key, move, design_inputs(project)))
+    inputs = design_inputs(project)
+    return replace(project, controller=project.controller.draggable(inputs).with_handle_moved(key, move, inputs))
 
 
 def added_delay_note(before: RootHandles, after: RootHandles) -> str:

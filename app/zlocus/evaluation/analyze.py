@@ -69,8 +69,12 @@ class Analysis:
     figures: StepInfo
     duration: float
     continuous: ContinuousDesign | None
-    requirements: tuple[Verdict, ...]
     locus: Locus | None = None
+
+    @cached_property
+    def requirements(self) -> tuple[Verdict, ...]:
+        """The verdicts. They are worked out when first read, which most frames of a drag never do."""
+        return check_requirements(self.project, self.loop, self.figures)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -191,7 +195,6 @@ def analyze_with_law(project: Project, law: ControlLaw) -> Analysis:
         figures=info,
         duration=duration,
         continuous=continuous,
-        requirements=check_requirements(project, loop, info),
     )
 
 

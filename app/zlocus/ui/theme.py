@@ -2,6 +2,7 @@
 
 import tomllib
 from dataclasses import asdict, dataclass, replace
+from functools import lru_cache
 from string import Template
 
 from PySide6.QtCore import QByteArray, QObject, QSize, Qt, Signal
@@ -131,7 +132,9 @@ def read_theme(is_dark: bool) -> Theme:
     return Theme(**tomllib.loads(path.read_text("utf-8")))
 
 
+@lru_cache(maxsize=256)
 def faded(colour: str, opacity: float) -> QColor:
+    """Return the colour with this opacity. The result is shared, so it must not be changed."""
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result

@@ -66,7 +66,7 @@ class _BodePlot(HandlePlot):
         raise NotImplementedError
 
     def curve(self, bode: Bode) -> Complexes:
-        return np.log10(bode.frequency) + 1j * self.part.values(bode)
+        return bode.magnitude_curve if self.part is MAGNITUDE else bode.phase_curve
 
     def traces_of(self, analysis: Analysis) -> list[Trace]:
         sampled = Trace("L", self.curve(analysis.bode), "loop")
@@ -120,13 +120,15 @@ class _BodePlot(HandlePlot):
         bars = sorted(bars, key=lambda bar: abs(bar[0].value))
         if not bars:
             return
-        places = np.array([[self.place(canvas, margin)] for margin, _, _ in bars])
-        ends = places + 1j * np.array([bar[1:] for bar in bars])
-        canvas.curves(ends[1:MOST_MARGINS].T, faded(colour, 0.45))
+        ends = np.array([[complex(self.place(canvas, bar[0]), level) for level in bar[1:]] for bar in bars])
+        for lesser in ends[1:MOST_MARGINS]:
+            canvas.curves(lesser, faded(colour, 0.45))
         canvas.curves(ends[0], colour, 1.6)
         canvas.glyphs(ends[1:, 0], Glyph.DOT, faded(colour, 0.6), 2.5 if len(bars) <= MOST_MARGINS else 1.2)
         canvas.glyphs(ends[:1, 0], Glyph.DOT, colour, 3.2)
-        for rank, ((margin, _, _), (tip, foot)) in enumerate(zip(bars[:_LABELLED_MARGINS], ends, strict=False)):
+        # Nobody reads the lesser margins while they move.
+        labelled = 1 if canvas.draft else _LABELLED_MARGINS
+        for rank, ((margin, _, _), (tip, foot)) in enumerate(zip(bars[:labelled], ends.tolist(), strict=False)):
             text = quantity_text(margin.value, self.part.unit)
             # Beyond the critical level, on the side away from the curve, there is room.
             away = ABOVE if foot.imag >= tip.imag else BELOW

@@ -47,8 +47,7 @@ class EditablePlot(PlotView):
         self._before_drag = session.project
         # A quick analysis arrives within this time, and one painting then serves both it and the edit.
         self._throttled_redraw = Throttle(session, self, self.redraw, _WAIT_FOR_ANALYSIS_MS)
-        session.evaluated.connect(self._throttled_redraw.cancel)
-        session.evaluated.connect(self.follow_data)
+        session.evaluated.connect(self._show_analysis)
         session.gesture_ended.connect(self.follow_data)
         session.edited.connect(self.redraw_for_edit)
         session.status_changed.connect(self.redraw)
@@ -166,6 +165,10 @@ class EditablePlot(PlotView):
             self._end_drag()
         else:
             event.ignore()
+
+    def _show_analysis(self) -> None:
+        self._throttled_redraw.cancel()
+        self.follow_data()
 
     def _end_drag(self) -> None:
         self._drag = None

@@ -36,6 +36,7 @@ INSET_PIXELS = 8
 _LEAST_EDGE_PIXELS = 11
 # A right click finds a resonance within this factor of its frequency.
 _CLICK_REACH = 1.12
+_GLYPHS = {"pole": Glyph.CROSS, "zero": Glyph.RING, "knob": Glyph.DOT, "edge": Glyph.BAR}
 _ARROWS = {Qt.Key.Key_Right: 1 + 0j, Qt.Key.Key_Left: -1 + 0j, Qt.Key.Key_Up: 1j, Qt.Key.Key_Down: -1j}
 
 
@@ -58,6 +59,7 @@ class HandlePlot(EditablePlot):
         self._lifts, self._shows_gain = lifts, scales[1].unit == "dB"
         self.hovered: HandleKey | str | None = None
         self._selected: HandleKey | None = None
+        self._handles: tuple[object, dict[HandleKey, FrequencyHandle]] = None, {}
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
     def curve(self, bode: Bode) -> Complexes:
@@ -82,8 +84,16 @@ class HandlePlot(EditablePlot):
     @property
     def handles(self) -> dict[HandleKey, FrequencyHandle]:
         """The handles that this plot shows, straight from the project, so that a dragged one never lags the pointer."""
-        found = frequency_handles_of(self.session.project)
-        return {handle.key: handle for handle in found if self._shows_gain or handle.lifts == self._lifts}
+        project = self.session.project
+        if self._handles[0] is not project:
+            self._handles = (
+                project,
+                {handle.key: handle for handle in frequency_handles_of(project) if self.shows(handle)},
+            )
+        return self._handles[1]
+
+    def shows(self, handle: FrequencyHandle) -> bool:
+        return self._shows_gain or handle.lifts == self._lifts
 
     def handle_places(self) -> dict[HandleKey, complex]:
         """Return the point on the curve of each handle that can be told from its neighbours."""
@@ -91,7 +101,7 @@ class HandlePlot(EditablePlot):
         if not handles or analysis is None or not len(analysis.bode.frequency):
             return {}
         wanted = np.log10([handle.frequency for handle in handles.values()])
-        points = np.interp(wanted, np.log10(analysis.bode.frequency), self.curve(analysis.bode)).tolist()
+        points = np.interp(wanted, analysis.bode.log_frequency, self.curve(analysis.bode)).tolist()
         low, high = (
             frame.low.imag - INSET_PIXELS * frame.pixel.imag,
             frame.high.imag + INSET_PIXELS * frame.pixel.imag,
@@ -114,19 +124,17 @@ class HandlePlot(EditablePlot):
     def paint_handles(self, canvas: Canvas, places: dict[HandleKey, complex]) -> None:
         theme, handles = canvas.theme, self.handles
         marked = self.hovered if self.hovered in places else self._selected if self.hasFocus() else None
+        alike: dict[tuple[str, bool], list[complex]] = {}
         for key, place in places.items():
-            point, shape = np.array([place]), handles[key].shape
-            colour = faded(theme.controller, 0.45 if self._is_at_edge(place) and key != marked else 1.0)
-            if key == marked:
-                canvas.glyphs(point, Glyph.DOT, faded(theme.controller, 0.2), 12)
-            if shape == "knob":
-                canvas.glyphs(point, Glyph.DOT, theme.surface, 6.5)
-                canvas.glyphs(point, Glyph.DOT, colour, 5)
-            else:
-                glyph = {"pole": Glyph.CROSS, "zero": Glyph.RING, "edge": Glyph.BAR}[shape]
-                canvas.glyphs(point, glyph, colour, 5.5, 2.2)
+            alike.setdefault((handles[key].shape, key != marked and self._is_at_edge(place)), []).append(place)
         if isinstance(marked, tuple) and marked in places:
-            canvas.label_on_top(handles[marked].text, places[marked], theme.controller, (ABOVE, BELOW, *AROUND), 26)
+            canvas.glyphs(np.array([places[marked]]), Glyph.DOT, faded(theme.controller, 0.2), 12)
+        for (shape, is_faint), points in alike.items():
+            canvas.glyphs(
+                np.array(points), _GLYPHS[shape], faded(theme.controller, 0.45 if is_faint else 1.0), 5.5, 2.2
+            )
+        if isinstance(marked, tuple) and marked in places:
+            canvas.label_on_top(handles[marked].text(), places[marked], theme.controller, (ABOVE, BELOW, *AROUND), 26)
 
     def _is_at_edge(self, place: complex) -> bool:
         """Return whether a handle is drawn at the edge, in place of its true point beyond it."""

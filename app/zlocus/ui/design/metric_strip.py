@@ -14,7 +14,7 @@ from zlocus.ui.theme import LARGE, MEDIUM, SMALL, WIDGET_ZOOM_SHARE, Appearance,
 from zlocus.ui.widgets.throttle import Throttle
 
 _MARK_WIDTH = 15
-_REFRESH_MS = 100
+_REFRESH_MS = 130
 
 
 class MetricStrip(QWidget):

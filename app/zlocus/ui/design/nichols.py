@@ -8,7 +8,7 @@ import numpy as np
 from zlocus.analysis.bode import Bode
 from zlocus.analysis.contours import m_contour, on_nichols
 from zlocus.arrays import Complexes
-from zlocus.design.frequency_handles import FrequencyHandle, HandleKey, HandleMove
+from zlocus.design.frequency_handles import FrequencyHandle, HandleMove
 from zlocus.evaluation.analyze import Analysis
 from zlocus.notation.quantities import format_number
 from zlocus.session.session import Session
@@ -41,11 +41,11 @@ class NicholsPlot(HandlePlot):
         return bode.phase + 1j * bode.magnitude
 
     def traces_of(self, analysis: Analysis) -> list[Trace]:
-        return [Trace("L", self.curve(analysis.bode), "loop", np.log10(analysis.bode.frequency))]
+        return [Trace("L", self.curve(analysis.bode), "loop", analysis.bode.log_frequency)]
 
-    @property
-    def handles(self) -> dict[HandleKey, FrequencyHandle]:
-        return {key: handle for key, handle in super().handles.items() if handle.shape != "edge" or key[0] < 0}
+    def shows(self, handle: FrequencyHandle) -> bool:
+        """Leave out the edges of notches, which lie in the loops that notches make."""
+        return handle.shape != "edge" or handle.key[1] == "crossover"
 
     def x_of_handle(self, log_frequency: float, on_curve: complex) -> float:
         frame = self.frame
@@ -63,7 +63,7 @@ class NicholsPlot(HandlePlot):
     def mover(self, handle: FrequencyHandle, start: complex, bode: Bode) -> Callable[[complex], HandleMove]:
         """Follow the curve's direction where the drag began, since the curve may loop and moves with the handle."""
         around = math.log10(handle.frequency) + np.array([-_CHORD, _CHORD])
-        before, after = self.frame.to_pixels(np.interp(around, np.log10(bode.frequency), self.curve(bode))).tolist()
+        before, after = self.frame.to_pixels(np.interp(around, bode.log_frequency, self.curve(bode))).tolist()
         along = after - before or 1j
         pixels_per_decade = min(max(abs(along) / (2 * _CHORD), _SLOWEST), _FASTEST)
 

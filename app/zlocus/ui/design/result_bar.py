@@ -12,7 +12,7 @@ from zlocus.ui.theme import LARGE, MEDIUM, SMALL, Appearance
 from zlocus.ui.widgets.controls import column, icon_button, label, restyle, row
 from zlocus.ui.widgets.throttle import Throttle
 
-_REFRESH_MS = 170
+_REFRESH_MS = 240
 
 
 class ResultBar(QFrame):

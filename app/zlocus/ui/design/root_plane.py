@@ -103,7 +103,7 @@ class RootPlane(EditablePlot):
         """Return the upper half of the unit circle, on which a cursor's frequency is marked."""
         frequency = analysis.bode.frequency
         circle = self.to_view(np.expm1(1j * frequency * analysis.project.sample_time))
-        return [Trace("", circle, "accent", np.log10(frequency), is_only_marked=True)]
+        return [Trace("", circle, "accent", analysis.bode.log_frequency, is_only_marked=True)]
 
     def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
         gain, locus = analysis.loop.gain, analysis.locus
@@ -126,6 +126,8 @@ class RootPlane(EditablePlot):
         self.plane.paint_grid(canvas, *self._grid)
 
     def redraw_for_edit(self) -> None:
+        if not self.isVisible():
+            return
         # Dragging the controller, in whichever plot, leaves this view where it is.
         if self.session.is_in_gesture and self._fitted_for[:-1] == _view_key(self.session.project)[:-1]:
             self.hold_view()
@@ -188,7 +190,8 @@ class RootPlane(EditablePlot):
         plant_poles = analysis.plant.delta_zpk.poles
         if (is_unstable := outside_circle(plant_poles)).any():
             point_to(plant_poles[is_unstable], theme.plant)
-        verdict = next((each for each in analysis.requirements if each.name == "damping"), None)
+        verdicts = analysis.requirements if "damping" in dict(project.requirements) else ()
+        verdict = next((each for each in verdicts if each.name == "damping"), None)
         if verdict and loop.stable and (pole := loop.least_damped_pole) is not None:
             colour, place = theme.good if verdict.met else theme.bad, self.to_view(np.array([pole]))
             canvas.glyphs(place, Glyph.RING, colour, 10, 1.2)

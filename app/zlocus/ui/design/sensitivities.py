@@ -1,5 +1,7 @@
 """The magnitudes of S, T, CS and PS in one plot, which keeps up with a drag."""
 
+from functools import partial
+
 import numpy as np
 
 from zlocus.analysis.bode import Bode
@@ -57,7 +59,8 @@ class SensitivitiesPlot(EditablePlot):
 
     def traces_of(self, analysis: Analysis) -> list[Trace]:
         frequency, levels = self.levels(analysis)
-        return [Trace(name, points_of(np.log10(frequency), own), CURVES[name][0]) for name, own in levels.items()]
+        places = np.log10(frequency)
+        return [Trace(name, points_of(places, own), CURVES[name][0]) for name, own in levels.items()]
 
     def columns_of(self, analysis: Analysis) -> dict[str, Reals]:
         (frequency, levels), unit = self.levels(analysis), analysis.project.frequency_unit
@@ -100,7 +103,12 @@ class SensitivitiesPlot(EditablePlot):
             canvas.glyphs(np.array([peak]), Glyph.DOT, getattr(theme, first.colour), 3.2)
             canvas.label(text, [peak], theme.text, [ABOVE, *AROUND], 6, may_cover=True)
         for trace in traces:
-            places = (frame.low.real + share * (frame.high.real - frame.low.real) for share in _NAME_PLACES[trace.name])
-            anchors = [point for place in places if (point := trace.point_at(place)) is not None]
-            canvas.label(trace.name, anchors, getattr(theme, trace.colour), [BELOW, ABOVE], 8)
+            canvas.still_label(trace.name, getattr(theme, trace.colour), partial(_name, canvas, trace))
         canvas.caption(MAGNITUDE.caption, [LEFT + ABOVE, LEFT + BELOW, RIGHT + BELOW])
+
+
+def _name(canvas: Canvas, trace: Trace) -> bool:
+    low, high = canvas.frame.low.real, canvas.frame.high.real
+    points = (trace.point_at(low + share * (high - low)) for share in _NAME_PLACES[trace.name])
+    anchors = [point for point in points if point is not None]
+    return canvas.label(trace.name, anchors, getattr(canvas.theme, trace.colour), [BELOW, ABOVE], 8)

@@ -29,8 +29,10 @@ _LEAST_OUTPUT_FOR_REFERENCE = 0.2
 _LEAST_OVERSHOOT = 0.05
 
 
-def _points(signal: Signal) -> Complexes:
-    return points_of(signal.time, signal.value)
+def _points(signal: Signal, end: float = math.inf) -> Complexes:
+    """Return the signal up to its first point beyond the time `end`. Slow modes make it far longer than the view."""
+    count = int(signal.time.searchsorted(end)) + 1
+    return points_of(signal.time[:count], signal.value[:count])
 
 
 class TimePlot(EditablePlot):
@@ -76,7 +78,8 @@ class TimePlot(EditablePlot):
 
 
 def _values_until(signal: Signal, end: float) -> Reals:
-    return _points(signal).imag[signal.time <= end]
+    points = _points(signal, end)
+    return points.imag[points.real <= end]
 
 
 class OutputPlot(TimePlot):
@@ -114,13 +117,16 @@ class OutputPlot(TimePlot):
         )
         is_faint = has_dots and not step.has_output_between_samples
         canvas.signal(
-            np.append(_points(step.output), rest),
+            np.append(_points(step.output, frame.high.real), rest),
             faded(theme.closed_loop, 0.35 if is_faint else 1),
             1 if is_faint else 2,
         )
         if has_dots:
             canvas.glyphs(
-                _points(step.samples), Glyph.DOT, theme.closed_loop, min(3.2, 1.2 + sample_time / frame.pixel.real / 6)
+                _points(step.samples, frame.high.real),
+                Glyph.DOT,
+                theme.closed_loop,
+                min(3.2, 1.2 + sample_time / frame.pixel.real / 6),
             )
         if info.final and info.overshoot and info.peak_time is not None and info.overshoot >= _LEAST_OVERSHOOT:
             peak = complex(info.peak_time, info.final * (1 + info.overshoot / 100))
@@ -163,5 +169,8 @@ class ControlPlot(TimePlot):
         canvas.guide_line(theme.guide, y=0.0)
         for bound in project.limits or ():
             canvas.guide_line(faded(theme.bad, 0.7), y=bound, dashed=True)
-        canvas.signal(stairs(_points(analysis.step.control), project.sample_time), theme.controller, 1.8)
+        samples = _points(analysis.step.control, canvas.frame.high.real)
+        # Stairs that are narrower than a pixel look like the line through them.
+        has_stairs = project.sample_time >= canvas.frame.pixel.real
+        canvas.signal(stairs(samples, project.sample_time) if has_stairs else samples, theme.controller, 1.8)
         canvas.caption("Control u", [RIGHT + ABOVE, RIGHT + BELOW])

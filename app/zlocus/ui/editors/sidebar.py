@@ -16,7 +16,7 @@ from zlocus.ui.widgets.side_panel import SidePanel
 from zlocus.ui.widgets.throttle import Throttle
 
 # The least time between two showings of the evaluation during a drag.
-_EVALUATION_INTERVAL_MS = 140
+_EVALUATION_INTERVAL_MS = 220
 _LAYOUT_WAIT_MS = 20
 
 

@@ -1,6 +1,7 @@
 """Drawing the requirements in a view, and dragging their edges."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QMouseEvent
@@ -14,6 +15,7 @@ from zlocus.session.session import Session
 from zlocus.ui.loop_plots.requirement_bounds import Bound, Bounds
 from zlocus.ui.plotting.canvas import Canvas
 from zlocus.ui.plotting.frame import as_complex
+from zlocus.ui.plotting.still_layer import StillLayer
 from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.theme import faded
 
@@ -34,7 +36,7 @@ class BoundDragger(QObject):
         self._held: Bound | None = None
         # A plane draws its region itself, so there the edges matter only under the pointer.
         self._is_drawn = is_drawn
-        self._hovered = ""
+        self._hovered, self._still = "", StillLayer()
         self._pointer = 0j
         view.underlays.append(self._paint)
         view.viewport().installEventFilter(self)
@@ -107,8 +109,18 @@ class BoundDragger(QObject):
             self._view.redraw()
 
     def _paint(self, canvas: Canvas) -> None:
+        bounds = self.bounds() if self._is_drawn or self._hovered else []
+        # The contour of a peak sensitivity is costly, and stays as it is while the controller is dragged.
+        if bounds and not self._hovered and bounds[0].name == "peak_sensitivity":
+            self._still.paint(
+                canvas, tuple(bound.edge.tobytes() for bound in bounds), partial(self._paint_bounds, bounds)
+            )
+        elif bounds or self._hovered:
+            self._paint_bounds(bounds, canvas)
+
+    def _paint_bounds(self, bounds: list[Bound], canvas: Canvas) -> None:
         theme = canvas.theme
-        for bound in self.bounds() if self._is_drawn or self._hovered else ():
+        for bound in bounds:
             if bound.forbidden is not None:
                 canvas.fill(bound.forbidden, faded(theme.bad, 0.08))
             if bound.name == self._hovered:

@@ -25,7 +25,7 @@ LARGEST_KEPT_RATIO = 2.5
 
 
 def magnitude_curve(overlay: Overlay) -> Complexes:
-    return points_of(np.log10(overlay.bode.frequency), overlay.bode.magnitude)
+    return overlay.bode.magnitude_curve
 
 
 def output_curve(overlay: Overlay) -> Complexes:
@@ -45,7 +45,7 @@ def paint_magnitude(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> 
 
 
 def paint_phase(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
-    canvas.signal(points_of(np.log10(overlay.bode.frequency), overlay.bode.phase), *_pen(overlay, colour))
+    canvas.signal(overlay.bode.phase_curve, *_pen(overlay, colour))
 
 
 def paint_nichols(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
@@ -54,7 +54,7 @@ def paint_nichols(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> No
 
 def paint_sensitivity(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:
     bode = overlay.bode
-    canvas.signal(points_of(np.log10(bode.frequency), sensitivity_of(bode)), *_pen(overlay, colour))
+    canvas.signal(points_of(bode.log_frequency, sensitivity_of(bode)), *_pen(overlay, colour))
 
 
 def paint_output(canvas: Canvas, overlay: Overlay, colour: str, _: float) -> None:

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -155,7 +156,7 @@ def nichols_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) 
     phase, gain = analysis.margins.phase, analysis.margins.gain
     centre = analysis.margins.critical_phase
     if (peak := limits.get("peak_sensitivity", 0.0)) > 1:
-        contour = centre + on_nichols(sensitivity_circle(peak))
+        contour = centre + _sensitivity_contour(peak)
         yield Bound("peak_sensitivity", contour, lambda point: sensitivity_at(from_nichols(point - centre)), contour)
     if "phase_margin" in limits and phase:
         level = centre + math.copysign(limits["phase_margin"], phase.value)
@@ -165,6 +166,11 @@ def nichols_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) 
         depth, half = 1j * math.copysign(limits["gain_margin"], gain.value), 0.5 * _TICK_PIXELS * frame.pixel.real
         end = gain.phase - depth
         yield _zone("gain_margin", end - half, end + half, depth, lambda point: abs(point.imag))
+
+
+@lru_cache(maxsize=4)
+def _sensitivity_contour(peak: float) -> Complexes:
+    return on_nichols(sensitivity_circle(peak))
 
 
 def pole_bounds(analysis: Analysis, limits: RequirementLimits, frame: Frame) -> Iterator[Bound]:

@@ -1,12 +1,12 @@
 """Drawing in data coordinates, with widths and sizes in pixels."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QRegion
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QRegion, QStaticText
 
 from zlocus.arrays import Complexes
 from zlocus.ui.plotting.frame import Frame, as_point
@@ -40,6 +40,7 @@ class Canvas:
         self.painter, self.frame, self.theme, self.draft = painter, frame, theme, draft
         self._rect = frame.rect
         self.taken: list[QRectF] = []
+        self.still_labels: dict[str, tuple[Frame, QRectF]] = {}
         self._signals: list[tuple[list[float], list[float]]] = []
         painter.setClipRect(frame.rect)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -47,7 +48,8 @@ class Canvas:
 
     def curves(self, points: Complexes, colour: Colour, width: float = 1.0, dashed: bool = False) -> None:
         """Draw one curve, or one for each column of `points`."""
-        self._stroke(self.frame.to_pixels(points), colour, width, dashed)
+        pixels = self.frame.to_pixels(points)
+        self._stroke(pixels if dashed or pixels.shape == (2,) else simplified(pixels), colour, width, dashed)
 
     def _stroke(self, pixels: Complexes, colour: Colour, width: float, dashed: bool) -> None:
         if len(pixels) < 2 or not pixels.size:
@@ -59,7 +61,7 @@ class Canvas:
                 self.painter.setPen(pen_of(rgba, width))
                 self.painter.drawLine(QLineF(start.real, start.imag, end.real, end.imag))
                 return
-        pixels = dashes(self.frame, pixels, self.theme.zoom) if dashed else simplified(pixels)
+        pixels = dashes(self.frame, pixels, self.theme.zoom) if dashed else pixels
         starts, ends = pixels[:-1].T.ravel(), pixels[1:].T.ravel()
         if not self.draft:
             if not self.frame.holds(pixels, _NEAR_PIXELS).all():
@@ -93,7 +95,7 @@ class Canvas:
         points = points[max(first - 1, 0) : last + 1]
         if len(points) > _MOST_POINTS_PER_PIXEL * self._rect.width():
             points = thinned(points, self.frame.pixel)
-        pixels = self.frame.to_pixels(points)
+        pixels = simplified(self.frame.to_pixels(points))
         self._stroke(pixels, colour, width, dashed)
         self._signals.append((pixels.real.tolist(), pixels.imag.tolist()))
 
@@ -121,7 +123,8 @@ class Canvas:
     def shade(self, corner: complex, opposite: complex, colour: Colour) -> None:
         """Fill the rectangle that has these opposite corners."""
         corners = (as_point(self.frame.to_pixels(point)) for point in (corner, opposite))
-        self.painter.fillRect(QRectF(*corners).normalized().intersected(self._rect), QColor(colour))
+        box = QRectF(*corners).normalized().intersected(self._rect)
+        self.painter.fillRect(box.toRect() if self.draft else box, colour)
 
     def glyphs(self, points: Complexes, glyph: Glyph, colour: Colour, radius: float, width: float = 2.0) -> None:
         if not len(points):
@@ -153,16 +156,18 @@ class Canvas:
         half = _half_size(text, self.theme.zoom)
         gap *= self.theme.zoom
         offsets = [complex(side.real * (half.real + gap), side.imag * (half.imag + gap / 2)) for side in sides]
-        centres = (self.frame.to_pixels(anchor) + offset for anchor in anchors for offset in offsets)
+        # A label's centre must lie within these.
+        least, most = self.frame.bottom_left.real + half.real, self.frame.top_right.real - half.real
+        top, bottom = self.frame.top_right.imag + half.imag, self.frame.bottom_left.imag - half.imag
         covering = None
-        for centre in centres:
-            corner = centre - half
-            if not (self.frame.holds_point(corner) and self.frame.holds_point(centre + half)):
+        for centre in (pixel + offset for pixel in map(self.frame.to_pixels, anchors) for offset in offsets):
+            if not (least <= centre.real <= most and top <= centre.imag <= bottom):
                 continue
-            box = QRectF(corner.real, corner.imag, 2 * half.real, 2 * half.imag)
+            box = QRectF(centre.real - half.real, centre.imag - half.imag, 2 * half.real, 2 * half.imag)
             if any(map(box.intersects, self.taken)):
                 continue
-            if not any(passes_through(*signal, box) for signal in self._signals):
+            edges = centre - half, centre + half
+            if not any(passes_through(xs, ys, *edges) for xs, ys in self._signals):
                 self._write(text, box, colour, is_backed)
                 return True
             covering = covering or box
@@ -180,11 +185,24 @@ class Canvas:
     def caption(self, text: str, corners: Sequence[complex]) -> None:
         """Name an axis in the first of these corners that is free."""
         low, high = self.frame.low, self.frame.high
-        for corner in corners:
-            point = complex((high if corner.real > 0 else low).real, (low if corner.imag > 0 else high).imag)
-            inward = [point - 1j * corner.imag * self.frame.pixel.imag * pixels for pixels in (0, 7, 14)]
-            if self.label(text, inward, self.theme.muted, [-corner], may_cover=corner == corners[-1]):
-                return
+
+        def place() -> bool:
+            for corner in corners:
+                point = complex((high if corner.real > 0 else low).real, (low if corner.imag > 0 else high).imag)
+                inward = [point - 1j * corner.imag * self.frame.pixel.imag * pixels for pixels in (0, 7, 14)]
+                if self.label(text, inward, self.theme.muted, [-corner], may_cover=corner == corners[-1]):
+                    return True
+            return False
+
+        self.still_label(text, self.theme.muted, place)
+
+    def still_label(self, text: str, colour: Colour, place: Callable[[], bool]) -> None:
+        """Write a label by `place`. In a draft it stays where it was, for as long as the view does."""
+        frame, box = self.still_labels.get(text, (None, None))
+        if self.draft and box and frame is self.frame:
+            self._write(text, box, colour, False)
+        elif place():
+            self.still_labels[text] = self.frame, self.taken[-1]
 
     def _in_view(self, points: Complexes, margin: float = 0.0) -> list[complex]:
         """Return the pixels of those points that lie in the view, or within `margin` pixels of it."""
@@ -199,9 +217,11 @@ class Canvas:
             self.painter.fillRect(box, faded(self.theme.surface, 0.85))
         self.taken.append(box)
         self.painter.setPen(pen_of(rgba_of(colour), 1.0))
-        self.painter.drawText(
-            QPointF(box.left() + SMALL / 2, box.top() + _label_font(self.theme.zoom)[1].ascent()), text
-        )
+        if self.draft:
+            self.painter.drawStaticText(QPointF(box.left() + SMALL / 2, box.top()), _laid_out(text, self.theme.zoom))
+        else:
+            baseline = box.top() + _label_font(self.theme.zoom)[1].ascent()
+            self.painter.drawText(QPointF(box.left() + SMALL / 2, baseline), text)
 
 
 def _are_near(pixels: Complexes) -> bool:
@@ -218,6 +238,14 @@ def _label_font(zoom: float) -> tuple[QFont, QFontMetricsF]:
 def _half_size(text: str, zoom: float) -> complex:
     metrics = _label_font(zoom)[1]
     return complex(metrics.horizontalAdvance(text) + SMALL, metrics.height()) / 2
+
+
+@lru_cache(maxsize=64)
+def _laid_out(text: str, zoom: float) -> QStaticText:
+    """Return text that keeps its layout from frame to frame. The font's zoom is part of the cache's key."""
+    laid_out = QStaticText(text)
+    laid_out.setTextFormat(Qt.TextFormat.PlainText)
+    return laid_out
 
 
 @lru_cache(maxsize=32)

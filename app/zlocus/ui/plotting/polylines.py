@@ -3,7 +3,6 @@
 from bisect import bisect_left
 
 import numpy as np
-from PySide6.QtCore import QRectF
 
 from zlocus.arrays import Complexes
 from zlocus.ui.plotting.frame import Frame
@@ -14,9 +13,9 @@ _LONGEST_DASHED = 20_000
 _FEW_POINTS = 24
 
 
-def passes_through(xs: list[float], ys: list[float], box: QRectF) -> bool:
-    """Return whether a curve, whose x must never decrease, passes through the box."""
-    left, top, right, bottom = box.left(), box.top(), box.right(), box.bottom()
+def passes_through(xs: list[float], ys: list[float], corner: complex, opposite: complex) -> bool:
+    """Return whether a curve, whose x never decreases, passes through the box that has this top left `corner`."""
+    left, top, right, bottom = corner.real, corner.imag, opposite.real, opposite.imag
     first, last = bisect_left(xs, left), bisect_left(xs, right)
     if last == 0 or first == len(xs):
         return False
@@ -38,8 +37,9 @@ def thinned(points: Complexes, pixel: complex) -> Complexes:
     lowest, highest = (extreme.reduceat(points.imag, starts)[group] for extreme in (np.minimum, np.maximum))
     is_last = np.concatenate([is_first[1:], [True]])
     is_steep = highest - lowest > 1.5 * abs(pixel.imag)
-    is_extreme = ((points.imag == lowest) | (points.imag == highest)) & (np.diff(points.imag, prepend=np.inf) != 0)
-    before_gap = np.diff(columns, append=np.inf) > 1
+    is_extreme = (points.imag == lowest) | (points.imag == highest)
+    is_extreme[1:] &= points.imag[1:] != points.imag[:-1]
+    before_gap = np.concatenate([columns[1:] - columns[:-1] > 1, [True]])
     is_sparse = np.bincount(group)[group] <= 2
     return points[is_first | before_gap | is_sparse | (is_steep & (is_extreme | is_last))]
 
@@ -54,16 +54,19 @@ def simplified(pixels: Complexes) -> Complexes:
     if len(pixels) < _FEW_POINTS:
         return pixels
     with np.errstate(all="ignore"):
-        is_new = np.ones(len(pixels), bool)
-        is_new[1:] = pixels[1:] != pixels[:-1]
-        pixels = pixels[is_new]
         steps = pixels[1:] - pixels[:-1]
+        if np.count_nonzero(steps) < len(steps):
+            pixels = pixels[np.concatenate([[True], steps != 0])]
+            steps = pixels[1:] - pixels[:-1]
         lengths = abs(steps)
         # A run of points strays from its chord by about (Σ √(turn · length))² / 8.
-        bends = np.sqrt(abs(np.angle(steps[1:] / steps[:-1])) * (lengths[1:] + lengths[:-1]))
-    budget = np.floor(np.cumsum(np.fmin(bends, 1.0)))
-    is_kept = np.ones(len(pixels), bool)
-    is_kept[2:-1] = (budget[1:] != budget[:-1]) | ~(bends[1:] < 1)
+        turns = steps[1:] * steps[:-1].conj()
+        bends = np.sqrt(abs(np.arctan2(turns.imag, turns.real)) * (lengths[1:] + lengths[:-1]))
+    # A bend of 1 or more, or a break in the curve, always takes the budget past a whole number.
+    budget = np.fmin(bends, 1.0).cumsum().astype(int)
+    is_kept = np.empty(len(pixels), bool)
+    is_kept[:2] = is_kept[-1] = True
+    is_kept[2:-1] = budget[1:] != budget[:-1]
     return pixels[is_kept]
 
 

@@ -37,7 +37,7 @@ _NARROWEST_RANGE, _NARROWEST_ZOOM = 1e-13, 1e-10
 _SMALLEST_RANGE = 1e-100
 _WHEEL_NOTCH = 120
 # In a drag the view looks this often whether a curve has left it, and then takes so many steps of the second length.
-_LOOK_MS, _STEP_MS, _EASING_STEPS = 120, 30, 6
+_LOOK_MS, _STEP_MS, _EASING_STEPS = 180, 30, 6
 
 
 class PlotView(pg.GraphicsView):  # type: ignore[misc]
@@ -76,6 +76,7 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.stacked: tuple[PlotView, ...] = (self,)
         self._backdrop: tuple[Hashable, QPixmap] = (None, QPixmap())
         self.around_labels = QRegion()
+        self._still_labels: dict[str, tuple[Frame, QRectF]] = {}
         self.backdrop_labels: list[QRectF] = []
         self._was_dimmed = self._has_draft_backdrop = False
         self.setCacheMode(self.CacheModeFlag.CacheNone)
@@ -241,7 +242,9 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         painter.save()
-        self._paint_layers(Canvas(painter, self.frame, self.appearance.theme, self.draft))
+        canvas = Canvas(painter, self.frame, self.appearance.theme, self.draft)
+        canvas.still_labels = self._still_labels
+        self._paint_layers(canvas)
         painter.restore()
         if self.is_dimmed:
             painter.fillRect(rect, faded(self.appearance.theme.surface, 0.65))

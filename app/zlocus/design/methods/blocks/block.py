@@ -1,5 +1,7 @@
 """One block of a compensator: its keys, their values, and its models in s and in z."""
 
+import cmath
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -11,7 +13,7 @@ from zlocus.design.fields import Number, below_nyquist, frequency_of, key_mistak
 from zlocus.errors import InputError
 from zlocus.lti.exact import ONE, exact
 from zlocus.lti.model import Zpk
-from zlocus.lti.roots import ORIGIN, Root, Roots, irreducible_roots
+from zlocus.lti.roots import ORIGIN, Root, Roots, irreducible_roots, paired
 from zlocus.notation.expression import Parameters
 from zlocus.notation.quantities import FrequencyUnit
 from zlocus.sampling.mappings import tustin
@@ -59,14 +61,13 @@ def _lead_lag(_: fmpq, __: fmpq, values: BlockValues) -> Zpk:
     return _in_s(pole / zero, (Root(-zero),), (Root(-pole),))
 
 
-def _notch(frequency: fmpq, damping: fmpq, values: BlockValues) -> Zpk:
-    sharp = damping * exact(10 ** (-values.depth / 20))
-    return _in_s(ONE, _second_order(frequency, sharp), _second_order(frequency, damping))
+def _zero_damping(values: BlockValues) -> float:
+    """Return the ζ of the zeros of a notch or of a resonant block. Each lacks the number that the other has."""
+    return values.damping * 10 ** (-values.depth / 20) + values.gain / (2 * values.frequency)
 
 
-def _resonant(frequency: fmpq, damping: fmpq, values: BlockValues) -> Zpk:
-    wide = damping + exact(values.gain) / (2 * frequency)
-    return _in_s(ONE, _second_order(frequency, wide), _second_order(frequency, damping))
+def _biquad(frequency: fmpq, damping: fmpq, values: BlockValues) -> Zpk:
+    return _in_s(ONE, _second_order(frequency, exact(_zero_damping(values))), _second_order(frequency, damping))
 
 
 BLOCK_TYPES = {
@@ -79,8 +80,8 @@ BLOCK_TYPES = {
     "low-pass": BlockType(
         "Low-pass", ("frequency", "damping"), lambda w, zeta, _: _in_s(w**2, (), _second_order(w, zeta))
     ),
-    "notch": BlockType("Notch", ("frequency", "depth", "damping"), _notch, is_prewarped=True),
-    "resonant": BlockType("Resonant", ("frequency", "gain", "damping"), _resonant, is_prewarped=True),
+    "notch": BlockType("Notch", ("frequency", "depth", "damping"), _biquad, is_prewarped=True),
+    "resonant": BlockType("Resonant", ("frequency", "gain", "damping"), _biquad, is_prewarped=True),
 }
 
 
@@ -159,8 +160,23 @@ def block_in_s(values: BlockValues) -> Zpk:
 @lru_cache(maxsize=128)
 def block_in_z(values: BlockValues, sample_time: float) -> Zpk:
     """Return the block by Tustin's rule. It is cached, since a drag changes one block of several."""
-    prewarp = values.frequency if BLOCK_TYPES[values.type].is_prewarped else None
-    return tustin(block_in_s(values), exact(sample_time), prewarp)
+    if not BLOCK_TYPES[values.type].is_prewarped:
+        return tustin(block_in_s(values), exact(sample_time))
+    # The prewarped rule is irrational anyway, and floats as offsets from z = 1 lose nothing at fast sampling.
+    tangent = math.tan(values.frequency * sample_time / 2)
+    zeros, poles = (_prewarped_roots(damping, tangent) for damping in (_zero_damping(values), values.damping))
+    return Zpk.in_z(ONE, zeros, poles).minimal().with_unit_dc_gain()
+
+
+def _prewarped_roots(damping: float, tangent: float) -> Roots:
+    """Return the images in z of the roots of s² + 2ζωs + ω², where `tangent` is tan(ωh/2)."""
+    if not damping:
+        return Root.on_circle(1 - exact(2 * tangent**2 / (1 + tangent**2))).with_conjugate
+    larger = -damping - math.copysign(1, damping) * cmath.sqrt((damping - 1) * (damping + 1))
+    places = (tangent * larger,) if larger.imag else (tangent * larger, tangent / larger)
+    if 1 in places:
+        raise InputError("A zero of this block lies at infinity in z. Change its gain a little.")
+    return paired(Root.at_offset(2 * place / (1 - place)) for place in places)
 
 
 def in_series(gain: fmpq, models: list[Zpk], variable: str) -> Zpk:

@@ -5,19 +5,18 @@ block's own frequency. A notch or a resonant block is prewarped, and lies at its
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import lru_cache, partial
 from typing import Any
 
-from zlocus.design.frequency_handles import FrequencyHandle, HandleMove
+from zlocus.design.frequency_handles import FrequencyHandle, HandleMove, placed_text
 from zlocus.design.inputs import DesignInputs
 from zlocus.design.methods.blocks.block import BLOCK_TYPES, DEEPEST, Block, BlockValues
 from zlocus.design.pointing import fewest_digits
 from zlocus.notation.quantities import (
     RADIANS_PER_SECOND,
     FrequencyUnit,
-    format_number,
-    frequency_text,
     round_significant,
 )
 from zlocus.notation.typed_numbers import frequency_entry
@@ -44,35 +43,46 @@ def written(frequency: float, unit: FrequencyUnit, share: float) -> float | str:
     return frequency_entry(frequency, unit, fewest_digits(value, value * share / 2))
 
 
-def handles_of_block(index: int, values: BlockValues, inputs: DesignInputs) -> Iterator[FrequencyHandle]:
-    period, unit, kind = inputs.sample_time, inputs.frequency_unit, values.type
-    title = f"{BLOCK_TYPES[kind].title} at {frequency_text(values.frequency, unit, 4)}"
-    damping = f"ζ = {format_number(values.damping, _DIGITS)}"
+@lru_cache(maxsize=64)
+def handles_of_block(
+    index: int, values: BlockValues, period: float, unit: FrequencyUnit
+) -> tuple[FrequencyHandle, ...]:
+    """Return a block's handles. They are cached, since a drag changes one block of several."""
+    return tuple(_handles(index, values, period, unit))
+
+
+def _handles(index: int, values: BlockValues, period: float, unit: FrequencyUnit) -> Iterator[FrequencyHandle]:
+    kind, own = values.type, values.frequency
+
+    def text(name: str = BLOCK_TYPES[kind].title, frequency: float = own, detail: str = "") -> Callable[[], str]:
+        return partial(placed_text, name, frequency, unit, detail)
+
     if kind in ("pi", "zero", "pole"):
-        yield FrequencyHandle(
-            (index, ""), shown_at(values.frequency, period), "pole" if kind == "pole" else "zero", title
-        )
+        yield FrequencyHandle((index, ""), shown_at(own, period), "pole" if kind == "pole" else "zero", text())
     elif kind == "low-pass":
         yield FrequencyHandle(
-            (index, ""), shown_at(values.frequency, period), "knob", f"{title}, {damping}", "magnitude"
+            (index, ""), shown_at(own, period), "knob", text(detail=f"ζ = {values.damping:g}"), "magnitude"
         )
     elif kind == "lead-lag":
         centre, lead = math.sqrt(values.zero * values.pole), _lead_of(values)
-        text = f"{'Lead' if lead >= 0 else 'Lag'} of {abs(lead):.0f}° at {frequency_text(centre, unit)}"
-        yield FrequencyHandle((index, ""), shown_at(centre, period), "knob", text, "phase")
-        for key, corner in (("zero", values.zero), ("pole", values.pole)):
-            text = f"Lead-lag's {key} at {frequency_text(corner, unit, 4)}"
-            yield FrequencyHandle((index, key), shown_at(corner, period), "zero" if key == "zero" else "pole", text)
+        name = f"{'Lead' if lead >= 0 else 'Lag'} of {abs(lead):.0f}°"
+        yield FrequencyHandle((index, ""), shown_at(centre, period), "knob", text(name, centre), "phase")
+        yield FrequencyHandle(
+            (index, "zero"), shown_at(values.zero, period), "zero", text("Lead-lag's zero", values.zero)
+        )
+        yield FrequencyHandle(
+            (index, "pole"), shown_at(values.pole, period), "pole", text("Lead-lag's pole", values.pole)
+        )
     elif kind == "resonant":
-        text = f"{title}, gain {format_number(values.gain)}"
-        yield FrequencyHandle((index, ""), values.frequency, "knob", text, "magnitude")
+        yield FrequencyHandle((index, ""), own, "knob", text(detail=f"gain {values.gain:g}"), "magnitude")
     elif kind == "notch":
-        text = f"{title}, {format_number(values.depth, _DIGITS)} dB deep"
-        yield FrequencyHandle((index, ""), values.frequency, "knob", text, "magnitude")
+        yield FrequencyHandle((index, ""), own, "knob", text(detail=f"{values.depth:g} dB deep"), "magnitude")
         # The edges are where a perfect notch of this ζ is 3 dB down.
-        centre, spread = corner_for(values.frequency * period, period), math.hypot(1, values.damping) + values.damping
+        centre, spread = corner_for(own * period, period), math.hypot(1, values.damping) + values.damping
         for key, edge in (("lower", centre / spread), ("upper", centre * spread)):
-            yield FrequencyHandle((index, key), shown_at(edge, period), "edge", f"Notch's width: {damping}")
+            yield FrequencyHandle(
+                (index, key), shown_at(edge, period), "edge", text(detail=f"width ζ = {values.damping:g}")
+            )
 
 
 def moved_block(block: Block, values: BlockValues, part: str, move: HandleMove, inputs: DesignInputs) -> Block:

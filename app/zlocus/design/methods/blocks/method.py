@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from typing import ClassVar, Self
 
@@ -14,7 +15,7 @@ from zlocus.analysis.steady_state import feedback_sign
 from zlocus.analysis.w_plane import loop_shaping_response
 from zlocus.design.fields import Number, below_nyquist, frequency_of, key_mistake, scaled_number, unit_of, value_of
 from zlocus.design.free_keys import FreeFrequency, FreeGain, FreeKey
-from zlocus.design.frequency_handles import BodeClick, FrequencyHandle, HandleKey, HandleMove
+from zlocus.design.frequency_handles import BodeClick, FrequencyHandle, HandleKey, HandleMove, placed_text
 from zlocus.design.gain_text import GAIN_DIGITS
 from zlocus.design.inputs import DesignInputs
 from zlocus.design.methods.blocks.block import BLOCK_TYPES, Block, Chain, block_in_s, block_in_z, in_series, values_of
@@ -149,11 +150,12 @@ class Blocks(ControllerSpec):
         return replace(self, blocks=handles.blocks)
 
     def frequency_handles(self, inputs: DesignInputs) -> tuple[FrequencyHandle, ...]:
-        in_use = values_of(self.blocks, inputs.parameters, inputs.sample_time)
-        handles = [handle for index, values in in_use for handle in handles_of_block(index, values, inputs)]
+        period, unit = inputs.sample_time, inputs.frequency_unit
+        in_use = values_of(self.blocks, inputs.parameters, period, unit)
+        handles = [handle for index, values in in_use for handle in handles_of_block(index, values, period, unit)]
         if self.crossover is not None:
             held = frequency_of(self.crossover, "crossover", inputs.parameters)
-            text = f"Crossover held at {frequency_text(held, inputs.frequency_unit, 4)}"
+            text = partial(placed_text, "Crossover held", held, inputs.frequency_unit)
             handles.append(FrequencyHandle(_CROSSOVER, held, "edge", text))
         return tuple(handles)
 
@@ -162,7 +164,7 @@ class Blocks(ControllerSpec):
             frequency = move.angle(inputs.sample_time) / inputs.sample_time
             return replace(self, crossover=written(frequency, inputs.frequency_unit, move.share)) if frequency else self
         index, part = key
-        values = dict(values_of(self.blocks, inputs.parameters, inputs.sample_time))[index]
+        values = dict(values_of(self.blocks, inputs.parameters, inputs.sample_time, inputs.frequency_unit))[index]
         return self.with_block(index, moved_block(self.blocks[index], values, part, move, inputs))
 
     def free_keys(self, sample_time: float) -> dict[str, FreeKey]:
