@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication
 import zlocus
 from benchmarks.parts.window import open_studio
 from support.tutorial import follow_tutorial
-from zlocus.data import FIRST_EXAMPLE
+from zlocus.data import EXAMPLES, FIRST_EXAMPLE
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -31,5 +31,8 @@ if __name__ == "__main__":
         studio.open(zlocus.load(FIRST_EXAMPLE))
         studio.window.notes.hide()
         save(studio, "studio")
+        studio.open(zlocus.load(EXAMPLES / "motion-stage.zlocus"))
+        studio.window.notes.hide()
+        save(studio, "loop-shaping")
         for step, _ in follow_tutorial(studio, folder):
             save(studio, f"tutorial-{step}")

@@ -46,14 +46,14 @@ class HandleMove(NamedTuple):
 
 
 class BodeClick(NamedTuple):
-    """A click at `frequency`, perhaps on a handle, in a loop that has this `crossover` or else 0.
+    """A click at `frequency`, perhaps on a handle, in a loop that has these `crossovers`.
 
     What lies within the factor `reach` of that frequency counts as under the pointer.
     """
 
     frequency: float
     reach: float
-    crossover: float
+    crossovers: tuple[float, ...]
     key: HandleKey | None = None
 
 

@@ -185,6 +185,11 @@ class ControllerSpec(ABC):
         return ()
 
     @property
+    def redesign_note(self) -> str:
+        """A sentence for where the plant is varied, if the controller follows the plant and does not seem to."""
+        return ""
+
+    @property
     def short_title(self) -> str:
         return self.title.partition(",")[0]
 

@@ -62,6 +62,8 @@ class ProjectLoop:
     def caveat(self) -> str:
         """A sentence to add where the ranges of the plant's parameters do not mean what they seem to."""
         project = self.project
+        if note := project.controller.redesign_note:
+            return f". {note}"
         if not (project.controller.reads_states and isinstance(project.plant, str) and plant_parameters(project)):
             return ""
         return (

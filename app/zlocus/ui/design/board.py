@@ -51,7 +51,6 @@ class ViewCard(Card):
     def __init__(self, name: str, on_choice: Callable[[str], object]) -> None:
         self._choice = Choice(name, {title: title for title in TITLES}, on_choice, "title")
         super().__init__(self._choice)
-        self._choice.setMaxVisibleItems(2 * len(TITLES))
         for group in _GROUPS[1:]:
             self._choice.insertSeparator(self._choice.findData(group[0]))
 

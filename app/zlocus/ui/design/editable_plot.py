@@ -133,9 +133,6 @@ class EditablePlot(PlotView):
             self.session.finish_edit()
         super().mousePressEvent(event)
 
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.mousePressEvent(event)
-
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self.pointer = as_complex(event.position())
         if self._drag:

@@ -1,6 +1,7 @@
 """A plot of the loop gain on which the gain and the controller's handles are dragged."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -12,6 +13,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QMenu
 
 from zlocus.analysis.bode import Bode
+from zlocus.analysis.landmarks import levels_at
 from zlocus.analysis.margins import DB_PER_NEPER
 from zlocus.arrays import Complexes, Reals
 from zlocus.design.frequency_handles import BodeClick, FrequencyHandle, HandleKey, HandleMove
@@ -34,8 +36,8 @@ _DB_PER_KEY, _RISE_PER_KEY, _FACTOR_PER_KEY = 0.25, 1.0, 1.01
 INSET_PIXELS = 8
 # An edge of a notch is left out while it is within this many pixels of the notch's centre.
 _LEAST_EDGE_PIXELS = 11
-# A right click finds a resonance within this factor of its frequency.
-_CLICK_REACH = 1.12
+# A right click finds a resonance within so many pixels, as long as that is between these factors on its frequency.
+_REACH_PIXELS, _REACH = 12, (1.03, 1.5)
 _GLYPHS = {"pole": Glyph.CROSS, "zero": Glyph.RING, "knob": Glyph.DOT, "edge": Glyph.BAR}
 _ARROWS = {Qt.Key.Key_Right: 1 + 0j, Qt.Key.Key_Left: -1 + 0j, Qt.Key.Key_Up: 1j, Qt.Key.Key_Down: -1j}
 
@@ -100,8 +102,13 @@ class HandlePlot(EditablePlot):
         analysis, handles, frame = self.session.analysis, self.handles, self.frame
         if not handles or analysis is None or not len(analysis.bode.frequency):
             return {}
-        wanted = np.log10([handle.frequency for handle in handles.values()])
-        points = np.interp(wanted, analysis.bode.log_frequency, self.curve(analysis.bode)).tolist()
+        bode, frequencies = analysis.bode, np.array([handle.frequency for handle in handles.values()])
+        wanted = np.log10(frequencies)
+        on_curve = np.interp(wanted, bode.log_frequency, self.curve(bode))
+        if self._shows_gain and analysis.loop.response and analysis.loop.response.jumps:
+            # An undamped peak has no top, so its handle lies where the automatic range ends.
+            on_curve.imag = levels_at(bode.frequency, bode.magnitude, frequencies.clip(*bode.frequency[[0, -1]]))
+        points = on_curve.tolist()
         low, high = (
             frame.low.imag - INSET_PIXELS * frame.pixel.imag,
             frame.high.imag + INSET_PIXELS * frame.pixel.imag,
@@ -133,6 +140,9 @@ class HandlePlot(EditablePlot):
             canvas.glyphs(
                 np.array(points), _GLYPHS[shape], faded(theme.controller, 0.45 if is_faint else 1.0), 5.5, 2.2
             )
+        for place, count in Counter(places.values()).items() if len(set(places.values())) < len(places) else ():
+            if count > 1 and not self._is_at_edge(place):
+                canvas.label(f"×{count}", [place], theme.controller, gap=7)
         if isinstance(marked, tuple) and marked in places:
             canvas.label_on_top(handles[marked].text(), places[marked], theme.controller, (ABOVE, BELOW, *AROUND), 26)
 
@@ -199,7 +209,11 @@ class HandlePlot(EditablePlot):
             return
         target = self._target_at(pixel)
         key = target if isinstance(target, tuple) else None
-        click = BodeClick(self.frequency_at(pixel, analysis.bode), _CLICK_REACH, analysis.margins.crossover, key)
+        frequency, *around = (
+            self.frequency_at(pixel + away, analysis.bode) for away in (0, _REACH_PIXELS, -_REACH_PIXELS)
+        )
+        reach = min(max(*(max(other / frequency, frequency / other) for other in around), _REACH[0]), _REACH[1])
+        click = BodeClick(frequency, reach, tuple(margin.frequency for margin in analysis.margins.phase_margins), key)
         with suppress(InputError):
             for title, controller in project.controller.edits_at(click, design_inputs(project)):
                 label = title[0].lower() + title[1:].removesuffix(" here")

@@ -43,8 +43,8 @@ class Geometry(ABC):
 
     title: ClassVar[str]
     scales: ClassVar[tuple[Scale, Scale]]
-    # The names of the buttons that show `whole_view` and `slow_view`.
-    view_names: ClassVar[tuple[str, str]]
+    # The icon and the name of the buttons that show `whole_view` and `slow_view`.
+    view_buttons: ClassVar[tuple[tuple[str, str], tuple[str, str]]]
     # Whether its best view leaves the fast roots out, so that arrows must point to the handles among them.
     marks_far_handles: ClassVar[bool] = False
 
@@ -90,7 +90,7 @@ class ZGeometry(Geometry):
 
     title = "z-plane"
     scales = Scale(linear_ticks(60, origin=1.0, is_horizontal=True), origin=1.0), Scale(linear_ticks(60))
-    view_names = "Show the unit circle", "Zoom in on z = 1"
+    view_buttons = ("circle", "Show the unit circle"), ("near-one", "Zoom in on z = 1")
 
     def to_view(self, offsets: Complexes, h: float) -> Complexes:
         return offsets
@@ -130,7 +130,7 @@ class SGeometry(Geometry):
 
     title = "s-plane"
     scales = Scale(linear_ticks(60, is_horizontal=True), FREQUENCY), Scale(linear_ticks(60), FREQUENCY)
-    view_names = "Show all up to Nyquist", "Zoom in on s = 0"
+    view_buttons = ("strip", "Show all up to Nyquist"), ("near-zero", "Zoom in on s = 0")
     marks_far_handles = True
 
     def to_view(self, offsets: Complexes, h: float) -> Complexes:

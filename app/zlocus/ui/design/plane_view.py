@@ -44,8 +44,8 @@ class PlaneView(View):
         self._add_tool(ERASER, "erase", "Delete a pole or zero", "E")
         self._add_tool(AIM, "aim", "Place a closed-loop pole", "T")
         self.header.addStretch()
-        self.header.addWidget(icon_button(appearance, "circle", geometry.view_names[0], plot.show_whole))
-        self.header.addWidget(icon_button(appearance, "near-one", geometry.view_names[1], plot.show_slow_roots))
+        for (icon, name), show in zip(geometry.view_buttons, (plot.show_whole, plot.show_slow_roots), strict=True):
+            self.header.addWidget(icon_button(appearance, icon, name, show))
         self.header.addWidget(icon_button(appearance, "fit", f"Fit the {geometry.title}", plot.fit))
         self.legend = Legend(appearance)
         self.readout = label(role="muted")

@@ -21,6 +21,7 @@ from zlocus.ui.design.plane_geometry import Geometry, Region
 from zlocus.ui.plotting.canvas import Canvas
 from zlocus.ui.plotting.cursors import Trace
 from zlocus.ui.plotting.edge_markers import mark_beyond_edge
+from zlocus.ui.plotting.frame import Frame
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.still_layer import StillLayer
 from zlocus.ui.theme import Appearance, faded
@@ -162,8 +163,13 @@ class RootPlane(EditablePlot):
                 (view(whole.zeros), Glyph.RING, theme.controller),
                 (view(whole.all_poles), Glyph.CROSS, theme.controller),
             ]
+            own = (
+                [root.offset for handle in handles.members for root in handle.root.with_conjugate]
+                if handles and drags_own_roots
+                else []
+            )
             for roots, glyph, colour in derived:
-                canvas.glyphs(_distinct(roots), glyph, colour, size, 1.4)
+                canvas.glyphs(_apart_from(view(np.array(own, complex)), roots, canvas.frame), glyph, colour, size, 1.4)
             if not drags_own_roots:
                 marks += derived
         for (glyph, role), alike in groupby(sorted(handles.members if handles else (), key=_order), handle_mark):
@@ -235,6 +241,12 @@ def handle_mark(handle: Handle) -> tuple[Glyph, str]:
 
 def _distinct(roots: Complexes) -> Complexes:
     return np.array(list(dict.fromkeys(roots.tolist())), complex)
+
+
+def _apart_from(handles: Complexes, roots: Complexes, frame: Frame) -> Complexes:
+    """Return the distinct roots, without those that a handle stands for."""
+    roots = _distinct(roots)
+    return roots[(abs(np.subtract.outer(roots, handles)) > frame.pixel.real / 2).all(axis=1)] if len(handles) else roots
 
 
 def _order(handle: Handle) -> tuple[str, bool]:

@@ -177,9 +177,10 @@ class Canvas:
 
     def label_on_top(self, text: str, anchor: complex, colour: Colour, sides: Sequence[complex], gap: float) -> None:
         """Write a reading that the user has asked for. It hides curves and other labels if it has no free place."""
-        if not self.label(text, [anchor], colour, sides, gap, may_cover=True, is_backed=True):
+        near = [anchor + pixels * self.frame.pixel.imag * 1j for pixels in (0, 16, -16)]
+        if not self.label(text, near, colour, sides, gap, may_cover=True, is_backed=True):
             self.taken.clear()
-            along = [anchor + side * pixels * self.frame.pixel.real for pixels in (0, 30, 60, 120) for side in (1, -1)]
+            along = [anchor + pixels * self.frame.pixel.real for pixels in (0, 30, -30, 60, -60, 120, -120)]
             self.label(text, along, colour, sides, gap, may_cover=True, is_backed=True)
 
     def caption(self, text: str, corners: Sequence[complex]) -> None:

@@ -48,11 +48,12 @@ class Trace(NamedTuple):
 
 
 class Cursor(NamedTuple):
-    """A place on the axis that `domain` names, and the name of the curve on which it was put."""
+    """A place on the axis that `domain` names, with the name of the curve and the reader of the plot it was put on."""
 
     domain: tuple[str, bool]
     place: float
     name: str
+    reader: object
 
 
 class Cursors(QObject):
@@ -115,7 +116,9 @@ class CursorReader:
         index, distance, trace = min(found, key=lambda each: each[1], default=(0.0, math.inf, None))
         if trace is None or distance > within:
             return None
-        return Cursor(self.domain, float(np.interp(index, np.arange(len(trace.places)), trace.places)), trace.name)
+        return Cursor(
+            self.domain, float(np.interp(index, np.arange(len(trace.places)), trace.places)), trace.name, self
+        )
 
     def pin_at(self, frame: Frame, pixel: complex, cursors: Cursors) -> Cursor | None:
         """Return the pinned cursor under the pixel, if there is one."""
@@ -131,7 +134,7 @@ class CursorReader:
         traces = self._traces() if pins or pointed else []
         points = [self._paint_one(canvas, traces, pin, unit, f"{number}: ") for number, pin in enumerate(pins, 1)]
         if len(points) == _MOST_PINS and points[0] is not None and points[1] is not None:
-            self._paint_difference(canvas, pins[0].place, pins[1].place, points[1] - points[0], unit)
+            self._paint_difference(canvas, pins, points[1] - points[0], unit)
         if pointed:
             self._paint_one(canvas, traces, pointed, unit, "")
 
@@ -150,37 +153,47 @@ class CursorReader:
         if not read:
             return None
         trace, point = next((pair for pair in read if pair[0].name == cursor.name), read[0])
-        place = self._along.text_at(cursor.place, _POLAR_STEP if self._is_polar else step.real, unit)
+        # The plots that only follow the cursor leave out its place, and have to find room for the value.
+        is_own = cursor.reader is self
+        place = (
+            f"{self._along.text_at(cursor.place, _POLAR_STEP if self._is_polar else step.real, unit)}, "
+            if is_own
+            else ""
+        )
         value = self._y.text_at(point.imag, step.imag, unit)
         if self._is_polar:
             value = (
                 f"{self._x.text_at(point.real, step.real, unit)}, {value}" if self._x.unit else format_complex(point, 3)
             )
         name = f"{trace.name} " if len(read) > 1 and trace.name else ""
-        _write(canvas, f"{number}{place}, {name}{value}", point, AROUND)
+        _write(canvas, f"{number}{place}{name}{value}", point, AROUND, is_own or not number)
         return point
 
-    def _paint_difference(
-        self, canvas: Canvas, first: float, second: float, change: complex, unit: FrequencyUnit
-    ) -> None:
-        along, frame = self._along, canvas.frame
+    def _paint_difference(self, canvas: Canvas, pins: list[Cursor], change: complex, unit: FrequencyUnit) -> None:
+        along, frame, (first, second) = self._along, canvas.frame, (pin.place for pin in pins)
+        is_own = pins[1].reader is self
         apart = along.value_at(second) - along.value_at(first)
-        parts = [along.text(apart, unit)]
+        parts = [along.text(apart, unit)] if is_own else []
         if self._is_polar:
             parts += [self._x.text(change.real, unit), self._y.text(change.imag, unit)] if self._x.unit else []
         else:
             parts.append(self._y.text(change.imag, unit))
-        if apart and along.unit == "s" and not along.is_log:
+        if is_own and apart and along.unit == "s" and not along.is_log:
             parts.append(f"1/Δ = {with_prefix(1 / abs(apart), 'Hz')}")
-        elif apart and along.is_log and self._y.unit == "dB" and not self._is_polar:
+        elif is_own and apart and along.is_log and self._y.unit == "dB" and not self._is_polar:
             parts.append(f"{format_number(change.imag / (second - first), 3)} dB/decade")
         middle = (frame.low.real + frame.high.real) / 2 if self._is_polar else (first + second) / 2
-        _write(canvas, f"Δ {', '.join(parts)}", complex(middle, frame.high.imag), (BELOW, RIGHT + BELOW, LEFT + BELOW))
+        if parts:
+            top = complex(middle, frame.high.imag)
+            _write(canvas, f"Δ {', '.join(parts)}", top, (BELOW, RIGHT + BELOW, LEFT + BELOW), is_own)
 
 
-def _write(canvas: Canvas, text: str, point: complex, sides: tuple[complex, ...]) -> None:
-    """Write a reading beside its point, or at the edge nearest to that."""
+def _write(canvas: Canvas, text: str, point: complex, sides: tuple[complex, ...], insists: bool) -> None:
+    """Write a reading beside its point, or at the edge nearest to that. One that `insists` may hide other labels."""
     low, high = canvas.frame.low, canvas.frame.high
     if low.real <= point.real <= high.real:
         anchor = complex(point.real, min(max(point.imag, low.imag), high.imag))
-        canvas.label_on_top(text, anchor, canvas.theme.text, (*sides, ABOVE, BELOW), 7)
+        if insists:
+            canvas.label_on_top(text, anchor, canvas.theme.text, (*sides, ABOVE, BELOW), 7)
+        else:
+            canvas.label(text, [anchor], canvas.theme.text, (*sides, ABOVE, BELOW), 7, may_cover=True, is_backed=True)

@@ -14,6 +14,8 @@ _MOST_TICKS = 10
 # A logarithmic axis that spans fewer decades than this gets evenly spaced values.
 _FEWEST_DECADES = 0.8
 
+# The leading digits that are labelled in a decade of more than so many pixels.
+_LABELLED_DIGITS = ((340, (1, 2, 3, 5, 7)), (135, (1, 2, 5)), (0, (1,)))
 _PREFIXES = ((1e3, "k"), (1e6, "M"), (1e9, "G"))
 # A linear axis that reaches this size has no room for all the zeros.
 _PREFIXED_FROM = 1e5
@@ -67,7 +69,7 @@ def decade_ticks(low: float, high: float, pixels: float) -> Ticks:
         return [
             (math.log10(value), text) for value, text in linear_ticks(90, is_horizontal=True)(10**low, 10**high, pixels)
         ]
-    labelled = (1, 2, 5) if per_decade > 135 else (1,)
+    labelled = next(digits for least, digits in _LABELLED_DIGITS if per_decade > least)
     return [
         (exponent + math.log10(digit), _short_label(digit * 10.0**exponent) if digit in labelled else "")
         for exponent in multiples(math.floor(low), high, math.ceil(44 / per_decade))

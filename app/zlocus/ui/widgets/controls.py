@@ -21,6 +21,8 @@ from PySide6.QtWidgets import (
 
 from zlocus.ui.theme import ICON_PIXELS, MEDIUM, SMALL, Appearance
 
+_MOST_CHOICES_SHOWN = 25
+
 
 def label(text: str = "", role: str = "", wraps: bool = False) -> QLabel:
     """Return a label of plain text, so that nothing a user typed is taken for markup."""
@@ -133,6 +135,7 @@ class Choice(QComboBox):
     ) -> None:
         super().__init__()
         self.show_titles(titles)
+        self.setMaxVisibleItems(_MOST_CHOICES_SHOWN)
         describe(self, name)
         self.setProperty("role", role)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QStyle, QStyleOptionFrame
 from zlocus.editing.import_plant import Pasted, pasted_model, pasted_plant
 from zlocus.errors import InputError, blaming
 from zlocus.notation.pasted.translation import is_plain
-from zlocus.notation.quantities import abbreviated
+from zlocus.notation.quantities import NUMBER_AND_WORD, abbreviated
 from zlocus.project.document import Project
 from zlocus.session.session import Session
 from zlocus.size_limits import MAX_TEXT_LENGTH
@@ -21,7 +21,7 @@ EXPORT_KEY = "Ctrl+E"
 # The Qt property that holds a workspace's title.
 WORKSPACE_PROPERTY = "workspace"
 # In characters.
-_SHORTEST_PASTED_MODEL = 4
+_SHORTEST_PASTED_MODEL, _READABLE_LENGTH, _LONGEST_NUMBER = 4, 11, 30
 
 
 class LineEdit(QLineEdit):
@@ -57,8 +57,16 @@ class LineEdit(QLineEdit):
         """What the line shows. Until it is edited, long decimals are rounded and an ellipsis ends what does not fit."""
         if self.hasFocus():
             return self.text()
-        return self.fontMetrics().elidedText(
-            abbreviated(self.text()), Qt.TextElideMode.ElideRight, self._text_box().width()
+        metrics, room, text = self.fontMetrics(), self._text_box().width(), self.text()
+        if not NUMBER_AND_WORD.fullmatch(text) or len(text) > _LONGEST_NUMBER:
+            return metrics.elidedText(abbreviated(text), Qt.TextElideMode.ElideRight, room)
+        # A number gives up digits, and never its exponent or its unit.
+        tries = [
+            text if len(text) <= _READABLE_LENGTH else abbreviated(text),
+            *(abbreviated(text, digits) for digits in (3, 2)),
+        ]
+        return next((short for short in tries if metrics.horizontalAdvance(short) <= room), None) or metrics.elidedText(
+            tries[-1], Qt.TextElideMode.ElideMiddle, room
         )
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -186,6 +186,12 @@ class Blocks(ControllerSpec):
     def has_free_gain(self) -> bool:
         return self.crossover is None
 
+    @property
+    def redesign_note(self) -> str:
+        if self.crossover is None:
+            return ""
+        return "The crossover is held, so the gain is set anew for each value. Robustness keeps the gain as it is."
+
     def scaled(self, factor: float, parameters: Parameters) -> Self:
         if not self.has_free_gain:
             raise InputError("The crossover is held, which sets the gain. Drag the crossover, or let it go.")

@@ -14,6 +14,9 @@ _USUAL_LEAD_RATIO, _USUAL_DAMPING = 6.0, 0.7
 _USUAL_DEPTH, _DEEPEST_FITTED = 20.0, 60.0
 # A notch's ζ lies between these, and is as large as it can be without costing more than this phase at the crossover.
 _NARROWEST, _WIDEST, _MOST_LAG = 0.1, 0.5, math.radians(8)
+_USUAL_WIDTH = 0.3
+# Above this share of a notch's frequency, a crossover is that of the resonance, which the notch is to remove.
+_OWN_CROSSOVERS = 0.7
 # A fitted notch is at least this many times as wide as its resonance.
 _LEAST_WIDENING = 3
 # A pair of poles with a smaller ζ is a resonance.
@@ -42,8 +45,8 @@ def new_block(kind: str, click: BodeClick, inputs: DesignInputs) -> Block:
             return Block(kind, zero=zero, pole=pole)
         case "notch":
             if resonance := resonance_at(click, inputs):
-                return _fitted_notch(resonance, click.crossover, inputs)
-            return Block(kind, own, depth=_USUAL_DEPTH, damping=_width(angle / period, click.crossover))
+                return _fitted_notch(resonance, click.crossovers, inputs)
+            return Block(kind, own, depth=_USUAL_DEPTH, damping=_width(angle / period, click.crossovers))
         case "resonant":
             return Block(kind, own, gain=round_significant(_RESONANT_GAIN * angle / period, 2), damping=0.0)
     return Block(kind, written(corner, unit, _CLICK_SHARE), damping=_USUAL_DAMPING if kind == "low-pass" else None)
@@ -64,21 +67,21 @@ def resonance_at(click: BodeClick, inputs: DesignInputs) -> Resonance | None:
     return min(near, key=lambda pair: pair[0])[1] if near else None
 
 
-def _fitted_notch(resonance: Resonance, crossover: float, inputs: DesignInputs) -> Block:
+def _fitted_notch(resonance: Resonance, crossovers: tuple[float, ...], inputs: DesignInputs) -> Block:
     """Return the notch whose zeros lie on the resonance's poles."""
     sharp = max(resonance.damping, 0.0)
-    damping = max(_width(resonance.frequency, crossover), round_significant(_LEAST_WIDENING * sharp, 2))
+    damping = max(_width(resonance.frequency, crossovers), round_significant(_LEAST_WIDENING * sharp, 2))
     depth = round(min(-decibels(sharp / damping), _DEEPEST_FITTED), 1)
     return Block("notch", written(resonance.frequency, inputs.frequency_unit, _FIT_SHARE), depth=depth, damping=damping)
 
 
-def _width(frequency: float, crossover: float) -> float:
+def _width(frequency: float, crossovers: tuple[float, ...]) -> float:
     """Return a notch's ζ. Below the notch it lags by about 2ζr/(1 − r²), at the share r of its frequency."""
-    share = crossover / frequency
-    allowed = math.tan(_MOST_LAG) * (1 - share**2) / (2 * share) if 0 < share < 0.8 else 0.3
+    share = max((own / frequency for own in crossovers if own < _OWN_CROSSOVERS * frequency), default=0.0)
+    allowed = math.tan(_MOST_LAG) * (1 - share**2) / (2 * share) if share else _USUAL_WIDTH
     return round_significant(min(max(allowed, _NARROWEST), _WIDEST), 2)
 
 
 def usual_click(kind: str, crossover: float) -> BodeClick:
     """Return where a block goes that is added without a click. A notch finds the nearest resonance, if there is one."""
-    return BodeClick(crossover * _USUAL_PLACES.get(kind, 1.0), math.inf, crossover)
+    return BodeClick(crossover * _USUAL_PLACES.get(kind, 1.0), math.inf, (crossover,))
