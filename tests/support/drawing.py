@@ -1,5 +1,6 @@
 """Records what a plot tells its canvas to draw, in the coordinates that its axes show."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from zlocus.ui.plotting.canvas import Canvas
 
 _PREFIXES = {"k": "e3", "M": "e6", "G": "e9"}
+_UNITS = {"Hz": 2 * np.pi, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 
 
 class Mark(NamedTuple):
@@ -52,7 +54,7 @@ class Drawing:
 def drawing_of(view, x="linear"):
     """Paint a view and return what it drew. `x` is "linear", "log", or "z" for a view of offsets from z = 1.
 
-    The view must show its axes' numbers at those same coordinates.
+    The view must show its axes' numbers at those same coordinates, which are in seconds and in rad/s.
     """
     true_x = {"linear": lambda place: place, "log": lambda place: 10.0**place, "z": lambda place: place + 1}[x]
     _check_axis(view.x_axis, view.frame.low.real, view.frame.high.real, view.frame.rect.width(), true_x)
@@ -108,10 +110,15 @@ def _recording(method, record):
 def _check_axis(axis, low, high, pixels, true):
     labels = axis.labels(low, high, pixels)
     assert labels
+    unit = next(
+        (text.split()[1] for text in labels.values() if " " in text),
+        axis.frequency_unit if axis.meaning.unit == "frequency" else "",
+    )
+    size = _UNITS.get(unit.lstrip("kM"), 1)
     for place, text in labels.items():
-        number = text.split()[0].rstrip("°").replace("−", "-")
+        number = re.sub(r" ([kM])Hz", r"\1", text).split()[0].rstrip("°").replace("−", "-")
         number = number[:-1] + _PREFIXES.get(number[-1], number[-1])
-        assert float(number) == pytest.approx(true(place), rel=1e-6, abs=1e-9 * (high - low))
+        assert float(number) * size == pytest.approx(true(place), rel=1e-6, abs=1e-9 * (high - low))
 
 
 def assert_follows(points, function, tolerance=1e-6, within=(-np.inf, np.inf), least=10):

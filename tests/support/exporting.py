@@ -6,6 +6,8 @@ from functools import cache
 
 from support.loops import project_of
 from zlocus.design.measurement_filter import MeasurementFilter
+from zlocus.design.methods.blocks.block import Block
+from zlocus.design.methods.blocks.method import Blocks
 from zlocus.design.methods.deadbeat import Dahlin, Deadbeat
 from zlocus.design.methods.direct import Direct
 from zlocus.design.methods.emulation import Emulation
@@ -58,6 +60,16 @@ KINDS = {
         StateFeedback(PAIR, estimator="prediction", estimator_poles=("0.3", "0.4"), reference="error"),
         limits=LIMITS,
     ),
+    "blocks": project_of(
+        LAGS,
+        0.25,
+        Blocks(
+            1.5,
+            (Block("pi", 0.4), Block("notch", "0.8 Hz", depth=15.0, damping=0.4), Block("low-pass", 8.0, damping=0.7)),
+        ),
+        limits=LIMITS,
+    ),
+    "prefilter": project_of(LAGS, 0.25, Direct("2(z-0.92)/(z-1)", "0.16z/(z-1)", prefilter="1/(s+1)")),
     "deadbeat": project_of(LAGS, 1.0, Deadbeat(ripple_free=True)),
     "dahlin": project_of(LATE, 0.5, Dahlin(1.0)),
 }

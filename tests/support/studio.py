@@ -1,9 +1,9 @@
 """Driving the real window with mouse and key events."""
 
-from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QKeySequence, QMouseEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QContextMenuEvent, QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 LEFT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -28,6 +28,33 @@ def move(plot, pixel, buttons=LEFT, modifiers=PLAIN):
 
 def release(plot, pixel):
     QTest.mouseRelease(plot.viewport(), LEFT, PLAIN, point(pixel))
+
+
+def click(plot, pixel):
+    press(plot, pixel)
+    release(plot, pixel)
+
+
+def turn_wheel(plot, pixel, notches, modifiers=PLAIN):
+    place = QPointF(point(pixel))
+    turn = QPoint(0, 120 * notches)
+    event = QWheelEvent(
+        place,
+        plot.viewport().mapToGlobal(place),
+        QPoint(),
+        turn,
+        NO_BUTTON,
+        modifiers,
+        Qt.ScrollPhase.NoScrollPhase,
+        False,
+    )
+    QApplication.sendEvent(plot.viewport(), event)
+
+
+def click_entry(menu, words):
+    """Click the first entry of an open menu that begins with these words."""
+    action = next(action for action in menu.actions() if action.text().replace("&", "").startswith(words))
+    QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
 
 
 def named(parent, name):
@@ -106,8 +133,22 @@ class Studio:
         """Click the entry that begins with these words, in a button's menu."""
         menu = self.widget(button).menu()
         menu.popup(self.window.pos())
-        action = next(action for action in menu.actions() if action.text().startswith(words))
-        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+        click_entry(menu, words)
+        return self.settle()
+
+    def pick_in_bar(self, title, words):
+        """Click an entry of one of the window's menus."""
+        (menu,) = [menu for menu in self.window.findChildren(QMenu) if menu.title().replace("&", "") == title]
+        menu.popup(self.window.pos())
+        click_entry(menu, words)
+        return self.settle()
+
+    def right_click(self, plot, pixel, words):
+        """Open a plot's menu at this pixel, and click the entry that begins with these words."""
+        place = point(pixel)
+        event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, place, plot.viewport().mapToGlobal(place))
+        QApplication.sendEvent(plot.viewport(), event)
+        click_entry(QApplication.activePopupWidget(), words)
         return self.settle()
 
     def click_row(self, name, words):

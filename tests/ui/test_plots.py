@@ -113,7 +113,7 @@ def test_a_root_drags_along_the_magnitude(studio):
 def test_at_fast_sampling_the_view_is_near_one_and_a_drag_has_its_resolution(studio):
     studio.open(project_of("1/(s(s+1))", 1e-6, "2(z-0.999998)/(z-0.999995)"))
     assert abs(studio.zplane.frame.low) < 1e-4
-    assert studio.zplane.around_labels.rectCount() >= 20, "the grid has few labels"
+    assert studio.zplane.backdrop.around_labels.rectCount() >= 20, "the grid has few labels"
     zero = studio.drag_plane(0.999998, 0.999997).law.feedback.zeros[0]
     assert zero.offset == pytest.approx(-3e-6, rel=0.02)
 

@@ -117,7 +117,8 @@ def test_the_adviser(studio):
 
 def test_the_signal_bench(studio):
     page = open_page(studio, "Signal bench")
-    studio.type("Frequency", "0.9 Hz")
+    studio.keys("Ctrl+H")
+    studio.type("Frequency", "0.9")
     assert "Aliased: it looks like 0.1 Hz" in says(page)
     studio.choose("Digital filter", "Moving average")
     studio.choose("Hold", "Slewing")

@@ -65,6 +65,9 @@ class Predecessor(Protocol):
         """The crossover of a stable loop, or else what the plant's own poles call for."""
 
     @property
+    def is_stable(self) -> bool: ...
+
+    @property
     def has_integral(self) -> bool:
         """Whether the loop is stable, and has more integrators than the plant."""
 

@@ -54,6 +54,10 @@ class ProjectPredecessor:
         return speed_of(self.project, self.analysis)
 
     @property
+    def is_stable(self) -> bool:
+        return self.analysis is not None and self.analysis.stable
+
+    @property
     def has_integral(self) -> bool:
         analysis = self.analysis
         if analysis is None or not analysis.stable:

@@ -105,7 +105,7 @@ def test_the_loop_gain_past_nyquist_is_its_alias(studio):
 def test_the_bench_draws_the_sine_its_alias_the_holds_and_the_slopes(studio):
     open_page(studio, PROJECT, "Signal bench")
     studio.type("Noise", "0")
-    studio.type("Frequency", "9")
+    studio.type("Frequency", "9 Hz")
     signal, slope = (drawing_of(studio.widget(name)) for name in ("Signal", "Derivative estimates"))
 
     def sine(t):
@@ -119,10 +119,10 @@ def test_the_bench_draws_the_sine_its_alias_the_holds_and_the_slopes(studio):
     assert_follows(slope.one("line", "series1"), lambda t: (sine(t) - sine(t - H)) / H)
     assert_follows(slope.one("line", "series2"), lambda t: (sine(t + H) - sine(t)) / H)
     gain, phase = (drawing_of(studio.widget(name)) for name in ("Gain of the holds", "Phase of the holds"))
-    assert_follows(gain.one("line", "series1"), lambda hertz: abs(np.sinc(hertz * H)))
-    assert_follows(phase.one("line", "series1"), lambda hertz: -180 * hertz * H)
-    assert_follows(gain.one("line", "series2"), lambda f: np.hypot(1, 2 * np.pi * f * H) * np.sinc(f * H) ** 2)
-    assert gain.place_of("Nyquist").real == pytest.approx(0.5 / H)
+    assert_follows(gain.one("line", "series1"), lambda at: abs(np.sinc(at * H / (2 * np.pi))))
+    assert_follows(phase.one("line", "series1"), lambda at: -np.degrees(at * H / 2))
+    assert_follows(gain.one("line", "series2"), lambda at: np.hypot(1, at * H) * np.sinc(at * H / (2 * np.pi)) ** 2)
+    assert gain.place_of("Nyquist").real == pytest.approx(np.pi / H)
 
 
 def test_the_calculator_draws_the_samples_on_the_signal(studio):

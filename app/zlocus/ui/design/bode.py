@@ -31,8 +31,9 @@ _NARROWEST_DECADES = 1e-4
 _PAN_BELOW, _PAN_ABOVE = 5, 0.5
 # The lines at odd multiples of 180° are left out when this many would be in view.
 _TOO_MANY_TURNS = 12
-# A handle that moves both ways keeps its frequency, or its height, while the pointer strays by no more than this.
-_STRAY_PIXELS = complex(3, 7)
+# A handle that moves both ways keeps its frequency, or its height, while the pointer strays less than this from
+# a drag along the other axis.
+_STRAY_PIXELS = 8
 
 
 def log_nyquist(analysis: Analysis) -> float:
@@ -84,8 +85,9 @@ class _BodePlot(HandlePlot):
 
         def move_at(pixel: complex) -> HandleMove:
             away, frame = pixel - start, self.frame
-            stays = is_lifted and abs(away.real) <= _STRAY_PIXELS.real
-            rise = frame.to_data(pixel).imag - level if is_lifted and abs(away.imag) > _STRAY_PIXELS.imag else 0.0
+            across, up = abs(away.real), abs(away.imag)
+            stays = is_lifted and across < min(up, _STRAY_PIXELS)
+            rise = frame.to_data(pixel).imag - level if is_lifted and up >= min(across, _STRAY_PIXELS) else 0.0
             frequency = None if stays else self.frequency_at(pixel + grip, bode)
             return HandleMove(frequency, math.log(10) * frame.pixel.real, rise)
 
@@ -126,9 +128,9 @@ class _BodePlot(HandlePlot):
         canvas.curves(ends[0], colour, 1.6)
         canvas.glyphs(ends[1:, 0], Glyph.DOT, faded(colour, 0.6), 2.5 if len(bars) <= MOST_MARGINS else 1.2)
         canvas.glyphs(ends[:1, 0], Glyph.DOT, colour, 3.2)
-        # Nobody reads the lesser margins while they move.
-        labelled = 1 if canvas.draft else _LABELLED_MARGINS
-        for rank, ((margin, _, _), (tip, foot)) in enumerate(zip(bars[:labelled], ends.tolist(), strict=False)):
+        for rank, ((margin, _, _), (tip, foot)) in enumerate(
+            zip(bars[:_LABELLED_MARGINS], ends.tolist(), strict=False)
+        ):
             text = quantity_text(margin.value, self.part.unit)
             # Beyond the critical level, on the side away from the curve, there is room.
             away = ABOVE if foot.imag >= tip.imag else BELOW

@@ -112,7 +112,7 @@ class NicholsPlot(HandlePlot):
 
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         (trace,), places = self.traces_of(analysis), self.handle_places()
-        canvas.taken += self.backdrop_labels
+        canvas.taken += self.backdrop.labels
         canvas.curves(trace.points, canvas.theme.loop, 3.4 if self.hovered == CURVE else 2.0)
         canvas.keep_clear(np.array([*places.values(), self._centre], complex), 6)
         mark_frequencies(canvas, trace, analysis.project.frequency_unit)

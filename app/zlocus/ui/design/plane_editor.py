@@ -17,7 +17,7 @@ from zlocus.design.root_handles import Handle, RootHandles
 from zlocus.editing.edits import added_delay_note, keeping_crossover, with_gain_scaled, with_handles
 from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.exact import ZERO
-from zlocus.lti.roots import ORIGIN, PLUS_ONE, Root, Roots, upper
+from zlocus.lti.roots import Root, upper
 from zlocus.notation.quantities import format_number, frequency_text
 from zlocus.project.document import Project
 from zlocus.session.session import Session
@@ -25,6 +25,7 @@ from zlocus.ui.design.drags import AimDrag, GainDrag, RootDrag, Selection
 from zlocus.ui.design.editable_plot import Drag
 from zlocus.ui.design.plane_geometry import Geometry
 from zlocus.ui.design.root_plane import RootPlane
+from zlocus.ui.design.snapping import SNAP_PIXELS, Pointing
 from zlocus.ui.editors.root_tools import ROOT_TOOLS, RootTool, delete_root
 from zlocus.ui.plotting.canvas import Canvas
 from zlocus.ui.plotting.glyphs import Glyph
@@ -35,10 +36,8 @@ from zlocus.ui.widgets.throttle import Throttle
 POINTER, ERASER, AIM = "pointer", "eraser", "aim"
 Tool = RootTool | str
 
-_SNAP_PIXELS = 6
-# Within this distance of z = 1 a dragged root lags the pointer, so that the values beside 1 can still be reached.
-_LAG_PIXELS = 18
-_CIRCLE_SNAP_PIXELS = 14
+# A dragged root lingers on z = 1 by itself, so it is pulled there from hardly any distance.
+_PULL_IN_DRAG = 0.1
 # A double real root that is dragged this far off the real axis becomes a complex pair.
 _LIFT_PIXELS = 24
 _NUDGE_PIXELS = 2
@@ -80,7 +79,7 @@ class PlaneEditor(RootPlane):
         self._selection = None
         if tool == AIM:
             self.tool_used.emit()
-            aiming = AimDrag(self.session, pixel, lambda at, snaps: self._root_at(at, True, snaps))
+            aiming = AimDrag(self.session, pixel, lambda at, snaps: self._pointing.root_at(at, True, snaps))
             aiming.apply(pixel, snaps)
             return aiming
         if handles and isinstance(tool, RootTool):
@@ -94,7 +93,7 @@ class PlaneEditor(RootPlane):
                 self._delete(index)
                 return None
             self._selection = Selection.of(handles.members[index])
-            grip = self._pointer_for(self.pixel_of(target.offset), snaps) - pixel
+            grip = self._pointing.pointer_for(self._pointing.pixel_of(target.offset), snaps) - pixel
             return RootDrag(
                 self.session,
                 pixel,
@@ -107,7 +106,7 @@ class PlaneEditor(RootPlane):
                 self.session,
                 pixel,
                 analysis,
-                lambda at: log_factor_at(analysis.loop.gain, self._offset_at(frame.nearest_on(curves, at)[0])),
+                lambda at: log_factor_at(analysis.loop.gain, self._pointing.offset_at(frame.nearest_on(curves, at)[0])),
             )
         return None
 
@@ -170,9 +169,9 @@ class PlaneEditor(RootPlane):
 
     def _target_at(self, pixel: complex) -> _Target | None:
         """Return the handle or closed-loop pole under the pixel. A handle wins unless the pole is clearly nearer."""
-        handles, analysis, frame = self.handles, self.session.analysis, self.frame
+        handles, analysis, frame, pointing = self.handles, self.session.analysis, self.frame, self._pointing
         candidates = [
-            (abs(self.pixel_of(root.offset) - pixel), _Target(root.offset, index))
+            (abs(pointing.pixel_of(root.offset) - pixel), _Target(root.offset, index))
             for index, handle in enumerate(handles.members if handles else ())
             for root in handle.root.with_conjugate
         ]
@@ -182,73 +181,26 @@ class PlaneEditor(RootPlane):
         distance, target = min(candidates, key=lambda candidate: candidate[0], default=(math.inf, None))
         return target if distance <= GRAB_PIXELS + 2 else None
 
-    def _offset_at(self, point: complex) -> complex:
-        return self.plane.offset_at(point, self.session.project.sample_time)
-
-    def _resolution(self, offset: complex) -> float:
-        """Return how far z moves in one pixel, at this offset."""
-        return self.frame.pixel.real * self.plane.stretch(offset, self.session.project.sample_time)
-
-    def _root_pixel_for(self, pointer: complex, snaps: bool) -> complex:
-        """Return where a dragged root goes. It stays on z = 1 for a few pixels, and then catches up."""
-        away = pointer - self.pixel_of(0j)
-        if not snaps or abs(away.imag) >= _SNAP_PIXELS or abs(away.real) >= _LAG_PIXELS:
-            return pointer
-        lagged = max(abs(away.real) - _SNAP_PIXELS, 0) * _LAG_PIXELS / (_LAG_PIXELS - _SNAP_PIXELS)
-        return pointer - away.real + math.copysign(lagged, away.real)
-
-    def _pointer_for(self, root: complex, snaps: bool) -> complex:
-        """Return the pointer that holds a root at this pixel, which undoes `_root_pixel_for`."""
-        away = root - self.pixel_of(0j)
-        if not snaps or abs(away.imag) >= _SNAP_PIXELS or not 0 < abs(away.real) < _LAG_PIXELS:
-            return root
-        ahead = _SNAP_PIXELS + abs(away.real) * (_LAG_PIXELS - _SNAP_PIXELS) / _LAG_PIXELS
-        return root - away.real + math.copysign(ahead, away.real)
-
-    def _root_at(
-        self,
-        pixel: complex,
-        may_be_pair: bool,
-        snaps: bool,
-        extra_points: Roots = (),
-        is_undamped: bool = False,
-        pull_of_one: float = _SNAP_PIXELS,
-    ) -> Root:
-        """Return the root under the pixel, rounded to what the zoom can resolve.
-
-        If it `snaps`, it does so to the real axis, z = 0, the plant's roots and the `extra_points`, and to z = 1 from
-        `pull_of_one` pixels. A pair that `is_undamped` snaps to the unit circle too.
-        """
-        point = self.frame.to_data(pixel)
-        point = complex(point.real, abs(point.imag))
-        real, pixel = self.plane.real_offset_at(point, self.session.project.sample_time), self.frame.to_pixels(point)
-        is_real = not may_be_pair or (snaps and abs(self.pixel_of(real) - pixel) < _SNAP_PIXELS)
-        offset = real if is_real else self._offset_at(point)
-        size = self._resolution(offset)
+    @property
+    def _pointing(self) -> Pointing:
         plant = self.session.analysis.plant if self.session.analysis else None
-        snap_points = [PLUS_ONE, ORIGIN, *extra_points, *(upper(plant.poles + plant.zeros) if plant else ())]
-        near = [
-            root
-            for root in snap_points
-            if (may_be_pair or not root.im)
-            and abs(root.offset - offset) < size * (pull_of_one if root == PLUS_ONE else _SNAP_PIXELS)
-        ]
-        if snaps and near:
-            return min(near, key=lambda root: abs(root.offset - offset))
-        if snaps and is_undamped and offset.imag and abs(abs(1 + offset) - 1) < _CIRCLE_SNAP_PIXELS * size:
-            return undamped_root(offset, size)
-        return rounded_root(offset, size)
+        return Pointing(
+            self.plane, self.frame, self.session.project.sample_time, upper(plant.poles + plant.zeros) if plant else ()
+        )
 
     def _with_moved_root(self, handles: RootHandles, index: int, pixel: complex, snaps: bool) -> RootHandles:
         handle = handles.members[index]
-        is_lifted = handles.is_double(index) and abs(pixel.imag - self.pixel_of(handle.root.offset).imag) > _LIFT_PIXELS
+        is_lifted = (
+            handles.is_double(index)
+            and abs(pixel.imag - self._pointing.pixel_of(handle.root.offset).imag) > _LIFT_PIXELS
+        )
         # Two wanted poles that meet make a double one, which lifts into a pair.
         siblings = tuple(
             other.root for other in handles.members if other.key == handle.key != "" and other is not handle
         )
-        pixel = self._root_pixel_for(pixel, snaps)
-        root = self._root_at(
-            pixel, bool(handle.root.im) or is_lifted, snaps, siblings, is_undamped_pair(handle.root), 0.1
+        pixel = self._pointing.root_pixel_for(pixel, snaps)
+        root = self._pointing.root_at(
+            pixel, bool(handle.root.im) or is_lifted, snaps, siblings, is_undamped_pair(handle.root), _PULL_IN_DRAG
         )
         self._selection = Selection(handle.is_pole, root.offset, handle.key)
         return handles.moved(index, root)
@@ -256,7 +208,7 @@ class PlaneEditor(RootPlane):
     def _with_new_root(
         self, handles: RootHandles, before: Analysis | None, tool: RootTool, pixel: complex, snaps: bool
     ) -> RootHandles:
-        handle = Handle(tool.is_pole, self._root_at(pixel, tool.is_pair, snaps))
+        handle = Handle(tool.is_pole, self._pointing.root_at(pixel, tool.is_pair, snaps))
         grown = handles.added(handle)
         self._selection = Selection.of(next(new for new in reversed(grown.members) if new[:2] == handle[:2]))
         grown = grown.added(handle) if tool.is_pair and not handle.root.im else grown
@@ -272,8 +224,8 @@ class PlaneEditor(RootPlane):
             self._edit(partial(with_gain_scaled, log_factor=log_factor), "change the gain", self)
             return
         is_pole, old, key = handles.members[index]
-        size, point = self._resolution(old.offset), self.frame.to_data(self.pixel_of(old.offset))
-        step = self._offset_at(point + _NUDGE_PIXELS * self.frame.pixel.real * direction) - old.offset
+        size, point = self._pointing.resolution(old.offset), self.frame.to_data(self._pointing.pixel_of(old.offset))
+        step = self._pointing.offset_at(point + _NUDGE_PIXELS * self.frame.pixel.real * direction) - old.offset
         if is_undamped_pair(old):
             # It goes along the circle, whichever way the key points more.
             turn = math.copysign(_NUDGE_PIXELS * size * abs(direction), (step / complex(old)).imag)
@@ -320,12 +272,12 @@ class PlaneEditor(RootPlane):
         place, distance = frame.nearest_on(self.locus_curves, pixel)
         if target:
             point = target.offset
-        elif distance > _SNAP_PIXELS:
-            point = self._offset_at(frame.to_data(pixel))
-            rounded = rounded_root(point, self._resolution(point)).offset
+        elif distance > SNAP_PIXELS:
+            point = self._pointing.offset_at(frame.to_data(pixel))
+            rounded = rounded_root(point, self._pointing.resolution(point)).offset
             point = rounded.conjugate() if point.imag < 0 else rounded
         else:
-            point = self._offset_at(complex(place.real) if abs(place.imag) < frame.pixel.real / 10 else place)
+            point = self._pointing.offset_at(complex(place.real) if abs(place.imag) < frame.pixel.real / 10 else place)
         damping, frequency = (float(values[0]) for values in damping_and_frequency(np.array([point])))
         parts = [
             self.plane.text(complex(self.to_view(np.array([point]))[0]), project.sample_time, project.frequency_unit),

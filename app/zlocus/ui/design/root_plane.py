@@ -66,9 +66,6 @@ class RootPlane(EditablePlot):
     def to_view(self, offsets: Complexes) -> Complexes:
         return self.plane.to_view(offsets, self.session.project.sample_time)
 
-    def pixel_of(self, offset: complex) -> complex:
-        return self.frame.to_pixels(complex(self.to_view(np.array([offset]))[0]))
-
     def pan_limits(self, low: float, high: float) -> tuple[float, float]:
         reach = _FARTHEST_PAN / self.plane.stretch(0j, self.session.project.sample_time)
         return -reach, reach
@@ -144,7 +141,7 @@ class RootPlane(EditablePlot):
             is_current = self.traced.loop.gain.roots.tolist() == analysis.loop.gain.roots.tolist()
             tint = faded(theme.loop, 0.25 if not is_current else 0.55 if is_crowded else 1.0)
             width, key = 1.0 if is_crowded or not is_current else 1.8, (is_current, is_crowded)
-            with canvas.within(self.around_labels):
+            with canvas.within(self.backdrop.around_labels):
                 self._locus_layer.paint(canvas, key, lambda layer: layer.curves(self.locus_curves, tint, width))
         if not is_crowded:
             canvas.glyphs(poles, Glyph.SQUARE, theme.surface, 5)

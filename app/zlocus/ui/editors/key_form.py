@@ -1,6 +1,5 @@
 """A form whose rows each edit one key of a part of the project."""
 
-import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -21,6 +20,8 @@ from zlocus.project.document import Project
 from zlocus.session.session import Session
 from zlocus.ui.editors.number_texts import (
     frequency_field_text,
+    list_entries,
+    list_text,
     number_text,
     root_writing,
     typed_expression,
@@ -193,12 +194,12 @@ class KeyForm(RowList):
         def read(text: str) -> tuple[Number, ...]:
             nonlocal notation
             if not of_roots:
-                return tuple(self.read_number(entry) for entry in _entries(text))
+                return tuple(self.read_number(entry) for entry in list_entries(text))
             notation = notation_of(text)
-            return tuple(_entries(root_writing(self.session.project).plain(text)))
+            return tuple(list_entries(root_writing(self.session.project).plain(text)))
 
         def show(part: Any) -> None:
-            text = _list_text(getattr(part, key) or ())
+            text = list_text(getattr(part, key) or ())
             if notation != "z":
                 with suppress(InputError):
                     writing, roots = root_writing(self.session.project), upper(roots_given(getattr(part, key), key, {}))
@@ -306,15 +307,3 @@ def _read_integer(text: str) -> int:
     if value != int(value) or abs(value) > _LARGEST_INTEGER:
         raise InputError(f"{text.strip()} is not a whole number of a usable size.")
     return int(value)
-
-
-def _entries(text: str) -> list[str]:
-    """Split at commas and semicolons, and at a space that stands between two numbers."""
-    entries = re.split(r"[,;]|(?<=[\dij])\s+(?=[-−]?\.?\d)", text.strip().strip("[]"))
-    return [entry.strip() for entry in entries if entry.strip()]
-
-
-def _list_text(entries: tuple[Number, ...]) -> str:
-    """Return the entries with commas between them, and a conjugate pair as one entry with ±."""
-    text = ", ".join(map(number_text, entries))
-    return re.sub(r"(?<![^ ])([^, ]+)\+([^, ]+j), \1-\2", r"\1±\2", text)

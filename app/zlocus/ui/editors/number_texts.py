@@ -54,3 +54,15 @@ def root_writing(project: Project, variable: str = "z") -> RootWriting:
 
 def _units_of(unit: str) -> dict[str, float]:
     return SECONDS if unit == "s" else {unit: 1.0} if unit else {}
+
+
+def list_entries(text: str) -> list[str]:
+    """Split at commas and semicolons, and at a space that stands between two numbers."""
+    entries = re.split(r"[,;]|(?<=[\dij])\s+(?=[-−]?\.?\d)", text.strip().strip("[]"))
+    return [entry.strip() for entry in entries if entry.strip()]
+
+
+def list_text(entries: tuple[Number, ...]) -> str:
+    """Return the entries with commas between them, and a conjugate pair as one entry with ±."""
+    text = ", ".join(map(number_text, entries))
+    return re.sub(r"(?<![^ ])([^, ]+)\+([^, ]+j), \1-\2", r"\1±\2", text)

@@ -8,7 +8,6 @@ from PySide6.QtGui import QPainter
 
 from zlocus.errors import InputError
 from zlocus.notation.quantities import (
-    HERTZ,
     RADIANS_PER_SECOND,
     SECONDS,
     FrequencyUnit,
@@ -41,7 +40,7 @@ class Scale(NamedTuple):
         """Return a value, or a difference of two, with its unit."""
         if self.unit == FREQUENCY:
             return frequency_text(value, frequency_unit, digits)
-        if self.unit in ("s", "Hz"):
+        if self.unit == "s":
             return with_prefix(value, self.unit, digits)
         return f"{format_number(value, digits)} {self.unit}".strip().replace(" °", "°")
 
@@ -58,7 +57,7 @@ class Scale(NamedTuple):
         if self.unit == FREQUENCY:
             value = read_frequency(text, frequency_unit)
         else:
-            value = read_quantity(text, {"s": SECONDS, "Hz": HERTZ}.get(self.unit, {self.unit: 1.0}))[0]
+            value = read_quantity(text, SECONDS if self.unit == "s" else {self.unit: 1.0})[0]
         if self.is_log and value <= 0:
             raise InputError("This axis is logarithmic, so its limits must be above 0.")
         return math.log10(value) if self.is_log else value - self.origin

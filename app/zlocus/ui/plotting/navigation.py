@@ -1,4 +1,4 @@
-"""Zooming and panning a plot with the mouse, and easing its vertical axis outward during a drag."""
+"""Zooming and panning a plot with the mouse."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -15,9 +15,6 @@ _ZOOM_PER_NOTCH = 0.78
 _CLICK_PIXELS, _LEAST_BOX = 3, 6
 _STRAY_PIXELS = 6
 _Modifier = Qt.KeyboardModifier
-# An axis eases about the pointer while that is at least this share of the way from both ends.
-_LEAST_PIVOT_SHARE = 0.15
-_MOST_GROWTH = 3.0
 
 
 class Axes(NamedTuple):
@@ -99,17 +96,3 @@ class Navigator:
         if self._is_plane or frame.holds_point(pixel):
             return Axes()
         return Axes(x=False) if pixel.real < frame.bottom_left.real else Axes(y=False)
-
-
-def widened(now: tuple[float, float], wanted: tuple[float, float], pivot: float | None) -> tuple[float, float]:
-    """Return the range that holds both of these, within reason.
-
-    It grows about the `pivot`, where it can, so that what is under the pointer stays under the pointer.
-    """
-    (low, high), height = now, now[1] - now[0]
-    least = max(min(low, wanted[0]), low - _MOST_GROWTH * height)
-    most = min(max(high, wanted[1]), high + _MOST_GROWTH * height)
-    if pivot is None or min(pivot - low, high - pivot) < _LEAST_PIVOT_SHARE * height:
-        return least, most
-    factor = max((pivot - least) / (pivot - low), (most - pivot) / (high - pivot))
-    return pivot - factor * (pivot - low), pivot + factor * (high - pivot)

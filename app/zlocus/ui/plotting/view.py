@@ -5,16 +5,13 @@ from functools import partial
 from itertools import permutations
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import (
-    QColor,
     QContextMenuEvent,
     QFontMetrics,
     QMouseEvent,
     QPainter,
     QPaintEvent,
-    QPixmap,
-    QRegion,
     QShowEvent,
     QWheelEvent,
 )
@@ -22,10 +19,12 @@ from PySide6.QtWidgets import QMenu
 
 from zlocus.arrays import Reals
 from zlocus.ui.plotting.axes import Axis, Scale
+from zlocus.ui.plotting.backdrop import Backdrop
 from zlocus.ui.plotting.canvas import Canvas
 from zlocus.ui.plotting.cursors import PIN_PIXELS, CursorReader, Cursors, Trace
+from zlocus.ui.plotting.easing import Easing
 from zlocus.ui.plotting.frame import Frame, as_complex
-from zlocus.ui.plotting.navigation import Axes, Navigator, widened
+from zlocus.ui.plotting.navigation import Axes, Navigator
 from zlocus.ui.theme import Appearance, Theme, faded, scaled_font
 
 # A press within this distance of a handle grabs it.
@@ -36,8 +35,6 @@ _FARTHEST_X, _FARTHEST_Y = 200.0, 1e150
 _NARROWEST_RANGE, _NARROWEST_ZOOM = 1e-13, 1e-10
 _SMALLEST_RANGE = 1e-100
 _WHEEL_NOTCH = 120
-# In a drag the view looks this often whether a curve has left it, and then takes so many steps of the second length.
-_LOOK_MS, _STEP_MS, _EASING_STEPS = 180, 30, 6
 
 
 class PlotView(pg.GraphicsView):  # type: ignore[misc]
@@ -66,19 +63,15 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
         self.is_held: Callable[[], bool] = lambda: False
         self._navigator, self._reader = Navigator(self.move_view, is_plane), CursorReader(scales, self.traces, is_polar)
         self._cursors: Cursors | None = None
-        self._heights: list[tuple[float, float]] = []
-        self._easing = QTimer(self, singleShot=True)
-        self._easing.timeout.connect(self._ease)
+        self._easing = Easing(self, self)
         self._frame: Frame | None = None
         # Other objects add painters here, of what lies under the content and over it.
         self.underlays: list[Callable[[Canvas], None]] = []
         self.overlays: list[Callable[[Canvas], None]] = []
         self.stacked: tuple[PlotView, ...] = (self,)
-        self._backdrop: tuple[Hashable, QPixmap] = (None, QPixmap())
-        self.around_labels = QRegion()
+        self.backdrop = Backdrop(self.paint_backdrop)
         self._still_labels: dict[str, tuple[Frame, QRectF]] = {}
-        self.backdrop_labels: list[QRectF] = []
-        self._was_dimmed = self._has_draft_backdrop = False
+        self._was_dimmed = False
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.box = pg.ViewBox(enableMenu=False, enableMouse=False, lockAspect=is_plane, defaultPadding=0.0)
         self.box.disableAutoRange()
@@ -184,6 +177,9 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
     def show_view(self, low: complex, high: complex) -> None:
         self.box.setRange(xRange=(low.real, high.real), yRange=(low.imag, high.imag), padding=0)
 
+    def show_height(self, low: float, high: float) -> None:
+        self.box.setYRange(low, high, padding=0)
+
     def move_view(self, low: complex, high: complex, axes: Axes, is_typed: bool = False) -> None:
         """Give these axes the user's range, and stop them following the data. Typed limits may lie anywhere."""
         ranges = [
@@ -223,22 +219,12 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
             super().paintEvent(event)
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
-        frame, theme, ratio = self.frame, self.appearance.theme, self.devicePixelRatioF()
-        key = (frame, theme, ratio, self.viewport().size().toTuple(), self.x_axis.frequency_unit, self.backdrop_key())
-        if key != self._backdrop[0] or (self._has_draft_backdrop and not self.draft):
-            self._has_draft_backdrop = self.draft
-            pixmap = QPixmap(self.viewport().size() * ratio)
-            pixmap.setDevicePixelRatio(ratio)
-            pixmap.fill(QColor(theme.surface))
-            with QPainter(pixmap) as backdrop:
-                backdrop.setPen(QColor(theme.border))
-                backdrop.drawRect(frame.rect.toRect().adjusted(0, 0, -1, -1))
-                if min(frame.rect.width(), frame.rect.height()) > 10:
-                    canvas = Canvas(backdrop, frame, theme, self.draft)
-                    self.paint_backdrop(canvas)
-                    self.around_labels, self.backdrop_labels = canvas.around_labels(), canvas.taken
-            self._backdrop = key, pixmap
-        painter.drawPixmap(0, 0, self._backdrop[1])
+        size, ratio, more = (
+            self.viewport().size(),
+            self.devicePixelRatioF(),
+            (self.x_axis.frequency_unit, self.backdrop_key()),
+        )
+        painter.drawPixmap(0, 0, self.backdrop.pixmap(self.frame, self.appearance.theme, size, ratio, self.draft, more))
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         painter.save()
@@ -251,16 +237,14 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
 
     def paint_elsewhere(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
         """Paint the plot, without its axes, in a frame that is not the widget's."""
-        own, labels, self._frame = self._frame, (self.around_labels, self.backdrop_labels), frame
+        own, self._frame, self.backdrop = (self._frame, self.backdrop), frame, Backdrop(self.paint_backdrop)
         painter.save()
         try:
-            backdrop = Canvas(painter, frame, theme)
-            self.paint_backdrop(backdrop)
-            self.around_labels, self.backdrop_labels = backdrop.around_labels(), backdrop.taken
+            self.backdrop.paint(Canvas(painter, frame, theme))
             self._paint_layers(Canvas(painter, frame, theme))
         finally:
             painter.restore()
-            self._frame, (self.around_labels, self.backdrop_labels) = own, labels
+            self._frame, self.backdrop = own
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
@@ -354,8 +338,8 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
             return
         follows_height = self.follows_height and not self.is_plane
         if self.is_held():
-            if follows_height and not self._easing.isActive():
-                self._easing.start(_LOOK_MS)
+            if follows_height:
+                self._easing.look_soon()
         elif (self.follows_data or follows_height) and (view := self.wanted_view()):
             low, high = view
             if self.follows_data:
@@ -367,30 +351,6 @@ class PlotView(pg.GraphicsView):  # type: ignore[misc]
                 padding=0,
             )
         self.redraw()
-
-    def _ease(self) -> None:
-        """Take one step outward, if a curve has left the view at a height that a fitted view would show."""
-        frame = self.frame
-        if not self.is_held():
-            self._heights = []
-        elif not self._heights and (view := self.wanted_view()) and self._has_lost_a_curve(*view):
-            low, high = widened((frame.low.imag, frame.high.imag), (view[0].imag, view[1].imag), self.pivot())
-            left = [(step / _EASING_STEPS) ** 2 for step in range(_EASING_STEPS)]
-            self._heights = [
-                (low + (frame.low.imag - low) * share, high + (frame.high.imag - high) * share) for share in left
-            ]
-        if self._heights:
-            self.box.setYRange(*self._heights.pop(), padding=0)
-            self._easing.start(_STEP_MS)
-
-    def _has_lost_a_curve(self, low: complex, high: complex) -> bool:
-        frame = self.frame
-        for trace in self.traces():
-            x, y = trace.points.real, trace.points.imag
-            shown = y[(x >= frame.low.real) & (x <= frame.high.real) & (y >= low.imag) & (y <= high.imag)]
-            if (shown < frame.low.imag).any() or (shown > frame.high.imag).any():
-                return True
-        return False
 
     def _apply_theme(self) -> None:
         zoom = self.appearance.theme.zoom

@@ -1,9 +1,13 @@
 """The signal bench: sampling, filtering, holds and derivatives, on a test signal."""
 
+import math
+from functools import partial
+
 from PySide6.QtWidgets import QWidget
 
 from zlocus.errors import InputError
-from zlocus.notation.quantities import HERTZ, SECONDS, format_number, round_significant, with_prefix
+from zlocus.notation.quantities import SECONDS, format_number, frequency_text, round_significant
+from zlocus.notation.typed_numbers import read_frequency
 from zlocus.sampling.filters import LONGEST_AVERAGE
 from zlocus.sampling.reconstruction import HOLD_TITLES
 from zlocus.session.jobs import Work
@@ -20,6 +24,7 @@ from zlocus.ui.widgets.side_panel import Group
 _FIRST_CYCLES, _FEWEST_CYCLES, _MOST_CYCLES = 0.06, 0.01, 3
 # The RC filter's time constant, in samples: its first value, and the ends of its slider.
 _FIRST_LAG, _SHORTEST_LAG, _LONGEST_LAG = 0.5, 0.02, 10
+_HERTZ_RANGE = 1e-15, 1e15
 
 
 def _integer_knob(title: str, tip: str, value: int, largest: int) -> Knob:
@@ -30,9 +35,9 @@ class BenchPage(Page):
     def __init__(self, session: Session, appearance: Appearance) -> None:
         super().__init__(session, appearance)
         self.result: BenchRun | None = None
-        self._period = SampleTimeKnob(session)
-        tip, read = "Of the sine, whose amplitude is 1. Slide it past Nyquist", number_reader(1e-15, 1e15, HERTZ)
-        self._frequency = Knob("Frequency", tip, 1, read, (0.01, 3), lambda hertz: with_prefix(hertz, "Hz", 6))
+        self._period, self._unit = SampleTimeKnob(session), session.project.frequency_unit
+        tip = "Of the sine, whose amplitude is 1. Slide it past Nyquist"
+        self._frequency = Knob("Frequency", tip, 1, self._read_hertz, (0.01, 3), partial(self._text_of, digits=6))
         self._noise = Knob("Noise", "Its RMS value", 0.08, number_reader(0, 100), (0, 1))
         self._spikes = check_box("Spikes", "Glitches that each hit one sample", lambda _: self.refresh())
         self._verdict = label(role="muted", wraps=True)
@@ -99,10 +104,10 @@ class BenchPage(Page):
     def show_result(self, result: BenchRun) -> None:
         self.result, bench = result, result.bench
         self.views.show(result)
-        nyquist = with_prefix(0.5 / bench.sample_time, "Hz")
+        nyquist = self._text_of(0.5 / bench.sample_time)
         restyle(self._verdict, "role", "caution" if bench.is_aliased else "muted")
         self._verdict.setText(
-            f"Aliased: it looks like {with_prefix(abs(bench.alias), 'Hz')}."
+            f"Aliased: it looks like {self._text_of(abs(bench.alias))}."
             if bench.is_aliased
             else f"{format_number(1 / (bench.frequency * bench.sample_time), 3)} samples a cycle. Nyquist is {nyquist}."
         )
@@ -116,12 +121,24 @@ class BenchPage(Page):
         self.views.holds.setEnabled(False)
         self.views.estimators.setEnabled(False)
 
+    def _read_hertz(self, text: str) -> float:
+        hertz = round_significant(read_frequency(text, self._unit) / math.tau, 14)
+        if not _HERTZ_RANGE[0] <= hertz <= _HERTZ_RANGE[1]:
+            raise InputError("Give a frequency from {} to {}.".format(*map(self._text_of, _HERTZ_RANGE)))
+        return hertz
+
+    def _text_of(self, hertz: float, digits: int = 3) -> str:
+        return frequency_text(math.tau * hertz, self._unit, digits)
+
     def _scale_to_sample_time(self) -> None:
         """Reset the sine's frequency and the RC time constant if the project's sample time has changed."""
-        period = self.session.project.sample_time
+        period, unit = self.session.project.sample_time, self.session.project.frequency_unit
+        if unit != self._unit:
+            self._unit = unit
+            self._frequency.set_value(self._frequency.value)
         if period != self._scaled_for:
             self._scaled_for = period
-            self._frequency.set_value(round_significant(_FIRST_CYCLES / period, 2))
+            self._frequency.set_text(self._text_of(_FIRST_CYCLES / period, 2))
             self._time_constant.set_value(round_significant(_FIRST_LAG * period, 2))
 
 

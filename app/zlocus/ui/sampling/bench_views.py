@@ -9,6 +9,7 @@ from zlocus.notation.quantities import format_number, with_prefix
 from zlocus.sampling.reconstruction import HOLD_TITLES, holds, phase_as_lag, unwrapped_phase
 from zlocus.simulation.signal_bench import ESTIMATORS, Bench, BenchRun
 from zlocus.ui.loop_plots.bode_charts import PHASE
+from zlocus.ui.plotting.axes import FREQUENCY
 from zlocus.ui.plotting.chart import Chart, ChartCard
 from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.plotting.legend import DASHES
@@ -34,8 +35,8 @@ class BenchViews:
 
     def __init__(self, appearance: Appearance) -> None:
         self.signal = Chart(appearance, "Signal", x_unit="s")
-        self.gain = Chart(appearance, "Gain of the holds", "Gain", "Hz")
-        self.phase = Chart(appearance, "Phase of the holds", "Phase (°)", "Hz", y_scale=PHASE.scale)
+        self.gain = Chart(appearance, "Gain of the holds", "Gain", FREQUENCY)
+        self.phase = Chart(appearance, "Phase of the holds", "Phase (°)", FREQUENCY, y_scale=PHASE.scale)
         self.slope = Chart(appearance, "Derivative estimates", "Slope (1/s)", "s")
         self.holds = WideTable(appearance, "Holds at the sine's frequency", ("Hold", "Gain", "Phase", "RMS error"))
         self.estimators = WideTable(appearance, "Estimates", ("Estimate", "Delay", "Noise gain", "RMS error"))
@@ -71,7 +72,7 @@ class BenchViews:
     def _show_holds(self, run: BenchRun) -> None:
         bench = run.bench
         cycles = np.linspace(_LOWEST_CYCLES, max(_RATES_SHOWN, 1.1 * bench.frequency * bench.sample_time), _POINTS)
-        frequency, curves = cycles / bench.sample_time, []
+        frequency, curves = math.tau * cycles / bench.sample_time, []
         rows: list[list[Cell | str]] = []
         for key, hold in holds(bench.fraction).items():
             colour, is_chosen = _HOLD_COLOURS[key], key == bench.hold
@@ -84,7 +85,7 @@ class BenchViews:
             )
             rows.append([Cell(HOLD_TITLES[key], colour, True), *numbers])
         if bench.time_constant or bench.linear_filter():
-            curves.append((bench.filter_response(frequency), style("Filters", "text", DASHES, 1.4)))
+            curves.append((bench.filter_response(cycles / bench.sample_time), style("Filters", "text", DASHES, 1.4)))
         gains = tuple(replace(template, points=points_of(frequency, abs(values))) for values, template in curves)
         # A hold has a null at the sampling rate, past which its phase means little.
         below = cycles < 1
@@ -101,8 +102,8 @@ class BenchViews:
 
 
 def _guide_lines(bench: Bench) -> tuple[GuideLine, ...]:
-    nyquist = GuideLine(x=0.5 / bench.sample_time, text="Nyquist")
-    return nyquist, GuideLine(x=bench.frequency, colour="continuous", dashed=True)
+    nyquist = GuideLine(x=math.pi / bench.sample_time, text="Nyquist")
+    return nyquist, GuideLine(x=math.tau * bench.frequency, colour="continuous", dashed=True)
 
 
 def _signal_picture(run: BenchRun) -> Picture:

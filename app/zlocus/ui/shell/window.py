@@ -20,6 +20,7 @@ from zlocus.ui.design.board import ARRANGEMENTS
 from zlocus.ui.shell.export_actions import ExportActions
 from zlocus.ui.shell.file_actions import FileActions
 from zlocus.ui.shell.header import Header, button_for
+from zlocus.ui.shell.help_page import HelpDialog
 from zlocus.ui.shell.maximizer import Maximizer
 from zlocus.ui.shell.notes_bar import NotesBar
 from zlocus.ui.shell.presentation import Presentation
@@ -29,7 +30,6 @@ from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import column, menu_button
 from zlocus.ui.widgets.field import EXPORT_KEY
 from zlocus.ui.widgets.file_dialogs import dropped_file
-from zlocus.ui.widgets.messages import show_page
 from zlocus.ui.widgets.throttle import Throttle
 from zlocus.ui.widgets.toast import Toast
 
@@ -161,7 +161,7 @@ class MainWindow(QMainWindow):
         theme = add(view, "Switch &Theme", self._switch_theme, "Ctrl+T")
         tune = add(edit, "&Tune to the Requirements", self.tuner.start, "Ctrl+R")
         edit.addMenu(options := TuneMenu(self, self.session))
-        add(bar.addMenu("&Help"), "&Mouse and Keys", self._show_help, "F1")
+        add(bar.addMenu("&Help"), "&Mouse and Keys", lambda: HelpDialog(self).open(), "F1")
         self._need_a_design = export, report, keep, tune
         return Header(
             self.appearance,
@@ -238,6 +238,3 @@ class MainWindow(QMainWindow):
     def _switch_theme(self) -> None:
         self.appearance.set_dark(not self.appearance.is_dark)
         self._settings.setValue(_THEME, "dark" if self.appearance.is_dark else "light")
-
-    def _show_help(self) -> None:
-        show_page(self, "Mouse and keys", (RESOURCES / "mouse-and-keys.html").read_text("utf-8"))

@@ -16,13 +16,5 @@ def ask(parent: QWidget, text: str, buttons: Button, default: Button) -> Button:
     return answer
 
 
-def show_page(parent: QWidget, title: str, html: str) -> None:
-    """Show a page of HTML. It is rendered as markup, so pass only the studio's own pages."""
-    box = QMessageBox(QMessageBox.Icon.NoIcon, title, html, Button.Close, parent)
-    box.setTextFormat(Qt.TextFormat.RichText)
-    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    box.open()
-
-
 def tell(parent: QWidget, text: str) -> None:
     ask(parent, text, Button.Ok, Button.Ok)

@@ -84,11 +84,12 @@ class Blocks(ControllerSpec):
 
     @classmethod
     def starts(cls, previous: Predecessor) -> Iterator[Self]:
-        """Yield the previous controller as blocks, if it works and can be written so, and then the recipes."""
+        """Yield the previous controller as blocks, if its loop is stable and it can be so, or else the recipes."""
         model, inputs = previous.transfer_function(), previous.inputs
         converted = as_blocks(model, inputs.sample_time, inputs.frequency_unit) if model else None
-        if converted and previous.fit_target():
+        if converted and previous.is_stable:
             yield cls(*converted)
+            return
         for recipe, speed in product(RECIPES, speeds_to_try(previous)):
             with suppress(InputError):
                 yield cls().by_recipe(recipe, speed / inputs.sample_time, _USUAL_MARGIN, inputs)
