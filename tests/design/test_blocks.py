@@ -273,6 +273,8 @@ def test_a_held_crossover_stays_whatever_moves_and_letting_go_changes_nothing():
         replace(held, sensor="3"),
     ):
         assert analyze_without_locus(project).margins.crossover == pytest.approx(21.63 * HZ)
+    tuned = tune(replace(held, requirements=(("phase_margin", 55.0),))).project
+    assert tuned != held and tuned.controller.crossover == held.controller.crossover
     changed = moved((1, "zero"), 9, project=held)
     free = with_crossover_held(changed, changed.controller, False, None)
     assert free.controller.has_free_gain and response(free, 100.0) == pytest.approx(response(changed, 100.0), rel=1e-4)
@@ -302,8 +304,8 @@ def test_the_kind_takes_over_a_working_emulation_and_mends_an_unstable_gain():
     assert (
         response(taken, 1e5) == pytest.approx(response(emulated, 1e5), rel=1e-5) and taken.controller.prefilter == "0.5"
     )
-    unstable = project_of(STAGE, 0.00025)
-    assert analyze_without_locus(as_kind(unstable, "blocks", analyze_without_locus(unstable))).stable
+    for unstable in (project_of(STAGE, 0.00025), project_of("100/s^2/((s/600)^2+0.02s/600+1)", 0.0002)):
+        assert analyze_without_locus(as_kind(unstable, "blocks", analyze_without_locus(unstable))).stable
 
 
 def test_tune_moves_the_corners_in_their_unit_and_leaves_the_notch_and_expressions_in_place():

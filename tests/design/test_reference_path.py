@@ -33,7 +33,12 @@ def test_any_kind_is_given_the_filtered_reference_and_keeps_its_loop(kind):
 
 @pytest.mark.parametrize(
     ("text", "ratio"),
-    [("1/(0.5s+1)", discretized(([1], [0.5, 1]), 0.1, "bilinear")), ("2", ([2], [1])), ("1/z^3", ([1], [1, 0, 0, 0]))],
+    [
+        ("1/(0.5s+1)", discretized(([1], [0.5, 1]), 0.1, "bilinear")),
+        ("2", ([2], [1])),
+        ("1 Hz", discretized(([2 * np.pi], [1, 2 * np.pi]), 0.1, "bilinear")),
+        ("1/z^3", ([1], [1, 0, 0, 0])),
+    ],
 )
 def test_the_step_view_has_a_prefilter_in_s_or_z_or_a_constant_and_no_false_advice(text, ratio):
     analysis = analysis_of(PLANT, 0.1, Direct(LEAD, prefilter=text))

@@ -348,3 +348,12 @@ def test_long_numbers_are_shown_rounded_until_their_field_is_edited(studio):
     studio.keys()
     QTest.mouseClick(field, LEFT)
     assert field.shown_text == text == studio.project.controller.tf and field.grab().toImage() != rounded
+
+
+def test_in_simulation_a_cursor_prefers_the_output_and_marks_the_control(design):
+    charts = design.go_to("Simulation").charts
+    output, control = charts["output"], charts["control"]
+    end = 0.9 * output.frame.high.real
+    click(output, output.frame.to_pixels(complex(end, 1)))
+    assert ", y(t) " in label_of(output, "1: ", "linear")
+    assert drawing_of(control).one("x rule", "accent") == pytest.approx([end], rel=0.01)

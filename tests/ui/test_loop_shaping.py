@@ -5,15 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from PySide6.QtTest import QTest
 from scipy import signal
 
 import zlocus
 from support.dialogs import answering
 from support.drawing import assert_follows, drawing_of, is_on_screen
+from support.loops import project_of
 from support.peer_loop import PeerLoop, decibels, ratio_at
 from support.studio import NO_BUTTON, click, move
 from zlocus.data import EXAMPLES
 from zlocus.design.methods.blocks.block import Block
+from zlocus.design.methods.blocks.method import Blocks
 
 HZ = 2 * math.pi
 STAGE = np.array([1 / 565.5**2, 0.04 / 565.5, 1]), np.polymul([5, 0, 0], [1 / 754**2, 0.04 / 754, 1])
@@ -66,6 +69,8 @@ def test_the_buck_gets_15_khz_and_50_degrees(studio):
     start(studio, "12(2e-6s+1)/(1e-9s^2+1.2e-5s+1)", "300 kHz", "Ts")
     studio.type("Wanted crossover", "15k")
     studio.type("Wanted phase margin", "50")
+    studio.keys("Ctrl+H", "Ctrl+H")
+    assert studio.widget("Wanted crossover").text() == "15 kHz"
     assert studio.pick("Start from a crossover", "Type III").stable
     gain = complex(peer_gain(studio, ([24e-6, 12], [1e-9, 1.2e-5, 1]), lag=1)(15e3 * HZ))
     assert (abs(gain), 180 + np.angle(gain, deg=True)) == pytest.approx((1, 50), rel=2e-3)
@@ -87,6 +92,9 @@ def test_the_stage_gets_its_peak_sensitivity_under_6_db_by_a_fitted_notch(studio
     start(studio, "1/(5s^2)*((s/565.5)^2+0.04s/565.5+1)/((s/754)^2+0.04s/754+1)", "4 kHz")
     studio.pick("Add a requirement", "Peak sensitivity")
     studio.type("Peak sensitivity", "6 dB")
+    assert studio.session.analysis.stable
+    notch = [block.type for block in studio.project.controller.blocks].index("notch")
+    studio.click(f"Remove block {notch + 1}")
     studio.type("Wanted crossover", "25")
     assert not studio.pick("Start from a crossover", "PI with lead").stable
     assert "unstable" in notices[-1] and studio.figures["peak_sensitivity"].met is False
@@ -256,3 +264,29 @@ def test_a_kept_design_and_the_working_cover_blocks(stage):
     stage.click("Show the working")
     working = [line for line in stage.window.pages.design.derivation.view.derivation if isinstance(line, str)]
     assert "Notch, frequency 120 Hz, depth 22 dB, damping 0.25, prewarped there:" in working
+
+
+def test_typing_through_good_values_to_a_bad_one_leaves_the_plots_of_before(stage):
+    before = stage.session.analysis
+    stage.type("Block 3 frequency", "3")
+    QTest.keyClicks(stage.widget("Block 3 frequency"), " kHz")
+    assert stage.settle().project == before.project and stage.magnitude.is_dimmed
+
+
+def test_a_field_that_is_typed_in_takes_its_unit_and_survives_the_end_of_its_block(stage):
+    stage.type("Block 1 frequency", "1/0.25")
+    stage.type("Block 3 frequency", "0.125k")
+    assert stage.keys("Return").stable and stage.widget("Block 3 frequency").text() == "125 Hz"
+    stage.type("Block 1 frequency", "3")
+    assert stage.open(project_of("1/(s+1)", 0.1)).stable
+
+
+def test_the_peak_on_the_plot_is_the_strips_and_a_narrow_field_rounds(stage):
+    blocks = stage.project.controller.blocks
+    for gain in (30000.0, 41000.0, 64000.0, 90000.0):
+        narrow = replace(blocks[2], depth=8.0, damping=0.123456)
+        stage.open(replace(stage.project, controller=Blocks(gain, (*blocks[:2], narrow, blocks[3]))))
+        labels = drawing_of(stage.widget("Sensitivities"), "log").labels
+        assert any(text.startswith(stage.figures["peak_sensitivity"].value + " at ") for text in labels)
+    assert float(stage.widget("Block 3 damping").shown_text) == pytest.approx(0.123456, abs=1e-3)
+    assert handle(stage.magnitude, 2, "upper").real - handle(stage.magnitude, 2).real >= 12.9

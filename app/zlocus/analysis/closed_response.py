@@ -1,5 +1,6 @@
 """The closed loop's frequency responses."""
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -7,16 +8,17 @@ import numpy as np
 
 from zlocus.analysis.bode import Bode
 from zlocus.analysis.circle_response import CircleResponse
-from zlocus.analysis.frequency_response import around_resonances, clipped_exp
+from zlocus.analysis.frequency_response import LARGEST_LOG, around_resonances, clipped_exp
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.analysis.margins import DB_PER_NEPER
 from zlocus.arrays import Complexes, Reals
-from zlocus.lti.delta_zpk import DeltaZpk, log_z
+from zlocus.lti.delta_zpk import DeltaZpk, circle_offset, log_z
 
 _POINTS = 300
 # Distances from a resonance, in units of its pole's decay rate.
 _ACROSS_PEAK = np.sinh(np.linspace(-3.0, 3.0, 15))
 _MOST_PEAKS = 40
+_PARABOLAS, _TINY = 3, 1e-300
 # The grid starts this many times lower than the open loop's Bode plot.
 _BELOW_BODE = 4
 # It stops short of Nyquist by this share.
@@ -73,7 +75,10 @@ def closed_response(loop: LoopAnalysis, plant: DeltaZpk) -> ClosedResponse:
             "control": open_loop + sensitivity - own,
             "load": own + sensitivity,
         }
-        curves = {name: _from_nearest_turn(curve) for name, curve in closed.items()}
+        curves = {
+            name: _from_nearest_turn(curve, -1 if name in ("sensitivity", "error") else 0)
+            for name, curve in closed.items()
+        }
         return ClosedResponse(angles / sample_time, open_loop, plant=own, controller=open_loop - own, **curves)
 
 
@@ -98,12 +103,59 @@ def sensitivity_levels(loop: LoopAnalysis, plant: DeltaZpk | None) -> tuple[Real
     return swept.frequency / loop.sample_time, {name: DB_PER_NEPER * level for name, level in levels.items()}
 
 
+def refined_peak(
+    loop: LoopAnalysis, plant: DeltaZpk, name: str, frequency: Reals, levels: Reals
+) -> tuple[float, float]:
+    """Return the frequency and the level in dB of the highest point of a closed-loop response.
+
+    `name` is that of an attribute of ClosedResponse, which has these `levels`. The peak is sought between the
+    neighbours of the highest of them, by parabolas through the exact response.
+    """
+
+    def level_at(place: float) -> float:
+        offset = circle_offset(place * loop.sample_time)
+        gain, own, forward = (_value(model, offset) for model in (loop.gain, plant, loop.forward))
+        above = {
+            "sensitivity": 1,
+            "complementary": gain,
+            "tracking": forward,
+            "error": 1 + gain - forward,
+            "control": gain / own,
+            "load": own,
+        }
+        return 20 * math.log10(abs(above[name] / (1 + gain or _TINY)) or _TINY)
+
+    index = int(levels.argmax())
+    points = list(
+        zip(
+            frequency[max(index - 1, 0) : index + 2].tolist(),
+            levels[max(index - 1, 0) : index + 2].tolist(),
+            strict=True,
+        )
+    )
+    for _ in range(_PARABOLAS if len(points) == 3 else 0):
+        (left, low), (middle, high), (right, other) = points
+        first, second = (middle - left) * (high - other), (right - middle) * (high - low)
+        if not 0 < first + second < math.inf:
+            break
+        vertex = middle + ((right - middle) * second - (middle - left) * first) / (2 * (first + second))
+        points = sorted([*points, (vertex, level_at(vertex))])
+        best = max((1, 2), key=lambda place: points[place][1])
+        points = points[best - 1 : best + 2]
+    return max(points, key=lambda point: point[1])
+
+
+def _value(model: DeltaZpk, offset: complex) -> complex:
+    value = model.log_and_slope(offset)[0]
+    return cmath.exp(complex(min(max(value.real, -LARGEST_LOG), LARGEST_LOG), value.imag))
+
+
 def sensitivity_of(bode: Bode) -> Reals:
     """Return |S| in dB, at the points of a loop gain's Bode plot."""
     with np.errstate(all="ignore"):
         return -20 * np.log10(abs(1 + clipped_exp(bode.magnitude / DB_PER_NEPER + 1j * np.radians(bode.phase))))
 
 
-def _from_nearest_turn(log_values: Complexes) -> Complexes:
-    """Return the response with whole turns taken off, so that its phase starts within half a turn of zero."""
-    return log_values - 2j * math.pi * round(float(np.nan_to_num(log_values[0].imag)) / (2 * math.pi))
+def _from_nearest_turn(log_values: Complexes, index: int) -> Complexes:
+    """Return the response with whole turns taken off, so that its phase at this index is within half a turn of zero."""
+    return log_values - 2j * math.pi * round(float(np.nan_to_num(log_values[index].imag)) / (2 * math.pi))

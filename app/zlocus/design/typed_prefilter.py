@@ -2,15 +2,18 @@
 
 from dataclasses import replace
 
-from zlocus.design.fields import key_mistake, reading
+from zlocus.design.fields import frequency_of, key_mistake, reading
 from zlocus.design.inputs import DesignInputs
 from zlocus.design.result import Design
 from zlocus.design.retiming import retimed_text
 from zlocus.lti.delta_zpk import inside_circle
 from zlocus.lti.exact import exact
 from zlocus.lti.model import Zpk
+from zlocus.lti.roots import Root
 from zlocus.notation.derivation import model_equation
 from zlocus.notation.expression import Parameters, read_model, with_sample_time
+from zlocus.notation.quantities import RADIANS_PER_SECOND
+from zlocus.notation.typed_numbers import split_unit
 from zlocus.sampling.mappings import tustin
 
 _KEY = "prefilter"
@@ -51,4 +54,8 @@ def retimed_prefilter(text: str, parameters: Parameters, old_sample_time: float,
 
 
 def _read(text: str, parameters: Parameters, sample_time: float) -> Zpk:
+    """Read a model or, from a frequency with its unit, the first-order low-pass that has that corner."""
+    if split_unit(text, RADIANS_PER_SECOND, parameters)[1]:
+        corner = exact(frequency_of(text, _KEY, parameters))
+        return Zpk(corner, (), (Root(-corner),), "s")
     return read_model(text, with_sample_time(parameters, text, sample_time)).minimal()

@@ -1,5 +1,6 @@
 """The edits of a compensator made of blocks that need the loop around it."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from zlocus.design.methods.blocks.handles import written
@@ -7,7 +8,7 @@ from zlocus.design.methods.blocks.method import Blocks
 from zlocus.design.methods.blocks.new_blocks import usual_click
 from zlocus.editing.predecessor import speed_of
 from zlocus.errors import InputError
-from zlocus.evaluation.analyze import Analysis, analyze_without_locus, control_law, design_inputs
+from zlocus.evaluation.analyze import Analysis, analyze_without_locus, design_inputs
 from zlocus.evaluation.summary import quantity_text
 from zlocus.notation.quantities import frequency_text, round_significant
 from zlocus.project.document import Project
@@ -23,9 +24,9 @@ def present_crossover(project: Project, analysis: Analysis | None) -> float:
     return (analysis and analysis.margins.crossover) or speed_of(project, analysis) / project.sample_time
 
 
-def present_gain(project: Project) -> float:
+def gain_of(analysis: Analysis) -> float:
     """Return the gain in front of the blocks, which is worked out if the crossover is held."""
-    return round_significant(float(str(control_law(project).design.numbers["gain"])), _GAIN_DIGITS)
+    return round_significant(float(str(analysis.law.design.numbers.get("gain", 1.0))), _GAIN_DIGITS)
 
 
 def with_usual_block(project: Project, controller: Blocks, kind: str, analysis: Analysis | None) -> Project:
@@ -35,14 +36,13 @@ def with_usual_block(project: Project, controller: Blocks, kind: str, analysis: 
 
 
 def with_crossover_held(project: Project, controller: Blocks, is_held: bool, analysis: Analysis | None) -> Project:
-    """Return the project with its crossover held where it is now, or let go with the gain that it has now."""
+    """Return the project with its crossover held where it is, or let go with the gain of its last good analysis."""
     if is_held:
         crossover = written(present_crossover(project, analysis), project.frequency_unit, _HELD_SHARE)
-        return replace(project, controller=replace(controller, crossover=crossover))
-    try:
-        return replace(project, controller=replace(controller, gain=present_gain(project), crossover=None))
-    except InputError:
-        return replace(project, controller=replace(controller, crossover=None))
+        return replace(project, controller=controller.held_at(crossover))
+    with suppress(InputError):
+        analysis = analyze_without_locus(project)
+    return replace(project, controller=replace(controller, gain=gain_of(analysis) if analysis else 1.0, crossover=None))
 
 
 def with_recipe(project: Project, controller: Blocks, recipe: str, crossover: float, margin: float) -> Project:

@@ -38,7 +38,7 @@ class History:
 
         Edits from one `source` make one step, until `close_step`.
         """
-        if source is not None and source is self._open_step:
+        if self.is_open(source):
             self._position -= 1
         del self._steps[self._position + 1 :]
         self._open_step = None
@@ -46,6 +46,10 @@ class History:
             self._steps.append((label, project))
             self._position += 1
             self._open_step = source
+
+    def is_open(self, source: object) -> bool:
+        """Return whether an edit from this source would add to the present step."""
+        return source is not None and source is self._open_step
 
     def take_back(self, source: object) -> None:
         """Drop the step that `source` has open, if it has one."""

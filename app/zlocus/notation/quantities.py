@@ -164,12 +164,12 @@ def round_decibels(ratio: float) -> float | None:
     return level if math.isclose(10 ** (level / 20), ratio, rel_tol=1e-12) else None
 
 
-def abbreviated(text: str, digits: int = _READABLE_DIGITS) -> str:
+def abbreviated(text: str) -> str:
     """Return the text with its long decimals rounded for reading. One near 1 keeps what tells it from 1."""
 
     def rounded(numeral: re.Match[str]) -> str:
         value = float(numeral[0])
-        short = shortest(round_significant(value, digits_near_one(value - 1, digits)))
+        short = shortest(round_significant(value, digits_near_one(value - 1, _READABLE_DIGITS)))
         mantissa, marker, exponent = short.partition("e")
         ellipsis = "" if float(short) == value else "…"
         return f"{mantissa}{ellipsis}{marker}{exponent}" if len(short) + 2 < len(numeral[0]) else numeral[0]

@@ -36,6 +36,7 @@ class Session(QObject):
     evaluated = Signal()
     status_changed = Signal()
     gesture_ended = Signal()
+    typing_ended = Signal()
     notice = Signal(str)
     _delivered = Signal(object)
 
@@ -117,6 +118,7 @@ class Session(QObject):
         self._saved_project = project if is_saved else None
         self._preview: Project | None = None
         self.evaluation = self.analysis = None
+        self._before_step: Analysis | None = None
         self._first_request = self._request + 1
         self.opened.emit()
         self._changed()
@@ -133,6 +135,9 @@ class Session(QObject):
     def edit(self, project: Project, label: str, source: object = None) -> None:
         """Make `project` the working design. Edits from the same `source` are one undo step, until `finish_edit`."""
         if project != self.project or self._preview:
+            if not self.history.is_open(source):
+                is_current = self.analysis and self.analysis.project == self.project and not self.is_in_gesture
+                self._before_step = self.analysis if is_current else None
             self.history.record(project, label, source)
         elif self.refusal is None:
             return
@@ -185,6 +190,7 @@ class Session(QObject):
     def _step(self, steps: int) -> None:
         if not self.is_in_gesture:
             self.history.move(steps)
+            self._before_step = None
             self._changed()
 
     def _changed(self, refusal: InputError | None = None, preview: Project | None = None) -> None:
@@ -220,6 +226,10 @@ class Session(QObject):
 
     def _announce_mistake(self) -> None:
         mistake = self.refusal or (self.evaluation.mistake if self.evaluation else None)
+        if mistake and self._before_step and self.analysis is not self._before_step and not self.refusal:
+            # On its way to `3 kHz`, the text passed through `3`. The last good design is the one before the typing.
+            self.analysis = self._before_step
+            self.evaluated.emit()
         if mistake is not self.mistake:
             self.mistake = mistake
             self.status_changed.emit()

@@ -24,6 +24,8 @@ from zlocus.ui.plotting.glyphs import Glyph
 from zlocus.ui.theme import Appearance, faded
 
 _HIGHEST_DB = 70
+# A lesser margin that is larger than this is not worth a label.
+_LARGEST_LABELLED = {"dB": 60, "°": 181}
 _LABELLED_MARGINS, _MOST_CROSSOVERS = 3, 12
 # The narrowest range that the view can zoom in to.
 _NARROWEST_DECADES = 1e-4
@@ -136,14 +138,16 @@ class _BodePlot(HandlePlot):
             away = ABOVE if foot.imag >= tip.imag else BELOW
             sides = [away, LEFT + away, RIGHT + away, *AROUND]
             if rank:
-                canvas.label(f"{name} {text}", [foot], theme.muted, sides[:3])
+                if abs(margin.value) < _LARGEST_LABELLED[self.part.unit]:
+                    canvas.label(f"{name} {text}", [foot], theme.muted, sides[:3])
             elif not canvas.label(
                 f"{name} {text} at {frequency_text(margin.frequency, analysis.project.frequency_unit)}",
                 [foot],
                 colour,
                 sides[:3],
             ):
-                canvas.label(f"{name} {text}", [foot, tip], colour, sides, may_cover=True)
+                further = [foot + 14j * canvas.frame.pixel.imag * away.imag * step for step in (1, 2)]
+                canvas.label(f"{name} {text}", [foot, tip, *further], colour, sides, may_cover=True)
 
     def paint_crossovers(
         self, canvas: Canvas, margins: tuple[Margin, ...], reported: Margin | None, levels: list[float]

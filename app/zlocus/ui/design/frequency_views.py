@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from zlocus.analysis.bode import Bode
-from zlocus.analysis.closed_response import closed_response
+from zlocus.analysis.closed_response import closed_response, refined_peak
 from zlocus.analysis.contours import sensitivity_circle
 from zlocus.analysis.frequency_response import clipped_exp
 from zlocus.analysis.landmarks import resonant_frequencies
@@ -50,10 +50,10 @@ def response_pictures(analysis: Analysis, name: str) -> tuple[Picture, Picture]:
     (label, colour), is_open = _CURVES[name], name in ("plant", "controller")
     magnitude, phase = MAGNITUDE.points(bode), PHASE.points(bode)
     index = int(bode.magnitude.argmax())
-    peak = complex(magnitude[index])
     guide_lines, remarks = [GuideLine(y=0.0)], []
     is_scaled = name in ("control", "load")
-    if not is_open and (index > 0 if is_scaled else peak.imag > _LEAST_PEAK_DB):
+    if not is_open and (index > 0 if is_scaled else bode.magnitude[index] > _LEAST_PEAK_DB):
+        peak = complex(*refined_peak(analysis.loop, analysis.plant.delta_zpk, name, bode.frequency, bode.magnitude))
         remarks.append(Remark(f"{quantity_text(peak.imag, 'dB')} at {frequency_text(peak.real, unit)}", peak))
     if name == "tracking" and (bandwidth := analysis.loop.bandwidth):
         guide_lines.append(GuideLine(x=bandwidth, text=f"bandwidth {frequency_text(bandwidth, unit)}", dashed=True))

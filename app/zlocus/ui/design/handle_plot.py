@@ -1,6 +1,5 @@
 """A plot of the loop gain on which the gain and the controller's handles are dragged."""
 
-import math
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -34,8 +33,8 @@ CURVE = "curve"
 _DB_PER_KEY, _RISE_PER_KEY, _FACTOR_PER_KEY = 0.25, 1.0, 1.01
 # A handle that is out of view stays within reach, this many pixels inside the edge.
 INSET_PIXELS = 8
-# An edge of a notch is left out while it is within this many pixels of the notch's centre.
-_LEAST_EDGE_PIXELS = 11
+# An edge of a notch is drawn at least this many pixels from the notch's centre.
+_LEAST_EDGE_PIXELS = 13
 # A right click finds a resonance within so many pixels, as long as that is between these factors on its frequency.
 _REACH_PIXELS, _REACH = 12, (1.03, 1.5)
 _GLYPHS = {"pole": Glyph.CROSS, "zero": Glyph.RING, "knob": Glyph.DOT, "edge": Glyph.BAR}
@@ -88,21 +87,21 @@ class HandlePlot(EditablePlot):
         """The handles that this plot shows, straight from the project, so that a dragged one never lags the pointer."""
         project = self.session.project
         if self._handles[0] is not project:
-            self._handles = (
-                project,
-                {handle.key: handle for handle in frequency_handles_of(project) if self.shows(handle)},
-            )
+            found = {handle.key: handle for handle in frequency_handles_of(project) if self.shows(handle)}
+            # With another set of handles, the selected key may name another block.
+            self._selected = self._selected if found.keys() == self._handles[1].keys() else None
+            self._handles = project, found
         return self._handles[1]
 
     def shows(self, handle: FrequencyHandle) -> bool:
         return self._shows_gain or handle.lifts == self._lifts
 
     def handle_places(self) -> dict[HandleKey, complex]:
-        """Return the point on the curve of each handle that can be told from its neighbours."""
+        """Return the point on the curve of each handle."""
         analysis, handles, frame = self.session.analysis, self.handles, self.frame
         if not handles or analysis is None or not len(analysis.bode.frequency):
             return {}
-        bode, frequencies = analysis.bode, np.array([handle.frequency for handle in handles.values()])
+        bode, frequencies = analysis.bode, np.array(list(map(self._shown_frequency, handles.values())))
         wanted = np.log10(frequencies)
         on_curve = np.interp(wanted, bode.log_frequency, self.curve(bode))
         if self._shows_gain and analysis.loop.response and analysis.loop.response.jumps:
@@ -113,17 +112,23 @@ class HandlePlot(EditablePlot):
             frame.low.imag - INSET_PIXELS * frame.pixel.imag,
             frame.high.imag + INSET_PIXELS * frame.pixel.imag,
         )
-        places = {
+        return {
             key: complex(self.x_of_handle(place, point), min(max(point.imag, low), high))
             for key, place, point in zip(handles, wanted.tolist(), points, strict=True)
         }
-        return {
-            key: place
-            for key, place in places.items()
-            if handles[key].shape != "edge"
-            or key == self.hovered
-            or abs(place.real - places.get((key[0], ""), math.inf).real) > _LEAST_EDGE_PIXELS * frame.pixel.real
-        }
+
+    def _shown_frequency(self, handle: FrequencyHandle) -> float:
+        """Return where a handle is drawn. An edge of a narrow notch stands off, to be told from the centre."""
+        centre = self.handles.get((handle.key[0], "")) if handle.shape == "edge" else None
+        if centre is None:
+            return handle.frequency
+        least = 10 ** min(_LEAST_EDGE_PIXELS * self.frame.pixel.real, 1.0)
+        is_above = handle.frequency > centre.frequency
+        return (
+            max(handle.frequency, centre.frequency * least)
+            if is_above
+            else min(handle.frequency, centre.frequency / least)
+        )
 
     def x_of_handle(self, log_frequency: float, on_curve: complex) -> float:
         return log_frequency

@@ -45,8 +45,6 @@ class Geometry(ABC):
     scales: ClassVar[tuple[Scale, Scale]]
     # The icon and the name of the buttons that show `whole_view` and `slow_view`.
     view_buttons: ClassVar[tuple[tuple[str, str], tuple[str, str]]]
-    # Whether its best view leaves the fast roots out, so that arrows must point to the handles among them.
-    marks_far_handles: ClassVar[bool] = False
 
     @abstractmethod
     def to_view(self, offsets: Complexes, h: float) -> Complexes: ...
@@ -131,7 +129,6 @@ class SGeometry(Geometry):
     title = "s-plane"
     scales = Scale(linear_ticks(60, is_horizontal=True), FREQUENCY), Scale(linear_ticks(60), FREQUENCY)
     view_buttons = ("strip", "Show all up to Nyquist"), ("near-zero", "Zoom in on s = 0")
-    marks_far_handles = True
 
     def to_view(self, offsets: Complexes, h: float) -> Complexes:
         places = log_z(offsets)

@@ -12,6 +12,7 @@ from zlocus.design.root_handles import Handle, RootHandles
 from zlocus.editing.edits import handles_of
 from zlocus.evaluation.analyze import Analysis
 from zlocus.lti.delta_zpk import inside_circle, outside_circle
+from zlocus.lti.roots import ORIGIN
 from zlocus.notation.quantities import FrequencyUnit, format_number
 from zlocus.project.document import Project
 from zlocus.project.requirements import pole_region
@@ -181,7 +182,7 @@ class RootPlane(EditablePlot):
         self._mark_critical_roots(canvas, analysis)
 
     def _mark_critical_roots(self, canvas: Canvas, analysis: Analysis) -> None:
-        """Point to the unstable poles that are out of view, and name the pole on which the damping is judged."""
+        """Point to unstable poles and handles out of view, and name the pole on which the damping is judged."""
         theme, loop, project = canvas.theme, analysis.loop, analysis.project
 
         def point_to(offsets: Complexes, colour: str) -> None:
@@ -201,8 +202,11 @@ class RootPlane(EditablePlot):
             text = f"ζ = {format_number(loop.least_damping, 3)}"
             canvas.label(text, place.tolist(), colour, gap=12, may_cover=True, is_backed=True)
             point_to(np.array([pole]), colour)
-        if self.plane.marks_far_handles and self.handles:
-            point_to(np.array([handle.root.offset for handle in self.handles.members], complex), theme.controller)
+        roots = [handle.root.offset for handle in self.handles.members if handle.root != ORIGIN] if self.handles else []
+        if not all(
+            map(canvas.frame.holds_point, canvas.frame.to_pixels(self.to_view(np.array(roots, complex))).tolist())
+        ):
+            point_to(np.array(roots), theme.controller)
 
     def _follow_grid(self) -> None:
         if self._grid != _grid_key(self.session.project):

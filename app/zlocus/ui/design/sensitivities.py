@@ -1,11 +1,12 @@
 """The magnitudes of S, T, CS and PS in one plot, which keeps up with a drag."""
 
+import math
 from functools import partial
 
 import numpy as np
 
 from zlocus.analysis.bode import Bode
-from zlocus.analysis.closed_response import sensitivity_levels
+from zlocus.analysis.closed_response import refined_peak, sensitivity_levels
 from zlocus.analysis.landmarks import resonant_frequencies
 from zlocus.arrays import Reals
 from zlocus.evaluation.analyze import Analysis
@@ -30,6 +31,7 @@ CURVES = {
     "CS": ("controller", "Control sensitivity, C/(1 + L): from noise to u"),
     "PS": ("plant", "Load sensitivity, P/(1 + L): from a load at the plant's input to y"),
 }
+_NAMES = {"S": "sensitivity", "T": "complementary", "CS": "control", "PS": "load"}
 # In dB: the view reaches this far below each curve's peak, and this far above the highest.
 _BELOW_PEAK, _HEADROOM = 30, 5
 _NARROWEST_DECADES = 1e-4
@@ -98,8 +100,12 @@ class SensitivitiesPlot(EditablePlot):
             )
         elif traces and len(traces[0].points):
             first, unit = traces[0], analysis.project.frequency_unit
-            peak = complex(first.points[first.points.imag.argmax()])
-            text = f"{quantity_text(peak.imag, 'dB')} at {frequency_text(10**peak.real, unit)}"
+            frequency, levels = self.levels(analysis)
+            place, level = refined_peak(
+                analysis.loop, analysis.plant.delta_zpk, _NAMES[first.name], frequency, levels[first.name]
+            )
+            peak = complex(math.log10(place), level)
+            text = f"{quantity_text(peak.imag, 'dB')} at {frequency_text(place, unit)}"
             canvas.glyphs(np.array([peak]), Glyph.DOT, getattr(theme, first.colour), 3.2)
             canvas.label(text, [peak], theme.text, [ABOVE, *AROUND], 6, may_cover=True)
         for trace in traces:

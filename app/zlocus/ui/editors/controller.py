@@ -13,7 +13,7 @@ from zlocus.errors import InputError
 from zlocus.evaluation.analyze import analyze_without_locus
 from zlocus.lti.model import Zpk
 from zlocus.notation.derivation import Derivation, matrix_equation, model_equation
-from zlocus.notation.quantities import format_number
+from zlocus.notation.quantities import format_number, frequency_text
 from zlocus.session.session import Session
 from zlocus.session.worker import Evaluation
 from zlocus.ui.editors.copy_button import copy_button
@@ -26,7 +26,7 @@ from zlocus.ui.widgets.controls import Choice, column, menu_button, push_button
 from zlocus.ui.widgets.derivation_view import DerivationView
 from zlocus.ui.widgets.field import Field
 
-_MOST_POLES_SHOWN = 8
+_MOST_POLES_SHOWN, _MOST_POLES_IF_CRAMPED = 8, 3
 # In characters. A longer row would widen the sidebar.
 _LONGEST_ROW_OF_GAINS = 30
 _CHANGE_OF_KIND = "change the kind of controller"
@@ -45,8 +45,8 @@ class ControllerSection(Section):
         self._form_list = column(holder)
         self._result = DerivationView("The controller")
         self._shared = KeyForm(session, self.key, "controller")
-        tip = "The controller is given F·r in place of r. F is in z or in s, such as 1/(0.2s+1), or a constant."
-        self._shared.optional_model("prefilter", "Prefilter", tip, lambda _: "1", appearance)
+        tip = "The controller is given F·r in place of r. Type F in z or in s, or a low-pass's corner such as 10 Hz."
+        self._shared.optional_model("prefilter", "Prefilter", tip, lambda _: self._first_prefilter(), appearance)
         self._shared.check(
             "smith",
             "Smith predictor",
@@ -90,8 +90,14 @@ class ControllerSection(Section):
 
     def show_evaluation(self) -> None:
         law = self.session.evaluation.law if self.session.evaluation else None
-        self._result.show_derivation(_result(law) if law else None)
+        self._result.show_derivation(_result(law, self._form().is_tall) if law else None)
         self._form().evaluated.emit()
+
+    def _first_prefilter(self) -> str:
+        """Return a corner at half the crossover, which tempers an overshoot."""
+        analysis = self.session.analysis
+        crossover = analysis.margins.crossover if analysis else 0.0
+        return frequency_text(crossover / 2, self.session.project.frequency_unit, 2) if crossover else "1"
 
     def _offer_extras(self) -> None:
         self._extras.clear()
@@ -141,7 +147,7 @@ def _models(evaluation: Evaluation) -> list[tuple[str, Zpk | None]]:
     return [("C", law.continuous), ("C", law.feedback), ("Cr", None if law.acts_on_error else law.reference)]
 
 
-def _result(law: ControlLaw) -> Derivation:
+def _result(law: ControlLaw, is_cramped: bool) -> Derivation:
     """Return as much of the design as fits in the sidebar. The full derivation has the rest."""
     design = law.design
     if any(len("  ".join(map(format_number, row))) > _LONGEST_ROW_OF_GAINS for _, row in design.gain_rows):
@@ -149,7 +155,8 @@ def _result(law: ControlLaw) -> Derivation:
     if design.gain_rows:
         return tuple(matrix_equation(name, [row]) for name, row in design.gain_rows)
     is_inverse = design.predictor is not None and design.predictor.prompt is None
-    if len(design.feedback.poles) > _MOST_POLES_SHOWN and design.placed is not None:
+    order = len(design.feedback.poles)
+    if (order > _MOST_POLES_SHOWN and design.placed is not None) or (is_cramped and order > _MOST_POLES_IF_CRAMPED):
         return (f"C(z) has order {len(design.feedback.all_poles)}.",)
     continuous = [model_equation("C(s)", design.continuous)] if design.continuous else []
     return *continuous, model_equation("Q(z)" if is_inverse else "C(z)", design.feedback)

@@ -65,6 +65,8 @@ class KeyForm(RowList):
         self.fields: dict[str, Field] = {}
         # What brings each optional row into view, by its title.
         self.extras: dict[str, Callable[[], None]] = {}
+        # Whether it grows with the design, and so leaves little room below it.
+        self.is_tall = False
         self._rows: list[_Row] = []
         self._column = column(self)
 
@@ -239,7 +241,7 @@ class KeyForm(RowList):
             field,
             icon_button(appearance, "remove", f"Remove the {title.lower()}", remove),
             show=lambda part: field.show_text(getattr(part, key)),
-            when=lambda part: getattr(part, key) or field.hasFocus(),
+            when=lambda part: getattr(part, key) or (field.hasFocus() and field.isModified()),
         )
 
     def choice(

@@ -32,6 +32,8 @@ class Sidebar(SidePanel):
         self._control_count = 0
         session.edited.connect(Throttle(session, self, self._show_project).request)
         session.evaluated.connect(Throttle(session, self, self._show_evaluation, _EVALUATION_INTERVAL_MS).request)
+        # Typed text then takes its usual form. Hiding a field ends its typing too, so the call is queued.
+        session.typing_ended.connect(self._show_project, Qt.ConnectionType.QueuedConnection)
         session.status_changed.connect(self._show_mistake)
         session.opened.connect(lambda: self.verticalScrollBar().setValue(0))
 

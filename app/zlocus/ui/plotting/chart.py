@@ -23,8 +23,11 @@ from zlocus.ui.plotting.view import PlotView
 from zlocus.ui.theme import MEDIUM, Appearance, faded
 from zlocus.ui.widgets.controls import Card, icon_button, row
 
-# Cursors read a curve in one of these colours only if they are put on it.
+# Cursors read a curve in one of the first colours by default, and one in the others only if they are put on it.
+_MAIN_ROLES = ("loop", "closed_loop")
 _BACKGROUND_ROLES = ("kept", "continuous", "muted")
+# A stair may end past the start of the next by this share of its time.
+_ROUNDING = 1e-12
 _RADII = {Glyph.DOT: 2.6, Glyph.SQUARE: 3.5}
 # On a log scale, a smaller x is drawn at this value, so that its logarithm is finite.
 _SMALLEST_LOG_X = 1e-300
@@ -145,10 +148,10 @@ class Chart(PlotView):
                 not self.is_plane
                 and series.mark in (LINE, DASHES)
                 and series.colour != "guide"
-                and _is_signal(series.points)
+                and _is_signal(series.points, _ROUNDING)
             ):
                 traces.append(Trace(series.name, series.points, series.colour))
-        return sorted(traces, key=lambda trace: trace.colour in _BACKGROUND_ROLES)
+        return sorted(traces, key=lambda trace: (trace.colour in _BACKGROUND_ROLES, trace.colour not in _MAIN_ROLES))
 
     def click(self, pixel: complex) -> None:
         """Report the click to whoever takes the chart's clicks or, if nobody does, pin a cursor."""
@@ -188,9 +191,14 @@ def paint_series(canvas: Canvas, series: Series) -> None:
         canvas.curves(points, colour, series.size or 1.8, mark == DASHES)
 
 
-def _is_signal(points: Complexes) -> bool:
-    """Return whether the points make one unbroken curve whose x never decreases."""
-    return bool(points.ndim == 1 and len(points) and np.isfinite(points).all() and (np.diff(points.real) >= 0).all())
+def _is_signal(points: Complexes, slack: float = 0.0) -> bool:
+    """Return whether the points make one unbroken curve whose x never falls by more than `slack` of itself."""
+    return bool(
+        points.ndim == 1
+        and len(points)
+        and np.isfinite(points).all()
+        and (np.diff(points.real) >= -slack * abs(points.real[1:])).all()
+    )
 
 
 def _padded(values: Reals, share: float) -> tuple[float, float]:

@@ -18,7 +18,7 @@ from zlocus.ui.theme import faded
 
 # The pointer reads a curve that is within this many pixels, and a click pins or frees a cursor within the second.
 READ_PIXELS, PIN_PIXELS = 28, 8
-_MOST_PINS = 2
+_MOST_PINS, _TIE_PIXELS = 2, 2
 # In decades: a frequency on a polar plot is read to this step.
 _POLAR_STEP = 0.002
 
@@ -84,6 +84,7 @@ class Cursors(QObject):
         """Pin the cursor. A third on the same axis takes the place of the second."""
         self.unpin(*self.pins_in(cursor.domain)[_MOST_PINS - 1 :])
         self.pinned.append(cursor)
+        self.pointed = None
         self.changed.emit(cursor.domain)
 
     def unpin(self, *cursors: Cursor) -> None:
@@ -113,7 +114,9 @@ class CursorReader:
         """Return the cursor on the curve that is nearest to the pixel, if one is within so many pixels."""
         traces = [trace for trace in self._traces() if not trace.is_only_marked] if frame.holds_point(pixel) else []
         found = [(*frame.locate(trace.points, pixel), trace) for trace in traces]
-        index, distance, trace = min(found, key=lambda each: each[1], default=(0.0, math.inf, None))
+        # Where curves run together, the first is meant.
+        least = min((distance for _, distance, _ in found), default=0.0)
+        index, distance, trace = next((each for each in found if each[1] <= least + _TIE_PIXELS), (0.0, math.inf, None))
         if trace is None or distance > within:
             return None
         return Cursor(

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog
+from PySide6.QtWidgets import QDialog, QLayout
 
 from zlocus.errors import InputError
 from zlocus.ui.plotting.navigation import Axes
@@ -25,6 +25,7 @@ class LimitsDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         layout, unit = column(self, SMALL, (LARGE, LARGE, LARGE, LARGE)), view.appearance.frequency_unit
         layout.addWidget(label(view.accessibleName(), "title"))
+        layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         self._fields: list[list[Input[float]]] = []
         for index, (axis, names) in enumerate(zip((view.x_axis, view.y_axis), _NAMES, strict=True)):
             low, high = view.box.viewRange()[index]

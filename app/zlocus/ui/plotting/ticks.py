@@ -32,7 +32,9 @@ def multiples(low: float, high: float, step: float) -> list[float]:
     return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
-def linear_ticks(gap: float, origin: float = 0.0, is_horizontal: bool = False) -> Ticker:
+def linear_ticks(
+    gap: float, origin: float = 0.0, is_horizontal: bool = False, prefixed_from: float = _PREFIXED_FROM
+) -> Ticker:
     """Return a ticker whose ticks are at least `gap` pixels apart, and more to make room for long labels.
 
     Values are labelled with `origin` added.
@@ -45,7 +47,7 @@ def linear_ticks(gap: float, origin: float = 0.0, is_horizontal: bool = False) -
         apart = max(gap, pixels / _MOST_TICKS, label_width)
         step = round_step((high - low) * apart / pixels)
         label = (
-            _short_label if size >= _PREFIXED_FROM and step >= size / 100 else partial(format_number, digits=digits + 1)
+            _short_label if size >= prefixed_from and step >= size / 100 else partial(format_number, digits=digits + 1)
         )
         return [(value - origin, label(value)) for value in multiples(low + origin, high + origin, step)]
 
@@ -67,7 +69,8 @@ def decade_ticks(low: float, high: float, pixels: float) -> Ticks:
     per_decade = pixels / (high - low)
     if high - low < _FEWEST_DECADES:
         return [
-            (math.log10(value), text) for value, text in linear_ticks(90, is_horizontal=True)(10**low, 10**high, pixels)
+            (math.log10(value), text)
+            for value, text in linear_ticks(70, is_horizontal=True, prefixed_from=1e3)(10**low, 10**high, pixels)
         ]
     labelled = next(digits for least, digits in _LABELLED_DIGITS if per_decade > least)
     return [

@@ -1,9 +1,11 @@
 """The worst of each metric among the plants tried, and the parameter values that cause it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from zlocus.errors import InputError
-from zlocus.evaluation.summary import quantity_text
+from zlocus.evaluation.summary import quantity_text, verdict_texts
+from zlocus.project.requirements import REQUIREMENTS
 from zlocus.studies.plant_family import values_text
 from zlocus.studies.robustness import Member, worst_metrics
 from zlocus.ui.theme import MEDIUM, SMALL, Appearance
@@ -45,6 +47,9 @@ class WorstCard(Card):
             nominal, value = (
                 quantity_text(each.metric(worst.name), worst.unit, unit) for each in (members[0], worst.member)
             )
+            if worst.verdict and REQUIREMENTS[worst.name].is_ratio:
+                judged = (replace(worst.verdict, value=each.metric(worst.name)) for each in (members[0], worst.member))
+                nominal, value = (verdict_texts(verdict, unit)[0] for verdict in judged)
             if worst.verdict is None:
                 mark, colour = "", "text"
             else:

@@ -1,5 +1,6 @@
 """New, Open, Save and the recent files, with the questions that they ask."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -38,7 +39,7 @@ class FileActions:
 
     def new(self) -> None:
         if self.may_discard():
-            self._session.open(_NEW_PROJECT, None)
+            self._session.open(replace(_NEW_PROJECT, frequency_unit=self._session.project.frequency_unit), None)
 
     def choose_and_open(self) -> None:
         name, _ = QFileDialog.getOpenFileName(

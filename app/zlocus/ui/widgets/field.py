@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QStyle, QStyleOptionFrame
 from zlocus.editing.import_plant import Pasted, pasted_model, pasted_plant
 from zlocus.errors import InputError, blaming
 from zlocus.notation.pasted.translation import is_plain
-from zlocus.notation.quantities import NUMBER_AND_WORD, abbreviated
+from zlocus.notation.quantities import NUMBER_AND_WORD, abbreviated, round_significant, shortest
 from zlocus.project.document import Project
 from zlocus.session.session import Session
 from zlocus.size_limits import MAX_TEXT_LENGTH
@@ -58,16 +58,15 @@ class LineEdit(QLineEdit):
         if self.hasFocus():
             return self.text()
         metrics, room, text = self.fontMetrics(), self._text_box().width(), self.text()
-        if not NUMBER_AND_WORD.fullmatch(text) or len(text) > _LONGEST_NUMBER:
+        number = NUMBER_AND_WORD.fullmatch(text) if len(text) <= _LONGEST_NUMBER else None
+        if number is None:
             return metrics.elidedText(abbreviated(text), Qt.TextElideMode.ElideRight, room)
         # A number gives up digits, and never its exponent or its unit.
-        tries = [
-            text if len(text) <= _READABLE_LENGTH else abbreviated(text),
-            *(abbreviated(text, digits) for digits in (3, 2)),
-        ]
-        return next((short for short in tries if metrics.horizontalAdvance(short) <= room), None) or metrics.elidedText(
-            tries[-1], Qt.TextElideMode.ElideMiddle, room
+        rounded = (
+            shortest(round_significant(float(number[1]), digits)) + text[number.end(1) :] for digits in (4, 3, 2)
         )
+        tries = [text if len(text) <= _READABLE_LENGTH else abbreviated(text), *rounded]
+        return next((short for short in tries if metrics.horizontalAdvance(short) <= room), tries[-1])
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if (text := self.shown_text) == self.text():
@@ -114,6 +113,7 @@ class Field(LineEdit):
         self.setMaxLength(MAX_TEXT_LENGTH + 1)
         self.textEdited.connect(self.commit)
         self.editingFinished.connect(lambda: session.history.close_step())
+        self.editingFinished.connect(session.typing_ended)
 
     def for_code(self) -> "Field":
         self.setFont(code_font())

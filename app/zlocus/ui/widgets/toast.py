@@ -23,6 +23,10 @@ class Toast(QLabel):
         self.hide()
 
     def show_text(self, text: str) -> None:
+        """Show the message. An empty one takes the last away."""
+        if not text:
+            self.hide()
+            return
         self.setText(text)
         self.ensurePolished()
         width = min(self.fontMetrics().horizontalAdvance(text) + 4 * LARGE, _WIDEST)

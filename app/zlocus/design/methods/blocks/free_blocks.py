@@ -1,5 +1,6 @@
 """The numbers of blocks that Tune may change."""
 
+import math
 import re
 from dataclasses import replace
 from typing import Any
@@ -13,7 +14,7 @@ from zlocus.notation.parser import NUMBER
 
 # Where each corner lies in a textbook design, as a multiple of the crossover.
 _USUAL_CORNERS = {"pi": 0.15, "zero": 0.3, "pole": 3.0, "low-pass": 6.0}
-# A corner goes no higher than this, as ω·h. That puts its root at z = −0.82, past which it mostly rings.
+# A real corner goes no higher than this, as ω·h. That puts its root at z = −0.82, past which it mostly rings.
 _HIGHEST_CORNER = 20.0
 _RANGES = {"damping": (0.05, 2.0), "depth": (1.0, 60.0)}
 # What a notch or a resonant block is there for: the plant or the disturbance decides these, not the margins.
@@ -36,7 +37,9 @@ class FreeBlocks(FreeKey):
                     continue
                 if own in FREQUENCY_KEYS:
                     usual = _USUAL_CORNERS[block.type if own == "frequency" else own] / sample_time
-                    axis = SearchAxis(start, usual, 1, high=_HIGHEST_CORNER / sample_time)
+                    axis = SearchAxis(
+                        start, usual, 1, high=(math.pi if block.type == "low-pass" else _HIGHEST_CORNER) / sample_time
+                    )
                     numbers[index, own] = free_frequency(name, key, axis, unit_of(entry))
                 else:
                     low, high = _RANGES.get(own, (SearchAxis.low, SearchAxis.high))

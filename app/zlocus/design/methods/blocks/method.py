@@ -14,16 +14,15 @@ from flint import fmpq
 from zlocus.analysis.steady_state import feedback_sign
 from zlocus.analysis.w_plane import loop_shaping_response
 from zlocus.design.fields import Number, below_nyquist, frequency_of, key_mistake, scaled_number, unit_of, value_of
-from zlocus.design.free_keys import FreeFrequency, FreeGain, FreeKey
+from zlocus.design.free_keys import FreeGain, FreeKey
 from zlocus.design.frequency_handles import BodeClick, FrequencyHandle, HandleKey, HandleMove, placed_text
-from zlocus.design.gain_text import GAIN_DIGITS
 from zlocus.design.inputs import DesignInputs
 from zlocus.design.methods.blocks.block import BLOCK_TYPES, Block, Chain, block_in_s, block_in_z, in_series, values_of
 from zlocus.design.methods.blocks.conversion import as_blocks
 from zlocus.design.methods.blocks.derivation import blocks_derivation
 from zlocus.design.methods.blocks.free_blocks import FreeBlocks
 from zlocus.design.methods.blocks.handles import corner_for, handles_of_block, moved_block, written
-from zlocus.design.methods.blocks.new_blocks import new_block, resonance_at
+from zlocus.design.methods.blocks.new_blocks import fitted_notches, new_block, resonance_at
 from zlocus.design.methods.blocks.recipes import RECIPES
 from zlocus.design.methods.blocks.roots import BlockRoots
 from zlocus.design.result import Design
@@ -43,6 +42,8 @@ _CROSSOVER: HandleKey = (-1, "crossover")
 # In degrees: the margin of a first design, and what a recipe adds to a margin so that rounding does not lose it.
 _USUAL_MARGIN, _SPARE_MARGIN = 55.0, 0.03
 _RECIPE_GAIN_DIGITS = 5
+# A first design with notches crosses over this many times below the lowest.
+_BELOW_RESONANCE = (6, 10, 20)
 # Where the log of the loop's magnitude is past this in size, the loop is taken to have a pole or a zero.
 _LARGEST_LOG_MAGNITUDE = 200
 _MORE_ZEROS = (
@@ -84,15 +85,24 @@ class Blocks(ControllerSpec):
 
     @classmethod
     def starts(cls, previous: Predecessor) -> Iterator[Self]:
-        """Yield the previous controller as blocks, if its loop is stable and it can be so, or else the recipes."""
+        """Yield the previous controller as blocks, if its loop is stable and it can be so, or else the recipes.
+
+        Each recipe is tried as it is, and with the plant's sharp resonances notched.
+        """
         model, inputs = previous.transfer_function(), previous.inputs
         converted = as_blocks(model, inputs.sample_time, inputs.frequency_unit) if model else None
         if converted and previous.is_stable:
             yield cls(*converted)
             return
-        for recipe, speed in product(RECIPES, speeds_to_try(previous)):
-            with suppress(InputError):
-                yield cls().by_recipe(recipe, speed / inputs.sample_time, _USUAL_MARGIN, inputs)
+        notches, speeds = fitted_notches(inputs), [speed / inputs.sample_time for speed in speeds_to_try(previous)]
+        bases = [(cls(), speeds)]
+        if notches:
+            lowest = min(frequency_of(notch.frequency or 0.0, "frequency", {}) for notch in notches)
+            bases.append((cls(blocks=notches), [lowest / below for below in _BELOW_RESONANCE]))
+        for recipe, (base, crossovers) in product(RECIPES, bases):
+            for crossover in crossovers:
+                with suppress(InputError):
+                    yield base.by_recipe(recipe, crossover, _USUAL_MARGIN, inputs)
         yield cls(*converted) if converted else cls()
 
     def by_recipe(self, recipe: str, crossover: float, margin: float, inputs: DesignInputs) -> Self:
@@ -111,12 +121,17 @@ class Blocks(ControllerSpec):
         held = replace(
             self, gain=float(feedback_sign(plant)), blocks=blocks + kept, crossover=written(crossover, unit, 1e-5)
         )
-        return held if self.crossover is not None else held.released(inputs, _RECIPE_GAIN_DIGITS)
+        return held if self.crossover is not None else held._released(inputs)
 
-    def released(self, inputs: DesignInputs, digits: int = GAIN_DIGITS) -> Self:
+    def held_at(self, crossover: Number) -> Self:
+        """Return the controller with its crossover held there. A number for the gain shrinks to its sign."""
+        gain = self.gain if isinstance(self.gain, str) else math.copysign(1.0, self.gain)
+        return replace(self, gain=gain, crossover=crossover)
+
+    def _released(self, inputs: DesignInputs) -> Self:
         """Return the controller with the gain that it has now, and no crossover held."""
         gain = float(self._gain(self._shape(inputs), inputs))
-        return replace(self, gain=round_significant(gain, digits), crossover=None)
+        return replace(self, gain=round_significant(gain, _RECIPE_GAIN_DIGITS), crossover=None)
 
     def with_block(self, index: int, block: Block | None) -> Self:
         """Return the controller with the block at this index replaced or, given None, removed."""
@@ -169,9 +184,7 @@ class Blocks(ControllerSpec):
         return self.with_block(index, moved_block(self.blocks[index], values, part, move, inputs))
 
     def free_keys(self, sample_time: float) -> dict[str, FreeKey]:
-        if self.crossover is not None:
-            return {"crossover": FreeFrequency(highest=3 / sample_time), "blocks": FreeBlocks()}
-        return {"gain": FreeGain(), "blocks": FreeBlocks()}
+        return {"gain": FreeGain(), "blocks": FreeBlocks()} if self.has_free_gain else {"blocks": FreeBlocks()}
 
     def retimed(self, parameters: Parameters, old_sample_time: float, new_sample_time: float) -> Self:
         return self

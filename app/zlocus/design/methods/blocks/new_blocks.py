@@ -1,10 +1,11 @@
 """New blocks, with numbers that suit the frequency at which they are added."""
 
 import math
+from collections.abc import Iterator
 
 from zlocus.design.frequency_handles import BodeClick
 from zlocus.design.inputs import DesignInputs
-from zlocus.design.methods.blocks.block import Block
+from zlocus.design.methods.blocks.block import Block, Chain
 from zlocus.design.methods.blocks.handles import corner_for, shown_at, written
 from zlocus.design.roots_in_s import RootMap
 from zlocus.notation.quantities import decibels, round_significant
@@ -19,8 +20,9 @@ _USUAL_WIDTH = 0.3
 _OWN_CROSSOVERS = 0.7
 # A fitted notch is at least this many times as wide as its resonance.
 _LEAST_WIDENING = 3
-# A pair of poles with a smaller ζ is a resonance.
-_LIGHT_DAMPING = 0.2
+# A pair of poles with a smaller ζ is a resonance. A first design notches a few that are below the second.
+_LIGHT_DAMPING, _SHARP_DAMPING, _MOST_FITTED = 0.2, 0.1, 3
+_ROUNDING = 1e-8
 # A resonant block's gain, as a share of its frequency.
 _RESONANT_GAIN = 0.2
 # A clicked frequency is written to this share, and a resonance's to the second.
@@ -53,18 +55,32 @@ def new_block(kind: str, click: BodeClick, inputs: DesignInputs) -> Block:
 
 
 def resonance_at(click: BodeClick, inputs: DesignInputs) -> Resonance | None:
-    """Return the sampled plant's resonance under the pointer, if there is one, as a prewarped block would have it.
+    """Return the plant's resonance under the pointer, if there is one."""
+    near = [(abs(math.log(click.frequency / each.frequency)), each) for each in _resonances(inputs)]
+    distance, nearest = min(near, key=lambda pair: pair[0], default=(0.0, None))
+    return nearest if nearest and distance <= math.log(click.reach) + nearest.damping else None
+
+
+def fitted_notches(inputs: DesignInputs) -> Chain:
+    """Return a notch for each of the plant's lowest few sharp resonances."""
+    sharp = sorted(
+        (each for each in _resonances(inputs) if each.damping < _SHARP_DAMPING), key=lambda each: each.frequency
+    )
+    return tuple(_fitted_notch(each, (), inputs) for each in sharp[:_MOST_FITTED])
+
+
+def _resonances(inputs: DesignInputs) -> Iterator[Resonance]:
+    """Yield the sampled plant's resonances, as a prewarped block would have them.
 
     One above Nyquist is found at its alias, which is where the loop sees it.
     """
-    period, near = inputs.sample_time, []
+    period = inputs.sample_time
     for pole in inputs.process.sampled.delta_zpk.poles.tolist():
-        place = RootMap(period, (period / 2, period / 2)).place_of(pole) if pole.imag > 1e-6 * abs(pole) else -1
-        frequency, damping = shown_at(abs(place), period), -place.real / abs(place)
-        distance = abs(math.log(click.frequency / frequency))
-        if -1e-9 < damping < _LIGHT_DAMPING and distance <= math.log(click.reach) + damping:
-            near.append((distance, Resonance(True, place / abs(place) * frequency)))
-    return min(near, key=lambda pair: pair[0])[1] if near else None
+        if pole.imag > _ROUNDING * abs(pole) and abs(pole + 2) > _ROUNDING:
+            place = RootMap(period, (period / 2, period / 2)).place_of(pole)
+            resonance = Resonance(True, place / abs(place) * shown_at(abs(place), period))
+            if -_ROUNDING < resonance.damping < _LIGHT_DAMPING:
+                yield resonance
 
 
 def _fitted_notch(resonance: Resonance, crossovers: tuple[float, ...], inputs: DesignInputs) -> Block:

@@ -36,6 +36,7 @@ _RATIO_DIGITS = 6
 
 
 def blocks_rows(form: KeyForm, appearance: Appearance) -> None:
+    form.is_tall = True
     _gain_row(form, appearance)
     chain = _BlockList(form, appearance)
     form.add("", chain, show=chain.show_blocks)
@@ -57,10 +58,7 @@ def _gain_row(form: KeyForm, appearance: Appearance) -> None:
         )
 
     def show(controller: Blocks) -> None:
-        gain = controller.gain
-        if not controller.has_free_gain:
-            with suppress(InputError):
-                gain = edits.present_gain(session.project)
+        gain = edits.gain_of(session.analysis) if session.analysis and not controller.has_free_gain else controller.gain
         field.show_text(number_text(gain))
         field.setEnabled(controller.has_free_gain)
         slider.setEnabled(controller.has_free_gain and isinstance(gain, float))
@@ -75,6 +73,7 @@ def _gain_row(form: KeyForm, appearance: Appearance) -> None:
     button.setText("Block")
     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     button.setToolTip("Add a block. A right click on the Bode plot adds one at that frequency.")
+    form.evaluated.connect(lambda: show(form.part))
     form.add("", label("Gain", "muted"), field.for_number(9), slider, button, show=show)
 
 
@@ -86,13 +85,18 @@ def _crossover_row(form: KeyForm) -> None:
         session.attempt(change, "hold the crossover" if is_held else "let the crossover go")
         form.show_project()
 
+    def typed(text: str) -> Project:
+        if text.strip():
+            return replace(session.project, controller=form.part.held_at(form.read_frequency(text)))
+        return edits.with_crossover_held(session.project, form.part, False, session.analysis)
+
     def show(controller: Blocks) -> None:
         box.setChecked(controller.crossover is not None)
-        field.setEnabled(controller.crossover is not None)
         field.show_text(frequency_field_text(controller.crossover, session.project))
 
     box = check_box("Hold the crossover", "The gain follows every other change, so that |L| stays 1 there", hold)
-    field = form.field("crossover", "Held crossover", "Where |L| is kept at 1", form.read_frequency).for_number(9)
+    field = form.fields["crossover"] = Field(session, "controller", "Held crossover", typed, "Where |L| is kept at 1")
+    field.for_number(9).setPlaceholderText("not held")
     form.add("", box, None, field, show=show)
 
 
@@ -140,7 +144,6 @@ class _BlockRow(QWidget):
 
         _, width, tip = _NUMBERS[key]
         field = Field(self._form.session, "controller", f"Block {self._index + 1} {key}", to_project, tip)
-        field.editingFinished.connect(self._form.show_project)
         return field.for_number(width)
 
     def _use(self, is_on: bool) -> None:
@@ -205,6 +208,9 @@ class _StartRow(QWidget):
             row(button, None, label("at", "muted"), self._crossover, label("PM", "muted"), self._margin, spacing=SMALL)
         )
         form.evaluated.connect(self._show_usual)
+        self._crossover.editingFinished.connect(self._add_unit)
+        self._unit = form.session.project.frequency_unit
+        form.session.edited.connect(self._follow_unit)
         form.session.opened.connect(self._crossover.clear)
         form.session.opened.connect(self._margin.clear)
 
@@ -218,6 +224,19 @@ class _StartRow(QWidget):
         with suppress(InputError):
             crossover = edits.present_crossover(project, session.analysis)
             self._crossover.setPlaceholderText(frequency_text(crossover, project.frequency_unit, 2))
+
+    def _follow_unit(self) -> None:
+        if self._form.session.project.frequency_unit != self._unit:
+            self._add_unit()
+
+    def _add_unit(self) -> None:
+        """Write the crossover with its unit, so that it keeps its meaning when the project's unit changes."""
+        project = self._form.session.project
+        with suppress(InputError):
+            self._crossover.setText(
+                frequency_field_text(read_frequency(self._crossover.text(), self._unit, project.names), project)
+            )
+        self._unit = project.frequency_unit
 
     def _start(self, recipe: str) -> None:
         session = self._form.session
@@ -233,5 +252,4 @@ class _StartRow(QWidget):
             session.edit(started, f"start from {RECIPES[recipe].title}")
         except InputError as refusal:
             note = str(refusal)
-        if note:
-            session.notice.emit(note)
+        session.notice.emit(note)
