@@ -21,7 +21,9 @@ _UTF16_ZERO_SHARE = 0.6
 _UTF16_ZERO_CONTRAST = 6
 
 
-def read_text(path: Path, most_bytes: int = MAX_FILE_BYTES, only_digits_matter: bool = False) -> str:
+def read_text(
+    path: Path, most_bytes: int = MAX_FILE_BYTES, only_digits_matter: bool = False, keeps_line_ends: bool = False
+) -> str:
     """Return the text of a file in UTF-8, UTF-16 or UTF-32.
 
     A legacy code page cannot be identified, so such a file is accepted only if `only_digits_matter`.
@@ -53,6 +55,10 @@ def read_text(path: Path, most_bytes: int = MAX_FILE_BYTES, only_digits_matter: 
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("This is not a text file. Save it as text, with the encoding UTF-8.")
+    return text if keeps_line_ends else with_unix_line_ends(text)
+
+
+def with_unix_line_ends(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -6,6 +6,7 @@ from zlocus.design.process import Process
 from zlocus.lti.model import UNITY, Zpk
 from zlocus.notation.evaluate import Parameters
 from zlocus.notation.quantities import FrequencyUnit
+from zlocus.program.bias import AT_ZERO, OperatingPoint
 from zlocus.program.saturation import Saturation
 
 
@@ -21,6 +22,7 @@ class DesignInputs:
     limits: Saturation | None = None
     frequency_unit: FrequencyUnit = "rad/s"
     smoothing: Zpk = UNITY
+    operating_point: OperatingPoint = AT_ZERO
 
     @property
     def sample_time(self) -> float:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from zlocus.design.anti_windup import with_anti_windup
 from zlocus.design.inputs import DesignInputs
 from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.process import Process
@@ -13,6 +14,7 @@ from zlocus.errors import InputError, blaming
 from zlocus.lti.model import UNITY, Zpk
 from zlocus.lti.roots import Roots
 from zlocus.notation.quantities import FrequencyUnit
+from zlocus.program.bias import OperatingPoint
 from zlocus.program.saturation import Saturation
 from zlocus.size_limits import MAX_ORDER
 
@@ -22,7 +24,8 @@ class ControlLaw:
     """The law u = `reference`·r − `feedback`·y, clipped to `limits`, with the filter and any predictor folded in.
 
     `design` holds the parts as they are computed; its prefilter also scales r by the sensor's DC gain. `process` is the
-    one that it was designed on, and `placed` holds for the sampled plant `designed_for` only.
+    one that it was designed on, and `placed` holds for the sampled plant `designed_for` only. The models hold for
+    deviations from the `operating_point`, while the limits are absolute.
     """
 
     feedback: Zpk
@@ -35,6 +38,22 @@ class ControlLaw:
     designed_for: Zpk
     placed: Roots | None
     frequency_unit: FrequencyUnit
+    operating_point: OperatingPoint
+
+    @property
+    def room(self) -> Saturation | None:
+        """How far u can fall and rise from the operating point."""
+        return self.limits and (self.limits[0] - self.operating_point.u, self.limits[1] - self.operating_point.u)
+
+    @property
+    def windup_warning(self) -> str:
+        """A warning if a limited controller has a part that winds up, and otherwise an empty string."""
+        if not (self.limits and self.design.winds_up):
+            return ""
+        return (
+            f"The controller's {self.design.winds_up} has no anti-windup, so it winds up while u is at a limit. "
+            "Choose conditional anti-windup or back-calculation."
+        )
 
     @property
     def continuous(self) -> Zpk | None:
@@ -85,7 +104,7 @@ def control_law_for(spec: ControllerSpec, inputs: DesignInputs, measurement_filt
     inputs = replace(inputs, smoothing=smoothing)
     design = with_smith_predictor(spec, inputs) if spec.smith else spec.design(inputs)
     _check_realizable(design)
-    design = with_prefilter(design, spec.prefilter, inputs)
+    design = with_prefilter(with_anti_windup(design, spec, inputs), spec.prefilter, inputs)
     whole = as_one_controller(design)
     prefilter = design.prefilter.scaled(inputs.process.sensor.low_frequency()[0])
     feedback = whole.feedback if smoothing == UNITY else (whole.feedback * smoothing).minimal_in_z()
@@ -102,6 +121,7 @@ def control_law_for(spec: ControllerSpec, inputs: DesignInputs, measurement_filt
         designed_for=model,
         placed=whole.placed if smoothing == UNITY else None,
         frequency_unit=inputs.frequency_unit,
+        operating_point=inputs.operating_point,
     )
 
 

@@ -3,8 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
+from zlocus.design.fields import Number
 from zlocus.design.free_keys import FreeKey
 from zlocus.design.frequency_handles import (
     BodeClick,
@@ -21,6 +22,8 @@ from zlocus.design.starting import Predecessor
 from zlocus.errors import InputError
 from zlocus.lti.model import Zpk
 from zlocus.notation.expression import Parameters
+
+AntiWindup = Literal["none", "conditional", "back-calculation"]
 
 
 class InnerModel(NamedTuple):
@@ -43,7 +46,7 @@ class ControllerSpec(ABC):
     """A controller as the user specifies it. Each kind is a subclass, whose fields are its keys in the project file.
 
     A class that sets `kind` must implement every abstract method, or defining it raises TypeError. The other methods
-    have defaults that are true of any controller.
+    have defaults that are true of any controller. `tt` is the tracking time of back-calculation.
     """
 
     kind: ClassVar[str]
@@ -55,6 +58,8 @@ class ControllerSpec(ABC):
     # Whether its order grows with the plant's delay, which makes it slow to design across a long one.
     is_model_based: ClassVar[bool] = False
     takes_smith_predictor: ClassVar[bool] = True
+    # Whether `anti_windup` is a choice. A kind whose structure cannot wind up has none to make.
+    takes_anti_windup: ClassVar[bool] = True
     # The title of the frequency view in which it is designed, if that is not the loop gain's.
     frequency_view: ClassVar[str] = ""
     # The arrangement of Design in which it is designed.
@@ -65,6 +70,8 @@ class ControllerSpec(ABC):
     smith: bool = False
     smith_model: str = ""
     prefilter: str = ""
+    anti_windup: AntiWindup = "none"
+    tt: Number | None = None
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -116,16 +123,21 @@ class ControllerSpec(ABC):
         return ()
 
     def with_surroundings_of(self, other: "ControllerSpec") -> Self:
-        """Return the controller with the other's prefilter, and with its Smith predictor if this kind takes one."""
-        filtered = replace(self, prefilter=other.prefilter)
+        """Return the controller with the other's prefilter and anti-windup, and any Smith predictor that it takes."""
+        filtered = replace(self, prefilter=other.prefilter, anti_windup=other.anti_windup, tt=other.tt)
         if other.smith and self.takes_smith_predictor:
             return replace(filtered, smith=True, smith_model=other.smith_model)
         return filtered
 
     @property
+    def protected(self) -> Self:
+        """The controller with anti-windup, of the usual kind unless it has some already."""
+        return replace(self, anti_windup="conditional") if self.anti_windup == "none" else self
+
+    @property
     def bare(self) -> Self:
-        """The controller without a prefilter or a Smith predictor."""
-        return replace(self, smith=False, smith_model="", prefilter="")
+        """The controller without a prefilter, a Smith predictor or anti-windup."""
+        return replace(self, smith=False, smith_model="", prefilter="", anti_windup="none", tt=None)
 
     @property
     def model_texts(self) -> tuple[str, ...]:

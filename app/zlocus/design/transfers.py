@@ -1,9 +1,7 @@
 """The transfer functions that a Program computes."""
 
-from fractions import Fraction
-
 import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
 from zlocus.analysis.closed_loop_poles import sensitivity_model
 from zlocus.design.process import Process, System
@@ -13,7 +11,7 @@ from zlocus.lti.exact import ONE, ZERO
 from zlocus.lti.from_polynomials import model_in_z, roots_in_z
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import ORIGIN
-from zlocus.program.linearize import linearized
+from zlocus.program.linearize import linearized, rational
 from zlocus.program.steps import Program
 
 
@@ -21,7 +19,7 @@ class Transfers:
     """The exact transfer functions of a program, with its coefficients as they were rounded to floats."""
 
     def __init__(self, program: Program) -> None:
-        linear = linearized(program, lambda number: fmpq(*Fraction(number).as_integer_ratio()))
+        linear = linearized(program, rational)
         self._order = order = len(program.states)
         self._table = np.vstack([linear.a_delta, linear.control])
         self._lines = program.lines

@@ -35,4 +35,8 @@ def as_kind(project: Project, kind: str, analysis: Analysis | None, earlier: Ite
 
 
 def _with_controller(project: Project, new: ControllerSpec) -> Project:
-    return replace(project, controller=new.with_surroundings_of(project.controller))
+    """Return the project with the new controller, which has anti-windup if there are limits."""
+    spec = new.with_surroundings_of(project.controller)
+    if spec.anti_windup == "none":
+        spec = replace(spec, anti_windup=new.anti_windup)
+    return replace(project, controller=spec.protected if project.limits else spec)

@@ -17,6 +17,7 @@ from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Root
 from zlocus.notation.model_text import dead_time_text
 from zlocus.notation.quantities import shortest
+from zlocus.program.saturation import Saturation
 from zlocus.project.document import Matrices, Project, with_number
 
 # One edit changes a gain by no more than e to this power.
@@ -153,3 +154,9 @@ def resized(matrices: Matrices, order: int) -> Matrices:
         fit(matrices.d, 1, 1),
     )
     return replace(matrices, a=a, b=b, c=c, d=d)
+
+
+def with_limits(project: Project, limits: Saturation | None) -> Project:
+    """Return the project with these limits. A controller that gets its first limits gets anti-windup with them."""
+    is_first = limits and not project.limits
+    return replace(project, limits=limits, controller=project.controller.protected if is_first else project.controller)

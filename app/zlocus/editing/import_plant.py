@@ -15,6 +15,7 @@ from zlocus.notation.pasted.reading import Reading, read_pasted
 from zlocus.notation.pasted.statements import sides_of
 from zlocus.notation.pasted.translation import DISPLAY, TEXT, translate
 from zlocus.notation.quantities import round_significant, shortest, with_prefix
+from zlocus.program.bias import OperatingPoint
 from zlocus.project.document import Matrices, Project
 from zlocus.project.parameter_use import plant_parameters, used_elsewhere
 
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 _SENSIBLE_SAMPLES, _USUAL_SAMPLES = (3, 1000), 30
 # A pasted constant becomes a parameter only if it is smaller than this in size.
 _LARGEST_CONSTANT = 1e300
+# A fitted operating point has this many digits in u, and in y as many as give the test's span these.
+_INPUT_DIGITS, _OUTPUT_DIGITS = 6, 4
 
 
 class Pasted(NamedTuple):
@@ -72,7 +75,7 @@ def pasted_plant(text: str, project: Project) -> Pasted:
 
 
 def with_fitted_plant(project: Project, fit: "Fit") -> Project:
-    """Return the project with the fitted plant.
+    """Return the project with the fitted plant, and with the operating point of a test in time.
 
     Each parameter gets the range of two standard errors either side. One whose name is taken gets another name.
     """
@@ -89,6 +92,7 @@ def with_fitted_plant(project: Project, fit: "Fit") -> Project:
     # The test shows how large a step is in this plant's units.
     scenario = replace(project.simulation, amplitude=_round_below(fit.facts.get("output_span", 1.0)))
     changed = changed if project.simulation.amplitude != 1 else replace(changed, simulation=scenario)
+    changed = replace(changed, operating_point=_operating_point_of(fit)) if "offset" in fit.facts else changed
     return replace(changed, ranges=tuple(ranges.items()), sample_time=_sample_time_for(fit, project.sample_time))
 
 
@@ -101,6 +105,13 @@ def with_plant(project: Project, plant: str | Matrices, values: Mapping[str, flo
         parameters=tuple(pair for pair in changed.parameters if pair[0] not in idle),
         ranges=tuple(pair for pair in changed.ranges if pair[0] not in idle),
     )
+
+
+def _operating_point_of(fit: "Fit") -> OperatingPoint:
+    """Return the input and the output at which the test began. An output within the fit's error of zero is zero."""
+    output, span = fit.facts["offset"], fit.facts["output_span"]
+    output = round(output, _OUTPUT_DIGITS - math.ceil(math.log10(span))) if abs(output) > fit.rms else 0.0
+    return OperatingPoint(round_significant(fit.facts["input_before"], _INPUT_DIGITS), output)
 
 
 def _unused_name(name: str, taken: set[str]) -> str:

@@ -27,6 +27,7 @@ from zlocus.lti.delta_zpk import inside_circle
 from zlocus.lti.model import Zpk
 from zlocus.lti.roots import split_common
 from zlocus.notation.quantities import FrequencyUnit
+from zlocus.program.bias import OperatingPoint
 from zlocus.program.saturation import Saturation
 from zlocus.project.document import Numbers, Project
 from zlocus.project.requirements import Verdict, check_requirements, damping_threshold, settling_band
@@ -110,7 +111,12 @@ def design_inputs(project: Project) -> DesignInputs:
     with blaming("filter"):
         smoothing = project.filter.model()
     return DesignInputs(
-        process_of(project), dict(project.parameters), project.limits, project.frequency_unit, smoothing
+        process_of(project),
+        dict(project.parameters),
+        project.limits,
+        project.frequency_unit,
+        smoothing,
+        project.operating_point,
     )
 
 
@@ -122,6 +128,7 @@ def control_law(project: Project) -> ControlLaw:
         project.limits,
         project.filter,
         project.frequency_unit,
+        project.operating_point,
     )
 
 
@@ -133,10 +140,13 @@ def _law(
     limits: Saturation | None,
     smoothing: MeasurementFilter,
     unit: FrequencyUnit,
+    point: OperatingPoint,
 ) -> ControlLaw:
     """Design the control law. It is cached: the worker asks for it, to show it, and then for the analysis."""
     with blaming("controller"):
-        return control_law_for(spec, DesignInputs(process, dict(parameters), limits, unit), smoothing)
+        return control_law_for(
+            spec, DesignInputs(process, dict(parameters), limits, unit, operating_point=point), smoothing
+        )
 
 
 def own_controller(project: Project) -> Zpk:

@@ -55,6 +55,7 @@ def design_warnings_for(
         *_instability(process, law, loop),
         *fragility(law, loop),
         *_unstable_controller(law),
+        *filter(None, [law.windup_warning]),
         *_moved_resonance(law),
         *ringing(process, law, loop, step),
         *_unseen_damping(process, law, loop, verdicts),
@@ -247,8 +248,10 @@ def _aliased_resonance(plant: Zpk, law: ControlLaw) -> Iterator[str]:
 
 def _cautions(law: ControlLaw, loop: LoopAnalysis, step: StepResponse, info: StepInfo) -> Iterator[str]:
     control = step.control.value
-    if law.limits and loop.stable:
-        excess = max(law.limits[0] - control.min(), control.max() - law.limits[1])
+    if law.operating_point and law.room and not law.room[0] <= 0 <= law.room[1]:
+        yield "At the operating point u lies outside its limits, so the loop cannot rest there."
+    elif law.room and loop.stable:
+        excess = max(law.room[0] - control.min(), control.max() - law.room[1])
         if excess > _ROUNDING * abs(control).max():
             yield "A unit step drives u past its limits. The plots show the linear loop; Simulation shows the limits."
     if loop.stable and loop.margins.phase and loop.margins.phase.value < 0:

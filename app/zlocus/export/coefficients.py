@@ -32,6 +32,9 @@ def json_files(built: Build, naming: Naming) -> dict[str, str]:
         "number": routine.number.key,
         "structure": built.chosen.key,
         "full_scale": routine.full_scales,
+        "operating_point": asdict(law.operating_point),
+        "constants": dict(program.constants),
+        "initial": dict(program.initial),
         "states": program.states,
         "delay_lines": dict(program.lines),
         **{
@@ -40,7 +43,7 @@ def json_files(built: Build, naming: Naming) -> dict[str, str]:
                 | {key: None if value in (math.inf, -math.inf) else value for key, value in asdict(step).items()}
                 for step in steps
             ]
-            for phase, steps in (("output", program.output), ("update", program.update))
+            for phase, steps in (("output", program.output), ("update", program.update), ("preset", built.preset.steps))
         },
     }
     return {f"{naming.name}.json": _json_text(data) + "\n"}
@@ -61,6 +64,7 @@ def _rows(built: Build, naming: Naming) -> Iterator[tuple[str, str, object]]:
     for part, model in _models(built).items():
         for letter, values in zip("ba", model.difference_coefficients(), strict=True):
             yield from ((part, f"{letter}{age}", value) for age, value in enumerate(values))
+    yield from (("constant", name, value) for name, value in program.constants)
     for step in program.steps:
         yield from ((f"sum {step.target}", name, value) for value, name in getattr(step, "terms", ()))
         if isinstance(step, Narrow):

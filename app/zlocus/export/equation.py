@@ -73,6 +73,8 @@ def equation_notes(law: ControlLaw) -> list[str]:
         notes.append(
             "u is v clipped to the limits." + (" The equation holds only while u is within them." if is_partial else "")
         )
+    if law.operating_point:
+        notes.append("In the equation, the signals are deviations from the operating point.")
     if law.filter.kind == "spike":
         notes.append("The equation leaves out the spike filter.")
     return notes

@@ -6,13 +6,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Leftover, Narrow, Recall, Step, Store, Terms, is_copy
+from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Leftover, Narrow, Recall, Step, Store, is_copy
 from zlocus.realization.number_formats import FLOAT32
 from zlocus.realization.routine import Routine
 
-WIDTH = 110
+WIDTH, INDENT = 110, "    "
 # This stands for a space at which a line must not break. The statements have no such character otherwise.
 _TIE = "\0"
+
+
+Sum = Assign | Accumulate | Narrow
 
 
 class Printer:
@@ -27,14 +30,22 @@ class Printer:
 
     def block(self, steps: Iterable[Step], depth: int = 1) -> str:
         """Return the steps as statements, wrapped and indented by `depth` levels."""
-        return self.indented((line for step in steps for line in self._statements(step)), depth)
+        return self.indented(self.lines(steps), depth)
 
     def indented(self, lines: Iterable[str], depth: int = 1) -> str:
-        indent = "    " * depth
-        wrapper = textwrap.TextWrapper(
-            WIDTH, indent, indent + "    ", break_long_words=False, break_on_hyphens=False, drop_whitespace=True
-        )
-        return "\n".join(f"{self.continuation}\n".join(wrapper.wrap(line)) for line in lines).replace(_TIE, " ")
+
+        def wrapped(line: str) -> list[str]:
+            indent = INDENT * depth + line[: len(line) - len(line.lstrip())]
+            wrapper = textwrap.TextWrapper(
+                WIDTH, indent, indent + INDENT, break_long_words=False, break_on_hyphens=False
+            )
+            return wrapper.wrap(line.lstrip())
+
+        return "\n".join(f"{self.continuation}\n".join(wrapped(line)) for line in lines).replace(_TIE, " ")
+
+    def lines(self, steps: Iterable[Step]) -> list[str]:
+        """Return the steps as statements, each on one line however long."""
+        return [line for step in steps for line in self._statements(step)]
 
     def name(self, name: str) -> str:
         return name
@@ -51,19 +62,44 @@ class Printer:
     def assignment(self, target: str, value: str) -> str:
         return f"{self.name(target)} = {value}"
 
-    def total(self, terms: Terms) -> str:
-        """Return the terms as an expression that is summed from left to right, as in the simulator."""
-        parts: list[str] = []
-        for coefficient, name in terms:
+    def products(self, step: Sum) -> list[tuple[bool, str]]:
+        """Return each term of a sum without its sign, with whether it is to be subtracted."""
+        found = []
+        for coefficient, name in step.terms:
             signal = self.wide(name) if self.number.is_fixed else self.name(name)
-            product = signal if abs(coefficient) == 1 else f"{self.literal(abs(coefficient))} * {signal}"
+            size = abs(coefficient)
+            found.append((coefficient < 0, signal if size == 1 else self.product(self.literal(size), signal)))
+        return found
+
+    def product(self, coefficient: str, signal: str) -> str:
+        return f"{coefficient} * {signal}"
+
+    def total(self, step: Sum) -> str:
+        """Return the step's terms as an expression that is summed from left to right, as in the simulator."""
+        parts: list[str] = []
+        for is_subtracted, product in self.products(step):
             minus, plus = ("- ", "+ ") if parts else ("-", "")
-            sign = minus if coefficient < 0 else plus
-            parts.append((sign + product).replace(" ", _TIE))
+            parts.append(tied((minus if is_subtracted else plus) + product))
         return " ".join(parts) or self.literal(0)
 
-    def rounded(self, value: str, bits: int) -> str:
-        return f"round(({value}) / 2^{bits})"
+    def shift(self, target: str, bits: int) -> str:
+        """Return the bits that the sum for this target is rounded by, as `rounded` takes them, or "" for none."""
+        return str(bits) if bits else ""
+
+    def rounded(self, value: str, shift: str) -> str:
+        return f"round(({value}) / 2^{shift})"
+
+    def leftover(self, step: Leftover) -> str:
+        total = self.name(step.source)
+        return f"{total} - {self.rounded(total, str(step.bits))} * {self.literal(1 << step.bits)}"
+
+    def ends(self, step: Clip | Gate) -> tuple[str | None, str | None]:
+        """Return the low and the high limit of a step. One that is infinite is None."""
+        low, high = (self.literal(end) if math.isfinite(end) else None for end in (step.low, step.high))
+        return low, high
+
+    def compared(self, left: str, relation: str, right: str) -> str:
+        return tied(f"{left} {relation} {right}")
 
     def saturated(self, value: str) -> str:
         return f"saturate({value})"
@@ -87,20 +123,18 @@ class Printer:
     def _statements(self, step: Step) -> list[str]:
         match step:
             case Assign(_, terms):
-                value = self.name(terms[0][1]) if is_copy(step) else self.total(terms)
+                value = self.name(terms[0][1]) if is_copy(step) else self.total(step)
             case Accumulate(target, terms):
-                gain = self.total(terms)
+                gain = self.total(step)
                 value = f"{self.name(target)} + {f'({gain})' if len(terms) > 1 or terms[0][0] < 0 else gain}"
-            case Narrow(target, terms, bits, adds):
-                gain = self.rounded(self.total(terms), bits) if bits else self.total(terms)
-                value = self.saturated(f"{self.wide(target)} + {gain if bits else f'({gain})'}" if adds else gain)
-            case Leftover(_, source, bits):
-                value = f"{self.name(source)} - {self.rounded(self.name(source), bits)} * {self.literal(1 << bits)}"
-            case Clip(_, source, low, high):
-                # A bound that the type itself keeps would draw a compiler's warning.
-                most = self.number.full_scale if self.number.is_fixed else math.inf
-                ends = (self.literal(end) if -most < end < most - 1 else None for end in (low, high))
-                value = self.clipped(self.name(source), *ends)
+            case Narrow(target, _, bits, adds):
+                shift = self.shift(target, bits)
+                gain = self.rounded(self.total(step), shift) if shift else self.total(step)
+                value = self.saturated(f"{self.wide(target)} + {gain if shift else f'({gain})'}" if adds else gain)
+            case Leftover():
+                value = self.leftover(step)
+            case Clip(_, source):
+                value = self.clipped(self.name(source), *self.clipping_ends(step))
             case Recall(_, line):
                 value = self.recalled(line)
             case Gate(target, source):
@@ -109,11 +143,22 @@ class Printer:
                 return self.stored(line, self.name(source))
         return [self.assignment(step.target, value)]
 
+    def clipping_ends(self, step: Clip) -> tuple[str | None, str | None]:
+        """Return the limits that a Clip must test. One that the type itself keeps would draw a compiler's warning."""
+        most, (low, high) = self.number.full_scale if self.number.is_fixed else math.inf, self.ends(step)
+        return low if step.low > -most else None, high if step.high < most - 1 else None
+
     def _holding(self, gate: Gate) -> str:
         """Return the condition under which a Gate gives 0."""
-        last, push, zero = self.name(gate.last), self.name(gate.push), self.literal(0)
-        ends = [
-            (at, end, into) for at, end, into in ((">=", gate.high, ">"), ("<=", gate.low, "<")) if math.isfinite(end)
-        ]
-        tests = (f"({last} {at} {self.literal(end)} {self.both} {push} {into} {zero})" for at, end, into in ends)
-        return f" {self.either} ".join(test.replace(" ", _TIE) for test in tests)
+        last, push, zero, (low, high) = self.name(gate.last), self.name(gate.push), self.literal(0), self.ends(gate)
+        tests = (
+            f"({self.compared(last, at, end)} {self.both} {self.compared(push, into, zero)})"
+            for at, end, into in ((">=", high, ">"), ("<=", low, "<"))
+            if end
+        )
+        return f" {self.either} ".join(map(tied, tests))
+
+
+def tied(text: str) -> str:
+    """Return the text so that no line breaks within it."""
+    return text.replace(" ", _TIE)

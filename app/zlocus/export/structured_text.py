@@ -2,32 +2,39 @@
 
 import re
 
+from zlocus.export.language import HELD_U, Language, nested
+from zlocus.export.meanings import meaning_of
 from zlocus.export.naming import Naming
-from zlocus.export.printer import Printer
 from zlocus.export.templates import fill
 from zlocus.export.wording import header_lines
+from zlocus.program.bias import FEED_FORWARD
 from zlocus.quantization.structure_choice import Build
-from zlocus.realization.routine import Routine
+from zlocus.realization.number_formats import FLOAT32
+from zlocus.realization.preset import START
 
 # For each number format: the type of the block's inputs and output, and that of its own variables.
 _TYPES = {"float64": ("LREAL", "LREAL"), "float32": ("REAL", "REAL"), "q31": ("DINT", "LINT"), "q15": ("INT", "DINT")}
 
 
-class _StructuredText(Printer):
+class _StructuredText(Language):
     """A printer of Structured Text.
 
     The language has no implied conversions, so in fixed point all its variables have the wide type.
     """
 
     both, either = "AND", "OR"
+    false, negation, equals = "FALSE", "NOT ", "="
 
-    def __init__(self, routine: Routine, stem: str) -> None:
-        super().__init__(routine)
+    def __init__(self, built: Build, stem: str) -> None:
+        super().__init__(built)
+        # A block runs a whole sample in one call, and its output holds u.
+        self.held, self.switches = [], self.flags
+        self.extras += [] if HELD_U in self.extras else [HELD_U]
         self.stem, (self.outer, self.inner) = stem, _TYPES[self.number.key]
 
     def name(self, name: str) -> str:
-        """Return a signal's identifier. r becomes `ref`, since R is a reserved word on many controllers."""
-        return "ref" if name == "r" else name
+        """Return a signal's identifier. The prefix keeps it clear of keywords and standard blocks, in any case."""
+        return name.title().replace("_", "") if name in self.flags else f"z_{name}"
 
     def literal(self, value: float) -> str:
         digits, _, exponent = super().literal(value).partition("e")
@@ -38,8 +45,8 @@ class _StructuredText(Printer):
     def assignment(self, target: str, value: str) -> str:
         return f"{self.name(target)} := {value};"
 
-    def rounded(self, value: str, bits: int) -> str:
-        return f"F_{self.stem}_Rounded({value}, {self.literal(1 << bits)})"
+    def rounded(self, value: str, shift: str) -> str:
+        return f"F_{self.stem}_Rounded({value}, {self.literal(1 << int(shift))})"
 
     def saturated(self, value: str) -> str:
         most = self.number.full_scale
@@ -53,45 +60,69 @@ class _StructuredText(Printer):
         return [self.assignment(target, f"SEL({is_held}, {source}, {self.literal(0)})")]
 
     def recalled(self, line: str) -> str:
-        return f"{line}[{line}_at]"
+        return f"z_{line}[z_{line}_at]"
 
     def stored(self, line: str, source: str) -> list[str]:
-        return [f"{self.recalled(line)} := {source};", f"{line}_at := ({line}_at + 1) MOD {self.lengths[line]};"]
+        return [f"{self.recalled(line)} := {source};", f"z_{line}_at := (z_{line}_at + 1) MOD {self.lengths[line]};"]
+
+    def filled(self, line: str, value: str) -> list[str]:
+        loop = f"FOR z_{line}_at := 0 TO {self.lengths[line] - 1} DO"
+        return [loop, *nested([f"{self.recalled(line)} := {value};"]), "END_FOR;", f"z_{line}_at := 0;"]
+
+    def branch(self, condition: str, lines: list[str]) -> list[str]:
+        return [f"IF {condition} THEN", *nested(lines), "END_IF;"]
+
+    def finite(self, value: str) -> str:
+        return self.compared(f"ABS({value})", "<=", "3.4E38" if self.number == FLOAT32 else "1.7E308")
 
     def converted(self, value: str, old: str, new: str) -> str:
         return value if old == new else f"{old}_TO_{new}({value})"
 
+    def taken(self, inputs: dict[str, str]) -> list[str]:
+        """Return the statements that set these signals from the block's inputs."""
+        return [self.assignment(name, self.converted(given, self.outer, self.inner)) for name, given in inputs.items()]
+
+    def declarations(self) -> list[str]:
+        def declared(name: str, value: float = 0) -> str:
+            return f"{self.name(name)} : {self.inner}{f' := {self.literal(value)}' if value else ''};"
+
+        lines = [
+            f"{declared(name, value)} (* {meaning_of(name, self.routine)} *)"
+            for name, value in self.starting_values.items()
+        ]
+        for line, length in self.lengths.items():
+            array = f"z_{line} : ARRAY[0..{length - 1}] OF {self.inner};"
+            lines += [f"{array} (* {meaning_of(line, self.routine)} *)", f"z_{line}_at : INT;"]
+        steps = (*self.program.steps, *self.preset.steps)
+        passing = dict.fromkeys([*self.program.inputs, *(step.target for step in steps), START])
+        lines += [declared(name, value) for name, value in self.constants.items()]
+        return lines + [declared(name) for name in passing if name not in (*self.members, *self.lengths)]
+
 
 def structured_text_files(built: Build, naming: Naming) -> dict[str, str]:
     # An identifier may have neither two underscores together nor one at its end.
-    st = _StructuredText(built.routine, re.sub("_+", "_", naming.name).rstrip("_"))
-    program, outer, inner, zero = st.program, st.outer, st.inner, st.literal(0)
-    count, reads_states = len(program.measurements), built.analysis.law.reads_states
-    given = ["Setpoint", *(f"States[{index + 1}]" if reads_states else "Measurement" for index in range(count))]
-    passing = [step.target for step in program.steps if step.target not in (*program.states, *st.lengths)]
-    kept = [f"{state} : {inner};" for state in program.states]
-    resets = [st.assignment(state, zero) for state in program.states]
-    for line, length in program.lines:
-        kept += [f"{line} : ARRAY[0..{length - 1}] OF {inner};", f"{line}_at : INT;"]
-        resets += [f"FOR {line}_at := 0 TO {length - 1} DO {st.recalled(line)} := {zero}; END_FOR;", f"{line}_at := 0;"]
-    statements = [
-        st.indented(
-            st.assignment(name, st.converted(value, outer, inner))
-            for name, value in zip(program.inputs, given, strict=True)
-        ),
-        st.block(program.output),
-        st.indented([f"Control := {st.converted('u', inner, outer)};"]),
-        st.block(program.update),
-    ]
+    st = _StructuredText(built, re.sub("_+", "_", naming.name).rstrip("_"))
+    program, outer, has_feed_forward = st.program, st.outer, built.routine.has_feed_forward
+    count = len(program.measurements)
+    given = ["Setpoint", *(f"States[{index + 1}]" if st.reads_states else "Measurement" for index in range(count))]
+    inputs = dict(zip(program.inputs, given, strict=True)) | ({FEED_FORWARD: "FeedForward"} if has_feed_forward else {})
+    flags = (f"{st.name(flag)} : BOOL; (* {meaning_of(flag, built.routine)} *)" for flag in st.flags)
     source = fill(
         "controller.st.in",
         comment="\n".join(f"   {line}".rstrip() for line in header_lines(built, naming)),
-        helpers=fill("rounded.st.in", stem=st.stem, inner=inner) if st.number.is_fixed else "",
+        helpers=fill("rounded.st.in", stem=st.stem, inner=st.inner) if st.number.is_fixed else "",
         stem=st.stem,
         outer=outer,
-        measurement=f"States : ARRAY[1..{count}] OF {outer}" if reads_states else f"Measurement : {outer}",
-        variables=st.indented([*kept, *(f"{st.name(name)} : {inner};" for name in (*program.inputs, *passing))]),
-        resets=st.indented([*resets, f"Control := {zero};", "RETURN;"], 2),
-        body="\n".join(filter(None, statements)),
+        measurement=f"States : ARRAY[1..{count}] OF {outer}" if st.reads_states else f"Measurement : {outer}",
+        feed_forward=f"\n    FeedForward : {outer}; (* Is added to u ahead of the limits. *)"
+        if has_feed_forward
+        else "",
+        flags="".join(f"\n    {line}" for line in flags),
+        variables="\n".join(nested(st.declarations())),
+        inputs=st.indented(st.taken(inputs)),
+        resets=st.indented(st.resetting(), 2),
+        preset=st.indented([*st.taken({"u": "PresetControl"}), *st.for_preset().presetting()], 2),
+        body=st.indented(st.sample(), 2),
+        control=st.converted(st.name(HELD_U), st.inner, outer),
     )
     return {f"{naming.name}.st": source}

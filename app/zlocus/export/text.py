@@ -19,6 +19,8 @@ def text_files(built: Build, naming: Naming) -> dict[str, str]:
         lines += ["", f"From {source} to u, with coefficients in rising powers of 1/z"]
         lines += [f"  b = [{b}]", f"  a = [{a}]", f"  {'Cr' if source == 'r' else 'C'}(z) = {model_text(model)}"]
     lines += ["", "Each sample, in this order. What is read before it is assigned starts at 0."]
+    given = (*printer.program.constants, *printer.program.initial)
+    lines += [f"Except that {name} starts at {printer.literal(value)}." for name, value in given if value]
     lines += filter(
         None, [printer.block(printer.program.output), "    (write u)", printer.block(printer.program.update)]
     )

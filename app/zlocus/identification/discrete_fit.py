@@ -86,6 +86,7 @@ def fit_discrete(
         polished.append((problem.rms(shape), delay, problem, shape))
     _, delay, problem, shape = min(polished, key=lambda each: each[:2])
     fit = _described(problem, shape, delay, period)
+    fit = replace(fit, facts={**fit.facts, "input_before": continuous_fit.facts["input_before"]})
     predicted = np.interp(record.t, grid[:-1], fit.predicted)
     notes = [note for note in continuous_fit.notes if note in record.notes or "first row" in note]
     if abs(np.diff(record.t) / period - 1).max() > _UNEVEN:

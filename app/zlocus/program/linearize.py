@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from flint import fmpq
 from numpy.typing import NDArray
 
 from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Program, Recall, Store
@@ -27,8 +28,13 @@ class LinearProgram:
         return self.signals["u"]
 
 
+def rational(number: float) -> fmpq:
+    """Return the very value of a float, for an exact `linearized`."""
+    return fmpq(*float(number).as_integer_ratio())
+
+
 def linearized(program: Program, number: Callable[[float], Any] = float) -> LinearProgram:
-    """Return the state space of a program, with its limits taken away.
+    """Return the state space of a program, with its limits and its constants taken away.
 
     `number` converts each coefficient. Converting to rationals gives an exact result.
     """
@@ -36,6 +42,7 @@ def linearized(program: Program, number: Callable[[float], Any] = float) -> Line
     names = [*program.states, *lines, *program.inputs]
     units = np.eye(len(names), dtype=int) * np.array(number(1.0))
     rows, zero_row = dict(zip(names, units, strict=True)), 0 * units[0]
+    rows |= {name: zero_row for name, _ in program.constants}
     starts, a_delta, stored = dict(rows), dict.fromkeys(program.states, zero_row), {}
     for step in program.steps:
         match step:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from zlocus.program.steps import Accumulate, Assign, Program, Step, sources_of
+from zlocus.program.steps import Accumulate, Assign, Program, Step, is_sign, sources_of
 
 
 def pruned(program: Program) -> Program:
@@ -19,7 +19,8 @@ def pruned(program: Program) -> Program:
     program = rewritten(program, lambda step: [step] if step.target in needed and not _is_idle(step) else [])
     states = tuple(name for name in program.states if name in needed)
     lines = tuple((name, length) for name, length in program.lines if name in needed)
-    return replace(program, states=states, lines=lines)
+    constants = tuple(pair for pair in program.constants if pair[0] in needed)
+    return replace(program, states=states, lines=lines, constants=constants)
 
 
 def with_precomputed_output(program: Program) -> Program:
@@ -28,7 +29,7 @@ def with_precomputed_output(program: Program) -> Program:
     ready: list[Assign] = []
     for step in program.output:
         known = tuple(term for term in step.terms if term[1] in program.states) if isinstance(step, Assign) else ()
-        if isinstance(step, Assign) and (len(known) > 1 or any(abs(coefficient) != 1 for coefficient, _ in known)):
+        if isinstance(step, Assign) and (len(known) > 1 or not all(is_sign(weight) for weight, _ in known)):
             ready.append(Assign(f"{step.target}_ready", known))
             step = Assign(step.target, (*(term for term in step.terms if term not in known), (1.0, ready[-1].target)))
         output.append(step)

@@ -1,12 +1,21 @@
 """The arithmetic of one sample: a short list of steps, which the simulator runs and the exports print."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, SupportsFloat
 
 from zlocus.program.saturation import Saturation
 
 Terms = tuple[tuple[float, str], ...]
+Values = tuple[tuple[str, float], ...]
+
+
+class Adjustable(float):
+    """A coefficient that a tunable export reads from memory. It keeps its place in a sum even if it is 0 or 1."""
+
+
+# What makes a coefficient of a number: `float`, or `Adjustable`.
+Marking = Callable[[SupportsFloat], float]
 
 
 @dataclass(frozen=True)
@@ -93,8 +102,8 @@ class Program:
     """The steps of one sample, which read `r` and the `measurements` and leave the control in `u`.
 
     With limits, `v` is u before they apply. `output` gets as far as u and changes no state. `update` then prepares the
-    next sample. The `states` and the delay `lines`, given by name and length, start at zero. Any other name is assigned
-    once.
+    next sample. The `states` and the delay `lines`, given by name and length, start at zero unless `initial` says
+    otherwise. Steps may read the `constants`. Any other name is assigned once.
     """
 
     structure: str = ""
@@ -103,6 +112,8 @@ class Program:
     update: tuple[Step, ...] = ()
     lines: tuple[tuple[str, int], ...] = ()
     measurements: tuple[str, ...] = ("y",)
+    constants: Values = ()
+    initial: Values = ()
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -113,23 +124,28 @@ class Program:
         return "r", *self.measurements
 
     def then(self, later: "Program") -> "Program":
-        """Return this program followed by `later` as one, with the structure and measurements of `later`."""
-        output, update, lines = self.output + later.output, self.update + later.update, self.lines + later.lines
-        return Program(later.structure, self.states + later.states, output, update, lines, later.measurements)
+        """Return this program followed by `later` as one, with the structure, measurements and values of `later`."""
+        states, lines = self.states + later.states, self.lines + later.lines
+        output, update = self.output + later.output, self.update + later.update
+        return Program(
+            later.structure, states, output, update, lines, later.measurements, later.constants, later.initial
+        )
 
     def with_inputs_from(self, names: Mapping[str, str]) -> "Program":
         """Return the program with some of its inputs taken from other signals, which `names` maps them to."""
-
-        def renamed(value: Any) -> Any:
-            if isinstance(value, tuple):
-                return tuple((coefficient, renamed(name)) for coefficient, name in value)
-            return names.get(value, value)
-
-        output, update = (
-            tuple(replace(step, **{f.name: renamed(getattr(step, f.name)) for f in fields(step)}) for step in steps)
-            for steps in (self.output, self.update)
-        )
+        output, update = (tuple(renamed(step, names) for step in steps) for steps in (self.output, self.update))
         return replace(self, output=output, update=update)
+
+
+def renamed(step: Step, names: Mapping[str, str]) -> Step:
+    """Return the step with other names for some of the signals that it reads or sets."""
+
+    def changed(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple((coefficient, changed(name)) for coefficient, name in value)
+        return names.get(value, value)
+
+    return replace(step, **{field.name: changed(getattr(step, field.name)) for field in fields(step)})
 
 
 def sources_of(step: Step) -> list[str]:
@@ -143,12 +159,33 @@ def sources_of(step: Step) -> list[str]:
 
 
 def is_copy(step: Step) -> bool:
-    return isinstance(step, Assign) and [coefficient for coefficient, _ in step.terms] == [1]
+    return isinstance(step, Assign) and len(step.terms) == 1 and step.terms[0][0] == 1 and is_sign(step.terms[0][0])
+
+
+def is_sign(coefficient: float) -> bool:
+    """Return whether a coefficient is ±1 for good, so that it takes no multiplication."""
+    return abs(coefficient) == 1 and not isinstance(coefficient, Adjustable)
+
+
+def is_excess(step: Step) -> bool:
+    """Return whether the step computes u − v, which is what the limits have cut off."""
+    return isinstance(step, Assign) and {"u", "v"} <= set(sources_of(step))
+
+
+def gate_memories(program: Program) -> set[str]:
+    """Return the states that keep the last u for a Gate."""
+    return {step.last for step in program.steps if isinstance(step, Gate)} - {"u"}
 
 
 def terms_of(terms: Iterable[tuple[SupportsFloat, str]]) -> Terms:
-    """Return the terms with float coefficients, leaving out those that are zero."""
-    return tuple([(number, name) for coefficient, name in terms if (number := float(coefficient))])
+    """Return the terms with float coefficients, leaving out those that are zero for good."""
+    return tuple(
+        [
+            (coefficient, name) if type(coefficient) is Adjustable else (float(coefficient), name)
+            for coefficient, name in terms
+            if type(coefficient) is Adjustable or float(coefficient)
+        ]
+    )
 
 
 def assign(target: str, *terms: tuple[SupportsFloat, str]) -> Assign:
@@ -163,6 +200,9 @@ def accumulate(target: str, *terms: tuple[SupportsFloat, str]) -> Accumulate:
 def limited(limits: Saturation | None, *terms: tuple[SupportsFloat, str]) -> tuple[Step, ...]:
     """Return the steps that set u to the sum of the terms, clipped to the limits if there are any."""
     return (assign("v", *terms), Clip("u", "v", *limits)) if limits else (assign("u", *terms),)
+
+
+EXCESS = assign("excess", (1, "u"), (-1, "v"))
 
 
 def shifts(names: list[str]) -> list[Assign]:

@@ -10,6 +10,7 @@ from zlocus.design.fields import Number
 from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.spec import ControllerSpec
 from zlocus.notation.quantities import FrequencyUnit
+from zlocus.program.bias import AT_ZERO, OperatingPoint
 from zlocus.program.saturation import Saturation
 from zlocus.realization.options import ExportOptions
 from zlocus.simulation.scenario import Scenario
@@ -107,6 +108,7 @@ class Project:
     ranges: tuple[tuple[str, tuple[float, float]], ...] = ()
     kept: tuple[Kept, ...] = ()
     frequency_unit: FrequencyUnit = "rad/s"
+    operating_point: OperatingPoint = AT_ZERO
 
     @property
     def names(self) -> dict[str, float]:

@@ -14,6 +14,7 @@ from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError
 from zlocus.notation.expression import check_parameter_name
 from zlocus.notation.quantities import FrequencyUnit
+from zlocus.program.bias import OperatingPoint
 from zlocus.program.saturation import NO_LIMITS, Saturation
 from zlocus.project.document import (
     BLOCKS,
@@ -105,6 +106,7 @@ def parse_project(text: str) -> Project:
         ranges=_ranges(top.table("ranges", {})),
         kept=tuple(map(_kept, kept)),
         frequency_unit=top.typed("frequency_unit", FrequencyUnit, "rad/s"),
+        operating_point=_operating_point(plant),
     )
 
 
@@ -148,7 +150,7 @@ def _kept(table: TomlTable) -> Kept:
 
 
 def _plant(table: TomlTable) -> str | Matrices:
-    table.allow(["tf", "limits", *BLOCKS, *_MATRIX_KEYS])
+    table.allow(["tf", "limits", "operating_point", *BLOCKS, *_MATRIX_KEYS])
     matrix_keys = [key for key in _MATRIX_KEYS if key in table.entries]
     if not matrix_keys:
         return table.expression("tf")
@@ -156,6 +158,11 @@ def _plant(table: TomlTable) -> str | Matrices:
         raise InputError(f"plant.{matrix_keys[0]} goes with matrices, not with tf. In a tf, dead time is exp(-Ls).")
     a, b, c, d = table.grid("A"), table.grid("B"), table.grid("C"), table.grid("D", [[0]])
     return Matrices(a, b, c, d, table.expression("delay", "0"), table.get("discrete", bool, "true or false", False))
+
+
+def _operating_point(plant: TomlTable) -> OperatingPoint:
+    plant.get("operating_point", dict, "a table such as { u = 40, y = 21.5 }", {})
+    return plant.table("operating_point", {}).settings(OperatingPoint)
 
 
 def _limits(table: TomlTable) -> Saturation | None:

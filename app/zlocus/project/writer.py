@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import MutableMapping
-from dataclasses import fields, is_dataclass
+from dataclasses import asdict, fields, is_dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from zlocus.decoding import read_text
+from zlocus.decoding import read_text, with_unix_line_ends
 from zlocus.design.spec import ControllerSpec
 from zlocus.errors import InputError
 from zlocus.files import write_atomically
@@ -18,16 +18,19 @@ from zlocus.project.reader import parse_project
 from zlocus.project.requirements import REQUIREMENTS
 
 _ROUND_DIGITS = 9
+_INLINE_TABLES = ("operating_point",)
 
 
 def write_project(project: Project, path: Path) -> None:
-    """Save the project. Saving over a project file keeps its comments and layout."""
+    """Save the project. Saving over a project file keeps its comments, its layout and its line ends."""
     try:
-        earlier = read_text(path)
-        parse_project(earlier)
+        earlier = read_text(path, keeps_line_ends=True)
+        parse_project(with_unix_line_ends(earlier))
     except InputError:
         earlier = ""
-    write_atomically(path, project_text(project, earlier))
+    text = project_text(project, with_unix_line_ends(earlier))
+    is_crlf = 2 * earlier.count("\r\n") > earlier.count("\n")
+    write_atomically(path, text.replace("\n", "\r\n") if is_crlf else text)
 
 
 def project_text(project: Project, earlier: str = "") -> str:
@@ -59,6 +62,10 @@ class _Default(NamedTuple):
 
 def _entries(project: Project) -> dict[str, Any]:
     plant = _plant_entries(project.plant) | {name: getattr(project, name) for name in BLOCKS if getattr(project, name)}
+    if project.limits:
+        plant["limits"] = list(project.limits)
+    if project.operating_point:
+        plant["operating_point"] = asdict(project.operating_point)
     entries = {
         "format": FORMAT,
         "name": project.name,
@@ -67,7 +74,7 @@ def _entries(project: Project) -> dict[str, Any]:
         "computation_delay": project.computation_delay,
         "frequency_unit": _Default("rad/s") if project.frequency_unit == "rad/s" else project.frequency_unit,
         "parameters": dict(project.parameters),
-        "plant": plant | ({"limits": list(project.limits)} if project.limits else {}),
+        "plant": plant,
         "controller": _controller(project.controller),
         "requirements": {name: _limit(name, limit) for name, limit in project.requirements},
         **{name: _settings(getattr(project, name)) for name in SETTINGS},
@@ -150,6 +157,8 @@ def _update(table: MutableMapping[str, Any], entries: dict[str, Any]) -> None:
         if isinstance(value, dict):
             if key in table:
                 _update(table[key], value)
+            elif key in _INLINE_TABLES:
+                table[key] = _laid_out(key, value)
             elif explicit := _without_defaults(value):
                 table[key] = {name: _laid_out(name, entry) for name, entry in explicit.items()}
         elif isinstance(value, _Default):
@@ -163,12 +172,17 @@ def _laid_out(key: str, value: Any) -> Any:
     """Return the value as it is to be written. A list of small tables, such as blocks, gets a line for each."""
     import tomlkit
 
+    def inline(entries: dict[str, Any]) -> Any:
+        table = tomlkit.inline_table()
+        table.update(entries)
+        return table
+
+    if key in _INLINE_TABLES:
+        return inline(value)
     if key == "kept" or not (isinstance(value, list) and value and isinstance(value[0], dict)):
         return value
     lines = tomlkit.array().multiline(True)
-    for entries in value:
-        lines.append(line := tomlkit.inline_table())
-        line.update(entries)
+    lines.extend(map(inline, value))
     return lines
 
 

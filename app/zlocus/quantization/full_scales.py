@@ -27,6 +27,7 @@ def step_size(analysis: Analysis) -> float:
     options, size = analysis.project.export, abs(analysis.project.simulation.amplitude) or 1.0
     given = options.r_range, options.y_range and options.y_range / _sensor_gain(analysis)
     room = min(filter(None, given), default=0.0) if FORMATS[options.number].is_fixed else 0.0
+    room = max(room - abs(analysis.law.operating_point.y), 0.0)
     return options.step or (room / 2 if room and (size == 1 or size * _HEADROOM > room) else size)
 
 
@@ -38,23 +39,27 @@ def step_of(analysis: Analysis, size: float) -> Scenario:
 def full_scales(analysis: Analysis, signals: InternalSignals) -> dict[str, float]:
     """Return the full scales of r, u and each measurement.
 
-    Those that are not given are powers of two with room for the step. Measured states share the range of y.
+    Those that are not given are powers of two with room for the operating point and the step.
+    Measured states share the range of y.
     """
     options, law, size = analysis.project.export, analysis.law, step_size(analysis)
     program = accurate_program(law)
     responses = signals.responses(program)
 
-    def room_for(*names: str) -> float:
+    def room_for(rest: float, *names: str) -> float:
         peak = max(float(np.nan_to_num(abs(responses[name])).max()) for name in names)
-        return _power_of_two_above(_HEADROOM * size * (min(peak, _LARGEST_PEAK) or 1.0))
+        return _power_of_two_above(abs(rest) + _HEADROOM * size * (min(peak, _LARGEST_PEAK) or 1.0))
 
-    r = room_for("r")
-    y = max(room_for(*program.measurements), _power_of_two_above(_HEADROOM * size * _sensor_gain(analysis)))
+    rest, gain = law.operating_point, _sensor_gain(analysis)
+    r = room_for(rest.y, "r")
+    y = max(
+        room_for(rest.y * gain, *program.measurements), _power_of_two_above((abs(rest.y) + _HEADROOM * size) * gain)
+    )
     ends = [abs(end) for end in law.limits or () if math.isfinite(end)]
     u = (
         _power_of_two_above(max(ends))
         if len(ends) == 2
-        else max(room_for("u"), _power_of_two_above(_HEADROOM * max(ends, default=0)))
+        else max(room_for(rest.u, "u"), _power_of_two_above(_HEADROOM * max(ends, default=0)))
     )
     if y / _ALIKE <= r <= y * _ALIKE:
         r = y = options.y_range or options.r_range or max(r, y)

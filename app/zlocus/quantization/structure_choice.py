@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,20 +13,26 @@ from zlocus.design.fields import key_mistake
 from zlocus.errors import InputError, blaming
 from zlocus.evaluation.analyze import Analysis, modes_of
 from zlocus.notation.quantities import percent
-from zlocus.program.rewriting import pruned, with_precomputed_output
 from zlocus.program.steps import Program
 from zlocus.progress import UNWATCHED, Progress
-from zlocus.quantization.full_scales import full_scales, step_of, step_size
+from zlocus.quantization.full_scales import full_scales, step_size
+from zlocus.quantization.signal_peaks import linear_peaks, peaks_in_runs
 from zlocus.realization.fixed import in_fixed_point
 from zlocus.realization.fixed_scaling import units_of
 from zlocus.realization.floating import in_floating_point
-from zlocus.realization.interpreter import Interpreter
 from zlocus.realization.noise import error_gains
 from zlocus.realization.number_formats import FLOAT32, FORMATS, NumberFormat
+from zlocus.realization.preset import Preset, preset_of
 from zlocus.realization.routine import Routine
-from zlocus.realization.structures import NATURAL, accurate_program, program_in, structures_of
+from zlocus.realization.structures import (
+    NATURAL,
+    TUNABLE,
+    accurate_program,
+    program_to_export,
+    structures_of,
+    tunable_title,
+)
 from zlocus.simulation.internal_signals import OUTPUT, InternalSignals
-from zlocus.simulation.run import run_loop
 
 # The grid of ω·h on which rounding is judged: its points and its end.
 _ANGLES = 90
@@ -37,9 +44,6 @@ _AS_GOOD = 2.0
 _CLOSER = 0.9
 # The peak of the rounding noise is taken to be this many times its RMS.
 _PEAK_OVER_RMS = 3.0
-_MOST_SAMPLES_AT_THE_LIMITS = 3000
-# The headroom over the peaks that the signals reach in the run with limits.
-_WINDUP_HEADROOM = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,11 +82,17 @@ class Build:
     routine: Routine
     step: float
 
+    @cached_property
+    def preset(self) -> Preset:
+        return preset_of(self.routine, self.analysis.law)
+
     @property
     def reason(self) -> str:
         """A sentence or two on why `best` is the default structure."""
         best, number = self.best, self.routine.number.title
         title = best.title[0].upper() + best.title[1:]
+        if best.key == TUNABLE:
+            return f"{title} is the only structure, since its layout stays the same whatever the coefficients."
         if len(self.candidates) == 1:
             lack = "reads only one measurement" if self.analysis.law.reads_states else "would lose the anti-windup"
             return f"{title} is the only structure, since a transfer function {lack}."
@@ -109,7 +119,9 @@ def build(analysis: Analysis, progress: Progress = UNWATCHED) -> Build:
     options, titles = analysis.project.export, structures_of(analysis.law)
     with blaming("export"), np.errstate(all="ignore"):
         options.check()
-        if options.structure not in ("auto", *titles):
+        if options.tunable:
+            titles = {TUNABLE: tunable_title(analysis.law)}
+        elif options.structure not in ("auto", *titles):
             raise key_mistake(
                 "structure", f"This controller has no {options.structure} structure. It has {', '.join(titles)}."
             )
@@ -119,7 +131,7 @@ def build(analysis: Analysis, progress: Progress = UNWATCHED) -> Build:
             candidates.append(assessor.candidate(key, title))
         best = _best(candidates, FORMATS[options.number])
         chosen = next((each for each in candidates if each.key == options.structure), best)
-        if chosen.routine and chosen.routine.number.is_fixed and analysis.law.limits:
+        if chosen.routine and chosen.routine.number.is_fixed:
             chosen = assessor.candidate(chosen.key, chosen.title, progress)
         if chosen.routine is None:
             raise InputError(f"The controller cannot be built as {chosen.title}. {chosen.refusal}")
@@ -172,17 +184,17 @@ class _Assessor:
         measured = next(size for name, size in self._ranges.items() if name not in ("r", "u"))
         return measured / self._number.full_scale / abs(self._analysis.process.sensor.dc_gain())
 
-    def candidate(self, key: str, title: str, at_the_limits: Progress | None = None) -> Candidate:
+    def candidate(self, key: str, title: str, in_runs: Progress | None = None) -> Candidate:
         """Build one structure, and estimate its error.
 
-        With `at_the_limits`, the scaling also allows for what winds up while u is clipped.
+        With `in_runs`, the scaling also allows for the project's scenario, and for what winds up while u is clipped.
         """
-        is_split = self._analysis.project.export.split
+        options = self._analysis.project.export
         try:
-            program = pruned(program_in(self._analysis.law, key))
-            program = pruned(with_precomputed_output(program)) if is_split else program
+            program = program_to_export(self._analysis.law, key, options)
             gains = error_gains(program, self._angles)
-            routine = replace(self._routine(program, gains, at_the_limits), is_split=is_split)
+            routine = self._routine(program, gains, in_runs)
+            routine = replace(routine, is_split=options.split, is_tunable=options.tunable, has_flags=options.flags)
         except InputError as mistake:
             return Candidate(key, title, None, refusal=str(mistake))
         except (OverflowError, np.linalg.LinAlgError):
@@ -195,16 +207,15 @@ class _Assessor:
         error = float(by_coefficients + (lasting + _PEAK_OVER_RMS * noise) / self.step)
         return Candidate(key, title, routine, error if error >= 0 else math.inf, lasting / self.step)
 
-    def _routine(self, program: Program, gains: Mapping[str, Reals], at_the_limits: Progress | None) -> Routine:
+    def _routine(self, program: Program, gains: Mapping[str, Reals], in_runs: Progress | None) -> Routine:
         if not self._number.is_fixed:
             sizes = {
                 name: self.step * float(abs(values).mean()) for name, values in self._signals.responses(program).items()
             }
             return in_floating_point(program, self._number, sizes)
-        reached = self._peaks_at_the_limits(program, at_the_limits) if at_the_limits else {}
-        peaks = {
-            name: max(peak, reached.get(name, 0.0)) for name, peak in self._signals.peaks(program, self._ranges).items()
-        }
+        reached = peaks_in_runs(self._analysis, program, self.step, in_runs) if in_runs else {}
+        peaks = linear_peaks(self._analysis, self._signals, program, self._ranges, self._angles)
+        peaks = {name: max(peak, reached.get(name, 0.0)) for name, peak in peaks.items()}
         units = units_of(program, self._number, self._ranges, peaks)
         # A gain that still rises at the lowest frequency is an integrator's.
         rise = math.sqrt(self._angles[1] / self._angles[0])
@@ -212,7 +223,7 @@ class _Assessor:
             name: math.inf if gain[0] > rise * gain[1] else gain[0] * self._to_output[0] / self._resolution
             for name, gain in gains.items()
         }
-        return in_fixed_point(program, self._number, units, offsets)
+        return in_fixed_point(program, self._number, units, offsets, self._analysis.project.export.tunable)
 
     def _rounding_errors(self, routine: Routine, gains: Mapping[str, Reals]) -> tuple[float, float]:
         """Return the errors that rounding makes in y: the most that can last, and the RMS of the noise."""
@@ -222,28 +233,3 @@ class _Assessor:
             lasting += float(response[0]) / 2
             variance += float(np.trapezoid(response**2, self._angles)) / (12 * math.pi)
         return lasting, math.sqrt(variance)
-
-    def _peaks_at_the_limits(self, program: Program, progress: Progress) -> dict[str, float]:
-        """Return the peak of each signal, with headroom, in a run that has the limits.
-
-        The run is of the trial step: one of full scale may be past what the limits allow, and wind up without end.
-        """
-        analysis, recorder = self._analysis, _PeakRecorder(program)
-        samples = math.ceil(min(3 * analysis.duration / analysis.project.sample_time, _MOST_SAMPLES_AT_THE_LIMITS))
-        if analysis.stable:
-            run_loop(analysis.process, analysis.law, samples, step_of(analysis, self.step), recorder, progress)
-        return {name: _WINDUP_HEADROOM * peak for name, peak in recorder.peaks.items()}
-
-
-class _PeakRecorder(Interpreter):
-    """An Interpreter that records the largest size of each signal."""
-
-    def __init__(self, program: Program) -> None:
-        super().__init__(program)
-        self.peaks: dict[str, float] = {}
-
-    def update(self) -> None:
-        super().update()
-        for name, value in self.values.items():
-            if abs(value) > self.peaks.get(name, 0.0):
-                self.peaks[name] = abs(value)

@@ -55,3 +55,9 @@ def without_poles(paths: Paths, poles: Roots) -> Paths:
     """Return the paths with these poles taken out, and as many put at the origin instead."""
     factor = Zpk.in_z(ONE, poles, (), len(poles))
     return [((model * factor).minimal_in_z(), source) for model, source in paths]
+
+
+def residues_over(factor: fmpq_poly, numerators: list[fmpq_poly], denominator: fmpq_poly) -> list[fmpq_poly]:
+    """Return the numerator that each numerator/denominator has in its partial fraction over this factor."""
+    inverse = (denominator // factor % factor).xgcd(factor)[1]
+    return [numerator % factor * inverse % factor for numerator in numerators]

@@ -20,6 +20,7 @@ from zlocus.program.steps import (
     Step,
     Terms,
     is_copy,
+    is_sign,
 )
 from zlocus.realization.fixed_scaling import is_only_clipped
 from zlocus.realization.number_formats import NumberFormat
@@ -30,20 +31,36 @@ _FEWEST_GOOD_BITS = 5 / 8
 
 
 def in_fixed_point(
-    program: Program, number: NumberFormat, units: Mapping[str, float], offsets: Mapping[str, float]
+    program: Program,
+    number: NumberFormat,
+    units: Mapping[str, float],
+    offsets: Mapping[str, float],
+    is_tunable: bool = False,
 ) -> Routine:
     """Return the program as a Routine in integers, where `units` gives what one count of each signal is worth.
 
-    `offsets` gives the lasting error, in counts of y, that an error of 1 in each sum would leave.
+    `offsets` gives the lasting error, in counts of y, that an error of 1 in each sum would leave. If it
+    `is_tunable`, the steps and their terms are the same whatever the values, and only their numbers differ.
     """
-    lowering = _Lowering(number, dict(units), offsets)
+    lowering = _Lowering(program, number, dict(units), offsets, is_tunable)
     lowered = rewritten(program, lowering.steps_for)
     carries = tuple(step.target for step in lowering.leftovers)
     lowered = replace(lowered, states=lowered.states + carries, update=(*lowered.update, *lowering.leftovers))
+    constants, initial = (
+        tuple((name, _in_counts(name, value, units[name], number)) for name, value in values)
+        for values in (program.constants, program.initial)
+    )
+    lowered = replace(lowered, constants=constants, initial=initial)
     rounded = rewritten(program, lambda step: [lowering.rounded.get(step.target, step)])
     wide = frozenset(name for step in lowering.leftovers for name in (step.target, step.source))
     clipped = frozenset(["v_scaled", "v"] if is_only_clipped(program) else ["v_scaled"])
-    return Routine(number, lowered, rounded, lowering.roundings, False, lowering.units, wide, clipped)
+    return Routine(number, lowered, rounded, lowering.roundings, lowering.units, wide, clipped)
+
+
+def _in_counts(name: str, value: float, unit: float, number: NumberFormat) -> int:
+    if abs(value / unit) > number.full_scale:
+        raise InputError(f"The operating point lies outside the full scale of {name[0]}. Widen that.")
+    return number.saturated(round(value / unit))
 
 
 def whole_coefficients(gains: list[float], number: NumberFormat) -> tuple[list[int], int]:
@@ -58,10 +75,24 @@ def whole_coefficients(gains: list[float], number: NumberFormat) -> tuple[list[i
     )
 
 
+def in_lowest_terms(wholes: list[int], bits: int) -> tuple[list[int], int]:
+    while bits and not any(whole % 2 for whole in wholes):
+        wholes, bits = [whole // 2 for whole in wholes], bits - 1
+    return wholes, bits
+
+
 class _Lowering:
     """A translator of steps into integer arithmetic, which collects the carries and the roundings as it goes."""
 
-    def __init__(self, number: NumberFormat, units: dict[str, float], offsets: Mapping[str, float]) -> None:
+    def __init__(
+        self,
+        program: Program,
+        number: NumberFormat,
+        units: dict[str, float],
+        offsets: Mapping[str, float],
+        is_tunable: bool,
+    ) -> None:
+        self._program, self._is_tunable = program, is_tunable
         self._number, self.units, self._offsets = number, units, offsets
         self.leftovers: list[Leftover] = []
         self.rounded: dict[str, Step] = {}
@@ -75,17 +106,22 @@ class _Lowering:
             return [replace(step, low=low, high=high)]
         if isinstance(step, Clip):
             low, high = self._limits_in_counts(step, units[target])
-            if units[step.source] == units[target]:
+            may_differ = self._is_tunable and target == "u" and not is_only_clipped(self._program)
+            if units[step.source] == units[target] and not may_differ:
                 return [replace(step, low=low, high=high)]
             scaled = f"{step.source}_scaled"
             units[scaled] = units[target]
             return [*self._sum(scaled, ((1.0, step.source),), False, False)[0], Clip(target, scaled, low, high)]
         if not isinstance(step, Assign | Accumulate):
             return [step]
-        if is_copy(step) and units[step.terms[0][1]] == units[target]:
+        may_differ = self._is_tunable and target not in self._program.states
+        if is_copy(step) and units[step.terms[0][1]] == units[target] and not may_differ:
             return [Assign(target, ((1, step.terms[0][1]),))]
         adds = isinstance(step, Accumulate)
-        is_carried = adds or self._offsets[target] * units[target] > 1
+        if self._is_tunable:
+            is_carried = adds or not all(is_sign(coefficient) for coefficient, _ in step.terms)
+        else:
+            is_carried = adds or self._offsets[target] * units[target] > 1
         steps, terms = self._sum(target, step.terms, is_carried, adds)
         self.rounded[target] = replace(step, terms=terms)
         if isinstance(steps[-1], Narrow) and steps[-1].bits:
@@ -106,14 +142,12 @@ class _Lowering:
         gains = {name: 0.0 for _, name in terms}
         for coefficient, name in terms:
             gains[name] += coefficient * (self.units[name] / unit)
-        steps, finer = self._finer_sum(target, gains) if is_carried else ([], ())
-        wholes, bits = whole_coefficients(list(gains.values()), self._number)
-        while bits and not any(whole % 2 for whole in wholes):
-            wholes, bits = [whole // 2 for whole in wholes], bits - 1
-        counted = tuple((whole, name) for whole, name in zip(wholes, gains, strict=True) if whole)
+        steps, finer = self._finer_sum(target, gains) if is_carried and not self._is_tunable else ([], ())
+        wholes, bits = in_lowest_terms(*whole_coefficients(list(gains.values()), self._number))
+        counted = tuple((whole, name) for whole, name in zip(wholes, gains, strict=True) if whole or self._is_tunable)
         real = tuple((math.ldexp(whole, -bits) * (unit / self.units[name]), name) for whole, name in counted)
         real = tuple(term for term in real if term[1] != f"{target}_fine") + finer
-        if is_carried and bits:
+        if is_carried and (bits or self._is_tunable):
             total, carry = f"{target}_sum", f"{target}_carry"
             steps.append(Assign(total, (*counted, (1, carry))))
             self.leftovers.append(Leftover(carry, total, bits))

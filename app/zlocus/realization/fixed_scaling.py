@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping
 
-from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Program, Recall, Store, is_copy, sources_of
+from zlocus.program.bias import DEVIATIONS, UNITS_OF_CONSTANTS
+from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Program, Recall, Store, is_copy, is_excess, sources_of
 from zlocus.realization.number_formats import NumberFormat
 
 # Rounded coefficients cannot make a sum cancel further than this share of its terms.
@@ -29,7 +30,15 @@ def units_of(
         for step in program.steps
         if isinstance(step, Clip | Gate | Recall | Store) or (is_copy(step) and step.target in program.states)
     }
-    like_y, bounds, y_range = _made_of_inputs(program), _bounds(program, peaks), ranges[program.measurements[0]]
+    alike = {name: UNITS_OF_CONSTANTS[name] for name, _ in program.constants}
+    alike |= {DEVIATIONS[name]: name for name in DEVIATIONS if f"{name}_rest" in alike}
+    ranges = {**ranges, **{name: ranges[signal] for name, signal in alike.items()}}
+    sizes = {name: abs(value) or ranges[name] for name, value in program.constants}
+    like_y, bounds, y_range = (
+        made_of_inputs(program),
+        _bounds(program, {**peaks, **sizes}),
+        ranges[program.measurements[0]],
+    )
 
     def full_scale(name: str) -> float:
         while name not in ranges and name in copies:
@@ -52,7 +61,7 @@ def is_only_clipped(program: Program) -> bool:
     return all(isinstance(step, Clip) for step in program.steps if "v" in sources_of(step))
 
 
-def _made_of_inputs(program: Program) -> set[str]:
+def made_of_inputs(program: Program) -> set[str]:
     """Return the signals that are no more than sums and differences of r and y."""
     plain = [
         step
@@ -62,7 +71,7 @@ def _made_of_inputs(program: Program) -> set[str]:
         and all(abs(coefficient) == 1 for coefficient, _ in getattr(step, "terms", ()))
     ]
     while True:
-        names = {*program.inputs, *(step.target for step in plain)}
+        names = {*program.inputs, "r_rest", "y_rest", *(step.target for step in plain)}
         kept = [step for step in plain if names.issuperset(sources_of(step))]
         if len(kept) == len(plain):
             return names
@@ -79,7 +88,7 @@ def _bounds(program: Program, peaks: Mapping[str, float]) -> dict[str, float]:
         if isinstance(step, Assign | Accumulate):
             most = sum(abs(coefficient) * bounds[name] for coefficient, name in step.terms if name != step.target)
             peak = peaks[step.target]
-            is_idle = peak <= _IDLE_SHARE * most or {"u", "v"} <= set(sources_of(step))
+            is_idle = peak <= _IDLE_SHARE * most or is_excess(step)
             bounds[step.target] = max(peak, most * (1.0 if is_idle else _DEEPEST_CANCELLING))
         elif step.target != "u":
             bounds[step.target] = bounds[sources_of(step)[0]]

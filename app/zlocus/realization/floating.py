@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from zlocus.errors import InputError
 from zlocus.program.rewriting import rewritten
-from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Program, Step, assign, is_copy
+from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Program, Step, Terms, assign, is_copy, terms_of
 from zlocus.realization.number_formats import FLOAT32, NumberFormat, single
 from zlocus.realization.routine import Rounding, Routine
 
@@ -19,7 +19,7 @@ def in_floating_point(program: Program, number: NumberFormat, sizes: Mapping[str
 
     `sizes` gives the typical size of each signal.
     """
-    roundings = {}
+    roundings, sizes = {}, {**sizes, **{name: abs(value) for name, value in program.constants}}
     for step in program.steps:
         if isinstance(step, Assign | Accumulate):
             size = sum(abs(coefficient) * sizes[name] for coefficient, name in step.terms)
@@ -31,7 +31,10 @@ def in_floating_point(program: Program, number: NumberFormat, sizes: Mapping[str
     if number != FLOAT32:
         return Routine(number, program, program, roundings)
     _check_range([sizes[name] for name in roundings if 1 < sizes[name] < math.inf])
-    rounded = rewritten(program, lambda step: [_in_single(step)])
+    constants, initial = (
+        tuple((name, single(value)) for name, value in values) for values in (program.constants, program.initial)
+    )
+    rounded = replace(rewritten(program, lambda step: [_in_single(step)]), constants=constants, initial=initial)
     carries = tuple(f"{step.target}_carry" for step in rounded.update if isinstance(step, Accumulate))
     return Routine(
         number, replace(rewritten(rounded, _compensated), states=rounded.states + carries), rounded, roundings
@@ -41,11 +44,13 @@ def in_floating_point(program: Program, number: NumberFormat, sizes: Mapping[str
 def _in_single(step: Step) -> Step:
     """Return the step with its coefficients or limits rounded to float32."""
     if isinstance(step, Assign | Accumulate):
-        _check_range(
-            [abs(coefficient) for coefficient, _ in step.terms if abs(coefficient) > 1 or len(step.terms) == 1]
-        )
-        return replace(step, terms=tuple((single(value), name) for value, name in step.terms if single(value)))
+        _check_range([abs(value) for value, _ in step.terms if abs(value) > 1 or (value and len(step.terms) == 1)])
+        return replace(step, terms=terms_in_single(step.terms))
     return replace(step, low=single(step.low), high=single(step.high)) if isinstance(step, Clip | Gate) else step
+
+
+def terms_in_single(terms: Terms) -> Terms:
+    return terms_of((type(value)(single(value)), name) for value, name in terms)
 
 
 def _check_range(sizes: list[float]) -> None:

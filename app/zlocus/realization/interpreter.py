@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Leftover, Narrow, Program, Recall, Step
 from zlocus.realization.number_formats import FLOAT32, FLOAT64, NumberFormat, rounded_shift, single
+from zlocus.realization.preset import Preset
 from zlocus.realization.routine import Routine
 
 
@@ -34,6 +35,7 @@ class Interpreter:
         self._zero = 0 if number.is_fixed else 0.0
         self._cell = array("f", [0.0]) if number == FLOAT32 else None
         self.values: dict[str, Any] = dict.fromkeys(program.states, self._zero)
+        self.values.update(program.constants + program.initial)
         self._lines = {name: deque([self._zero] * length, length) for name, length in program.lines}
         self.saturated: set[str] = set()
 
@@ -53,6 +55,14 @@ class Interpreter:
 
     def value(self, name: str) -> float:
         return self.values[name]
+
+    def preset(self, preset: Preset, r: float, measurements: Sequence[float], u: float) -> None:
+        """Put the controller in the steady state for these values."""
+        self.values.update(dict.fromkeys(self._program.states, self._zero), r=r, u=u)
+        self.values.update(zip(self._program.measurements, measurements, strict=True))
+        self._run(preset.steps)
+        for line, level in preset.fills:
+            self._lines[line].extend([self.values[level]] * len(self._lines[line]))
 
     def _run(self, steps: tuple[Step, ...]) -> None:
         values, cell = self.values, self._cell

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from zlocus.program.steps import Accumulate, Assign, Leftover, Narrow, Program, sources_of
+from zlocus.program.bias import FEED_FORWARD
+from zlocus.program.steps import Accumulate, Assign, Clip, Leftover, Narrow, Program, is_sign, sources_of
 from zlocus.realization.number_formats import NumberFormat
 
 # Each delay line has a 16-bit index.
@@ -24,7 +25,8 @@ class Rounding(NamedTuple):
 class Cost(NamedTuple):
     """The arithmetic that one sample takes, and the memory that is kept between samples.
 
-    `before_u` is how many of the multiplications and additions come before u is known.
+    `before_u` is how many of the multiplications and additions come before u is known. In floating point the
+    memory includes the last u, which stands in after a reading that is no number.
     """
 
     multiplications: int
@@ -39,17 +41,20 @@ class Routine:
 
     `rounded` is the linear controller that the coefficients of `program` amount to, in the signals' own units.
     `roundings` are by the target of each of its sums. In fixed point, `units` gives what one count of each signal is
-    worth, the `wide` signals have twice the bits, and the `clipped` ones saturate by design.
+    worth, the `wide` signals have twice the bits, and the `clipped` ones saturate by design. One that
+    `has_flags` reports saturation and overflow.
     """
 
     number: NumberFormat
     program: Program
     rounded: Program
     roundings: Mapping[str, Rounding]
-    is_split: bool = False
     units: Mapping[str, float] = field(default_factory=dict)
     wide: frozenset[str] = frozenset()
     clipped: frozenset[str] = frozenset()
+    is_split: bool = False
+    is_tunable: bool = False
+    has_flags: bool = False
 
     def full_scale(self, name: str) -> float:
         return self.units[name] * self.number.full_scale
@@ -59,6 +64,15 @@ class Routine:
         """The full scales of r, of y or the states x, and of u. Floating point has none."""
         measured = self.program.measurements[0]
         return {name[0]: self.full_scale(name) for name in ("r", measured, "u") if self.units}
+
+    @property
+    def has_feed_forward(self) -> bool:
+        return FEED_FORWARD in dict(self.program.constants)
+
+    @property
+    def limit(self) -> Clip | None:
+        """The step that limits u, if there is one."""
+        return next((step for step in self.program.output if isinstance(step, Clip) and step.target == "u"), None)
 
     @property
     def held(self) -> list[str]:
@@ -74,9 +88,9 @@ class Routine:
             additions = max(len(terms) - 1, 0)
             if isinstance(step, Accumulate | Leftover) or (isinstance(step, Narrow) and step.adds):
                 additions += 1
-            counts.append((sum(abs(coefficient) != 1 for coefficient, _ in terms), additions))
+            counts.append((sum(not is_sign(coefficient) for coefficient, _ in terms), additions))
         words = sum(2 if name in self.wide else 1 for name in (*program.states, *self.held))
-        words += sum(length for _, length in program.lines)
+        words += sum(length for _, length in program.lines) + self.has_feed_forward + (not self.number.is_fixed)
         return Cost(
             sum(products for products, _ in counts),
             sum(sums for _, sums in counts),

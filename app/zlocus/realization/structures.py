@@ -7,12 +7,16 @@ from zlocus.design.measurement_filter import MeasurementFilter
 from zlocus.design.result import Predictor
 from zlocus.lti.exact import ONE
 from zlocus.lti.model import UNITY
-from zlocus.program.steps import Clip, Program, Recall, Store, assign, sources_of
+from zlocus.program.bias import with_bias
+from zlocus.program.rewriting import pruned, with_precomputed_output
+from zlocus.program.steps import Adjustable, Clip, Marking, Program, Recall, Store, assign, sources_of
 from zlocus.realization.blocks import Block, Paths, survives_expansion
-from zlocus.realization.delta_forms import delta_form, parallel_form
+from zlocus.realization.delta_forms import delta_form, parallel_form, tunable_form
+from zlocus.realization.options import ExportOptions
 from zlocus.realization.shift_forms import direct_form, section_form, transposed_form
+from zlocus.realization.slow_part import with_slow_part
 
-NATURAL = "natural"
+NATURAL, TUNABLE = "natural", "tunable"
 _FORMS: dict[str, tuple[str, Block]] = {
     "direct": ("direct form I", direct_form),
     "transposed": ("transposed direct form II", transposed_form),
@@ -25,7 +29,7 @@ _FORMS: dict[str, tuple[str, Block]] = {
 def structures_of(law: ControlLaw) -> dict[str, str]:
     """Return the title of each structure that can compute the law, by its key.
 
-    A transfer function has no anti-windup and reads no x, so a law that needs either has only its natural form.
+    A method that reads x, or has an anti-windup of its own, has only its natural form.
     """
     design, titles = law.design, {key: title for key, (title, _) in _FORMS.items()}
     natural = "RST form" if design.is_rst else ""
@@ -39,27 +43,45 @@ def structures_of(law: ControlLaw) -> dict[str, str]:
     return ({NATURAL: natural} if natural else {}) | titles
 
 
-def program_in(law: ControlLaw, structure: str) -> Program:
-    """Return the program that computes the law in `structure`, a key of `structures_of`.
+def tunable_title(law: ControlLaw) -> str:
+    return f"tunable {law.design.program.structure if law.design.program else 'delta form'}"
+
+
+def program_in(law: ControlLaw, structure: str, has_feed_forward: bool = False) -> Program:
+    """Return the program that computes the law in `structure`, which is TUNABLE or a key of `structures_of`.
 
     In a natural form, the prefilter, filter and model are in delta form.
     """
-    if structure == NATURAL:
+    if structure == TUNABLE:
+        own = law.design.tunable
+        program = _with_input_stages(law, tunable_form, own.program(own.values) if own else _core(law, tunable_form))
+    elif structure == NATURAL:
         core = law.design.program or _core(law, direct_form if law.design.is_rst else _plain)
         program = _with_input_stages(law, delta_form, core)
     else:
         program = _with_input_stages(law, _FORMS[structure][1], _core(law, _FORMS[structure][1]))
-    return replace(program, structure=structures_of(law)[structure])
+    title = tunable_title(law) if structure == TUNABLE else structures_of(law)[structure]
+    return _biased(law, replace(program, structure=title), has_feed_forward)
+
+
+def program_to_export(law: ControlLaw, structure: str, options: ExportOptions) -> Program:
+    """Return the program in this structure with what the options add, and without what u does not depend on."""
+    program = pruned(program_in(law, structure, options.feed_forward))
+    return pruned(with_precomputed_output(program)) if options.split else program
 
 
 def plain_program(law: ControlLaw) -> Program:
     """Return a program for float64: the difference equation itself, where its coefficients can hold the controller."""
-    return _with_input_stages(law, _plain, law.design.program or _core(law, _plain))
+    return _biased(law, _with_input_stages(law, _plain, law.design.program or _core(law, _plain)))
 
 
 def accurate_program(law: ControlLaw) -> Program:
-    """Return the program that the plots are computed from: the method's own arithmetic, or else the delta form."""
-    return _with_input_stages(law, delta_form, law.design.program or _core(law, delta_form))
+    """Return the linear program that the plots are computed from: the method's own, or else the delta form."""
+    return _with_input_stages(law, delta_form, law.design.program or _core(law, delta_form, is_linear=True))
+
+
+def _biased(law: ControlLaw, program: Program, has_feed_forward: bool = False) -> Program:
+    return with_bias(program, law.operating_point, law.process.sensor.dc_gain(), has_feed_forward)
 
 
 def _reads_u(program: Program) -> bool:
@@ -84,17 +106,24 @@ def _plain(target: str, paths: Paths) -> Program:
     return (direct_form if all(survives_expansion(model) for model, _ in paths) else delta_form)(target, paths)
 
 
-def _core(law: ControlLaw, block: Block) -> Program:
+def _core(law: ControlLaw, block: Block, is_linear: bool = False) -> Program:
     """Return the program from r and y to u, without the prefilter, measurement filter or predictor.
 
-    The limits clip the output only: the states follow the unclipped value.
+    Without anti-windup, or if it `is_linear`, the limits clip the output only: the states follow the unclipped value.
     """
-    design, result = law.design, "v" if law.limits else "u"
-    if design.reference is None:
-        core = Program(output=(assign("e", (1, "r"), (-1, "y")),)).then(block(result, [(design.feedback, "e")]))
+    design = law.design
+    core: Program = Program(output=(assign("e", (1, "r"), (-1, "y")),))
+    paths = [(design.feedback, "e")]
+    if design.reference is not None:
+        core, paths = Program(), [(design.reference, "r"), (design.feedback.scaled(-ONE), "y")]
+    if not law.limits:
+        return core.then(block("u", paths))
+    if design.winding and not is_linear:
+        mark: Marking = Adjustable if block is tunable_form else float
+        core = core.then(with_slow_part(paths, design.winding, law.limits, block, mark))
     else:
-        core = block(result, [(design.reference, "r"), (design.feedback.scaled(-ONE), "y")])
-    return replace(core, output=(*core.output, Clip("u", "v", *law.limits))) if law.limits else core
+        core = core.then(block("v", paths))
+    return replace(core, output=(*core.output, Clip("u", "v", *law.limits)))
 
 
 def _filtering(smoothing: MeasurementFilter, block: Block) -> Program:

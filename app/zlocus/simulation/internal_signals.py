@@ -33,8 +33,7 @@ class InternalSignals:
 
     def responses(self, program: Program, of_load: bool = False) -> dict[str, Reals]:
         """Return the response of every signal, and of OUTPUT, to the reference or to a load at the plant's input."""
-        lines = dict(program.lines)
-        names = [*dict.fromkeys([*program.inputs, *program.states, *(step.target for step in program.steps), *lines])]
+        names = _names_in(program)
         rows = propagate(closed_loop(self._plant, program, of_load, names), self._stretches)[1]
         with np.errstate(all="ignore"):
             output = rows[:, : -len(names)] @ self._plant.sampled
@@ -66,6 +65,32 @@ class InternalSignals:
                 for name in following
             }
         return {name: float(peak) if np.isfinite(peak) else np.inf for name, peak in peaks.items()} | dict(ranges)
+
+    def sine_peaks(self, program: Program, ranges: Mapping[str, float], angles: Reals) -> dict[str, float]:
+        """Return each signal's largest amplitude under a lasting sine of r or of the load, at any of these ω·h.
+
+        Each sine is as large as it can be with r, the measurements and u within their `ranges`.
+        """
+        names = _names_in(program)
+        loop, held = closed_loop(self._plant, program, signals=names), len(self._plant.a_delta)
+        table, driven = np.vstack([loop.a_delta, loop.stored]), [len(loop.a_delta) - 1, held - 1]
+        sources, peaks = np.eye(len(table))[:, driven], np.zeros(len(names))
+        bounded, sizes = [names.index(name) for name in ranges], np.array(list(ranges.values()))
+        for angle in angles.tolist():
+            advance = np.append([np.expm1(1j * angle)] * len(loop.a_delta), np.exp(1j * angle * np.array(loop.lags)))
+            advance[driven] = 1.0
+            responses = abs(loop.readout[-len(names) :] @ np.linalg.solve(np.diag(advance) - table, sources))
+            largest = np.minimum((sizes[:, None] / responses[bounded]).min(axis=0), [ranges["r"], ranges["u"]])
+            peaks = np.fmax(peaks, (responses * largest).max(axis=1))
+        return dict(zip(names, peaks.tolist(), strict=True))
+
+
+def _names_in(program: Program) -> list[str]:
+    return [
+        *dict.fromkeys(
+            [*program.inputs, *program.states, *(step.target for step in program.steps), *dict(program.lines)]
+        )
+    ]
 
 
 def _with_measurement_step(program: Program, measurement: str) -> Program:

@@ -1,7 +1,7 @@
 """The process as state space in floats, with time counted in samples."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from flint import fmpq
@@ -43,6 +43,19 @@ class PlantStateSpace:
             # A plant in z changes only when a whole period has passed.
             return self.generator * (1.0 if share == 1 else 0.0)
         return a_delta_ladder(self.generator * share, 0)[0]
+
+    def with_oscillator(self, angle: float) -> "PlantStateSpace":
+        """Return the system with a sine and a cosine of ω·h = `angle` as its last states. The sine adds to the load."""
+        at = len(self.generator) - 2
+
+        def widened(rows: Reals) -> Reals:
+            load = rows[..., at : at + 1]
+            return np.concatenate([rows[..., :at], load, 0 * load, rows[..., at:]], axis=-1)
+
+        generator = np.insert(widened(self.generator), [at, at], 0.0, axis=0)
+        along, across = (-2 * math.sin(angle / 2) ** 2, math.sin(angle)) if self.is_discrete else (0.0, angle)
+        generator[at : at + 2, at : at + 2] = [[along, across], [-across, along]]
+        return replace(self, generator=generator, output=widened(self.output), sensed=widened(self.sensed))
 
     def later(self, rows: Reals, share: float) -> Reals:
         """Return the rows that give the same signals a share of a period on."""

@@ -1,4 +1,4 @@
-"""The process from one sample to the next, with delays and load steps that fall anywhere in a period."""
+"""The process from one sample to the next, with delays and loads that fall anywhere in a period."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from zlocus.arrays import Reals
 from zlocus.lti.exact import exact
 from zlocus.sampling.timing import in_samples, split_dead_time
 from zlocus.simulation.plant_state_space import PlantStateSpace
+from zlocus.simulation.scenario import Scenario
 from zlocus.simulation.step import Signal
 
 _POINTS_BETWEEN_SAMPLES = 32
@@ -19,7 +20,12 @@ class PlantStepper:
     `feedthrough` is the gain from a sample's u to what is sensed at that same sample.
     """
 
-    def __init__(self, state_space: PlantStateSpace, loads: tuple[tuple[float, float], ...], steps: int) -> None:
+    def __init__(self, state_space: PlantStateSpace, scenario: Scenario, steps: int) -> None:
+        # Each load begins with a jump, at some time and of some size, in one entry of [x, d, u].
+        jumps = [(time, size, -2) for time, size in scenario.loads]
+        for load in scenario.sine_loads:
+            state_space = state_space.with_oscillator(load.frequency * state_space.sample_time)
+            jumps.append((0.0, load.amplitude, len(state_space.generator) - 3))
         self._state_space, period = state_space, exact(state_space.sample_time)
         self._lag, lead = split_dead_time(state_space.input_delay, period)
         self._switch = float(1 - lead)
@@ -27,16 +33,16 @@ class PlantStepper:
         self._sensor_share = float(sensor_lead)
         self._size = len(state_space.generator)
         self.table = np.zeros((steps + 1, self._size + 1))
-        # For each period, the load steps in it: how far in, and how large. One at a sample ends the period before.
-        self._loads: dict[int, list[tuple[float, float]]] = {}
-        for time, size in loads:
+        # For each period, the jumps in it, each with how far in it is. One at a sample ends the period before.
+        self._loads: dict[int, list[tuple[float, float, int]]] = {}
+        for time, size, entry in jumps:
             arrival = in_samples(exact(time) + state_space.load_delay, period)
             end = int(arrival.ceil())
             if end == 0:
-                self.table[0, self._size - 2] += size
+                self.table[0, entry % self._size] += size
             elif end <= steps:
                 share = 1.0 if state_space.is_discrete else float(arrival - end + 1)
-                self._loads.setdefault(end - 1, []).append((share, size))
+                self._loads.setdefault(end - 1, []).append((share, size, entry))
         self._period_a_delta = self._a_delta(1.0)[: self._size - 1]
         self._sensing = self._rows(state_space.sensed, self._sensor_share)
         is_immediate = self._lag == 0 and self._sensor_lag == 0
@@ -95,6 +101,6 @@ class PlantStepper:
         return self._state_space.a_delta(share)[:, column] + np.eye(self._size)[column]
 
     def _load_effect(self, k: int, share: float) -> Reals:
-        """Return what the load steps in period k have added to [x, d, u] by this share of the period."""
-        steps = [size * self._step_response(-2, share - at) for at, size in self._loads[k] if share >= at]
+        """Return what the jumps in period k have added to [x, d, u] by this share of the period."""
+        steps = [size * self._step_response(entry, share - at) for at, size, entry in self._loads[k] if share >= at]
         return sum(steps, np.zeros(self._size))

@@ -33,7 +33,8 @@ class Run:
     """The signals of a simulation, with one row for each sample.
 
     `y` is the true output and `output` the same between samples. `measurements` are what the controller read, and `u`
-    what the hold was given. The plant's `states` and their `estimates` may have no columns.
+    what the hold was given. The plant's `states` and their `estimates` may have no columns, and are deviations from the
+    operating point.
     """
 
     t: Reals
@@ -77,30 +78,33 @@ def run_loop(
         raise key_mistake(
             "initial_states", f"{len(scenario.initial_states)} initial states are given, but the plant {wanted}."
         )
-    stepper = PlantStepper(plant_state_space(process, law.reads_states, shown > 0), scenario.loads, steps)
+    stepper = PlantStepper(plant_state_space(process, law.reads_states, shown > 0), scenario, steps)
     times = np.arange(steps) * law.sample_time
-    references = scenario.references(times)
+    rest = law.operating_point
+    references = rest.y + scenario.references(times)
     sensor = _Sensor(program, law, scenario, stepper)
     table = stepper.table
     table[0, :shown] = scenario.initial_states if is_started else 0.0
     names = _estimate_names(law, shown)
-    controls, estimates = np.zeros(steps), np.zeros((steps, len(names)))
+    controls, changes, estimates = np.zeros(steps), np.zeros(steps), np.zeros((steps, len(names)))
     with np.errstate(all="ignore"):
         for k, r in enumerate(references.tolist()):
             if k % _SAMPLES_PER_REPORT == 0:
                 progress.report(k / steps)
-            stepper.set_inputs(k, controls)
+            stepper.set_inputs(k, changes)
             controls[k] = _quantized(controller.output(r, sensor.at(k, r, controller)), scenario.dac_step)
             if names:
                 estimates[k] = [controller.value(name) for name in names]
             controller.update()
-            stepper.set_inputs(k, controls)
+            changes[k] = controls[k] - rest.u
+            stepper.set_inputs(k, changes)
             stepper.advance(k)
         y, between = stepper.outputs()
-    load = np.zeros(steps)
+    load = scenario.sine_load(times)
     for time, size in scenario.loads:
         load[min(int(in_samples(exact(time), exact(law.sample_time)).ceil()), steps) :] += size
-    return Run(times, references, y, controls, load, sensor.taken, table[:steps, :shown], estimates, between)
+    output = Signal(between.time, rest.y + between.value)
+    return Run(times, references, rest.y + y, controls, load, sensor.taken, table[:steps, :shown], estimates, output)
 
 
 def _estimate_names(law: ControlLaw, count: int) -> list[str]:
@@ -118,9 +122,11 @@ class _Sensor:
     """The sensor's noise and the ADC. `taken` holds the measurements, once `at` has been called for each sample."""
 
     def __init__(self, program: Program, law: ControlLaw, scenario: Scenario, stepper: PlantStepper) -> None:
-        self._stepper, self._step, self._limits = stepper, scenario.adc_step, law.limits
+        self._stepper, self._step, self._limits = stepper, scenario.adc_step, law.room
+        self._rest = law.operating_point.u
         shape = len(stepper.table) - 1, len(program.measurements)
         self.taken = scenario.noise * np.random.default_rng(scenario.seed).standard_normal(shape)
+        self.taken += dict(program.constants).get("y_rest", 0.0)
         self._feedthrough = stepper.feedthrough
         self._loop_gain = 0.0
         if self._feedthrough.any():
@@ -138,7 +144,7 @@ class _Sensor:
             # y depends on this very sample's u, so the two are solved for together.
             controller.output(r, values.tolist())
             low, high = self._limits or NO_LIMITS
-            free = controller.value("v" if self._limits else "u")
+            free = controller.value("v" if self._limits else "u") - self._rest
             values += self._feedthrough * min(max(free / (1 + self._loop_gain), low), high)
         if self._step:
             values[:] = np.round(values / self._step) * self._step

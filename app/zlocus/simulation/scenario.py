@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -12,6 +12,15 @@ from zlocus.design.fields import key_mistake
 
 # A square wave's edge that falls on a sample must not be lost to rounding.
 _ROUNDING = 1e-9
+_MOST_SINE_LOADS = 20
+
+
+@dataclass(frozen=True)
+class SineLoad:
+    """The load `amplitude`·sin(`frequency`·t), from t = 0. The frequency is in rad/s."""
+
+    amplitude: float
+    frequency: float = field(metadata={"is_frequency": True})
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,12 @@ class Scenario:
     adc_step: float = 0.0
     dac_step: float = 0.0
     bit_true: bool = False
+    sine_loads: tuple[SineLoad, ...] = ()
+
+    @property
+    def is_plain_step(self) -> bool:
+        """Whether it is a step of r from rest, with no load."""
+        return self.reference == "step" and not (self.loads or self.sine_loads or any(self.initial_states))
 
     def check(self) -> None:
         for key in ("period", "duration"):
@@ -44,9 +59,20 @@ class Scenario:
                 raise key_mistake(key, f"{key} cannot be negative.")
         if any(time < 0 for time, _ in self.loads):
             raise key_mistake("loads", "A load step cannot come before the start.")
+        if any(load.frequency <= 0 for load in self.sine_loads):
+            raise key_mistake("sine_loads", "The frequency of a sine load must be above 0.")
+        if len(self.sine_loads) > _MOST_SINE_LOADS:
+            raise key_mistake("sine_loads", f"There are more sine loads than the limit of {_MOST_SINE_LOADS}.")
+
+    def sine_load(self, times: Reals) -> Reals:
+        """Return the sum of the sine loads at these times."""
+        return sum((load.amplitude * np.sin(load.frequency * times) for load in self.sine_loads), 0 * times)
 
     def references(self, times: Reals) -> Reals:
-        """Return the reference at these times. Without a `period`, a wave has two periods in the run."""
+        """Return the reference at these times, from the operating point.
+
+        Without a `period`, a wave has two periods in the run.
+        """
         turns = times / (self.period or times[-1] / 2 or 1.0)
         shapes: dict[str, Callable[[], Reals]] = {
             "step": lambda: np.ones(len(times)),

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from zlocus.arrays import Reals
-from zlocus.design.fields import key_mistake
 from zlocus.errors import InputError, blaming
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.kept_designs import kept_analyses
+from zlocus.evaluation.scenario_length import MOST_UNASKED_STEPS, scenario_steps
 from zlocus.evaluation.summary import quantity_text
 from zlocus.notation.quantities import format_number
 from zlocus.progress import UNWATCHED, Progress
@@ -20,15 +20,7 @@ from zlocus.quantization.structure_choice import build
 from zlocus.realization.interpreter import BitTrue
 from zlocus.realization.number_formats import FORMATS
 from zlocus.simulation.run import Run, run_loop
-from zlocus.size_limits import MAX_STEPS
 
-# A run that the user did not ask to be longer stops here, to keep up with typing.
-_MOST_UNASKED_STEPS = 100_000
-_FEWEST_UNASKED_STEPS = 20
-# Without a duration, the time allowed for settling is this many times the plotted step's, with limits and without.
-_SETTLING_WITH_LIMITS, _SETTLING = 2, 1.25
-# A duration that falls short of a sample by this share of a period still reaches it.
-_SAMPLE_TOLERANCE = 1e-9
 # The summary gives no numbers for a run whose error reaches this.
 _LARGEST_ERROR = 1e100
 
@@ -37,7 +29,7 @@ def run_scenario(analysis: Analysis, steps: int | None = None, progress: Progres
     with blaming("simulation"):
         scenario = analysis.project.simulation
         scenario.check()
-        steps = _steps(analysis) if steps is None else steps
+        steps = scenario_steps(analysis) if steps is None else steps
         controller = BitTrue(build(analysis, progress).routine) if scenario.bit_true else None
         return run_loop(analysis.process, analysis.law, steps, scenario, controller, progress)
 
@@ -67,7 +59,7 @@ def run_summary(analysis: Analysis, run: Run) -> str:
         ]
     if limits:
         parts.append(f"at a limit for {np.count_nonzero((run.u <= limits[0]) | (run.u >= limits[1]))} samples")
-    if analysis.project.simulation.duration is None and len(run.t) > _MOST_UNASKED_STEPS:
+    if analysis.project.simulation.duration is None and len(run.t) > MOST_UNASKED_STEPS:
         parts.append("give a duration to run for longer")
     return "  ·  ".join(parts)
 
@@ -79,9 +71,9 @@ def _step_metrics(analysis: Analysis, run: Run) -> list[str]:
     """
     scenario, limits = analysis.project.simulation, dict(analysis.project.requirements)
     final = (analysis.figures.final or 0.0) * scenario.amplitude
-    if scenario.reference != "step" or scenario.loads or any(scenario.initial_states) or not final:
+    if not (scenario.is_plain_step and final):
         return []
-    shares = run.output.value / final
+    shares = (run.output.value - analysis.law.operating_point.y) / final
     last = int(np.flatnonzero(abs(shares - 1) > settling_band(analysis.project) / 100).max(initial=-1)) + 1
     settled = float(run.output.time[last]) if last < len(shares) else math.inf
     texts = []
@@ -90,23 +82,6 @@ def _step_metrics(analysis: Analysis, run: Run) -> list[str]:
         missed = f" (✗ wanted ≤ {quantity_text(limits[name], unit)})" if value > limits.get(name, math.inf) else ""
         texts.append((f"{title} {quantity_text(value, unit)}" if value < math.inf else "not settled") + missed)
     return texts
-
-
-def _steps(analysis: Analysis) -> int:
-    """Return how many samples to run.
-
-    Without a duration, it is enough to see the loop settle after the last thing that happens to it.
-    """
-    scenario, sample_time = analysis.project.simulation, analysis.project.sample_time
-    if scenario.duration is not None:
-        if scenario.duration / sample_time >= MAX_STEPS:
-            raise key_mistake("duration", f"The run would be longer than the limit of {MAX_STEPS} samples.")
-        return math.floor(scenario.duration / sample_time + _SAMPLE_TOLERANCE) + 1
-    settling = analysis.duration * (_SETTLING_WITH_LIMITS if analysis.law.limits else _SETTLING)
-    duration = settling + max((time for time, _ in scenario.loads), default=0.0)
-    if scenario.reference in ("sine", "square"):
-        duration = max(duration, 2 * (scenario.period or 2 * settling))
-    return math.ceil(min(max(duration / sample_time, _FEWEST_UNASKED_STEPS), _MOST_UNASKED_STEPS)) + 1
 
 
 def kept_runs(analysis: Analysis, duration: float, progress: Progress) -> Iterator[tuple[Analysis, Run]]:

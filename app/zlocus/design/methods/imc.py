@@ -35,6 +35,7 @@ class Imc(WithoutHandles):
     kind: ClassVar[str] = "imc"
     title: ClassVar[str] = "Internal model (IMC)"
     is_model_based: ClassVar[bool] = True
+    takes_anti_windup: ClassVar[bool] = False
 
     alpha: Number = 0.5
     filter_order: int = 1

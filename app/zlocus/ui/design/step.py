@@ -7,6 +7,7 @@ import numpy as np
 from zlocus.arrays import Complexes, Reals
 from zlocus.evaluation.analyze import Analysis
 from zlocus.evaluation.summary import quantity_text
+from zlocus.notation.quantities import MINUS, format_number
 from zlocus.session.session import Session
 from zlocus.simulation.step import Signal
 from zlocus.ui.design.editable_plot import EditablePlot
@@ -142,7 +143,9 @@ class OutputPlot(TimePlot):
                 [BELOW, RIGHT + BELOW, LEFT + BELOW],
                 may_cover=True,
             )
-        canvas.caption("Output y", [RIGHT + BELOW, RIGHT + ABOVE, LEFT + ABOVE])
+        canvas.caption(
+            _caption("Output y", analysis.law.operating_point.y), [RIGHT + BELOW, RIGHT + ABOVE, LEFT + ABOVE]
+        )
 
 
 class ControlPlot(TimePlot):
@@ -167,10 +170,15 @@ class ControlPlot(TimePlot):
     def paint_analysis(self, canvas: Canvas, analysis: Analysis) -> None:
         theme, project = canvas.theme, analysis.project
         canvas.guide_line(theme.guide, y=0.0)
-        for bound in project.limits or ():
+        for bound in analysis.law.room or ():
             canvas.guide_line(faded(theme.bad, 0.7), y=bound, dashed=True)
         samples = _points(analysis.step.control, canvas.frame.high.real)
         # Stairs that are narrower than a pixel look like the line through them.
         has_stairs = project.sample_time >= canvas.frame.pixel.real
         canvas.signal(stairs(samples, project.sample_time) if has_stairs else samples, theme.controller, 1.8)
-        canvas.caption("Control u", [RIGHT + ABOVE, RIGHT + BELOW])
+        canvas.caption(_caption("Control u", analysis.law.operating_point.u), [RIGHT + ABOVE, RIGHT + BELOW])
+
+
+def _caption(signal: str, rest: float) -> str:
+    """Return the caption of a signal that is drawn as its deviation from the operating point."""
+    return f"{signal} {MINUS if rest > 0 else '+'} {format_number(abs(rest), 6)}" if rest else signal

@@ -18,7 +18,7 @@ from zlocus.session.session import Session
 from zlocus.session.worker import Evaluation
 from zlocus.ui.editors.copy_button import copy_button
 from zlocus.ui.editors.key_form import KeyForm
-from zlocus.ui.editors.limits_row import LimitsRow
+from zlocus.ui.editors.limits_row import LimitsRow, OperatingPointRow
 from zlocus.ui.editors.methods.forms import FORMS, check_forms
 from zlocus.ui.editors.section import Section
 from zlocus.ui.theme import Appearance
@@ -29,6 +29,7 @@ from zlocus.ui.widgets.field import Field
 _MOST_POLES_SHOWN, _MOST_POLES_IF_CRAMPED = 8, 3
 # In characters. A longer row would widen the sidebar.
 _LONGEST_ROW_OF_GAINS = 30
+_ANTI_WINDUP = {"none": "None", "conditional": "Conditional", "back-calculation": "Back-calculation"}
 _CHANGE_OF_KIND = "change the kind of controller"
 
 
@@ -55,7 +56,11 @@ class ControllerSection(Section):
         )
         tip = "What the predictor takes the plant to be, dead time included"
         self._shared.model("smith_model", "Its model", "Predictor's model", tip, "the plant", lambda c: c.smith)
-        self._limits = LimitsRow(session, self.key)
+        self._limits, self._rest = LimitsRow(session, self.key), OperatingPointRow(session, self.key)
+        self._anti_windup = KeyForm(session, self.key, "controller")
+        _add_anti_windup_rows(self._anti_windup)
+        session.opened.connect(self._rest.hide)
+        self._rest.hide()
         self.derivation = push_button("Show the working", "The steps of the design, beside the z-plane", self._toggle)
         self.derivation.setCheckable(True)
         self._convert = push_button("Make direct", "Keep this C(z), and drag its poles and zeros", self._make_direct)
@@ -65,7 +70,15 @@ class ControllerSection(Section):
         self._extras.aboutToShow.connect(self._offer_extras)
         self.header.addWidget(menu_button(appearance, "add", "Add to the controller", self._extras))
         self.header.addWidget(copy_button(self, appearance, _models))
-        for widget in (holder, self.mistake_box, self._result, self._shared, self._limits):
+        for widget in (
+            holder,
+            self.mistake_box,
+            self._result,
+            self._shared,
+            self._limits,
+            self._anti_windup,
+            self._rest,
+        ):
             self.body.addWidget(widget)
         self.doubts_place = self.body.indexOf(self._result)
         buttons = (self.derivation, self._convert) if offers_derivation else (self._convert,)
@@ -73,7 +86,8 @@ class ControllerSection(Section):
 
     def fields_to_mark(self) -> list[Field]:
         form, mistake = self._form(), self.session.mistake
-        fields = {key: field for key, field in (form.fields | self._shared.fields).items() if field.isVisibleTo(self)}
+        fields = form.fields | self._shared.fields | self._anti_windup.fields
+        fields = {key: field for key, field in fields.items() if field.isVisibleTo(self)}
         blamed = fields.get(mistake.entry if mistake else "")
         if blamed:
             return [blamed]
@@ -84,8 +98,11 @@ class ControllerSection(Section):
         self._kind.show_key(controller.kind)
         for form in self._forms.values():
             form.setVisible(form is shown)
-        for part in (shown, self._shared, self._limits):
+        for part in (shown, self._shared, self._limits, self._anti_windup, self._rest):
             part.show_project()
+        self._anti_windup.setVisible(bool(self.session.project.limits) and controller.takes_anti_windup)
+        if self.session.project.operating_point:
+            self._rest.show()
         self._convert.setVisible(not (controller.is_typed_in_z or controller.reads_states))
 
     def show_evaluation(self) -> None:
@@ -103,6 +120,11 @@ class ControllerSection(Section):
         self._extras.clear()
         for title, add in (self._shared.extras | self._form().extras).items():
             self._extras.addAction(title, add)
+        self._extras.addAction("Operating point", self._offer_operating_point)
+
+    def _offer_operating_point(self) -> None:
+        self._rest.show()
+        self._rest.fields[0].setFocus()
 
     def _form(self) -> KeyForm:
         """Return the form of the present kind of controller, which is built when that kind is first chosen."""
@@ -137,6 +159,14 @@ class ControllerSection(Section):
 
     def _toggle(self) -> None:
         self.derivation_toggled.emit(self.derivation.isChecked())
+
+
+def _add_anti_windup_rows(form: KeyForm) -> None:
+    form.choice("anti_windup", "Anti-windup", _ANTI_WINDUP)
+    tip = "How fast back-calculation unwinds the controller. Empty suits its zeros: Ti for a PI, √(Ti·Td) for a PID."
+    form.number(
+        "tt", "Tracking Tt", tip, "s", empty=("auto", None), when=lambda spec: spec.anti_windup == "back-calculation"
+    )
 
 
 def _models(evaluation: Evaluation) -> list[tuple[str, Zpk | None]]:

@@ -1,6 +1,7 @@
 """The sections for the parts of the loop around the plant and the controller, and for the signals that drive it."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import get_args, get_type_hints
 
@@ -9,12 +10,13 @@ from zlocus.errors import InputError
 from zlocus.evaluation.plant import plant_model
 from zlocus.notation.formula import model_formula
 from zlocus.notation.quantities import SECONDS, shortest
-from zlocus.notation.typed_numbers import read_quantity
-from zlocus.project.document import BLOCKS
+from zlocus.notation.typed_numbers import read_frequency, read_quantity
+from zlocus.project.document import BLOCKS, Project
 from zlocus.session.session import Session
-from zlocus.simulation.scenario import Scenario
+from zlocus.simulation.scenario import Scenario, SineLoad
 from zlocus.ui.editors.key_form import KeyForm
-from zlocus.ui.editors.limits_row import LimitsRow
+from zlocus.ui.editors.limits_row import LimitsRow, OperatingPointRow
+from zlocus.ui.editors.number_texts import frequency_field_text
 from zlocus.ui.editors.section import Section
 from zlocus.ui.widgets.controls import label
 from zlocus.ui.widgets.field import Field
@@ -107,10 +109,12 @@ def actuator_section(session: Session) -> Section:
 
 def initial_section(session: Session) -> Section:
     section = FormSection(session, "initial_states", "Initial state")
+    rest = OperatingPointRow(session, "initial_states")
+    section.form().add("", rest, show=lambda _: rest.show_project())
     form = section.form("simulation")
     form.listed("initial_states", "x(0)", "One number for each of the plant's states", "Initial states")
     form.fields["initial_states"].setPlaceholderText("at rest")
-    section.explain("In the coordinates of the plant's State space form.")
+    section.explain("x is the deviation from that rest, in the coordinates of the plant's State space form.")
     return section
 
 
@@ -128,6 +132,18 @@ def load_section(session: Session) -> Section:
         field.show_text("; ".join(f"{shortest(size)} at {shortest(time)}" for time, size in scenario.loads))
 
     form.add("Steps", field, show=show)
+    tip = "Each is an amplitude and a frequency, such as 0.5 at 50 Hz; 0.1 at 250 Hz"
+    sines = form.field("sine_loads", "Sine loads", tip, lambda text: _read_sines(text, session.project))
+    sines.for_code().setPlaceholderText("none; try 0.5 at 2 Hz")
+
+    def show_sines(scenario: Scenario) -> None:
+        texts = (
+            f"{shortest(load.amplitude)} at {frequency_field_text(load.frequency, session.project)}"
+            for load in scenario.sine_loads
+        )
+        sines.show_text("; ".join(texts))
+
+    form.add("Sines", sines, show=show_sines)
     section.explain("A step may come at any instant, between the samples too.")
     return section
 
@@ -159,10 +175,19 @@ def filter_section(session: Session) -> Section:
 
 def _read_loads(text: str) -> tuple[tuple[float, float], ...]:
     """Read load steps such as "0.5 at 10; -0.5 at 20", and return them as (time, size) pairs."""
-    loads = []
+    pairs = _sizes_at(text, "a time", "0.5 at 10")
+    return tuple((read_quantity(time, SECONDS)[0], size) for size, time in pairs)
+
+
+def _read_sines(text: str, project: Project) -> tuple[SineLoad, ...]:
+    pairs = _sizes_at(text, "a frequency", "0.5 at 50 Hz")
+    return tuple(SineLoad(size, read_frequency(place, project.frequency_unit, project.names)) for size, place in pairs)
+
+
+def _sizes_at(text: str, what: str, example: str) -> Iterator[tuple[float, str]]:
+    """Yield the size of each entry of a list, and the text that follows its "at"."""
     for entry in filter(str.strip, re.split(r";|,\s", text)):
-        size, _, time = entry.replace("@", " at ").partition(" at ")
-        if not time.strip():
-            raise InputError(f"{entry.strip()} needs a time. Write a size and a time, such as 0.5 at 10.")
-        loads.append((read_quantity(time, SECONDS)[0], read_quantity(size, {})[0]))
-    return tuple(loads)
+        size, _, place = entry.replace("@", " at ").partition(" at ")
+        if not place.strip():
+            raise InputError(f"{entry.strip()} needs {what}. Write a size and {what}, such as {example}.")
+        yield read_quantity(size, {})[0], place

@@ -30,7 +30,9 @@ def run_pictures(analysis: Analysis, run: Run) -> dict[str, Picture]:
         seen = run.measurements[:, 0] / analysis.process.sensor.dc_gain()
         output.insert(1, Series("Measured", stairs(points_of(run.t, seen), sample_time), "estimator", size=1.0))
     control = [Series("u(k)", stairs(points_of(run.t, run.u), sample_time), "controller")]
-    if scenario.loads:
+    if scenario.sine_loads:
+        control.append(Series("Load", points_of(run.t, run.load), "plant", size=1.2))
+    elif scenario.loads:
         times = np.array([0.0, *sorted(time for time, _ in scenario.loads), end])
         levels = np.array([sum(size for at, size in scenario.loads if at <= time) for time in times[:-1]])
         control.append(Series("Load", points_of(np.repeat(times, 2)[1:-1], np.repeat(levels, 2)), "plant", size=1.2))
@@ -47,9 +49,10 @@ def run_pictures(analysis: Analysis, run: Run) -> dict[str, Picture]:
         for name, table, style in (("x{}", run.states, ()), ("x{} est.", run.estimates, (DASHES,)))
         for index, values in enumerate(table.T)
     ]
+    rest = project.operating_point
     return {
-        "output": Picture(tuple(output), (zero, *steps), x_range=span),
-        "control": Picture(tuple(control), (zero, *steps, *bounds), x_range=span),
+        "output": Picture(tuple(output), (GuideLine(y=rest.y), *steps), x_range=span),
+        "control": Picture(tuple(control), (GuideLine(y=rest.u), *steps, *bounds), x_range=span),
         "error": Picture(
             (Series("r − y", points_of(run.t, run.r - run.y), "closed_loop"),), (zero, *steps), x_range=span
         ),

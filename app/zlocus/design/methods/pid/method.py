@@ -3,22 +3,23 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import ClassVar, Literal, NamedTuple, Self, get_args
 
 from flint import arb, fmpq, fmpq_poly
 
+from zlocus.design.anti_windup import tracking_rate
 from zlocus.design.fields import Number, key_mistake, scaled_number, value_of
 from zlocus.design.free_keys import FreeGain, FreeKey, FreeScalar
 from zlocus.design.inputs import DesignInputs
 from zlocus.design.methods.pid.derivation import pid_derivation
 from zlocus.design.methods.pid.fit import nearest_pid
-from zlocus.design.methods.pid.program import PidArithmetic, pid_program
+from zlocus.design.methods.pid.program import PidArithmetic, pid_program, tunable_pid
 from zlocus.design.methods.pid.rules import PID_RULES, StepTest
 from zlocus.design.process import Process
 from zlocus.design.result import Design
-from zlocus.design.spec import WithoutHandles
+from zlocus.design.spec import AntiWindup, WithoutHandles
 from zlocus.design.starting import Predecessor
 from zlocus.errors import InputError
 from zlocus.lti.exact import BITS, ONE, ZERO, exact, midpoint, precision
@@ -60,13 +61,13 @@ class Gains(NamedTuple):
 class Pid(WithoutHandles):
     """A PID controller in standard form.
 
-    Without `ti` there is no integral action. `tt` is the tracking time of back-calculation.
+    Without `ti` there is no integral action.
     """
 
     kind: ClassVar[str] = "pid"
     title: ClassVar[str] = "PID"
     emulation_caveat: ClassVar[str] = (
-        "A PID has no such rule, so this is now an emulation of its C(s). It acts on r − y, and has no anti-windup."
+        "A PID has no such rule, so this is now an emulation of its C(s). It acts on r − y."
     )
 
     gain: Number
@@ -75,9 +76,8 @@ class Pid(WithoutHandles):
     n: Number = 10.0
     method: PidMethod = "backward"
     structure: PidStructure = "error"
-    anti_windup: Literal["none", "conditional", "back-calculation"] = "conditional"
-    tt: Number | None = None
     form: Literal["position", "velocity"] = "position"
+    anti_windup: AntiWindup = field(default="conditional", kw_only=True)
 
     def gains(self, parameters: Parameters) -> Gains:
         gain, td = value_of(self.gain, "gain", parameters), value_of(self.td, "td", parameters)
@@ -107,8 +107,12 @@ class Pid(WithoutHandles):
             feedback,
             None if reference == feedback else reference,
             program=pid_program(arithmetic, self.form == "velocity", inputs.limits),
+            tunable=tunable_pid(arithmetic, self.form == "velocity", inputs.limits)._replace(
+                formulas=self._formulas(inputs)
+            ),
             numbers={"kp": float(gains.kp), "ki": float(gains.ki), "kd": float(gains.kd)},
             anti_windup=_ANTI_WINDUP[self.anti_windup] if gains.ki else "",
+            winds_up="integrator" if gains.ki and self.anti_windup == "none" else "",
             derivation=lambda: pid_derivation(
                 arithmetic, self.in_s(inputs.parameters), self.method, self.form == "velocity", feedback
             ),
@@ -195,19 +199,38 @@ class Pid(WithoutHandles):
             decay=decay,
             proportional_on_error=self.structure != "setpoint-on-integral",
             derivative_on_error=self.structure == "error",
-            is_conditional=self.anti_windup == "conditional",
+            anti_windup=self.anti_windup,
             tracking=self._tracking(gains, inputs) if self.anti_windup == "back-calculation" and gains.ki else 0.0,
         )
 
-    def _tracking(self, gains: Gains, inputs: DesignInputs) -> float:
-        """Return h/tt for back-calculation, but no more than 1, above which it would overcorrect.
+    def _formulas(self, inputs: DesignInputs) -> tuple[tuple[str, str], ...]:
+        """Return `_arithmetic` in C, for other gains. There a ti of 0 stands for none, and the decay is less 1."""
+        period, share = inputs.sample_time, float(_NEW_SAMPLE_SHARES[self.method])
+        lag = f"(td / {float(value_of(self.n, 'n', inputs.parameters))!r})"
+        decay = (
+            f"(exp({-period!r} / {lag}) - 1.0)"
+            if self.method == "ramp"
+            else f"({-period!r} / ({lag} + {share * period!r}))"
+        )
+        rate = tracking_rate(self, inputs) if self.anti_windup == "back-calculation" else None
+        formulas = {
+            "proportional": "gain",
+            "sign": "(gain < 0.0) ? -1.0 : 1.0",
+            "ki": "(ti > 0.0) ? (gain / ti) : 0.0",
+            "new_error": f"{share * period!r} * ki",
+            "old_error": f"{(1 - share) * period!r} * ki",
+            "decay": f"(td > 0.0) ? {decay} : -1.0",
+            "derivative": f"-(gain * td * decay) / {period!r}",
+            "tt": "(td > 0.0) ? sqrt(ti * td) : ti",
+            "rate": repr(rate) if rate else f"(tt > {period!r}) ? ({period!r} / tt) : 1.0",
+            "tracking": "(ti > 0.0) ? rate : 0.0",
+        }
+        return tuple(formulas.items())
 
-        If tt is not given it is √(ti·td), or ti for a PI.
-        """
+    def _tracking(self, gains: Gains, inputs: DesignInputs) -> float:
+        """Return h/tt for back-calculation, but no more than 1. If tt is not given it is √(ti·td), or ti for a PI."""
         ti, td = float(gains.kp / gains.ki), float(gains.kd / gains.kp)
-        usual = math.sqrt(ti * td) or ti
-        tt = usual if self.tt is None else float(value_of(self.tt, "tt", inputs.parameters, above=0))
-        return min(inputs.sample_time / tt, 1.0)
+        return tracking_rate(self, inputs) or min(inputs.sample_time / (math.sqrt(ti * td) or ti), 1.0)
 
 
 def _transfer(parts: PidArithmetic, with_proportional: bool, with_derivative: bool) -> Zpk:

@@ -1,10 +1,11 @@
 """The keys of a state-space design in the project file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from zlocus.design.fields import Number, RootTexts
 from zlocus.design.methods.pole_placing import PolePlacing
+from zlocus.design.spec import AntiWindup
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class StateFeedbackKeys(PolePlacing):
     measurement_noise: Number = 1.0
     reference: Literal["state", "error"] = "state"
     zeros: RootTexts = ()
+    anti_windup: AntiWindup = field(default="conditional", kw_only=True)
 
     @property
     def estimator_kind(self) -> str:

@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from zlocus.design.anti_windup import tracking_rate
 from zlocus.design.fields import key_mistake, scaled_number, texts_of
 from zlocus.design.free_keys import FreeEntries, FreeKey, FreeRoots, FreeScalar
 from zlocus.design.inputs import DesignInputs
@@ -16,7 +17,7 @@ from zlocus.design.methods.state_feedback.program import StateLaw, state_program
 from zlocus.design.methods.state_feedback.solving import estimator_gains, feedback_gains, steady_state_gains
 from zlocus.design.process import Process
 from zlocus.design.reference_zeros import prefilter_derivation, prefilter_for
-from zlocus.design.result import Design
+from zlocus.design.result import Design, Tunable
 from zlocus.design.sampled_states import sampled_states
 from zlocus.design.spec import InnerModel
 from zlocus.design.starting import (
@@ -36,10 +37,16 @@ from zlocus.lti.model import Zpk
 from zlocus.lti.roots import Roots
 from zlocus.notation.expression import Parameters
 from zlocus.notation.quantities import format_point
+from zlocus.program.steps import Adjustable
 
 # The values of R for the regulators that Tune starts from.
 _GUESSED_CONTROL_WEIGHTS = (1e4, 1e2, 1.0, 1e-2, 1e-4)
-_ANTI_WINDUP = "any estimator is told u as it is after the limits, and any integral holds while it pushes u into one"
+_TOLD_U = "any estimator is told u as it is after the limits"
+_ANTI_WINDUP = {
+    "none": _TOLD_U,
+    "conditional": f"{_TOLD_U}, and any integral holds while it pushes u into one",
+    "back-calculation": f"{_TOLD_U}, and any integral is driven back by u - v",
+}
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,10 @@ class StateFeedback(StateFeedbackKeys):
         if is_commanded:
             # The gain on r is Nu + K·Nx.
             command = ONE if steady is None else steady[-1] + gains @ steady[:-1]
-        law = StateLaw(states, gains, command, correction, self.estimator == "current", self.reference == "error")
+        # Unless tt is given, the integral tracks as fast as the slowest closed-loop pole.
+        tracking = tracking_rate(self, inputs) or min(min((abs(pole.offset) for pole in poles), default=1.0), 1.0)
+        is_current, is_on_error = self.estimator == "current", self.reference == "error"
+        law = StateLaw(states, gains, command, correction, is_current, is_on_error, self.anti_windup, tracking)
         program = state_program(law, inputs.limits)
         transfers = Transfers(program)
         prefilter = prefilter_for(self.zeros, estimator_poles if self.reference == "state" else (), parameters)
@@ -74,6 +84,7 @@ class StateFeedback(StateFeedbackKeys):
             transfers.from_input(0),
             prefilter,
             program=program,
+            tunable=Tunable(lambda _: state_program(law, inputs.limits, Adjustable), {}),
             loop_with=transfers.loop_with if self.reads_states else None,
             placed=poles + estimator_poles,
             numbers={
@@ -84,7 +95,8 @@ class StateFeedback(StateFeedbackKeys):
                 (name, list(map(float, row))) for name, row in (("K", gains), ("L^{T}", correction)) if row is not None
             ),
             cautions=tuple(self._cautions(inputs.process, poles, steady is None and is_commanded)),
-            anti_windup=_ANTI_WINDUP,
+            anti_windup=_ANTI_WINDUP[self.anti_windup],
+            winds_up="integrator" if self.integral and self.anti_windup == "none" else "",
             derivation=lambda: (
                 *state_derivation(inputs.process, law, poles, estimator_poles, steady if is_commanded else None),
                 *prefilter_derivation(prefilter),

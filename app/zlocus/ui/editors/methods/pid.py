@@ -31,7 +31,6 @@ _STRUCTURES = {
     "derivative-on-output": "Derivative on output",
     "setpoint-on-integral": "Set-point on integral",
 }
-_ANTI_WINDUP = {"none": "None", "conditional": "Conditional", "back-calculation": "Back-calculation"}
 
 
 def pid_rows(form: KeyForm, appearance: Appearance) -> None:
@@ -44,15 +43,6 @@ def pid_rows(form: KeyForm, appearance: Appearance) -> None:
     form.choice("method", "Method", _METHODS, "PID method")
     form.choice("structure", "Structure", _STRUCTURES)
     form.choice("form", "Form", {"position": "Position", "velocity": "Velocity"}, "PID form")
-    form.choice("anti_windup", "Anti-windup", _ANTI_WINDUP, when=lambda pid: pid.ti is not None)
-    form.number(
-        "tt",
-        "Tracking Tt",
-        "How fast back-calculation unwinds the integral. Empty is √(Ti·Td), or Ti for a PI.",
-        "s",
-        empty=("auto", None),
-        when=lambda pid: pid.ti is not None and pid.anti_windup == "back-calculation",
-    )
 
 
 def _terms_of(pid: Pid) -> str:

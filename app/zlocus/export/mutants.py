@@ -1,0 +1,64 @@
+"""Copies of a Routine in which one number is 1 % off, to show what a test would catch."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+from typing import Any, NamedTuple
+
+from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Narrow, Program, Step
+from zlocus.realization.number_formats import FLOAT32, single
+from zlocus.realization.preset import START, Preset
+from zlocus.realization.routine import Routine
+
+_ERROR = 0.01
+
+
+class Mutant(NamedTuple):
+    """The code with a wrong number, which `name` says where to find."""
+
+    name: str
+    program: Program
+    preset: Preset
+
+
+def mutants_of(routine: Routine, preset: Preset) -> Iterator[Mutant]:
+    """Yield two mutants for each coefficient, limit and constant: one too high, and one too low."""
+    program = routine.program
+
+    def with_steps(name: str, changes: dict[Step, Step]) -> Mutant:
+        output, update, steady = (
+            tuple(changes.get(step, step) for step in steps) for steps in (program.output, program.update, preset.steps)
+        )
+        return Mutant(name, replace(program, output=output, update=update), preset._replace(steps=steady))
+
+    def off(value: float, side: int, size: float = 0.0) -> float:
+        change = side * _ERROR * (abs(value) or size)
+        if routine.number.is_fixed:
+            return value + (round(change) or side)
+        return single(value + change) if routine.number == FLOAT32 else value + change
+
+    steps = dict.fromkeys([*program.steps, *preset.steps])
+    for step, side in product(steps, (1, -1)):
+        if isinstance(step, Assign | Accumulate | Narrow):
+            for place, (value, source) in enumerate(step.terms):
+                if abs(value) not in (0, 1):
+                    terms = (*step.terms[:place], (off(value, side), source), *step.terms[place + 1 :])
+                    where = step.target if step in program.steps else f"the preset of {step.target}"
+                    yield with_steps(f"the weight of {source} in {where}", {step: replace(step, terms=terms)})
+        elif isinstance(step, Clip) and step.target != START:
+            # The limits of u are written once, for the steps that clip and for those that hold.
+            alike = [
+                each
+                for each in steps
+                if isinstance(each, Clip | Gate) and (each.low, each.high) == (step.low, step.high)
+            ]
+            most = routine.number.full_scale - 1 if routine.number.is_fixed else math.inf
+            size = max((abs(end) for end in (step.low, step.high) if math.isfinite(end)), default=0.0) or 1.0
+            for end in (end for end in ("low", "high") if abs(getattr(step, end)) < most):
+                wrong: dict[str, Any] = {end: off(getattr(step, end), side, size)}
+                yield with_steps(f"the {end} limit of {step.target}", {each: replace(each, **wrong) for each in alike})
+    for (name, value), side in product(program.constants, (1, -1)):
+        if value:
+            constants = tuple((dict(program.constants) | {name: off(value, side)}).items())
+            yield Mutant(name, replace(program, constants=constants), preset)
