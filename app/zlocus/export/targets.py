@@ -1,10 +1,10 @@
-"""The export targets, by name."""
+"""The export targets, by group and by name."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from zlocus.export.c import c_files
-from zlocus.export.cmsis import cmsis_files, tables_for
 from zlocus.export.coefficients import csv_files, json_files
 from zlocus.export.latex import latex_files
 from zlocus.export.matlab import matlab_files
@@ -12,6 +12,10 @@ from zlocus.export.naming import Naming
 from zlocus.export.python import python_files
 from zlocus.export.structured_text import structured_text_files
 from zlocus.export.text import text_files
+from zlocus.export.vendors.cmsis import cmsis_files, cmsis_tables
+from zlocus.export.vendors.dcl import dcl_files, dcl_table
+from zlocus.export.vendors.fmac import fmac_files, fmac_table
+from zlocus.export.vendors.poles_zeros import poles_zeros_files, poles_zeros_table
 from zlocus.quantization.structure_choice import Build
 
 
@@ -26,14 +30,31 @@ class Target(NamedTuple):
     warnings: Callable[[Build], list[str]] | None = None
 
 
-TARGETS = {
-    "c": Target("C", c_files),
-    "cmsis": Target("CMSIS-DSP", cmsis_files, lambda built: tables_for(built).warnings),
-    "st": Target("Structured Text", structured_text_files),
-    "python": Target("Python", python_files),
-    "matlab": Target("MATLAB", matlab_files),
-    "text": Target("Text", text_files),
-    "latex": Target("LaTeX", latex_files),
-    "json": Target("JSON", json_files),
-    "csv": Target("CSV", csv_files),
+def _poles_zeros(order: int) -> Target:
+    files = partial(poles_zeros_files, order)
+    return Target(f"{order}P{order}Z", files, lambda built: poles_zeros_table(order, built).warnings)
+
+
+# The first target of the first group is the one that the dialog opens on.
+GROUPS = {
+    "Code": {
+        "c": Target("C", c_files),
+        "st": Target("Structured Text", structured_text_files),
+        "python": Target("Python", python_files),
+        "matlab": Target("MATLAB", matlab_files),
+    },
+    "Vendor tables": {
+        "cmsis": Target("CMSIS-DSP", cmsis_files, lambda built: cmsis_tables(built).warnings),
+        "dcl": Target("TI DCL", dcl_files, lambda built: dcl_table(built).warnings),
+        "2p2z": _poles_zeros(2),
+        "3p3z": _poles_zeros(3),
+        "fmac": Target("STM32 FMAC", fmac_files, lambda built: fmac_table(built).warnings),
+    },
+    "Documents": {
+        "text": Target("Text", text_files),
+        "latex": Target("LaTeX", latex_files),
+        "json": Target("JSON", json_files),
+        "csv": Target("CSV", csv_files),
+    },
 }
+TARGETS = {key: target for group in GROUPS.values() for key, target in group.items()}
