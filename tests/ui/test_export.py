@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 
 from support.exporting import KINDS, SIXTH_ORDER
-from support.studio import click_tab, type_into
+from support.studio import type_into
 
 STRUCTURES = "Expected error and cost of each structure"
 
@@ -75,7 +75,6 @@ def test_the_options_reach_the_code_the_project_and_the_other_views(studio):
 def test_a_target_that_cannot_hold_the_controller_says_so(studio):
     studio.open(KINDS["states"])
     studio.keys("Ctrl+E")
-    click_tab(studio.widget("Export target"), "CMSIS-DSP")
-    studio.settle()
+    studio.choose("Kind of export", "Vendor tables")
     assert "reads every state" in studio.widget("Export status").text()
     assert not studio.widget("Save").isEnabled()

@@ -45,12 +45,14 @@ def test_from_a_typed_plant_to_a_difference_equation(studio, tmp_path):
 
     studio.click("Export")
     zero, pole = roots(after_pole)
+    studio.choose("Kind of export", "Documents")
     click_tab(studio.widget("Export target"), "Text")
     studio.settle()
     studio.click("Copy")
     gain = float(after_pole.law.feedback.gain)
     assert f"u(k) = {gain} e(k) - {round(gain * zero, 12)} e(k-1) + {pole} u(k-1)" in QApplication.clipboard().text()
 
+    studio.choose("Kind of export", "Code")
     click_tab(studio.widget("Export target"), "C")
     studio.type("Name", "servo loop")
     assert not studio.widget("Save").isEnabled()

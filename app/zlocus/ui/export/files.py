@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QPlainTextEdit, QWidget
 
 from zlocus.errors import InputError
 from zlocus.export.naming import Naming, name_from_title
-from zlocus.export.targets import TARGETS, Target
+from zlocus.export.targets import GROUPS, Target
 from zlocus.files import write_atomically
 from zlocus.quantization.structure_choice import Build
 from zlocus.session.session import Session
@@ -23,7 +24,7 @@ _Written = tuple[dict[str, str], list[str]]
 
 
 class Files(QWidget):
-    """A tab for each export target, with a preview of its files and the buttons to copy or save them.
+    """A choice of group and a tab for each target in it, with a preview and the buttons to copy or save the files.
 
     `last` is one more widget for the row of buttons, where it stands before Copy and Save.
     """
@@ -36,7 +37,9 @@ class Files(QWidget):
         self._clicked: Callable[[], None] | None = None
         self._files: dict[str, str] = {}
         self._title, self._folder = "", Path()
-        self._targets = tab_bar("Export target", (target.title for target in TARGETS.values()))
+        self._group = Choice("Kind of export", {title: title for title in GROUPS}, self._show_group)
+        self._targets = tab_bar("Export target", (target.title for target in GROUPS[self._group.key].values()))
+        self._last_tabs: dict[str, int] = {}
         self._part = Choice("File to preview", {}, lambda _: self._show_part(), "quiet")
         self._name = QLineEdit()
         describe(self._name, "Name", "The name of the files, and of what they define")
@@ -53,7 +56,7 @@ class Files(QWidget):
         buttons = row(label("Name", "muted"), self._name, self._status, last, self._copy, self._save)
         buttons.setStretch(2, 1)
         layout = column(self, MEDIUM)
-        layout.addLayout(row(self._targets, None, self._part))
+        layout.addLayout(row(self._group, self._targets, None, self._part))
         layout.addWidget(self._preview, 1)
         layout.addLayout(buttons)
         for button in (self._copy, self._save):
@@ -61,7 +64,7 @@ class Files(QWidget):
         self._job = session.new_job()
         for signal in (self._job.finished, self._job.failed):
             signal.connect(self._show)
-        self._targets.currentChanged.connect(self._generate)
+        self._targets.currentChanged.connect(self._show_tab)
         self._name.textEdited.connect(self._generate)
 
     def begin(self, title: str, folder: Path) -> None:
@@ -88,7 +91,21 @@ class Files(QWidget):
 
     @property
     def _target(self) -> Target:
-        return list(TARGETS.values())[self._targets.currentIndex()]
+        return list(GROUPS[self._group.key].values())[self._targets.currentIndex()]
+
+    def _show_group(self, group: str) -> None:
+        """Show the tabs of a group, at the one that was last chosen in it."""
+        with QSignalBlocker(self._targets):
+            while self._targets.count():
+                self._targets.removeTab(0)
+            for target in GROUPS[group].values():
+                self._targets.addTab(target.title)
+            self._targets.setCurrentIndex(self._last_tabs.get(group, 0))
+        self._generate()
+
+    def _show_tab(self, index: int) -> None:
+        self._last_tabs[self._group.key] = index
+        self._generate()
 
     def _generate(self) -> None:
         self._job.cancel()
@@ -108,6 +125,7 @@ class Files(QWidget):
     def _show(self, written: _Written | InputError) -> None:
         if isinstance(written, InputError):
             self._preview.clear()
+            self._part.hide()
             self._set_usable(False)
             self._report(str(written), "mistake")
             return
@@ -120,7 +138,7 @@ class Files(QWidget):
         self._part.show_key(shown)
         self._part.setVisible(len(self._files) > 1)
         self._show_part()
-        note = "The library has its own arithmetic, so the plots above do not show it." if self._target.warnings else ""
+        note = "This form has its own arithmetic, so the plots above do not show it." if self._target.warnings else ""
         self._report(" ".join(warnings) or note, "caution" if warnings else "muted")
         self._is_current, clicked, self._clicked = True, self._clicked, None
         if clicked and not self._session.is_refusing("export"):
