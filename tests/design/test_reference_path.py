@@ -26,7 +26,7 @@ def with_prefilter(project, text):
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("root locus", "prefilter")])
 def test_any_kind_is_given_the_filtered_reference_and_keeps_its_loop(kind):
     plain, shaped = (with_prefilter(KINDS[kind], text) for text in ("", "0.25z/(z-0.75)"))
-    before, after = (run_of(project, 40).y for project in (plain, shaped))
+    before, after = (run_of(project, 40).y - project.operating_point.y for project in (plain, shaped))
     assert after == pytest.approx(filtered(([0.25, 0], [1, -0.75]), before), abs=1e-8)
     assert analyze_without_locus(shaped).margins == analyze_without_locus(plain).margins
 

@@ -21,9 +21,11 @@ from zlocus.design.methods.emulation import Emulation
 from zlocus.design.methods.pid.method import Pid
 from zlocus.design.methods.rst import Rst
 from zlocus.design.methods.state_feedback.method import StateFeedback
-from zlocus.evaluation.analyze import analyze_without_locus
+from zlocus.evaluation.analyze import analyze_without_locus, control_law
 from zlocus.notation.model_text import model_text
 from zlocus.project.document import Matrices
+from zlocus.realization.interpreter import Interpreter
+from zlocus.realization.structures import plain_program
 from zlocus.simulation.scenario import Scenario
 
 NUMBER = r"(−?(?:\d+(?:\.\d+)?(?:e−?\d+)?|∞))"
@@ -306,6 +308,25 @@ def no_feedback(analysis):
 @claim(r"With no estimator the integral sums H·x, .* leaves a lasting error\..*")
 def integral_misses_load(analysis):
     return abs(run(analysis, LOAD).y[-1]) > 0.01
+
+
+@claim(r"The controller's (.*?) has no anti-windup, so it winds up while u is at a limit\. Choose .*?calculation\.")
+def winds_up(analysis, part):
+    """Hold the loop open on an error that the limits cannot answer, and compare how far v goes past them."""
+    law = analysis.law
+    angle = max(abs(np.angle(1 + law.feedback.delta_zpk.poles))) if part == "resonant term" else 0.0
+    size = 1e3 * max(map(abs, law.limits))
+    count = len(plain_program(law).measurements)
+
+    def last_v(method):
+        project = replace(analysis.project, controller=replace(analysis.project.controller, anti_windup=method))
+        machine, sizes = Interpreter(plain_program(control_law(project))), []
+        for k in range(4000):
+            machine.step(0.0, [size * math.cos(angle * k)] * count)
+            sizes.append(abs(machine.value("v")))
+        return np.nan_to_num(np.max(sizes[-500:]), nan=math.inf)
+
+    return last_v("none") > 3 * max(last_v("conditional"), last_v("back-calculation"))
 
 
 def untrue_parts(analysis, advice, tally):

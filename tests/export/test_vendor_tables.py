@@ -188,3 +188,17 @@ def test_the_header_states_the_sample_time_signs_limits_and_scaling(target):
     header = header_of(built_as(KINDS["pid, conditional"], "q15", y_range=math.pi), target)
     own = ("[-1.2, 0.9]", "Scaling: none") if target in FLOATING else ("no limits", repr(math.pi))
     assert all(words in header for words in ("Sample time: 0.25 s", "e = r - y", *own))
+
+
+@needs_cc
+@pytest.mark.parametrize("target", ["dcl", "3p3z"])
+def test_with_the_converters_gains_a_table_takes_and_gives_counts(tmp_path, target):
+    built = built_as(BUCK, adc_gain=620.0, pwm_gain=-1700.0, pwm_offset=850.0)
+    header = header_of(built, target)
+    low, high = (float(re.search(rf"_{end} \((.*)f\)", header)[1]) for end in ("MIN", "MAX"))
+    assert (low, high) == pytest.approx((850 - 0.53 * 1700, 850 + 0.42 * 1700))
+    assert "the offset of u" in header and "620 counts for each unit of y" in header
+    built = built_as(replace(BUCK, limits=None), adc_gain=620.0, pwm_gain=1700.0, step=0.25)
+    controller = compiled(built, target, tmp_path)
+    found = closed_loop(built, lambda e: controller(620 * e) / 1700, 300)
+    assert found == pytest.approx(designed_step(built, 300), abs=1e-5)

@@ -20,6 +20,7 @@ from zlocus.design.methods.w_plane import WPlane
 from zlocus.evaluation.analyze import analyze_without_locus, control_law
 from zlocus.export.naming import Naming
 from zlocus.export.targets import TARGETS
+from zlocus.program.bias import OperatingPoint
 from zlocus.quantization.structure_choice import build
 from zlocus.realization.interpreter import BitTrue, Interpreter
 from zlocus.realization.number_formats import FORMATS
@@ -73,7 +74,22 @@ KINDS = {
     "deadbeat": project_of(LAGS, 1.0, Deadbeat(ripple_free=True)),
     "dahlin": project_of(LATE, 0.5, Dahlin(1.0)),
 }
+RESONANT = "1+0.3/s+0.4s/(s^2+1.44)"
+ON_A_BENCH = {"limits": (10.0, 14.0), "operating_point": OperatingPoint(11.5, 20.25)}
+KINDS |= {
+    "held, resonant": project_of("1/(0.3s+1)", 0.25, Emulation(RESONANT, anti_windup="conditional"), **ON_A_BENCH),
+    "tracking, resonant": project_of(
+        "1/(0.3s+1)", 0.25, Emulation(RESONANT, anti_windup="back-calculation"), limits=LIMITS
+    ),
+    "held, rst": project_of(SERVO, 0.25, Rst((*PAIR, "0.4", "0.3"), True, anti_windup="conditional"), **ON_A_BENCH),
+    "tracking, smith": project_of(
+        LATE, 0.25, Direct("2(z-0.88)/(z-1)", smith=True, anti_windup="back-calculation"), **ON_A_BENCH
+    ),
+    "off zero, pid": project_of(LAGS, 0.25, Pid(1.5, 3.0, 0.5), sensor="3/(0.2s+1)", **ON_A_BENCH),
+    "off zero, no limits": project_of(LATE, 0.25, Imc(0.7), operating_point=OperatingPoint(-3.0, 5.0)),
+}
 SIXTH_ORDER = project_of("8/(s+8)", 5e-5, Emulation("30(s+8)(s^2+6s+36)(s+5)(s+7)/(s(s+6)(s^2+7s+42)(s+4.5)(s+60))"))
+PRESET_ROW = 20
 HOSTILE = 'x */ #error /* *) (* \\\n""" ??/ coding: rot13 \r\x00 ^^M \\input{y} ü $name'
 
 
@@ -83,9 +99,13 @@ def built_as(project, number="float64", structure="auto", **more):
 
 @cache
 def builds_of(kind):
-    """Return every structure in every format. Every other one is split."""
+    """Return every structure in every format. Every other one is split, and some have the other options."""
     pairs = [(number, structure) for number in FORMATS for structure in structures_of(control_law(KINDS[kind]))]
-    return [built_as(KINDS[kind], *pair, split=(turn + turn // 6) % 2 == 1) for turn, pair in enumerate(pairs)]
+    builds = []
+    for turn, pair in enumerate(pairs):
+        options = {"split": (turn + turn // 6) % 2 == 1, "flags": turn % 3 == 1, "feed_forward": turn % 5 == 2}
+        builds.append(built_as(KINDS[kind], *pair, **options))
+    return builds
 
 
 def files_of(built, target, name="law", title=HOSTILE):
@@ -93,11 +113,18 @@ def files_of(built, target, name="law", title=HOSTILE):
 
 
 def trial_rows(built, count=60):
-    """Return random inputs, small and then as large as the format has, each followed by the simulator's u."""
-    routine, chance = built.routine, random.Random(5)
+    """Return random inputs, small and then as large as the format has, each followed by the simulator's u.
+
+    The one at PRESET_ROW is also a preset, to the u of the row before.
+    """
+    routine, chance, rest = built.routine, random.Random(5), dict(built.routine.rounded.constants)
     machine, encode, rows = Interpreter(routine.program, routine.number), BitTrue(routine).encoded, []
     for k in range(count):
         size = 0.3 if k < count // 2 else 1e3 if routine.number.is_fixed else 3.0
-        r, *measurements = (encode(name, chance.uniform(-size, size)) for name in routine.program.inputs)
+        r, *measurements = (
+            encode(name, rest.get(f"{name}_rest", 0.0) + chance.uniform(-size, size)) for name in routine.program.inputs
+        )
+        if k == PRESET_ROW:
+            machine.preset(built.preset, r, measurements, rows[-1][-1])
         rows.append([r, *measurements, machine.step(r, measurements)])
     return rows

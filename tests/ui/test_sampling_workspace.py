@@ -163,4 +163,4 @@ def test_a_pid_is_compared_with_its_own_form_in_s_and_stays_a_pid(studio):
         adopted = studio.session.analysis.law.feedback.delta_zpk
         assert sorted(adopted.zeros.real) == pytest.approx(sorted(shown.zeros.real), rel=1e-4)
     click_cell(studio, page.table, TITLES["matched"], -1)
-    assert "no anti-windup" in studio.window.toast.text()
+    assert "now an emulation" in studio.window.toast.text()

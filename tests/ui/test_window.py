@@ -64,5 +64,5 @@ def test_export_opens_from_a_text_field_with_the_latest_edit(studio):
     type_into(studio.widget("Controller gain"), "7")
     studio.keys("Ctrl+E")
     dialog = studio.window.findChild(ExportDialog)
-    assert "u = 7.0 * e" in named(dialog, "Preview").toPlainText()
+    assert "u = (7.0 * e)" in named(dialog, "Preview").toPlainText()
     dialog.close()

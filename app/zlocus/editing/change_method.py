@@ -35,8 +35,7 @@ def as_kind(project: Project, kind: str, analysis: Analysis | None, earlier: Ite
 
 
 def _with_controller(project: Project, new: ControllerSpec) -> Project:
-    """Return the project with the new controller, which has anti-windup if there are limits."""
+    """Return the project with the new controller. With limits it has the old one's anti-windup, or else the usual."""
     spec = new.with_surroundings_of(project.controller)
-    if spec.anti_windup == "none":
-        spec = replace(spec, anti_windup=new.anti_windup)
-    return replace(project, controller=spec.protected if project.limits else spec)
+    spec = spec.protected if project.limits else replace(spec, anti_windup=new.anti_windup, tt=new.tt)
+    return replace(project, controller=spec)

@@ -58,9 +58,16 @@ def latex_files(built: Build, naming: Naming) -> dict[str, str]:
     paths = {"": law.feedback} | ({} if law.acts_on_error else {"_{r}": law.reference})
     for index, model in () if law.reads_states else paths.items():
         lines += _display(_transfer_function(index, model_formula(model, expanded=True, inverse=True, digits=None)))
+    program = built.routine.program
     if (law.limits and law.design.anti_windup) or law.filter.kind == "spike" or law.reads_states:
         # The equation is not the whole of such a controller.
-        lines += [r"\begin{verbatim}", _Listing(built.routine).block(built.routine.program.steps, 0), r"\end{verbatim}"]
+        listing = _Listing(built.routine)
+        constants = [listing.assignment(name, listing.literal(value)) for name, value in program.constants]
+        lines += [
+            r"\begin{verbatim}",
+            listing.indented([*constants, *listing.lines(program.steps)], 0),
+            r"\end{verbatim}",
+        ]
     return {f"{naming.name}.tex": "\n".join(lines) + "\n"}
 
 

@@ -9,7 +9,6 @@ from zlocus.export.templates import fill
 from zlocus.export.wording import header_lines
 from zlocus.program.bias import FEED_FORWARD
 from zlocus.quantization.structure_choice import Build
-from zlocus.realization.number_formats import FLOAT32
 from zlocus.realization.preset import START
 
 # For each number format: the type of the block's inputs and output, and that of its own variables.
@@ -73,7 +72,8 @@ class _StructuredText(Language):
         return [f"IF {condition} THEN", *nested(lines), "END_IF;"]
 
     def finite(self, value: str) -> str:
-        return self.compared(f"ABS({value})", "<=", "3.4E38" if self.number == FLOAT32 else "1.7E308")
+        """Return that the value is within the range of REAL. matiec takes no larger literal, even for LREAL."""
+        return self.compared(f"ABS({value})", "<=", "3.4E38")
 
     def converted(self, value: str, old: str, new: str) -> str:
         return value if old == new else f"{old}_TO_{new}({value})"

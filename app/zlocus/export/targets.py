@@ -4,14 +4,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from zlocus.export.c import c_files
+from zlocus.export.c.files import c_files
 from zlocus.export.coefficients import csv_files, json_files
 from zlocus.export.latex import latex_files
 from zlocus.export.matlab import matlab_files
 from zlocus.export.naming import Naming
 from zlocus.export.python import python_files
+from zlocus.export.rust import rust_files
 from zlocus.export.structured_text import structured_text_files
 from zlocus.export.text import text_files
+from zlocus.export.vectors import recorded
 from zlocus.export.vendors.cmsis import cmsis_files, cmsis_tables
 from zlocus.export.vendors.dcl import dcl_files, dcl_table
 from zlocus.export.vendors.fmac import fmac_files, fmac_table
@@ -22,12 +24,30 @@ from zlocus.quantization.structure_choice import Build
 class Target(NamedTuple):
     """A language or file format that a controller can be exported to.
 
-    `files` gives the contents of each file, by file name. A target with `warnings` has arithmetic of its own.
+    `files` gives the contents of each file, by file name. A target with `warnings` has arithmetic of its own. `notes`
+    says what else its files fall short of.
     """
 
     title: str
     files: Callable[[Build, Naming], dict[str, str]]
     warnings: Callable[[Build], list[str]] | None = None
+    notes: Callable[[Build], list[str]] = lambda _: []
+
+
+def _unproved(built: Build) -> list[str]:
+    vectors = recorded(built)
+    is_weak = not all(mutant.is_in_preset for mutant in vectors.unproved)
+    return [f"Self-test: {vectors.claim[0].lower()}{vectors.claim[1:]}"] if is_weak else []
+
+
+def _only_in_c(built: Build) -> list[str]:
+    options = built.analysis.project.export
+    parts = {
+        "coefficients that can be swapped": options.tunable,
+        "the conversions of counts": options.adc_gain or options.pwm_gain,
+    }
+    missing = [part for part, is_wanted in parts.items() if is_wanted]
+    return [f"Only the C target has {' and '.join(missing)}."] if missing else []
 
 
 def _poles_zeros(order: int) -> Target:
@@ -38,10 +58,11 @@ def _poles_zeros(order: int) -> Target:
 # The first target of the first group is the one that the dialog opens on.
 GROUPS = {
     "Code": {
-        "c": Target("C", c_files),
-        "st": Target("Structured Text", structured_text_files),
-        "python": Target("Python", python_files),
-        "matlab": Target("MATLAB", matlab_files),
+        "c": Target("C", c_files, notes=_unproved),
+        "rust": Target("Rust", rust_files, notes=_only_in_c),
+        "st": Target("Structured Text", structured_text_files, notes=_only_in_c),
+        "python": Target("Python", python_files, notes=_only_in_c),
+        "matlab": Target("MATLAB", matlab_files, notes=_only_in_c),
     },
     "Vendor tables": {
         "cmsis": Target("CMSIS-DSP", cmsis_files, lambda built: cmsis_tables(built).warnings),

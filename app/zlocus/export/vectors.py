@@ -22,6 +22,8 @@ from zlocus.realization.number_formats import FLOAT32, single
 
 # The rows of a stretch, and for how many samples each is held.
 _ROWS, _HOLDS = 8, (1, 4, 16, 64, 256, 1024, 4096)
+# A wrong preset shows at once or not at all.
+_LONGEST_HOLD_FOR_A_PRESET = 16
 # The sizes of a stretch, as shares of the one that just takes u to a limit.
 _SIZES = (0.8, 3.0, 0.1, 30.0)
 # The shares of their ranges that an input in fixed point, and the feed-forward, may take.
@@ -53,21 +55,22 @@ class Row(NamedTuple):
 
 
 class Vectors(NamedTuple):
-    """The rows, to be run from rest, with the total of numbers in the code and those whose error they would miss."""
+    """The rows, to be run from rest, with the total of numbers in the code and the mutants that they would miss."""
 
     rows: list[Row]
     total: int
-    unproved: list[str]
+    unproved: list[Mutant]
 
     @property
     def claim(self) -> str:
         """A sentence on what passing proves."""
         if not self.unproved:
             return f"It fails if any of the {self.total} coefficients and limits is 1 % off."
-        proved = self.total - len(self.unproved)
+        names = dict.fromkeys(mutant.name for mutant in self.unproved)
+        proved = self.total - len(names)
         return (
             f"Of the {self.total} coefficients and limits, {proved} fail it if they are 1 % off. "
-            f"It does not prove {', '.join(self.unproved)}."
+            f"It does not prove {', '.join(names)}."
         )
 
 
@@ -80,13 +83,15 @@ def recorded(built: Build) -> Vectors:
     most_rows = _MOST_BYTES // (2 + (len(true.program.inputs) + 3) * built.routine.number.bits // 8)
     for is_wanted, stretch in maker.all():
         work += sum(row.samples for row in stretch) * products * (len(alive) + 3)
-        if not is_wanted and (not alive or work > _MOST_WORK or len(rows) + len(stretch) > most_rows):
+        is_long = stretch[-1].samples > _LONGEST_HOLD_FOR_A_PRESET
+        is_done = all(mutant.is_in_preset and is_long for mutant in alive)
+        if not is_wanted and (is_done or work > _MOST_WORK or len(rows) + len(stretch) > most_rows):
             break
         stretch = maker.answered(stretch)
         missed = [mutant for mutant in alive if _passes(maker, mutant, stretch)]
         if is_wanted or len(missed) < len(alive):
             rows, alive = rows + stretch, missed
-    return Vectors(rows, count, list(dict.fromkeys(mutant.name for mutant in alive)))
+    return Vectors(rows, count, alive)
 
 
 def _passes(maker: "_Stretches", mutant: Mutant, rows: list[Row]) -> bool:
@@ -119,7 +124,8 @@ class _Stretches:
     def all(self) -> Iterator[tuple[bool, list[Row]]]:
         """Yield the stretches, the shortest first, each with whether it is wanted whatever it catches."""
         pattern = self._pattern()
-        yield True, self._rows(pattern, 1, self._size_for(pattern, 1) * _SIZES[0])[1:]
+        first = self._rows(pattern, 1, self._size_for(pattern, 1) * _SIZES[0])
+        yield from ((True, first[1:]), (True, first[:3]))
         if self._routine.number.is_fixed:
             top, count = self._routine.number.full_scale, len(self._rests) - 1
             extremes = (0, 0), (top - 1, -top), (-top, top - 1), (0, 0)

@@ -21,6 +21,8 @@ from zlocus.simulation.run import run_loop
 _MOST_SAMPLES_OF_A_STEP, _MOST_SAMPLES_OF_A_SCENARIO = 3000, 10_000
 # The headroom over the peaks that the signals reach in a run.
 _RUN_HEADROOM = 1.2
+# A term of a tunable PID can reach this many times the span of u.
+_ROOM_FOR_OTHER_GAINS = 4
 
 
 def linear_peaks(
@@ -45,7 +47,9 @@ def linear_peaks(
         peaks |= {name: max(peaks[name], peak) for name, peak in sines.items() if name not in plain}
     floors = dict.fromkeys((OWN_U, "v_own"), span) | {"v": peaks.get("v", 0.0) + added}
     if analysis.project.export.tunable and law.design.tunable:
-        floors |= dict.fromkeys(law.design.tunable.parts_of_u, span)
+        parts = [*law.design.tunable.parts_of_u, *floors, "u"]
+        names = [*law.design.tunable.parts_of_u, *(f"{name}_ready" for name in parts)]
+        floors |= dict.fromkeys(names, _ROOM_FOR_OTHER_GAINS * span) if law.design.tunable.parts_of_u else {}
     return {name: max(peak, floors.get(name, 0.0)) for name, peak in peaks.items()} | dict(ranges)
 
 

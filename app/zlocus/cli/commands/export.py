@@ -18,6 +18,13 @@ from zlocus.quantization.closed_loop_trial import try_out
 from zlocus.quantization.structure_choice import build
 from zlocus.realization.options import ExportOptions
 
+_SWITCHES = {
+    "split": "write u first, and prepare the next sample after",
+    "feed-forward": "add an input to u ahead of the limits",
+    "flags": "report saturation and overflow",
+    "tunable": "keep the coefficients and limits in a struct that can be swapped",
+}
+
 
 def _arguments(parser: ArgumentParser) -> None:
     add_project(parser)
@@ -28,14 +35,21 @@ def _arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--structure", choices=choices["structure"], help="auto is the one that best survives the format"
     )
-    parser.add_argument(
-        "--split", action=BooleanOptionalAction, help="write u first, and prepare the next sample after"
-    )
     for signal in "ryu":
         parser.add_argument(
             f"--{signal}-range", type=float, metavar="SIZE", help=f"the full scale of {signal} in fixed point"
         )
     parser.add_argument("--step", type=float, metavar="SIZE", help="the step of r that the code is tried and scaled on")
+    for flag, words in _SWITCHES.items():
+        parser.add_argument(f"--{flag}", action=BooleanOptionalAction, help=words)
+    for converter, signal in (("adc", "y"), ("pwm", "u")):
+        title = converter.upper()
+        parser.add_argument(
+            f"--{converter}-gain", type=float, metavar="COUNTS", help=f"{title} counts per unit of {signal}"
+        )
+        parser.add_argument(
+            f"--{converter}-offset", type=float, metavar="COUNTS", help=f"{title} counts at {signal} = 0"
+        )
     parser.add_argument("--name", help="the name of the files and functions (default: from the project's name)")
     parser.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="the folder (default: this one)")
     parser.add_argument("--force", action="store_true", help="replace files that exist")
@@ -54,6 +68,7 @@ def export(options: Namespace) -> None:
     else:
         trial = try_out(built)
         facts, warnings = [built.reason, cost_line(built.routine), trial.summary], trial.warnings
+    warnings = [*warnings, *target.notes(built)]
     paths = _write_files(files, options.out, options.force)
     data = {
         "files": list(map(str, paths)),

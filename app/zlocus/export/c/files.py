@@ -57,6 +57,7 @@ def c_files(built: Build, naming: Naming) -> dict[str, str]:
         **words,
         includes="#include <math.h>\n" if "exp(" in functions or "sqrt(" in functions else "",
         helpers=_helpers(c, functions + preset) + data,
+        deviations="" if routine.number.is_fixed else "\n * Rule 21.15: the test for a NaN copies the bits of a float.",
         starts=starts,
         preset=preset,
         functions=functions.rstrip(),

@@ -66,12 +66,16 @@ def _row(c: C, table: Table, key: tuple[str, bool], terms: dict[str, tuple[float
         parts = [(value + sum(slopes.values()), ""), *((slope, name) for name, slope in slopes.items())]
         texts = [_term(size * ratio, name) for size, name in parts if abs(size) > _TRACE]
         expressions.append(" + ".join(texts) or "0.0")
+    gains = f"const double {member}_gains[] = {{{', '.join(expressions)}}};"
     if not units:
-        return [f"coefficients->{member}[{place}] = ({c.kind})({text});" for place, text in enumerate(expressions)]
+        return [
+            gains,
+            *(f"coefficients->{member}[{k}] = ({c.kind}){member}_gains[{k}];" for k in range(len(expressions))),
+        ]
     fitting = (
         f"{c.prefix}_fitted({member}_gains, {len(expressions)}U, coefficients->{member}, &coefficients->{stem}_shift)"
     )
-    return [f"const double {member}_gains[] = {{{', '.join(expressions)}}};", f"is_valid = is_valid && {fitting};"]
+    return [gains, f"is_valid = is_valid && {fitting};"]
 
 
 def _term(size: float, name: str) -> str:

@@ -46,7 +46,7 @@ def cmsis_tables(built: Build) -> Tables:
     loop, found = DesignedLoop(built), biquads(law.feedback)
     scaling = scaling_for(built, number, loop)
     sections = [Section(own.b, [-own.a[1], -own.a[2]], own.roots.poles.count(0)) for own in found]
-    warnings = [*left_out(law, _FORM), *scaling.warnings]
+    warnings = [*left_out(built, _FORM), *scaling.warnings]
     if not number.is_fixed:
         cascade = [own.in_single() for own in (sections[0].scaled(scaling.gain), *sections[1:])]
         warnings += loop.rounding_warnings(cascade, scaling.gain, number)
@@ -60,7 +60,7 @@ def cmsis_tables(built: Build) -> Tables:
     unit = 2.0**shift / number.full_scale
     cascade = [own.rounded(unit) for own in sections]
     warnings += loop.rounding_warnings(cascade, scaling.gain, number)
-    warnings += loop.cutting_warnings(cascade, _MEAN_LOSS * scaling.e_unit, "The library")
+    warnings += loop.cutting_warnings(cascade, _MEAN_LOSS * abs(scaling.e_unit), "The library")
     return Tables(scaling, [[round(value / unit) for value in own.coefficients] for own in cascade], shift, warnings)
 
 

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from zlocus.design.law import ControlLaw
 from zlocus.errors import InputError
+from zlocus.lti.roots import PLUS_ONE
+from zlocus.quantization.structure_choice import Build
 
 
 class Form(NamedTuple):
@@ -34,9 +36,14 @@ def check_fit(law: ControlLaw, form: Form) -> None:
         )
 
 
-def left_out(law: ControlLaw, form: Form) -> list[str]:
+def left_out(built: Build, form: Form) -> list[str]:
     """Return warnings about the parts of the controller that the form leaves out, or treats in its own way."""
+    law, options = built.analysis.law, built.analysis.project.export
+    # An integrator takes up any offset in u, but has to get there from zero.
+    start = "so u has to climb there from 0" if PLUS_ONE in law.feedback.poles else "so add it to u yourself"
     parts = {
+        f"the offset of u at the operating point, {start}": law.operating_point.u or options.pwm_offset,
+        "the feed-forward input": options.feed_forward,
         "the limits": law.limits and not form.at_limits,
         "the anti-windup": law.limits and law.design.anti_windup,
         "a model that is driven by the clipped u": law.limits and law.design.predictor,
@@ -45,6 +52,8 @@ def left_out(law: ControlLaw, form: Form) -> list[str]:
     }
     missing = [part for part, is_there in parts.items() if is_there]
     found = [f"{form.title} cannot hold {'; nor '.join(missing)}. The C target has it all."] if missing else []
+    if law.windup_warning and not form.at_limits:
+        found.append(f"If you clip u, the {law.design.winds_up} winds up.")
     if law.limits and form.at_limits and law.feedback.all_poles:
         found.append(f"At a limit {form.at_limits}, so u may not leave the limit as it does in the design.")
     return found

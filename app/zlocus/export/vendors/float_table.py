@@ -25,5 +25,5 @@ def float_table(built: Build, form: Form, lowest_order: int) -> FloatTable:
     loop = DesignedLoop(built)
     scaling = scaling_for(built, FLOAT32, loop)
     section = as_one_section(law.feedback, lowest_order).scaled(scaling.gain).in_single()
-    warnings = [*left_out(law, form), *scaling.warnings, *loop.rounding_warnings([section], scaling.gain, FLOAT32)]
+    warnings = [*left_out(built, form), *scaling.warnings, *loop.rounding_warnings([section], scaling.gain, FLOAT32)]
     return FloatTable(section, scaling, warnings)

@@ -48,9 +48,9 @@ def fmac_table(built: Build) -> FmacTable:
         section = exact.rounded(unit)
         b, a = ([round(value / unit) for value in side] for side in (section.b, section.a))
         if all(_Q15.saturated(count) == count for count in (*b, *a)):
-            warnings = [*left_out(law, _FORM), *scaling.warnings]
+            warnings = [*left_out(built, _FORM), *scaling.warnings]
             warnings += loop.rounding_warnings([section], scaling.gain, _Q15)
-            warnings += loop.cutting_warnings([section], _mean_loss(section, r) * scaling.e_unit, "The FMAC")
+            warnings += loop.cutting_warnings([section], _mean_loss(section, r) * abs(scaling.e_unit), "The FMAC")
             return FmacTable(b, a, r, scaling, warnings)
     raise _too_large(exact)
 
@@ -78,7 +78,7 @@ def _in_fixed_point(built: Build) -> Build:
     if built.routine.number.is_fixed:
         return built
     project = built.analysis.project
-    options = replace(project.export, number="q15", structure="auto")
+    options = replace(project.export, number="q15", structure="auto", tunable=False)
     return build(analyze_without_locus(replace(project, export=options)))
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from zlocus.export.c import c_comment
+from zlocus.export.c.printer import c_comment
 from zlocus.export.naming import Naming
 from zlocus.export.templates import fill
 from zlocus.export.vendors.rounding import LARGEST_SINGLE
 from zlocus.export.vendors.scaling import Scaling
-from zlocus.export.wording import opening_lines, scaling_line, wrapped
+from zlocus.export.wording import design_lines, opening_lines, scaling_line, wrapped
 from zlocus.notation.quantities import shortest
 from zlocus.program.saturation import NO_LIMITS
 from zlocus.quantization.structure_choice import Build
@@ -17,7 +17,7 @@ def header_text(
     template: str, built: Build, naming: Naming, scaling: Scaling, notes: list[str], warnings: list[str], **values: str
 ) -> str:
     """Return a filled template, whose comment has the design, the form's `notes`, the scaling and the warnings."""
-    lines = [*opening_lines(built, naming), *notes, scaling_line(scaling.number, scaling.full_scales)]
+    lines = [*opening_lines(built, naming), *design_lines(built), *notes, _scaling_line(built, scaling)]
     comment = c_comment(wrapped([*lines, *(f"Warning: {warning}" for warning in warnings)]))
     return fill(template, comment=comment, name=naming.name, macro=naming.name.upper(), **values)
 
@@ -31,8 +31,17 @@ def float_literal(value: float) -> str:
 
 def limit_literals(built: Build, scaling: Scaling) -> dict[str, str]:
     """Return the limits in counts of u, as a template's `low` and `high`."""
-    low, high = (float_literal(end / scaling.u_unit) for end in built.analysis.law.limits or NO_LIMITS)
-    return {"low": low, "high": high}
+    offset = built.analysis.project.export.pwm_offset
+    low, high = sorted(end / scaling.u_unit + offset for end in built.analysis.law.limits or NO_LIMITS)
+    return {"low": float_literal(low), "high": float_literal(high)}
+
+
+def _scaling_line(built: Build, scaling: Scaling) -> str:
+    options = built.analysis.project.export
+    if not (options.adc_gain or options.pwm_gain):
+        return scaling_line(scaling.number, scaling.full_scales)
+    e, u = (f"{1 / unit:.10g}" for unit in (scaling.e_unit, scaling.u_unit))
+    return f"Scaling: e is {e} counts for each unit of y, and u is {u} counts for each of its units."
 
 
 def limits_line(built: Build) -> str:

@@ -31,16 +31,19 @@ class Scaling(NamedTuple):
 def scaling_for(built: Build, number: NumberFormat, loop: DesignedLoop) -> Scaling:
     """Return the scaling of a form that computes in `number`. If that is fixed point, the build must be too.
 
-    Every form takes its gain, its limits in counts and its full scales from here.
+    Every form takes its gain, its limits in counts and its full scales from here. Given the gain of an ADC or of
+    a PWM, it works in that converter's counts.
     """
+    options = built.analysis.project.export
+    e_unit, u_unit = (1 / gain if gain else None for gain in (options.adc_gain, options.pwm_gain))
     if not number.is_fixed:
-        return Scaling(number, 1.0, 1.0)
+        return Scaling(number, e_unit or 1.0, u_unit or 1.0)
     # Nothing clips u at the limits here, so it needs room for all that the linear loop asks.
     needed = 2.0 ** math.ceil(math.log2(loop.largest_control or 1.0))
-    e = built.routine.full_scale("y")
-    u = built.analysis.project.export.u_range or max(needed, built.routine.full_scale("u"))
-    warnings = ["The step would overflow the full scale of u."] if u < loop.largest_control else []
+    e = e_unit * number.full_scale if e_unit else built.routine.full_scale("y")
+    u = u_unit * number.full_scale if u_unit else options.u_range or max(needed, built.routine.full_scale("u"))
+    warnings = ["The step would overflow the full scale of u."] if abs(u) < loop.largest_control else []
     # The full scale of y was chosen for the design's own response, which a separate path from r may have calmed.
-    if e < loop.largest_error and not built.analysis.law.acts_on_error:
+    if abs(e) < loop.largest_error and not built.analysis.law.acts_on_error:
         warnings.append("The step could overflow the full scale of e. Widen the range of y.")
     return Scaling(number, e / number.full_scale, u / number.full_scale, tuple(warnings))

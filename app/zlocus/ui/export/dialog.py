@@ -13,7 +13,7 @@ from zlocus.session.session import Session
 from zlocus.ui.editors.sidebar import Sidebar
 from zlocus.ui.export.evidence import Evidence
 from zlocus.ui.export.files import Files
-from zlocus.ui.export.options import ArithmeticSection, StructureSection
+from zlocus.ui.export.options import ArithmeticSection, InterfaceSection, StructureSection
 from zlocus.ui.plotting.workspace import Workspace, one_above_another
 from zlocus.ui.theme import Appearance
 from zlocus.ui.widgets.controls import column, push_button
@@ -34,7 +34,7 @@ class ExportDialog(QDialog):
         close.setAutoDefault(False)
         self.files = Files(session, close)
         workspace = Workspace()
-        side = Sidebar(session, self._arithmetic, self.structure, self.evidence.margins)
+        side = Sidebar(session, self._arithmetic, self.structure, self.evidence.margins, InterfaceSection(session))
         workspace.arrange(side, one_above_another((self.evidence, 1), (self.files, 1)))
         session.opened.connect(workspace.fit_views)
         column(self, 0).addWidget(workspace)

@@ -120,7 +120,7 @@ class Files(QWidget):
             return
         if built:
             self._set_usable(True)
-            self._job.start(lambda _: (target.files(built, naming), target.warnings(built) if target.warnings else []))
+            self._job.start(lambda _: _written(target, built, naming))
 
     def _show(self, written: _Written | InputError) -> None:
         if isinstance(written, InputError):
@@ -193,3 +193,7 @@ class Files(QWidget):
     def _report(self, text: str, role: str = "muted") -> None:
         self._status.setText(text)
         restyle(self._status, "role", role)
+
+
+def _written(target: Target, built: Build, naming: Naming) -> _Written:
+    return target.files(built, naming), [*(target.warnings(built) if target.warnings else ()), *target.notes(built)]

@@ -6,8 +6,9 @@ from zlocus.errors import InputError
 from zlocus.notation.quantities import shortest
 from zlocus.quantization.structure_choice import Build
 from zlocus.realization.number_formats import FORMATS
-from zlocus.realization.structures import structures_of
+from zlocus.realization.structures import TUNABLE, structures_of
 from zlocus.session.session import Session
+from zlocus.ui.editors.key_form import KeyForm
 from zlocus.ui.editors.loop_parts import FormSection
 from zlocus.ui.editors.section import Section
 from zlocus.ui.theme import Appearance
@@ -21,6 +22,7 @@ _SHORT_TITLES = {
     "sections": "Sections",
     "parallel": "Parallel",
     "delta": "Delta",
+    "tunable": "Tunable",
 }
 # An expected error in y above this share of the step is marked as bad.
 _BAD_ERROR = 0.01
@@ -45,10 +47,45 @@ class ArithmeticSection(FormSection):
         form.check("split", "Write u first, then update", "Two functions, so that little stands between y and u")
         form.check("overlay", "Show it in Design", "Draw the loop with rounded coefficients behind the designed one")
 
+    def answers_for(self, mistake: InputError) -> bool:
+        return super().answers_for(mistake) and not _is_about_converters(mistake)
+
     def show_build(self, built: Build) -> None:
         self._form.fields["step"].setPlaceholderText(shortest(built.step))
         for signal, size in zip("ryu", built.routine.full_scales.values(), strict=False):
             self._form.fields[f"{signal}_range"].setPlaceholderText(shortest(size))
+
+
+class InterfaceSection(FormSection):
+    """The options that add to what the code takes and gives."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "export", "Interface")
+        form = self.form("export")
+        form.check("feed_forward", "Feed-forward input", "A value that your code sets, added to u ahead of the limits")
+        form.check("flags", "Flags", "Report saturation, overflow and bad readings after each sample")
+        form.check("tunable", "Tunable", "In C, coefficients and limits that can be swapped between samples")
+        for key, signal in (("adc", "y"), ("pwm", "u")):
+            self._add_converter(form, key, signal)
+
+    def answers_for(self, mistake: InputError) -> bool:
+        return super().answers_for(mistake) and _is_about_converters(mistake)
+
+    def _add_converter(self, form: KeyForm, key: str, signal: str) -> None:
+        name, gain, offset = key.upper(), f"{key}_gain", f"{key}_offset"
+        tip = (
+            f"Its counts for each unit of {signal}, such as 4096/3.3. The C and the vendor tables then work in counts."
+        )
+        form.number(gain, f"{name} gain", tip, f"counts/{signal}", empty=("none", None))
+        tip = f"Its counts at {signal} = 0"
+        form.number(
+            offset,
+            f"{name} offset",
+            tip,
+            "counts",
+            empty=("0", 0.0),
+            when=lambda o: getattr(o, gain) or getattr(o, offset),
+        )
 
 
 class StructureSection(Section):
@@ -74,6 +111,7 @@ class StructureSection(Section):
         keys = dict.fromkeys(["auto", *(structures_of(analysis.law) if analysis else ()), wanted])
         self._choice.show_titles({key: _SHORT_TITLES.get(key, "Automatic") for key in keys})
         self._choice.show_key(wanted)
+        self._choice.setVisible(not self.session.project.export.tunable)
 
     def show_build(self, built: Build | InputError) -> None:
         is_built = isinstance(built, Build)
@@ -95,5 +133,11 @@ class StructureSection(Section):
 
     def _choose(self, key: str) -> None:
         project = self.session.project
+        if key == TUNABLE:
+            return
         options = replace(project.export, structure=key)  # type: ignore[arg-type]
         self.session.edit(replace(project, export=options), "change the structure")
+
+
+def _is_about_converters(mistake: InputError) -> bool:
+    return (mistake.entry or mistake.name_in_window).lower().startswith(("adc", "pwm"))
