@@ -78,7 +78,7 @@ def test_back_calculation_of_a_pi_in_z_is_the_pids():
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_preset_is_where_the_loop_settles(kind):
     for built in (built for built in builds_of(kind) if built.routine.number.key == "float64"):
-        analysis, machine = built.analysis, Interpreter(built.routine.program)
+        analysis, machine = built.analysis, BitTrue(built.routine)
         if analysis.stable:
             run = run_loop(analysis.process, analysis.law, 900, Scenario(amplitude=0.2, loads=((0.0, 0.05),)), machine)
             settled = {name: machine.value(name) for name in built.routine.program.states}
@@ -125,7 +125,7 @@ def test_a_smith_model_that_integrates_is_warned_of_and_does_saturate():
     built = built_as(project_of("exp(-s)/s", 0.25, Pid(0.5, 8.0, smith=True)), "q15")
     assert any(warning.startswith("Drift") and "saturates" in warning for warning in try_out(built).warnings)
     code = BitTrue(built.routine)
-    run_loop(built.analysis.process, built.analysis.law, 3000, Scenario("none", loads=((0.0, 0.1),)), code)
+    run_loop(built.analysis.process, built.analysis.law, 3000, Scenario("none", loads=((0.0, 0.3),)), code)
     assert any(name.startswith("y_prompt") for name in code.overflowed)
     assert not try_out(built_as(KINDS["smith, pid"], "q31")).warnings
 

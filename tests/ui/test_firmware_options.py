@@ -45,7 +45,7 @@ def test_an_operating_point_is_in_the_plots_and_in_the_code(studio):
     studio.type("y at the operating point", "40.8")
     drawing = drawing_of(studio.widget("Step response of the control"), "linear")
     assert "Control u − 40" in drawing.labels
-    assert 20 in np.round(np.concatenate(drawing.all("y rule", "bad")))
+    assert np.concatenate(drawing.all("y rule", "bad")).imag.tolist() == [-40, 20]
     charts = studio.go_to("Simulation").charts
     (y,) = [series.points.imag for series in charts["output"].picture.series if series.name == "y(t)"]
     assert (y[0], y[-1]) == pytest.approx((40.8, 41.8), abs=0.01) and charts["output"].frame.low.imag > 40

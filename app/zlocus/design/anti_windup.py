@@ -23,8 +23,8 @@ _NEIGHBOURING = 0.5
 _RESONANT_DAMPING = 0.1
 # With no zero to go by, tracking decays by this much each sample, or by this share of a pair's ω·h.
 _USUAL_DECAY, _USUAL_DAMPING = 0.1, 0.25
-_HELD = "the slow states take no input that would push u further into a limit"
-_TRACKED = "the slow states are driven back by u - v"
+_HELD = "the slow states hold while u is at a limit and they would push it further in"
+_TRACKED = "the slow states are driven back by u - v, where v is u before the limits"
 
 
 def with_anti_windup(design: Design, spec: ControllerSpec, inputs: DesignInputs) -> Design:
@@ -38,8 +38,8 @@ def with_anti_windup(design: Design, spec: ControllerSpec, inputs: DesignInputs)
     poles = _winding_poles(design.feedback, prompt or inputs.process.sampled)
     if not poles or spec.anti_windup == "none":
         return replace(design, winds_up=_name_of(poles))
-    # A mode that swings and grows cannot be stopped by holding its input.
-    can_hold = not any(side_of_circle(pole.offset) > 0 and (pole.im or pole.re < 0) for pole in poles)
+    # An input that is switched on and off can pump a mode that swings, and an unstable one can latch when held.
+    can_hold = not any(pole.im or pole.re < 0 or side_of_circle(pole.offset) > 0 for pole in poles)
     if spec.anti_windup == "conditional" and can_hold:
         return replace(design, anti_windup=_HELD, winding=Winding(poles))
     decay = tracking_rate(spec, inputs)
@@ -58,7 +58,7 @@ def _winding_poles(feedback: Zpk, plant: Zpk) -> Roots:
     def winds(pole: Root) -> bool:
         side = side_of_circle(pole.offset)
         if side >= 0 or pole.re <= 0:
-            return side > 0 or (side == 0 and (pole == PLUS_ONE or pole.im != 0))
+            return side >= 0
         at_corner = np.array([circle_offset(abs(log_z_of(pole.offset)))])
         with np.errstate(all="ignore"):
             log_gain = feedback.delta_zpk.log_at(at_corner) + plant.delta_zpk.log_at(at_corner)
@@ -73,9 +73,9 @@ def _name_of(poles: Roots) -> str:
     """Return the name of the part that winds up without bound, or nearly so. A mere lag has none."""
     if PLUS_ONE in poles:
         return "integrator"
-    places = [log_z_of(pole.offset) for pole in poles]
-    if any(place.real > 0 and side_of_circle(pole.offset) > 0 for pole, place in zip(poles, places, strict=True)):
+    if any(side_of_circle(pole.offset) > 0 for pole in poles):
         return "unstable pole"
+    places = [log_z_of(pole.offset) for pole in poles if pole.im]
     return "resonant term" if any(-place.real < _RESONANT_DAMPING * abs(place) for place in places) else ""
 
 

@@ -12,7 +12,7 @@ from zlocus.design.spec import ControllerSpec
 from zlocus.design.typed_prefilter import with_prefilter
 from zlocus.errors import InputError, blaming
 from zlocus.lti.model import UNITY, Zpk
-from zlocus.lti.roots import Roots
+from zlocus.lti.roots import PLUS_ONE, Roots
 from zlocus.notation.quantities import FrequencyUnit
 from zlocus.program.bias import OperatingPoint
 from zlocus.program.saturation import Saturation
@@ -44,6 +44,11 @@ class ControlLaw:
     def room(self) -> Saturation | None:
         """How far u can fall and rise from the operating point."""
         return self.limits and (self.limits[0] - self.operating_point.u, self.limits[1] - self.operating_point.u)
+
+    @property
+    def has_drifting_model(self) -> bool:
+        """Whether a predictor's model integrates, so that it ramps while u is held off its rest."""
+        return self.design.predictor is not None and PLUS_ONE in self.design.predictor.delayed.poles
 
     @property
     def windup_warning(self) -> str:

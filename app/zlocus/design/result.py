@@ -24,7 +24,7 @@ class Predictor(NamedTuple):
 class Winding(NamedTuple):
     """The poles of a controller whose states the anti-windup acts on.
 
-    Back-calculation moves them to the `tracking` poles while u is at a limit. Without those, their inputs are held.
+    Back-calculation moves them to the `tracking` poles while u is at a limit. Without those, their states are held.
     """
 
     poles: Roots

@@ -11,7 +11,6 @@ import numpy as np
 from zlocus.analysis.loop import LoopAnalysis
 from zlocus.design.law import ControlLaw
 from zlocus.evaluation.analyze import loop_of
-from zlocus.lti.roots import PLUS_ONE
 from zlocus.notation.quantities import format_number, percent
 from zlocus.progress import UNWATCHED, Progress
 from zlocus.quantization.full_scales import step_of
@@ -174,7 +173,7 @@ def design_cautions(built: Build) -> Iterator[str]:
         yield "Overflow: the full scale of u is narrower than the limits, so it acts as the limit."
     if law.windup_warning:
         yield f"Wind-up: {law.windup_warning[0].lower()}{law.windup_warning[1:]}"
-    if law.design.predictor and PLUS_ONE in law.design.predictor.delayed.poles:
+    if law.has_drifting_model:
         fate = "saturates, and the prediction is lost" if routine.number.is_fixed else "loses its digits"
         yield (
             "Drift: the predictor's model integrates. While u is held off its rest, as against a load, the model "

@@ -41,7 +41,9 @@ def linear_peaks(
     peaks = signals.peaks(program, own_ranges)
     if analysis.stable:
         resonances = np.angle(1 + np.append(analysis.loop.poles, law.feedback.delta_zpk.poles))
-        sines = signals.sine_peaks(program, own_ranges, np.union1d(angles, resonances[resonances > 0]))
+        # A model that drifts grows without bound as the load slows, and no scale could hold that.
+        angles = np.union1d(angles, resonances[resonances > 0])
+        sines = signals.sine_peaks(program, own_ranges, angles, has_load=not law.has_drifting_model)
         # A difference of inputs keeps their resolution, at the price of saturating at about their full scale.
         plain = made_of_inputs(program)
         peaks |= {name: max(peaks[name], peak) for name, peak in sines.items() if name not in plain}

@@ -3,9 +3,6 @@
 The two are its partial fractions. The fast part is in any structure, and the slow part is in delta form.
 """
 
-import math
-from dataclasses import replace
-
 from flint import fmpq_poly
 
 from zlocus.design.result import Winding
@@ -36,7 +33,7 @@ def with_slow_part(paths: Paths, winding: Winding, limits: Saturation, block: Bl
             residues += residues_over(factor, [tracking], slow)
             part = chain(name, factors_of(group), residues, [*sources, EXCESS.target], mark)
         else:
-            part = (_held_pair if group[0].im else _held)(name, group, residues, sources, limits, mark)
+            part = _held(name, group, residues, sources, limits, mark)
         program, terms = program.then(part.program), terms + part.own
     fast_poles = split_common(poles, winding.poles)[0]
     fast = [(model_in_z(rest // slow, fast_poles), source) for rest, source in zip(rests, sources, strict=True)]
@@ -65,18 +62,3 @@ def _held(
         return [assign(change, *rows[0]), gate, accumulate(states[0], (1, allowed))]
 
     return chain(name, factors_of(poles), numerators, sources, mark, advance)
-
-
-def _held_pair(
-    name: str, poles: Roots, numerators: list[fmpq_poly], sources: list[str], limits: Saturation, mark: Marking
-) -> Chain:
-    """Return a resonant chain that swings on freely while its inputs would push u further into a limit."""
-    angle, factor, push = abs(poles[0].offset), poles[0].factor(), f"{name}_push"
-    # An input sets off a cosine and a sine, and pushes as their sum does over the next quarter of a period.
-    first = [(numerator % factor)(fmpq_poly([1, 1])) for numerator in numerators]
-    weights = [float(own[1]) + float(own[0]) / angle for own in first]
-    size = max(map(abs, weights)) or math.inf
-    pushing = assign(push, *((mark(weight / size), source) for weight, source in zip(weights, sources, strict=True)))
-    gates = [Gate(f"{name}_{source}", source, push, "u", *limits) for source in sources]
-    part = chain(name, factors_of(poles), numerators, [gate.target for gate in gates], mark)
-    return part._replace(program=replace(part.program, update=(pushing, *gates, *part.program.update)))

@@ -66,8 +66,10 @@ class InternalSignals:
             }
         return {name: float(peak) if np.isfinite(peak) else np.inf for name, peak in peaks.items()} | dict(ranges)
 
-    def sine_peaks(self, program: Program, ranges: Mapping[str, float], angles: Reals) -> dict[str, float]:
-        """Return each signal's largest amplitude under a lasting sine of r or of the load, at any of these ω·h.
+    def sine_peaks(
+        self, program: Program, ranges: Mapping[str, float], angles: Reals, has_load: bool
+    ) -> dict[str, float]:
+        """Return each signal's largest amplitude under a lasting sine of r, or of any load, at any of these ω·h.
 
         Each sine is as large as it can be with r, the measurements and u within their `ranges`.
         """
@@ -80,7 +82,9 @@ class InternalSignals:
             advance = np.append([np.expm1(1j * angle)] * len(loop.a_delta), np.exp(1j * angle * np.array(loop.lags)))
             advance[driven] = 1.0
             responses = abs(loop.readout[-len(names) :] @ np.linalg.solve(np.diag(advance) - table, sources))
-            largest = np.minimum((sizes[:, None] / responses[bounded]).min(axis=0), [ranges["r"], ranges["u"]])
+            largest = np.minimum(
+                (sizes[:, None] / responses[bounded]).min(axis=0), [ranges["r"], ranges["u"] if has_load else 0.0]
+            )
             peaks = np.fmax(peaks, (responses * largest).max(axis=1))
         return dict(zip(names, peaks.tolist(), strict=True))
 
