@@ -9,12 +9,14 @@ import pytest
 import zlocus
 from zlocus.data import EXAMPLES, SIMULATED_LOG
 from zlocus.design.methods.emulation import Emulation
+from zlocus.editing.import_plant import with_fitted_plant
 from zlocus.evaluation.analyze import analyze_without_locus
 from zlocus.evaluation.kept_designs import kept_analyses
 from zlocus.identification.logs.column_roles import time_roles
 from zlocus.identification.logs.record import record_of
 from zlocus.identification.logs.table import read_table
 from zlocus.identification.time_fit import fit_process
+from zlocus.program.bias import AT_ZERO
 from zlocus.project.document import TuningOptions, with_number
 from zlocus.studies.scenario_run import run_scenario
 from zlocus.tuning.raise_order import one_more_pole_and_zero
@@ -104,6 +106,8 @@ CLAIMS = {
     "heater-fitted": lambda a: [
         f"RMS error of {heater_fit().rms:.2f} °C",
         heater_fit().parameters == pytest.approx(dict(a.project.parameters), rel=1e-3),
+        with_fitted_plant(replace(a.project, operating_point=AT_ZERO), heater_fit()).operating_point
+        == a.project.operating_point,
         f"sensitivity of {a.loop.peak_sensitivity:.1f}.",
         a.requirements_met,
     ],

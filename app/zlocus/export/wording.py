@@ -98,7 +98,8 @@ def cost_line(routine: Routine) -> str:
     cost = routine.cost
     before = f", of which {cost.before_u} come before u" if routine.is_split else ""
     work = f"{cost.multiplications} multiplications and {cost.additions} additions{before}"
-    return f"Each sample: {work}. State: {cost.state_bytes} bytes."
+    besides = ", and the coefficients" if routine.is_tunable else ""
+    return f"Each sample: {work}. State: {cost.state_bytes} bytes{besides}."
 
 
 def wrapped(lines: Iterable[str]) -> list[str]:

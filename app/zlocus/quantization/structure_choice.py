@@ -94,7 +94,11 @@ class Build:
         if best.key == TUNABLE:
             return f"{title} is the only structure, since its layout stays the same whatever the coefficients."
         if len(self.candidates) == 1:
-            lack = "reads only one measurement" if self.analysis.law.reads_states else "would lose the anti-windup"
+            lack = (
+                "reads only one measurement"
+                if self.analysis.law.reads_states
+                else "would lose the method's own anti-windup"
+            )
             return f"{title} is the only structure, since a transfer function {lack}."
         if math.isnan(best.error):
             return f"{title} is the default. The designed loop is not stable, so the structures cannot be compared."

@@ -25,8 +25,8 @@ class Rounding(NamedTuple):
 class Cost(NamedTuple):
     """The arithmetic that one sample takes, and the memory that is kept between samples.
 
-    `before_u` is how many of the multiplications and additions come before u is known. In floating point the
-    memory includes the last u, which stands in after a reading that is no number.
+    `before_u` is how many of the multiplications and additions come before u is known. The memory includes
+    the last u in floating point, and the last inputs too in a tunable routine. It leaves out flags and padding.
     """
 
     multiplications: int
@@ -90,7 +90,8 @@ class Routine:
                 additions += 1
             counts.append((sum(not is_sign(coefficient) for coefficient, _ in terms), additions))
         words = sum(2 if name in self.wide else 1 for name in (*program.states, *self.held))
-        words += sum(length for _, length in program.lines) + self.has_feed_forward + (not self.number.is_fixed)
+        words += sum(length for _, length in program.lines) + self.has_feed_forward
+        words += len(program.inputs) + 1 if self.is_tunable else not self.number.is_fixed
         return Cost(
             sum(products for products, _ in counts),
             sum(sums for _, sums in counts),

@@ -167,7 +167,8 @@ def _inner_model(controller: ControllerSpec) -> InnerModel | None:
 def _details(project: Project) -> dict[str, tuple[str, bool]]:
     """Return, for each block, a line about it and whether it is idle."""
     scenario, controller, delay = project.simulation, project.controller, project.computation_delay
-    steps = len(scenario.loads)
+    counts = {"step": len(scenario.loads), "sine": len(scenario.sine_loads)}
+    loads = ", ".join(f"{count} {shape}{'s' if count > 1 else ''}" for shape, count in counts.items() if count)
     sensing = project.sensor.strip()
     if not sensing and scenario.noise:
         sensing = "noisy"
@@ -184,7 +185,7 @@ def _details(project: Project) -> dict[str, tuple[str, bool]]:
         ),
         "actuator": (acting or "ideal", not acting),
         "plant": ("A, B, C, D" if isinstance(project.plant, Matrices) else project.plant, False),
-        "load": (project.load.strip() or (f"{steps} step{'s' if steps > 1 else ''}" if steps else "none"), not steps),
+        "load": (project.load.strip() or loads or "none", not loads),
         "sensor": (sensing or "ideal", not sensing),
         "filter": (FILTER_TITLES[project.filter.kind].lower(), project.filter.kind == "none"),
     }
