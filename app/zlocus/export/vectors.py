@@ -9,6 +9,7 @@ import random
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from zlocus.export.mutants import Mutant, mutants_of
@@ -28,7 +29,7 @@ _LONGEST_HOLD_FOR_A_PRESET = 16
 _SIZES = (0.8, 3.0, 0.1, 30.0)
 # The shares of their ranges that an input in fixed point, and the feed-forward, may take.
 _MOST_OF_RANGE, _FEED_FORWARD_SHARE = 0.9, 0.2
-# The tolerance on u, as a share of its peak in the stretch.
+# The tolerance on u, as a share of its peak in the stretch before the limits.
 _TOLERANCE_IN_SINGLE, _TOLERANCE = 1e-5, 1e-9
 # The tolerance is at least this many times the effect of a change in the last digit of the inputs.
 _ROOM_FOR_ROUNDING = 30
@@ -52,6 +53,13 @@ class Row(NamedTuple):
     feed_forward: float
     u: float
     tolerance: float = 0
+
+
+class _Control(NamedTuple):
+    """The control after a row, and the same before the limits."""
+
+    u: float
+    v: float
 
 
 class Vectors(NamedTuple):
@@ -96,7 +104,7 @@ def recorded(built: Build) -> Vectors:
 
 def _passes(maker: "_Stretches", mutant: Mutant, rows: list[Row]) -> bool:
     found = maker.controls(mutant, rows)
-    return all(abs(u - row.u) <= _CLEAR_MISS * row.tolerance for row, u in zip(rows, found, strict=True))
+    return all(abs(own.u - row.u) <= _CLEAR_MISS * row.tolerance for row, own in zip(rows, found, strict=True))
 
 
 class _Stretches:
@@ -144,22 +152,22 @@ class _Stretches:
         """Return the rows with the u of the true code, and its tolerance. A stretch that blows up is cut short."""
         number, found = self._routine.number, list(self.controls(self._true, rows))
         if number.is_fixed:
-            return [row._replace(u=u) for row, u in zip(rows, found, strict=True)]
+            return [row._replace(u=own.u) for row, own in zip(rows, found, strict=True)]
         narrowed, share = (single, _TOLERANCE_IN_SINGLE) if number == FLOAT32 else (float, _TOLERANCE)
         # Scaled by just over 1, every input and every sum rounds differently.
         nudged = [
             row._replace(inputs=tuple(narrowed(x * (1 + 2 * number.epsilon)) for x in row.inputs)) for row in rows
         ]
-        answered, tolerance = [], share * self._swing / _SIZES[1]
-        for row, u, other in zip(rows, found, self.controls(self._true, nudged), strict=True):
-            if not (abs(u) < _LARGEST_U and abs(other) < _LARGEST_U):
-                break
-            tolerance = max(tolerance, share * abs(u), _ROOM_FOR_ROUNDING * abs(u - other))
-            answered.append(row._replace(u=u, tolerance=narrowed(tolerance)))
-        return answered
+        others = self.controls(self._true, nudged)
+        usable = list(
+            takewhile(lambda each: abs(each[1].v) + abs(each[2].v) < _LARGEST_U, zip(rows, found, others, strict=True))
+        )
+        # Where u is small its terms may be large and cancel, so the whole stretch sets the tolerance.
+        errors = [max(share * abs(own.v), _ROOM_FOR_ROUNDING * abs(own.v - other.v)) for _, own, other in usable]
+        tolerance = narrowed(max(errors, default=0.0))
+        return [row._replace(u=own.u, tolerance=tolerance) for row, own, _ in usable]
 
-    def controls(self, code: Mutant, rows: list[Row]) -> Iterator[float]:
-        """Yield u after each row. It is NaN once the controller has left the range of floating point."""
+    def controls(self, code: Mutant, rows: list[Row]) -> Iterator[_Control]:
         machine = Interpreter(code.program, self._routine.number)
         for row in rows:
             (r, *measurements), u = row.inputs, row.u
@@ -168,7 +176,7 @@ class _Stretches:
                 machine.preset(code.preset, r, measurements, u)
             for _ in range(row.samples):
                 u = machine.step(r, measurements)
-            yield u if abs(machine.values.get("v", 0)) < _LARGEST_U else math.nan
+            yield _Control(u, machine.values.get("v", u) if row.samples else u)
 
     def _pattern(self) -> list[list[float]]:
         """Return random inputs for the preset and for each row. The first row stays at those of the preset."""

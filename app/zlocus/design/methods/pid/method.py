@@ -216,7 +216,7 @@ class Pid(WithoutHandles):
         formulas = {
             "proportional": "gain",
             "sign": "(gain < 0.0) ? -1.0 : 1.0",
-            "ki": "((ti > 0.0) ? (gain / ti) : 0.0)",
+            "ki": "(ti > 0.0) ? (gain * (1.0 / ti)) : 0.0",
             "new_error": f"{share * period!r} * ki",
             "old_error": f"{(1 - share) * period!r} * ki",
             "decay": f"(td > 0.0) ? {decay} : -1.0",
