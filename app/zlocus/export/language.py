@@ -64,6 +64,10 @@ class Language(Printer, ABC):
     def filled(self, line: str, value: str) -> list[str]:
         """Return the statements that set all of a delay line to a value."""
 
+    def argument(self, name: str) -> str:
+        """Return how the function's arguments spell an input: r, y, u or an element of x."""
+        return f"x[{self.program.measurements.index(name)}]" if name not in ("r", "y", "u") else name
+
     def for_preset(self) -> Self:
         """Return the printer of the preset, in which nothing is held for an update."""
         printer = copy.copy(self)

@@ -56,8 +56,7 @@ class _Python(Language):
         """Return the statements of a method, each after a line break. They begin by taking in these inputs."""
         taken = []
         for name in inputs:
-            given = f"x[{self.program.measurements.index(name)}]" if name not in ("r", "y", "u") else name
-            given = f"_single_sum({given})" if self.number == FLOAT32 else given
+            given = f"_single_sum({self.argument(name)})" if self.number == FLOAT32 else self.argument(name)
             taken += [self.assignment(name, given)] if self.name(name) != given else []
         return "".join(f"\n{line}" for line in self.indented([*taken, *lines], 2).splitlines())
 

@@ -25,9 +25,6 @@ class _Rust(Language):
             return "bool"
         return self.wide_kind if name in self.routine.wide else self.kind
 
-    def argument(self, name: str) -> str:
-        return f"x[{self.program.measurements.index(name)}]" if name not in ("r", "y") else name
-
     def name(self, name: str) -> str:
         if name in self.members or name in self.switches:
             return f"self.{name}"

@@ -24,11 +24,9 @@ def with_slow_part(paths: Paths, winding: Winding, limits: Saturation, block: Bl
     tracking = polynomial_of(winding.tracking) - slow
     program = Program(update=(EXCESS,) if winding.tracking else ())
     terms: Sum = []
-    rests = numerators
     for name, group in _groups(winding.poles).items():
         factor = polynomial_of(group)
         residues = residues_over(factor, numerators, denominator)
-        rests = [rest - residue * (denominator // factor) for rest, residue in zip(rests, residues, strict=True)]
         if winding.tracking:
             residues += residues_over(factor, [tracking], slow)
             part = chain(name, factors_of(group), residues, [*sources, EXCESS.target], mark)
@@ -36,11 +34,24 @@ def with_slow_part(paths: Paths, winding: Winding, limits: Saturation, block: Bl
             part = _held(name, group, residues, sources, limits, mark)
         program, terms = program.then(part.program), terms + part.own
     fast_poles = split_common(poles, winding.poles)[0]
-    fast = [(model_in_z(rest // slow, fast_poles), source) for rest, source in zip(rests, sources, strict=True)]
+    rests = _fast_numerators(numerators, slow, denominator // slow)
+    fast = [(model_in_z(rest, fast_poles), source) for rest, source in zip(rests, sources, strict=True)]
     fast = [(model, source) for model, source in fast if model.gain or mark is Adjustable]
     if fast:
         program, terms = block(_FAST, fast).then(program), [(1.0, _FAST), *terms]
     return program.then(Program(output=(assign("v", *terms),)))
+
+
+def _fast_numerators(numerators: list[fmpq_poly], slow: fmpq_poly, fast: fmpq_poly) -> list[fmpq_poly]:
+    """Return the numerators over `fast` of what is left without the slow part, direct term included.
+
+    The partial fraction of the lower order is the one that is worked out, since exact residues grow long.
+    """
+    if slow.degree() <= fast.degree():
+        residues = residues_over(slow, numerators, slow * fast)
+        return [(whole - residue * fast) // slow for whole, residue in zip(numerators, residues, strict=True)]
+    residues = residues_over(fast, numerators, slow * fast)
+    return [whole // (slow * fast) * fast + residue for whole, residue in zip(numerators, residues, strict=True)]
 
 
 def _groups(poles: Roots) -> dict[str, Roots]:

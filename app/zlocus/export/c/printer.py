@@ -36,10 +36,6 @@ class C(Language):
             return "bool"
         return self.wide_kind if name in self.routine.wide else self.kind
 
-    def argument(self, name: str) -> str:
-        """Return how the function's arguments spell an input: r, y or an element of x."""
-        return f"x[{self.program.measurements.index(name)}]" if name not in ("r", "y") else name
-
     def name(self, name: str) -> str:
         if name in self.members or name in self.switches:
             return f"state->{name}"

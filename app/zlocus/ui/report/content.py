@@ -42,6 +42,8 @@ def design_pieces(analysis: Analysis, title: str, theme: Theme) -> Iterator[str]
     yield _paragraph(f"Poles: {poles}. Zeros: {zeros}. DC gain: {format_number(plant.dc_gain())}.")
     facts = [f"{name} = {format_number(value, 6)}" for name, value in project.parameters]
     facts += [f"{name}: {getattr(project, name)}" for name in BLOCKS if getattr(project, name).strip()]
+    if rest := project.operating_point:
+        facts.append(f"operating point: u = {format_number(rest.u, 6)}, y = {format_number(rest.y, 6)}")
     if facts:
         yield _paragraph("; ".join(facts) + ".")
     yield _heading("Sampling")
