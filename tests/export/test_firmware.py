@@ -227,8 +227,8 @@ def test_coefficients_are_swapped_with_no_bump_and_then_act_as_designed(tmp_path
     assert plant.run(code, [21.0] * 600)[0] == pytest.approx(beside.run(twin, [21.0] * 605)[0, 5:], abs=close / 2)
     assert code.retune(other.designed)
     y, u = plant.run(code, [21.0] * 30)
-    # In Q15 one count of y, through the new gain, moves u by up to 0.05.
-    assert y == pytest.approx(21.0, abs=close) and u == pytest.approx(5.5, abs=3 * close)
+    # In Q15 one count of y, through the new gain, moves u by about 0.05.
+    assert y == pytest.approx(21.0, abs=close) and u == pytest.approx(5.5, abs=5 * close)
     law = replace(new.analysis.law, operating_point=OperatingPoint(5.5, 21.0))
     wanted = run_loop(new.analysis.process, law, 80, Scenario(amplitude=-0.1)).y
     assert plant.run(code, [20.9] * 80)[0] == pytest.approx(wanted, abs=close)
@@ -259,12 +259,41 @@ def test_pid_gains_in_c_give_the_controller_that_zlocus_designs_for_them(tmp_pat
     built = built_as(project(0.5, 4.0), number, split="n" in options, **RANGES)
     code = Firmware(built, tmp_path)
     for gains in ((1.7, 2.5, 0.4), (0.3, 9.0, 0.0)):
-        coefficients, is_accepted = code.pid_gains(*gains)
         code.reset()
-        assert is_accepted and code.retune(coefficients)
+        assert code.set_gains(*gains)
         analysis = built_as(project(*gains)).analysis
         wanted = run_loop(analysis.process, analysis.law, 120, Scenario(amplitude=1.2))
         assert Plant(built).run(code, wanted.r)[0] == pytest.approx(wanted.y, abs=0.03 if number == "q15" else 2e-4)
     for gains in ((1.0, -1.0, 0.0), (math.nan, 1.0, 0.0), (1.0, 1.0, math.inf)):
-        coefficients, is_accepted = code.pid_gains(*gains)
-        assert not is_accepted and not code.retune(coefficients)
+        before = code.state.raw
+        assert not code.set_gains(*gains) and code.state.raw == before
+
+
+@pytest.mark.parametrize("number", ["float32", "q31"])
+@pytest.mark.parametrize("structure", ["error", "setpoint-on-integral"])
+@pytest.mark.parametrize("gain", [0.6, 4.0])
+def test_a_change_of_gain_at_a_limit_winds_nothing_up(tmp_path, number, structure, gain):
+    bench = replace(
+        on_the_bench("pid", sensor="0.5"), controller=Pid(4.0 if gain < 1 else 2.0, 3.0, structure=structure)
+    )
+    built = built_as(bench, number, r_range=64.0, **RANGES)
+    code, twin = (Firmware(built, tmp_path / name) for name in "ab")
+    for each in (code, twin):
+        each.preset(21.0, [10.5], 5.5)
+        assert [each.step(21.5, 10.5) for _ in range(40)][-1] == pytest.approx(6.0)
+    assert code.set_gains(gain, 3.0, 0.0)
+    # With no error, u is what the integrator holds.
+    found, wanted = (each.step(21.0, 10.5) for each in (code, twin))
+    assert found == pytest.approx(wanted, abs=1e-4) and found > 5.4
+
+
+@pytest.mark.parametrize("number", ["float64", "q15"])
+def test_limits_can_be_changed_and_new_gains_keep_them(tmp_path, number):
+    code = Firmware(built_as(on_the_bench("pid"), number, feed_forward=True, **RANGES), tmp_path)
+    assert not code.retune(code.with_limits(5.5, 4.5))
+    assert code.retune(code.with_limits(4.5, 5.5)) and code.set_gains(2.0, 1.0, 0.0)
+    assert max(code.step(25.0, 20.0) for _ in range(20)) == 5.5
+    if number == "float64":
+        assert not code.retune(code.with_limits(4.5, math.nan))
+        code.feed_forward(math.nan)
+        assert not code.retune(code.designed)

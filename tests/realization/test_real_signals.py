@@ -133,5 +133,14 @@ def test_a_smith_model_that_integrates_is_warned_of_and_does_saturate():
 def test_the_full_scales_hold_the_operating_point_or_say_that_they_do_not():
     project = replace(KINDS["pid"], operating_point=OperatingPoint(-100.0, 300.0))
     assert built_as(project, "q31").routine.full_scales == {"r": 512.0, "y": 512.0, "u": 128.0}
-    with pytest.raises(InputError, match="operating point lies outside the full scale of r"):
+    with pytest.raises(InputError, match="operating point lies outside the full scale of r or y"):
         built_as(project, "q31", y_range=256.0)
+
+
+def test_export_warns_of_a_rest_outside_the_limits_and_refuses_counts_that_do_not_fit():
+    project = replace(KINDS["pid"], limits=(2.0, 5.0))
+    assert any(warning.startswith("Start") for warning in try_out(built_as(project)).warnings)
+    assert not try_out(built_as(replace(project, operating_point=OperatingPoint(3.0, 0.0)))).warnings
+    for key in ("adc", "pwm"):
+        with pytest.raises(InputError, match=f"{key.upper()}'s counts would not fit"):
+            built_as(project, **{f"{key}_gain": 3e9})

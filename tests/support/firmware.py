@@ -11,6 +11,10 @@ C_TYPES = {"float64": ctypes.c_double, "float32": ctypes.c_float, "q31": ctypes.
 PROBE = """#include "law.h"
 int size_of_state(void);
 int size_of_state(void) {{ return (int)sizeof(law_state); }}
+#ifdef LAW_LAYOUT
+int size_of_coefficients(void);
+int size_of_coefficients(void) {{ return (int)sizeof(law_coefficients); }}
+#endif
 int flags_of(const law_state *s);
 int flags_of(const law_state *s) {{ (void)s; return {flags}; }}
 """
@@ -80,7 +84,14 @@ class Firmware:
         self.library.law_retune.restype = ctypes.c_bool
         return self.library.law_retune(self.state, coefficients)
 
-    def pid_gains(self, *gains):
-        """Return the coefficients for these gains, and whether they were accepted."""
-        coefficients, self.library.law_pid_gains.restype = ctypes.create_string_buffer(len(self.state)), ctypes.c_bool
-        return coefficients, self.library.law_pid_gains(coefficients, *map(ctypes.c_double, gains))
+    def set_gains(self, *gains):
+        self.library.law_set_gains.restype = ctypes.c_bool
+        return self.library.law_set_gains(self.state, *map(ctypes.c_double, gains))
+
+    def with_limits(self, low, high):
+        """Return the designed coefficients with other limits, which are the first members after the layout."""
+        source, size = ctypes.c_char.in_dll(self.library, "law_designed"), self.library.size_of_coefficients()
+        copy = ctypes.create_string_buffer(ctypes.string_at(ctypes.addressof(source), size))
+        limits = (self.kind * 2).from_buffer(copy, max(4, ctypes.sizeof(self.kind)))
+        limits[:] = self.encoded("u", low).value, self.encoded("u", high).value
+        return copy

@@ -67,7 +67,7 @@ def test_the_interface_options_reach_the_code(studio):
     studio.choose("Kind of controller", "PID")
     studio.keys("Ctrl+E")
     preview = studio.widget("Preview")
-    for option, word in (("Feed-forward input", "_feed_forward("), ("Flags", "bad_input"), ("Tunable", "_pid_gains(")):
+    for option, word in (("Feed-forward input", "_feed_forward("), ("Flags", "bad_input"), ("Tunable", "_set_gains(")):
         assert word not in preview.toPlainText()
         studio.click(option)
         assert word in preview.toPlainText()

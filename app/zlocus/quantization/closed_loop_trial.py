@@ -171,6 +171,11 @@ def design_cautions(built: Build) -> Iterator[str]:
     law, routine = built.analysis.law, built.routine
     if routine.number.is_fixed and any(routine.full_scale("u") < abs(end) < math.inf for end in law.limits or ()):
         yield "Overflow: the full scale of u is narrower than the limits, so it acts as the limit."
+    if law.room and not law.room[0] <= 0 <= law.room[1]:
+        yield (
+            f"Start: the plant rests at u = {format_number(law.operating_point.u)}, outside the limits, so these runs "
+            "cannot start at rest. Give an operating point within them."
+        )
     if law.windup_warning:
         yield f"Wind-up: {law.windup_warning[0].lower()}{law.windup_warning[1:]}"
     if law.has_drifting_model:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from zlocus.design.fields import key_mistake
 from zlocus.evaluation.analyze import Analysis
 from zlocus.realization.number_formats import FORMATS
 from zlocus.realization.structures import accurate_program
@@ -65,6 +66,18 @@ def full_scales(analysis: Analysis, signals: InternalSignals) -> dict[str, float
         r = y = options.y_range or options.r_range or max(r, y)
     measured = dict.fromkeys(program.measurements, options.y_range or y)
     return {"r": options.r_range or r, "u": options.u_range or u} | measured
+
+
+def check_converters(analysis: Analysis) -> None:
+    """Refuse a converter whose counts would not fit in 32 bits at the operating point, the step or the limits."""
+    options, law = analysis.project.export, analysis.law
+    sizes = {
+        "adc": (abs(law.operating_point.y) + step_size(analysis)) * _sensor_gain(analysis),
+        "pwm": max(abs(value) for value in (law.operating_point.u, *(law.limits or ())) if math.isfinite(value)),
+    }
+    for key, size in sizes.items():
+        if abs(getattr(options, f"{key}_gain") or 0.0) * size + abs(getattr(options, f"{key}_offset")) >= 2**31:
+            raise key_mistake(f"{key}_gain", f"With this gain, the {key.upper()}'s counts would not fit in 32 bits.")
 
 
 def _sensor_gain(analysis: Analysis) -> float:

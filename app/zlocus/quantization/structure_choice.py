@@ -15,7 +15,7 @@ from zlocus.evaluation.analyze import Analysis, modes_of
 from zlocus.notation.quantities import percent
 from zlocus.program.steps import Program
 from zlocus.progress import UNWATCHED, Progress
-from zlocus.quantization.full_scales import full_scales, step_size
+from zlocus.quantization.full_scales import check_converters, full_scales, step_size
 from zlocus.quantization.signal_peaks import linear_peaks, peaks_in_runs
 from zlocus.realization.fixed import in_fixed_point
 from zlocus.realization.fixed_scaling import units_of
@@ -123,6 +123,7 @@ def build(analysis: Analysis, progress: Progress = UNWATCHED) -> Build:
     options, titles = analysis.project.export, structures_of(analysis.law)
     with blaming("export"), np.errstate(all="ignore"):
         options.check()
+        check_converters(analysis)
         if options.tunable:
             titles = {TUNABLE: tunable_title(analysis.law)}
         elif options.structure not in ("auto", *titles):

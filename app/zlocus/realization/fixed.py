@@ -59,7 +59,9 @@ def in_fixed_point(
 
 def _in_counts(name: str, value: float, unit: float, number: NumberFormat) -> int:
     if abs(value / unit) > number.full_scale:
-        raise InputError(f"The operating point lies outside the full scale of {name[0]}. Widen that.")
+        raise InputError(
+            f"The operating point lies outside the full scale of {'u' if name[0] == 'u' else 'r or y'}. Widen that."
+        )
     return number.saturated(round(value / unit))
 
 

@@ -1,4 +1,4 @@
-"""The C function that fills a tunable PID's coefficients from gain, ti and td."""
+"""The C function that retunes a PID from gain, ti and td."""
 
 import re
 from collections.abc import Mapping
@@ -40,7 +40,8 @@ def gain_parts(built: Build, c: C, table: Table) -> Parts:
     for name, formula in reversed(tunable.formulas):
         if re.search(rf"\b{name}\b", " ".join([*formulas, *lines])):
             formulas.insert(0, f"const double {name} = {formula};")
-    function = fill("pid_gains.c.in", **c.words, body=c.indented([*formulas, *lines], 2))
+    kept = [f"tuned.{name} = {c.value_named(name)};" for name in table.values]
+    function = fill("pid_gains.c.in", **c.words, body=c.indented([*formulas, *kept, *lines], 2))
     helper = fill("fitted.c.in", **c.words, most=repr(0.99 * c.number.full_scale), finest=str(2 * c.number.bits - 3))
     return Parts(fill("pid_gains.h.in", **c.words), function, data=helper if c.number.is_fixed else "")
 
@@ -70,11 +71,9 @@ def _row(c: C, table: Table, key: tuple[str, bool], terms: dict[str, tuple[float
     if not units:
         return [
             gains,
-            *(f"coefficients->{member}[{k}] = ({c.kind}){member}_gains[{k}];" for k in range(len(expressions))),
+            *(f"tuned.{member}[{k}] = ({c.kind}){member}_gains[{k}];" for k in range(len(expressions))),
         ]
-    fitting = (
-        f"{c.prefix}_fitted({member}_gains, {len(expressions)}U, coefficients->{member}, &coefficients->{stem}_shift)"
-    )
+    fitting = f"{c.prefix}_fitted({member}_gains, {len(expressions)}U, tuned.{member}, &tuned.{stem}_shift)"
     return [gains, f"is_valid = is_valid && {fitting};"]
 
 

@@ -7,8 +7,10 @@ from zlocus.export.c.tunable_table import Table, is_adjustable, member_for, tabl
 from zlocus.export.language import HELD_U
 from zlocus.export.printer import Sum
 from zlocus.export.templates import fill
+from zlocus.program.bias import FEED_FORWARD
 from zlocus.program.steps import Clip, gate_memories
 from zlocus.quantization.structure_choice import Build
+from zlocus.realization.fixed import whole_coefficients
 
 _IN_USE = "state->coefficients"
 
@@ -54,10 +56,12 @@ def tunable_parts(built: Build, c: TunableC) -> Parts:
     words = c.words | {"layout": f"0x{table.layout:08X}UL"}
     declared, values = _members(c, table)
     seen = [f"state->{name}_seen" for name in c.program.measurements]
+    measured = [f"const {c.kind} x[] = {{{', '.join(seen)}}};"] if c.reads_states else []
     retune = fill(
         "retune.c.in",
         **words,
-        measured=f"\n        const {c.kind} x[] = {{{', '.join(seen)}}};" if c.reads_states else "",
+        fitting=c.indented([f"const bool fits = {' && '.join(_conditions(c, table))};"]),
+        seen=c.indented([*_reference(built, c), *measured], 2),
         given="x" if c.reads_states else seen[0],
         moves=c.indented(_moves(c), 2),
     )
@@ -70,6 +74,39 @@ def tunable_parts(built: Build, c: TunableC) -> Parts:
         data=gains.data + fill("coefficients.c.in", **words, values=values),
         starts=f"\n    {_IN_USE} = {c.prefix}_designed;",
     )
+
+
+def _conditions(c: C, table: Table) -> list[str]:
+    """Return what must hold for new coefficients to be taken."""
+    conditions = [c.compared("coefficients->layout", "==", f"{c.macro}_LAYOUT")]
+    if {"u_min", "u_max"} <= set(table.values):
+        conditions.append(c.compared("coefficients->u_min", "<", "coefficients->u_max"))
+    if not c.number.is_fixed:
+        conditions += [c.finite(f"coefficients->{name}") for name in table.values]
+        conditions += [c.finite(c.name(FEED_FORWARD))] if c.routine.has_feed_forward else []
+    return conditions
+
+
+def _reference(built: Build, c: C) -> list[str]:
+    """Return the statements that choose the r whose steady values a swap goes by.
+
+    At a limit it is the r that leaves no error. To keep u − v as it was would hide the change in the integrator.
+    """
+    if c.reads_states or not c.routine.limit:
+        return [f"const {c.kind} r = state->r_seen;"]
+    ends = zip(("<=", ">="), c.ends(c.routine.limit), strict=True)
+    is_limited = " || ".join(c.compared(c.name(HELD_U), relation, end) for relation, end in ends if end)
+    units, reached = c.routine.units, "state->y_seen"
+    factor = units.get("y", 1.0) / units.get("r", 1.0) / built.analysis.process.sensor.dc_gain()
+    if factor != 1 and units:
+        (whole,), bits = whole_coefficients([factor], c.number)
+        reached = c.saturated(c.rounded(f"{whole} * {c.wide('y_seen')}", f"{bits}U"))
+    elif factor != 1:
+        reached = c.product(c.literal(factor), reached)
+    return [
+        "/* At a limit the error is left out, or the change in its effect would wind the controller up. */",
+        f"const {c.kind} r = ({is_limited}) ? {reached} : state->r_seen;",
+    ]
 
 
 def _members(c: C, table: Table) -> tuple[str, str]:
