@@ -106,7 +106,7 @@ def test_float64_refuses_a_compiler_whose_double_is_short(tmp_path):
 def test_the_comments_give_the_gains_and_say_what_each_state_is():
     header = files_of(built_as(KINDS["off zero, pid"], "q15", y_range=64.0), "c")["law.h"]
     assert "Gains: kp = 1.5, ki = 0.5, kd = 0.75." in header and "C(z) = " in header
-    assert re.search(r"int16_t e_last; +/\* e, one sample ago; full scale 64 \*/", header)
+    assert re.search(r"int16_t e_last; +/\* e, one sample ago; full scale 256 \*/", header)
     assert "Operating point: u = 11.5 and y = 20.25" in header
 
 

@@ -144,3 +144,8 @@ def test_export_warns_of_a_rest_outside_the_limits_and_refuses_counts_that_do_no
     for key in ("adc", "pwm"):
         with pytest.raises(InputError, match=f"{key.upper()}'s counts would not fit"):
             built_as(project, **{f"{key}_gain": 3e9})
+
+
+def test_an_operating_point_costs_u_no_more_than_a_bit():
+    units = built_as(KINDS["off zero, pid"], "q15").routine.units
+    assert units["v_own"] == 2 * units["u"]

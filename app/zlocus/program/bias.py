@@ -8,9 +8,9 @@ from zlocus.program.steps import Clip, Gate, Program, Step, assign, gate_memorie
 # The constants of a Program, each with the signal whose units it has. The caller of the code sets FEED_FORWARD.
 FEED_FORWARD = "feed_forward"
 UNITS_OF_CONSTANTS = {"r_rest": "r", "y_rest": "y", "u_rest": "u", FEED_FORWARD: "u"}
-# What the linear controller reads in place of r and y, and the part of u that is its own.
+# What the linear controller reads in place of r and y, and the parts of u and of v that are its own.
 DEVIATIONS = {"r": "r_deviation", "y": "y_deviation"}
-OWN_U = "u_own"
+OWN_U, OWN_V = "u_own", "v_own"
 
 
 @dataclass(frozen=True)
@@ -59,9 +59,9 @@ def _with_added_to_u(program: Program, added: list[str]) -> Program:
 
     def changed(step: Step) -> list[Step]:
         if isinstance(step, Clip) and step.target == "u":
-            return [assign("v", (1, "v_own"), *terms), step]
+            return [assign("v", (1, OWN_V), *terms), step]
         is_about_limits = isinstance(step, Gate) or is_excess(step) or step.target in memories
-        return [step if is_about_limits else renamed(step, {"v": "v_own", "u": OWN_U})]
+        return [step if is_about_limits else renamed(step, {"v": OWN_V, "u": OWN_U})]
 
     program = rewritten(program, changed)
     is_read = any(OWN_U in sources_of(step) for step in program.update)

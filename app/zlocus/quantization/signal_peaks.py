@@ -7,7 +7,7 @@ import numpy as np
 
 from zlocus.arrays import Reals
 from zlocus.evaluation.analyze import Analysis
-from zlocus.program.bias import FEED_FORWARD, OWN_U
+from zlocus.program.bias import FEED_FORWARD, OWN_U, OWN_V
 from zlocus.program.saturation import NO_LIMITS
 from zlocus.program.steps import Program
 from zlocus.progress import Progress
@@ -47,7 +47,7 @@ def linear_peaks(
         # A difference of inputs keeps their resolution, at the price of saturating at about their full scale.
         plain = made_of_inputs(program)
         peaks |= {name: max(peaks[name], peak) for name, peak in sines.items() if name not in plain}
-    floors = dict.fromkeys((OWN_U, "v_own"), span) | {"v": peaks.get("v", 0.0) + added}
+    floors = dict.fromkeys((OWN_U, OWN_V), span) | {"v": peaks.get("v", 0.0) + added}
     if analysis.project.export.tunable and law.design.tunable:
         parts = [*law.design.tunable.parts_of_u, *floors, "u"]
         names = [*law.design.tunable.parts_of_u, *(f"{name}_ready" for name in parts)]

@@ -22,7 +22,7 @@ from zlocus.program.steps import (
     is_copy,
     is_sign,
 )
-from zlocus.realization.fixed_scaling import is_only_clipped
+from zlocus.realization.fixed_scaling import only_clipped
 from zlocus.realization.number_formats import NumberFormat
 from zlocus.realization.routine import Rounding, Routine
 
@@ -53,7 +53,7 @@ def in_fixed_point(
     lowered = replace(lowered, constants=constants, initial=initial)
     rounded = rewritten(program, lambda step: [lowering.rounded.get(step.target, step)])
     wide = frozenset(name for step in lowering.leftovers for name in (step.target, step.source))
-    clipped = frozenset(["v_scaled", "v"] if is_only_clipped(program) else ["v_scaled"])
+    clipped = frozenset({"v_scaled", *only_clipped(program)})
     return Routine(number, lowered, rounded, lowering.roundings, lowering.units, wide, clipped)
 
 
@@ -108,7 +108,7 @@ class _Lowering:
             return [replace(step, low=low, high=high)]
         if isinstance(step, Clip):
             low, high = self._limits_in_counts(step, units[target])
-            may_differ = self._is_tunable and target == "u" and not is_only_clipped(self._program)
+            may_differ = self._is_tunable and target == "u" and not only_clipped(self._program)
             if units[step.source] == units[target] and not may_differ:
                 return [replace(step, low=low, high=high)]
             scaled = f"{step.source}_scaled"

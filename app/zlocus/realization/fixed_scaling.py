@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from zlocus.program.bias import DEVIATIONS, UNITS_OF_CONSTANTS
+from zlocus.program.bias import DEVIATIONS, OWN_V, UNITS_OF_CONSTANTS
 from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Program, Recall, Store, is_copy, is_excess, sources_of
 from zlocus.realization.number_formats import NumberFormat
 
@@ -40,6 +40,8 @@ def units_of(
         ranges[program.measurements[0]],
     )
 
+    clipped = only_clipped(program)
+
     def full_scale(name: str) -> float:
         while name not in ranges and name in copies:
             name = copies[name]
@@ -48,17 +50,25 @@ def units_of(
         base = y_range if name in like_y else ranges["u"]
         ratio = min(max(bounds[name] / base, _SMALLEST_RATIO), _LARGEST_RATIO)
         octaves = math.ceil(math.log2(ratio) - _OCTAVE_TOLERANCE)
-        if name == "v" and is_only_clipped(program):
-            return base
+        if name in clipped:
+            # Ahead of what is added to it, the controller's own part must reach as much further as that can be.
+            added = sum(size for constant, size in sizes.items() if alike[constant] == "u" and name != "v")
+            return base * 2.0 ** math.ceil(math.log2(1 + added / base))
         return base * 2.0 ** (max(octaves, 0) if name in like_y or name == "v" else octaves)
 
     names = {*ranges, *program.states, *(step.target for step in program.steps)}
     return {name: full_scale(name) / number.full_scale for name in names}
 
 
-def is_only_clipped(program: Program) -> bool:
-    """Return whether nothing reads v but the limits, so that it need not hold more than u does."""
-    return all(isinstance(step, Clip) for step in program.steps if "v" in sources_of(step))
+def only_clipped(program: Program) -> set[str]:
+    """Return the signals that lead only to the limits, so that they need not hold more than gets through those."""
+
+    def readers(name: str) -> set[str]:
+        return {step.target for step in program.steps if name in sources_of(step)}
+
+    if readers("v") != {"u"}:
+        return set()
+    return {"v", OWN_V} if readers(OWN_V) == {"v"} else {"v"}
 
 
 def made_of_inputs(program: Program) -> set[str]:
