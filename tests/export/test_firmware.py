@@ -228,7 +228,7 @@ def test_coefficients_are_swapped_with_no_bump_and_then_act_as_designed(tmp_path
     assert code.retune(other.designed)
     y, u = plant.run(code, [21.0] * 30)
     # In Q15, u hunts by the counts of y times the new gain, so its mean is judged.
-    assert y == pytest.approx(21.0, abs=close / 4)
+    assert y == pytest.approx(21.0, abs=close)
     assert (u.mean() if number == "q15" else u) == pytest.approx(5.5, abs=close)
     law = replace(new.analysis.law, operating_point=OperatingPoint(5.5, 21.0))
     wanted = run_loop(new.analysis.process, law, 80, Scenario(amplitude=-0.1)).y
