@@ -36,7 +36,7 @@ int main(void) {{{runs}
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_structure_and_format_compiles_cleanly_and_matches_the_simulator_bit_for_bit(tmp_path, kind):
+def test_each_structure_and_format_compiles_cleanly_and_matches_the_simulator_bit_for_bit(tmp_path, kind):
     includes, runs, inputs, wanted = [], [], [], []
     for number, built in enumerate(builds_of(kind)):
         name, rows = f"law{number}", trial_rows(built)

@@ -115,7 +115,7 @@ def some_builds(stride):
 
 @pytest.mark.skipif(not shutil.which("rustc"), reason="needs a Rust compiler")
 def test_the_rust_builds_without_std_and_passes_its_self_test(tmp_path):
-    sources = [only_file(built, "rust") for built in some_builds(7)]
+    sources = [only_file(built, "rust") for built in some_builds(5)]
     sources.append(only_file(built_as(KINDS["pid, conditional"]), "rust").replace("-1.5 * e", "-1.515 * e"))
     write(tmp_path, {f"law{k}.rs": source for k, source in enumerate(sources)})
     modules = "".join(f"pub mod law{k};\n" for k in range(len(sources)))
@@ -129,7 +129,7 @@ def test_the_rust_builds_without_std_and_passes_its_self_test(tmp_path):
 
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="needs Octave")
 def test_octave_runs_the_matlab_functions(tmp_path):
-    builds = some_builds(13)
+    builds = some_builds(7)
     for k, built in enumerate(builds):
         write(tmp_path, files_of(built, "matlab", f"law{k}"))
     script = "".join(f"law{k}; " for k in range(len(builds)))

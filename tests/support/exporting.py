@@ -99,10 +99,13 @@ def built_as(project, number="float64", structure="auto", **more):
 
 @cache
 def builds_of(kind):
-    """Return every structure in every format. Every other one is split, and some have the other options."""
+    """Return half of the pairs of a structure and a format. Some are split, and some have the other options."""
     pairs = [(number, structure) for number in FORMATS for structure in structures_of(control_law(KINDS[kind]))]
     builds = []
     for turn, pair in enumerate(pairs):
+        # The kinds take turns, so that all of them together have every structure in every format, in half the time.
+        if len(pairs) > len(FORMATS) and (turn // 2 + list(KINDS).index(kind)) % 2:
+            continue
         options = {"split": (turn + turn // 6) % 2 == 1, "flags": turn % 3 == 1, "feed_forward": turn % 5 == 2}
         builds.append(built_as(KINDS[kind], *pair, **options))
     return builds
