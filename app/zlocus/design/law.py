@@ -46,6 +46,11 @@ class ControlLaw:
         return self.limits and (self.limits[0] - self.operating_point.u, self.limits[1] - self.operating_point.u)
 
     @property
+    def can_rest(self) -> bool:
+        """Whether u at the operating point lies within the limits."""
+        return not self.room or self.room[0] <= 0 <= self.room[1]
+
+    @property
     def has_drifting_model(self) -> bool:
         """Whether a predictor's model integrates, so that it ramps while u is held off its rest."""
         return self.design.predictor is not None and PLUS_ONE in self.design.predictor.delayed.poles

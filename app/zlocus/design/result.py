@@ -62,7 +62,7 @@ class Design:
     prefilter: Zpk = UNITY
     predictor: Predictor | None = None
     program: Program | None = None
-    tunable: Tunable | None = None
+    tunable: Callable[[], Tunable] | None = None
     loop_with: Callable[[Process], Zpk] | None = None
     placed: Roots | None = None
     continuous: Zpk | None = None

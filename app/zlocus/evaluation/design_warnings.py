@@ -248,7 +248,7 @@ def _aliased_resonance(plant: Zpk, law: ControlLaw) -> Iterator[str]:
 
 def _cautions(law: ControlLaw, loop: LoopAnalysis, step: StepResponse, info: StepInfo) -> Iterator[str]:
     control = step.control.value
-    if law.operating_point and law.room and not law.room[0] <= 0 <= law.room[1]:
+    if law.operating_point and not law.can_rest:
         yield "At the operating point u lies outside its limits, so the loop cannot rest there."
     elif law.room and loop.stable:
         excess = max(law.room[0] - control.min(), control.max() - law.room[1])

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from zlocus.export.equation import equation_notes, recurrences
 from zlocus.export.naming import Naming
-from zlocus.export.printer import Printer
+from zlocus.export.printer import INDENT, Printer
 from zlocus.export.wording import header_lines, wrapped
 from zlocus.notation.formula import GLUE, Formula, model_formula
 from zlocus.notation.quantities import MINUS
@@ -30,7 +30,6 @@ _WIDEST_LETTER = 9.2
 # A raised or lowered character is at most this share of its full width.
 _SCRIPT_SHARE = 0.9
 _SCRIPT = re.compile(r"[_^]\{.*?\}")
-_INDENT = "    "
 
 # The two sides of an equation.
 _Equation = tuple[str, Formula]
@@ -40,8 +39,8 @@ class _Listing(Printer):
     """A printer whose lines fit verbatim text. They break between terms if they can, and anywhere if they must."""
 
     def indented(self, lines: Iterable[str], depth: int = 1) -> str:
-        indent, wrapped_lines = _INDENT * depth, []
-        wrapper = textwrap.TextWrapper(_LISTING_WIDTH, indent, indent + _INDENT, break_on_hyphens=False)
+        indent, wrapped_lines = INDENT * depth, []
+        wrapper = textwrap.TextWrapper(_LISTING_WIDTH, indent, indent + INDENT, break_on_hyphens=False)
         room = _LISTING_WIDTH - len(wrapper.subsequent_indent)
         for line in lines:
             statement = re.sub(r"\n *", " ", super().indented([line], 0))

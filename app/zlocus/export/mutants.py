@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
 
-from zlocus.program.steps import Accumulate, Assign, Clip, Gate, Narrow, Program, Step, sources_of
+from zlocus.export.printer import Sum
+from zlocus.program.steps import Clip, Gate, Program, Step, sources_of
 from zlocus.realization.number_formats import FLOAT32, single
 from zlocus.realization.preset import START, Preset, level_of
 from zlocus.realization.routine import Routine
@@ -43,7 +44,7 @@ def mutants_of(routine: Routine, preset: Preset) -> Iterator[Mutant]:
     steps = dict.fromkeys([*program.steps, *preset.steps])
     moving, heard = _signals_in_use(program)
     for step, side in product(steps, (1, -1)):
-        if isinstance(step, Assign | Accumulate | Narrow):
+        if isinstance(step, Sum):
             for place, (value, source) in enumerate(step.terms):
                 if abs(value) not in (0, 1) and source in moving and step.target in heard:
                     terms = (*step.terms[:place], (off(value, side), source), *step.terms[place + 1 :])
@@ -80,8 +81,7 @@ def _signals_in_use(program: Program) -> tuple[set[str], set[str]]:
     """
     links = []
     for step in program.steps:
-        is_sum = isinstance(step, Assign | Accumulate | Narrow)
-        sources = [name for value, name in getattr(step, "terms", ()) if value] if is_sum else sources_of(step)
+        sources = [name for value, name in step.terms if value] if isinstance(step, Sum) else sources_of(step)
         links += [(source, step.target) for source in sources]
     links += [(level_of(line), line) for line, _ in program.lines]
     moving, heard = {*program.inputs, *dict(program.constants), START}, {"u"}

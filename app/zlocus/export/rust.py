@@ -2,7 +2,8 @@
 
 import re
 
-from zlocus.export.language import Language, nested
+from zlocus.export.braced import Braced
+from zlocus.export.language import nested
 from zlocus.export.meanings import meaning_of
 from zlocus.export.naming import Naming
 from zlocus.export.templates import fill
@@ -12,25 +13,16 @@ from zlocus.program.bias import FEED_FORWARD
 from zlocus.quantization.structure_choice import Build
 
 
-class _Rust(Language):
-    both, either = "&&", "||"
+class _Rust(Braced):
+    owner = "self."
 
     def __init__(self, built: Build) -> None:
         super().__init__(built)
         bits = self.number.bits
         self.kind, self.wide_kind = f"{'i' if self.number.is_fixed else 'f'}{bits}", f"i{2 * bits}"
 
-    def kind_of(self, name: str) -> str:
-        if name in self.switches:
-            return "bool"
-        return self.wide_kind if name in self.routine.wide else self.kind
-
-    def name(self, name: str) -> str:
-        if name in self.members or name in self.switches:
-            return f"self.{name}"
-        if name in self.constants:
-            return name.upper()
-        return self.argument(name) if name in self.program.inputs else name
+    def value_named(self, name: str) -> str:
+        return name.upper()
 
     def wide(self, name: str) -> str:
         return self.name(name) if name in self.routine.wide else f"{self.wide_kind}::from({self.name(name)})"
@@ -40,7 +32,7 @@ class _Rust(Language):
         return text if self.number.is_fixed or "." in text else text.replace("e", ".0e")
 
     def assignment(self, target: str, value: str) -> str:
-        if target in self.members or target in self.switches:
+        if self.is_field(target):
             return f"{self.name(target)} = {value};"
         return f"let {target}: {self.kind_of(target)} = {value};"
 
@@ -57,9 +49,6 @@ class _Rust(Language):
         is_held = is_held if self.either in is_held else is_held[1:-1]
         return [self.assignment(target, f"if {is_held} {{ {self.literal(0)} }} else {{ {source} }}")]
 
-    def recalled(self, line: str) -> str:
-        return f"self.{line}[self.{line}_at]"
-
     def stored(self, line: str, source: str) -> list[str]:
         at = f"self.{line}_at"
         return [f"{self.recalled(line)} = {source};", f"{at} = ({at} + 1) % self.{line}.len();"]
@@ -75,8 +64,7 @@ class _Rust(Language):
 
     def body(self, lines: list[str], arguments: tuple[str, ...] = ()) -> str:
         """Return the statements of a method, which first keep what the update needs and discard unread arguments."""
-        inputs = self.program.inputs if arguments else ()
-        lines = [*(f"self.{name} = {self.argument(name)};" for name in inputs if name in self.held), *lines]
+        lines = [*(self.keeping_inputs() if arguments else ()), *lines]
         unread = [name for name in arguments if not re.search(rf"(?<![\w.]){name}\b", " ".join(lines))]
         return self.indented([*(f"let _ = {name};" for name in unread), *lines], 2)
 

@@ -45,11 +45,6 @@ def with_bias(program: Program, point: OperatingPoint, sensor_gain: float, has_f
     return replace(program, constants=tuple(constants.items()), initial=initial) if constants else program
 
 
-def own_part_of_u(added: list[str]) -> Step:
-    """Return the step that takes these constants off u."""
-    return assign(OWN_U, (1, "u"), *((-1, name) for name in added))
-
-
 def _with_added_to_u(program: Program, added: list[str]) -> Program:
     terms = [(1, name) for name in added]
     if not any(isinstance(step, Clip) and step.target == "u" for step in program.output):
@@ -65,4 +60,5 @@ def _with_added_to_u(program: Program, added: list[str]) -> Program:
 
     program = rewritten(program, changed)
     is_read = any(OWN_U in sources_of(step) for step in program.update)
-    return replace(program, update=(own_part_of_u(added), *program.update)) if is_read else program
+    own_part = assign(OWN_U, (1, "u"), *((-1, name) for name in added))
+    return replace(program, update=(own_part, *program.update)) if is_read else program

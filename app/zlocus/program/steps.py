@@ -179,13 +179,13 @@ def gate_memories(program: Program) -> set[str]:
 
 def terms_of(terms: Iterable[tuple[SupportsFloat, str]]) -> Terms:
     """Return the terms with float coefficients, leaving out those that are zero for good."""
-    return tuple(
-        [
-            (coefficient, name) if type(coefficient) is Adjustable else (float(coefficient), name)
-            for coefficient, name in terms
-            if type(coefficient) is Adjustable or float(coefficient)
-        ]
-    )
+    kept: list[tuple[float, str]] = []
+    for coefficient, name in terms:
+        if isinstance(coefficient, Adjustable):
+            kept.append((coefficient, name))
+        elif number := float(coefficient):
+            kept.append((number, name))
+    return tuple(kept)
 
 
 def assign(target: str, *terms: tuple[SupportsFloat, str]) -> Assign:

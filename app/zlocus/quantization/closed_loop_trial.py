@@ -86,7 +86,7 @@ class QuantizationTrial:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self._warnings_of_runs(), *design_cautions(self.build)]
+        return [*self._warnings_of_runs(), *_design_cautions(self.build)]
 
     def _warnings_of_runs(self) -> list[str]:
         if not self.build.analysis.stable:
@@ -166,12 +166,12 @@ class QuantizationTrial:
             yield f"Offset: y settles {percent(abs(difference.mean()) / step)} of the step away from the design."
 
 
-def design_cautions(built: Build) -> Iterator[str]:
+def _design_cautions(built: Build) -> Iterator[str]:
     """Yield the warnings that need no run, because they follow from the design and the scaling."""
     law, routine = built.analysis.law, built.routine
     if routine.number.is_fixed and any(routine.full_scale("u") < abs(end) < math.inf for end in law.limits or ()):
         yield "Overflow: the full scale of u is narrower than the limits, so it acts as the limit."
-    if law.room and not law.room[0] <= 0 <= law.room[1]:
+    if not law.can_rest:
         yield (
             f"Start: the plant rests at u = {format_number(law.operating_point.u)}, outside the limits, so these runs "
             "cannot start at rest. Give an operating point within them."

@@ -48,10 +48,9 @@ def linear_peaks(
         plain = made_of_inputs(program)
         peaks |= {name: max(peaks[name], peak) for name, peak in sines.items() if name not in plain}
     floors = dict.fromkeys((OWN_U, OWN_V), span) | {"v": peaks.get("v", 0.0) + added}
-    if analysis.project.export.tunable and law.design.tunable:
-        parts = [*law.design.tunable.parts_of_u, *floors, "u"]
-        names = [*law.design.tunable.parts_of_u, *(f"{name}_ready" for name in parts)]
-        floors |= dict.fromkeys(names, _ROOM_FOR_OTHER_GAINS * span) if law.design.tunable.parts_of_u else {}
+    if analysis.project.export.tunable and law.design.tunable and (parts := law.design.tunable().parts_of_u):
+        names = [*parts, *(f"{name}_ready" for name in (*parts, *floors, "u"))]
+        floors |= dict.fromkeys(names, _ROOM_FOR_OTHER_GAINS * span)
     return {name: max(peak, floors.get(name, 0.0)) for name, peak in peaks.items()} | dict(ranges)
 
 

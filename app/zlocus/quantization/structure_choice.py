@@ -136,7 +136,8 @@ def build(analysis: Analysis, progress: Progress = UNWATCHED) -> Build:
             candidates.append(assessor.candidate(key, title))
         best = _best(candidates, FORMATS[options.number])
         chosen = next((each for each in candidates if each.key == options.structure), best)
-        if chosen.routine and chosen.routine.number.is_fixed:
+        has_runs = analysis.law.limits or not analysis.project.simulation.is_plain_step
+        if chosen.routine and chosen.routine.number.is_fixed and has_runs:
             chosen = assessor.candidate(chosen.key, chosen.title, progress)
         if chosen.routine is None:
             raise InputError(f"The controller cannot be built as {chosen.title}. {chosen.refusal}")

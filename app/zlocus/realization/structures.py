@@ -53,7 +53,7 @@ def program_in(law: ControlLaw, structure: str, has_feed_forward: bool = False) 
     In a natural form, the prefilter, filter and model are in delta form.
     """
     if structure == TUNABLE:
-        own = law.design.tunable
+        own = law.design.tunable() if law.design.tunable else None
         program = _with_input_stages(law, tunable_form, own.program(own.values) if own else _core(law, tunable_form))
     elif structure == NATURAL:
         core = law.design.program or _core(law, direct_form if law.design.is_rst else _plain)

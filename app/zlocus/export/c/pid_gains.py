@@ -21,7 +21,8 @@ _Sums = dict[tuple[str, bool], dict[str, float]]
 
 def gain_parts(built: Build, c: C, table: Table) -> Parts:
     """Return the function, if the controller's coefficients have formulas."""
-    tunable = built.analysis.law.design.tunable
+    design = built.analysis.law.design
+    tunable = design.tunable() if design.tunable else None
     if not (tunable and tunable.formulas):
         return Parts()
     # The coefficients are linear in the values, so their slopes come from a change in each.
@@ -49,7 +50,7 @@ def gain_parts(built: Build, c: C, table: Table) -> Parts:
 def _sums(built: Build, tunable: Tunable, values: Mapping[str, float]) -> _Sums:
     """Return the coefficient of each source in each sum, by the sum's target and whether it is the preset's."""
     law = built.analysis.law
-    law = replace(law, design=replace(law.design, tunable=tunable._replace(values=values)))
+    law = replace(law, design=replace(law.design, tunable=lambda: tunable._replace(values=values)))
     program = program_to_export(law, TUNABLE, built.analysis.project.export)
     sums = {(step.target, False): step.terms for step in program.steps if isinstance(step, Sum)}
     sums |= {(name, True): terms for name, terms in steady_terms(program, law, True)}

@@ -2,15 +2,16 @@
 
 import re
 
-from zlocus.export.language import Language, nested
+from zlocus.export.braced import Braced
+from zlocus.export.language import nested
 from zlocus.program.steps import Clip, Gate, Leftover
 from zlocus.quantization.structure_choice import Build
 from zlocus.realization.number_formats import FLOAT32, FLOAT64
 from zlocus.realization.preset import START
 
 
-class C(Language):
-    both, either = "&&", "||"
+class C(Braced):
+    owner = "state->"
 
     def __init__(self, built: Build, prefix: str) -> None:
         super().__init__(built)
@@ -31,20 +32,7 @@ class C(Language):
             "measurement": "x" if self.reads_states else "y",
         }
 
-    def kind_of(self, name: str) -> str:
-        if name in self.switches:
-            return "bool"
-        return self.wide_kind if name in self.routine.wide else self.kind
-
-    def name(self, name: str) -> str:
-        if name in self.members or name in self.switches:
-            return f"state->{name}"
-        if name in self.constants:
-            return self.value_named(name)
-        return self.argument(name) if name in self.program.inputs else name
-
     def value_named(self, name: str) -> str:
-        """Return how the code reads a limit or a constant."""
         return f"{self.macro}_{name.upper()}"
 
     def wide(self, name: str) -> str:
@@ -56,7 +44,7 @@ class C(Language):
         return super().literal(value) + ("f" if self.number == FLOAT32 else "")
 
     def assignment(self, target: str, value: str) -> str:
-        declaration = "" if target in self.members or target in self.switches else f"const {self.kind_of(target)} "
+        declaration = "" if self.is_field(target) else f"const {self.kind_of(target)} "
         return f"{declaration}{self.name(target)} = {value};"
 
     def product(self, coefficient: str, signal: str) -> str:
@@ -91,9 +79,6 @@ class C(Language):
     def gated(self, target: str, is_held: str, source: str) -> list[str]:
         return [self.assignment(target, self._chosen(f"(({is_held}) ? {self.literal(0)} : {source})"))]
 
-    def recalled(self, line: str) -> str:
-        return f"state->{line}[state->{line}_at]"
-
     def stored(self, line: str, source: str) -> list[str]:
         at = f"state->{line}_at"
         return [
@@ -115,8 +100,7 @@ class C(Language):
 
     def body(self, lines: list[str], *arguments: str) -> str:
         """Return the statements of a function, which first keep what the update needs and void unread arguments."""
-        inputs = self.program.inputs if arguments else ()
-        lines = [*(f"state->{name} = {self.argument(name)};" for name in inputs if name in self.held), *lines]
+        lines = [*(self.keeping_inputs() if arguments else ()), *lines]
         unread = [name for name in ("state", *arguments) if not re.search(rf"(?<![\w>.]){name}\b", " ".join(lines))]
         return self.indented([*(f"(void){name};" for name in unread), *lines])
 

@@ -107,9 +107,7 @@ class Pid(WithoutHandles):
             feedback,
             None if reference == feedback else reference,
             program=pid_program(arithmetic, self.form == "velocity", inputs.limits),
-            tunable=tunable_pid(arithmetic, self.form == "velocity", inputs.limits)._replace(
-                formulas=self._formulas(inputs)
-            ),
+            tunable=lambda: tunable_pid(arithmetic, self.form == "velocity", inputs.limits, self._formulas(inputs)),
             numbers={"kp": float(gains.kp), "ki": float(gains.ki), "kd": float(gains.kd)},
             anti_windup=_ANTI_WINDUP[self.anti_windup] if gains.ki else "",
             winds_up="integrator" if gains.ki and self.anti_windup == "none" else "",

@@ -66,9 +66,13 @@ def pid_program(pid: PidArithmetic, is_velocity: bool, limits: Saturation | None
     return _program(pid, _values_of(pid), is_velocity, limits, float)
 
 
-def tunable_pid(pid: PidArithmetic, is_velocity: bool, limits: Saturation | None) -> Tunable:
+def tunable_pid(
+    pid: PidArithmetic, is_velocity: bool, limits: Saturation | None, formulas: tuple[tuple[str, str], ...]
+) -> Tunable:
     """Return the same arithmetic with all three terms, whichever of them are zero."""
-    return Tunable(lambda values: _program(pid, values, is_velocity, limits, Adjustable), _values_of(pid), _PARTS_OF_U)
+    return Tunable(
+        lambda values: _program(pid, values, is_velocity, limits, Adjustable), _values_of(pid), _PARTS_OF_U, formulas
+    )
 
 
 def _values_of(pid: PidArithmetic) -> dict[str, float]:

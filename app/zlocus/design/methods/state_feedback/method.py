@@ -84,7 +84,7 @@ class StateFeedback(StateFeedbackKeys):
             transfers.from_input(0),
             prefilter,
             program=program,
-            tunable=Tunable(lambda _: state_program(law, inputs.limits, Adjustable), {}),
+            tunable=lambda: Tunable(lambda _: state_program(law, inputs.limits, Adjustable), {}),
             loop_with=transfers.loop_with if self.reads_states else None,
             placed=poles + estimator_poles,
             numbers={
